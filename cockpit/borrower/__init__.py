@@ -1,0 +1,1 @@
+"""One firm: structural, intensity and CDS models."""

@@ -1,0 +1,1 @@
+"""Book and Parameters, and the Run that is computed from them."""

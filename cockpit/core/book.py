@@ -1,0 +1,54 @@
+"""A loan book as it was read, before any parameter is applied."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+import pandas as pd
+from pydantic import BaseModel
+
+from cockpit.text import Message
+
+# Pandas' `str` dtype; "" where a cell is empty, never NaN.
+TEXT_FIELDS = (
+    "client", "transaction", "name", "group", "sector", "business_unit", "region",
+    "rating", "collateral", "asset_class", "currency",
+)  # fmt: skip
+# float64; NaN where a cell is empty. Rates are fractions, amounts are whole units of the row's
+# currency, and `maturity` is in years from the book's date. A defaulted loan has a `pd` of 1.
+NUMBER_FIELDS = (
+    "pd", "exposure", "drawn", "limit", "ccf", "lgd", "lgd_volatility", "lgd_sensitivity",
+    "clients", "sum_exposure_squared", "interest_rate", "funding_rate", "operating_cost", "fee_rate",
+    "maturity", "turnover", "ltv",
+)  # fmt: skip
+FIELDS = TEXT_FIELDS + NUMBER_FIELDS
+ROW = "row"  # int64: the row in the user's file
+# Further columns are text. The prefix keeps a heading such as "capital" apart from our own columns.
+EXTRA = "extra:"
+
+
+class ReconciliationLine(BaseModel, frozen=True):
+    label: Message
+    rows: int
+    exposure: float | None = None
+
+
+class BookInfo(BaseModel, frozen=True):
+    name: str = "Book"
+    as_of: date | None = None
+    source: str = ""  # the file and sheet, for messages
+    headings: dict[str, str] = {}  # field → the user's heading, for messages
+    resolve_conflicts: bool = False
+    notices: tuple[Message, ...] = ()
+    reconciliation: tuple[ReconciliationLine, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    """`loans` has a row for each loan or pool, and a column for each field that the file gave."""
+
+    loans: pd.DataFrame
+    info: BookInfo = field(default_factory=BookInfo)
+
+    @property
+    def extra_columns(self) -> list[str]:
+        return [column for column in self.loans.columns if column.startswith(EXTRA)]

@@ -1,0 +1,78 @@
+"""A run: a book and its parameters with everything computed from them. It never changes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel
+
+from cockpit.core.book import Book
+from cockpit.core.parameters import Parameters
+from cockpit.core.resolve import portfolio_of
+from cockpit.core.tables import Tables
+from cockpit.model.level import Level
+from cockpit.model.portfolio import Portfolio
+from cockpit.text import Message
+
+# Added to the resolved loans. Each adds up over loans to the portfolio's figure.
+RESULT_COLUMNS = ("expected_loss", "ul", "ul_systematic", "ul_unsystematic", "ul_standalone", "es")
+
+
+class MethodResult(BaseModel, frozen=True):
+    """The loss distribution by one method."""
+
+    method: str
+    levels: tuple[Level, ...]
+    exceedance: tuple[float, ...]  # P(L > x) at `Results.loss_grid`
+    warning: Message | None = None
+
+
+class Results(BaseModel, frozen=True):
+    """The portfolio's figures, in `tables.currency`. Exposure, EL, VaR and ES include defaulted loans."""
+
+    tables: Tables
+    loans: int
+    clients: int  # counting those in pools
+    exposure: float
+    expected_loss: float
+    defaulted_exposure: float
+    defaulted_expected_loss: float
+    ul: float
+    ul_exact: float
+    ul_one_factor: float
+    ul_systematic: float
+    ul_unsystematic: float
+    ul_standalone: float  # the sum over clients
+    sector_ul: tuple[float, ...]  # summed systematic ULs, in the order of `tables.sectors`
+    level: Level  # at the run's confidence, by the run's method
+    scenario_count: int
+    loss_grid: tuple[float, ...]
+    methods: tuple[MethodResult, ...]  # the run's own first
+    notices: tuple[Message, ...]
+
+    @property
+    def risk_capital(self) -> float:
+        return self.level.var - self.expected_loss
+
+    @property
+    def capital_multiplier(self) -> float:
+        return self.risk_capital / self.ul if self.ul else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    id: str  # 12 hexadecimal digits
+    created: datetime  # UTC
+    version: str
+    book: Book
+    parameters: Parameters
+    loans: pd.DataFrame  # `Resolved.loans` and RESULT_COLUMNS
+    results: Results
+    scenarios: Mapping[str, np.ndarray]  # the simulation's record; empty for the other methods
+
+    @cached_property
+    def portfolio(self) -> Portfolio:
+        return portfolio_of(self.loans, self.results.tables)

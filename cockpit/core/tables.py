@@ -1,0 +1,110 @@
+"""The parameter tables in force for one book: the user's, with defaults where they gave none."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from pydantic import BaseModel
+
+from cockpit.core.parameters import DEFAULT_LGD, Collateral, Parameters
+from cockpit.errors import Fault, InputError, name_key, nearest
+from cockpit.model.correlation import is_valid, least_eigenvalue, nearest_correlation
+from cockpit.model.portfolio import Floats
+from cockpit.text import Message
+
+# Illustrative one-year PDs, smoothed from long-run corporate default rates.
+AGENCY_SCALE = {
+    "AAA": 0.0001, "AA+": 0.00015, "AA": 0.0002, "AA-": 0.0003, "A+": 0.0005, "A": 0.0008, "A-": 0.0011,
+    "BBB+": 0.0016, "BBB": 0.0025, "BBB-": 0.004, "BB+": 0.006, "BB": 0.0095, "BB-": 0.016,
+    "B+": 0.027, "B": 0.047, "B-": 0.085, "CCC+": 0.17, "CCC": 0.27, "CCC-": 0.35, "CC": 0.45, "C": 0.6,
+    "D": 1.0,
+}  # fmt: skip
+# The supervisory LGDs of the foundation IRB approach.
+STANDARD_COLLATERAL = {
+    "unsecured": Collateral(lgd=DEFAULT_LGD),
+    "subordinated": Collateral(lgd=0.75),
+    "real estate": Collateral(lgd=0.20),
+    "receivables": Collateral(lgd=0.20),
+    "other physical": Collateral(lgd=0.25),
+}
+
+
+class Tables(BaseModel, frozen=True):
+    currency: str
+    ratings: dict[str, float]  # one-year PDs, best first
+    collateral: dict[str, Collateral]
+    sectors: dict[str, float]  # sorted by name; includes the parameters' sectors that the book lacks
+    correlation: tuple[tuple[float, ...], ...]  # repaired, in the order of `sectors`
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str], /, **place: object) -> Fault:
+    """The fault for a rating, sector or collateral that the parameters do not list."""
+    known = list(known)
+    close = nearest(name, known)
+    remedy = (
+        Message("Did you mean '{name}'? If not, add it to the parameters.", name=close)
+        if close
+        else Message(
+            "Use one of {names}, or add it to the parameters.", names=known[:12] + ["…"] * (len(known) > 12)
+        )
+    )
+    causes = {
+        "rating": Message("The rating '{name}' is unknown.", name=name),
+        "sector": Message("The sector '{name}' is unknown.", name=name),
+        "collateral": Message("The collateral '{name}' is unknown.", name=name),
+    }
+    details = {"kind": f"unknown-{kind}", "value": name, "suggestion": close, "field": kind} | place
+    return Fault.model_validate({"cause": causes[kind], "remedy": remedy, **details})
+
+
+def correlation_matrix(parameters: Parameters, sectors: list[str]) -> tuple[Floats, list[Message]]:
+    """The valid matrix for these sectors, and notices on what was assumed or repaired."""
+    given = parameters.correlation
+    position = {name_key(name): index for index, name in enumerate(sectors)}
+    matrix = np.full((len(sectors), len(sectors)), np.nan)
+    np.fill_diagonal(matrix, 1.0)
+    faults = []
+    for first, second, value in given.pairs:
+        if unknown := [name for name in (first, second) if name_key(name) not in position]:
+            faults += [
+                unknown_name("sector", name, sectors, field="correlation.pairs", kind="") for name in unknown
+            ]
+            continue
+        i, j = position[name_key(first)], position[name_key(second)]
+        if not np.isnan(matrix[i, j]) and matrix[i, j] != value:
+            cause = Message(
+                "'{first}' and '{second}' have two correlations, {one} and {other}.",
+                first=first, second=second, one=float(matrix[i, j]), other=value,
+            )  # fmt: skip
+            faults.append(Fault(cause=cause, remedy=Message("Keep one."), field="correlation.pairs"))
+        matrix[i, j] = matrix[j, i] = value
+    if faults:
+        raise InputError(faults)
+
+    notices = []
+    if np.isnan(matrix).any() and "default" not in given.model_fields_set:
+        notices.append(
+            Message("Assumed: a correlation of {value:number} between sectors.", value=given.default)
+        )
+    matrix[np.isnan(matrix)] = given.default
+    if is_valid(matrix):
+        return matrix, notices
+    repaired = nearest_correlation(matrix)
+    return repaired, [*notices, _repair_notice(matrix, repaired, sectors)]
+
+
+def _repair_notice(given: Floats, repaired: Floats, sectors: list[str]) -> Message:
+    rows, columns = np.triu_indices(len(sectors), 1)
+    largest = np.argsort(-np.abs(repaired - given)[rows, columns], kind="stable")[:3]
+    changes = [
+        Message(
+            "{first} / {second} from {old:number} to {new:number}",
+            first=sectors[i], second=sectors[j], old=given[i, j], new=repaired[i, j],
+        )
+        for i, j in zip(rows[largest], columns[largest], strict=True)
+    ]  # fmt: skip
+    return Message(
+        "The sector correlations are no valid correlation matrix (least eigenvalue {least:number3}) and were "
+        "repaired to the nearest valid one. Largest changes: {changes}.",
+        least=least_eigenvalue(given),
+        changes=changes,
+    )

@@ -1,0 +1,1 @@
+"""Parameters from default histories and market prices."""

@@ -1,0 +1,1 @@
+"""The portfolio mathematics: arrays in, frozen results out."""

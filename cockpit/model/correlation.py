@@ -1,0 +1,43 @@
+"""Correlation matrices: repair and factorisation."""
+
+import numpy as np
+
+from cockpit.model.portfolio import Floats
+
+# A valid singular matrix has eigenvalues a rounding error below zero.
+_ROUNDING = 1e-10
+
+
+def least_eigenvalue(matrix: Floats) -> float:
+    return float(np.linalg.eigvalsh(matrix)[0])
+
+
+def is_valid(matrix: Floats) -> bool:
+    return least_eigenvalue(matrix) >= -_ROUNDING * len(matrix)
+
+
+def nearest_correlation(matrix: Floats) -> Floats:
+    """The valid matrix nearest in the Frobenius norm, by Higham's alternating projections."""
+    if is_valid(matrix):
+        return matrix
+    unit_diagonal, correction = matrix.copy(), np.zeros_like(matrix)
+    for _ in range(500):
+        shifted = unit_diagonal - correction
+        root = square_root(shifted)
+        semidefinite = root @ root.T
+        correction = semidefinite - shifted
+        unit_diagonal = semidefinite.copy()
+        np.fill_diagonal(unit_diagonal, 1.0)
+        if np.abs(np.diag(semidefinite) - 1).max() < 1e-9:
+            break
+    # Scaling keeps it semidefinite even if the loop stopped short.
+    scale = np.sqrt(np.diag(semidefinite))
+    repaired = np.clip(semidefinite / np.outer(scale, scale), -1, 1)
+    np.fill_diagonal(repaired, 1.0)
+    return (repaired + repaired.T) / 2
+
+
+def square_root(matrix: Floats) -> Floats:
+    """R with R·Rᵀ = matrix, largest principal component first. Unlike Cholesky it takes singular ones."""
+    values, vectors = np.linalg.eigh(matrix)
+    return (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]

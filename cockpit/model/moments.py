@@ -1,0 +1,176 @@
+"""Expected and unexpected loss in closed form, under the Gaussian copula. Amounts are in currency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from cockpit.model.portfolio import Floats, Indices, Portfolio, Severity
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+# Stands in for the infinite thresholds of PD 0 and 1: Φ and φ are exactly 0 or 1 there, and ∞·0 is avoided.
+_FAR = 40.0
+
+
+def normal_density(x: Floats) -> Floats:
+    return np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi)
+
+
+def default_threshold(pd: Floats) -> Floats:
+    """S = Φ⁻¹(p), kept finite."""
+    return np.clip(ndtri(pd), -_FAR, _FAR)
+
+
+def conditional_pd(pd: Floats, sensitivity: Floats, factor: Floats) -> Floats:
+    """p(x) = Φ((S − w·x)/√(1−w²)). A low factor is a bad year."""
+    return ndtr((default_threshold(pd) - sensitivity * factor) / np.sqrt(1 - sensitivity**2))
+
+
+def pd_variance(pd: Floats, sensitivity: Floats) -> Floats:
+    """σ_PD² = Φ₂(S,S;w²) − p², as Plackett's integral, which avoids the subtraction."""
+    squared, top = default_threshold(pd) ** 2, np.arcsin(sensitivity**2)
+    total = sum(
+        weight * np.exp(-squared / (1 + np.sin(top * (node + 1) / 2)))
+        for node, weight in zip(_NODES, _WEIGHTS, strict=True)
+    )
+    return total * top / (4 * np.pi)
+
+
+@dataclass(frozen=True)
+class DefaultMoments:
+    """Moments over X of p(X), for each client. Every UL is a quadratic form in them.
+
+    Both forms are bilinear, so a loan's share of its client's variance is form(loan, client).
+    """
+
+    pd: Floats
+    cycle: Floats  # −E[X·p(X)] = w·φ(S)
+    between: Floats  # rows: Var p, Cov(p, X·p), Var(X·p)
+    within: Floats  # rows: E[Xᵏ·p·(1−p)] for k = 0, 1, 2
+
+    @classmethod
+    def of(cls, pd: Floats, sensitivity: Floats) -> "DefaultMoments":
+        """By Stein's lemma, from the derivatives of F(S) = Φ₂(S,S;w²)."""
+        w, threshold = sensitivity, default_threshold(pd)
+        density, ratio = normal_density(threshold), np.sqrt((1 - w**2) / (1 + w**2))
+        variance = pd_variance(pd, w)
+        slope = 2 * density * ndtr(ratio * threshold)
+        bend = 2 * ratio * density * normal_density(ratio * threshold) - threshold * slope
+        cycle, joint = w * density, variance + pd**2
+        unit_within = pd * (1 - pd) - variance
+        between = [variance, pd * cycle - w * slope, joint + w**2 * bend - cycle**2]
+        within = [unit_within, w * slope - cycle, unit_within - w**2 * (threshold * density + bend)]
+        return cls(pd, cycle, np.array(between), np.array(within))
+
+    def take(self, index: Indices) -> "DefaultMoments":
+        return DefaultMoments(
+            self.pd[index], self.cycle[index], self.between[:, index], self.within[:, index]
+        )
+
+    def expected_loss(self, severity: Severity) -> Floats:
+        """A·p + B·w·φ(S)."""
+        return severity.mean * self.pd + severity.cyclical * self.cycle
+
+    def systematic_ul(self, severity: Severity) -> Floats:
+        """The standard deviation over X of (A − B·X)·p(X)."""
+        return np.sqrt(np.maximum(self.systematic_covariance(severity, severity), 0))
+
+    def systematic_covariance(self, part: Severity, whole: Severity) -> Floats:
+        return _form(self.between, part, whole)
+
+    def unsystematic_covariance(self, part: Severity, whole: Severity) -> Floats:
+        """With part = whole, E[((A − B·X)² + V)·p(X) − g(X)²]."""
+        return _form(self.within, part, whole) + part.variance * self.pd
+
+
+def _form(moments: Floats, part: Severity, whole: Severity) -> Floats:
+    cross = part.mean * whole.cyclical + part.cyclical * whole.mean
+    return (
+        part.mean * whole.mean * moments[0] - cross * moments[1] + part.cyclical * whole.cyclical * moments[2]
+    )
+
+
+@dataclass(frozen=True)
+class Moments:
+    """The portfolio's moments, and each loan's share of them."""
+
+    # By loan.
+    expected_loss: Floats
+    ul_standalone: Floats  # its share of its client's standalone UL; for a pool, the sum over its clients
+    systematic_contribution: Floats
+    unsystematic_contribution: Floats
+    # By sector.
+    sector_ul: Floats  # u, the sum of the clients' systematic ULs
+    # Of the portfolio.
+    ul_systematic: float
+    ul_unsystematic: float
+
+    @property
+    def ul(self) -> float:
+        """√(uᵀρu + Σ unsystematic variances)."""
+        return float(np.hypot(self.ul_systematic, self.ul_unsystematic))
+
+    @property
+    def ul_one_factor(self) -> float:
+        return float(np.hypot(self.sector_ul.sum(), self.ul_unsystematic))
+
+    @property
+    def contribution(self) -> Floats:
+        """Adds up to `ul`."""
+        return self.systematic_contribution + self.unsystematic_contribution
+
+
+def portfolio_moments(portfolio: Portfolio) -> Moments:
+    clients = DefaultMoments.of(portfolio.pd, portfolio.client_sensitivity)
+    owner = portfolio.client
+    loans, own, whole = clients.take(owner), portfolio.loan_severity, portfolio.severity.take(owner)
+    between, within = loans.systematic_covariance(own, whole), loans.unsystematic_covariance(own, whole)
+
+    client_systematic = clients.systematic_ul(portfolio.severity)
+    client_standalone = np.sqrt(np.maximum(portfolio.by_client(between + within), 0))
+    sector_ul = portfolio.by_sector(client_systematic)
+    pull = portfolio.correlation @ sector_ul
+    unsystematic = within / portfolio.granules[owner]
+    variances = max(float(sector_ul @ pull), 0.0), max(float(unsystematic.sum()), 0.0)
+    ul = np.sqrt(sum(variances))
+    systematic = share(between, client_systematic[owner]) * pull[portfolio.sector[owner]]
+    return Moments(
+        expected_loss=loans.expected_loss(own),
+        ul_standalone=share(between + within, client_standalone[owner]),
+        systematic_contribution=share(systematic, ul),
+        unsystematic_contribution=share(unsystematic, ul),
+        sector_ul=sector_ul,
+        ul_systematic=float(np.sqrt(variances[0])),
+        ul_unsystematic=float(np.sqrt(variances[1])),
+    )
+
+
+def exact_ul(portfolio: Portfolio, moments: Moments) -> float:
+    """The loss's true standard deviation: Σₖ hₖᵀ(ρ^∘k)hₖ plus the unsystematic variances, under the root.
+
+    hₖ holds each sector's k-th normalised Hermite coefficient of (A − B·X)·p(X).
+    """
+    w, threshold, severity = portfolio.client_sensitivity, default_threshold(portfolio.pd), portfolio.severity
+    # Terms fall like w^(2k).
+    terms = int(np.clip(-14 / np.log(max(w.max(initial=0), 0.1)), 2, 5000)) + 2
+    hermite_before, hermite = np.zeros_like(w), normal_density(threshold)  # normalised, times φ(S)
+    power = w.copy()
+    before, current = portfolio.pd, -power * hermite  # coefficients of p(X)
+    variance = moments.ul_unsystematic**2
+    for k in range(1, terms):
+        hermite_before, hermite = (
+            hermite,
+            (threshold * hermite - np.sqrt(k - 1) * hermite_before) / np.sqrt(k),
+        )
+        power *= w
+        following = -power * hermite / np.sqrt(k + 1)
+        times_factor = np.sqrt(k + 1) * following + np.sqrt(k) * before
+        sectors = portfolio.by_sector(severity.mean * current - severity.cyclical * times_factor)
+        variance += sectors @ portfolio.correlation**k @ sectors
+        before, current = current, following
+    return float(np.sqrt(max(variance, 0)))
+
+
+def share(part: Floats, whole: Floats | float) -> Floats:
+    """part / whole, and 0 where there is nothing to share."""
+    return np.divide(part, whole, out=np.zeros(np.broadcast(part, whole).shape), where=np.not_equal(whole, 0))

@@ -1,0 +1,74 @@
+"""Sentences with values in them. A placeholder's format is a unit: "{share:percent1} of {n:count} loans"."""
+
+from datetime import date
+from string import Formatter
+from typing import Any
+
+from pydantic_core import core_schema
+
+from cockpit.text.locale import translate
+from cockpit.text.numbers import show
+
+
+class _UnitFormatter(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, list | tuple):
+            return ", ".join(self.format_field(item, format_spec) for item in value)
+        return show(value, format_spec or "text")
+
+
+def t(template: str, /, **values: Any) -> str:
+    """Translate now. The template is ours and the values may be the user's, never the other way round."""
+    translated = translate(template)
+    return _UnitFormatter().vformat(translated, (), values) if values else translated
+
+
+class Message:
+    """A sentence to translate when it is shown, so that it can be stored and read in any language."""
+
+    def __init__(self, template: str, /, **values: Any) -> None:
+        self.template = template
+        self.values = values
+
+    def __str__(self) -> str:
+        return t(self.template, **self.values)
+
+    def __repr__(self) -> str:
+        return f"Message({str(self)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and self.to_json() == other.to_json()
+
+    def __hash__(self) -> int:
+        return hash(self.template)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"template": self.template, "values": {key: _dump(item) for key, item in self.values.items()}}
+
+    @classmethod
+    def from_json(cls, data: "dict[str, Any] | Message") -> "Message":
+        if isinstance(data, Message):
+            return data
+        return cls(data["template"], **{key: _load(item) for key, item in data["values"].items()})
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(
+            cls.from_json, serialization=core_schema.plain_serializer_function_ser_schema(cls.to_json)
+        )
+
+
+def _dump(value: Any) -> Any:
+    if isinstance(value, Message):
+        return value.to_json()
+    if isinstance(value, list | tuple):
+        return [_dump(item) for item in value]
+    if isinstance(value, date):
+        return value.isoformat()
+    return value.item() if hasattr(value, "item") else value  # NumPy scalars
+
+
+def _load(value: Any) -> Any:
+    if isinstance(value, dict):
+        return Message.from_json(value)
+    return [_load(item) for item in value] if isinstance(value, list) else value

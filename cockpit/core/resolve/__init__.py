@@ -1,0 +1,72 @@
+"""Apply the parameters to a book: every loan gets its exposure, PD, LGD and sector, or a fault."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cockpit.core.book import Book
+from cockpit.core.parameters import Parameters
+from cockpit.core.resolve.amounts import resolve_amounts
+from cockpit.core.resolve.clients import order_by_client, settle_conflicts
+from cockpit.core.resolve.lookups import resolve_collateral, resolve_ratings, resolve_sectors
+from cockpit.core.resolve.worksheet import Worksheet
+from cockpit.core.tables import Tables, correlation_matrix
+from cockpit.model.portfolio import Portfolio
+from cockpit.text import Message
+
+
+@dataclass(frozen=True, eq=False)
+class Resolved:
+    """`loans` has every field of the book, its further columns, and these:
+
+    client_index   ascending from 0; the order is that of the model's Portfolio
+    granules       1 for a single client, E²/Q for a pool
+    horizon_pd     the PD over the run's horizon; `pd` is the one-year PD
+
+    Amounts are in `tables.currency`. Exposure, PD, the LGD fields and `clients` are never missing.
+    """
+
+    loans: pd.DataFrame
+    tables: Tables
+    notices: tuple[Message, ...]
+
+
+def resolve(book: Book, parameters: Parameters) -> Resolved:
+    sheet = Worksheet(book)
+    sheet.check_ranges()
+    currency = resolve_amounts(sheet, parameters)
+    ratings = resolve_ratings(sheet, parameters)
+    collateral = resolve_collateral(sheet, parameters)
+    sectors = resolve_sectors(sheet, parameters)
+    order_by_client(sheet)
+    settle_conflicts(sheet)
+    sheet.raise_faults()
+    matrix, notices = correlation_matrix(parameters, list(sectors))
+    sheet.loans["horizon_pd"] = sheet.loans["pd"]
+    tables = Tables(
+        currency=currency,
+        ratings=ratings,
+        collateral=collateral,
+        sectors=sectors,
+        correlation=matrix.tolist(),
+    )
+    return Resolved(sheet.loans, tables, (*sheet.notices, *notices))
+
+
+def portfolio_of(loans: pd.DataFrame, tables: Tables) -> Portfolio:
+    client = loans["client_index"].to_numpy(np.int64)
+    first = np.flatnonzero(np.diff(client, prepend=-1))
+    sector = pd.Index(list(tables.sectors)).get_indexer(loans["sector"].take(first))
+    return Portfolio(
+        client=client,
+        exposure=loans["exposure"].to_numpy(),
+        lgd=loans["lgd"].to_numpy(),
+        lgd_volatility=loans["lgd_volatility"].to_numpy(),
+        lgd_sensitivity=loans["lgd_sensitivity"].to_numpy(),
+        sector=sector.astype(np.int64),
+        pd=loans["horizon_pd"].to_numpy()[first],
+        granules=loans["granules"].to_numpy()[first],
+        sensitivity=np.array(list(tables.sectors.values())),
+        correlation=np.array(tables.correlation),
+    )

@@ -1,0 +1,114 @@
+"""The loans while they are being resolved, with the faults and notices found on the way."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cockpit.core.book import NUMBER_FIELDS, ROW, TEXT_FIELDS, Book
+from cockpit.errors import Fault, InputError, name_key
+from cockpit.model.portfolio import Floats
+from cockpit.text import Message
+
+Mask = NDArray[np.bool_]
+MOST_FAULTS_OF_A_KIND = 1000
+_LARGEST = 1e30
+RANGES = {
+    "pd": (0, 1), "ccf": (0, 1), "lgd": (0, 1), "lgd_volatility": (0, 0.5), "lgd_sensitivity": (-1, 1),
+    "exposure": (0, _LARGEST), "drawn": (0, _LARGEST), "limit": (0, _LARGEST), "turnover": (0, _LARGEST),
+    "clients": (1, 1e9), "sum_exposure_squared": (0, _LARGEST**2), "ltv": (0, 100),
+    "interest_rate": (-1, 1), "funding_rate": (-1, 1), "operating_cost": (0, 1), "fee_rate": (-1, 1),
+}  # fmt: skip
+
+
+def range_problem(field: str, value: float) -> tuple[Message, Message]:
+    """The cause and remedy for a value outside its field's range."""
+    low, high = RANGES[field]
+    remedy = (
+        Message("Enter a value from {low} to {high}.", low=low, high=high)
+        if high <= 100
+        else Message("Enter a finite value of at least {low}.", low=low)
+    )
+    return Message("{value} is out of range.", value=f"{value:g}"), remedy
+
+
+class Worksheet:
+    def __init__(self, book: Book) -> None:
+        if book.loans.empty:
+            raise InputError(Message("The book has no loans."), Message("Load a file with at least one."))
+        self.info = book.info
+        self.loans = book.loans.reset_index(drop=True)
+        self.given = set(book.loans.columns)
+        self.faults: list[Fault] = []
+        self.notices: list[Message] = []
+        for field in (*TEXT_FIELDS, *NUMBER_FIELDS):
+            if field not in self.given:
+                self.loans[field] = "" if field in TEXT_FIELDS else np.nan
+        if ROW not in self.given:
+            self.loans[ROW] = np.arange(1, len(self.loans) + 1)
+
+    def numbers(self, field: str) -> Floats:
+        return self.loans[field].to_numpy(np.float64)
+
+    def blank(self, field: str) -> Mask:
+        return (self.loans[field] == "").to_numpy() if field in TEXT_FIELDS else np.isnan(self.numbers(field))
+
+    def fill(self, field: str, values: Floats | float) -> None:
+        """A row's own value wins."""
+        self.loans[field] = np.where(self.blank(field), values, self.numbers(field))
+
+    def respell(self, field: str, known: Iterable[str]) -> list[str]:
+        """Give names that differ only in case and spacing one spelling; return the names in use."""
+        spelling = {name_key(name): name for name in known}
+        codes, names = pd.factorize(self.loans[field], sort=True)
+        spelled = [spelling.setdefault(name_key(name), " ".join(name.split())) for name in names]
+        self.loans[field] = pd.array(spelled, dtype="str").take(codes)
+        return sorted(set(spelled) - {""})
+
+    def look_up(self, field: str, table: dict[str, float]) -> Floats:
+        """Each row's value in the table, NaN where it has none."""
+        codes, names = pd.factorize(self.loans[field])
+        return np.array([table.get(name, np.nan) for name in names], dtype=np.float64)[codes]
+
+    def place(self, field: str, position: int | None = None) -> dict[str, object]:
+        row = None if position is None else int(self.loans[ROW].iat[position])
+        return {"source": self.info.source, "row": row, "field": self.info.headings.get(field, field)}
+
+    def refuse(
+        self, rows: Mask, field: str, problem: Callable[[int], tuple[Message, Message]], kind: str = ""
+    ) -> None:
+        """A fault for each row; `problem` gives the cause and remedy for a position."""
+        positions = np.flatnonzero(rows)
+        for position in positions[:MOST_FAULTS_OF_A_KIND]:
+            self.add_fault(*problem(position), self.place(field, position), kind)
+        if (more := len(positions) - MOST_FAULTS_OF_A_KIND) > 0:
+            cause = Message("{n:count} more rows have this fault.", n=more)
+            self.add_fault(cause, problem(positions[0])[1], self.place(field), kind)
+
+    def add_fault(self, cause: Message, remedy: Message, place: dict[str, object], kind: str = "") -> None:
+        self.faults.append(Fault.model_validate({"cause": cause, "remedy": remedy, "kind": kind, **place}))
+
+    def refuse_missing(self, rows: Mask, field: str) -> None:
+        remedy = Message(
+            "Match a column to it, fill it in, or give a default (--default {field}=…).", field=field
+        )
+        if rows.all():
+            self.add_fault(Message("No loan has a value for '{field}'.", field=field), remedy,
+                           self.place(field), f"missing-{field}")  # fmt: skip
+        else:
+            problem = Message("This value is missing."), remedy
+            self.refuse(rows, field, lambda _: problem, f"missing-{field}")
+
+    def check_ranges(self) -> None:
+        for field in RANGES:
+            if field in self.given:
+                self._check_range(field)
+
+    def _check_range(self, field: str) -> None:
+        values, (low, high) = self.numbers(field), RANGES[field]
+        self.refuse((values < low) | (values > high), field, lambda at: range_problem(field, values[at]))
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(sorted(self.faults, key=lambda fault: fault.row or 0))

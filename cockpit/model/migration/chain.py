@@ -1,0 +1,126 @@
+"""A Markov chain of ratings. Rows are the rating at the start, the last state is default; time in years."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import expm, logm
+
+from cockpit.model.portfolio import Floats
+
+_STEPS_A_YEAR = 24
+_TABULATED_YEARS = 60  # later years repeat the last hazard
+_ROUNDING = 1e-10
+_ALMOST_CERTAIN = 1 - 1e-15  # keeps cumulative hazards finite
+
+
+def cumulative_hazard(pd: ArrayLike) -> Floats:
+    """H = −ln(1 − PD)."""
+    return -np.log1p(-np.minimum(pd, _ALMOST_CERTAIN))
+
+
+def fit_generator(matrix: Floats) -> tuple[Floats, bool]:
+    """Intensities Q with exp(Q) ≈ matrix, and whether the matrix's logarithm had to be repaired.
+
+    Negative intensities become 0, and the row's other entries pay for it in proportion to their size.
+    Without a real logarithm, each rating is taken to move at most once a year.
+    """
+    off_diagonal = ~np.eye(len(matrix), dtype=bool)
+    values = np.linalg.eigvals(matrix)
+    if np.any((np.abs(values.imag) < 1e-8) & (values.real < 1e-8)):
+        moves = np.where(off_diagonal, matrix, 0)
+        leaving = moves.sum(axis=1, keepdims=True)
+        moves *= cumulative_hazard(np.minimum(leaving, 0.999)) / np.where(leaving > 0, leaving, 1)
+        return moves - np.diag(moves.sum(axis=1)), True
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # on accuracy, which `generator_error` measures
+        logarithm = np.real(logm(matrix))
+    negative = off_diagonal & (logarithm < 0)
+    kept = np.where(negative, 0, logarithm)
+    size = np.abs(kept).sum(axis=1, keepdims=True)
+    kept -= np.abs(kept) * kept.sum(axis=1, keepdims=True) / np.where(size > 0, size, 1)
+    kept[-1] = 0
+    return kept, bool(np.any(logarithm[negative] < -_ROUNDING))
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Whole years follow the one-year matrix exactly; the generator serves for parts of a year."""
+
+    ratings: tuple[str, ...]  # best first, without default
+    matrix: Floats  # one more row and column than `ratings`
+
+    @cached_property
+    def _fit(self) -> tuple[Floats, bool]:
+        return fit_generator(self.matrix)
+
+    @property
+    def generator(self) -> Floats:
+        return self._fit[0]
+
+    @property
+    def generator_repaired(self) -> bool:
+        return self._fit[1]
+
+    @property
+    def generator_error(self) -> float:
+        """The largest gap between a one-year probability by the generator and by the matrix."""
+        return float(np.abs(expm(self.generator) - self.matrix).max())
+
+    @property
+    def one_year_pd(self) -> Floats:
+        return self.matrix[:-1, -1]
+
+    def transition(self, years: float) -> Floats:
+        whole = int(years)
+        power = np.linalg.matrix_power(self.matrix, whole)
+        return power if whole == years else np.maximum(power @ expm(self.generator * (years - whole)), 0)
+
+    @cached_property
+    def _hazards(self) -> Floats:
+        """Cumulative hazards by rating and step."""
+        step = expm(self.generator / _STEPS_A_YEAR)
+        within = np.array([np.linalg.matrix_power(step, k + 1)[:-1, -1] for k in range(_STEPS_A_YEAR)]).T
+        alive, defaulted = np.eye(len(self.ratings)), np.zeros((len(self.ratings), 1))
+        columns = [defaulted]
+        even = np.tile(np.arange(1, _STEPS_A_YEAR + 1) / _STEPS_A_YEAR, (len(self.ratings), 1))
+        for _ in range(_TABULATED_YEARS):
+            # The generator says when in the year defaults fall, the matrix how many there are.
+            path = np.maximum(alive @ within, 0)
+            timing = np.divide(path, path[:, -1:], out=even.copy(), where=path[:, -1:] > 0)
+            columns.append(defaulted + (alive @ self.one_year_pd)[:, None] * timing)
+            alive, defaulted = alive @ self.matrix[:-1, :-1], columns[-1][:, -1:]
+        return cumulative_hazard(np.hstack(columns))
+
+    @cached_property
+    def _anchors(self) -> tuple[Floats, Floats]:
+        """Distinct one-year hazards, ascending from 0, and their curves. Of equals the worse counts."""
+        by_hazard = {0.0: np.zeros(self._hazards.shape[1])}
+        by_hazard |= dict(zip(cumulative_hazard(self.one_year_pd), self._hazards, strict=True))
+        hazards = sorted(by_hazard)
+        curves = [by_hazard[hazard] for hazard in hazards]
+        # Interpolating towards this last anchor scales the worst rating's curve in proportion.
+        top = 2 * float(cumulative_hazard(1.0))
+        return np.array([*hazards, top]), np.array([*curves, curves[-1] * top / hazards[-1]])
+
+    def rating_pd(self, years: ArrayLike) -> Floats:
+        """Cumulative PDs by rating (rows) and term (columns)."""
+        rows = np.arange(len(self.ratings))[:, None]
+        return -np.expm1(-_look_up(self._hazards, rows, np.atleast_1d(np.asarray(years, dtype=float))))
+
+    def hazard(self, one_year_pd: Floats, years: Floats) -> Floats:
+        """The cumulative hazard for any PD: linear between those of the two ratings nearest in PD."""
+        anchors, curves = self._anchors
+        own = cumulative_hazard(one_year_pd)
+        below = np.clip(np.searchsorted(anchors, own, side="right") - 1, 0, len(anchors) - 2)
+        weight = (own - anchors[below]) / (anchors[below + 1] - anchors[below])
+        return (1 - weight) * _look_up(curves, below, years) + weight * _look_up(curves, below + 1, years)
+
+
+def _look_up(curves: Floats, rows: ArrayLike, years: Floats) -> Floats:
+    position = years * _STEPS_A_YEAR
+    step = np.clip(np.nan_to_num(position), 0, curves.shape[1] - 2).astype(np.int64)
+    index = np.asarray(rows)
+    return curves[index, step] + (position - step) * (curves[index, step + 1] - curves[index, step])

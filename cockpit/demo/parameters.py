@@ -1,0 +1,51 @@
+"""The demo bank's parameters."""
+
+from typing import Any
+
+import numpy as np
+
+from cockpit.core.parameters import Parameters
+from cockpit.demo.profile import COLLATERAL, QUARTER_ENDS, RATINGS, SECTORS
+
+_LIMITS = [
+    {"column": "client", "amount": 100e6},
+    {"column": "group", "amount": 135e6},
+    {"column": "sector", "value": "Property", "amount": 3300e6},
+    {"column": "sector", "value": "Hotels", "amount": 900e6},
+    {"column": "sector", "value": "Construction", "measure": "capital", "amount": 90e6},
+    {"column": "rating", "value": "R9", "amount": 150e6},
+]
+
+
+def demo_parameters(quarters_back: int = 0) -> Parameters:
+    """The parameters in force at that quarter's end. The bank reviewed them after the year 2025."""
+    sectors = {name: sector.sensitivity for name, sector in SECTORS.items()}
+    ratings = dict(RATINGS)
+    if QUARTER_ENDS[quarters_back].year < 2026:
+        sectors |= {"Hotels": 0.46, "Property": 0.46}
+        ratings |= {"R7": 0.023, "R8": 0.046}
+    tables: dict[str, Any] = {
+        "model": {"currency": "CHF", "confidence": 0.999, "hurdle_rate": 0.10},
+        "pricing": {"funding_rate": 0.009, "operating_cost": 0.005},
+        "ratings": ratings,
+        "collateral": {
+            name: {"lgd": lgd, "volatility": volatility, "sensitivity": sensitivity}
+            for name, (lgd, volatility, sensitivity) in COLLATERAL.items()
+        },
+        "sectors": sectors,
+        "correlation": {"default": 0.5, "pairs": _correlations()},
+        "exchange_rates": {"EUR": 0.93, "USD": 0.8},
+        "limits": _LIMITS,
+        "regulatory": {"tier1": 1050e6},
+    }
+    return Parameters.from_dict(tables)
+
+
+def _correlations() -> list[tuple[str, str, float]]:
+    """Products of loadings on common drivers, which always make a valid matrix."""
+    names = list(SECTORS)
+    loadings = np.array([sector.drivers for sector in SECTORS.values()])
+    # In whole hundredths, so that every machine rounds alike.
+    whole = np.rint(100 * loadings).astype(np.int64)
+    matrix = (whole @ whole.T + 50) // 100 / 100
+    return [(names[j], names[i], float(matrix[i, j])) for i in range(len(names)) for j in range(i)]

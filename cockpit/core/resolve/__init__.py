@@ -22,6 +22,7 @@ class Resolved:
 
     client_index   ascending from 0; the order is that of the model's Portfolio
     granules       1 for a single client, E²/Q for a pool
+    rated          False where the book gave no rating, and `rating` is only the one nearest to the PD
     horizon_pd     the PD over the run's horizon; `pd` is the one-year PD
 
     Amounts are in `tables.currency`. Exposure, PD, the LGD fields and `clients` are never missing.

@@ -28,6 +28,7 @@ def nearest_rating(scale: dict[str, float], pds: Floats) -> Indices:
 def resolve_ratings(sheet: Worksheet, parameters: Parameters) -> dict[str, float]:
     sheet.respell("rating", parameters.ratings or AGENCY_SCALE)
     unrated, needs_scale = sheet.blank("rating"), sheet.blank("pd")
+    sheet.loans["rated"] = ~unrated
     own = sheet.loans.loc[~unrated & ~needs_scale].groupby("rating")["pd"].median().sort_values(kind="stable")
     scale = dict(parameters.ratings)
     if not scale and ((needs_scale & ~unrated).any() or own.empty):

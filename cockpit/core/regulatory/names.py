@@ -1,0 +1,86 @@
+"""What a book's words for asset class, collateral and rating mean to the regulator, as array indices."""
+
+import re
+from collections.abc import Mapping
+from typing import get_args
+
+import numpy as np
+
+from cockpit.core.parameters.regulatory import AssetClass, CollateralKind, Regulatory
+from cockpit.core.tables import AGENCY_SCALE
+from cockpit.errors import name_key
+
+ASSET_CLASSES: tuple[AssetClass, ...] = get_args(AssetClass)
+CORPORATE, BANK, SOVEREIGN, FINANCIAL, MORTGAGE, REVOLVING, RETAIL = range(len(ASSET_CLASSES))
+COLLATERAL_KINDS: tuple[CollateralKind, ...] = get_args(CollateralKind)
+UNSECURED = 0
+# Grades 0 to 5 are AAA to AA−, A, BBB, BB, B and below.
+UNRATED = 6
+NOT_GIVEN, UNKNOWN = -1, -2
+# Halfway, on a log scale, between the last notch of a grade and the first of the next.
+GRADE_PD_BOUNDS = np.sqrt(
+    [
+        AGENCY_SCALE[last] * AGENCY_SCALE[first]
+        for last, first in (("AA-", "A+"), ("A-", "BBB+"), ("BBB-", "BB+"), ("BB-", "B+"), ("B-", "CCC+"))
+    ]
+)
+
+_CLASS_WORDS = {
+    CORPORATE: "corporates?|sme|kmu|unternehmen|firmen(kunden?)?",
+    BANK: "bank(s|en)?|institutions?|institute?",
+    SOVEREIGN: "sovereigns?|governments?|staat(en)?|zentralregierung(en)?",
+    FINANCIAL: "financials?|financial institutions?|finanzunternehmen",
+    MORTGAGE: "(residential |retail )?mortgages?|(wohn(bau)?)?hypothek(en)?",
+    REVOLVING: "(qualifying )?revolving( retail)?|qrre|credit cards?|kreditkarten?|revolvierend",
+    RETAIL: "(other )?retail|retail other|consumer|privatkunden?|mengengeschäft",
+}
+# The first match counts, so "unsecured" comes first.
+_COLLATERAL_WORDS = (
+    (UNSECURED, "unsecured|subordinated|^none$|blanko|unbesichert|ungedeckt|nachrang|^keine?$"),
+    (1, "^financial|cash|deposit|securities|lombard|wertschrift|wertpapier|bardeckung"),
+    (2, "receivable|forderung|zession"),
+    (3, "real estate|mortgage|property|hypothek|grundpfand|grundschuld|immobilie|liegenschaft"),
+    (4, "physical|equipment|machine|vehicle|inventory|maschine|fahrzeug|sachsicherheit"),
+)
+_AGENCY_NAME = re.compile(r"(aaa|aa|a|bbb|baa|bb|ba|b|ccc|caa|cc|ca|c)[-+−123]?")
+_GRADES = {"aaa": 0, "aa": 0, "a": 1, "bbb": 2, "baa": 2, "bb": 3, "ba": 3, "b": 4}
+_UNRATED_NAMES = {"", "nr", "wr", "n/a", "unrated", "not rated", "ohne rating"}
+
+
+class Vocabulary:
+    """The bank's own mappings first, then the usual English and German words."""
+
+    def __init__(self, settings: Regulatory, ratings: Mapping[str, float]) -> None:
+        self._classes = {name_key(name): value for name, value in settings.asset_classes.items()}
+        self._kinds = {name_key(name): value for name, value in settings.collateral_kinds.items()}
+        self._grades = {name_key(name): value for name, value in settings.agency_grades.items()}
+        # On a scale lettered A, B, C, D, E the A is not the agencies' A.
+        self._lettered = "E" in ratings or ratings.get("D", 1) < 1
+
+    def asset_class(self, name: str) -> int:
+        key = name_key(name)
+        if key in self._classes:
+            return ASSET_CLASSES.index(self._classes[key])
+        if not key:
+            return NOT_GIVEN
+        words = re.sub("[-_]", " ", key)
+        return next((index for index, known in _CLASS_WORDS.items() if re.fullmatch(known, words)), UNKNOWN)
+
+    def collateral_kind(self, name: str) -> int:
+        key = name_key(name)
+        if key in self._kinds:
+            return COLLATERAL_KINDS.index(self._kinds[key])
+        words = re.sub("[-_]", " ", key)
+        return next((index for index, known in _COLLATERAL_WORDS if re.search(known, words)), UNKNOWN)
+
+    def grade(self, rating: str) -> int:
+        """UNKNOWN for a rating of the bank's own."""
+        key = name_key(rating)
+        if key in self._grades:
+            key = self._grades[key].lower()
+        elif self._lettered and key not in _UNRATED_NAMES:
+            return UNKNOWN
+        if key in _UNRATED_NAMES:
+            return UNRATED
+        found = _AGENCY_NAME.fullmatch(key)
+        return _GRADES.get(found[1], 5) if found else UNKNOWN

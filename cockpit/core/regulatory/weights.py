@@ -1,0 +1,203 @@
+"""Risk weights by the bank's settings. A book and a single deal go through the same arrays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cockpit.core.parameters import Parameters
+from cockpit.core.regulatory import names
+from cockpit.model.portfolio import Floats, Indices
+from cockpit.model.regulatory import (
+    RWA_PER_CAPITAL,
+    blended_correlation,
+    maturity_adjustment,
+    size_discount,
+    unexpected_default_rate,
+)
+from cockpit.text import Message
+
+Mask = NDArray[np.bool_]
+# No borrower's yearly sales are this small, so such figures are millions.
+_MILLIONS_BELOW = 10_000
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What the book says of each loan: NaN, NOT_GIVEN or UNKNOWN where it says nothing usable."""
+
+    asset_class: Indices
+    collateral_kind: Indices
+    grade: Indices
+    exposure: Floats
+    pd: Floats  # over one year
+    lgd: Floats
+    maturity: Floats
+    turnover: Floats
+    ltv: Floats
+    drawn: Floats
+    limit: Floats
+
+
+class Weights:
+    """Both approaches for some loans, with the steps between, and what had to be assumed."""
+
+    def __init__(self, facts: Facts, parameters: Parameters, currency: str) -> None:
+        self.facts, self.settings = facts, parameters.regulatory
+        default_class = names.ASSET_CLASSES.index(self.settings.default_asset_class)
+        self.asset_class = np.where(facts.asset_class < 0, default_class, facts.asset_class)
+        self.defaulted = facts.pd >= 1
+        self.wholesale = self.asset_class < names.MORTGAGE
+        rates = {name.upper(): rate for name, rate in parameters.exchange_rates.items()}
+        self._euro = 1.0 if currency.upper() == "EUR" else rates.get("EUR")
+
+    @cached_property
+    def _in_millions(self) -> bool:
+        given = self.facts.turnover[self.facts.turnover > 0]
+        return self.settings.turnover_unit is None and 2 * (given < _MILLIONS_BELOW).sum() > len(given)
+
+    @cached_property
+    def _sme_turnover(self) -> Floats:
+        """In euros, for corporates only. A turnover of 0 is how many books say that it is unknown."""
+        unit = self.settings.turnover_unit or (1e6 if self._in_millions else 1)
+        known = (self.asset_class == names.CORPORATE) & (self.facts.turnover > 0)
+        return np.where(known, self.facts.turnover * unit / (self._euro or 1), np.nan)
+
+    @cached_property
+    def pd(self) -> Floats:
+        floors = np.array([getattr(self.settings.pd_floors, name) for name in names.ASSET_CLASSES])
+        return np.maximum(self.facts.pd, floors[self.asset_class])
+
+    @cached_property
+    def _collateral_counts(self) -> Mask:
+        return np.array([True, True, False, True, False, False, True])[self.asset_class]
+
+    @cached_property
+    def lgd(self) -> Floats:
+        floors, kind = self.settings.lgd_floors, self.facts.collateral_kind
+        unsecured = np.array([getattr(floors, name) for name in names.ASSET_CLASSES])[self.asset_class]
+        secured = np.array(
+            [0, floors.financial_collateral, floors.receivables, floors.real_estate, floors.other_physical]
+        )
+        is_secured = self._collateral_counts & (kind > names.UNSECURED)
+        return np.maximum(self.facts.lgd, np.where(is_secured, secured[kind], unsecured))
+
+    @cached_property
+    def asset_correlation(self) -> Floats:
+        irb = self.settings.irb
+        corporate = (irb.corporate_correlation_low, irb.corporate_correlation_high, irb.corporate_decay)
+        financial = (*(irb.financial_multiplier * value for value in corporate[:2]), irb.corporate_decay)
+        mortgage = (irb.mortgage_correlation, irb.mortgage_correlation, 1)
+        revolving = (irb.revolving_correlation, irb.revolving_correlation, 1)
+        retail = (irb.retail_correlation_low, irb.retail_correlation_high, irb.retail_decay)
+        by_class = np.array([corporate, corporate, corporate, financial, mortgage, revolving, retail])
+        low, high, decay = by_class.T[:, self.asset_class]
+        discount = size_discount(self._sme_turnover, irb.sme_least_turnover, irb.sme_most_turnover)
+        return np.maximum(blended_correlation(self.pd, low, high, decay) - irb.sme_relief * discount, 0)
+
+    @cached_property
+    def maturity_adjustment(self) -> Floats:
+        irb, given = self.settings.irb, self.facts.maturity
+        bounded = np.minimum(np.maximum(given, irb.least_maturity), irb.most_maturity)
+        maturity = np.where(np.isnan(given), irb.default_maturity, bounded)
+        adjustment = maturity_adjustment(self.pd, maturity, irb.maturity_intercept, irb.maturity_slope)
+        return np.where(self.wholesale & ~self.defaulted, adjustment, 1.0)
+
+    @cached_property
+    def irb(self) -> Floats:
+        """12.5·K. A defaulted loan's own LGD is its best estimate of EL, so only a floor leaves a K."""
+        irb = self.settings.irb
+        rate = unexpected_default_rate(self.pd, self.asset_correlation, irb.confidence)
+        performing = self.lgd * rate * self.maturity_adjustment
+        return RWA_PER_CAPITAL * irb.scaling * np.where(self.defaulted, self.lgd - self.facts.lgd, performing)
+
+    @cached_property
+    def _grade_by_pd(self) -> Indices:
+        return np.searchsorted(names.GRADE_PD_BOUNDS, self.facts.pd)
+
+    @cached_property
+    def _grade(self) -> Indices:
+        internal = self._grade_by_pd if self.settings.internal_ratings == "by-pd" else names.UNRATED
+        return np.where(self.facts.grade == names.UNKNOWN, internal, self.facts.grade)
+
+    @cached_property
+    def standardised(self) -> Floats:
+        table, classes = self.settings.standardised, self.asset_class
+        corporate, retail = (*table.corporate, table.unrated_corporate), (table.retail,) * 7
+        bank, sovereign = (*table.bank, np.nan), (*table.sovereign, table.unrated_sovereign)
+        weight = np.array([corporate, bank, sovereign, corporate, retail, retail, retail])[
+            classes, self._grade
+        ]
+
+        unrated = self._grade == names.UNRATED
+        small = self._sme_turnover <= self.settings.irb.sme_most_turnover
+        weight[unrated & small] = table.unrated_sme
+        banks = unrated & (classes == names.BANK)
+        weight[banks] = np.repeat(table.unrated_bank, (3, 2, 1))[self._grade_by_pd[banks]]
+        mortgages = classes == names.MORTGAGE
+        ltv = self.facts.ltv[mortgages]
+        ltv[np.isnan(ltv)] = table.default_ltv
+        # Rounded, so that an 80% that arrives as 0.8000000000000002 stays in its band.
+        weight[mortgages] = np.array(table.mortgage)[np.searchsorted(table.mortgage_ltv, ltv.round(12))]
+        provisioned = table.provisions >= table.provisioned_from
+        weight[self.defaulted] = table.defaulted_provisioned if provisioned else table.defaulted
+        return weight
+
+    @cached_property
+    def standardised_exposure(self) -> Floats:
+        """Undrawn amounts at the regulator's conversion factors; defaulted loans net of provisions."""
+        table, facts = self.settings.standardised, self.facts
+        factor = np.where(self.asset_class == names.REVOLVING, table.cancellable_ccf, table.commitment_ccf)
+        converted = facts.drawn + factor * np.maximum(facts.limit - facts.drawn, 0)
+        exposure = np.where(np.isnan(converted), facts.exposure, converted)
+        return exposure * (1 - table.provisions * self.defaulted)
+
+    def assumptions(self) -> list[tuple[Message, int]]:
+        """Each assumption that touched a loan, with the number of loans."""
+        facts, settings, performing = self.facts, self.settings, ~self.defaulted
+        rated, has_turnover = self.wholesale & performing, ~np.isnan(self._sme_turnover)
+        floored = self._collateral_counts & (self.lgd > facts.lgd)
+        found: list[tuple[Message, Mask]] = [
+            (
+                Message(
+                    "without an asset class a loan counts as '{name}'", name=settings.default_asset_class
+                ),
+                (facts.asset_class == names.NOT_GIVEN)
+                & ("default_asset_class" not in settings.model_fields_set),
+            ),
+            (
+                Message("a missing maturity is {years:number1} years", years=settings.irb.default_maturity),
+                rated & np.isnan(facts.maturity),
+            ),
+            (Message("turnover is given in millions"), has_turnover & self._in_millions),
+            (
+                Message("turnover counts as euros, since the exchange rates have none for EUR"),
+                has_turnover & (self._euro is None),
+            ),
+            (
+                Message("collateral of no known kind has the LGD floor of an unsecured loan"),
+                floored & (facts.collateral_kind == names.UNKNOWN),
+            ),
+            (
+                Message("in the standardised approach an internal rating is the agency grade of its PD"),
+                rated & (facts.grade == names.UNKNOWN) & (settings.internal_ratings == "by-pd"),
+            ),
+            (
+                Message("an unrated bank's grade follows its PD"),
+                rated & (self._grade == names.UNRATED) & (self.asset_class == names.BANK),
+            ),
+            (
+                Message("a missing loan-to-value is {ltv:percent0}", ltv=settings.standardised.default_ltv),
+                performing & (self.asset_class == names.MORTGAGE) & np.isnan(facts.ltv),
+            ),
+            (
+                Message("only revolving limits can be cancelled at any time"),
+                facts.limit > facts.drawn,
+            ),
+            (
+                Message("defaulted loans have no provisions, and their LGD is the best estimate of the loss"),
+                self.defaulted & ("provisions" not in settings.standardised.model_fields_set),
+            ),
+        ]
+        return [(message, count) for message, loans in found if (count := np.count_nonzero(loans))]

@@ -166,7 +166,7 @@ def exact_ul(portfolio: Portfolio, moments: Moments) -> float:
         following = -power * hermite / np.sqrt(k + 1)
         times_factor = np.sqrt(k + 1) * following + np.sqrt(k) * before
         sectors = portfolio.by_sector(severity.mean * current - severity.cyclical * times_factor)
-        variance += sectors @ portfolio.correlation**k @ sectors
+        variance += float(sectors @ portfolio.correlation**k @ sectors)
         before, current = current, following
     return float(np.sqrt(max(variance, 0)))
 

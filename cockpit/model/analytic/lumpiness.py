@@ -1,0 +1,44 @@
+"""When single clients weigh too much for an approximation. benchmarks/methods.py measures the limits."""
+
+from cockpit.model.moments import Moments
+from cockpit.model.portfolio import Portfolio
+from cockpit.text import Message
+
+_MOST_UNSYSTEMATIC_SHARE = 0.4
+_MOST_SHARE_IF_SIZES_ARE_IGNORED = 0.1
+_MOST_CLIENT_LOSS_IN_ULS = 3.0
+# A rarer default lies beyond the highest confidence.
+_LEAST_PD = 1e-5
+
+
+def lumpiness_warning(
+    portfolio: Portfolio, moments: Moments, method: str, granularity: str
+) -> Message | None:
+    ul = moments.ul_one_factor if method == "one-factor" else moments.ul
+    if ul == 0:
+        return None
+    ignores_sizes = (method, granularity) in (
+        ("one-factor", "homogeneous"),
+        ("one-factor", "none"),
+        ("semi-analytic", "none"),
+    )
+    most = _MOST_SHARE_IF_SIZES_ARE_IGNORED if ignores_sizes else _MOST_UNSYSTEMATIC_SHARE
+    unsystematic_share = (moments.ul_unsystematic / ul) ** 2
+    if unsystematic_share > most:
+        return Message(
+            "The book is too lumpy for this approximation: single clients cause {share:percent0} of the "
+            "loss variance, and it holds up to about {most:percent0}. Use the simulation.",
+            share=unsystematic_share,
+            most=most,
+        )
+    # A large client with a low PD adds little variance and still sets the tail.
+    may_default = (portfolio.pd >= _LEAST_PD) & (portfolio.pd < 1)
+    largest = float((portfolio.severity.mean / portfolio.granules)[may_default].max(initial=0)) / ul
+    if largest > _MOST_CLIENT_LOSS_IN_ULS:
+        return Message(
+            "The book is too lumpy for this approximation: one client's default costs {largest:number1} "
+            "times the UL, and it holds up to about {most:count} times. Use the simulation.",
+            largest=largest,
+            most=_MOST_CLIENT_LOSS_IN_ULS,
+        )
+    return None

@@ -1,0 +1,92 @@
+"""Simulate the sector factors alone, and scale the systematic loss by the UL ratio."""
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import qmc
+
+from cockpit.model.analytic import granularity
+from cockpit.model.analytic.conditional import FACTOR_STEP, FACTORS, sector_means
+from cockpit.model.analytic.distributions import Sampled, Tabulated
+from cockpit.model.correlation import square_root
+from cockpit.model.moments import Moments
+from cockpit.model.portfolio import Floats, Portfolio
+
+_BATCHES = 16
+_SCENARIOS = 2048  # in a batch
+# A quarter of the scenarios each, in standard deviations: the centre, about 99.4% and about 99.997%.
+_JOINT_SHIFTS = (0.0, 2.5, 4.0)
+# The last quarter strikes the largest sectors singly: with low correlations that is how the tail arises.
+_SINGLE_SECTORS = 8
+_SINGLE_SHIFT = 3.5
+
+
+def semi_analytic(portfolio: Portfolio, moments: Moments, seed: int, *, adjusted: bool) -> Tabulated:
+    if adjusted:
+        granularity.require_systematic_risk(moments)
+    means, moving = sector_means(portfolio), moments.sector_ul > 0
+    if not moving.any():
+        return Tabulated.certain(float(moments.expected_loss.sum()))
+    correlation = portfolio.correlation[np.ix_(moving, moving)]
+    losses, weights = _systematic_losses(means[moving], correlation, seed)
+    losses += means[~moving, 0].sum()
+    if adjusted:
+        ul_systematic = moments.ul_systematic
+        if correlation.min() < 0:
+            # Opposed sectors cancel in √(uᵀρu), even to 0, but their losses do not.
+            deviations = losses - np.average(losses, weights=weights)
+            ul_systematic = max(ul_systematic, np.sqrt(np.average(deviations**2, weights=weights)))
+        defaulted = granularity.defaulted_loss(portfolio, moments)
+        # The floor keeps the ratio finite where sectors do cancel exactly.
+        ul_systematic = max(ul_systematic, 1e-9 * moments.ul_one_factor)
+        adjustment = granularity.ul_ratio(losses, defaulted, ul_systematic, moments.ul_unsystematic)
+        losses = granularity.adjusted_loss(losses, adjustment, defaulted, portfolio.exposure.sum())
+    return Sampled(losses, weights)
+
+
+def _systematic_losses(means: Floats, correlation: Floats, seed: int) -> tuple[Floats, Floats]:
+    """Losses and likelihood ratios, a row for each independently scrambled batch of Sobol points."""
+    bad, normal = np.searchsorted(FACTORS, [-3.0, 0.0])
+    rise = means[:, bad] - means[:, normal]
+    root = _root_along(correlation, rise)
+    shifts, counts = _shifts(root, rise)
+    offsets = np.repeat(shifts, counts, axis=0)
+    losses, weights = np.empty((2, _BATCHES, _SCENARIOS))
+    for batch, rng in enumerate(np.random.default_rng(seed).spawn(_BATCHES)):
+        # Half a step of the 30-bit lattice keeps the points off 0.
+        normals = ndtri(qmc.Sobol(len(root), rng=rng).random(_SCENARIOS) + 2.0**-31) + offsets
+        mixture = np.exp(normals @ shifts.T - (shifts**2).sum(axis=1) / 2) @ (counts / _SCENARIOS)
+        losses[batch], weights[batch] = _look_up(means, root @ normals.T), 1 / mixture
+    return losses, weights
+
+
+def _root_along(correlation: Floats, rise: Floats) -> Floats:
+    """R with R·Rᵀ = ρ, reflected so that the first and most even Sobol coordinate raises the loss fastest."""
+    root = square_root(correlation)
+    steepest = -root.T @ rise
+    mirror = steepest.copy()
+    mirror[0] -= np.linalg.norm(steepest)
+    length = np.linalg.norm(mirror)
+    if length <= 1e-9 * np.linalg.norm(steepest):
+        return root
+    mirror /= length
+    return root - 2 * np.outer(root @ mirror, mirror)
+
+
+def _shifts(root: Floats, rise: Floats) -> tuple[Floats, np.ndarray]:
+    """The mixture's centres, one a row, and the number of scenarios around each."""
+    joint = np.outer(_JOINT_SHIFTS, np.eye(1, len(root)))
+    largest = np.resize(np.argsort(-np.abs(rise), kind="stable"), _SINGLE_SECTORS)
+    single = -_SINGLE_SHIFT * np.sign(rise[largest, None]) * root[largest]
+    quarter = _SCENARIOS // 4
+    counts = np.repeat([quarter, quarter // _SINGLE_SECTORS], [len(joint), len(single)])
+    return np.vstack([joint, single]), counts
+
+
+def _look_up(means: Floats, factors: Floats) -> Floats:
+    """Σ g(x) over the sectors, for factors by sector and scenario, interpolated linearly."""
+    position = np.clip((factors - FACTORS[0]) / FACTOR_STEP, 0, len(FACTORS) - 1)
+    left = np.minimum(position.astype(np.int64), len(FACTORS) - 2)
+    position -= left
+    left += len(FACTORS) * np.arange(len(means))[:, None]
+    below = means.take(left)
+    return (below + position * (means.take(left + 1) - below)).sum(axis=0)

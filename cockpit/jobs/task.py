@@ -1,0 +1,40 @@
+"""What a kind of job is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from cockpit.discovery import discover
+from cockpit.model.portfolio import Progress, no_progress
+from cockpit.store import Store
+
+
+class Cancelled(BaseException):
+    """Raised by a job's `progress`. Like KeyboardInterrupt, it passes through `except Exception`."""
+
+
+@dataclass(frozen=True)
+class Context:
+    store: Store
+    user: str
+    progress: Progress = no_progress
+    threads: int | None = None
+    scheduler: str | None = None
+
+
+@dataclass(frozen=True)
+class Task:
+    """`run` returns something JSON can hold; an InputError becomes the job's faults.
+
+    An interrupted job starts again from the top, so `run` writes last, just after a call to `progress`.
+    """
+
+    kind: str
+    label: str  # marked for translation
+    run: Callable[[Context, dict[str, Any]], Any]
+
+
+@cache
+def known_tasks() -> dict[str, Task]:
+    return {task.kind: task for task in discover("cockpit.jobs.tasks", "TASK")}

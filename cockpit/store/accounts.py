@@ -1,0 +1,229 @@
+"""Who may use a shared installation, and as what. There is no default account."""
+
+import hashlib
+import secrets
+import unicodedata
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import IntEnum
+from functools import cache
+from typing import Any
+
+import sqlalchemy as sql
+from werkzeug.security import check_password_hash, generate_password_hash
+
+from cockpit.errors import InputError
+from cockpit.store.audit import record
+from cockpit.store.columns import now
+from cockpit.store.database import Database
+from cockpit.store.errors import NotFound
+from cockpit.store.schema import accounts, login_attempts, sessions
+from cockpit.text import Message
+
+SHORTEST_PASSWORD = 12
+LONGEST_NAME = 100
+PASSWORD_METHOD = "scrypt:32768:8:3"  # a hash names its method, so this can be raised
+THROTTLE_MINUTES = 15
+MOST_FAILURES_BY_NAME = 5
+MOST_FAILURES_BY_ADDRESS = 50
+
+
+class Role(IntEnum):
+    """Each role may do all that the ones before it may."""
+
+    VIEWER = 1
+    OFFICER = 2
+    MANAGER = 3
+    ADMINISTRATOR = 4
+
+    @property
+    def key(self) -> str:
+        """As stored, and as typed on the command line."""
+        return self.name.lower()
+
+
+@dataclass(frozen=True)
+class User:
+    name: str
+    role: Role
+
+
+@dataclass(frozen=True)
+class Account:
+    name: str
+    role: Role
+    single_sign_on: bool
+    disabled: bool
+    created: datetime
+
+
+class Throttled(InputError):
+    """Too many failed attempts to sign in."""
+
+
+def account_name(typed: str) -> str:
+    return unicodedata.normalize("NFKC", typed).strip().lower()
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+
+
+class Accounts:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, name: str, role: Role, password: str, user: str) -> None:
+        password_hash = _hashed(password)
+        with self._database.write(alone=True) as connection:
+            _insert(connection, name, role, user, password_hash=password_hash)
+
+    def set_password(self, name: str, password: str, user: str) -> None:
+        """Also signs the account out everywhere, and lifts its throttle."""
+        password_hash = _hashed(password)
+        with self._database.write(alone=True) as connection:
+            account = _local(existing_account(connection, name))
+            _update(connection, account, password_hash=password_hash)
+            connection.execute(sessions.delete().filter_by(account=account.name))
+            connection.execute(login_attempts.delete().filter_by(name_hash=digest(account.name)))
+            record(connection, user, "account.password", account.name)
+
+    def set_role(self, name: str, role: Role, user: str) -> None:
+        with self._database.write(alone=True) as connection:
+            account = _local(existing_account(connection, name))
+            if role != Role.ADMINISTRATOR:
+                _keep_an_administrator(connection, account)
+            _update(connection, account, role=role.key)
+            record(connection, user, "account.role", account.name, role=role.key)
+
+    def set_disabled(self, name: str, disabled: bool, user: str) -> None:
+        """Accounts are never deleted, so that a name in the audit trail always means the same person."""
+        with self._database.write(alone=True) as connection:
+            account = existing_account(connection, name)
+            if disabled:
+                _keep_an_administrator(connection, account)
+                connection.execute(sessions.delete().filter_by(account=account.name))
+            _update(connection, account, disabled=disabled)
+            record(connection, user, "account.disable" if disabled else "account.enable", account.name)
+
+    def check_password(self, name: str, password: str, address: str) -> User | None:
+        """Takes as long, and throttles alike, whether or not the account exists."""
+        name = account_name(name)
+        attempt = {"name_hash": digest(name), "address": address}
+        # An attempt counts as failed until it succeeds, so that parallel ones cannot pass the limit.
+        with self._database.write(alone=True) as connection:
+            _throttle(connection, **attempt)
+            connection.execute(login_attempts.insert().values(**attempt, at=now()))
+            row = connection.execute(sql.select(accounts).filter_by(name=name)).first()
+        stored = (row and row.password_hash) or _decoy_hash()
+        right = check_password_hash(stored, _normal(password))
+        with self._database.write() as connection:
+            if row is None:
+                return None  # not audited: it may be a password typed into the wrong field
+            if not right or row.disabled:
+                record(connection, name, "login.fail", address)
+                return None
+            connection.execute(login_attempts.delete().filter_by(name_hash=digest(name)))
+        return User(name, Role[row.role.upper()])
+
+    def recognise(self, identity: str, name: str, role: Role | None) -> User | None:
+        """The account for a single sign-on identity, with the role that the provider gives it today."""
+        with self._database.write(alone=True) as connection:
+            row = connection.execute(sql.select(accounts).filter_by(identity=identity)).first()
+            if role is None or (row and row.disabled):
+                if row:
+                    connection.execute(sessions.delete().filter_by(account=row.name))
+                record(connection, row.name if row else account_name(name), "login.fail", "single sign-on")
+                return None
+            if row is None:
+                return User(_insert(connection, name, role, account_name(name), identity=identity), role)
+            if row.role != role.key:
+                _update(connection, _account(row), role=role.key)
+                record(connection, row.name, "account.role", row.name, role=role.key)
+            return User(row.name, role)
+
+    def list(self) -> list[Account]:
+        with self._database.read() as connection:
+            found = [_account(row) for row in connection.execute(sql.select(accounts))]
+        return sorted(found, key=lambda account: account.name)
+
+
+def existing_account(connection: sql.Connection, name: str) -> Account:
+    if row := connection.execute(sql.select(accounts).filter_by(name=account_name(name))).first():
+        return _account(row)
+    raise NotFound(Message("There is no account '{name}'.", name=name), Message("Check the spelling."))
+
+
+def _account(row: sql.Row[Any]) -> Account:
+    return Account(row.name, Role[row.role.upper()], row.identity is not None, row.disabled, row.created)
+
+
+def _insert(connection: sql.Connection, typed: str, role: Role, user: str, **credential: str) -> str:
+    name = account_name(typed)
+    if not name or len(name) > LONGEST_NAME or not name.isprintable():
+        raise InputError(
+            Message("The name is empty or too long."),
+            Message("Enter 1 to {n:count} characters.", n=LONGEST_NAME),
+        )
+    if connection.scalar(sql.select(accounts.c.name).filter_by(name=name)):
+        raise InputError(
+            Message("There is already an account '{name}'.", name=name), Message("Choose another name.")
+        )
+    values = {"name": name, "role": role.key, "disabled": False, "created": now()}
+    connection.execute(accounts.insert().values(values | credential))
+    record(connection, user, "account.add", name, role=role.key)
+    return name
+
+
+def _update(connection: sql.Connection, account: Account, **values: Any) -> None:
+    connection.execute(accounts.update().filter_by(name=account.name).values(values))
+
+
+def _local(account: Account) -> Account:
+    if account.single_sign_on:
+        raise InputError(
+            Message("'{name}' signs in by single sign-on.", name=account.name),
+            Message("Change the password or role at the identity provider."),
+        )
+    return account
+
+
+def _keep_an_administrator(connection: sql.Connection, leaving: Account) -> None:
+    query = sql.select(accounts.c.name).filter_by(role=Role.ADMINISTRATOR.key, disabled=False)
+    if connection.scalars(query).all() == [leaving.name]:
+        raise InputError(
+            Message("'{name}' is the only administrator.", name=leaving.name),
+            Message("Make someone else an administrator first."),
+        )
+
+
+def _throttle(connection: sql.Connection, name_hash: str, address: str) -> None:
+    start = now() - timedelta(minutes=THROTTLE_MINUTES)
+    connection.execute(login_attempts.delete().where(login_attempts.c.at < start))
+    count = sql.select(sql.func.count()).select_from(login_attempts)
+    if (
+        connection.execute(count.filter_by(name_hash=name_hash)).scalar_one() >= MOST_FAILURES_BY_NAME
+        or connection.execute(count.filter_by(address=address)).scalar_one() >= MOST_FAILURES_BY_ADDRESS
+    ):
+        raise Throttled(
+            Message("There have been too many failed attempts."),
+            Message("Try again in {n:count} minutes.", n=THROTTLE_MINUTES),
+        )
+
+
+def _normal(password: str) -> str:
+    return unicodedata.normalize("NFKC", password.encode(errors="replace").decode())
+
+
+def _hashed(password: str) -> str:
+    if len(password) < SHORTEST_PASSWORD:
+        raise InputError(
+            Message("The password is too short."),
+            Message("Use at least {n:count} characters.", n=SHORTEST_PASSWORD),
+        )
+    return generate_password_hash(_normal(password), PASSWORD_METHOD)
+
+
+@cache
+def _decoy_hash() -> str:
+    return _hashed(secrets.token_hex(32))

@@ -1,0 +1,181 @@
+"""Stored runs, and which of them is published."""
+
+import io
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import IO
+
+import sqlalchemy as sql
+
+from cockpit.core.run import Run
+from cockpit.errors import InputError
+from cockpit.store.audit import record
+from cockpit.store.chunks import read_chunks, write_chunks
+from cockpit.store.columns import now
+from cockpit.store.database import Database
+from cockpit.store.errors import Conflict, NotFound, StoreUnavailable
+from cockpit.store.run_format import read_parts, write_parts
+from cockpit.store.schema import documents, publications, run_chunks, runs
+from cockpit.text import Message
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    id: str
+    created: datetime
+    created_by: str
+    version: str
+    book_name: str
+    as_of: date | None
+    method: str
+    confidence: float
+    currency: str
+    loans: int
+    exposure: float
+    expected_loss: float
+    ul: float
+    var: float
+    es: float
+    # When it was last published, even if another has replaced it since. None for a draft.
+    published: datetime | None
+    published_by: str | None
+
+
+_other = publications.alias()
+_LAST_PUBLICATION = sql.select(sql.func.max(_other.c.id)).where(_other.c.run_id == runs.c.id)
+_COLUMNS = sql.select(runs, publications.c.published, publications.c.published_by)
+_SUMMARIES = _COLUMNS.outerjoin_from(
+    runs, publications, publications.c.id == _LAST_PUBLICATION.correlate(runs).scalar_subquery()
+).order_by(runs.c.created.desc(), runs.c.id)
+_PUBLISHED = _COLUMNS.join_from(publications, runs).order_by(publications.c.id.desc()).limit(1)
+
+
+class Runs:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def save(self, run: Run, user: str) -> str:
+        """Store a draft, whole or not at all. Returns its id."""
+        results, info = run.results, run.book.info
+        summary = {
+            "id": run.id, "created": run.created, "created_by": user, "version": run.version,
+            "book_name": info.name, "as_of": info.as_of, "method": run.parameters.model.method,
+            "confidence": results.level.confidence, "currency": results.tables.currency,
+            "loans": results.loans, "exposure": results.exposure, "expected_loss": results.expected_loss,
+            "ul": results.ul, "var": results.level.var, "es": results.level.es,
+        }  # fmt: skip
+        with ExitStack() as stack:
+            try:
+                # Encoded first, so that other writers wait only for the copying.
+                parts = [(name, stack.enter_context(file)) for name, file in write_parts(run)]
+            except OSError as error:
+                raise StoreUnavailable(
+                    Message("A temporary file could not be written ({reason}).", reason=str(error)),
+                    Message("Free some disk space and try again."),
+                ) from None
+            with self._database.write() as connection:
+                if _summary(connection, _SUMMARIES.where(runs.c.id == run.id)):
+                    return run.id
+                connection.execute(runs.insert(), summary)
+                for name, file in parts:
+                    write_chunks(connection, run_chunks, file, run_id=run.id, part=name)
+                record(connection, user, "run.save", run.id, book=info.name, source=info.source)
+        return run.id
+
+    def load(self, run_id: str) -> Run:
+        with self._database.snapshot() as connection:
+            existing(connection, run_id)
+
+            def part(name: str) -> IO[bytes]:
+                buffer = io.BytesIO()
+                buffer.writelines(read_chunks(connection, run_chunks, run_id=run_id, part=name))
+                buffer.seek(0)
+                return buffer
+
+            try:
+                return read_parts(part)
+            except (OSError, ValueError, EOFError) as error:
+                raise InputError(
+                    Message("The stored run {run} is damaged.", run=run_id),
+                    Message("Restore a backup, or compute the book again."),
+                ) from error
+
+    def summary(self, run_id: str) -> RunSummary | None:
+        with self._database.read() as connection:
+            return _summary(connection, _SUMMARIES.where(runs.c.id == run_id))
+
+    def published(self) -> RunSummary | None:
+        with self._database.read() as connection:
+            return _summary(connection, _PUBLISHED)
+
+    def previous(self) -> RunSummary | None:
+        """The run that was published before the present one."""
+        with self._database.snapshot() as connection:
+            present = _summary(connection, _PUBLISHED)
+            return present and _summary(connection, _PUBLISHED.where(runs.c.id != present.id))
+
+    def publish(self, run_id: str, user: str, *, replacing: str | None = None) -> None:
+        """`replacing` is the published run that the user saw ("" for none); a Conflict if it has changed."""
+        with self._database.write(alone=True) as connection:
+            run = existing(connection, run_id)
+            present = _summary(connection, _PUBLISHED)
+            if present and present.id == run_id:
+                return
+            if present and replacing is not None and present.id != replacing:
+                raise Conflict(
+                    Message(
+                        "{user} has published run {run} in the meantime.",
+                        user=present.published_by, run=present.id,
+                    ),
+                    Message("Look at it, and publish again if yours should replace it."),
+                )  # fmt: skip
+            publication = {"run_id": run_id, "published": now(), "published_by": user}
+            connection.execute(publications.insert(), publication)
+            replaced = {"replaces": present.id} if present else {}
+            record(connection, user, "run.publish", run_id, book=run.book_name, **replaced)
+
+    def delete(self, run_id: str, user: str) -> None:
+        """With its studies. The published run stays, and so does one that a saved quote rests on."""
+        with self._database.write(alone=True) as connection:
+            run = existing(connection, run_id)
+            present = _summary(connection, _PUBLISHED)
+            if present and present.id == run_id:
+                raise InputError(
+                    Message("Run {run} is published and cannot be deleted.", run=run_id),
+                    Message("Publish another run first."),
+                )
+            if holders := connection.scalar(sql.select(sql.func.count()).where(documents.c.run_id == run_id)):
+                raise InputError(
+                    Message("Run {run} is kept for its saved quotes ({n:count}).", run=run_id, n=holders),
+                    Message("Delete those first."),
+                )
+            connection.execute(runs.delete().where(runs.c.id == run_id))
+            record(connection, user, "run.delete", run_id, book=run.book_name)
+
+    def expendable(self, before: datetime) -> Sequence[RunSummary]:
+        """Older runs, but for the published one, the one to go back to, and those with saved quotes."""
+        kept = {run.id for run in (self.published(), self.previous()) if run}
+        held = sql.exists().where(documents.c.run_id == runs.c.id)
+        with self._database.read() as connection:
+            rows = connection.execute(_SUMMARIES.where(runs.c.created < before, ~held))
+            return [RunSummary(*row) for row in rows if row.id not in kept]
+
+    def list(self) -> list[RunSummary]:
+        """Newest first."""
+        with self._database.read() as connection:
+            return [RunSummary(*row) for row in connection.execute(_SUMMARIES)]
+
+
+def existing(connection: sql.Connection, run_id: str) -> RunSummary:
+    if found := _summary(connection, _SUMMARIES.where(runs.c.id == run_id)):
+        return found
+    raise NotFound(
+        Message("There is no run {run}.", run=run_id), Message("It may have been deleted. Choose another.")
+    )
+
+
+def _summary(connection: sql.Connection, query: sql.Executable) -> RunSummary | None:
+    row = connection.execute(query).first()
+    return RunSummary(*row) if row else None

@@ -1,0 +1,109 @@
+"""Secrets that stand for an account: a browser's session, or a program's API token. Only hashes are kept."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import sqlalchemy as sql
+
+from cockpit.errors import InputError
+from cockpit.store import schema
+from cockpit.store.accounts import Role, User, digest, existing_account
+from cockpit.store.audit import record
+from cockpit.store.columns import now
+from cockpit.store.database import Database
+from cockpit.store.errors import NotFound
+from cockpit.store.schema import accounts, sessions, tokens
+from cockpit.text import Message
+
+SESSION_LENGTH = timedelta(hours=12)
+MOST_DAYS = 3650
+
+
+@dataclass(frozen=True)
+class Token:
+    id: str
+    label: str
+    account: str
+    created: datetime
+    expires: datetime | None
+
+
+def _owner_query(table: sql.Table) -> sql.Executable:
+    unexpired = table.c.expires.is_(None) | (table.c.expires > sql.bindparam("now"))
+    return (
+        sql.select(accounts.c.name, accounts.c.role)
+        .join(table)
+        .where(table.c.secret_hash == sql.bindparam("hash"), unexpired, ~accounts.c.disabled)
+    )
+
+
+_SESSION_OWNER, _TOKEN_OWNER = _owner_query(sessions), _owner_query(tokens)
+
+
+class Tokens:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def create(self, name: str, label: str, user: str, *, days: int | None = None) -> str:
+        """An API token with the account's role. This is the only time that it is known."""
+        if days is not None and not 1 <= days <= MOST_DAYS:
+            raise InputError(
+                Message("{value} is out of range.", value=days),
+                Message("Enter 1 to {n:count} days.", n=MOST_DAYS),
+            )
+        secret, token_id = "cockpit_" + secrets.token_urlsafe(32), secrets.token_hex(4)
+        expires = now() + timedelta(days=days) if days else None
+        with self._database.write() as connection:
+            account = existing_account(connection, name).name
+            values = {"id": token_id, "label": label, "account": account, "expires": expires}
+            connection.execute(tokens.insert().values(**values, secret_hash=digest(secret), created=now()))
+            record(connection, user, "token.create", token_id, account=account, label=label)
+        return secret
+
+    def revoke(self, token_id: str, user: str) -> None:
+        with self._database.write() as connection:
+            if not connection.execute(tokens.delete().filter_by(id=token_id)).rowcount:
+                raise NotFound(
+                    Message("There is no token {token}.", token=token_id), Message("Check the spelling.")
+                )
+            record(connection, user, "token.revoke", token_id)
+
+    def owner(self, secret: str) -> User | None:
+        return self._owner(_TOKEN_OWNER, secret)
+
+    def start_session(self, name: str, address: str) -> str:
+        secret = secrets.token_urlsafe(32)
+        with self._database.write() as connection:
+            connection.execute(sessions.delete().where(sessions.c.expires < now()))
+            values = {"secret_hash": digest(secret), "account": name, "expires": now() + SESSION_LENGTH}
+            connection.execute(sessions.insert().values(values))
+            record(connection, name, "login.succeed", address)
+        return secret
+
+    def session_owner(self, secret: str) -> User | None:
+        """Asked on every request, so that a changed role or a disabled account takes effect at once."""
+        return self._owner(_SESSION_OWNER, secret)
+
+    def end_session(self, secret: str) -> None:
+        with self._database.write() as connection:
+            connection.execute(sessions.delete().filter_by(secret_hash=digest(secret)))
+
+    def signing_key(self) -> str:
+        """For cookies: random, and the same in every server process on this database."""
+        query = sql.select(schema.secrets.c.value).filter_by(name="cookies")
+        with self._database.write(alone=True) as connection:
+            if (key := connection.scalar(query)) is None:
+                key = secrets.token_hex(32)
+                connection.execute(schema.secrets.insert().values(name="cookies", value=key))
+        return str(key)
+
+    def _owner(self, query: sql.Executable, secret: str) -> User | None:
+        with self._database.read() as connection:
+            row = connection.execute(query, {"hash": digest(secret), "now": now()}).first()
+        return User(row.name, Role[row.role.upper()]) if row else None
+
+    def list(self) -> list[Token]:
+        query = sql.select(*tokens.c["id", "label", "account", "created", "expires"])
+        with self._database.read() as connection:
+            return [Token(*row) for row in connection.execute(query.order_by(tokens.c.created))]

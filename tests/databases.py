@@ -101,3 +101,8 @@ def database_url(request, tmp_path):
 def empty_store(database_url):
     with Store.open(database_url) as store:
         yield store
+
+
+@pytest.fixture
+def quick_hashes(monkeypatch):
+    monkeypatch.setattr("cockpit.store.accounts.PASSWORD_METHOD", "scrypt:16:1:1")

@@ -6,6 +6,10 @@ from typing import Any
 
 
 class _WithoutValues(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        record.exc_text = None  # another handler's text is cached here
+        return super().format(record)
+
     def formatException(self, details: Any) -> str:
         lines: list[str] = []
         error, seen = details[1], set()

@@ -1,0 +1,84 @@
+"""What all models share: a default curve, a rate curve, and the bonds that the two price.
+
+Time is in years. Rates, hazards and spreads are a year and continuously compounded.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cockpit.borrower import checks
+from cockpit.model.portfolio import Floats
+from cockpit.text import Message
+
+# The probability of default up to each term.
+DefaultCurve = Callable[[ArrayLike], Floats]
+
+
+def floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=np.float64)
+
+
+def integral(ends: tuple[float, ...], levels: tuple[float, ...], years: ArrayLike) -> Floats:
+    """From 0, of the step function that is levels[i] up to ends[i] and keeps its last level for ever."""
+    starts = np.array([0, *ends[:-1]])
+    lengths = np.append(np.diff(starts), np.inf)
+    return np.clip(floats(years)[..., None] - starts, 0, lengths) @ floats(levels)
+
+
+@dataclass(frozen=True)
+class RateCurve:
+    """Risk-free forward rates, constant up to each term."""
+
+    terms: tuple[float, ...]
+    forwards: tuple[float, ...]
+
+    @classmethod
+    def flat(cls, rate: float) -> Self:
+        checks.risk_free_rate(rate)
+        return cls((1.0,), (rate,))
+
+    @classmethod
+    def of_zero_rates(cls, rates: Mapping[float, float]) -> Self:
+        for term, rate in rates.items():
+            checks.positive(term, Message("The term"), "rate_curve", checks.LONGEST_TERM)
+            checks.risk_free_rate(rate, "rate_curve")
+        terms = sorted(rates)
+        forwards = np.diff([0, *(term * rates[term] for term in terms)]) / np.diff([0, *terms])
+        return cls(tuple(terms), tuple(forwards.tolist()))
+
+    def discount(self, years: ArrayLike) -> Floats:
+        return np.exp(-integral(self.terms, self.forwards, years))
+
+    def zero_rate(self, years: float) -> float:
+        return float(integral(self.terms, self.forwards, years)) / years
+
+
+def payment_dates(years: float, a_year: int = 1) -> Floats:
+    """Counted back from the end, so a broken period comes first."""
+    return years - np.arange(max(math.ceil(years * a_year - 1e-9), 1))[::-1] / a_year
+
+
+def zero_bond_spread(pd: float, recovery: float, years: float) -> float:
+    """−ln(1 − PD·(1 − recovery))/T, with the recovery paid at maturity."""
+    return -math.log1p(-pd * (1 - recovery)) / years
+
+
+def bond_price(
+    curve: DefaultCurve, rates: RateCurve, years: float, recovery: float, coupon: float = 0.0
+) -> float:
+    """The clean price of a face value of 1 with yearly coupons. Recovery is of the face, at maturity."""
+    dates = payment_dates(years)
+    survival, discount = 1 - curve(dates), rates.discount(dates)
+    principal = discount[-1] * (recovery + (1 - recovery) * survival[-1])
+    return float(principal + coupon * (discount @ survival - (1 - dates[0])))
+
+
+def having_survived(curve: DefaultCurve, elapsed: float) -> DefaultCurve:
+    """The curve seen `elapsed` years after its start: (F(t + T) − F(t))/(1 − F(t))."""
+    past = min(float(curve(elapsed)), 1 - 1e-15)
+    return lambda years: np.clip((curve(floats(years) + elapsed) - past) / (1 - past), 0, 1)

@@ -79,6 +79,19 @@ class TermStructure:
         return self.chain.hazard(one_year_pd, years) if self.chain else cumulative_hazard(one_year_pd) * years
 
 
+def horizon_pd(one_year_pd: Floats, parameters: Parameters, tables: Tables) -> tuple[Floats, list[Message]]:
+    """PDs over the run's horizon, with what the run should say about them and about its matrix."""
+    terms, years = TermStructure.of(parameters, tables), parameters.model.horizon
+    if years == 1:
+        return one_year_pd.copy(), list(terms.notices) if terms.chain else []
+    notice = Message(
+        "The horizon is {years:number} years. Losses and economic capital cover all of it, as if every loan "
+        "were renewed until then; regulatory capital stays at one year.",
+        years=years,
+    )
+    return terms.cumulative_pd(one_year_pd, years), [notice, *terms.notices]
+
+
 def _mismatches(chain: Chain, scale: dict[str, float]) -> list[Message]:
     by_key = {name_key(name): pd for name, pd in scale.items()}
     apart = [

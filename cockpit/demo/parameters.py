@@ -15,6 +15,7 @@ _LIMITS = [
     {"column": "sector", "value": "Construction", "measure": "capital", "amount": 90e6},
     {"column": "rating", "value": "R9", "amount": 150e6},
 ]
+_SPREADS = (0.003, 0.004, 0.0055, 0.0075, 0.0105, 0.015, 0.023, 0.037, 0.065)
 
 
 def demo_parameters(quarters_back: int = 0) -> Parameters:
@@ -37,8 +38,23 @@ def demo_parameters(quarters_back: int = 0) -> Parameters:
         "exchange_rates": {"EUR": 0.93, "USD": 0.8},
         "limits": _LIMITS,
         "regulatory": {"tier1": 1050e6},
+        "migration": _migration(ratings),
     }
     return Parameters.from_dict(tables)
+
+
+def _migration(ratings: dict[str, float]) -> dict[str, Any]:
+    """A synthetic matrix with the scale's PDs. Each further notch is a quarter as likely as the last."""
+    names = [name for name, pd in ratings.items() if pd < 1]
+    matrix = {}
+    for start, name in enumerate(names):
+        line = {
+            other: round((0.08 if end > start else 0.06) / 4 ** (abs(end - start) - 1), 6)
+            for end, other in enumerate(names)
+        }
+        line |= {name: 0, "D": ratings[name]}
+        matrix[name] = line | {name: round(1 - sum(line.values()), 6)}
+    return {"discount_rate": 0.009, "spreads": dict(zip(names, _SPREADS, strict=True)), "matrix": matrix}
 
 
 def _correlations() -> list[tuple[str, str, float]]:

@@ -1,8 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.linalg import expm
 
+from cockpit.core.book import Book
 from cockpit.core.parameters import Parameters
+from cockpit.core.resolve import portfolio_of, resolve
 from cockpit.core.term_structure import TermStructure
 from cockpit.errors import InputError
 from tests.matrices import RATINGS, lines, schierenbeck, standard_and_poors
@@ -128,3 +131,14 @@ def test_the_level_pd_pays_for_the_lifetime_loss():
 
 def test_a_scale_that_differs_from_the_matrix_is_reported():
     assert "BBB 0.25% against 0.18%" in said(structure(standard_and_poors(), {"BBB": 0.0025, "BB": 0.0106}))
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"), [({}, 1 - 0.998**3), ({"migration": {"matrix": schierenbeck()}}, 0.00848)]
+)
+def test_a_run_takes_its_pds_over_its_horizon(tables, expected):
+    book = Book(pd.DataFrame({"client": ["a", "b"], "pd": [0.002, 1.0], "exposure": [1.0, 1.0]}))
+    resolved = resolve(book, Parameters.from_dict({"model": {"horizon": 3}, **tables}))
+    assert portfolio_of(resolved.loans, resolved.tables).pd == pytest.approx([expected, 1], abs=5e-7)
+    assert resolved.loans["pd"].tolist() == [0.002, 1]
+    assert "horizon is 3.00 years" in said(resolved)

@@ -12,6 +12,7 @@ from cockpit.core.resolve.clients import order_by_client, settle_conflicts
 from cockpit.core.resolve.lookups import resolve_collateral, resolve_ratings, resolve_sectors
 from cockpit.core.resolve.worksheet import Worksheet
 from cockpit.core.tables import Tables, correlation_matrix
+from cockpit.core.term_structure import horizon_pd
 from cockpit.model.portfolio import Portfolio
 from cockpit.text import Message
 
@@ -44,7 +45,6 @@ def resolve(book: Book, parameters: Parameters) -> Resolved:
     settle_conflicts(sheet)
     sheet.raise_faults()
     matrix, notices = correlation_matrix(parameters, list(sectors))
-    sheet.loans["horizon_pd"] = sheet.loans["pd"]
     tables = Tables(
         currency=currency,
         ratings=ratings,
@@ -52,7 +52,8 @@ def resolve(book: Book, parameters: Parameters) -> Resolved:
         sectors=sectors,
         correlation=matrix.tolist(),
     )
-    return Resolved(sheet.loans, tables, (*sheet.notices, *notices))
+    sheet.loans["horizon_pd"], on_horizon = horizon_pd(sheet.numbers("pd"), parameters, tables)
+    return Resolved(sheet.loans, tables, (*sheet.notices, *notices, *on_horizon))
 
 
 def portfolio_of(loans: pd.DataFrame, tables: Tables) -> Portfolio:

@@ -1,0 +1,90 @@
+"""Clients sorted into cells, so that p(x) is computed for a few nodes and not for every client.
+
+A cell holds one sector's clients of one PD, and has one node. Where clients have PDs of their own, a cell is
+a narrow band of PDs with four nodes, and a client's p(x) is the cubic through them: off by less than 10⁻⁶.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cockpit.model.moments import default_threshold
+from cockpit.model.portfolio import Floats, Indices, Portfolio
+from cockpit.model.simulation.copula import Copula
+
+BAND_NODES = 4
+_NODE_PLACES = np.array([0.0, 0.25, 0.75, 1.0])  # Chebyshev's, with both ends
+_BAND_WIDTH = 0.2  # in standard deviations of a client's own risk
+
+
+class Cells(NamedTuple):
+    """A node's p(x) is Φ(threshold·scale − loading·x): both are already divided by √(1−w²)."""
+
+    # By member: the clients that can default, in the order of their cells.
+    client: Indices
+    basis: np.ndarray  # the weights of its cell's nodes, in single precision
+    # By cell; the two `first_` arrays have one more entry.
+    first_member: Indices
+    first_node: Indices
+    sector: Indices
+    # By node, ascending within a cell.
+    node_threshold: Floats
+    # By client.
+    threshold: Floats
+    # By sector.
+    loading: Floats
+
+
+def own_risk(sensitivity: Floats) -> Floats:
+    return np.sqrt(1 - sensitivity**2)
+
+
+def cells_of(portfolio: Portfolio, copula: Copula) -> Cells:
+    own = own_risk(portfolio.client_sensitivity)
+    threshold = copula.threshold(portfolio.pd) / own
+    client = np.flatnonzero(portfolio.pd > 0)
+    client = client[np.lexsort((portfolio.pd[client], portfolio.sector[client]))]
+    sector, pd, place = portfolio.sector[client], portfolio.pd[client], threshold[client]
+
+    # The t-copula spreads thresholds further apart.
+    width = _BAND_WIDTH / (1 + 4 / (copula.dof or np.inf))
+    opens_band = _changes(sector) | _changes(np.floor(default_threshold(pd) / own[client] / width))
+    opens_pd = opens_band | _changes(place)
+    band = np.cumsum(opens_band) - 1
+    banded = (np.bincount(band, opens_pd) > BAND_NODES)[band]
+    opens_cell = np.where(banded, opens_band, opens_pd)
+
+    first_member = np.append(np.flatnonzero(opens_cell), len(client))
+    starts, cell = first_member[:-1], np.cumsum(opens_cell) - 1
+    low, span = place[starts], place[first_member[1:] - 1] - place[starts]
+    nodes = np.where(banded[starts], BAND_NODES, 1)
+    node_threshold = (low[:, None] + span[:, None] * _NODE_PLACES)[np.arange(BAND_NODES) < nodes[:, None]]
+    basis = np.zeros((len(client), BAND_NODES), np.float32)
+    basis[:, 0] = 1
+    basis[banded] = _lagrange((place - low[cell])[banded] / span[cell][banded])
+    return Cells(
+        client, basis, first_member, np.append(0, np.cumsum(nodes)), sector[starts], node_threshold,
+        threshold, portfolio.sensitivity / own_risk(portfolio.sensitivity),
+    )  # fmt: skip
+
+
+def by_node(cells: Cells, client_values: Floats) -> Floats:
+    """Spreads amounts over nodes so that Σ amount·p(x) stays the same."""
+    first = np.repeat(cells.first_node[:-1], np.diff(cells.first_member))
+    values, size = client_values[cells.client], len(cells.node_threshold)
+    total = np.zeros(size + BAND_NODES)
+    for node in range(BAND_NODES):
+        total += np.bincount(first + node, values * cells.basis[:, node], len(total))
+    return total[:size]
+
+
+def _changes(values: np.ndarray) -> np.ndarray:
+    return np.append(True, values[1:] != values[:-1])[: len(values)]
+
+
+def _lagrange(position: Floats) -> Floats:
+    basis = np.ones((BAND_NODES, len(position)))
+    for node, place in enumerate(_NODE_PLACES):
+        for other in np.delete(_NODE_PLACES, node):
+            basis[node] *= (position - other) / (place - other)
+    return basis.T

@@ -1,0 +1,230 @@
+"""Each loan's contribution to ES: its mean loss over the tail.
+
+Counting a client's defaults in the tail would be noisy. Instead every scenario is asked: how likely is this
+client's default here, and would the loss then be in the tail? That is E[p(X)·ℓ·1{L₋ + ℓ in the tail}], with ℓ
+the client's loss on default and L₋ the loss of all others. For a tracked client L₋ is known. For a small one
+the scenario's loss stands in: with probability p it holds the default already, and otherwise ℓ is added.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cockpit.model.moments import share
+from cockpit.model.portfolio import Floats, Indices, Portfolio
+from cockpit.model.simulation.cells import BAND_NODES, Cells
+from cockpit.model.simulation.compiled import inlined, kernel
+from cockpit.model.simulation.default_mode import DefaultMode
+from cockpit.model.simulation.lgd import FRYE_JACOBS, Lgd, client_loss, loan_moments
+from cockpit.model.simulation.normal import normal_cdf
+from cockpit.model.simulation.pools import add_pools, pools_of
+from cockpit.model.simulation.scenarios import Scenarios, Tail
+
+# Sums over scenarios of weight·p(x) times: 1, x, x², scale, x·scale; then p(x), or a tracked client's loss.
+_SUMS = 6
+_STEPS = 40  # of the grid of losses on default, each √2 times the one before
+
+
+class _Near(NamedTuple):
+    """The scenarios that a small client's default could lift into the tail, the worst first."""
+
+    weight: Floats
+    scale: np.ndarray
+    ends: Indices  # by grid point: how many are beyond VaR after adding that loss
+    reached: int  # how many are at or beyond VaR
+    atom_share: float
+    grid: Floats  # 0, then ascending
+
+
+def es_contributions(
+    portfolio: Portfolio, model: DefaultMode, large_pools: Indices, scenarios: Scenarios, confidence: float,
+    mapped: Callable[..., Iterable[Any]],
+) -> Floats:  # fmt: skip
+    """By loan. They are scaled to add up to ES exactly, which moves them by about ES's standard error."""
+    tail, lgd, tracked = scenarios.tail(confidence), model.lgd, model.tracked.client
+    # By client: the sums over "defaults, and the loss is in the tail", and the density of that at VaR.
+    sums, density = np.zeros((len(portfolio.pd), _SUMS)), np.zeros(len(portfolio.pd))
+    _small(portfolio, model, large_pools, scenarios, tail, mapped, sums, density)
+
+    def track(rank: int) -> None:
+        x, defaults = scenarios.factors[model.tracked.sector[rank]], scenarios.details["defaults"][rank]
+        _tracked_sums(
+            lgd, tracked[rank], x, scenarios.scale, scenarios.loss, scenarios.weight, defaults,
+            tail.var, tail.tolerance, tail.atom_share, sums[tracked[rank]],
+        )  # fmt: skip
+
+    list(mapped(track, range(len(tracked))))
+    mean, variance = np.empty(len(portfolio.client)), np.empty(len(portfolio.client))
+    _loan_means(lgd, sums, mean, variance)
+    # An LGD's own noise is high where it tips a scenario into the tail.
+    result = mean + variance * density[portfolio.client]
+    if len(tracked):
+        rest = np.zeros(len(density))
+        rest[tracked] = sums[tracked, -1] - portfolio.by_client(mean)[tracked]
+        key = np.where(portfolio.by_client(variance)[portfolio.client] > 0, variance, np.abs(mean))
+        result += rest[portfolio.client] * share(key, portfolio.by_client(key)[portfolio.client])
+
+    def count(pool: int) -> float:
+        loss = np.zeros(scenarios.count)
+        add_pools(
+            pools_of(portfolio, np.array([pool])),
+            lgd,
+            model.keys[2],
+            0,
+            scenarios.factors,
+            scenarios.scale,
+            loss,
+        )
+        return float((loss * scenarios.weight * tail.share(scenarios.loss)).sum())
+
+    result[lgd.first_loan[large_pools]] = list(mapped(count, large_pools))
+    result /= 1 - confidence
+    # What is lost for certain has no noise to correct.
+    certain = (portfolio.pd[portfolio.client] >= 1) & (lgd.spread == 0) & (lgd.kind != FRYE_JACOBS)
+    result[certain] = lgd.amount[certain]
+    noisy = np.where(certain, 0, np.abs(result))
+    return result + (scenarios.level(confidence).es - result.sum()) * share(noisy, noisy.sum())
+
+
+def _small(
+    portfolio: Portfolio, model: DefaultMode, large_pools: Indices, scenarios: Scenarios, tail: Tail,
+    mapped: Callable[..., Iterable[Any]], sums: Floats, density: Floats,
+) -> None:  # fmt: skip
+    cells, lgd = model.cells, model.lgd
+    size = (np.abs(lgd.mean) + 3 * np.abs(lgd.cyclical) + np.sqrt(lgd.variance)) / portfolio.granules
+    size[model.tracked.client] = size[large_pools] = size[portfolio.pd == 0] = 0
+    if not size.any():
+        return
+    grid = np.append(0, size.max() * 2 ** (np.arange(2 - _STEPS, 1) / 2))
+    ends = np.array(
+        [tail.above] + [max(scenarios.count_above(tail.var - loss), tail.reached) for loss in grid[1:]]
+    )
+    chosen = scenarios.order[: ends[-1]]
+    near = _Near(scenarios.weight[chosen], scenarios.scale[chosen], ends, tail.reached, tail.atom_share, grid)
+    granules = np.where(size > 0, portfolio.granules, 0.0)
+
+    def one_sector(sector: int) -> None:
+        begin, end = np.searchsorted(cells.sector, [sector, sector + 1])
+        x, table = scenarios.factors[sector][chosen], np.empty((BAND_NODES, _STEPS, _SUMS))
+        _small_sums(cells, lgd, granules, begin, end, near, x, table, sums, density)
+
+    list(mapped(one_sector, np.unique(cells.sector)))
+
+
+@kernel
+def _small_sums(
+    cells: Cells, lgd: Lgd, granules: Floats, begin: int, end: int, near: _Near, x: np.ndarray,
+    table: Floats, sums: Floats, density: Floats,
+) -> None:  # fmt: skip
+    for cell in range(begin, end):
+        nodes = cells.first_node[cell + 1] - cells.first_node[cell]
+        for node in range(nodes):
+            threshold = cells.node_threshold[cells.first_node[cell] + node]
+            _tabulate(threshold, cells.loading[cells.sector[cell]], near, x, table[node])
+        for member in range(cells.first_member[cell], cells.first_member[cell + 1]):
+            client, basis = cells.client[member], cells.basis[member]
+            if granules[client] == 0:
+                continue
+            anywhere = _look_up(table, basis, nodes, _STEPS - 2, 1.0, 0)
+            if anywhere <= 0:
+                continue
+            typical_x = _look_up(table, basis, nodes, _STEPS - 2, 1.0, 1) / anywhere
+            cost = max(lgd.mean[client] - lgd.cyclical[client] * typical_x, 0.0) / granules[client]
+            step, part = _locate(near.grid, cost)
+            lifted = _look_up(table, basis, nodes, step, part, 0)
+            # Scenarios that the default lifts into the tail count only as far as they do not hold it yet.
+            newly = lifted - _look_up(table, basis, nodes, 0, 0.0, 0)
+            held = _look_up(table, basis, nodes, step, part, 5) - _look_up(table, basis, nodes, 0, 0.0, 5)
+            fresh = 1 - min(max(held / newly, 0.0), 1.0) if newly > 0 else 1.0
+            for column in range(_SUMS):
+                inside = _look_up(table, basis, nodes, 0, 0.0, column)
+                sums[client, column] = inside + fresh * (
+                    _look_up(table, basis, nodes, step, part, column) - inside
+                )
+            if lgd.variance[client] > 0:
+                deviation = math.sqrt(lgd.variance[client]) / granules[client]
+                low, low_part = _locate(near.grid, max(cost - deviation, 0.0))
+                high, high_part = _locate(near.grid, cost + deviation)
+                rise = _look_up(table, basis, nodes, high, high_part, 0) - _look_up(
+                    table, basis, nodes, low, low_part, 0
+                )
+                density[client] = rise / (deviation + min(cost, deviation)) / granules[client]
+
+
+@inlined
+def _tabulate(threshold: float, loading: float, near: _Near, factor: np.ndarray, table: Floats) -> None:
+    """The sums over the tail after adding each loss of the grid."""
+    mass = first = second = scaled = mixed = again = 0.0
+    begin = 0
+    for step in range(_STEPS):
+        end = near.reached if step == 0 else near.ends[step]
+        # The atom at VaR counts in part at first, and in full once anything is added.
+        for stage in range(2):
+            stop = near.ends[0] if step == 0 and stage == 0 else end
+            for scenario in range(np.uint64(begin), np.uint64(stop)):
+                x, scale = np.float64(factor[scenario]), np.float64(near.scale[scenario])
+                pd = normal_cdf(threshold * scale - loading * x)
+                w = near.weight[scenario] * pd
+                mass, first, second = mass + w, first + w * x, second + w * x * x
+                scaled, mixed, again = scaled + w * scale, mixed + w * x * scale, again + w * pd
+            begin = stop
+            for column, total in enumerate((mass, first, second, scaled, mixed, again)):
+                before = table[step, column]
+                table[step, column] = (
+                    before + near.atom_share * (total - before) if step == 0 and stage else total
+                )
+
+
+@inlined
+def _locate(grid: Floats, loss: float) -> tuple[int, float]:
+    step = 0 if loss <= grid[1] else min(1 + int(2 * math.log2(loss / grid[1])), _STEPS - 2)
+    return step, min((loss - grid[step]) / (grid[step + 1] - grid[step]), 1.0)
+
+
+@inlined
+def _look_up(table: Floats, basis: np.ndarray, nodes: int, step: int, part: float, column: int) -> float:
+    total = 0.0
+    for node in range(nodes):
+        total += basis[node] * ((1 - part) * table[node, step, column] + part * table[node, step + 1, column])
+    return total
+
+
+@kernel
+def _tracked_sums(
+    lgd: Lgd, client: int, factor: np.ndarray, scales: np.ndarray, loss: Floats, weight: Floats,
+    defaults: np.ndarray, var: float, tolerance: float, atom_share: float, sums: Floats,
+) -> None:  # fmt: skip
+    for scenario in range(len(loss)):
+        x, scale = np.float64(factor[scenario]), np.float64(scales[scenario])
+        cost = client_loss(lgd, client, scenario, x, scale)
+        excess = loss[scenario] - var + (0.0 if has_defaulted(defaults, scenario) else cost)
+        if excess >= -tolerance:
+            w = weight[scenario] * normal_cdf(lgd.threshold[client] * scale - lgd.loading[client] * x)
+            w *= 1.0 if excess > tolerance else atom_share
+            for column, value in enumerate((1.0, x, x * x, scale, x * scale, cost)):
+                sums[column] += w * value
+
+
+@inlined
+def has_defaulted(defaults: np.ndarray, scenario: int) -> bool:
+    return (defaults[scenario >> 3] >> (7 - (scenario & 7))) & 1 == 1
+
+
+@kernel
+def _loan_means(lgd: Lgd, sums: Floats, mean: Floats, variance: Floats) -> None:
+    """A loan's loss on default, averaged over two years that have the tail's mean and spread of factors."""
+    for client in range(len(sums)):
+        mass = sums[client, 0]
+        x, scale = (sums[client, 1] / mass, sums[client, 3] / mass) if mass > 0 else (0.0, 1.0)
+        x_step = math.sqrt(max(sums[client, 2] / mass - x * x, 0.0)) if mass > 0 else 0.0
+        scale_step = (sums[client, 4] / mass - x * scale) / x_step if x_step > 1e-3 else 0.0
+        for loan in range(lgd.first_loan[client], lgd.first_loan[client + 1]):
+            mean[loan] = variance[loan] = 0.0
+            for side in (-1.0, 1.0):
+                moments = loan_moments(
+                    lgd, client, loan, x + side * x_step, max(scale + side * scale_step, 1e-3)
+                )
+                mean[loan] += max(mass, 0.0) * moments[0] / 2
+                variance[loan] += moments[1] / 2

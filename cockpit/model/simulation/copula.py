@@ -1,0 +1,117 @@
+"""The systematic part of a scenario: sector factors X and, for the t-copula, a common scale.
+
+A client defaults with probability Φ((T·scale − w·X)/√(1−w²)). Under the Gaussian copula T = Φ⁻¹(p) and the
+scale is 1. Under Student's, T is the t quantile of p and the scale is √(χ²/dof).
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri, stdtrit
+
+from cockpit.errors import InputError
+from cockpit.model.correlation import square_root
+from cockpit.model.portfolio import Floats
+from cockpit.model.simulation.settings import Settings
+from cockpit.text import Message
+
+# Stands in for the infinite thresholds of PD 0 and 1, whatever the scale.
+_FAR = 1e15
+_SCORES = np.linspace(-10, 10, 4001)
+_SINGULAR = 1e-9
+MOST_DEVIATIONS = 10
+
+
+@dataclass(frozen=True)
+class Copula:
+    dof: float | None = None  # None is the Gaussian copula
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Copula":
+        return cls(float(settings.dof) if settings.copula == "t" else None)
+
+    def threshold(self, pd: Floats) -> Floats:
+        if self.dof is None:
+            return np.clip(ndtri(pd), -_FAR, _FAR)
+        distinct, position = np.unique(pd, return_inverse=True)
+        inner = stdtrit(self.dof, np.clip(distinct, 1e-40, 1 - 1e-16))
+        return np.where(distinct <= 0, -_FAR, np.where(distinct >= 1, _FAR, inner))[position]
+
+    def scale(self, score: Floats) -> Floats:
+        """The scale at the quantile Φ(score), so that it can be sampled like one more factor."""
+        if self.dof is None:
+            return np.ones_like(score)
+        return np.exp(np.interp(score, _SCORES, _log_scales(self.dof)))
+
+    def quadrature(self) -> tuple[Floats, Floats]:
+        """Scales and their probabilities, for taking a mean."""
+        if self.dof is None:
+            return np.ones(1), np.ones(1)
+        scores = np.arange(-7, 5.5, 0.35)
+        density = np.exp(-(scores**2) / 2)
+        return self.scale(scores), density / density.sum()
+
+
+@lru_cache(maxsize=8)
+def _log_scales(dof: float) -> Floats:
+    tail = ndtr(-np.abs(_SCORES))
+    half_chi_squared = np.where(_SCORES < 0, gammaincinv(dof / 2, tail), gammainccinv(dof / 2, tail))
+    return np.log(2 * half_chi_squared / dof) / 2
+
+
+def conditional_factors(correlation: Floats, fixed: Mapping[int, float]) -> tuple[Floats, Floats]:
+    """The mean and covariance of the sector factors, given that some are fixed."""
+    if not fixed:
+        return np.zeros(len(correlation)), correlation
+    index = np.array(sorted(fixed))
+    values = np.array([fixed[sector] for sector in index], dtype=float)
+    if not (np.abs(values) <= MOST_DEVIATIONS).all():
+        raise InputError(
+            Message("A sector factor is out of range."),
+            Message("Give it in standard deviations, from −{most} to {most}.", most=MOST_DEVIATIONS),
+            field="factor",
+        )
+    regression = correlation[:, index] @ np.linalg.pinv(
+        correlation[np.ix_(index, index)], rcond=_SINGULAR, hermitian=True
+    )
+    mean = regression @ values
+    if np.abs(mean[index] - values).max() > 1e-4 or np.abs(mean).max() > 2 * MOST_DEVIATIONS:
+        raise InputError(
+            Message("The fixed sector factors contradict each other: the correlations tie these sectors."),
+            Message("Fix fewer sectors, or give values that agree with their correlations."),
+            field="factor",
+        )
+    covariance = correlation - regression @ correlation[index]
+    mean[index], covariance[index], covariance[:, index] = values, 0, 0
+    return mean, covariance
+
+
+@dataclass(frozen=True)
+class FactorSpace:
+    """Factors as `mean + loadings·y`, with y independent standard normals.
+
+    There is a row for each sector, and a last one for the score of the copula's scale.
+    """
+
+    copula: Copula
+    mean: Floats
+    loadings: Floats
+
+    @classmethod
+    def of(cls, correlation: Floats, settings: Settings) -> "FactorSpace":
+        copula = Copula.of(settings)
+        mean, covariance = conditional_factors(correlation, settings.fixed_factors)
+        root = square_root(covariance)
+        root = root[:, (root**2).sum(axis=0) > _SINGULAR]
+        root[np.diag(covariance) <= _SINGULAR] = 0
+        # The scale takes the first column. An idle one stands in where nothing at all is random.
+        own = int(copula.dof is not None or root.shape[1] == 0)
+        loadings = np.zeros((len(mean) + 1, own + root.shape[1]))
+        loadings[:-1, own:], loadings[-1, 0] = root, copula.dof is not None
+        return cls(copula, np.append(mean, 0.0), loadings)
+
+    @property
+    def dimensions(self) -> int:
+        return self.loadings.shape[1]

@@ -1,0 +1,94 @@
+"""A book made ready to simulate: it turns a range of scenario numbers into losses and weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cockpit.model.portfolio import Floats, Indices, Portfolio
+from cockpit.model.simulation.blocks import Block
+from cockpit.model.simulation.cells import Cells
+from cockpit.model.simulation.draws import Key
+from cockpit.model.simulation.large_clients import Tracked, add_tracked_clients
+from cockpit.model.simulation.lgd import Lgd
+from cockpit.model.simulation.pools import Pools, add_pools, pools_of
+from cockpit.model.simulation.sampling import SPARE_DIMENSIONS, Draw, FactorSampler
+from cockpit.model.simulation.small_clients import Members, add_small_clients, new_scratch
+
+
+@dataclass(frozen=True)
+class DefaultMode:
+    sampler: FactorSampler
+    cells: Cells
+    members: Members
+    tracked: Tracked
+    pools: Pools
+    lgd: Lgd
+    keys: tuple[Key, Key, Key]  # for small clients, tracked clients and pools
+
+    @classmethod
+    def of(
+        cls, portfolio: Portfolio, cells: Cells, lgd: Lgd, sampler: FactorSampler, tracked: Indices, key: Key
+    ) -> "DefaultMode":
+        pooled = portfolio.granules > 1
+        small = ~pooled & ((lgd.mean != 0) | (lgd.cyclical != 0) | (lgd.variance != 0))
+        small[tracked] = False
+        members = Members(*(values[cells.client] for values in (small, lgd.mean, lgd.cyclical, lgd.variance)))
+        unchanged = np.ones((len(sampler.shifts), len(tracked)))
+        pools = pools_of(portfolio, np.flatnonzero(pooled & (portfolio.pd > 0)))
+        return cls(
+            sampler,
+            cells,
+            members,
+            Tracked(tracked, portfolio.sector[tracked], unchanged),
+            pools,
+            lgd,
+            split(key),
+        )
+
+    @property
+    def cost(self) -> float:
+        """Roughly, nanoseconds a scenario."""
+        singly = (
+            len(self.tracked.client) * 5 + len(self.pools.client) * 50 + len(self.cells.node_threshold) * 2
+        )
+        return 200 + singly + len(self.lgd.amount) * (2 if self.lgd.kind else 0.1)
+
+    def __call__(self, first: int, count: int) -> Block:
+        draw, loss, defaults = self.outcomes(first, count)
+        weight = self.sampler.weights(draw.log_ratio)
+        return {
+            "loss": loss,
+            "weight": weight,
+            "factors": draw.factors,
+            "scale": draw.scale,
+            "defaults": defaults,
+        }
+
+    def outcomes(self, first: int, count: int) -> tuple[Draw, Floats, np.ndarray]:
+        """`first` and `count` are multiples of the block size."""
+        draw = self.sampler.draw(first, count, min(len(self.tracked.client), SPARE_DIMENSIONS))
+        loss, (small_key, tracked_key, pool_key) = np.zeros(count), self.keys
+        if self.members.small.any():
+            add_small_clients(
+                self.cells,
+                self.members,
+                self.lgd,
+                small_key,
+                first,
+                draw.factors,
+                draw.scale,
+                new_scratch(),
+                loss,
+            )
+        defaults = add_tracked_clients(
+            self.tracked, self.lgd, tracked_key, first, draw.factors, draw.scale,
+            draw.component, draw.spare, loss, draw.log_ratio,
+        )  # fmt: skip
+        if len(self.pools.client):
+            add_pools(self.pools, self.lgd, pool_key, first, draw.factors, draw.scale, loss)
+        return draw, loss, defaults
+
+
+def split(key: Key) -> tuple[Key, Key, Key]:
+    first, second, third = np.random.SeedSequence(int(key)).generate_state(3, np.uint64)
+    return first, second, third

@@ -1,0 +1,183 @@
+"""Chooses where to sample: which clients to track, and the components of the mixture.
+
+A quarter of the scenarios always come from the model itself. That keeps the body of the distribution and
+bounds every weight by 4, so a poor choice here costs time but cannot bias a result.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, logit, ndtri
+
+from cockpit.model.portfolio import Floats, Indices, Portfolio
+from cockpit.model.simulation.cells import Cells, by_node, cells_of
+from cockpit.model.simulation.copula import FactorSpace
+from cockpit.model.simulation.default_mode import DefaultMode, split
+from cockpit.model.simulation.draws import Key, Stream, stream_key
+from cockpit.model.simulation.landscape import Landscape, unit
+from cockpit.model.simulation.lgd import Lgd, lgd_of
+from cockpit.model.simulation.sampling import SLOTS, FactorSampler
+from cockpit.model.simulation.scenarios import Scenarios, probabilities
+from cockpit.model.simulation.settings import Settings
+
+MOST_TRACKED = 256
+# A client is large if its default costs this share of the tail's width among the clients below it.
+_LARGE = 0.05
+_TABLE_RADII = 1.8, 3.9  # serve the confidences from 90% to 99.99%, whatever the run's own
+_BODY_SLOTS, _NEAR_SLOTS, _OWN_SLOTS, _FAR_SLOTS = 8, 3, 2, 3
+# Components that raise large clients' odds shift the factors only by these shares of the radius.
+_TWISTED_RADII = 0.3, 0.6, 0.85
+_MOST_TWISTED_PD = 0.6
+_MOST_LOG_ODDS = 12.0
+_PILOT_SCENARIOS = 4096
+
+
+@dataclass(frozen=True)
+class _Component:
+    shift: Floats
+    slots: int  # those it has for certain
+    log_odds: Floats | float = 0.0  # by tracked client
+
+
+def design(portfolio: Portfolio, settings: Settings) -> tuple[DefaultMode, Indices]:
+    """The model to run, and the pools whose single members are large."""
+    space = FactorSpace.of(portfolio.correlation, settings)
+    cells = cells_of(portfolio, space.copula)
+    lgd = lgd_of(portfolio, settings, cells.threshold)
+    whole = _landscape(space, cells, lgd.mean, lgd.cyclical)
+    radius = max(float(ndtri(settings.confidence)), 1.0)
+    directions = whole.bad_directions(radius)
+
+    peak = radius * directions[0] if directions else np.zeros(space.dimensions)
+    systematic = float(np.linalg.norm(whole.gradient(peak)))
+    every = Landscape(space, portfolio.sector, lgd.threshold, lgd.loading, lgd.mean, lgd.cyclical)
+    large, unsystematic = _large_clients(portfolio, lgd, every.pd(peak), systematic, radius)
+    pooled = portfolio.granules[large] > 1
+    tracked = large[~pooled]
+
+    factor_key = stream_key(settings.seed, Stream.FACTORS)
+    plain = FactorSampler.plain(space, factor_key)
+    model = DefaultMode.of(portfolio, cells, lgd, plain, tracked, stream_key(settings.seed, Stream.DEFAULTS))
+    if settings.sampling == "plain":
+        return model, large[pooled]
+
+    # Where chance among small clients makes much of the tail, the factors of a tail year are less extreme.
+    reach = systematic / np.hypot(systematic, unsystematic) if directions else 0.0
+    furthest = max(_TABLE_RADII[1], float(ndtri(max(settings.confidences))) + 0.2)
+    components = _shifted([reach * direction for direction in directions], radius, furthest, space.dimensions)
+    if len(tracked):
+        components += _twisted(whole, _some(every, tracked), lgd.variance[tracked], peak, radius)
+    slots = np.array([component.slots for component in components])
+    if len(tracked) or len(directions) > 1:
+        slots = _slots_by_pilot(model, components, settings)
+    else:
+        slots[0] += SLOTS - slots.sum()
+    return _with_mixture(model, components, slots, factor_key), large[pooled]
+
+
+def _landscape(space: FactorSpace, cells: Cells, mean: Floats, cyclical: Floats) -> Landscape:
+    sector = np.repeat(cells.sector, np.diff(cells.first_node))
+    amounts = by_node(cells, mean), by_node(cells, cyclical)
+    return Landscape(space, sector, cells.node_threshold, cells.loading[sector], *amounts)
+
+
+def _some(terms: Landscape, index: Indices) -> Landscape:
+    parts = terms.sector, terms.threshold, terms.loading, terms.mean, terms.cyclical
+    return Landscape(terms.space, *(part[index] for part in parts))
+
+
+def _large_clients(
+    portfolio: Portfolio, lgd: Lgd, bad_pd: Floats, systematic: float, radius: float
+) -> tuple[Indices, float]:
+    """The large clients and pools, most important first, and the deviation that chance gives the others."""
+    pd, granules = np.maximum(bad_pd, portfolio.pd), portfolio.granules
+    square = lgd.mean**2 + lgd.cyclical**2 + lgd.variance
+    importance = square / granules**2 * np.sqrt(pd)
+    bar = np.partition(importance, -MOST_TRACKED)[-MOST_TRACKED] if len(pd) > MOST_TRACKED else 0.0
+    ranked = np.flatnonzero((importance >= bar) & (importance > 0))
+    ranked = ranked[np.argsort(-importance[ranked], kind="stable")[:MOST_TRACKED]]
+
+    def from_each_rank(values: Floats) -> Floats:
+        return np.maximum(values.sum() - np.cumsum(values[ranked]) + values[ranked], 0)
+
+    variance, stake = (lgd.mean**2 * pd * (1 - pd) + lgd.variance * pd) / granules, lgd.mean * pd * (1 - pd)
+    systematic_left = systematic * from_each_rank(stake) / (stake.sum() or 1)
+    width = np.sqrt(systematic_left**2 + from_each_rank(variance)) / radius
+    large = ranked[np.sqrt(square[ranked]) / granules[ranked] > _LARGE * width]
+    variance[large[granules[large] <= 1]] = 0
+    return large, float(np.sqrt(variance.sum()))
+
+
+def _shifted(directions: list[Floats], radius: float, furthest: float, dimensions: int) -> list[_Component]:
+    """The first is the one at the run's confidence."""
+    body = _Component(np.zeros(dimensions), _BODY_SLOTS)
+    if not directions:
+        return [body]
+    components = [_Component(radius * directions[0], _OWN_SLOTS), body]
+    components += [_Component(radius * direction, 1) for direction in directions[1:]]
+    for distance, slots in ((_TABLE_RADII[0], _NEAR_SLOTS), (furthest, _FAR_SLOTS)):
+        served = np.bincount(np.arange(slots) % len(directions))
+        components += [_Component(distance * directions[which], n) for which, n in enumerate(served)]
+    return components
+
+
+def _twisted(
+    whole: Landscape, large: Landscape, variance: Floats, peak: Floats, radius: float
+) -> list[_Component]:
+    """Odds raised by exp(θ·size), with θ such that factors and defaults together are as rare as the tail."""
+    size = np.sqrt(large.mean**2 + variance)
+    if not size.any():
+        return []
+    steps = np.geomspace(0.05 / size.max(), 20 / np.median(size[size > 0]), 48)[:, None]
+    components = []
+    for share in _TWISTED_RADII:
+        point = share * peak
+        for _ in range(3):
+            pd = np.clip(large.pd(point), 1e-12, 1 - 1e-12)
+            most = np.clip(logit(_MOST_TWISTED_PD) - logit(pd), 0, _MOST_LOG_ODDS)
+            log_odds = np.minimum(steps * size, most)
+            normaliser = 1 + pd * np.expm1(log_odds)
+            entropy = (expit(logit(pd) + log_odds) * log_odds - np.log(normaliser)).sum(axis=1)
+            step = min(int(np.searchsorted(entropy, (radius**2 - point @ point) / 2)), len(steps) - 1)
+            # Up the gradient of the cumulant function, in which a large client counts more than its mean.
+            emphasis = np.expm1(log_odds[step]) / normaliser[step] / np.maximum(steps[step] * size, 1e-300)
+            uphill = whole.gradient(point) + large.gradient(point, np.maximum(emphasis - 1, 0))
+            point = share * radius * unit(uphill)
+        components.append(_Component(point, 1, log_odds[step]))
+    return components
+
+
+def _with_mixture(model: DefaultMode, components: list[_Component], slots: Indices, key: Key) -> DefaultMode:
+    # Interleaved, so that a last, incomplete row holds each component in about its share.
+    owner = np.repeat(np.arange(len(slots)), slots)
+    place = np.concatenate([(np.arange(count) + 0.5) / count for count in slots])
+    shifts = np.array([component.shift for component in components])
+    sampler = FactorSampler.shifted(model.sampler.space, shifts, owner[np.argsort(place, kind="stable")], key)
+    odds = np.exp([np.zeros(len(model.tracked.client)) + component.log_odds for component in components])
+    return replace(model, sampler=sampler, tracked=model.tracked._replace(odds=odds))
+
+
+def _slots_by_pilot(model: DefaultMode, components: list[_Component], settings: Settings) -> Indices:
+    """Gives each free slot to the component that most lowers the variance of the tail in a short trial."""
+    pilot_key = stream_key(settings.seed, Stream.PILOT)
+    even = np.bincount(np.arange(SLOTS) % len(components))
+    pilot = _with_mixture(model, components, even, pilot_key)
+    pilot = replace(
+        pilot, keys=split(pilot_key), lgd=model.lgd._replace(key=split(pilot_key + np.uint64(1))[0])
+    )
+    draw, loss, _ = pilot.outcomes(0, _PILOT_SCENARIOS)
+    weight = probabilities(pilot.sampler.weights(draw.log_ratio))
+    tail = Scenarios(loss, weight, draw.factors, draw.scale).tail(settings.confidence)
+
+    inside = tail.share(loss) > 0
+    excess = np.maximum(loss - tail.var, 0)[inside]
+    weight, ratio = weight[inside], np.exp(np.minimum(draw.log_ratio[:, inside], 600))
+    # The tail's probability decides VaR, and the excess decides ES. They count alike.
+    need = weight * (tail.share(loss)[inside] / (1 - settings.confidence)) ** 2
+    if excess.any():
+        need += weight * (excess / (weight * excess).sum()) ** 2
+    slots = np.array([component.slots for component in components])
+    while slots.sum() < SLOTS:
+        density = (slots[:, None] * ratio).sum(axis=0)
+        slots[np.argmin((need / (density + ratio)).sum(axis=1))] += 1
+    return slots

@@ -1,0 +1,50 @@
+"""From a portfolio to its scenarios and ES contributions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cockpit.model.portfolio import Floats, Portfolio, Progress, no_progress
+from cockpit.model.simulation.blocks import thread_count, thread_map
+from cockpit.model.simulation.contributions import es_contributions
+from cockpit.model.simulation.design import design
+from cockpit.model.simulation.lgd import lgd_notices
+from cockpit.model.simulation.rounds import run_scenarios
+from cockpit.model.simulation.scenarios import Scenarios
+from cockpit.model.simulation.settings import Settings
+from cockpit.text import Message
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    scenarios: Scenarios
+    es_contribution: Floats  # by loan, adding up to ES at the first confidence; empty if not asked for
+    notices: tuple[Message, ...]
+
+
+def simulate(
+    portfolio: Portfolio,
+    settings: Settings,
+    *,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+    contributions: bool = True,
+) -> Simulation:
+    """The result depends on the portfolio and the settings alone, not on threads or workers."""
+    sectors, threads = len(portfolio.sensitivity), thread_count(threads)
+    settings.check(sectors)
+    progress(0.0, Message("Preparing the simulation"))
+    model, large_pools = design(portfolio, settings)
+    scenarios, notices = run_scenarios(
+        model, settings, sectors, cost=model.cost, threads=threads, scheduler=scheduler,
+        progress=lambda share, step: progress(0.05 + 0.85 * share, step),
+    )  # fmt: skip
+    scenarios.details["tracked"] = model.tracked.client
+    by_loan = np.zeros(0)
+    if contributions:
+        progress(0.9, Message("Allocating the tail to loans"))
+        with thread_map(threads) as mapped:
+            by_loan = es_contributions(portfolio, model, large_pools, scenarios, settings.confidence, mapped)
+    progress(1.0, Message("Simulation finished"))
+    return Simulation(scenarios, by_loan, (*lgd_notices(portfolio, settings), *notices))

@@ -1,0 +1,80 @@
+"""The book's mean loss as a function of the factors, and the directions in which it rises fastest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from cockpit.model.moments import normal_density
+from cockpit.model.portfolio import Floats, Indices, sum_by
+from cockpit.model.simulation.copula import FactorSpace
+
+_MOST_STARTS = 12
+_MOST_DIRECTIONS = 8
+_CLIMBS = 12
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """Σ (mean − cyclical·x)·Φ(threshold·scale − loading·x) over some terms, at a point y of the space."""
+
+    space: FactorSpace
+    sector: Indices
+    threshold: Floats
+    loading: Floats
+    mean: Floats
+    cyclical: Floats
+
+    def pd(self, point: Floats) -> Floats:
+        return ndtr(self._state(point)[0])
+
+    def loss(self, point: Floats) -> float:
+        distance, x, _ = self._state(point)
+        return float(((self.mean - self.cyclical * x) * ndtr(distance)).sum())
+
+    def gradient(self, point: Floats, emphasis: Floats | float = 1.0) -> Floats:
+        """Of the mean loss, each term taken `emphasis` times."""
+        distance, x, scale_slope = self._state(point)
+        rise = emphasis * (self.mean - self.cyclical * x) * normal_density(distance)
+        by_factor = -rise * self.loading - emphasis * self.cyclical * ndtr(distance)
+        by_row = sum_by(self.sector, by_factor, len(self.space.mean))
+        by_row[-1] = (rise * self.threshold).sum() * scale_slope
+        return (self.space.loadings * by_row[:, None]).sum(axis=0)
+
+    def _state(self, point: Floats) -> tuple[Floats, Floats, float]:
+        rows = self.space.mean + (self.space.loadings * point).sum(axis=1)
+        scale, beside = self.space.copula.scale(rows[-1] + np.array([0, 0.01]))
+        x = rows[self.sector]
+        return self.threshold * scale - self.loading * x, x, (beside - scale) / 0.01
+
+    def bad_directions(self, radius: float) -> list[Floats]:
+        """Unit vectors to the peaks of the mean loss at this distance, highest first.
+
+        With negative or low correlations there are several: no one bad year hits every sector.
+        """
+        origin = np.zeros(self.space.dimensions)
+        stake = sum_by(self.sector, self.mean * np.sqrt(self.pd(origin)), len(self.space.mean))
+        starts = [self.gradient(origin)]
+        starts += [-self.space.loadings[row] for row in np.argsort(-stake, kind="stable")[:_MOST_STARTS]]
+        peaks: list[Floats] = []
+        for start in starts:
+            direction = unit(start)
+            for _ in range(_CLIMBS):
+                if not direction.any() or any(direction @ peak > 0.9 for peak in peaks):
+                    break
+                before, direction = direction, unit(unit(self.gradient(radius * direction)) + 0.2 * direction)
+                if before @ direction > 0.9999:
+                    break
+            if direction.any() and all(direction @ peak <= 0.9 for peak in peaks):
+                peaks.append(direction)
+        peaks.sort(key=lambda peak: -self.loss(radius * peak))
+        if not peaks or self.loss(radius * peaks[0]) <= self.loss(origin):
+            return []
+        # A peak that needs a much rarer year to do the same harm adds nothing to the tail.
+        bar = self.loss(radius * peaks[0])
+        return [peaks[0], *(p for p in peaks[1:] if self.loss((radius + 1.5) * p) >= bar)][:_MOST_DIRECTIONS]
+
+
+def unit(vector: Floats) -> Floats:
+    length = np.sqrt((vector * vector).sum())
+    return vector / length if length > 0 else vector

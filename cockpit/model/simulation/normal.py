@@ -1,0 +1,49 @@
+"""Φ and Φ⁻¹ for kernels, several times quicker than the C library's."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from cockpit.model.moments import normal_density
+from cockpit.model.simulation.compiled import inlined
+
+_REACH, _STEPS = 10.0, 32.0
+
+
+def _cubic_pieces() -> np.ndarray:
+    knots = np.arange(-_REACH * _STEPS, _REACH * _STEPS + 2) / _STEPS
+    value, slope = ndtr(knots), normal_density(knots) / _STEPS
+    value[0] = 0.0
+    rise, left, right = np.diff(value), slope[:-1], slope[1:]
+    return np.column_stack([value[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise]).ravel()
+
+
+_PIECES = _cubic_pieces()
+
+
+@inlined
+def normal_cdf(z: float) -> float:
+    """Φ(z) by cubic pieces, to 2·10⁻⁹; exactly 0 and 1 beyond ±10."""
+    position = (min(max(z, -_REACH), _REACH) + _REACH) * _STEPS
+    piece = np.int32(position)
+    rest, at = position - piece, np.uint32(4 * piece)
+    one, two, three = np.uint32(at + 1), np.uint32(at + 2), np.uint32(at + 3)
+    return _PIECES[at] + rest * (_PIECES[one] + rest * (_PIECES[two] + rest * _PIECES[three]))
+
+
+@inlined
+def normal_quantile(u: float) -> float:
+    """Φ⁻¹(u) for 0 < u < 1, by Acklam's rational approximation, to a relative 2·10⁻⁹."""
+    if 0.02425 < u < 0.97575:
+        q = u - 0.5
+        r = q * q
+        above = ((-39.69683028665376 * r + 220.9460984245205) * r - 275.9285104469687) * r + 138.3577518672690
+        below = ((-54.47609879822406 * r + 161.5858368580409) * r - 155.6989798598866) * r + 66.80131188771972
+        above = (above * r - 30.66479806614716) * r + 2.506628277459239
+        return q * above / ((below * r - 13.28068155288572) * r + 1)
+    q = math.sqrt(-2 * math.log(min(u, 1 - u)))
+    above = ((-0.007784894002430293 * q - 0.3223964580411365) * q - 2.400758277161838) * q - 2.549732539343734
+    below = ((0.007784695709041462 * q + 0.3224671290700398) * q + 2.445134137142996) * q + 3.754408661907416
+    lower = ((above * q + 4.374664141464968) * q + 2.938163982698783) / (below * q + 1)
+    return lower if u < 0.5 else -lower

@@ -1,0 +1,54 @@
+"""The kernel for pools: one binomial draw for each pool and scenario."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cockpit.model.portfolio import Floats, Indices, Portfolio
+from cockpit.model.simulation.compiled import kernel
+from cockpit.model.simulation.draws import Key, binomial, gaussian, subkey, uniform
+from cockpit.model.simulation.lgd import BETA, Lgd, loan_loss, loan_moments
+from cockpit.model.simulation.normal import normal_cdf
+
+_MOST_SINGLE_DRAWS = 24  # a sum of more beta LGDs is taken as normal
+
+
+class Pools(NamedTuple):
+    """A pool of g granules is ⌊g⌋ equal clients and a smaller one, whose shares' squares add up to 1/g."""
+
+    client: Indices
+    sector: Indices
+    members: Floats
+    share: Floats
+    last_share: Floats
+
+
+def pools_of(portfolio: Portfolio, client: Indices) -> Pools:
+    granules = portfolio.granules[client]
+    members = np.floor(granules).astype(float)
+    share = (1 + np.sqrt((members + 1 - granules) / (members * granules))) / (members + 1)
+    last_share = np.where(members == granules, 0.0, np.maximum(1 - members * share, 0))
+    return Pools(client, portfolio.sector[client], members, (1 - last_share) / members, last_share)
+
+
+@kernel
+def add_pools(
+    pools: Pools, lgd: Lgd, key: Key, first: int, factors: np.ndarray, scales: np.ndarray, loss: Floats
+) -> None:
+    for pool, client in enumerate(pools.client):
+        pool_key, loan, share = subkey(key, client), lgd.first_loan[client], pools.share[pool]
+        for lane in range(len(loss)):
+            x, scale = np.float64(factors[pools.sector[pool], lane]), np.float64(scales[lane])
+            pd = normal_cdf(lgd.threshold[client] * scale - lgd.loading[client] * x)
+            own = subkey(pool_key, first + lane)
+            count = binomial(subkey(own, 0), pools.members[pool], pd)
+            last = pools.last_share[pool] if uniform(own, 1) < pd else 0.0
+            if lgd.kind == BETA and count <= _MOST_SINGLE_DRAWS:
+                for member in range(int(count) + 1):
+                    cost = loan_loss(lgd, client, loan, x, scale, gaussian(own, 2 + member))
+                    loss[lane] += (share if member else last) * cost
+            else:
+                mean, variance = loan_moments(lgd, client, loan, x, scale)
+                deviation = math.sqrt(variance * (count * share**2 + last**2))
+                loss[lane] += (count * share + last) * mean + deviation * gaussian(own, 2)

@@ -1,0 +1,123 @@
+"""Draws of the systematic factors from a mixture of shifted normal distributions.
+
+Scenarios come in rows of SLOTS. Each slot belongs to a component of the mixture, and rows are dealt in turn
+to REPLICATES independent scrambles. A scenario depends only on the key and its number, and the first n
+scenarios of a long run are a balanced run of their own.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cockpit.model.portfolio import Floats, Indices
+from cockpit.model.simulation.compiled import kernel
+from cockpit.model.simulation.copula import FactorSpace
+from cockpit.model.simulation.draws import Key, subkey, uniform
+from cockpit.model.simulation.normal import normal_quantile
+from cockpit.model.simulation.sobol import SOBOL_BITS, SOBOL_DIMENSIONS, sobol_point, sobol_table
+
+SLOTS = 32
+REPLICATES = 32
+_SOBOL_FACTORS = 32  # further principal components are drawn at random
+SPARE_DIMENSIONS = SOBOL_DIMENSIONS - _SOBOL_FACTORS
+_BATCH = 256
+
+
+@dataclass(frozen=True)
+class Draw:
+    """The last axis of each array runs over scenarios."""
+
+    factors: np.ndarray  # by sector, in single precision: what is stored is exactly what was used
+    scale: np.ndarray  # single precision
+    component: Indices
+    log_ratio: Floats  # by component: the log of its density over the model's
+    spare: Floats  # uniforms from further Sobol dimensions
+
+
+@dataclass(frozen=True)
+class FactorSampler:
+    space: FactorSpace
+    shifts: Floats  # a row for each component, in the space's y
+    slots: Indices  # the component of each slot
+    key: Key
+    sobol: bool
+
+    @classmethod
+    def plain(cls, space: FactorSpace, key: Key) -> "FactorSampler":
+        return cls(space, np.zeros((1, space.dimensions)), np.zeros(SLOTS, np.int64), key, sobol=False)
+
+    @classmethod
+    def shifted(cls, space: FactorSpace, shifts: Floats, slots: Indices, key: Key) -> "FactorSampler":
+        """Turns the space so that Sobol's first and best dimensions run along the first shifts."""
+        axes: list[Floats] = []
+        for candidate in shifts:
+            rest = candidate - sum((axis * (axis @ candidate) for axis in axes), np.zeros_like(candidate))
+            if np.linalg.norm(rest) > 0.1:
+                axes.append(rest / np.linalg.norm(rest))
+        turn = np.linalg.qr(np.column_stack([*axes, np.eye(space.dimensions)]))[0]
+        turned = FactorSpace(space.copula, space.mean, space.loadings @ turn)
+        return cls(turned, np.round(shifts @ turn, 6), slots, key, sobol=True)
+
+    @property
+    def shares(self) -> Floats:
+        return np.bincount(self.slots, minlength=len(self.shifts)) / SLOTS
+
+    def draw(self, first: int, count: int, spare: int = 0) -> Draw:
+        """Scenarios `first` to `first + count`."""
+        space, sectors = self.space, len(self.space.mean) - 1
+        rank = np.tril(self.slots[:, None] == self.slots, -1).sum(axis=1)
+        rows = np.vstack([space.loadings, self.shifts])
+        offsets = np.concatenate([space.mean, -(self.shifts**2).sum(axis=1) / 2])
+        values, uniforms = np.empty((len(rows), count)), np.empty((spare, count))
+        _draw(
+            sobol_table(), self.sobol, self.key, first, self.slots, rank, np.bincount(self.slots), self.shifts,
+            rows, offsets, np.empty((space.dimensions, _BATCH)), values, uniforms,
+        )  # fmt: skip
+        return Draw(
+            factors=values[:sectors].astype(np.float32),
+            scale=space.copula.scale(values[sectors]).astype(np.float32),
+            component=self.slots[np.arange(first, first + count) % SLOTS],
+            log_ratio=values[sectors + 1 :],
+            spare=uniforms,
+        )
+
+    def weights(self, log_ratio: Floats) -> Floats:
+        """The model's density over the mixture's: 1 on average, and at most 1/(the unshifted share)."""
+        return 1 / (self.shares[:, None] * np.exp(np.minimum(log_ratio, 600))).sum(axis=0)
+
+
+@kernel
+def _draw(
+    table: np.ndarray, sobol: bool, key: Key, first: int, slots: Indices, rank: Indices, per_row: Indices,
+    shifts: Floats, rows: Floats, offsets: Floats, normals: Floats, values: Floats, spare: Floats,
+) -> None:  # fmt: skip
+    dimensions = len(normals)
+    even = min(dimensions, _SOBOL_FACTORS) if sobol else 0
+    for start in range(0, values.shape[1], _BATCH):
+        size = min(_BATCH, values.shape[1] - start)
+        for lane in range(size):
+            row, slot = divmod(first + start + lane, SLOTS)
+            component = slots[slot]
+            index = row // REPLICATES * per_row[component] + rank[slot]
+            scramble = subkey(subkey(subkey(key, row % REPLICATES), component), index >> SOBOL_BITS)
+            own = subkey(scramble, SOBOL_DIMENSIONS + index)
+            for axis in range(dimensions + len(spare)):
+                dimension = axis if axis < dimensions else even + axis - dimensions
+                if axis < even or (sobol and axis >= dimensions):
+                    u = sobol_point(table, dimension, index, subkey(scramble, dimension))
+                else:
+                    u = uniform(own, axis)
+                if axis < dimensions:
+                    normals[axis, lane] = normal_quantile(u) + shifts[component, axis]
+                else:
+                    spare[axis - dimensions, start + lane] = u
+        # Not BLAS, whose rounding may depend on its threads and on the size of the batch.
+        for target in range(len(rows)):
+            total = values[target, start : start + size]
+            for lane in range(size):
+                total[lane] = offsets[target]
+            for axis in range(dimensions):
+                loading, source = rows[target, axis], normals[axis]
+                if loading != 0:
+                    for lane in range(size):
+                        total[lane] += loading * source[lane]

@@ -1,0 +1,16 @@
+"""Currencies as they stand in cells and headings."""
+
+CODES = (
+    "CHF", "EUR", "USD", "GBP", "JPY", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK", "ISK", "PLN", "CZK", "HUF",
+    "RON", "BGN", "TRY", "RUB", "CNY", "HKD", "SGD", "INR", "KRW", "ZAR", "BRL", "MXN", "AED", "SAR", "ILS",
+)  # fmt: skip
+_SIGNS = {
+    "€": "EUR", "EURO": "EUR", "$": "USD", "US$": "USD", "£": "GBP", "¥": "JPY",
+    "FR": "CHF", "SFR": "CHF", "FRANKEN": "CHF",
+}  # fmt: skip
+CURRENCY_PATTERN = rf"(?i:Euro|Franken|{'|'.join(CODES)}|S?Fr\.?|US\$|[€$£¥])"
+
+
+def currency_code(text: str) -> str:
+    code = text.upper().rstrip(".")
+    return _SIGNS.get(code, code)

@@ -26,6 +26,19 @@ STANDARD_COLLATERAL = {
     "receivables": Collateral(lgd=0.20),
     "other physical": Collateral(lgd=0.25),
 }
+_COLLATERAL_WORDS = {
+    "unsecured": ("blanko", "unbesichert", "ungedeckt", "keine", "none", "senior unsecured"),
+    "subordinated": ("nachrangig", "nachrang"),
+    "real estate": ("immobilie", "immobilien", "grundpfand", "grundschuld"),
+    "receivables": ("forderungen", "zession"),
+}
+
+
+def collateral_named(name: str, table: Iterable[str]) -> str:
+    """The table's name for a kind of collateral, also from another usual word for it, or ""."""
+    listed, key = {name_key(known): known for known in table}, name_key(name)
+    standard = next((kind for kind, words in _COLLATERAL_WORDS.items() if key in words), "")
+    return listed.get(key) or listed.get(standard, "")
 
 
 class Tables(BaseModel, frozen=True):

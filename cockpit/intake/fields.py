@@ -40,17 +40,9 @@ FIELD_LABELS = {
     "as_of": mark("As-of date"),
 }
 AMOUNTS = ("exposure", "drawn", "limit", "undrawn")
-# The least and the most that a number may be.
-RANGES = {
-    **dict.fromkeys(("pd", "lgd", "recovery", "ccf", "operating_cost"), (0.0, 1.0)),
-    **dict.fromkeys(("interest_rate", "funding_rate", "fee_rate"), (-1.0, 1.0)),
-    **dict.fromkeys((*AMOUNTS, "turnover"), (0.0, 1e18)),
-    "lgd_volatility": (0.0, 0.5),
-    "lgd_sensitivity": (-1.0, 1.0),
-    "ltv": (0.0, 1000.0),
-    "clients": (1.0, 1e9),
-    "sum_exposure_squared": (0.0, 1e36),
-    "maturity": (0.0, 100.0),
+YES_NO = {
+    **dict.fromkeys(("1", "1.0", "true", "wahr", "yes", "y", "ja", "j", "x", "default", "defaulted"), True),
+    **dict.fromkeys(("0", "0.0", "false", "falsch", "no", "n", "nein", "", "-", "performing"), False),
 }
 
 _CLIENT = (

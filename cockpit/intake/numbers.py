@@ -39,6 +39,17 @@ class Numbers:
     point: str = ""  # the decimal sign, if the column itself shows it
     currencies: pa.Array | None = None  # by cell, if any cell names one
 
+    def take(self, keep: Flags) -> "Numbers":
+        currencies = None if self.currencies is None else self.currencies.filter(keep)
+        return Numbers(
+            self.values[keep],
+            self.percent[keep],
+            self.unreadable[keep],
+            self.doubtful[keep],
+            self.point,
+            currencies,
+        )
+
 
 @dataclass
 class _Shape:

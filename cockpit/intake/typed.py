@@ -6,12 +6,12 @@ from datetime import date
 import numpy as np
 
 from cockpit.core.book import FIELDS, TEXT_FIELDS
+from cockpit.core.resolve.worksheet import RANGES, range_problem
 from cockpit.errors import InputError
 from cockpit.intake import dates
 from cockpit.intake.cells import Cells
 from cockpit.intake.choices import require_known
 from cockpit.intake.currencies import currency_code
-from cockpit.intake.fields import RANGES
 from cockpit.intake.headings import SCALES, parse_heading
 from cockpit.intake.numbers import Numbers, hundredths, parse_numbers
 from cockpit.intake.rates import PLAUSIBLE, as_fractions
@@ -62,7 +62,7 @@ def parse_field(field: str, text: str, *, percent: bool = False, as_of: date | N
             )
     least, most = RANGES[field]
     if not least <= value <= most:
-        raise InputError(Message("{value} is out of range.", value=text), range_remedy(field), field=field)
+        raise InputError(*range_problem(field, value), field=field)
     if field == "clients" and value % 1:
         raise InputError(
             Message("'{value}' is not valid here.", value=text), Message("Enter a whole number."), field=field
@@ -81,13 +81,6 @@ def parse_date(text: str, *, field: str = "") -> date:
         else Message("'{value}' is not a date.", value=text)
     )
     raise InputError(cause, Message("Write dates as 2030-12-31."), field=field)
-
-
-def range_remedy(field: str) -> Message:
-    least, most = RANGES[field]
-    if field in PLAUSIBLE:
-        return Message("Enter {least:percent0} to {most:percent0}.", least=least, most=most)
-    return Message("Enter {least:count} to {most:short}.", least=least, most=most)
 
 
 def _split_unit(text: str, units: dict[str, float]) -> tuple[str, str]:

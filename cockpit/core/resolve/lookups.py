@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cockpit.core.parameters import DEFAULT_LGD, DEFAULT_SENSITIVITY, Collateral, Parameters
+from cockpit.core.ratings import DEFAULTED, on_scale
 from cockpit.core.resolve.worksheet import MOST_FAULTS_OF_A_KIND, Mask, Worksheet
-from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL, unknown_name
+from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL, collateral_named, unknown_name
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
 
@@ -27,6 +28,7 @@ def nearest_rating(scale: dict[str, float], pds: Floats) -> Indices:
 
 def resolve_ratings(sheet: Worksheet, parameters: Parameters) -> dict[str, float]:
     sheet.respell("rating", parameters.ratings or AGENCY_SCALE)
+    _place_on_scale(sheet, parameters.ratings or AGENCY_SCALE, own_scale=bool(parameters.ratings))
     unrated, needs_scale = sheet.blank("rating"), sheet.blank("pd")
     sheet.loans["rated"] = ~unrated
     own = sheet.loans.loc[~unrated & ~needs_scale].groupby("rating")["pd"].median().sort_values(kind="stable")
@@ -58,9 +60,23 @@ def resolve_ratings(sheet: Worksheet, parameters: Parameters) -> dict[str, float
     return scale
 
 
+def _place_on_scale(sheet: Worksheet, scale: dict[str, float], *, own_scale: bool) -> None:
+    """A book with its own PDs and no scale may have its own A1 or D, which are not an agency's."""
+    if not own_scale and not sheet.blank("pd").any():
+        return
+    if changes := sheet.translate("rating", lambda name: on_scale(name, scale)):
+        pairs = _some(f"{old} → {new}" for old, new in changes.items())
+        sheet.notices.append(Message("Ratings were placed on the scale: {pairs}.", pairs=pairs))
+    if DEFAULTED not in scale and on_scale(DEFAULTED, scale):
+        sheet.fill("pd", sheet.look_up("rating", {DEFAULTED: 1.0}))
+
+
 def resolve_collateral(sheet: Worksheet, parameters: Parameters) -> dict[str, Collateral]:
     table = dict(parameters.collateral or STANDARD_COLLATERAL)
     sheet.respell("collateral", table)
+    if changes := sheet.translate("collateral", lambda name: collateral_named(name, table)):
+        pairs = _some(f"{old} → {new}" for old, new in changes.items())
+        sheet.notices.append(Message("Collateral was matched by its meaning: {pairs}.", pairs=pairs))
     needs_table = sheet.blank("lgd")
     sheet.fill("lgd", sheet.look_up("collateral", {name: kind.lgd for name, kind in table.items()}))
     for field, key in (("lgd_volatility", "volatility"), ("lgd_sensitivity", "sensitivity")):

@@ -17,7 +17,7 @@ _LARGEST = 1e30
 RANGES = {
     "pd": (0, 1), "ccf": (0, 1), "lgd": (0, 1), "lgd_volatility": (0, 0.5), "lgd_sensitivity": (-1, 1),
     "exposure": (0, _LARGEST), "drawn": (0, _LARGEST), "limit": (0, _LARGEST), "turnover": (0, _LARGEST),
-    "clients": (1, 1e9), "sum_exposure_squared": (0, _LARGEST**2), "ltv": (0, 100),
+    "clients": (1, 1e9), "sum_exposure_squared": (0, _LARGEST**2), "ltv": (0, 100), "maturity": (0, 100),
     "interest_rate": (-1, 1), "funding_rate": (-1, 1), "operating_cost": (0, 1), "fee_rate": (-1, 1),
 }  # fmt: skip
 
@@ -25,6 +25,9 @@ RANGES = {
 def range_problem(field: str, value: float) -> tuple[Message, Message]:
     """The cause and remedy for a value outside its field's range."""
     low, high = RANGES[field]
+    if high <= 1:
+        remedy = Message("Enter a value from {low:percent0} to {high:percent0}.", low=low, high=high)
+        return Message("{value} is out of range.", value=f"{100 * value:g}%"), remedy
     remedy = (
         Message("Enter a value from {low} to {high}.", low=low, high=high)
         if high <= 100
@@ -65,6 +68,14 @@ class Worksheet:
         spelled = [spelling.setdefault(name_key(name), " ".join(name.split())) for name in names]
         self.loans[field] = pd.array(spelled, dtype="str").take(codes)
         return sorted(set(spelled) - {""})
+
+    def translate(self, field: str, look_up: Callable[[str], str]) -> dict[str, str]:
+        """Replace each name by what `look_up` finds for it, if anything; return the changes."""
+        codes, names = pd.factorize(self.loans[field], sort=True)
+        changes = {name: found for name in names if name and (found := look_up(name)) and found != name}
+        if changes:
+            self.loans[field] = pd.array([changes.get(name, name) for name in names], dtype="str").take(codes)
+        return changes
 
     def look_up(self, field: str, table: dict[str, float]) -> Floats:
         """Each row's value in the table, NaN where it has none."""

@@ -1,0 +1,117 @@
+"""Total and subtotal rows, labelled or not, and whether the loans add up to them."""
+
+import re
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from cockpit.intake.cells import Flags, flags
+from cockpit.intake.table import Table
+from cockpit.model.portfolio import Floats
+
+_WORDS = (
+    "totals?|sub-? ?totals?|grand total|sum|summen?|zwischensumme|zwischentotal|teilsumme|gesamt|"
+    "gesamtsumme|gesamttotal|gesamtergebnis|ergebnis|insgesamt|übertrag"
+)
+_LABEL = rf"(?i)^[^\pL\pN]*({_WORDS})\b|\b({_WORDS})[^\pL\pN]*$"
+_BARE_LABEL = re.compile(rf"\W*({_WORDS})\W*", re.I)
+_IDENTIFIERS = ("client", "transaction", "name")
+_DESCRIPTORS = (*_IDENTIFIERS, "sector", "rating", "pd", "collateral", "lgd")
+
+
+@dataclass(frozen=True)
+class Totals:
+    rows: Flags
+    wrong: dict[int, float]  # by position: the sum of the loans that the total stands for
+
+
+def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Totals:
+    """A client may be called Total SA, so a label alone is not enough, and neither is a matching sum.
+
+    A total is a row that lacks half of what describes a loan and has a label or the right sum, or one
+    that has both a label and the right sum.
+    """
+    described = {name: table.columns[headings[name]].filled for name in _DESCRIPTORS if name in headings}
+    usual = {name: filled for name, filled in described.items() if filled.mean() >= 0.3}
+    lacking = np.sum([~filled for filled in usual.values()] or [np.zeros(len(table))], axis=0)
+    sparse = (lacking > 0) & (lacking >= len(usual) / 2)
+    anonymous = ~np.any([usual.get(name, np.zeros(len(table), bool)) for name in _IDENTIFIERS], axis=0)
+    labelled, bare = _labels(table)
+    certain = (labelled & sparse) | (bare & ((lacking > 0) | (len(usual) < 2)))
+    suspected = (sparse & anonymous) | bare | (labelled & ((lacking > 0) | (len(usual) < 2)))
+    candidates = np.flatnonzero(certain | (suspected & ~np.isnan(amounts)))
+
+    loans = np.nan_to_num(amounts)
+    loans[candidates] = 0
+    sums = _Sums(loans, candidates)
+    rows, wrong = certain.copy(), {}
+    for number, position in enumerate(candidates.tolist()):
+        if np.isnan(amounts[position]):
+            continue
+        if sums.explains(number, amounts[position], several=not (certain[position] or sparse[position])):
+            rows[position] = True
+        elif certain[position]:
+            wrong[position] = sums.nearest(number, amounts[position])
+        else:
+            sums.count_as_loan(number, amounts[position])
+    return Totals(rows, wrong)
+
+
+def _labels(table: Table) -> tuple[Flags, Flags]:
+    """Rows with a word such as Total at the start or end of a cell, and those with that word alone."""
+    labelled, bare = np.zeros((2, len(table)), bool)
+    for cells in table.columns.values():
+        for position in np.flatnonzero(flags(pc.match_substring_regex(cells.text, _LABEL))):
+            labelled[position] = True
+            bare[position] |= bool(_BARE_LABEL.fullmatch(cells[position]))
+    return labelled, bare
+
+
+class _Sums:
+    """The running sum at each candidate. A total stands for the loans back to an earlier total or to the
+    top, for those that follow it, or for all."""
+
+    def __init__(self, loans: Floats, candidates: np.ndarray) -> None:
+        running = np.cumsum(loans)
+        self._at = [*running[candidates].tolist(), float(running[-1])]
+        self._positions = [*candidates.tolist(), len(loans)]
+        self._added = 0.0  # by candidates that proved to be loans
+        self._starts, self._start_positions = [0.0], [-1]
+        self._step = 1.0 if (loans == np.round(loans)).all() else 0.01
+
+    def count_as_loan(self, number: int, amount: float) -> None:
+        self._added += amount
+        self._starts.pop()
+        self._start_positions.pop()
+
+    def explains(self, number: int, amount: float, *, several: bool) -> bool:
+        """With `several`, one loan of the same amount is no proof."""
+        found = any(
+            abs(total - amount) <= self._tolerance(amount, rows) and rows > several
+            for total, rows in self._blocks(number, amount)
+        )
+        self._starts.append(self._at[number] + self._added)
+        self._start_positions.append(self._positions[number])
+        return found
+
+    def nearest(self, number: int, amount: float) -> float:
+        totals = [total for total, rows in self._blocks(number, amount) if rows > 0]
+        return min(totals, key=lambda total: abs(total - amount), default=0.0)
+
+    def _blocks(self, number: int, amount: float) -> list[tuple[float, int]]:
+        here, position = self._at[number] + self._added, self._positions[number]
+        near, last = bisect_left(self._starts, here - amount), len(self._starts) - 1
+        starts = {0, max(last - 1, 0), last, max(near - 1, 0), min(near, last)}
+        blocks = [
+            (here - self._starts[start], position - self._start_positions[start] - 1) for start in starts
+        ]
+        following = self._at[number + 1] - self._at[number], self._positions[number + 1] - position - 1
+        at_the_head = number == 0 == position or (number > 0 and self._positions[0] == 0)
+        return [*blocks, (self._at[-1] + self._added, self._positions[-1] - 1), *[following] * at_the_head]
+
+    def _tolerance(self, amount: float, rows: int) -> float:
+        """Each displayed amount may have been rounded."""
+        step = 1.0 if amount == round(amount) else self._step
+        return min(step * (0.5 + max(rows, 0) ** 0.5), 1e-3 * abs(amount)) + 1e-10 * abs(amount)

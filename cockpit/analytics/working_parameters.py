@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from cockpit.core.parameters import Parameters
+from cockpit.core.tables import Repair, given_correlations, largest_repairs
+from cockpit.model.correlation import is_valid, least_eigenvalue, nearest_correlation
 from cockpit.store import Store
 
 _KIND, _NAME = "parameters", "working copy"
+_REPAIRS_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -43,3 +46,13 @@ def differing_tables(one: Parameters, other: Parameters) -> list[str]:
 
     others = values(other)
     return [name for name, table in values(one).items() if table != others[name]]
+
+
+def correlation_repairs(parameters: Parameters, sectors: list[str]) -> tuple[float, list[Repair]]:
+    """The matrix's least eigenvalue, and the largest changes that a run would make to it."""
+    given, _ = given_correlations(parameters, sectors)
+    if is_valid(given):
+        return least_eigenvalue(given), []
+    return least_eigenvalue(given), largest_repairs(
+        given, nearest_correlation(given), sectors, _REPAIRS_SHOWN
+    )

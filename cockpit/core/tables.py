@@ -1,6 +1,7 @@
 """The parameter tables in force for one book: the user's, with defaults where they gave none."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import BaseModel
@@ -69,20 +70,51 @@ def unknown_name(kind: str, name: str, known: Iterable[str], /, **place: object)
     return Fault.model_validate({"cause": causes[kind], "remedy": remedy, **details})
 
 
+class Repair(NamedTuple):
+    first: str
+    second: str
+    given: float
+    used: float
+
+
 def correlation_matrix(parameters: Parameters, sectors: list[str]) -> tuple[Floats, list[Message]]:
     """The valid matrix for these sectors, and notices on what was assumed or repaired."""
+    matrix, notices = given_correlations(parameters, sectors)
+    if is_valid(matrix):
+        return matrix, notices
+    repaired = nearest_correlation(matrix)
+    changes = [
+        Message(
+            "{first} / {second} from {old:number} to {new:number}",
+            first=first,
+            second=second,
+            old=old,
+            new=new,
+        )
+        for first, second, old, new in largest_repairs(matrix, repaired, sectors, 3)
+    ]
+    notice = Message(
+        "The sector correlations are no valid correlation matrix (least eigenvalue {least:number3}) and were "
+        "repaired to the nearest valid one. Largest changes: {changes}.",
+        least=least_eigenvalue(matrix),
+        changes=changes,
+    )
+    return repaired, [*notices, notice]
+
+
+def given_correlations(parameters: Parameters, sectors: list[str]) -> tuple[Floats, list[Message]]:
+    """The matrix as the parameters give it, which need not be a valid one."""
     given = parameters.correlation
     position = {name_key(name): index for index, name in enumerate(sectors)}
+    named = {name_key(name): name for pair in given.pairs for name in pair[:2]}
+    surplus = [name for key, name in named.items() if key not in position]
     matrix = np.full((len(sectors), len(sectors)), np.nan)
     np.fill_diagonal(matrix, 1.0)
     faults = []
     for first, second, value in given.pairs:
-        if unknown := [name for name in (first, second) if name_key(name) not in position]:
-            faults += [
-                unknown_name("sector", name, sectors, field="correlation.pairs", kind="") for name in unknown
-            ]
+        i, j = position.get(name_key(first)), position.get(name_key(second))
+        if i is None or j is None:
             continue
-        i, j = position[name_key(first)], position[name_key(second)]
         if not np.isnan(matrix[i, j]) and matrix[i, j] != value:
             cause = Message(
                 "'{first}' and '{second}' have two correlations, {one} and {other}.",
@@ -90,34 +122,31 @@ def correlation_matrix(parameters: Parameters, sectors: list[str]) -> tuple[Floa
             )  # fmt: skip
             faults.append(Fault(cause=cause, remedy=Message("Keep one."), field="correlation.pairs"))
         matrix[i, j] = matrix[j, i] = value
+    # Only where every pair of the book is given is a further name surely no misspelling.
+    if np.isnan(matrix).any() or not position.keys() <= named.keys():
+        faults += [
+            unknown_name("sector", name, sectors, field="correlation.pairs", kind="") for name in surplus
+        ]
     if faults:
         raise InputError(faults)
 
     notices = []
+    if surplus:
+        notices.append(
+            Message("The book has no loans in {names}. Their correlations are not used.", names=surplus)
+        )
     if np.isnan(matrix).any() and "default" not in given.model_fields_set:
         notices.append(
             Message("Assumed: a correlation of {value:number} between sectors.", value=given.default)
         )
     matrix[np.isnan(matrix)] = given.default
-    if is_valid(matrix):
-        return matrix, notices
-    repaired = nearest_correlation(matrix)
-    return repaired, [*notices, _repair_notice(matrix, repaired, sectors)]
+    return matrix, notices
 
 
-def _repair_notice(given: Floats, repaired: Floats, sectors: list[str]) -> Message:
+def largest_repairs(given: Floats, repaired: Floats, sectors: list[str], count: int) -> list[Repair]:
     rows, columns = np.triu_indices(len(sectors), 1)
-    largest = np.argsort(-np.abs(repaired - given)[rows, columns], kind="stable")[:3]
-    changes = [
-        Message(
-            "{first} / {second} from {old:number} to {new:number}",
-            first=sectors[i], second=sectors[j], old=given[i, j], new=repaired[i, j],
-        )
+    largest = np.argsort(-np.abs(repaired - given)[rows, columns], kind="stable")[:count]
+    return [
+        Repair(sectors[i], sectors[j], float(given[i, j]), float(repaired[i, j]))
         for i, j in zip(rows[largest], columns[largest], strict=True)
-    ]  # fmt: skip
-    return Message(
-        "The sector correlations are no valid correlation matrix (least eigenvalue {least:number3}) and were "
-        "repaired to the nearest valid one. Largest changes: {changes}.",
-        least=least_eigenvalue(given),
-        changes=changes,
-    )
+    ]

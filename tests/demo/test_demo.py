@@ -1,9 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from cockpit.core.resolve import portfolio_of, resolve
 from cockpit.demo import QUARTER_ENDS, benchmark_book, demo_book, demo_parameters
 from cockpit.demo.files import demo_files
+from cockpit.intake import read_book
 from cockpit.intake.parameters import read_parameters
 from cockpit.model.moments import portfolio_moments
 from cockpit.shipped_files import DATA
@@ -86,3 +88,8 @@ def test_own_pds_are_all_different_and_near_their_rating():
     ratio = book.loans["pd"] / book.loans["rating"].map(parameters.ratings)
     assert book.loans["pd"].is_unique
     assert ratio.between(0.7, 1.42).all()
+
+
+def test_the_shipped_book_reads_back_as_the_generated_one():
+    read = read_book(DATA / "demo-book.csv", demo_parameters())
+    pd.testing.assert_frame_equal(read.loans, demo_book().loans, check_like=True)

@@ -58,8 +58,9 @@ class Pricing(Section):
     tax_rate: Annotated[float, Field(ge=0, lt=1)] = 0  # above 0, returns and the hurdle rate are after tax
     capm: Capm | None = None  # instead of `model.hurdle_rate`
     # For deals that give none. The book's loans never take these.
-    funding_rate: Rate | None = None
-    operating_cost: Fraction | None = None
+    # The bounds catch a percentage entered as a fraction.
+    funding_rate: Annotated[float, Field(gt=-0.1, le=0.3)] | None = None
+    operating_cost: Annotated[float, Field(ge=0, le=0.19)] | None = None
 
 
 class Collateral(Section):

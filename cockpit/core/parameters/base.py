@@ -1,12 +1,12 @@
 """What every table of the parameters shares."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from cockpit.errors import Fault, InputError, nearest
-from cockpit.text import Message
+from cockpit.text import Message, show
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Correlation = Annotated[float, Field(ge=-1, le=1)]
@@ -21,13 +21,15 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     @classmethod
-    def from_dict(cls, data: Mapping[str, Any], source: str = "") -> Self:
-        """Validate, or raise InputError with every fault."""
+    def from_dict(cls, data: Mapping[str, Any], source: str = "", in_percent: Container[str] = ()) -> Self:
+        """Validate, or raise InputError with every fault. `in_percent` names values that were typed so."""
         try:
             return cls.model_validate(data)
         except ValidationError as error:
             raise InputError(
-                fault for problem in error.errors() for fault in _faults(cls, dict(problem), source)
+                fault
+                for problem in error.errors()
+                for fault in _faults(cls, dict(problem), source, in_percent)
             ) from None
 
     def to_dict(self) -> dict[str, Any]:
@@ -38,7 +40,9 @@ class Section(BaseModel):
         return self.from_dict(self.to_dict() | changes)
 
 
-def _faults(root: type[Section], problem: dict[str, Any], source: str) -> list[Fault]:
+def _faults(
+    root: type[Section], problem: dict[str, Any], source: str, in_percent: Container[str]
+) -> list[Fault]:
     place = ".".join(str(part + 1 if isinstance(part, int) else part) for part in problem["loc"])
     raised = problem.get("ctx", {}).get("error")
     if isinstance(raised, InputError):
@@ -46,8 +50,27 @@ def _faults(root: type[Section], problem: dict[str, Any], source: str) -> list[F
             fault.model_copy(update={"source": source, "field": ".".join(filter(None, (place, fault.field)))})
             for fault in raised.faults
         ]
-    cause, remedy = _explain(root, problem)
+    cause, remedy = _out_of_range(problem, percent=place in in_percent) or _explain(root, problem)
     return [Fault(cause=cause, remedy=remedy, source=source, field=place)]
+
+
+def _out_of_range(problem: dict[str, Any], *, percent: bool) -> tuple[Message, Message] | None:
+    for side, bound in problem.get("ctx", {}).items():
+        if side not in ("ge", "gt", "le", "lt"):
+            continue
+        value, limit = str(problem["input"])[:60], f"{bound:.15g}"
+        if percent:
+            value, limit = show(problem["input"], "level"), show(bound, "level")
+        remedy = {
+            "ge": Message("Enter at least {bound}.", bound=limit),
+            "gt": Message("Enter more than {bound}.", bound=limit),
+            "le": Message("Enter at most {bound}.", bound=limit),
+            "lt": Message("Enter less than {bound}.", bound=limit),
+        }[side]
+        if side in ("le", "lt") and 0 < bound <= 1 and not percent:
+            remedy = Message("{remedy} Rates are fractions: 0.015 is 1.5%.", remedy=remedy)
+        return Message("{value} is out of range.", value=value), remedy
+    return None
 
 
 def _explain(root: type[Section], problem: dict[str, Any]) -> tuple[Message, Message]:
@@ -64,17 +87,6 @@ def _explain(root: type[Section], problem: dict[str, Any]) -> tuple[Message, Mes
         return Message("There is no such setting here."), remedy
     if kind == "missing":
         return Message("This value is missing."), Message("Enter it.")
-    bounds = {
-        "ge": Message("Enter at least {bound}.", bound=context.get("ge")),
-        "gt": Message("Enter more than {bound}.", bound=context.get("gt")),
-        "le": Message("Enter at most {bound}.", bound=context.get("le")),
-        "lt": Message("Enter less than {bound}.", bound=context.get("lt")),
-    }
-    for bound, remedy in bounds.items():
-        if bound in context:
-            if bound in ("le", "lt") and context[bound] == 1:
-                remedy = Message("{remedy} Rates are fractions: 0.015 is 1.5%.", remedy=remedy)
-            return Message("{value} is out of range.", value=value), remedy
     if kind == "literal_error":
         remedy = Message("Choose {choices}.", choices=context["expected"])
     elif kind.startswith(("float", "finite")):

@@ -1,16 +1,33 @@
-"""Parameter files, both ways."""
+"""Parameter files, both ways: TOML, a workbook with a sheet for each table, or one table as CSV."""
 
 from pathlib import Path
 from typing import Literal
 
 from cockpit.core.parameters import Parameters
-from cockpit.intake.parameters.toml_file import read_toml, write_toml
+from cockpit.intake.parameters.reading import Reading
+from cockpit.intake.parameters.sheets import read_sheets
+from cockpit.intake.parameters.toml_file import is_toml, read_toml, write_toml
+from cockpit.intake.parameters.workbook_file import write_workbook
+from cockpit.text import Message
 
 
-def read_parameters(path: Path | str) -> Parameters:
-    path = Path(path)
-    return read_toml(path.read_bytes(), path.name)
+def read_parameters(
+    path: Path | str, *, name: str = "", base: Parameters | None = None, notices: list[Message] | None = None
+) -> Parameters:
+    """`name` is what messages call the file. `notices` receives what was inferred or left out.
+
+    A file without `model` settings is a part: its tables replace those of `base`, and the others stay.
+    """
+    reading = Reading(name or Path(path).name)
+    if is_toml(Path(path), reading.source):
+        read_toml(Path(path), reading)
+    else:
+        read_sheets(Path(path), reading)
+    parameters = reading.finish(base)
+    if notices is not None:
+        notices += reading.notices
+    return parameters
 
 
 def write_parameters(parameters: Parameters, kind: Literal["toml", "xlsx"]) -> bytes:
-    return write_toml(parameters)
+    return {"toml": write_toml, "xlsx": write_workbook}[kind](parameters)

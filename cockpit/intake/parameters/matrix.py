@@ -74,10 +74,3 @@ def lower_triangle(
         column, row = sorted((position[name_key(first)], position[name_key(second)]))
         rows[row][column] = value
     return list(names.values()), rows
-
-
-def listed_sectors(tables: dict[str, Any]) -> list[str]:
-    """The only sectors that a book may have under these tables, or none if it may have any."""
-    sectors, model = tables.get("sectors"), tables.get("model")
-    open_ended = isinstance(model, dict) and model.get("default_sensitivity") is not None
-    return list(sectors) if isinstance(sectors, dict) and not open_ended else []

@@ -3,16 +3,18 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import tomli_w
 
 from cockpit.core.parameters import Parameters
-from cockpit.errors import Fault, InputError
-from cockpit.intake.parameters.matrix import Entry, listed_sectors, lower_triangle, pairs_from
+from cockpit.intake.cells import refusal
+from cockpit.intake.parameters.matrix import Entry, lower_triangle
+from cockpit.intake.parameters.reading import Reading
 from cockpit.text import Message, mark, t
 
+_MOST_BYTES = 20_000_000
 _COMMENTS = {
     "model": mark("Rates are fractions: 0.015 is 1.5%. Every table is optional."),
     "pricing": mark("Funding rate and operating cost are for deals that give none."),
@@ -25,103 +27,81 @@ _COMMENTS = {
 }
 
 
-def read_toml(content: bytes, source: str) -> Parameters:
-    tables = _parse(content, source)
-    faults = []
-    if isinstance(correlation := tables.get("correlation"), dict):
-        try:
-            _gather_pairs(correlation, listed_sectors(tables), source)
-        except InputError as error:
-            faults += error.faults
-    try:
-        parameters = Parameters.from_dict(tables, source)
-    except InputError as error:
-        raise InputError([*error.faults, *faults]) from None
-    faults += [
-        Fault(
-            cause=Message("Here true or false is no answer."),
-            remedy=Message("Enter a number."),
-            source=source,
-            field=place,
-        )
-        for place in _truths_taken_as_numbers(tables, parameters.to_dict())
-    ]
-    if faults:
-        raise InputError(faults)
-    return parameters
+def is_toml(path: Path, name: str) -> bool:
+    """By its ending, or else by a line such as `[model]`."""
+    suffix = Path(name).suffix.lower()
+    if suffix in (".toml", ".csv", ".tsv", ".xlsx", ".xls") or not path.is_file():
+        return suffix == ".toml"
+    with path.open("rb") as file:
+        return bool(re.search(r"^\s*\[\[?[a-z_]+[].]", _decode(file.read(4096)), re.MULTILINE))
 
 
-def _parse(content: bytes, source: str) -> dict[str, Any]:
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+def read_toml(path: Path, reading: Reading) -> None:
+    reading.tables = _parse(path, reading.source)
+    if not reading.tables:
+        reading.notices.append(Message("{source} holds no parameters.", source=reading.source))
+    if isinstance(correlation := reading.tables.get("correlation"), dict):
+        _take_pairs(correlation.pop("pairs", []), reading)
+        _take_matrix(correlation.pop("sectors", []), correlation.pop("matrix", []), reading)
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", errors="replace")
     try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
+        return content.decode("utf-8-sig")
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        return content.decode("cp1252", errors="replace")
+
+
+def _parse(path: Path, source: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        with path.open("rb") as file:
+            content = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        cause = Message("The file cannot be opened: {reason}.", reason=error.strerror)
+        raise refusal(source, cause, Message("Check its name and folder.")) from None
+    if len(content) > _MOST_BYTES:
+        cause = Message("The file is larger than {most:count} MB.", most=_MOST_BYTES // 10**6)
+        raise refusal(source, cause, Message("Check that it is a parameter file."))
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", _decode(content)))
+    except (ValueError, RecursionError) as error:
         detail, _, place = str(error).partition(" (at ")
         line = re.match(r"line (\d+)", place)
-        fault = Fault(
-            cause=Message("This is not valid TOML: {detail}.", detail=detail),
-            remedy=Message(
-                'Write numbers as 0.015, texts and names with spaces in "quotes", and each name once.'
-            ),
-            source=source,
-            row=int(line[1]) if line else None,
+        cause = Message("This is not valid TOML: {detail}.", detail=detail)
+        remedy = Message(
+            'Write numbers as 0.015, texts and names with spaces in "quotes", and each name once.'
         )
-        raise InputError([fault]) from None
-
-
-def _truths_taken_as_numbers(given: Any, taken: Any, place: str = "") -> Iterator[str]:
-    """Validation would read `true` as a PD of 1."""
-    if isinstance(given, bool) and not isinstance(taken, bool):
-        yield place.removeprefix(".")
-    elif isinstance(given, dict) and isinstance(taken, dict):
-        for key, value in given.items():
-            yield from _truths_taken_as_numbers(value, taken.get(key), f"{place}.{key}")
-    elif isinstance(given, list) and isinstance(taken, list):
-        for number, values in enumerate(zip(given, taken, strict=False), 1):
-            yield from _truths_taken_as_numbers(*values, f"{place}.{number}")
+        raise refusal(source, cause, remedy, int(line[1]) if line else None) from None
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def _gather_pairs(correlation: dict[str, Any], sectors: list[str], source: str) -> None:
-    """Turn `sectors` and `matrix` into `pairs`, and check all pairs together."""
-    if not correlation.keys() & {"sectors", "matrix", "pairs"}:
-        return
-    names, rows, pairs = (correlation.pop(key, []) for key in ("sectors", "matrix", "pairs"))
-    entries, faults = [], []
+def _take_pairs(pairs: Any, reading: Reading) -> None:
     for number, pair in enumerate(pairs if isinstance(pairs, list) else [pairs], 1):
-        place = {"source": source, "field": f"correlation.pairs.{number}"}
+        place = {"source": reading.source, "field": f"correlation.pairs.{number}"}
         match pair:
             case [str(first), str(second), value] if _is_number(value):
-                entries.append(Entry(first, second, value, place))
+                reading.correlations.append(Entry(first, second, value, place))
             case _:
                 cause = Message("'{value}' is not valid here.", value=str(pair)[:60])
-                remedy = Message('Write a pair as ["Hotels", "Property", 0.6].')
-                faults.append(Fault.model_validate({"cause": cause, "remedy": remedy, **place}))
-    for row, column, value in _matrix_cells(names, rows, source):
-        place = {"source": source, "field": f"correlation.matrix ({names[row]} / {names[column]})"}
+                reading.refuse(cause, Message('Write a pair as ["Hotels", "Property", 0.6].'), place)
+
+
+def _take_matrix(names: Any, rows: Any, reading: Reading) -> None:
+    for row, column, value in _matrix_cells(names, rows, reading):
+        place = {"source": reading.source, "field": f"correlation.matrix ({names[row]} / {names[column]})"}
         if _is_number(value):
-            entries.append(Entry(names[min(row, column)], names[max(row, column)], value, place))
+            reading.correlations.append(Entry(names[min(row, column)], names[max(row, column)], value, place))
         else:
             cause = Message("'{value}' is not valid here.", value=str(value)[:60])
-            faults.append(
-                Fault.model_validate({"cause": cause, "remedy": Message("Enter a number."), **place})
-            )
-    try:
-        correlation["pairs"] = pairs_from(entries, sectors)
-    except InputError as error:
-        faults += error.faults
-    if faults:
-        raise InputError(faults)
+            reading.refuse(cause, Message("Enter a number."), place)
 
 
-def _matrix_cells(names: Any, rows: Any, source: str) -> list[tuple[int, int, Any]]:
+def _matrix_cells(names: Any, rows: Any, reading: Reading) -> list[tuple[int, int, Any]]:
     """The rows' lengths tell a full matrix from a lower or upper triangle, with or without its diagonal."""
     if names == rows == []:
         return []
@@ -142,13 +122,12 @@ def _matrix_cells(names: Any, rows: Any, source: str) -> list[tuple[int, int, An
                     for (row, columns), values in zip(shape, rows, strict=True)
                     for column, value in zip(columns, values, strict=True)
                 ]
-    fault = Fault(
-        cause=Message("The matrix is neither a square nor a triangle for {n:count} sectors.", n=count),
-        remedy=Message("List the names under 'sectors', and a row for each of them under 'matrix'."),
-        source=source,
-        field="correlation.matrix",
+    reading.refuse(
+        Message("The matrix is neither a square nor a triangle for {n:count} sectors.", n=count),
+        Message("List the names under 'sectors', and a row for each of them under 'matrix'."),
+        {"field": "correlation.matrix"},
     )
-    raise InputError([fault])
+    return []
 
 
 def write_toml(parameters: Parameters) -> bytes:
@@ -175,12 +154,12 @@ def _correlation(parameters: Parameters) -> str:
         return text
     names, rows = lower_triangle(given.pairs, parameters.sectors)
     if len(given.pairs) != len(names) * (len(names) - 1) // 2 or any(None in row for row in rows):
-        return text + "pairs = [\n" + "".join(f"    {_inline(pair)},\n" for pair in given.pairs) + "]\n"
-    lines = "".join(f"    {_inline(row)},\n" for row in rows)
+        return text + "pairs = [\n" + "".join(f"    {inline(pair)},\n" for pair in given.pairs) + "]\n"
+    lines = "".join(f"    {inline(row)},\n" for row in rows)
     return text + tomli_w.dumps({"sectors": names}) + f"matrix = [\n{lines}]\n"
 
 
-def _inline(values: Any) -> str:
+def inline(values: Any) -> str:
     """tomli-w would give every item a line of its own."""
     return (
         "[" + ", ".join(tomli_w.dumps({"x": value}).removeprefix("x = ").rstrip() for value in values) + "]"

@@ -1,0 +1,181 @@
+"""Parameters from the sheets of a workbook, or from one table as CSV. Headings tell which is which."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cockpit.errors import InputError, name_key
+from cockpit.intake.cells import Grid, refusal
+from cockpit.intake.fields import fields_of
+from cockpit.intake.headings import SCALES, parse_heading, plain
+from cockpit.intake.parameters import lists
+from cockpit.intake.parameters.lists import ASSET_CORRELATION, Column, Listing
+from cockpit.intake.parameters.matrix_sheets import find_matrix, take_correlations, take_migration
+from cockpit.intake.parameters.reading import Reading
+from cockpit.intake.parameters.settings_sheet import take_settings
+from cockpit.intake.sources import open_sheets
+from cockpit.intake.table import Table, name_rows, table_of
+from cockpit.text import Message
+
+_MOST_ROWS = 5_000
+
+
+def read_sheets(path: Path, reading: Reading) -> None:
+    taken = False
+    for title, read in open_sheets(path, reading.source, _MOST_ROWS).items():
+        grid = read()
+        if not any(column.filled.any() for column in grid.columns):
+            continue
+        try:
+            if _take_sheet(grid, plain(title or Path(reading.source).stem), reading):
+                taken = True
+                reading.notices += grid.notices
+            else:
+                reading.notices.append(
+                    Message("{source} is no table of parameters and was left out.", source=grid.source)
+                )
+        except InputError as error:
+            reading.faults += error.faults
+    if not taken and not reading.faults:
+        remedy = Message("Download the parameters as a workbook to see the sheets and their headings.")
+        raise refusal(reading.source, Message("No table of parameters was found."), remedy)
+
+
+def _take_sheet(grid: Grid, title: str, reading: Reading) -> bool:
+    table = table_of(grid, _is_known)
+    if grid.cut or _is_book(table):
+        return False
+    matrix = find_matrix(grid)
+    listings = [listing for listing in lists.LISTINGS if not _missing(listing, table)]
+    named_correlations = re.search("[ck]orrel", title)
+    if listings and not (named_correlations and matrix and matrix.is_square):
+        _take_listings(listings, table, reading)
+    elif matrix and re.search("migration|transition|uebergang", title):
+        take_migration(matrix, reading)
+    elif matrix and (matrix.is_square or named_correlations):
+        take_correlations(matrix, reading)
+    else:
+        for listing in lists.LISTINGS:
+            if re.search(listing.hints, title):
+                cause = Message("There is no column {names}.", names=_missing(listing, table))
+                raise refusal(grid.source, cause, Message("Add it, or correct its heading."))
+        return False
+    return True
+
+
+def _is_known(heading: str) -> bool:
+    return any(column.matches(heading) for listing in lists.LISTINGS for column in listing.columns)
+
+
+def _is_book(table: Table) -> bool:
+    fields = {field for heading in table.headings for field in fields_of(heading)}
+    return bool(
+        fields & {"exposure", "drawn"} and fields & {"client", "transaction", "rating", "pd", "sector"}
+    )
+
+
+def _headings(column: Column, table: Table) -> list[str]:
+    found = [heading for heading in table.headings if column.matches(heading)]
+    if column == lists.SECTORS.columns[1] and not found:
+        return [heading for heading in table.headings if ASSET_CORRELATION.matches(heading)]
+    # The key `name` serves only where no heading is more telling.
+    return [heading for heading in found if plain(heading) != "name"] or found
+
+
+def _missing(listing: Listing, table: Table) -> list[Message]:
+    return [
+        Message(column.label)
+        for column in listing.columns
+        if column.required and not _headings(column, table)
+    ]
+
+
+def _take_listings(listings: list[Listing], table: Table, reading: Reading) -> None:
+    reading.faults += table.overlong_faults()
+    used = set()
+    for listing in listings:
+        headings = {}
+        for column in listing.columns:
+            found = _headings(column, table)
+            if len(found) > 1:
+                cause = Message("The columns {names} mean the same.", names=found)
+                raise refusal(table.source, cause, Message("Keep one."))
+            if found:
+                headings[column] = found[0]
+        used |= set(headings.values())
+        # Tables may stand side by side, with different lengths.
+        own = table.take(np.any([table.columns[heading].filled for heading in headings.values()], axis=0))
+        if listing is lists.SETTINGS:
+            take_settings(own, *headings.values(), reading)
+        else:
+            _take_rows(listing, own, headings, reading)
+    if unused := [heading for heading in table.headings if heading not in used]:
+        reading.notices.append(
+            Message("{source}: the columns {names} were not read.", source=table.source, names=unused)
+        )
+    if table.notes:
+        rows = name_rows(sorted(table.notes))
+        reading.notices.append(
+            Message("{source}: left out as notes: {rows}.", source=table.source, rows=rows)
+        )
+
+
+def _take_rows(listing: Listing, table: Table, headings: dict[Column, str], reading: Reading) -> None:
+    values = {column: _values(column, table, heading, reading) for column, heading in headings.items()}
+    seen = set()
+    for position, row in enumerate(table.rows.tolist()):
+        places = {
+            column.key: {"source": table.source, "row": row, "field": heading}
+            for column, heading in headings.items()
+        }
+        cells = {
+            column.key: found[position] for column, found in values.items() if found[position] is not None
+        }
+        if lacking := [column.key for column in headings if column.required and column.key not in cells]:
+            for place in (places[key] for key in lacking):
+                if not any(
+                    (fault.source, fault.row, fault.field) == tuple(place.values())
+                    for fault in reading.faults
+                ):
+                    reading.refuse(Message("This value is missing."), Message("Enter it."), place)
+        elif listing is lists.LIMITS:
+            limits = reading.tables.setdefault("limits", [])
+            limits.append(cells)
+            reading.places |= {f"limits.{len(limits)}.{key}": place for key, place in places.items()}
+        elif name_key(name := cells.pop("name")) in seen:
+            reading.refuse(
+                Message("'{name}' is given twice.", name=name), Message("Keep one."), places["name"]
+            )
+        else:
+            seen.add(name_key(name))
+            for key, value in cells.items():
+                path = (listing.table, name, key) if listing is lists.COLLATERAL else (listing.table, name)
+                reading.put(path, value, places[key])
+
+
+def _values(column: Column, table: Table, heading: str, reading: Reading) -> list[Any]:
+    """None where a cell is empty or cannot be read."""
+    if column.kind == "text":
+        return [text or None for text in table.text(heading)]
+    if column.kind in ("number", "amount"):
+        numbers, faults = table.read_numbers(heading, small=column.kind == "number")
+        values = numbers.values * (
+            SCALES.get(parse_heading(heading).unit, 1.0) if column.kind == "amount" else 1
+        )
+    else:
+        rates, faults = table.read_rates(heading, column.kind)
+        values = rates.values
+        if rates.inferred and rates.unit == "percent":
+            reading.notices.append(
+                Message("{source}: '{name}' was read as percentages.", source=table.source, name=heading)
+            )
+    if ASSET_CORRELATION.matches(heading):
+        values = np.sign(values) * np.sqrt(np.abs(values))
+        notice = Message(
+            "{source}: each sensitivity is the root of '{name}'.", source=table.source, name=heading
+        )
+        reading.notices.append(notice)
+    reading.faults += faults
+    return [None if np.isnan(value) else value for value in values.tolist()]

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from cockpit.core.parameters import DEFAULT_LGD, Collateral, Parameters
 from cockpit.errors import Fault, InputError, name_key, nearest
-from cockpit.model.correlation import is_valid, least_eigenvalue, nearest_correlation
+from cockpit.model.correlation import is_valid, nearest_correlation, repair_notice
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 
@@ -83,23 +83,7 @@ def correlation_matrix(parameters: Parameters, sectors: list[str]) -> tuple[Floa
     if is_valid(matrix):
         return matrix, notices
     repaired = nearest_correlation(matrix)
-    changes = [
-        Message(
-            "{first} / {second} from {old:number} to {new:number}",
-            first=first,
-            second=second,
-            old=old,
-            new=new,
-        )
-        for first, second, old, new in largest_repairs(matrix, repaired, sectors, 3)
-    ]
-    notice = Message(
-        "The sector correlations are no valid correlation matrix (least eigenvalue {least:number3}) and were "
-        "repaired to the nearest valid one. Largest changes: {changes}.",
-        least=least_eigenvalue(matrix),
-        changes=changes,
-    )
-    return repaired, [*notices, notice]
+    return repaired, [*notices, repair_notice(matrix, repaired, sectors)]
 
 
 def given_correlations(parameters: Parameters, sectors: list[str]) -> tuple[Floats, list[Message]]:

@@ -1,8 +1,11 @@
 """Correlation matrices: repair and factorisation."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cockpit.model.portfolio import Floats
+from cockpit.text import Message
 
 # A valid singular matrix has eigenvalues a rounding error below zero.
 _ROUNDING = 1e-10
@@ -41,3 +44,21 @@ def square_root(matrix: Floats) -> Floats:
     """R with R·Rᵀ = matrix, largest principal component first. Unlike Cholesky it takes singular ones."""
     values, vectors = np.linalg.eigh(matrix)
     return (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+
+
+def repair_notice(given: Floats, repaired: Floats, sectors: Sequence[str]) -> Message:
+    rows, columns = np.triu_indices(len(sectors), 1)
+    largest = np.argsort(-np.abs(repaired - given)[rows, columns], kind="stable")[:3]
+    changes = [
+        Message(
+            "{first} / {second} from {old:number} to {new:number}",
+            first=sectors[i], second=sectors[j], old=given[i, j], new=repaired[i, j],
+        )
+        for i, j in zip(rows[largest], columns[largest], strict=True)
+    ]  # fmt: skip
+    return Message(
+        "The sector correlations are no valid correlation matrix (least eigenvalue {least:number3}) and were "
+        "repaired to the nearest valid one. Largest changes: {changes}.",
+        least=least_eigenvalue(given),
+        changes=changes,
+    )

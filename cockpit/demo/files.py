@@ -2,6 +2,7 @@
 
 from cockpit.core.book import EXTRA, ROW
 from cockpit.demo.bank import demo_book
+from cockpit.demo.histories import sample_files
 from cockpit.demo.parameters import demo_parameters
 from cockpit.intake.parameters import write_parameters
 
@@ -16,4 +17,5 @@ def demo_files() -> dict[str, bytes]:
     return {
         "demo-book.csv": loans.to_csv(index=False, lineterminator="\n", float_format="%.15g").encode(),
         "demo-parameters.toml": _TITLE + write_parameters(demo_parameters(), "toml"),
+        **sample_files(),
     }

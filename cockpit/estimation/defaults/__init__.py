@@ -1,0 +1,1 @@
+"""Sensitivities and sector correlations from a history of defaults."""

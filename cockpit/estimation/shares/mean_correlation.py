@@ -1,0 +1,140 @@
+"""Mean correlations within and between sectors, without ever forming the firms' correlation matrix.
+
+The sum of zᵢ·zⱼ over all pairs of two sectors is the product of the two sectors' sums. Returns have a
+row for each date and a column for each firm, with NaN in gaps; a pair counts on the dates that both have.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import rankdata
+
+from cockpit.estimation.estimate import HIGHEST_SENSITIVITY, Estimate, SectorFit, student_quantile
+from cockpit.model.portfolio import Floats, Indices
+
+BLOCKS = 16
+_MOST_DATE_PAIRS = 150_000
+
+
+@dataclass(frozen=True, eq=False)
+class MeanCorrelations:
+    """A matrix by sector, the mean within a sector on its diagonal.
+
+    `without_block` repeats it with each stretch of dates left out in turn. Intervals from this jackknife
+    allow for fat tails and for calm and wild spells.
+    """
+
+    matrix: Floats
+    without_block: Floats
+
+    def mapped(self, change: Callable[[Floats], Floats]) -> "MeanCorrelations":
+        return MeanCorrelations(change(self.matrix), change(self.without_block))
+
+    @property
+    def within(self) -> Estimate:
+        """The mean over sectors."""
+        return self._mean_of(np.eye(len(self.matrix), dtype=bool))
+
+    @property
+    def between(self) -> Estimate:
+        """The mean over pairs of sectors."""
+        return self._mean_of(~np.eye(len(self.matrix), dtype=bool))
+
+    def _mean_of(self, cells: np.ndarray) -> Estimate:
+        cells = cells & np.isfinite(self.without_block).all(axis=0)
+        if not cells.any():
+            return Estimate(np.nan)
+        value, reach = self.matrix[cells].mean(), _reach(self.without_block[:, cells].mean(axis=1))
+        return Estimate(float(value), float(value - reach), float(value + reach))
+
+    def sector_fit(self, sectors: Sequence[str]) -> SectorFit:
+        """w = √(mean within), ρ = mean between / (w₁·w₂)."""
+        within, reach = np.diag(self.matrix), np.diag(_reach(self.without_block))
+        ends = np.sqrt(np.clip([within, within - reach, within + reach], 0, HIGHEST_SENSITIVITY**2))
+        pairwise, spread = _factor_correlation(self.matrix), _reach(_factor_correlation(self.without_block))
+        sensitivities = [Estimate(*column) for column in ends.T.tolist()]
+        centre = np.clip(pairwise, -1, 1)
+        return SectorFit.of(sectors, sensitivities, pairwise, centre - spread, centre + spread)
+
+
+def _factor_correlation(means: Floats) -> Floats:
+    within = np.diagonal(means, axis1=-2, axis2=-1)
+    sensitivity = np.sqrt(np.where(within > 0, within, np.nan))
+    return means / (sensitivity[..., :, None] * sensitivity[..., None, :])
+
+
+def _reach(without_block: Floats) -> Floats:
+    return student_quantile(BLOCKS - 1) * np.sqrt(BLOCKS - 1) * without_block.std(axis=0)
+
+
+def date_blocks(dates: int) -> Indices:
+    return np.arange(dates) * BLOCKS // dates
+
+
+def membership(sector: Indices) -> Floats:
+    """A row for each firm with a 1 in its sector's column."""
+    return np.eye(sector.max() + 1)[sector]
+
+
+def pearson(returns: Floats, sector: Indices) -> MeanCorrelations:
+    scores = (returns - np.nanmean(returns, axis=0)) / np.nanstd(returns, axis=0)
+    sums, blocks = _sector_sums(scores, membership(sector)), date_blocks(len(returns))
+    by_block = np.array([_pair_sums(sums[:, blocks == block]) for block in range(BLOCKS)])
+    return _pooled(by_block.sum(axis=0), by_block)
+
+
+def spearman(returns: Floats, sector: Indices) -> MeanCorrelations:
+    return pearson(rankdata(returns, axis=0, nan_policy="omit"), sector)
+
+
+def kendall(returns: Floats, sector: Indices) -> MeanCorrelations:
+    """τ-b is the correlation of the signs of rₜ − rᵤ over pairs of dates.
+
+    Exact up to about 550 dates; beyond, an evenly spread share of the pairs keeps the cost in bounds.
+    """
+    dates, members = len(returns), membership(sector).astype(np.float32)
+    ranks = rankdata(returns, axis=0, nan_policy="omit").astype(np.float32)
+    lags = np.unique(np.linspace(1, dates // 2, min(dates // 2, max(_MOST_DATE_PAIRS // dates, 20))).round())
+    blocks, by_block = date_blocks(dates), np.zeros((BLOCKS, 2, members.shape[1], members.shape[1]))
+    for lag in lags.astype(int):
+        sums = _sector_sums(np.sign(ranks - np.roll(ranks, -lag, axis=0)), members).astype(float)
+        weight = 0.5 if 2 * lag == dates else 1.0  # half way round, each pair comes up twice
+        # A pair belongs to the blocks of both its dates.
+        both = np.stack([sums, np.roll(sums, lag, axis=1)], axis=2)
+        for block in range(BLOCKS):
+            by_block[block] += weight * _pair_sums(both[:, blocks == block].reshape(3, -1, sums.shape[2]))
+    return _pooled(by_block.sum(axis=0) / 2, by_block)
+
+
+def linear_from_kendall(tau: Floats) -> Floats:
+    """The linear correlation that gives this τ in a normal or t distribution."""
+    return np.sin(np.pi * tau / 2)
+
+
+def linear_from_spearman(rho: Floats) -> Floats:
+    """The linear correlation that gives this rank correlation in a normal distribution."""
+    return 2 * np.sin(np.pi * rho / 6)
+
+
+def _sector_sums(scores: Floats, members: Floats) -> Floats:
+    """By date and sector: Σz, Σz² and the number of firms."""
+    known = ~np.isnan(scores)
+    filled = np.where(known, scores, 0)
+    return np.array([filled @ members, filled**2 @ members, known.astype(members.dtype) @ members])
+
+
+def _pair_sums(sums: Floats) -> Floats:
+    """Σzᵢzⱼ and Σzᵢ² over all dates and all pairs i ≠ j, by the sectors of i and j."""
+    total, squares, firms = sums
+    own = np.diag(squares.sum(axis=0))
+    return np.array([total.T @ total - own, squares.T @ firms - own])
+
+
+def _pooled(whole: Floats, by_block: Floats) -> MeanCorrelations:
+    def ratio(sums: Floats) -> Floats:
+        products, squares = sums[..., 0, :, :], sums[..., 1, :, :]
+        scale = squares * np.swapaxes(squares, -1, -2)
+        return products / np.sqrt(np.where(scale > 1e-6, scale, np.nan))
+
+    return MeanCorrelations(ratio(whole), ratio(whole - by_block))

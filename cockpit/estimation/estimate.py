@@ -37,11 +37,11 @@ def volatility_estimate(deviations: Floats, *, fitted: int = 1) -> Estimate:
     """The standard deviation, after `fitted` parameters, with Bonett's interval: it allows for fat tails."""
     count = len(deviations)
     variance = float(deviations @ deviations) / (count - fitted)
-    if variance == 0:
-        return Estimate(0.0)
+    if deviations.var() < 1e-24:
+        return Estimate(math.sqrt(variance))
     # A sample tends to understate its kurtosis; the trimmed centre and the factor make up for that.
     centre = trim_mean(deviations, 0.5 / math.sqrt(count - 4))
-    kurtosis = float(np.mean((deviations - centre) ** 4) / np.mean(deviations**2) ** 2)
+    kurtosis = float(np.mean((deviations - centre) ** 4) / deviations.var() ** 2)
     quantile = student_quantile(count - fitted)
     factor = count / (count - quantile)
     reach = quantile * factor * math.sqrt((kurtosis - (count - 3) / count) / (count - 1))

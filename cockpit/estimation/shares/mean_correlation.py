@@ -79,6 +79,7 @@ def membership(sector: Indices) -> Floats:
 
 def pearson(returns: Floats, sector: Indices) -> MeanCorrelations:
     scores = (returns - np.nanmean(returns, axis=0)) / np.nanstd(returns, axis=0)
+    scores = _on_peers_scale(scores, sector)
     sums, blocks = _sector_sums(scores, membership(sector)), date_blocks(len(returns))
     by_block = np.array([_pair_sums(sums[:, blocks == block]) for block in range(BLOCKS)])
     return _pooled(by_block.sum(axis=0), by_block)
@@ -122,6 +123,19 @@ def _sector_sums(scores: Floats, members: Floats) -> Floats:
     known = ~np.isnan(scores)
     filled = np.where(known, scores, 0)
     return np.array([filled @ members, filled**2 @ members, known.astype(members.dtype) @ members])
+
+
+def _on_peers_scale(scores: Floats, sector: Indices) -> Floats:
+    """A firm listed only in calm years is standardised on those; its peers' scores are smaller there."""
+    known = ~np.isnan(scores)
+    _, squares, firms = _sector_sums(scores, membership(sector))[:, :, sector]
+    shared = known & (firms > 1)
+    peers = np.sum((squares - scores**2) / np.maximum(firms - 1, 1), axis=0, where=shared)
+    own = np.sum(scores**2, axis=0, where=shared)
+    # Only the firms with the shorter history move, or two with gaps would swap their scales.
+    longest = np.array([known[:, sector == one].sum(axis=0).max() for one in range(sector.max() + 1)])
+    shorter = (known.sum(axis=0) < longest[sector]) & (own > 0)
+    return scores * np.sqrt(np.divide(peers, own, out=np.ones_like(own), where=shorter))
 
 
 def _pair_sums(sums: Floats) -> Floats:

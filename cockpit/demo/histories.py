@@ -22,7 +22,7 @@ _SECTORS = {
     "Retail trade": (0.018, 1700, "Trade"),
     "Wholesale": (0.011, 1300, "Trade"),
 }
-MARKETS = MarketModel("cir", 0.3, 0.03, 0.07, 0.075, 0.17, 0.25, 0.055)
+MARKETS = MarketModel("cir", 0.6, 0.03, 0.08, 0.075, 0.17, 0.25, 0.055)
 
 
 def sample_files() -> dict[str, bytes]:

@@ -103,7 +103,7 @@ def _completed(sectors: Sequence[str], pairwise: Floats) -> tuple[Floats, list[M
     if not unknown.any():
         return pairwise, []
     if unknown.all():
-        cause = Message("The data fix no correlation between sectors. All are set to 1, the prudent value.")
+        cause = Message("The data fix no correlation between sectors. The prudent value of 1 stands in.")
         return np.ones_like(pairwise), [cause]
     mean = float(np.nanmean(pairwise[rows, columns]))
     names = [f"{sectors[i]} / {sectors[j]}" for i, j in zip(rows[unknown], columns[unknown], strict=True)]

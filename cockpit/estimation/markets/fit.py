@@ -43,6 +43,8 @@ class MarketHistory:
 class MarketFit:
     model: MarketModel
     estimates: dict[str, Estimate]  # by the model's field
+    rate_shocks: Floats  # by step; standard normal if the model is right
+    equity_shocks: Floats
     warnings: tuple[Message, ...]
     notices: tuple[Message, ...]
 
@@ -93,7 +95,8 @@ def fit_markets(history: MarketHistory, kind: str) -> MarketFit:
     }
     model = MarketModel(kind, rate=today, **{name: estimate.value for name, estimate in estimates.items()})
     warnings = _warnings(count * step, reverts, slowest, max(_kurtosis(shocks), _kurtosis(surprises)))
-    return MarketFit(model, estimates, warnings, _notices(model, int((~known).sum())))
+    standardised = shocks / model.rate_volatility, surprises / model.equity_volatility
+    return MarketFit(model, estimates, *standardised, warnings, _notices(model, int((~known).sum())))
 
 
 def _check(history: MarketHistory, kind: str, rates: Floats, growth: Floats) -> None:

@@ -85,6 +85,18 @@ def pearson(returns: Floats, sector: Indices) -> MeanCorrelations:
     return _pooled(by_block.sum(axis=0), by_block)
 
 
+def pearson_by_window(returns: Floats, sector: Indices, length: int) -> list[tuple[int, MeanCorrelations]]:
+    """For stretches of about `length` dates: the middle date, and the means of the firms listed then."""
+    found = []
+    for window in np.array_split(np.arange(len(returns)), max(round(len(returns) / length), 1)):
+        part = returns[window]
+        listed = (np.abs(part) > 0).sum(axis=0) >= BLOCKS
+        if listed.sum() >= 2:
+            present = np.unique(sector[listed], return_inverse=True)[1]
+            found.append((int(window[len(window) // 2]), pearson(part[:, listed], present)))
+    return found
+
+
 def spearman(returns: Floats, sector: Indices) -> MeanCorrelations:
     return pearson(rankdata(returns, axis=0, nan_policy="omit"), sector)
 

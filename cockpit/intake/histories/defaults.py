@@ -1,0 +1,224 @@
+"""A default history: counts or rates by year, or each sector's mean and volatility."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cockpit.errors import name_key
+from cockpit.estimation.defaults.history import DefaultHistory, DefaultSummary
+from cockpit.intake.headings import parse_heading
+from cockpit.intake.histories.calendar import DATE, YEAR, read_years
+from cockpit.intake.histories.columns import Columns, Source
+from cockpit.intake.parameters.matrix import Entry, pairs_from
+from cockpit.intake.table import few
+from cockpit.model.portfolio import Floats, Indices
+from cockpit.text import Message
+
+SECTOR = ("sector", "sektor", "branche", "industry", "industrie", "segment")
+RATING = ("rating", "rating_class", "ratingklasse", "grade", "class", "klasse")
+_OBLIGORS = (
+    "obligors",
+    "clients",
+    "borrowers",
+    "firms",
+    "issuers",
+    "schuldner",
+    "kunden",
+    "anzahl",
+    "bestand",
+    "n",
+)
+_DEFAULTS = ("defaults", "defaulted", "ausfälle", "anzahl_ausfälle", "number_of_defaults")
+_RATE = ("default_rate", "rate", "ausfallrate", "ausfallquote", "pd")
+_MEAN = ("mean_default_rate", "mean", "mittlere_ausfallrate", "mittelwert", *_RATE)
+_VOLATILITY = (
+    "default_rate_volatility",
+    "volatility",
+    "volatilität",
+    "standard_deviation",
+    "standardabweichung",
+)
+_YEARS = ("years", "jahre")
+ONE_SECTOR = "All"
+
+
+@dataclass(frozen=True)
+class DefaultsFile:
+    data: DefaultHistory | DefaultSummary
+    by_rating: bool  # the groups are ratings, not sectors
+    notices: tuple[Message, ...]
+
+
+def read_defaults(source: Source, correlations: Source | None = None) -> DefaultsFile:
+    """`correlations` holds the matrix of the rates' correlations that goes with means and volatilities."""
+    columns = Columns(source, YEAR, SECTOR, RATING, _OBLIGORS, _DEFAULTS, _MEAN, _VOLATILITY)
+    data: DefaultHistory | DefaultSummary
+    if columns.find(_VOLATILITY) and not columns.find(_DEFAULTS):
+        data = _summary(columns, correlations)
+    elif correlations:
+        raise columns.refusal(
+            Message("A history by year gives its own correlations, so the second file has no use."),
+            Message("Leave the correlations out."),
+        )
+    else:
+        data = _history(columns)
+    by_rating = bool(columns.find(RATING)) and not columns.find(SECTOR)
+    return DefaultsFile(data, by_rating, tuple(columns.notices))
+
+
+def _history(columns: Columns) -> DefaultHistory:
+    year = columns.need((*YEAR, *DATE))
+    years = read_years(columns, year)
+    group, rate = columns.find(SECTOR) or columns.find(RATING), columns.find(_RATE)
+    if not (group or rate or columns.find(_OBLIGORS) or columns.find(_DEFAULTS)):
+        return _rates_side_by_side(columns, year, years)
+    sectors, sector = columns.names(group) if group else ((ONE_SECTOR,), np.zeros(len(years), np.int64))
+    if rate and not columns.find(_OBLIGORS):
+        obligors, defaults, used = None, _default_rates(columns, [rate])[:, 0], [rate]
+    else:
+        obligors, defaults, used = _counts(columns, rate)
+    rating = columns.find(RATING) if columns.find(SECTOR) and obligors is not None else None
+    columns.raise_faults()
+    keys = [years, sector, *([columns.names(rating, required=False)[1]] if rating else [])]
+    columns.reject_repeats(year, Message("Give each sector one row a year."), *keys)
+    columns.raise_faults()
+    if rating:
+        columns.notices.append(
+            Message(
+                "Each sector's ratings are added up. A shift in the mix of ratings then looks like a swing "
+                "of the cycle, and raises the sensitivity."
+            )
+        )
+    columns.note_unused(year, group, rating, *used)
+    return _by_year(columns, years, sectors, sector, defaults, obligors)
+
+
+def _counts(columns: Columns, rate: str | None) -> tuple[Floats, Floats, list[str]]:
+    size = columns.need(_OBLIGORS)
+    obligors = columns.counts(size, 0)
+    if rate and not columns.find(_DEFAULTS):
+        heading, exact = rate, _default_rates(columns, [rate])[:, 0] * obligors
+        defaults = np.round(exact)
+        columns.notices.append(Message("Defaults are taken as rate × obligors, rounded to whole numbers."))
+    else:
+        heading = columns.need(_DEFAULTS)
+        defaults = columns.counts(heading, 0)
+    columns.reject(size, np.isnan(obligors), Message("Enter it."))
+    columns.reject(
+        heading, np.isnan(defaults) & ~np.isnan(obligors), Message("Enter 0 for a year without defaults.")
+    )
+    columns.reject(heading, defaults > obligors, Message("Enter no more defaults than there are obligors."))
+    return obligors, defaults, [size, heading]
+
+
+def _default_rates(columns: Columns, headings: list[str]) -> Floats:
+    rates = columns.rates(headings, "pd")
+    for heading, values in zip(headings, rates.T, strict=True):
+        columns.reject(heading, (values < 0) | (values > 1), Message("Enter a rate from 0% to 100%."))
+    return rates
+
+
+def _rates_side_by_side(columns: Columns, year: str, years: Floats) -> DefaultHistory:
+    """A row for each year and a column of rates for each sector."""
+    sectors = columns.others(year) or [columns.need(_DEFAULTS)]
+    rates = _default_rates(columns, sectors)
+    cells = [
+        text for heading in sectors if not parse_heading(heading).unit for text in columns.table.text(heading)
+    ]
+    if cells and all(text.isdigit() for text in cells if text):
+        raise columns.refusal(
+            Message(
+                "The columns {headings} hold whole numbers, which look like counts.", headings=few(sectors)
+            ),
+            Message(
+                "Use the columns year, sector, obligors and defaults, or write rates with a percent sign."
+            ),
+        )
+    columns.raise_faults()
+    columns.reject_repeats(year, Message("Give each sector one row a year."), years)
+    columns.raise_faults()
+    columns.notices.append(Message("Each column besides the year is read as one sector's default rates."))
+    sector = np.tile(np.arange(len(sectors)), len(years))
+    return _by_year(columns, years.repeat(len(sectors)), tuple(sectors), sector, rates.ravel(), None)
+
+
+def _by_year(
+    columns: Columns,
+    years: Floats,
+    sectors: tuple[str, ...],
+    sector: Indices,
+    defaults: Floats,
+    obligors: Floats | None,
+) -> DefaultHistory:
+    distinct, year = np.unique(years.astype(np.int64), return_inverse=True)
+
+    def added(values: Floats) -> Floats:
+        total = np.zeros((len(distinct), len(sectors)))
+        np.add.at(total, (year, sector), values)
+        return total
+
+    size = added(np.ones(len(years)) if obligors is None else obligors)
+    size[size < (1 if obligors is None else 2)] = np.nan
+    rates = added(defaults) / size
+    if missing := int(np.isnan(rates).sum() + (np.ptp(distinct) + 1 - len(distinct)) * len(sectors)):
+        columns.notices.append(
+            Message(
+                "Years that a sector lacks, or has with fewer than two obligors: {n:count}. They count as "
+                "unknown, not as years without defaults.",
+                n=missing,
+            )
+        )
+    return DefaultHistory(distinct, sectors, rates, None if obligors is None else size)
+
+
+def _summary(columns: Columns, correlations: Source | None) -> DefaultSummary:
+    group, mean, volatility = columns.need((*SECTOR, *RATING)), columns.need(_MEAN), columns.need(_VOLATILITY)
+    sectors, sector = columns.names(group)
+    columns.reject_repeats(group, Message("Keep one."), sector)
+    means, volatilities = columns.rates([mean, volatility], "pd").T
+    columns.reject(mean, ~((means > 0) & (means < 1)), Message("Enter a rate above 0% and below 100%."))
+    possible = (volatilities >= 0) & ~(volatilities**2 >= means * (1 - means))
+    columns.reject(
+        volatility, ~possible & (means > 0), Message("Enter a volatility from 0 to below √(mean·(1 − mean)).")
+    )
+    length = columns.find(_YEARS)
+    years = columns.counts(length, 1) if length else np.array([np.nan])
+    columns.raise_faults()
+    own = [heading for heading in columns.others(group) if name_key(heading) in map(name_key, sectors)]
+    columns.note_unused(group, mean, volatility, length, *own)
+    matrix = None
+    if correlations:
+        other = Columns(correlations, SECTOR, sectors)
+        matrix = _matrix(other, other.table.headings[0], other.table.headings[1:], sectors)
+        columns.notices += other.notices
+    elif own:
+        matrix = _matrix(columns, group, own, sectors)
+    shortest = None if np.isnan(years).all() else int(np.nanmin(years))
+    return DefaultSummary(sectors, means, volatilities, matrix, shortest)
+
+
+def _matrix(columns: Columns, label: str, headings: list[str], sectors: tuple[str, ...]) -> Floats:
+    """Whole, or either triangle."""
+    table = columns.table
+    entries = [
+        Entry(name, heading, float(value), {"source": table.source, "row": int(row), "field": heading})
+        for heading in headings
+        for name, row, value in zip(
+            table.text(label), table.rows, columns.numbers(heading, small=True), strict=True
+        )
+        if not np.isnan(value)
+    ]
+    columns.raise_faults()
+    position = {name_key(name): index for index, name in enumerate(sectors)}
+    for entry in entries:
+        for name in (entry.first, entry.second):
+            if name_key(name) not in position:
+                raise columns.refusal(
+                    Message("'{name}' has correlations but no mean and volatility.", name=name),
+                    Message("Spell the sectors alike in both tables."),
+                )
+    matrix = np.full((len(sectors), len(sectors)), np.nan)
+    for first, second, value in pairs_from(entries):
+        i, j = position[name_key(first)], position[name_key(second)]
+        matrix[i, j] = matrix[j, i] = value
+    return matrix

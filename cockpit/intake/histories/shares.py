@@ -1,0 +1,174 @@
+"""Share prices, a column or a row for each firm, and what is known of the firms."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cockpit.errors import InputError, name_key
+from cockpit.estimation.estimate import first_few
+from cockpit.estimation.shares.fit import Firms, Prices
+from cockpit.intake.histories.calendar import DATE, read_calendar
+from cockpit.intake.histories.columns import Columns, Source
+from cockpit.intake.histories.defaults import ONE_SECTOR, SECTOR
+from cockpit.model.portfolio import Floats, Indices
+from cockpit.text import Message
+
+_FIRM = ("firm", "ticker", "symbol", "firma", "company", "unternehmen", "isin", "name")
+_PRICE = ("price", "adj_close", "adjusted_close", "close", "kurs", "schlusskurs")
+_DEBT = ("debt", "debt_per_share", "fremdkapital", "schulden")
+_PD = ("pd",)
+_SIZE = ("size", "size_class", "grösse", "grössenklasse", "market_cap", "turnover", "umsatz")
+_SIZE_CLASSES = 3
+
+
+@dataclass(frozen=True)
+class SharesFile:
+    prices: Prices
+    details: Firms  # by the first classification
+    classifications: dict[str, tuple[str, ...]]  # by heading: each firm's sector, or ""
+    notices: tuple[Message, ...]
+
+    def firms(self, classification: str = "") -> Firms:
+        if not classification:
+            return self.details
+        for heading, sectors in self.classifications.items():
+            if name_key(heading) == name_key(classification):
+                return replace(self.details, sectors=sectors)
+        raise InputError(
+            Message("The firms have no classification '{name}'.", name=classification),
+            Message("Choose {choices}.", choices=list(self.classifications)),
+        )
+
+
+def read_shares(source: Source, firms: Source | None = None) -> SharesFile:
+    """Without `firms`, further columns of a row-for-each-price table describe them, or all are one sector."""
+    columns = Columns(source, DATE, _FIRM, _PRICE)
+    calendar = read_calendar(columns)
+    firm, price = columns.find(_FIRM), columns.find(_PRICE)
+    once = Message("Give each firm one price a date.")
+    if firm and price:
+        names, owner = columns.names(firm)
+        columns.reject_repeats(calendar.headings[0], once, calendar.position, owner)
+        values = np.full((len(calendar.dates), len(names)), np.nan)
+        values[calendar.position, owner] = _prices(columns, price)
+    else:
+        names = tuple(columns.others(*calendar.headings) or [columns.need(_PRICE)])
+        columns.reject_repeats(calendar.headings[0], once, calendar.position)
+        values = calendar.spread(np.column_stack([_prices(columns, name) for name in names]))
+    columns.raise_faults()
+    prices = Prices(calendar.dates, names, values, calendar.step)
+    if firms:
+        described = Columns(firms, _FIRM, SECTOR)
+        label = _naming_column(described, names)
+        return _described(prices, described, label, described.others(label), columns.notices)
+    if firm and price:
+        return _described(prices, columns, firm, columns.others(firm, price, *calendar.headings), [])
+    return _described(prices, columns, None, [], [])
+
+
+def _prices(columns: Columns, heading: str) -> Floats:
+    prices = columns.numbers(heading)
+    remedy = Message(
+        "Enter a price above 0, or leave the cell empty. The file must hold prices, not returns."
+    )
+    columns.reject(heading, prices <= 0, remedy)
+    return prices
+
+
+def _naming_column(columns: Columns, firms: tuple[str, ...]) -> str:
+    keys = set(map(name_key, firms))
+    matches = {
+        heading: len(keys & set(map(name_key, columns.table.text(heading))))
+        for heading in columns.table.headings
+    }
+    if not any(matches.values()):
+        raise columns.refusal(
+            Message("No column names the firms of the prices, such as {names}.", names=first_few(firms, 3)),
+            Message("Spell the firms alike in both files."),
+        )
+    return max(matches, key=lambda heading: matches[heading])
+
+
+def _described(
+    prices: Prices, columns: Columns, label: str | None, headings: list[str], notices: list[Message]
+) -> SharesFile:
+    count = len(prices.firms)
+    debts, pds, sizes = np.full(count, np.nan), np.full(count, np.nan), ("",) * count
+    classifications = {}
+    if label:
+        details = _Details(columns, label, prices.firms)
+        debt, pd, size = columns.find(_DEBT), columns.find(_PD), columns.find(_SIZE)
+        if debt:
+            values = columns.numbers(debt)
+            columns.reject(
+                debt, values < 0, Message("Enter the debt per share, in the currency of the price.")
+            )
+            debts = details.numbers(debt, values)
+            details.check_debts(debt, values, prices)
+        if pd:
+            values = columns.rates([pd], "pd")[:, 0]
+            columns.reject(
+                pd, (values <= 0) | (values >= 1), Message("Enter a rate above 0% and below 100%.")
+            )
+            pds = details.numbers(pd, values)
+        sizes = details.size_classes(size) if size else sizes
+        candidates = [heading for heading in headings if heading not in (debt, pd, size)]
+        candidates.sort(key=lambda heading: heading != columns.find(SECTOR))
+        classifications = {
+            heading: details.texts(heading)
+            for heading in candidates
+            if heading == columns.find(SECTOR) or details.groups_firms(heading)
+        }
+        columns.raise_faults()
+        columns.note_unused(*columns.others(*candidates), *classifications)
+    if not classifications:
+        classifications = {SECTOR[0]: (ONE_SECTOR,) * count}
+        columns.notices.append(Message("The firms have no classification, so all are taken as one sector."))
+    firms = Firms(next(iter(classifications.values())), sizes, debts, pds)
+    return SharesFile(prices, firms, classifications, (*notices, *columns.notices))
+
+
+class _Details:
+    """Columns of a table with one or many rows for each firm, in the order of the prices' firms."""
+
+    def __init__(self, columns: Columns, label: str, firms: tuple[str, ...]) -> None:
+        self.columns = columns
+        names, self.owner = columns.names(label)
+        position = {name_key(name): index for index, name in enumerate(names)}
+        self.order: Indices = np.array([position.get(name_key(firm), -1) for firm in firms])
+        if unpriced := [name for index, name in enumerate(names) if index not in self.order]:
+            columns.notices.append(Message("Firms without prices: {names}.", names=first_few(unpriced)))
+
+    def numbers(self, heading: str, values: Floats) -> Floats:
+        rows = self.columns.one_for_each(heading, values, ~np.isnan(values), self.owner)
+        return np.append(values[rows], np.nan)[self.order]
+
+    def texts(self, heading: str) -> tuple[str, ...]:
+        names, codes = self.columns.names(heading, required=False)
+        cells = np.array(names)[codes]
+        rows = self.columns.one_for_each(heading, cells, cells != "", self.owner)
+        return tuple(np.append(cells[rows], "")[self.order].tolist())
+
+    def groups_firms(self, heading: str) -> bool:
+        """True of a classification, but not of a firm's name or its trading volume."""
+        names, _ = self.columns.names(heading, required=False)
+        return any(names) and len(names) < self.owner.max() + 1
+
+    def size_classes(self, heading: str) -> tuple[str, ...]:
+        """Labels or a few class numbers as they are; amounts in thirds."""
+        numbers = self.columns.table.read_numbers(heading)[0]
+        if numbers.unreadable.any() or len(np.unique(numbers.values)) <= 2 * _SIZE_CLASSES:
+            return self.texts(heading)
+        sizes = self.numbers(heading, self.columns.numbers(heading))
+        edges = np.nanquantile(sizes, np.arange(1, _SIZE_CLASSES) / _SIZE_CLASSES)
+        self.columns.notices.append(
+            Message("The firms are put into three size classes by '{heading}'.", heading=heading)
+        )
+        return tuple("" if np.isnan(size) else str(np.searchsorted(edges, size)) for size in sizes)
+
+    def check_debts(self, heading: str, debts: Floats, prices: Prices) -> None:
+        """A firm's whole debt beside the price of one share would make its assets look riskless."""
+        highest = np.full(self.owner.max() + 2, np.inf)
+        highest[self.order] = np.fmax.reduce(prices.values, axis=0)
+        remedy = Message("Enter the debt per share, in the currency of the price.")
+        self.columns.reject(heading, debts > 200 * highest[self.owner], remedy)

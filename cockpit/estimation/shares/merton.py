@@ -50,15 +50,22 @@ def implied_assets(
     equity: Floats, debt: Floats, volatility: Floats, years: Floats, rate: float
 ) -> tuple[Floats, Floats]:
     """The asset value at which the call is worth `equity`, and the call's delta there."""
+    shape = np.broadcast(equity, debt, volatility, years).shape
+    equity, debt, volatility, years = (
+        np.broadcast_to(values, shape).ravel() for values in (equity, debt, volatility, years)
+    )
     # This start is too high, and a call is convex: Newton's method falls straight to the root.
     assets = equity + debt * np.exp(-rate * years)
+    delta, moving = np.ones_like(assets), np.flatnonzero(~np.isnan(assets))
     for _ in range(100):
-        value, delta = call_value(assets, debt, volatility, years, rate)
-        step = (value - equity) / delta
-        assets = assets - step
-        if not (np.abs(step) > 1e-9 * assets).any():
+        value, delta[moving] = call_value(
+            assets[moving], debt[moving], volatility[moving], years[moving], rate
+        )
+        step = (value - equity[moving]) / delta[moving]
+        assets[moving] -= step
+        if not len(moving := moving[np.abs(step) > 1e-9 * assets[moving]]):
             break
-    return assets, delta
+    return assets.reshape(shape), delta.reshape(shape)
 
 
 def fit_merton(

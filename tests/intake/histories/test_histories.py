@@ -114,7 +114,10 @@ def test_faults_name_their_place_and_remedy(file, reader, text, fault):
         reader(file(text))
 
 
-PRICES = "date,AA,BB,CC | 2020-01-31,14,24,34 | 2020-01-03,10,,30 | 2020-01-10,11,21,31 | 2020-01-17,12,22,32 | 2020-02-07,15,25,35"
+PRICES = (
+    "date,AA,BB,CC | 2020-01-31,14,24,34 | 2020-01-03,10,,30 | 2020-01-10,11,21,31"
+    "| 2020-01-17,12,22,32 | 2020-02-07,15,25,35"
+)
 
 
 def test_prices_are_sorted_and_a_missing_date_becomes_a_gap(file):

@@ -68,6 +68,8 @@ def timed(simulation, book, moves, scenarios):
 
 
 def main():
+    # Freeing one large array makes the allocator keep smaller ones, which spares NumPy its page faults.
+    np.ones(3_000_000).sum()
     print(
         f"{'book':<18}{'NumPy µs':>10}{'cockpit µs':>12}{'ratio':>8}{'mean, NumPy':>14}{'mean, cockpit':>15}"
     )

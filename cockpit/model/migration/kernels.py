@@ -23,7 +23,7 @@ class Clients(NamedTuple):
     """A cell holds clients of one sector and rating, and of one PD or a narrow band of PDs.
 
     Within a band, the chances given the factors are linear in the PD between those at its two ends. Every
-    client's chances over all years are then exact, and those in one year are off by about 0.03% of themselves.
+    client's chances over all years are then exact, and those in a bad year are off by about 3 in 10,000.
     """
 
     key: Key

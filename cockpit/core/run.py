@@ -18,7 +18,10 @@ from cockpit.model.portfolio import Portfolio
 from cockpit.text import Message
 
 # Added to the resolved loans. Each adds up over loans to the portfolio's figure.
-RESULT_COLUMNS = ("expected_loss", "ul", "ul_systematic", "ul_unsystematic", "ul_standalone", "es")
+RESULT_COLUMNS = (
+    "expected_loss", "ul", "ul_systematic", "ul_unsystematic", "ul_standalone", "es",
+    "irb_rwa", "standardised_rwa", "regulatory_capital",
+)  # fmt: skip
 
 
 class MethodResult(BaseModel, frozen=True):

@@ -1,6 +1,5 @@
 """The user's own names for what the file calls otherwise, and their values for what it lacks."""
 
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc

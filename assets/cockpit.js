@@ -1,0 +1,98 @@
+// Filters in the URL, display settings in cookies, and the focus kept while a page is built again.
+(() => {
+  const cookie = (name) => document.cookie.match(`(?:^|; )${name}=([^;]*)`)?.[1];
+  const root = document.documentElement;
+  root.dataset.bsTheme = cookie("theme") === "dark" ? "dark" : "light";
+
+  let focusAgain = null;
+  let shownPath = location.pathname;
+  let shownAddress = null;
+  const here = () => location.pathname + location.search;
+  const rebuild = () => dash_clientside.set_props("refresh", { data: Math.random() });
+
+  function navigate(address) {
+    if (address !== here()) history.pushState({}, "", address);
+    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+    // A form may have changed the URL since, so Dash would see nothing new.
+    if (here() === shownAddress) rebuild();
+  }
+
+  function withQuery(changes) {
+    const query = new URLSearchParams(location.search);
+    for (const [name, value] of Object.entries(changes)) {
+      if (value === null || value === undefined || value === "") query.delete(name);
+      else query.set(name, value);
+    }
+    return location.pathname + (query.size ? `?${query}` : "");
+  }
+
+  function setFilter(control, value) {
+    const { filter, clears } = control.dataset;
+    const changes = Object.fromEntries(clears.split(" ").filter(Boolean).map((name) => [name, ""]));
+    const isButton = control.tagName === "BUTTON";
+    focusAgain = `[data-filter="${filter}"]` + (isButton ? `[data-value="${CSS.escape(value)}"]` : "");
+    navigate(withQuery({ ...changes, [filter]: value }));
+  }
+
+  document.addEventListener("change", ({ target }) => {
+    if (target.matches("select[data-filter]")) setFilter(target, target.value);
+  });
+
+  document.addEventListener("click", (event) => {
+    const settings = document.querySelector("details.settings[open]");
+    if (settings && !settings.contains(event.target)) settings.open = false;
+    const control = event.target.closest("button, a.in-app");
+    if (!control) return;
+    const { filter, value, close, print } = control.dataset;
+    if (control.tagName === "A") {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+      event.preventDefault();
+      navigate(control.getAttribute("href"));
+    } else if (filter) setFilter(control, value);
+    else if (close) dash_clientside.set_props(close, { children: null });
+    else if (print) window.print();
+    else if (control.dataset.cookie) {
+      document.cookie = `${control.dataset.cookie}=${value}; path=/; max-age=31536000; samesite=lax`;
+      location.reload();
+    }
+  });
+
+  function settle() {
+    const main = document.querySelector("main");
+    if (!main) return;
+    root.lang = main.lang;
+    document.title = `${document.querySelector("h1")?.textContent ?? ""} · Credit Cockpit`;
+    for (const select of document.querySelectorAll("select[data-chosen]")) select.value = select.dataset.chosen;
+    document.querySelector(".side-bar a.active")?.setAttribute("aria-current", "page");
+    if (location.pathname !== shownPath) window.scrollTo(0, 0);
+    else if (focusAgain) document.querySelector(focusAgain)?.focus({ preventScroll: true });
+    if (!focusAgain) main.querySelector("[data-reveal]")?.scrollIntoView({ block: "start" });
+    [shownPath, shownAddress, focusAgain] = [location.pathname, here(), null];
+  }
+
+  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside.cockpit = {
+    ...window.dash_clientside.cockpit,
+    navigate,
+    pageShown: () => void setTimeout(settle, 30),
+    goTo: ([address]) => navigate(address),
+    // Keeps a form in the URL without building the page again. Each field's id has its name under `field`.
+    rememberForm: () => {
+      const fields = dash_clientside.callback_context.inputs_list.flat();
+      const values = Object.fromEntries(fields.map(({ id, value }) => [id.field, value]));
+      history.replaceState({}, "", withQuery(values));
+    },
+  };
+
+  const icons = { green: "check-circle-fill", amber: "exclamation-triangle-fill", red: "x-octagon-fill" };
+  window.dashAgGridComponentFunctions = {
+    ...window.dashAgGridComponentFunctions,
+    Decorated: ({ value, data, colDef }) => {
+      const [address, light] = ["link", "status"].map((part) => data?.[`${colDef.field}-${part}`]);
+      if (address) return React.createElement("a", { href: address, className: "in-app" }, value);
+      if (!light) return value ?? "";
+      const icon = React.createElement("i", { className: `bi bi-${icons[light]}`, "aria-hidden": true });
+      return React.createElement("span", { className: `status ${light}` }, icon, value);
+    },
+  };
+})();

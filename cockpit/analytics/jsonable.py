@@ -1,0 +1,24 @@
+"""Results as scripts read them."""
+
+import math
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from cockpit.text import Message
+
+
+def jsonable(value: Any) -> Any:
+    """Plain values only: a message becomes its text, and a missing number None, never NaN."""
+    if isinstance(value, dict):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return jsonable(value.tolist())
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if isinstance(value, date):
+        return value.isoformat()
+    return str(value) if isinstance(value, Message) else value

@@ -1,0 +1,83 @@
+"""A table described once, for the screen, a download, a report and the terminal."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from cockpit.analytics.measures import MEASURES, STATUSES, label_of
+from cockpit.text import show, t
+from cockpit.text.numbers import amount_decimals
+
+STATUS = "status"  # a unit for "green", "amber" and "red"
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    label: str  # translated
+    unit: str = "text"  # of cockpit.text.numbers, or STATUS
+    help: str = ""
+    link: str = ""  # the key of a column that holds each row's address, for the screen
+
+    @property
+    def is_number(self) -> bool:
+        return self.unit not in ("text", "date", STATUS)
+
+    @property
+    def is_amount(self) -> bool:
+        return self.unit.startswith(("amount", "short"))
+
+    def show(self, value: Any) -> str:
+        if value is None or value is pd.NA or value is pd.NaT:
+            return show(None)
+        if self.unit == STATUS:
+            return t(STATUSES[value]) if value in STATUSES else show(None)
+        return show(value, self.unit)
+
+
+def column(key: str, measure: str = "", **changes: str) -> Column:
+    """A column from the catalogue: `column("exposure")`, `column("ul", "ul_contribution")`."""
+    name = measure or key
+    found = MEASURES.get(name)
+    return replace(Column(key, label_of(name), *((found.unit, found.help) if found else ())), **changes)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` holds real numbers, NaN where missing; it may have further columns and a million rows."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: pd.DataFrame
+    currency: str = ""
+    total: Mapping[str, Any] = field(default_factory=dict)  # by column key
+    note: str = ""
+
+    def heading(self, of: Column) -> str:
+        return f"{of.label} ({self.currency})" if of.is_amount and self.currency else of.label
+
+    def head(self, count: int) -> "Table":
+        return replace(self, rows=self.rows.head(count))
+
+    def aligned_columns(self) -> list[Column]:
+        """The columns, with the same decimals for all amounts in each."""
+        top = self.rows.head(200)
+        return [
+            replace(each, unit=f"amount{amount_decimals(pd.to_numeric(top[each.key]).abs().max())}")
+            if each.unit == "amount" and top[each.key].notna().any()
+            else each
+            for each in self.columns
+        ]
+
+    def cells(self) -> list[list[str]]:
+        """Every row as text, the total last. For short tables."""
+        columns = self.aligned_columns()
+        rows = self.rows[[each.key for each in columns]].itertuples(index=False)
+        text = [[each.show(value) for each, value in zip(columns, row, strict=True)] for row in rows]
+        if self.total:
+            text.append(
+                [each.show(self.total[each.key]) if each.key in self.total else "" for each in columns]
+            )
+        return text

@@ -1,0 +1,111 @@
+"""The options shared by the commands that work on a run, and the run that they ask for."""
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from cockpit.cli.book_options import add_book_options, book_from
+from cockpit.cli.output import TerminalProgress, print_notices
+from cockpit.errors import InputError
+from cockpit.text import Message
+
+if TYPE_CHECKING:
+    from cockpit.analytics.view import RunView
+    from cockpit.core.parameters import Parameters
+    from cockpit.core.run import Run
+    from cockpit.store import Store
+
+_SETTINGS = ("method", "scenarios", "seed", "sampling", "copula", "dof")
+
+
+def add_model_options(parser: ArgumentParser, *, book_optional: bool = False) -> None:
+    """BOOK and the model options. Where the book may be left out, `--database` too."""
+    if book_optional:
+        parser.add_argument("book", nargs="?", metavar="BOOK", help="left out: the published run")
+        parser.add_argument("--database", metavar="URL", help="where the published run is")
+    else:
+        parser.add_argument("book", metavar="BOOK", help="a CSV, Excel or Parquet file, or a database URL")
+    add_book_options(parser)
+    group = parser.add_argument_group("model options")
+    group.add_argument("--parameters", metavar="FILE", help="TOML or a workbook")
+    methods = ["simulation", "semi-analytic", "one-factor", "beta", "gamma", "lognormal"]
+    group.add_argument("--method", choices=methods)
+    group.add_argument(
+        "--confidence",
+        action="append",
+        default=[],
+        metavar="C",
+        help="such as 0.999; the first sets the capital",
+    )
+    group.add_argument("--scenarios", type=int, metavar="N", help="left out: until VaR is good to 0.25%%")
+    group.add_argument("--seed", type=int, metavar="N")
+    group.add_argument("--threads", type=int, metavar="N")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="of a dask.distributed cluster")
+    group.add_argument("--sampling", choices=["importance", "plain"])
+    group.add_argument("--copula", choices=["gauss", "t"])
+    group.add_argument("--dof", type=float, metavar="N", help="the t-copula's degrees of freedom")
+
+
+def confidences_from(options: Namespace) -> list[float]:
+    from cockpit.intake.typed import parse_number
+
+    return [parse_number(text, field="--confidence", small=True) for text in options.confidence]
+
+
+def parameters_from(options: Namespace, stored: "Parameters | None" = None) -> "Parameters":
+    from cockpit.core.parameters import Parameters
+    from cockpit.intake.parameters import read_parameters
+
+    parameters = stored or Parameters()
+    if options.parameters:
+        notices: list[Message] = []
+        parameters = read_parameters(options.parameters, notices=notices)
+        print_notices(notices)
+    changes = {name: getattr(options, name) for name in _SETTINGS if getattr(options, name) is not None}
+    if confidences := confidences_from(options):
+        changes["confidence"] = confidences[0]
+    parameters = parameters.with_model(**changes) if changes else parameters
+    if options.dof is not None and parameters.model.copula != "t":
+        raise InputError(
+            Message("Only the t-copula has degrees of freedom."), Message("Add --copula t."), field="--dof"
+        )
+    return parameters
+
+
+def run_from(options: Namespace, stored: "Run | None" = None) -> "Run":
+    """The run of BOOK, or else the stored one: computed again only if the options change its parameters."""
+    from cockpit.core.compute import compute
+
+    parameters = parameters_from(options, stored.parameters if stored else None)
+    if stored and parameters == stored.parameters:
+        return stored
+    run = compute(
+        stored.book if stored else book_from(options, parameters),
+        parameters,
+        confidences=confidences_from(options),
+        threads=options.threads,
+        scheduler=options.scheduler,
+        progress=TerminalProgress(),
+    )
+    print_notices(run.results.notices)
+    return run
+
+
+def view_from(options: Namespace) -> "tuple[RunView, Store | None]":
+    """The run asked for, and the store if it came from there."""
+    from cockpit.analytics.view import RunView
+    from cockpit.store import Store
+
+    if options.book is not None:
+        return RunView(run_from(options)), None
+    if options.column or options.default or options.resolve_conflicts:
+        raise InputError(
+            Message("There are options for reading a book, but no book."), Message("Name its file.")
+        )
+    store = Store.open(options.database)
+    if (published := store.runs.published()) is None:
+        raise InputError(
+            Message("No run has been published yet."), Message("Name a book's file, or publish a run.")
+        )
+    view = RunView(run_from(options, store.runs.load(published.id)))
+    print_notices([view.stamp])
+    return view, store

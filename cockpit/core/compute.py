@@ -1,0 +1,192 @@
+"""A book and its parameters, computed into a run."""
+
+import secrets
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Protocol, get_args
+
+import numpy as np
+
+from cockpit.core.book import Book
+from cockpit.core.parameters import Method, Parameters
+from cockpit.core.regulatory import regulatory_capital
+from cockpit.core.resolve import portfolio_of, resolve
+from cockpit.core.run import MethodResult, Results, Run
+from cockpit.errors import InputError
+from cockpit.model import analytic
+from cockpit.model.level import Level
+from cockpit.model.moments import Moments, exact_ul, portfolio_moments, share
+from cockpit.model.portfolio import Floats, Portfolio, Progress, no_progress
+from cockpit.model.simulation import Settings, expected_loss, simulate
+from cockpit.text import Message
+from cockpit.version import VERSION
+
+STANDARD_CONFIDENCES = (0.9, 0.95, 0.99, 0.995, 0.999, 0.9997, 0.9999)
+_GRID_POINTS = 121
+
+
+class _Distribution(Protocol):
+    def level(self, confidence: float) -> Level: ...
+    def exceedance(self, grid: Floats) -> Floats: ...
+
+
+def simulation_settings(parameters: Parameters, confidences: Sequence[float] = ()) -> Settings:
+    model = parameters.model
+    return Settings(
+        confidences=tuple(dict.fromkeys((parameters.confidence, *confidences))),
+        copula=model.copula,
+        dof=model.dof,
+        lgd_model=model.lgd_model,
+        sampling=model.sampling,
+        scenarios=model.scenarios,
+        target_error=model.target_error,
+        seed=model.seed,
+    )
+
+
+def compute(
+    book: Book,
+    parameters: Parameters,
+    *,
+    confidences: Sequence[float] = (),
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Run:
+    """`confidences` are further levels to report, besides the run's own and the standard ones."""
+    for confidence in confidences:
+        parameters.with_model(confidence=confidence)  # checks its range
+    _refuse_simulation_options(parameters)
+    progress(0.0, Message("Checking the book"))
+    resolved = resolve(book, parameters)
+    loans, portfolio = resolved.loans, portfolio_of(resolved.loans, resolved.tables)
+    moments = portfolio_moments(portfolio)
+    settings, method = simulation_settings(parameters, confidences), parameters.model.method
+    notices = [*book.info.notices, *resolved.notices, *_model_notices(parameters)]
+    wanted = sorted({*settings.confidences, *STANDARD_CONFIDENCES})
+
+    distributions: dict[str, _Distribution] = {}
+    loan_el, scenarios, scenario_count = moments.expected_loss, {}, 0
+    if method == "simulation":
+        simulation = simulate(
+            portfolio,
+            settings,
+            threads=threads,
+            scheduler=scheduler,
+            progress=lambda done, step: progress(0.1 + 0.8 * done, step),
+        )
+        distributions[method] = simulation.scenarios
+        loan_el, loan_es = expected_loss(portfolio, settings), simulation.es_contribution
+        scenarios, scenario_count = simulation.scenarios.to_arrays(), simulation.scenarios.count
+        wanted = [c for c in wanted if c in settings.confidences or simulation.scenarios.supports(c)]
+        notices += simulation.notices
+    progress(0.9, Message("Comparing the methods"))
+    approximations = _approximations(portfolio, moments, parameters)
+    distributions |= approximations
+    warnings = {name: found.warning for name, found in approximations.items() if found.warning}
+    level = distributions[method].level(parameters.confidence)
+    if method != "simulation":
+        loan_es = loan_el + (level.es - loan_el.sum()) * share(moments.contribution, moments.ul)
+        notices += [warnings[method]] if method in warnings else []
+    if level.var < loan_el.sum() * (1 - 1e-9):
+        notices.append(
+            Message(
+                "VaR lies below the expected loss, so risk capital is negative and prices mean little. "
+                "Choose a higher confidence, or read the ES."
+            )
+        )
+
+    regulatory = regulatory_capital(loans, parameters, resolved.tables)
+    loans = loans.assign(
+        expected_loss=loan_el,
+        ul=moments.contribution,
+        ul_systematic=moments.systematic_contribution,
+        ul_unsystematic=moments.unsystematic_contribution,
+        ul_standalone=moments.ul_standalone,
+        es=loan_es,
+        **regulatory.columns,
+    )
+    grid = _loss_grid(portfolio, distributions[method].level(wanted[-1]), level)
+    defaulted = loans["pd"].to_numpy() >= 1
+    results = Results(
+        tables=resolved.tables,
+        loans=len(loans),
+        clients=round(loans["clients"].sum()) - (len(loans) - len(portfolio.pd)),
+        exposure=portfolio.exposure.sum(),
+        expected_loss=loan_el.sum(),
+        defaulted_exposure=portfolio.exposure[defaulted].sum(),
+        defaulted_expected_loss=loan_el[defaulted].sum(),
+        ul=moments.ul,
+        ul_exact=exact_ul(portfolio, moments),
+        ul_one_factor=moments.ul_one_factor,
+        ul_systematic=moments.ul_systematic,
+        ul_unsystematic=moments.ul_unsystematic,
+        ul_standalone=moments.ul_standalone.sum(),
+        sector_ul=moments.sector_ul.tolist(),
+        level=level,
+        scenario_count=scenario_count,
+        loss_grid=grid.tolist(),
+        methods=tuple(
+            MethodResult(
+                method=name,
+                levels=tuple(found.level(confidence) for confidence in wanted),
+                exceedance=found.exceedance(grid).tolist(),
+                warning=warnings.get(name),
+            )
+            for name, found in distributions.items()
+        ),
+        notices=(*notices, *regulatory.notices),
+    )
+    progress(1.0, Message("Computed"))
+    return Run(secrets.token_hex(6), datetime.now(UTC), VERSION, book, parameters, loans, results, scenarios)
+
+
+def _approximations(
+    portfolio: Portfolio, moments: Moments, parameters: Parameters
+) -> dict[str, analytic.Distribution]:
+    """Every method but simulation, the run's own first. An overlay that does not apply is left out."""
+    model, found = parameters.model, {}
+    for name in dict.fromkeys((model.method, *get_args(Method))):
+        if name == "simulation":
+            continue
+        try:
+            found[name] = analytic.distribution(
+                portfolio, moments, name, granularity=model.granularity, seed=model.seed
+            )
+        except InputError:
+            if name == model.method:
+                raise
+    return found
+
+
+def _loss_grid(portfolio: Portfolio, farthest: Level, own: Level) -> Floats:
+    top = max(farthest.var, 1.1 * own.es) or portfolio.exposure.sum() or 1.0
+    return np.linspace(0, 1.02 * top, _GRID_POINTS)
+
+
+def _refuse_simulation_options(parameters: Parameters) -> None:
+    model = parameters.model
+    if model.method != "simulation" and (model.copula, model.lgd_model) != ("gauss", "normal"):
+        raise InputError(
+            Message(
+                "The method '{method}' knows only the Gaussian copula and normal LGDs.", method=model.method
+            ),
+            Message("Choose the simulation."),
+            field="model.method",
+        )
+
+
+def _model_notices(parameters: Parameters) -> list[Message]:
+    model, notices = parameters.model, []
+    if not {"confidence", "target_rating"} & model.model_fields_set:
+        notices.append(Message("Assumed: a confidence of {value:level}.", value=model.confidence))
+    if "hurdle_rate" not in model.model_fields_set and not parameters.pricing.capm:
+        notices.append(Message("Assumed: a hurdle rate of {value:level}.", value=model.hurdle_rate))
+    if (model.copula, model.lgd_model) != ("gauss", "normal"):
+        notices.append(
+            Message(
+                "UL and its contributions keep the Gaussian copula and normal LGDs. "
+                "EL, VaR and ES follow the chosen model."
+            )
+        )
+    return notices

@@ -1,0 +1,19 @@
+"""Compute a study of a stored run."""
+
+from typing import Any
+
+from cockpit.analytics.studies import study_of
+from cockpit.analytics.view import RunView
+from cockpit.jobs.task import Context, Task
+from cockpit.text import Message, mark
+
+
+def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
+    view = RunView(context.store.runs.load(request["run"]))
+    result = study_of(request["kind"]).compute(view, request["request"], context.progress)
+    context.progress(1.0, Message("Computed"))
+    context.store.studies.put(request["run"], request["kind"], request["request"], result)
+    return {}
+
+
+TASK = Task("study", mark("Study"), _run)

@@ -1,0 +1,1 @@
+"""PowerPoint, PDF and Excel."""

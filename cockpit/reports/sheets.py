@@ -1,0 +1,85 @@
+"""Tables as Excel sheets: real numbers with formats, and text that never becomes a formula."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+from typing import IO, Any
+
+import pandas as pd
+from xlsxwriter import Workbook
+
+from cockpit.analytics.table import Column, Table
+from cockpit.text.numbers import split_unit
+
+EXCEL_ROWS = 1_048_576
+_ABOVE_ROWS = 4  # title, stamp, note, headings
+_CHUNK = 20_000
+
+
+def write_tables(target: IO[bytes], tables: Iterable[Table], stamp: str, most_rows: int = EXCEL_ROWS) -> None:
+    """A sheet for each table. Rows past Excel's limit go on in further sheets."""
+    with Workbook(target, {"constant_memory": True, "use_zip64": True}) as workbook:
+        style = cache(lambda **options: workbook.add_format(options))
+        room = most_rows - _ABOVE_ROWS - 1
+        for table in tables:
+            for start in range(0, max(len(table.rows), 1), room):
+                sheet = workbook.add_worksheet(_sheet_name(table.title, workbook))
+                _write_part(sheet, style, table, stamp, start, start + room)
+
+
+def number_format(unit: str) -> str:
+    kind, decimals = split_unit(unit)
+    if kind == "level":
+        return "0.0##%"
+    if kind == "date":
+        return "yyyy-mm-dd"
+    decimals = (0 if kind in ("count", "amount", "short") else 2) if decimals is None else decimals
+    digits = "#,##0" + ("." + "0" * decimals if decimals else "") + "%" * (kind in ("percent", "change"))
+    return f"+{digits};-{digits};{digits}" if kind in ("signed", "change") else digits
+
+
+def _sheet_name(title: str, workbook: Workbook) -> str:
+    taken = {sheet.name.casefold() for sheet in workbook.worksheets()} | {"history"}
+    base = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title).strip()[:31].strip() or "1"
+    names = (base if number == 1 else f"{base[:25]} ({number})" for number in range(1, len(taken) + 2))
+    return next(name for name in names if name.casefold() not in taken)
+
+
+def _write_part(sheet: Any, style: Any, table: Table, stamp: str, start: int, end: int) -> None:
+    columns = table.aligned_columns()
+    formats = [style(num_format=number_format(each.unit)) if each.is_number else None for each in columns]
+    sheet.write_string(0, 0, table.title, style(bold=True, font_size=14))
+    sheet.write_string(1, 0, stamp, style(font_color="#546175"))
+    sheet.write_string(2, 0, table.note, style(font_color="#546175"))
+    for position, each in enumerate(columns):
+        align = "right" if each.is_number else "left"
+        heading = style(bold=True, bottom=1, text_wrap=True, align=align, valign="bottom")
+        sheet.write_string(3, position, table.heading(each), heading)
+        longest = max((len(each.show(value)) for value in table.rows[each.key].head(200)), default=0)
+        sheet.set_column(position, position, min(max(longest + 3, 15), 90))
+    sheet.freeze_panes(_ABOVE_ROWS, 1)
+    rows, line = table.rows[[each.key for each in columns]].iloc[start:end], _ABOVE_ROWS
+    for first in range(0, len(rows), _CHUNK):
+        chunk = rows.iloc[first : first + _CHUNK]
+        for row in zip(*(values.tolist() for _, values in chunk.items()), strict=True):
+            for position, value in enumerate(row):
+                _write_cell(sheet, line, position, value, columns[position], formats[position])
+            line += 1
+    if end >= len(table.rows):
+        for position, each in enumerate(columns):
+            bold = style(
+                bold=True, top=1, num_format=number_format(each.unit) if each.is_number else "General"
+            )
+            _write_cell(sheet, line, position, table.total.get(each.key), each, bold)
+
+
+def _write_cell(sheet: Any, line: int, position: int, value: Any, column: Column, style: Any) -> None:
+    if value is None or value is pd.NA or value == "" or value != value:
+        return
+    if column.is_number and not isinstance(value, str):
+        if abs(value) != float("inf"):
+            sheet.write_number(line, position, value, style)
+        return
+    text = value if column.unit == "text" and isinstance(value, str) else column.show(value)
+    # XlsxWriter would pass text in this shape through as the XML of a rich string.
+    sheet.write_string(line, position, text + " " * (text.startswith("<r>") and text.endswith("</r>")), style)

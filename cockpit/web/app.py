@@ -1,0 +1,114 @@
+"""The app factory."""
+
+import logging
+from collections.abc import Callable
+from functools import wraps
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import dash
+import flask
+from dash.exceptions import PreventUpdate
+from werkzeug.exceptions import HTTPException
+
+from cockpit.analytics.library import Library
+from cockpit.discovery import discover
+from cockpit.errors import InputError
+from cockpit.shipped_files import ASSETS
+from cockpit.store import Store
+from cockpit.text import Message, use_locale
+from cockpit.web import components as ui
+from cockpit.web import frame
+from cockpit.web.page import SHARED, Handler, Handlers
+from cockpit.web.visit import Site, Visit, request_locale
+
+_log = logging.getLogger(__name__)
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+
+def create_app(store: Store) -> dash.Dash:
+    server = flask.Flask(__name__, static_folder=_bootstrap_folder(), static_url_path="/bootstrap")
+    site = server.extensions["cockpit"] = Site(store, Library(store), discover("cockpit.web.pages", "PAGE"))
+    app = dash.Dash(
+        __name__,
+        server=server,
+        title="Credit Cockpit",
+        update_title="",
+        index_string=_INDEX,
+        assets_folder=str(ASSETS),
+        use_pages=False,
+        external_stylesheets=["/bootstrap/bootstrap.min.css", "/bootstrap/font/bootstrap-icons.min.css"],
+        suppress_callback_exceptions=True,
+        enable_mcp=False,
+    )
+    app.layout = frame.root()
+    server.add_url_rule("/healthz", "healthz", lambda: flask.Response("OK", mimetype="text/plain"))
+    for handlers in (SHARED, *site.pages):
+        _register(app, site, handlers)
+    return app
+
+
+def _bootstrap_folder() -> Path:
+    """Bootstrap and its icons come from the Bootstrap-Flask wheel, so that no page needs the internet."""
+    package = find_spec("flask_bootstrap")
+    assert package and package.origin
+    return Path(package.origin).parent / "static" / "bootstrap5" / "css"
+
+
+def _register(app: dash.Dash, site: Site, handlers: Handlers) -> None:
+    for callback in handlers.callbacks:
+        known = set(app.callback_map)
+        app.callback(*callback.arguments, dash.State("context", "data"), **callback.options)(
+            _callback(callback)
+        )
+        (key,) = set(app.callback_map) - known
+        site.callback_roles[key] = callback.role
+    for arguments, options in handlers.clientside_callbacks:
+        function, *dependencies = arguments
+        if function.startswith("cockpit."):  # one of the functions in assets/
+            function = dash.ClientsideFunction(*function.split("."))
+        app.clientside_callback(function, *dependencies, **options)
+    for route in handlers.routes:
+        endpoint = f"{route.arguments[0]} {route.function.__name__}"
+        app.server.add_url_rule(route.arguments[0], endpoint, _route(route), **route.options)
+        site.route_roles[endpoint] = route.role
+
+
+def _callback(handler: Handler) -> Callable[..., Any]:
+    @wraps(handler.function)
+    def answer(*values: Any) -> Any:
+        visit = Visit.begin(handler.role, values[-1] if isinstance(values[-1], dict) else {})
+        with use_locale(request_locale()):
+            try:
+                return handler.function(visit, *values[:-1])
+            except (PreventUpdate, HTTPException):
+                raise
+            except InputError as error:
+                problem = error
+            except Exception:
+                _log.exception("%s failed", handler.function.__qualname__)
+                problem = InputError(
+                    Message("The program failed here, and what is shown may be out of date."),
+                    Message("Reload the page. If it recurs, report it with the server's log."),
+                )
+            ui.alert(ui.faults(problem))
+            return dash.no_update
+
+    return answer
+
+
+def _route(handler: Handler) -> Callable[..., Any]:
+    def answer(**parts: str) -> Any:
+        visit = Visit.begin(handler.role, flask.request.args)
+        with use_locale(request_locale()):
+            try:
+                return handler.function(visit, **parts)
+            except InputError as error:
+                return flask.Response(str(error), 400, mimetype="text/plain")
+
+    return answer

@@ -1,0 +1,20 @@
+"""The parts that every page is assembled from. Whatever text they are given stays text."""
+
+from cockpit.web.components.blocks import (
+    button, card, columns, empty_state, fold, icon, kpi, kpis, link_button, measure_kpi, row, sentences, status,
+)  # fmt: skip
+from cockpit.web.components.charts import chart, chart_card
+from cockpit.web.components.feedback import alert, faults, go_to, notice, notices, refresh
+from cockpit.web.components.filters import (
+    allocation_switch, filter_segments, filter_select, labelled_group, names_switch, tabs,
+)  # fmt: skip
+from cockpit.web.components.forms import form_grid, select_field, text_field
+from cockpit.web.components.jobs import job_progress, study
+from cockpit.web.components.tables import TableSource, table, table_source
+
+__all__ = [
+    "TableSource", "alert", "allocation_switch", "button", "card", "chart", "chart_card", "columns", "empty_state",
+    "faults", "filter_segments", "filter_select", "fold", "form_grid", "go_to", "icon", "job_progress", "kpi", "kpis",
+    "labelled_group", "link_button", "measure_kpi", "names_switch", "notice", "notices", "refresh", "row",
+    "select_field", "sentences", "status", "study", "table", "table_source", "tabs", "text_field",
+]  # fmt: skip

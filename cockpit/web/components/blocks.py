@@ -1,0 +1,99 @@
+"""Cards, key figures, buttons and the grid that holds them."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from cockpit.analytics.measures import MEASURES, STATUSES
+from cockpit.text import money, show, t
+
+_STATUS_ICONS = {"green": "check-circle-fill", "amber": "exclamation-triangle-fill", "red": "x-octagon-fill"}
+
+
+def icon(name: str) -> html.I:
+    return html.I(className=f"bi bi-{name}", **{"aria-hidden": "true"})
+
+
+_icon = icon  # for functions with an argument of that name
+
+
+def card(
+    title: str, *children: Any, help: str = "", actions: Sequence[Any] = (), **props: Any
+) -> html.Section:
+    """`actions` stand at the right of the title: filters, a download."""
+    heading = html.Div([html.H2(title), html.P(help, className="help") if help else None])
+    head = html.Div([heading, html.Div(list(actions), className="actions")], className="box-head")
+    return html.Section([head if title else None, *children], className="box", **props)
+
+
+def columns(*children: Any, widths: Sequence[float] = ()) -> html.Div:
+    """Side by side, and stacked on a narrow screen. A list makes one column."""
+    cells = [html.Div(child, className="stack") if isinstance(child, list) else child for child in children]
+    template = " ".join(f"minmax(0, {width}fr)" for width in widths or [1] * len(cells))
+    return html.Div(cells, className="columns", style={"gridTemplateColumns": template})
+
+
+def row(*children: Any) -> html.Div:
+    """Filters or buttons in a line."""
+    return html.Div(list(children), className="line")
+
+
+def kpi(label: str, value: str, detail: Any = "", help: str = "", light: str = "") -> html.Div:
+    parts = [
+        html.Div(label, className="label"),
+        html.Div(value, className="value"),
+        html.Div([status(light) if light else None, detail], className="detail"),
+    ]
+    return html.Div([*parts, html.Div(help, className="help") if help else None], className="kpi")
+
+
+def measure_kpi(
+    key: str, value: float | None, currency: str = "", detail: Any = "", light: str = ""
+) -> html.Div:
+    """A key figure with its label, unit and help from the catalogue."""
+    measure = MEASURES[key]
+    text = money(value, currency) if measure.unit == "amount" else show(value, measure.unit)
+    return kpi(measure.label, text, detail, measure.help, light)
+
+
+def kpis(*cards: html.Div) -> html.Div:
+    return html.Div(list(cards), className="kpis")
+
+
+def status(light: str, word: str = "") -> html.Span:
+    """Green, amber or red, always with an icon and a word."""
+    return html.Span([icon(_STATUS_ICONS[light]), word or t(STATUSES[light])], className=f"status {light}")
+
+
+def sentences(texts: Iterable[object]) -> html.Ul:
+    return html.Ul([html.Li(str(text)) for text in texts], className="sentences")
+
+
+def fold(title: str, *children: Any, open: bool = False) -> html.Details:
+    """For what only some readers need."""
+    return html.Details(
+        [html.Summary(title), html.Div(list(children), className="stack")], open=open, className="fold"
+    )
+
+
+def button(label: str, id: Any, *, primary: bool = False, icon: str = "", **props: Any) -> html.Button:
+    return html.Button(_face(label, icon), id=id, type="button", className=_button_class(primary), **props)
+
+
+def link_button(label: str, href: str, *, primary: bool = False, icon: str = "", file: bool = False) -> Any:
+    """A link that looks like a button. `file` is for a download, or any address outside the pages."""
+    kind = html.A if file else dcc.Link
+    return kind(_face(label, icon), href=href, className=_button_class(primary))
+
+
+def _face(label: str, name: str) -> list[Any]:
+    return [icon(name), label] if name else [label]
+
+
+def _button_class(primary: bool) -> str:
+    return "button primary" if primary else "button"
+
+
+def empty_state(text: str, *, action: Any = None, icon: str = "inbox") -> html.Div:
+    return html.Div([_icon(icon), html.P(text), action], className="empty")

@@ -1,0 +1,86 @@
+"""Chart descriptions on screen."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from cockpit.charts import Bars, Chart, Heatmap
+from cockpit.charts.figures import figure
+from cockpit.charts.palette import PALETTES
+from cockpit.text import t
+from cockpit.web.components.blocks import card
+from cockpit.web.visit import Visit
+
+# The tool bar holds a button that would send the bank's data to Plotly's cloud.
+_CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
+CellLink = Callable[[int, int], str]
+
+
+def chart(
+    visit: Visit,
+    spec: Chart,
+    *,
+    height: int | str = 0,
+    font_size: int = 12,
+    cell_link: CellLink | None = None,
+) -> html.Div:
+    """A heatmap's cells link to `cell_link(row, column)`. Horizontal bars find their own height."""
+    if isinstance(spec, Heatmap):
+        return _heatmap(visit, spec, cell_link)
+    if not height:
+        is_tall = isinstance(spec, Bars) and spec.horizontal
+        bars = 1 if not isinstance(spec, Bars) or spec.stacked else len(spec.series)
+        height = 90 + len(spec.categories) * (12 + 11 * bars) if isinstance(spec, Bars) and is_tall else 290
+    graph = dcc.Graph(
+        figure=figure(spec, PALETTES[visit.theme], font_size), config=_CONFIG, style={"height": height}
+    )
+    return html.Div(graph, className="chart", role="img", **{"aria-label": spec.title})
+
+
+def chart_card(
+    visit: Visit, spec: Chart, *, help: str = "", actions: Sequence[Any] = (), **options: Any
+) -> html.Section:
+    return card(spec.title, chart(visit, spec, **options), help=help, actions=actions)
+
+
+def _heatmap(visit: Visit, spec: Heatmap, cell_link: CellLink | None) -> html.Div:
+    (unit, shown), shades, palette = spec.formatted(), spec.shades(), PALETTES[visit.theme]
+    has_totals = len(spec.row_totals) > 0
+
+    def cell(row: int, column: int) -> html.Td:
+        value = spec.values[row, column]
+        if math.isnan(value):
+            return html.Td()
+        background, ink = palette.shade(shades[row, column], spec.diverging)
+        text = (
+            html.A(shown(value), href=cell_link(row, column), className="in-app")
+            if cell_link
+            else shown(value)
+        )
+        return html.Td(text, style={"background": background, "color": ink})
+
+    headings = [html.Th(html.Span(name), title=name, scope="col") for name in spec.columns]
+    head = [
+        html.Td(unit, className="unit"),
+        *headings,
+        *[html.Th(html.Span(t("Total")), scope="col")] * has_totals,
+    ]
+    rows = [
+        html.Tr(
+            [
+                html.Th(name, title=name, scope="row"),
+                *(cell(row, column) for column in range(len(spec.columns))),
+                html.Td(shown(spec.row_totals[row]), className="total") if has_totals else None,
+            ]
+        )
+        for row, name in enumerate(spec.rows)
+    ]
+    totals = [html.Td(shown(value)) for value in (*spec.column_totals, spec.total)]
+    foot = html.Tfoot(html.Tr([html.Th(t("Total"), scope="row"), *totals])) if has_totals else None
+    crowded = len(spec.columns) * max(map(len, spec.columns), default=0) > 130
+    table = html.Table(
+        [html.Thead(html.Tr(head)), html.Tbody(rows), foot], className="heatmap" + " upright" * crowded
+    )
+    return html.Div(table, className="scroll", tabIndex="0", role="group", **{"aria-label": spec.title})

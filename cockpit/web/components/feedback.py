@@ -1,0 +1,53 @@
+"""Telling the user what happened, and moving on to another page."""
+
+import secrets
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from dash import html, set_props
+
+from cockpit.errors import MOST_FAULTS_IN_TEXT, Fault, InputError
+from cockpit.text import t
+from cockpit.web.components.blocks import fold, icon, sentences
+
+_ICONS = {
+    "info": "info-circle",
+    "success": "check-circle",
+    "warning": "exclamation-triangle",
+    "error": "x-octagon",
+}
+
+
+def notice(*children: Any, kind: str = "info") -> html.Div:
+    """`kind` is info, success, warning or error."""
+    return html.Div([icon(_ICONS[kind]), html.Div(list(children))], className=f"notice {kind}")
+
+
+def notices(texts: Sequence[object], title: str = "") -> html.Details | None:
+    """Assumptions and notices, counted in plain sight and folded away."""
+    heading = f"{title or t('Assumptions and notices')} ({len(texts)})"
+    return fold(heading, sentences(texts)) if texts else None
+
+
+def faults(problem: InputError | Iterable[Fault]) -> html.Div:
+    found = problem.faults if isinstance(problem, InputError) else list(problem)
+    lines = [html.Div(str(fault)) for fault in found[:MOST_FAULTS_IN_TEXT]]
+    if len(found) > len(lines):
+        lines.append(html.Div(t("… and {n:count} more.", n=len(found) - len(lines))))
+    return notice(*lines, kind="error")
+
+
+def alert(content: Any) -> None:
+    """From a callback: show a notice above the page, until it is closed or the page is built again."""
+    close = html.Button(icon("x-lg"), className="close", **{"aria-label": t("Close"), "data-close": "alert"})
+    set_props("alert", {"children": [content, close]})
+
+
+def refresh() -> None:
+    """From a callback: build the page again."""
+    set_props("refresh", {"data": secrets.token_hex(4)})
+
+
+def go_to(address: str) -> None:
+    """From a callback: open another page, as made by `visit.link`."""
+    set_props("go-to", {"data": [address, secrets.token_hex(4)]})

@@ -1,0 +1,57 @@
+"""Controls that write to the URL, so that a view can be sent to a colleague. They need no callback."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+
+from cockpit.text import t
+from cockpit.web.visit import Visit
+
+
+def labelled_group(label: str, control: Any) -> html.Div:
+    return html.Div([html.Span(label), control], className="filter", role="group", **{"aria-label": label})
+
+
+def _data(name: str, clears: tuple[str, ...]) -> dict[str, Any]:
+    return {"data-filter": name, "data-clears": " ".join(clears)}
+
+
+def _buttons(
+    name: str, options: Mapping[str, str], chosen: str, clears: tuple[str, ...]
+) -> list[html.Button]:
+    return [
+        html.Button(
+            text, **_data(name, clears), **{"data-value": value, "aria-pressed": str(value == chosen).lower()}
+        )
+        for value, text in options.items()
+    ]
+
+
+def filter_select(
+    name: str, label: str, options: Mapping[str, str], chosen: str, clears: tuple[str, ...] = ()
+) -> html.Label:
+    """`options` maps values to their texts. `clears` names the filters that a change makes pointless."""
+    items = [html.Option(text, value=value, selected=value == chosen) for value, text in options.items()]
+    select = html.Select(items, className="form-select", **_data(name, clears), **{"data-chosen": chosen})
+    return html.Label([html.Span(label), select], className="filter")
+
+
+def filter_segments(
+    name: str, label: str, options: Mapping[str, str], chosen: str, clears: tuple[str, ...] = ()
+) -> html.Div:
+    """For two to four short options."""
+    return labelled_group(label, html.Div(_buttons(name, options, chosen, clears), className="segments"))
+
+
+def tabs(name: str, options: Mapping[str, str], chosen: str, clears: tuple[str, ...] = ()) -> html.Div:
+    return html.Div(_buttons(name, options, chosen, clears), className="tabs")
+
+
+def allocation_switch(visit: Visit) -> html.Div:
+    return filter_segments("allocation", t("Capital by"), {"ul": "UL", "es": "ES"}, visit.view.allocation)
+
+
+def names_switch(visit: Visit) -> html.Div:
+    options = {"": t("Shown"), "hidden": t("Hidden")}
+    return filter_segments("names", t("Client names"), options, visit.choice("names", options))

@@ -1,0 +1,200 @@
+"""Tables on screen: short ones whole, long ones paged on the server, and each with a download."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import dash_ag_grid as dag
+import flask
+import numpy as np
+from dash import MATCH, Input, Output, State, dcc, html, no_update
+
+from cockpit.analytics.measures import STATUSES
+from cockpit.analytics.table import STATUS, Column, Table
+from cockpit.reports.sheets import write_tables
+from cockpit.store import Role
+from cockpit.text import t
+from cockpit.web.components.blocks import card, icon, status
+from cockpit.web.page import Handlers
+from cockpit.web.visit import Visit
+
+MOST_ROWS_AT_ONCE = 40
+_BLOCK = 100
+_GRID_THEME = (
+    "themeQuartz.withParams({backgroundColor: 'var(--surface)', foregroundColor: 'var(--ink)', fontSize: 13,"
+    " headerBackgroundColor: 'var(--surface)', headerTextColor: 'var(--soft-ink)', headerFontSize: 12,"
+    " borderColor: 'var(--rule)', accentColor: 'var(--accent)', fontFamily: 'inherit', wrapperBorder: false,"
+    " cellHorizontalPadding: 8, browserColorScheme: 'inherit'})"
+)
+
+
+def table(content: Table) -> html.Div:
+    """Every row at once. For more than a few dozen, use a TableSource."""
+    columns, texts = content.aligned_columns(), content.cells()
+    records = content.rows.to_dict("records")
+    head = [
+        html.Th(content.heading(each), title=each.help or None, scope="col", className=_alignment(each))
+        for each in columns
+    ]
+
+    def line(cells: list[str], record: Any) -> html.Tr:
+        return html.Tr([_cell(each, text, record) for each, text in zip(columns, cells, strict=True)])
+
+    parts = [
+        html.Thead(html.Tr(head)),
+        html.Tbody([line(*pair) for pair in zip(texts, records, strict=False)]),
+    ]
+    if content.total:
+        parts.append(html.Tfoot(line(texts[-1], content.total)))
+    whole = html.Table(parts, className="figures")
+    scroll = html.Div(whole, className="scroll", tabIndex="0", role="group", **{"aria-label": content.title})
+    return html.Div([scroll, _note(content)])
+
+
+def _note(content: Table) -> html.P | None:
+    text = content.note if len(content.rows) else content.note or t("There is nothing to list.")
+    return html.P(text, className="help note") if text else None
+
+
+def _alignment(column: Column) -> str:
+    return "number" if column.is_number else ""
+
+
+def _cell(column: Column, text: str, record: Any) -> html.Td:
+    if column.unit == STATUS and record.get(column.key) in STATUSES:
+        return html.Td(status(record[column.key]))
+    address = record.get(column.link) if column.link else None
+    return html.Td(
+        html.A(text, href=address, className="in-app") if address else text, className=_alignment(column)
+    )
+
+
+@dataclass(frozen=True)
+class TableSource:
+    """A table that the server can build again from its arguments, to page and to download it."""
+
+    name: str
+    build: Callable[..., Table]
+
+    def card(
+        self,
+        visit: Visit,
+        /,
+        *,
+        first: int = 0,
+        help: str = "",
+        actions: Sequence[Any] = (),
+        **arguments: Any,
+    ) -> html.Section:
+        """With `first`, only that many rows are shown; the download has all."""
+        content = self.build(visit, **arguments)
+        body = table(content.head(first)) if first else self._body(content, arguments)
+        return card(content.title, body, help=help, actions=[*actions, self.download(visit, **arguments)])
+
+    def show(self, visit: Visit, /, **arguments: Any) -> html.Div:
+        return self._body(self.build(visit, **arguments), arguments)
+
+    def download(self, visit: Visit, /, **arguments: Any) -> html.A:
+        # The run is named, so that a publication in the meantime does not change a manager's download.
+        run = visit.summary.id if visit.summary else None
+        address = visit.link(f"/download/{self.name}.xlsx", run=run, of=json.dumps(arguments))
+        return html.A(
+            [icon("download"), "Excel"], href=address, className="download", title=t("Download the table")
+        )
+
+    def _body(self, content: Table, arguments: dict[str, Any]) -> html.Div:
+        if len(content.rows) <= MOST_ROWS_AT_ONCE:
+            return table(content)
+        key = hashlib.sha256(json.dumps(arguments).encode()).hexdigest()[:12]
+        columns = content.aligned_columns()
+        options = {
+            "theme": {"function": _GRID_THEME},
+            "cacheBlockSize": _BLOCK,
+            "maxBlocksInCache": 20,
+            "rowHeight": 30,
+            "pinnedBottomRowData": [_record(columns, content.total)] if content.total else [],
+        }
+        grid = dag.AgGrid(
+            id={"grid": self.name, "key": key},
+            rowModelType="infinite",
+            columnDefs=[_definition(content, each, position) for position, each in enumerate(columns)],
+            defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True, "suppressMovable": True},
+            dashGridOptions=options,
+            style={"height": 430},
+        )
+        count = html.P(t("{n:count} rows", n=len(content.rows)), className="help note")
+        return html.Div(
+            [dcc.Store({"rows-of": self.name, "key": key}, data=arguments), grid, count, _note(content)]
+        )
+
+
+def _definition(content: Table, column: Column, position: int) -> dict[str, Any]:
+    is_text = not column.is_number and column.unit != STATUS
+    longest = max(len(column.show(value)) for value in content.rows[column.key].head(_BLOCK))
+    widest_word = max(map(len, content.heading(column).split()), default=0)
+    width = min(max(longest, widest_word, 5) * 7.6 + 26 + 20 * (column.unit == STATUS), 260)
+    return {
+        "field": f"c{position}",
+        "headerName": content.heading(column),
+        "headerTooltip": column.help,
+        "minWidth": min(width, 150) if is_text else width,
+        "flex": width,
+        **({"type": "rightAligned"} if column.is_number else {"tooltipField": f"c{position}"}),
+        **({"cellRenderer": "Decorated"} if column.link or column.unit == STATUS else {}),
+    }
+
+
+def _record(columns: Sequence[Column], values: Any) -> dict[str, str]:
+    record = {}
+    for position, each in enumerate(columns):
+        record[f"c{position}"] = each.show(values[each.key]) if each.key in values else ""
+        if each.link and each.link in values:
+            record[f"c{position}-link"] = values[each.link]
+        if each.unit == STATUS and values.get(each.key) in STATUSES:
+            record[f"c{position}-status"] = values[each.key]
+    return record
+
+
+def _page_of(content: Table, request: dict[str, Any]) -> dict[str, Any]:
+    columns, start = content.aligned_columns(), int(request["startRow"])
+    wanted = slice(start, min(int(request["endRow"]), start + _BLOCK))
+    positions: Any = wanted
+    if sorting := request.get("sortModel"):
+        values = content.rows[columns[int(sorting[0]["colId"][1:])].key].reset_index(drop=True)
+        ordered = values.sort_values(ascending=sorting[0]["sort"] == "asc", kind="stable")
+        positions = np.asarray(ordered.index[wanted])
+    rows = [_record(columns, values) for values in content.rows.iloc[positions].to_dict("records")]
+    return {"rowData": rows, "rowCount": len(content.rows)}
+
+
+def table_source(
+    page: Handlers, name: str, role: Role | None = None
+) -> Callable[[Callable[..., Table]], TableSource]:
+    """Decorates `function(visit, **arguments) -> Table`. The arguments are JSON, and come back from the browser."""
+
+    def register(build: Callable[..., Table]) -> TableSource:
+        grid = {"grid": name, "key": MATCH}
+
+        @page.callback(
+            Output(grid, "getRowsResponse"),
+            Input(grid, "getRowsRequest"),
+            State({"rows-of": name, "key": MATCH}, "data"),
+            role=role,
+        )
+        def rows(visit: Visit, request: dict[str, Any] | None, arguments: dict[str, Any]) -> Any:
+            return _page_of(build(visit, **arguments), request) if request else no_update
+
+        @page.route(f"/download/{name}.xlsx", role=role)
+        def download(visit: Visit) -> flask.Response:
+            content = build(visit, **json.loads(visit.query.get("of", "{}")))
+            file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+            write_tables(file, [content], visit.view.stamp if visit.summary else "")
+            file.seek(0)
+            return flask.send_file(file, as_attachment=True, download_name=f"{name}.xlsx")
+
+        return TableSource(name, build)
+
+    return register

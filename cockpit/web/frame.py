@@ -1,0 +1,131 @@
+"""What surrounds every page: the side bar, the header, and the choice of page by URL."""
+
+from typing import Any
+from urllib.parse import parse_qsl
+
+from dash import Input, Output, dcc, html
+
+from cockpit.errors import InputError
+from cockpit.store import Role
+from cockpit.text import current_locale, show, t
+from cockpit.text.locale import LANGUAGES, SEPARATORS
+from cockpit.web import components as ui
+from cockpit.web.page import GROUPS, LENDING, SHARED, Page
+from cockpit.web.visit import Visit
+
+
+def root() -> html.Div:
+    stores = [
+        dcc.Location(id="url"),
+        dcc.Store(id="context", data={}),
+        dcc.Store(id="refresh"),
+        dcc.Store(id="go-to"),
+    ]
+    waiting = html.Div(html.Div(className="spinner-border"), className="starting")
+    return html.Div([*stores, html.Div(waiting, id="frame"), html.Div(id="alert", role="alert")])
+
+
+@SHARED.callback(
+    Output("frame", "children"),
+    Output("context", "data"),
+    Output("alert", "children"),
+    Input("url", "pathname"),
+    Input("url", "search"),
+    Input("refresh", "data"),
+)
+def show_page(visit: Visit, path: str, search: str, _refresh: object) -> tuple[Any, dict[str, str], None]:
+    visit = Visit(visit.site, visit.user, dict(parse_qsl((search or "").removeprefix("?"))))
+    page = next((page for page in visit.site.pages if page.path == (path.rstrip("/") or "/")), None)
+    main = html.Main(
+        _content(visit, page), id="main", tabIndex="-1", lang=current_locale().language, **{"data-path": path}
+    )
+    if page and not page.framed:
+        return main, visit.context, None
+    skip = html.A(t("Skip to the content"), href="#main", className="visually-hidden-focusable skip")
+    body = html.Div([_header(visit, page), main], className="body")
+    return html.Div([skip, _side_bar(visit, page), body], className="frame"), visit.context, None
+
+
+SHARED.clientside("cockpit.pageShown", Input("frame", "children"))
+SHARED.clientside("cockpit.goTo", Input("go-to", "data"), prevent_initial_call=True)
+
+
+def _content(visit: Visit, page: Page | None) -> list[Any]:
+    home = ui.link_button(t("Go to the overview"), "/")
+    if page is None:
+        return [ui.empty_state(t("There is no such page."), action=home, icon="signpost-split")]
+    if not visit.can(page.role):
+        return [ui.empty_state(t("Your role may not open this page."), action=home, icon="lock")]
+    try:
+        return list(page.build(visit))
+    except InputError as error:
+        if visit.summary is not None:
+            return [ui.faults(error), ui.link_button(t("Start again"), visit.link(page.path))]
+        action = ui.link_button(t("Load a book"), "/data") if visit.can(Role.MANAGER) else None
+        return [ui.empty_state(str(error), action=action)]
+
+
+def _is_listed(visit: Visit, page: Page) -> bool:
+    if not visit.can(page.role) or (page.needs_login and not visit.site.has_login):
+        return False
+    return visit.user.role != Role.OFFICER or page.group == LENDING or page.path == "/"
+
+
+def _side_bar(visit: Visit, shown: Page | None) -> html.Nav:
+    items: list[Any] = [html.Div([ui.icon("speedometer2"), "Credit Cockpit"], className="brand")]
+    for group in GROUPS:
+        pages = [page for page in visit.site.pages if page.group == group and _is_listed(visit, page)]
+        items += [html.Div(t(group), className="group")] * bool(pages)
+        items += [
+            dcc.Link(
+                [ui.icon(page.icon), t(page.title)],
+                href=visit.link(page.path),
+                className="active" if page is shown else "",
+            )
+            for page in sorted(pages, key=lambda page: page.order)
+        ]
+    return html.Nav(items, className="side-bar", **{"aria-label": t("Pages")})
+
+
+def _header(visit: Visit, page: Page | None) -> html.Header:
+    title = html.H1(t(page.title) if page else "Credit Cockpit")
+    return html.Header([title, _run_facts(visit), _settings(visit)], className="header")
+
+
+def _run_facts(visit: Visit) -> html.Div:
+    if (run := visit.summary) is None:
+        return html.Div(className="run-facts")
+    state = html.Span(
+        t("Draft") if visit.is_draft else t("Published"),
+        className="tag draft" if visit.is_draft else "tag",
+        title=t("Officers do not see this run.") if visit.is_draft else show(run.published, "date"),
+    )
+    facts = [
+        html.Strong(run.book_name, title=run.book_name),
+        html.Span(t("as of {day:date}", day=run.as_of) if run.as_of else t("computed {day:date}", day=run.created.date())),
+        html.Span(t("run {id}", id=run.id)),
+        html.Span(t("{level:level} confidence", level=run.confidence)),
+        dcc.Link(state, href=visit.link("/runs")) if visit.can(Role.MANAGER) else state,
+    ]  # fmt: skip
+    return html.Div(facts, className="run-facts")
+
+
+def _settings(visit: Visit) -> html.Details:
+    locale = current_locale()
+
+    def choices(cookie: str, label: str, options: dict[str, str], chosen: str) -> html.Div:
+        buttons = [
+            html.Button(text, **{"data-cookie": cookie, "data-value": value, "aria-pressed": str(value == chosen).lower()})
+            for value, text in options.items()
+        ]  # fmt: skip
+        return ui.labelled_group(label, html.Div(buttons, className="segments"))
+
+    samples = {key: f"1{thousands}234{point}5" for key, (thousands, point) in SEPARATORS.items()}
+    panel = [
+        choices("language", t("Language"), LANGUAGES, locale.language),
+        choices("numbers", t("Numbers"), samples, locale.numbers),
+        choices("theme", t("Theme"), {"light": t("Light"), "dark": t("Dark")}, visit.theme),
+        ui.names_switch(visit),
+    ]
+    label = html.Summary([ui.icon("sliders"), html.Span(t("Display"))])
+    return html.Details([label, html.Div(panel, className="panel")], className="settings")

@@ -1,0 +1,145 @@
+"""Where the risk sits: a heatmap to click into, the largest names, and the sector correlations."""
+
+from typing import Any
+
+from dash import html
+
+from cockpit.analytics import concentration
+from cockpit.analytics.measures import MEASURES, label_of
+from cockpit.analytics.table import Table
+from cockpit.charts import portfolio as charts
+from cockpit.text import mark, show, t
+from cockpit.web import components as ui
+from cockpit.web.page import PORTFOLIO, Page
+from cockpit.web.pages.overview import contributions
+from cockpit.web.visit import Visit
+
+PAGE = Page("/concentrations", mark("Concentrations"), "grid-3x3", PORTFOLIO, order=10)
+# A run's column, and its entry in the measures' catalogue.
+_MEASURES = {
+    "capital": "capital", "exposure": "exposure", "expected_loss": "expected_loss", "ul": "ul_contribution",
+    "ul_systematic": "ul_systematic", "ul_unsystematic": "ul_unsystematic", "es": "es_contribution",
+    "relative_risk": "relative_risk",
+}  # fmt: skip
+
+
+@ui.table_source(PAGE, "heatmap")
+def heatmap_table(visit: Visit, down: str, across: str, measure: str, as_share: bool) -> Table:
+    view = visit.view
+    return concentration.grid_table(view, view.find_column(down), view.find_column(across), measure, as_share)
+
+
+@ui.table_source(PAGE, "cell")
+def cell_table(visit: Visit, down: str, across: str, row: int, column: int, of_clients: bool) -> Table:
+    view = visit.view
+    return concentration.cell_table(
+        view, view.find_column(down), view.find_column(across), row, column, of_clients
+    )
+
+
+@ui.table_source(PAGE, "clients")
+def clients_table(visit: Visit) -> Table:
+    return concentration.top_clients_table(visit.view)
+
+
+@ui.table_source(PAGE, "correlations")
+def correlation_table(visit: Visit) -> Table:
+    return concentration.correlation_table(visit.view)
+
+
+@PAGE.layout
+def layout(visit: Visit) -> list[Any]:
+    tabs = {"segments": t("Segments"), "names": t("Single names"), "correlations": t("Sector correlations")}
+    tab = visit.choice("tab", tabs)
+    content = {"segments": _segments, "names": _names, "correlations": _correlations}[tab]
+    return [ui.tabs("tab", tabs, tab), *content(visit)]
+
+
+def _segments(visit: Visit) -> list[Any]:
+    view = visit.view
+    axes = {name: label_of(name) for name in view.columns}
+    down, across = visit.choice("down", ["sector", *axes]), visit.choice("across", ["rating", *axes])
+    measures = {key: label_of(name) for key, name in _MEASURES.items()}
+    forms = {"amounts": t("Amounts"), "shares": t("Shares")}
+    measure, form = visit.choice("measure", measures), visit.choice("show", forms)
+    filters = ui.row(
+        ui.filter_select("measure", t("Measure"), measures, measure),
+        ui.filter_select("down", t("Rows"), axes, down, clears=("cell",)),
+        ui.filter_select("across", t("Columns"), axes, across, clears=("cell",)),
+        ui.filter_segments("show", t("Show"), forms, form) if measure != "relative_risk" else None,
+        ui.allocation_switch(visit),
+    )
+    heatmap = charts.heatmap(view, down, across, measure, form == "shares")
+    card = ui.chart_card(
+        visit,
+        heatmap,
+        help=f"{MEASURES[_MEASURES[measure]].help} {t('Click a cell for its clients and loans.')}",
+        actions=[
+            heatmap_table.download(
+                visit, down=down, across=across, measure=measure, as_share=form == "shares"
+            )
+        ],
+        cell_link=lambda row, column: visit.link(PAGE.path, **{**visit.query, "cell": f"{row}-{column}"}),
+    )
+    cells = {
+        f"{row}-{at}": (row, at) for row in range(len(heatmap.rows)) for at in range(len(heatmap.columns))
+    }
+    chosen = cells.get(visit.query.get("cell", ""))
+    return [
+        filters,
+        card,
+        _cell(visit, down, across, *chosen) if chosen else contributions.card(visit, by=down),
+    ]
+
+
+def _cell(visit: Visit, down: str, across: str, row: int, column: int) -> html.Div:
+    kinds = {"clients": t("Clients"), "loans": t("Loans")}
+    kind = visit.choice("list", kinds)
+    card = cell_table.card(
+        visit,
+        actions=[ui.filter_segments("list", t("Show"), kinds, kind)],
+        down=down, across=across, row=row, column=column, of_clients=kind == "clients",
+    )  # fmt: skip
+    return html.Div(card, **{"data-reveal": "true"})
+
+
+def _names(visit: Visit) -> list[Any]:
+    names = concentration.name_concentration(visit.view)
+    figures = ui.kpis(
+        ui.kpi(
+            t("Performing clients"),
+            show(names.clients, "count"),
+            help=t("A pool counts with the clients in it."),
+        ),
+        ui.kpi("HHI", show(names.hhi, "number5"), help=t("The sum of the clients' squared exposure shares.")),
+        ui.kpi(
+            t("Effective number of names"),
+            show(names.effective_names, "count"),
+            help=t("So many equal clients would have the same HHI."),
+        ),
+        ui.kpi(
+            t("Ten largest risks"),
+            show(names.top_risk_share, "percent1"),
+            help=t("of the capital, on {share:percent1} of the exposure.", share=names.top_exposure_share),
+        ),
+    )
+    clients = clients_table.card(
+        visit, help=t("Performing clients, without pools."), actions=[ui.allocation_switch(visit)]
+    )
+    lorenz = ui.chart_card(
+        visit,
+        charts.lorenz_chart(visit.view),
+        help=t("The further a curve sags, the fewer clients hold the total."),
+        height=340,
+    )
+    return [figures, clients, lorenz]
+
+
+def _correlations(visit: Visit) -> list[Any]:
+    heatmap, sectors = charts.correlation_heatmap(visit.view), len(visit.view.by("sector"))
+    explanation = t("How closely the sectors' good and bad years go together, as this run uses them.")
+    if sectors > len(heatmap.rows):
+        explanation += " " + t(
+            "These {n:count} have most capital; the download has all.", n=len(heatmap.rows)
+        )
+    return [ui.chart_card(visit, heatmap, help=explanation, actions=[correlation_table.download(visit)])]

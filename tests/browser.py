@@ -1,0 +1,106 @@
+"""The app on loopback, and Chromium to drive it. A console error or a request to another host fails the test."""
+
+import shutil
+import threading
+from contextlib import contextmanager
+
+import pytest
+from werkzeug.serving import WSGIRequestHandler, make_server
+
+from cockpit.jobs import worker_thread
+from cockpit.web.app import create_app
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+
+
+class _Silent(WSGIRequestHandler):
+    def log(self, *_):
+        pass
+
+
+@contextmanager
+def serving(app):
+    """Yields the app's address."""
+    server = make_server("127.0.0.1", 0, app.server, threaded=True, request_handler=_Silent)
+    thread = threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True)
+    thread.start()
+    try:
+        yield f"http://127.0.0.1:{server.server_port}"
+    finally:
+        server.shutdown()
+        server.server_close()
+
+
+def settle(page):
+    """Wait until the page is built, its charts are drawn and no callback is under way."""
+    page.wait_for_selector("main")
+    quiet = """() => !document.querySelector('[data-dash-is-loading="true"]')
+        && !window.store.getState().isLoading
+        && [...document.querySelectorAll('.chart')].every(chart => chart.querySelector('.main-svg'))"""
+    calm = 0
+    for _ in range(1200):
+        calm = calm + 1 if page.evaluate(quiet) else 0
+        if calm == 3:
+            return
+        page.wait_for_timeout(50)
+    raise TimeoutError("The page does not come to rest")
+
+
+def visit(page, address):
+    page.goto(address)
+    settle(page)
+    return page
+
+
+@contextmanager
+def watched_page(chromium, address, **options):
+    """A page that resolves paths against the address. A test that provokes errors clears `page.problems`."""
+    context = chromium.new_context(
+        **{"base_url": address, "viewport": {"width": 1366, "height": 768}, **options}
+    )
+    context.set_default_timeout(60_000)
+    page = context.new_page()
+    problems = page.problems = []
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    own = (address + "/", "data:", "blob:")
+    page.on("request", lambda request: request.url.startswith(own) or problems.append(request.url))
+    try:
+        yield page
+        assert "The program failed" not in page.content()
+        assert problems == []
+    finally:
+        context.close()
+
+
+@contextmanager
+def launched():
+    from playwright.sync_api import expect, sync_playwright
+
+    path = next(filter(None, map(shutil.which, NAMES)), None)
+    if path is None:
+        pytest.skip("Browser tests need Chromium on PATH; on Debian: apt-get install chromium")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield browser
+        browser.close()
+
+
+# By module: Playwright's event loop would get in the way of other tests' own.
+@pytest.fixture(scope="module")
+def chromium():
+    with launched() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(chromium, demo_store):
+    """The app on `demo_store`, with a worker."""
+    with (
+        worker_thread(demo_store),
+        serving(create_app(demo_store)) as address,
+        watched_page(chromium, address) as page,
+    ):
+        yield page

@@ -1,0 +1,34 @@
+"""Fixtures for every test: runs, a store, and the app in a browser."""
+
+import pytest
+
+from cockpit.analytics.view import RunView
+from cockpit.core.compute import compute
+from cockpit.demo import demo_book, demo_parameters
+from cockpit.store import Store
+
+pytest_plugins = ["tests.browser"]
+
+
+@pytest.fixture(autouse=True)
+def _own_data_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("COCKPIT_DATA", str(tmp_path / "user-data"))
+    monkeypatch.delenv("COCKPIT_DATABASE", raising=False)
+
+
+@pytest.fixture(scope="session")
+def demo_run():
+    return compute(demo_book(), demo_parameters().with_model(scenarios=8192))
+
+
+@pytest.fixture(scope="session")
+def demo_view(demo_run):
+    return RunView(demo_run)
+
+
+@pytest.fixture
+def demo_store(tmp_path, demo_run):
+    """A store of the test's own, with the demo run published."""
+    with Store.open(tmp_path / "demo-store.db") as store:
+        store.runs.publish(store.runs.save(demo_run, "test"), "test")
+        yield store

@@ -23,6 +23,8 @@ def read_parameters(
         read_toml(Path(path), reading)
     else:
         read_sheets(Path(path), reading)
+    if not reading.tables and not reading.correlations:
+        reading.notices.append(Message("{source} holds no parameters.", source=reading.source))
     parameters = reading.finish(base)
     if notices is not None:
         notices += reading.notices

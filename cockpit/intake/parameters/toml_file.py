@@ -33,28 +33,28 @@ def is_toml(path: Path, name: str) -> bool:
     if suffix in (".toml", ".csv", ".tsv", ".xlsx", ".xls") or not path.is_file():
         return suffix == ".toml"
     with path.open("rb") as file:
-        return bool(re.search(r"^\s*\[\[?[a-z_]+[].]", _decode(file.read(4096)), re.MULTILINE))
+        return bool(re.search(r"^\s*\[\[?[a-z_]+[].]", _decode(file.read(4096))[0], re.MULTILINE))
 
 
 def read_toml(path: Path, reading: Reading) -> None:
-    reading.tables = _parse(path, reading.source)
-    if not reading.tables:
-        reading.notices.append(Message("{source} holds no parameters.", source=reading.source))
+    reading.tables = _parse(path, reading)
     if isinstance(correlation := reading.tables.get("correlation"), dict):
         _take_pairs(correlation.pop("pairs", []), reading)
         _take_matrix(correlation.pop("sectors", []), correlation.pop("matrix", []), reading)
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes) -> tuple[str, str]:
+    """The text and its encoding."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
+        return content.decode("utf-16", errors="replace"), "utf-16"
     try:
-        return content.decode("utf-8-sig")
+        return content.decode("utf-8-sig"), "utf-8"
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        return content.decode("cp1252", errors="replace"), "cp1252"
 
 
-def _parse(path: Path, source: str) -> dict[str, Any]:
+def _parse(path: Path, reading: Reading) -> dict[str, Any]:
+    source = reading.source
     try:
         with path.open("rb") as file:
             content = file.read(_MOST_BYTES + 1)
@@ -64,8 +64,13 @@ def _parse(path: Path, source: str) -> dict[str, Any]:
     if len(content) > _MOST_BYTES:
         cause = Message("The file is larger than {most:count} MB.", most=_MOST_BYTES // 10**6)
         raise refusal(source, cause, Message("Check that it is a parameter file."))
+    text, encoding = _decode(content)
+    if encoding == "cp1252":
+        reading.notices.append(
+            Message("{source} is not in UTF-8 and was read as Windows-1252.", source=source)
+        )
     try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", _decode(content)))
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except (ValueError, RecursionError) as error:
         detail, _, place = str(error).partition(" (at ")
         line = re.match(r"line (\d+)", place)

@@ -5,11 +5,12 @@ from datetime import datetime
 
 from cockpit.core.parameters import Parameters
 from cockpit.core.tables import Repair, given_correlations, largest_repairs
+from cockpit.errors import name_key
 from cockpit.model.correlation import is_valid, least_eigenvalue, nearest_correlation
 from cockpit.store import Store
 
 _KIND, _NAME = "parameters", "working copy"
-_REPAIRS_SHOWN = 8
+_REPAIRS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,12 @@ def differing_tables(one: Parameters, other: Parameters) -> list[str]:
     return [name for name, table in values(one).items() if table != others[name]]
 
 
-def correlation_repairs(parameters: Parameters, sectors: list[str]) -> tuple[float, list[Repair]]:
+def correlation_repairs(parameters: Parameters) -> tuple[float, list[Repair]]:
     """The matrix's least eigenvalue, and the largest changes that a run would make to it."""
+    paired = (name for pair in parameters.correlation.pairs for name in pair[:2])
+    sectors = sorted({name_key(name): name for name in (*paired, *parameters.sectors)}.values())
+    if not sectors:
+        return 1.0, []
     given, _ = given_correlations(parameters, sectors)
     if is_valid(given):
         return least_eigenvalue(given), []

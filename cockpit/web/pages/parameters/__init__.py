@@ -1,0 +1,217 @@
+"""The Parameters page: edit the working copy, exchange it as a file, and compute a run with it."""
+
+import base64
+import secrets
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from dash import ALL, MATCH, Input, Output, State, ctx, dcc, html, no_update
+
+from cockpit.analytics.working_parameters import save_working_copy, working_copy
+from cockpit.core.parameters import Parameters
+from cockpit.errors import InputError
+from cockpit.intake.parameters import read_parameters, write_parameters
+from cockpit.intake.parameters.form import LISTINGS, Form, Row, form_of, parameters_of, realigned
+from cockpit.store import Role
+from cockpit.text import Message, mark, t
+from cockpit.web import components as ui
+from cockpit.web.page import SETUP, Page
+from cockpit.web.pages.parameters import grids, review, settings
+from cockpit.web.visit import Visit
+
+PAGE = Page("/parameters", mark("Parameters"), "sliders2", SETUP, order=20, role=Role.MANAGER)
+
+# The version of the working copy and the run that the manager has seen.
+_SEEN = "parameters-seen"
+# The parameters that the form was filled from. They supply the tables that it does not show.
+_BASE = "parameters-base"
+_MESSAGE = "parameters-message"
+_FORM = (
+    State(settings.id_of(ALL), "id"),
+    State(settings.id_of(ALL), "value"),
+    *(State(grids.id_of("grid", table), "rowData") for table in LISTINGS),
+    State(grids.CORRELATIONS, "rowData"),
+    State(_BASE, "data"),
+)
+
+
+@PAGE.layout
+def layout(visit: Visit) -> list[Any]:
+    run = visit.summary.id if visit.summary else None
+    copy = working_copy(visit.store, visit.view.parameters if run else None)
+    files = [
+        dcc.Upload(ui.button(t("Upload"), "parameters-choose", icon="upload"), id="parameters-upload"),
+        ui.button("Excel", "parameters-xlsx", icon="download", title=t("Download as a workbook")),
+        ui.button("TOML", "parameters-toml", icon="download", title=t("Download as a text file")),
+    ]
+    actions = [
+        ui.button(t("Reset"), "parameters-reset", disabled=not run, title=t("Back to the shown run's parameters")),
+        ui.button(t("Save"), "parameters-save"),
+        ui.button(t("Compute"), "parameters-compute", primary=True, icon="play-fill", disabled=not run,
+                  title=t("Save, and compute the shown run's book with these parameters")),
+    ]  # fmt: skip
+    bar = html.Div([html.Div(id="parameters-state"), ui.row(*files, *actions)], className="parameters-actions")
+    feedback = html.Div([html.Div(id=_MESSAGE), html.Div(id="parameters-faults")], role="status", tabIndex="0")
+    return [
+        html.Div([bar, feedback], className="parameters-bar"),
+        html.Div(_editor(visit, copy.parameters, run), id="parameters-editor"),
+        dcc.Store(_SEEN, data={"version": copy.version, "run": run}),
+        dcc.Download("parameters-download"),
+    ]
+
+
+def _editor(visit: Visit, parameters: Parameters, run: str | None) -> html.Div:
+    form = form_of(parameters, tuple(visit.view_of(run).tables.sectors) if run else ())
+    ratings, collateral, sectors, exchange_rates = (grids.table_card(table, form.rows[table]) for table in LISTINGS)
+    parts = [
+        *settings.cards(form),
+        ui.columns(
+            [ratings, exchange_rates],
+            [collateral, settings.further_card(form)],
+            [sectors],
+            widths=(1, 1.7, 1.15),
+        ),
+        grids.correlation_card(form.correlations),
+        dcc.Store(_BASE, data=parameters.to_dict()),
+    ]
+    return html.Div(parts, className="stack", key=secrets.token_hex(4))
+
+
+def _read_form(ids: list[dict[str, str]], values: list[str], *grids_and_base: Any) -> Parameters:
+    *rows, correlations, base = grids_and_base
+    typed = settings.in_force({field["setting"]: value for field, value in zip(ids, values, strict=True)})
+    form = Form(typed, dict(zip(LISTINGS, rows, strict=True)), correlations)
+    return parameters_of(form, Parameters.from_dict(base))
+
+
+@PAGE.callback(
+    Output("parameters-state", "children"),
+    Output("parameters-faults", "children"),
+    Output(grids.CHECK, "children"),
+    Output(settings.SUMMARY, "children"),
+    Input(_SEEN, "data"),
+    Input(settings.id_of(ALL), "value"),
+    Input(grids.id_of("grid", ALL), "cellValueChanged"),
+    Input(grids.CORRELATIONS, "cellValueChanged"),
+    Input(grids.id_of("grid", ALL), "rowData"),
+    *_FORM,
+)
+def check(visit: Visit, seen: dict[str, Any], *values: Any) -> tuple[Any, ...]:
+    form = values[-len(_FORM) :]
+    try:
+        parameters = _read_form(*form)
+        matrix = review.matrix_check(parameters)
+    except InputError as error:
+        return review.faulty(), ui.faults(error), None, None
+    shown = visit.view_of(seen["run"]).parameters if seen["run"] else None
+    state = review.state(parameters, working_copy(visit.store, shown), seen["version"], shown)
+    return state, None, matrix, review.summary(parameters)
+
+
+@PAGE.callback(
+    Output(_MESSAGE, "children"),
+    Output(_SEEN, "data"),
+    Input("parameters-save", "n_clicks"),
+    Input("parameters-compute", "n_clicks"),
+    State(_SEEN, "data"),
+    *_FORM,
+    prevent_initial_call=True,
+)
+def save(visit: Visit, _saves: int, _computes: int, seen: dict[str, Any], *form: Any) -> tuple[Any, Any]:
+    try:
+        parameters = _read_form(*form)
+    except InputError:
+        return ui.notice(t("Nothing was saved. Mend the faults first."), kind="warning"), no_update
+    try:
+        seen = seen | {"version": save_working_copy(visit.store, parameters, seen["version"], visit.user.name)}
+    except InputError as conflict:
+        return [ui.faults(conflict), ui.notice(t("To keep your edits, download them first."))], no_update
+    if ctx.triggered_id == "parameters-save":
+        return None, seen
+    request = {"run": seen["run"], "parameters": parameters.to_dict()}
+    job = visit.store.jobs.submit("recompute", request, visit.user.name)
+    return ui.job_progress(job, then=visit.link("/", run="{run}")), seen
+
+
+@PAGE.callback(
+    Output("parameters-download", "data"),
+    Input("parameters-xlsx", "n_clicks"),
+    Input("parameters-toml", "n_clicks"),
+    *_FORM,
+    prevent_initial_call=True,
+)
+def download(visit: Visit, _workbooks: int, _texts: int, *form: Any) -> Any:
+    kind: Any = "xlsx" if ctx.triggered_id == "parameters-xlsx" else "toml"
+    return dcc.send_bytes(write_parameters(_read_form(*form), kind), f"parameters.{kind}")
+
+
+@PAGE.callback(
+    Output("parameters-editor", "children"),
+    Output(_MESSAGE, "children", allow_duplicate=True),
+    Output("parameters-upload", "contents"),  # emptied, so that the same file can be chosen again
+    Input("parameters-reset", "n_clicks"),
+    Input("parameters-upload", "contents"),
+    State("parameters-upload", "filename"),
+    State(_SEEN, "data"),
+    *_FORM,
+    prevent_initial_call=True,
+)
+def fill(visit: Visit, _resets: int, contents: str | None, name: str, seen: dict[str, Any], *form: Any) -> Any:
+    if ctx.triggered_id == "parameters-reset":
+        return _editor(visit, visit.view_of(seen["run"]).parameters, seen["run"]), None, no_update
+    if not contents:
+        return no_update
+    try:
+        before = _read_form(*form)
+    except InputError:
+        return no_update, ui.notice(t("The file was not read. Mend the faults first, or reset."), kind="warning"), None
+    notices: list[Message] = []
+    try:
+        with TemporaryDirectory(prefix="cockpit-") as folder:
+            path = Path(folder) / "upload"
+            path.write_bytes(base64.b64decode(contents.partition("base64,")[2]))
+            parameters = read_parameters(path, name=name, base=before, notices=notices)
+    except InputError as error:
+        return no_update, ui.faults(error), None
+    return _editor(visit, parameters, seen["run"]), review.uploaded(name, before, parameters, notices), None
+
+
+@PAGE.callback(
+    Output(grids.id_of("grid", MATCH), "rowData"),
+    Input(grids.id_of("add", MATCH), "n_clicks"),
+    Input(grids.id_of("remove", MATCH), "n_clicks"),
+    State(grids.id_of("grid", MATCH), "rowData"),
+    State(grids.id_of("grid", MATCH), "selectedRows"),
+    prevent_initial_call=True,
+)
+def change_rows(visit: Visit, _adds: int, _removals: int, rows: list[Row], selected: list[Row] | None) -> Any:
+    ticked = {row["id"] for row in selected or ()}
+    if ctx.triggered_id["parameters"] == "remove":
+        if not ticked:
+            raise InputError(Message("No row is ticked."), Message("Tick the rows to remove."))
+        return [row for row in rows if row["id"] not in ticked]
+    after = max((number for number, row in enumerate(rows, 1) if row["id"] in ticked), default=len(rows))
+    return [*rows[:after], {"id": f"n{secrets.token_hex(4)}", "name": ""}, *rows[after:]]
+
+
+@PAGE.callback(
+    Output(grids.CORRELATIONS, "rowData"),
+    Output(grids.CORRELATIONS, "columnDefs"),
+    Input(grids.id_of("grid", "sectors"), "cellValueChanged"),
+    Input(grids.id_of("grid", "sectors"), "rowData"),
+    State(grids.CORRELATIONS, "rowData"),
+    prevent_initial_call=True,
+)
+def follow_sectors(visit: Visit, _edit: Any, sectors: list[Row], correlations: list[Row]) -> Any:
+    rows = realigned(correlations, sectors)
+    return no_update if rows == correlations else (rows, grids.correlation_columns(rows))
+
+
+@PAGE.callback(
+    *(Output(part, "hidden") for part in settings.ALTERNATIVES),
+    Input(settings.id_of("model.target_rating"), "value"),
+    Input(settings.id_of(settings.HURDLE_SOURCE), "value"),
+)
+def show_alternatives(visit: Visit, target_rating: str, hurdle_source: str) -> tuple[bool, ...]:
+    return settings.hidden(target_rating, hurdle_source)

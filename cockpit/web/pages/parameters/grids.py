@@ -1,0 +1,111 @@
+"""The form's tables. Their cells hold text, which the server reads."""
+
+from typing import Any
+
+import dash_ag_grid as dag
+from dash import html
+
+from cockpit.intake.parameters.form import LISTINGS, Row, in_percent
+from cockpit.text import mark, t
+from cockpit.web import components as ui
+from cockpit.web.components.tables import GRID_THEME
+
+CORRELATIONS = "parameters-correlations"
+CHECK = "parameters-check"
+
+_MOST_ROWS_UNSCROLLED = 30
+_HELP = {
+    "ratings": mark("The one-year PD, best rating first. 100% marks a default."),
+    "collateral": mark("The share lost on default, its volatility, and how closely it follows the cycle (−1 to 1)."),
+    "sectors": mark("How strongly clients follow their sector: w, whose square is the asset correlation."),
+    "exchange_rates": mark("The worth of one unit, in the currency of the results."),
+}
+_WHEN_EMPTY = {
+    "ratings": mark("Empty: an agency scale applies."),
+    "collateral": mark("Empty: the supervisory LGDs apply."),
+}
+
+
+def id_of(part: str, table: Any) -> dict[str, Any]:
+    return {"parameters": part, "table": table}
+
+
+def _grid(id: Any, rows: list[Row], columns: list[dict[str, Any]], **options: Any) -> dag.AgGrid:
+    long = len(rows) > _MOST_ROWS_UNSCROLLED
+    return dag.AgGrid(
+        id=id,
+        rowData=rows,
+        columnDefs=columns,
+        getRowId="params.data.id",
+        defaultColDef={"sortable": False, "suppressMovable": True, "resizable": False, "cellDataType": False},
+        dashGridOptions={
+            "theme": {"function": GRID_THEME},
+            "domLayout": "normal" if long else "autoHeight",
+            "rowHeight": 27,
+            "singleClickEdit": True,
+            "stopEditingWhenCellsLoseFocus": True,
+            "enterNavigatesVerticallyAfterEdit": True,
+            "animateRows": False,
+            **options,
+        },
+        style={"height": 640 if long else None},
+        className="parameters-grid",
+    )
+
+
+def table_card(table: str, rows: list[Row]) -> html.Section:
+    listing = LISTINGS[table]
+    columns = [
+        {
+            "field": column.key,
+            "headerName": t(column.label) + " (%)" * in_percent(column),
+            "editable": True,
+            "wrapHeaderText": True,
+            "autoHeaderHeight": True,
+            "minWidth": 70,
+            **({"flex": 1, "type": "rightAligned"} if number else {"flex": 1 if table == "exchange_rates" else 1.8, "tooltipField": "name"}),
+        }
+        for number, column in enumerate(listing.columns)
+    ]
+    grid = _grid(
+        id_of("grid", table),
+        rows,
+        columns,
+        rowSelection={"mode": "multiRow", "headerCheckbox": False},
+        selectionColumnDef={"width": 32, "minWidth": 32},
+        localeText={"noRowsToShow": t(_WHEN_EMPTY.get(table, mark("No rows")))},
+    )
+    buttons = ui.row(
+        ui.button(t("Add"), id_of("add", table), icon="plus-lg", title=t("Add a row, below the ticked one")),
+        ui.button(t("Remove"), id_of("remove", table), title=t("Remove the ticked rows")),
+    )
+    return ui.card(t(listing.title), grid, buttons, help=t(_HELP[table]), id=f"parameters-{table}")
+
+
+def correlation_columns(rows: list[Row]) -> list[dict[str, Any]]:
+    names = {"field": "name", "headerName": t("Sector"), "pinned": "left", "width": 160, "tooltipField": "name"}
+    return [names] + [
+        {
+            "field": row["id"],
+            "headerName": row["name"],
+            "headerTooltip": row["name"],
+            "headerClass": "upright",
+            "type": "rightAligned",
+            "flex": 1,
+            "minWidth": 48,
+            "maxWidth": 80,
+            "editable": {"function": f"params.node.rowIndex > {number}"},
+            "cellClassRules": {"unused": f"params.node.rowIndex <= {number}"},
+        }
+        for number, row in enumerate(rows[:-1])
+    ]
+
+
+def correlation_card(rows: list[Row]) -> html.Section:
+    empty = {"noRowsToShow": t("Add sectors first.")}
+    return ui.card(
+        t("Correlations"),
+        html.Div(id=CHECK, role="status"),
+        _grid(CORRELATIONS, rows, correlation_columns(rows), headerHeight=130, localeText=empty),
+        help=t("How closely the sectors' good and bad years coincide, from −1 to 1."),
+    )

@@ -1,0 +1,85 @@
+"""What the page says about the parameters as they are typed."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from cockpit.analytics.table import Column, Table
+from cockpit.analytics.working_parameters import WorkingCopy, correlation_repairs, differing_tables
+from cockpit.core.parameters import Parameters
+from cockpit.core.tables import Repair
+from cockpit.intake.parameters.form import LISTINGS
+from cockpit.text import Message, mark, t
+from cockpit.web import components as ui
+
+_TITLES = {table: listing.title for table, listing in LISTINGS.items()} | {
+    "model": mark("Settings"),
+    "pricing": mark("Pricing"),
+    "correlation": mark("Correlations"),
+    "benchmarks": mark("Benchmarks"),
+    "limits": mark("Limits"),
+    "regulatory": mark("Regulatory capital"),
+    "migration": mark("Migration"),
+}
+
+
+def _differences(one: Parameters, other: Parameters) -> list[str]:
+    return [t(_TITLES.get(table, table)) for table in differing_tables(one, other)]
+
+
+def _lines(heading: str, detail: str) -> list[Any]:
+    return [html.Strong(heading), html.P(detail, className="help")]
+
+
+def faulty() -> list[Any]:
+    return _lines(t("Unsaved changes"), t("They can be saved once the faults are mended."))
+
+
+def state(parameters: Parameters, copy: WorkingCopy, seen_version: int, shown: Parameters | None) -> list[Any]:
+    if copy.version != seen_version:
+        heading = t("{user} has saved a newer working copy. Reload to see it.", user=copy.updated_by)
+    elif differing_tables(parameters, copy.parameters):
+        heading = t("Unsaved changes")
+    elif copy.version:
+        heading = t("Saved by {user} on {when:date}", user=copy.updated_by, when=copy.updated)
+    else:
+        heading = t("Working copy")
+    if shown is None:
+        return _lines(heading, t("Load a book on the Data page to compute with these parameters."))
+    if names := _differences(parameters, shown):
+        return _lines(heading, t("Differs from the shown run in: {names}.", names=names))
+    return _lines(heading, t("The same as in the shown run."))
+
+
+def summary(parameters: Parameters) -> str:
+    return t(
+        "Capital covers a loss at {level:level} confidence, and should earn {rate:percent} a year.",
+        level=parameters.confidence,
+        rate=parameters.hurdle_rate,
+    )
+
+
+def uploaded(name: str, before: Parameters, after: Parameters, notices: list[Message]) -> html.Div:
+    names = _differences(before, after)
+    text = t("{name} changed: {names}.", name=name, names=names) if names else t("{name} changed nothing.", name=name)
+    return ui.notice(text, *(html.Div(str(notice)) for notice in notices), kind="warning" if notices else "info")
+
+
+def matrix_check(parameters: Parameters) -> Any:
+    least, repairs = correlation_repairs(parameters)
+    if not repairs:
+        return None
+    columns = [
+        Column("first", t("Sector")),
+        Column("second", t("Other sector")),
+        Column("given", t("Entered"), "number3"),
+        Column("used", t("Repaired"), "number3"),
+    ]
+    text = t(
+        "These correlations contradict one another (least eigenvalue {least:number3}). A run uses the nearest "
+        "valid matrix. Its largest changes:",
+        least=least,
+    )
+    changes = Table(t("Repaired"), columns, pd.DataFrame(repairs, columns=Repair._fields))
+    return html.Div([ui.notice(text, kind="warning"), ui.table(changes)], className="stack")

@@ -1,0 +1,115 @@
+"""The form's single values."""
+
+from typing import Any
+
+from dash import html
+
+from cockpit.analytics.measures import METHODS
+from cockpit.core.parameters import TARGET_RATINGS, Parameters
+from cockpit.errors import InputError
+from cockpit.intake.parameters.form import SETTINGS, Form, typed, value_at
+from cockpit.text import Message, mark, show, t
+from cockpit.web import components as ui
+
+HURDLE_SOURCE = "hurdle-source"
+SUMMARY = "parameters-summary"
+ALTERNATIVES = ("parameters-confidence", "parameters-hurdle", "parameters-capm")
+
+_CAPM = [name for name in SETTINGS if name.startswith("pricing.capm.")]
+_DEFAULTS = Parameters().model_dump()
+_CHOICES = {
+    "pricing.capital_basis": {"economic": mark("Economic capital"), "regulatory": mark("Regulatory capital")},
+    "model.method": METHODS,
+    "model.granularity": {
+        "first-order": mark("First order, actual exposures"),
+        "ul-ratio": mark("By UL ratio"),
+        "homogeneous": mark("Equal loans"),
+    },
+    "model.allocation": {"ul": mark("UL contribution"), "es": mark("ES contribution")},
+    "model.copula": {"gauss": mark("Gaussian"), "t": mark("Student t")},
+    "model.lgd_model": {"normal": mark("Normal"), "beta": mark("Beta"), "frye-jacobs": mark("Frye–Jacobs")},
+    "model.sampling": {"importance": mark("Importance sampling"), "plain": mark("Plain sampling")},
+}
+_HELP = {
+    "pricing.tax_rate": mark("Above 0, returns are after tax."),
+    "pricing.funding_rate": mark("For deals that give none."),
+    "pricing.operating_cost": mark("For deals that give none."),
+    "regulatory.tier1": mark("For large exposures."),
+    "model.currency": mark("Empty: the book's own."),
+    "model.default_sensitivity": mark("For sectors that are not listed."),
+    "model.granularity": mark("For the one-factor method."),
+    "model.dof": mark("For the Student t copula."),
+    "model.scenarios": mark("Empty: until the target error is met."),
+}
+_FOR_QUANTS = (
+    "method", "granularity", "allocation", "horizon", "copula", "dof", "lgd_model", "sampling", "scenarios",
+    "target_error", "seed",
+)  # fmt: skip
+
+
+def id_of(name: Any) -> dict[str, Any]:
+    return {"setting": name}
+
+
+def hidden(target_rating: str, hurdle_source: str) -> tuple[bool, ...]:
+    """Which of the ALTERNATIVES do not apply."""
+    return bool(target_rating), hurdle_source == "capm", hurdle_source != "capm"
+
+
+def in_force(texts: dict[str, str]) -> dict[str, str]:
+    """Without the alternatives that were not chosen."""
+    flags = hidden(texts["model.target_rating"], texts[HURDLE_SOURCE])
+    groups = (["model.confidence"], ["model.hurdle_rate"], _CAPM)
+    unused = {name for names, flag in zip(groups, flags, strict=True) if flag for name in names}
+    if texts[HURDLE_SOURCE] == "capm" and not any(texts[name] for name in _CAPM):
+        remedy = Message("Enter its three values, or give the hurdle rate directly.")
+        raise InputError(Message("This value is missing."), remedy, field="CAPM")
+    return {name: text for name, text in texts.items() if name not in unused}
+
+
+def field(form: Form, name: str) -> html.Label:
+    """An empty field shows the default that it takes."""
+    setting, value, default = SETTINGS[name], form.settings[name], value_at(_DEFAULTS, name)
+    label, help = t(setting.label), t(_HELP[name]) if name in _HELP else ""
+    if name in _CHOICES:
+        options = {key if key != default or value == key else "": t(text) for key, text in _CHOICES[name].items()}
+        return ui.select_field(label, id_of(name), options, value, help=help)
+    unit, placeholder = "%" if setting.kind == "percent" else "", typed(default, setting.kind)
+    return ui.text_field(label, id_of(name), value, unit=unit, help=help, placeholder=placeholder, debounce=True)
+
+
+def cards(form: Form) -> list[Any]:
+    target = form.settings["model.target_rating"]
+    source = "capm" if any(form.settings[name] for name in _CAPM) else "given"
+    ratings = {rating: f"{rating} ({show(level, 'level')})" for rating, level in TARGET_RATINGS.items()}
+    confidence, hurdle, capm = (
+        html.Div(fields, id=part, hidden=flag, className="parameters-alternative")
+        for part, flag, fields in zip(
+            ALTERNATIVES,
+            hidden(target, source),
+            ([field(form, name) for name in names] for names in (["model.confidence"], ["model.hurdle_rate"], _CAPM)),
+            strict=True,
+        )
+    )
+    sources = {"given": t("Given directly"), "capm": "CAPM"}
+    appetite = ui.form_grid(
+        ui.select_field(t("Target rating"), id_of("model.target_rating"), {"": t("None: a confidence level")} | ratings, target),
+        confidence,
+        html.Div(ui.select_field(t("Source of the hurdle rate"), id_of(HURDLE_SOURCE), sources, source), style={"gridColumn": 1}),
+        hurdle,
+        capm,
+    )
+    pricing = ("pricing.capital_basis", "pricing.tax_rate", "pricing.funding_rate", "pricing.operating_cost")
+    model = ui.form_grid(*(field(form, f"model.{name}") for name in _FOR_QUANTS), columns=4)
+    return [
+        ui.columns(
+            ui.card(t("Confidence and hurdle rate"), appetite, html.P(id=SUMMARY, className="help")),
+            ui.card(t("Pricing"), ui.form_grid(*(field(form, name) for name in pricing))),
+        ),
+        ui.fold(t("Model settings"), ui.card("", model)),
+    ]
+
+
+def further_card(form: Form) -> html.Section:
+    names = ("model.currency", "regulatory.tier1", "model.default_sensitivity", "correlation.default")
+    return ui.card(t("Further values"), ui.form_grid(*(field(form, name) for name in names)))

@@ -37,7 +37,7 @@ def demo_parameters(quarters_back: int = 0) -> Parameters:
         "correlation": {"default": 0.5, "pairs": _correlations()},
         "exchange_rates": {"EUR": 0.93, "USD": 0.8},
         "limits": _LIMITS,
-        "regulatory": {"tier1": 1050e6},
+        "regulatory": {"tier1": 1050e6, "collateral_kinds": {"Guarantee": "unsecured"}},
         "migration": _migration(ratings),
     }
     return Parameters.from_dict(tables)

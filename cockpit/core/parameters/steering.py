@@ -35,9 +35,17 @@ class Benchmarks(Section):
 
 
 class Limit(Section):
-    """A cap on one value of a column, or on each of its values where `value` is left out."""
+    """A cap on one value of a column, or on each value without a cap of its own where `value` is left out."""
 
     column: str
     value: str | None = None
     measure: Literal["exposure", "capital"] = "exposure"
     amount: Positive
+
+
+class Policy(Section):
+    """What the manager may change without a new run."""
+
+    benchmarks: Benchmarks = Benchmarks()
+    limits: tuple[Limit, ...] = ()
+    tier1: Positive | None = None

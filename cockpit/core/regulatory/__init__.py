@@ -13,9 +13,10 @@ from cockpit.core.regulatory.names import ASSET_CLASSES, UNKNOWN, UNRATED, Vocab
 from cockpit.core.regulatory.weights import Facts, Weights
 from cockpit.core.tables import Tables
 from cockpit.model.portfolio import Floats, Indices
-from cockpit.text import Message
+from cockpit.text import Message, mark
 
 REGULATORY_COLUMNS = ("irb_rwa", "standardised_rwa", "regulatory_capital")
+NOTICE = mark("Assumed for regulatory capital: {what} (loans: {n:count}).")
 _NUMBERS = ("exposure", "pd", "lgd", "maturity", "turnover", "ltv", "drawn", "limit")
 
 
@@ -62,10 +63,7 @@ def regulatory_capital(loans: pd.DataFrame, parameters: Parameters, tables: Tabl
     if unknown.any():
         words = sorted(loans["asset_class"][unknown].unique())
         assumptions.insert(0, (_unknown_class(words, settings), int(unknown.sum())))
-    notices = tuple(
-        Message("Assumed for regulatory capital: {what} (loans: {n:count}).", what=what, n=count)
-        for what, count in assumptions
-    )
+    notices = tuple(Message(NOTICE, what=what, n=count) for what, count in assumptions)
     return RegulatoryCapital(irb, standardised, settings.capital_ratio * rwa, notices)
 
 

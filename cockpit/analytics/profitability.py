@@ -1,0 +1,223 @@
+"""What the book earns on its capital. A loan counts only if it performs and has all its rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cockpit.analytics.measures import label_of
+from cockpit.analytics.table import STATUS, Column, Table, column
+from cockpit.analytics.view import RunView, per_view
+from cockpit.core.parameters.steering import Band
+from cockpit.model.portfolio import Floats, Indices, sum_by
+from cockpit.model.pricing import Terms, margins, ratio
+from cockpit.text import mark, show, t
+
+BASES = {"economic": mark("Risk capital"), "regulatory": mark("Regulatory capital")}
+NEEDED_RATES = ("interest_rate", "funding_rate", "operating_cost")
+
+
+def capital_on(view: RunView, basis: str) -> Floats:
+    return view.run.loans["regulatory_capital"].to_numpy() if basis == "regulatory" else view.capital
+
+
+@per_view
+def priced_loans(view: RunView) -> np.ndarray:
+    loans = view.run.loans
+    return ((loans["pd"] < 1) & loans[list(NEEDED_RATES)].notna().all(axis="columns")).to_numpy()
+
+
+@per_view
+def loan_earnings(view: RunView, basis: str) -> dict[str, Floats]:
+    """Amounts a year that add up over loans. All but `exposure` are 0 for a loan that does not count."""
+    loans, parameters, priced = view.run.loans, view.parameters, priced_loans(view)
+    exposure, capital = loans["exposure"].to_numpy(), capital_on(view, basis)
+    yearly_loss = loans["expected_loss"].to_numpy() / parameters.model.horizon
+    terms = Terms(*(loans[name].to_numpy() for name in NEEDED_RATES), loans["fee_rate"].fillna(0).to_numpy())
+    found = margins(
+        exposure, yearly_loss, capital, terms, parameters.hurdle_rate, parameters.pricing.tax_rate
+    )
+    amounts = {
+        "priced": exposure,
+        "capital": capital,
+        "expected_loss": yearly_loss,
+        "interest": found.interest,
+        "return": found.margin_one - found.tax,
+        "economic_profit": found.economic_profit,
+        "funding_saved": (1 - parameters.pricing.tax_rate) * terms.funding_rate * capital,
+    }
+    performing = np.where(loans["pd"].to_numpy() < 1, exposure, 0.0)
+    return {"exposure": performing} | {
+        name: np.where(priced, values, 0.0) for name, values in amounts.items()
+    }
+
+
+def _measures(view: RunView, basis: str, codes: Indices, size: int) -> pd.DataFrame:
+    """By code. Where no loan counts, every measure is NaN."""
+    sums = {name: sum_by(codes, values, size) for name, values in loan_earnings(view, basis).items()}
+    priced = sums["priced"]
+    known = np.where(priced > 0, 1.0, np.nan)
+    # Interest enters the profit one for one, before tax.
+    shortfall = known * np.maximum(-sums["economic_profit"], 0) / (1 - view.parameters.pricing.tax_rate)
+    rate_gap = ratio(-sums["economic_profit"] / (1 - view.parameters.pricing.tax_rate), priced)
+    return pd.DataFrame(
+        {
+            "exposure": sums["exposure"],
+            "covered": ratio(priced, sums["exposure"]),
+            **{
+                name: known * sums[name] for name in ("capital", "expected_loss", "return", "economic_profit")
+            },
+            "raroc": ratio(sums["return"], sums["capital"]),
+            "capital_rate": ratio(sums["capital"], priced),
+            "return_rate": ratio(sums["return"], priced),
+            "interest_rate": ratio(sums["interest"], priced),
+            "required_rate": ratio(sums["interest"], priced) + rate_gap,
+            "rise": np.where(rate_gap > 0, rate_gap, np.nan),
+            "shortfall": shortfall,
+        },
+        copy=False,
+    )
+
+
+def _with_status(view: RunView, rows: pd.DataFrame, band: Band) -> pd.DataFrame:
+    """Return against threshold times capital, which also judges a loan that needs no capital."""
+    earned, capital, hurdle = rows["return"], rows["capital"], view.parameters.hurdle_rate
+    tests = [
+        earned.isna(),
+        earned >= (hurdle + band.green) * capital,
+        earned >= (hurdle + band.red) * capital,
+    ]
+    statuses = pd.array(["", "green", "amber", "red"], dtype="str")
+    return rows.assign(status=statuses.take(np.select(tests, [0, 1, 2], 3)))
+
+
+@dataclass(frozen=True)
+class Profitability:
+    """Of the loans that count; NaN if there are none."""
+
+    total: dict[str, float]
+    missing: dict[str, int]  # performing loans without each rate
+    destroyers: int  # clients and pools below the hurdle rate
+    destroyed: float  # the sum of their economic profits, which is negative
+    repricing: float  # the interest a year that would lift them to it
+    rise: float  # the same, as a share of their exposure
+
+
+@per_view
+def profitability(view: RunView, basis: str) -> Profitability:
+    loans, clients = view.run.loans, _by_client(view, basis)
+    total = _measures(view, basis, np.zeros(len(loans), dtype=np.int64), 1).iloc[0].to_dict()
+    missing = loans.loc[loans["pd"] < 1, list(NEEDED_RATES)].isna().sum()
+    losing = clients[clients["economic_profit"] < 0]
+    return Profitability(
+        total=total,
+        missing={name: int(count) for name, count in missing.items() if count},
+        destroyers=len(losing),
+        destroyed=float(losing["economic_profit"].sum()),
+        repricing=float(losing["shortfall"].sum()),
+        rise=ratio(losing["shortfall"].sum(), losing["exposure"] @ losing["covered"]),
+    )
+
+
+def book_status(view: RunView, basis: str, band: Band) -> str:
+    return str(_with_status(view, pd.DataFrame([profitability(view, basis).total]), band)["status"].iat[0])
+
+
+def tax_note(view: RunView) -> str:
+    tax = view.parameters.pricing.tax_rate
+    return t("A year, after tax of {rate:level}", rate=tax) if tax else t("A year, before tax")
+
+
+def coverage_note(view: RunView, basis: str) -> str:
+    found = profitability(view, basis)
+    notes = [
+        tax_note(view) + ".",
+        t("The figures cover {share:percent1} of the performing exposure.", share=found.total["covered"]),
+    ]
+    if found.missing:
+        counts = [f"{label_of(name)} {show(count, 'count')}" for name, count in found.missing.items()]
+        notes.append(t("Loans left out for a missing rate: {counts}.", counts=counts))
+    if view.results.defaulted_exposure:
+        notes.append(t("Defaulted loans are left out."))
+    if view.parameters.model.horizon != 1:
+        notes.append(t("The expected loss is spread evenly over the horizon's years."))
+    return " ".join(notes)
+
+
+@per_view
+def profit_by(view: RunView, by: str, basis: str, band: Band) -> pd.DataFrame:
+    """Values with a performing exposure, the least economic profit first; ratings keep their order."""
+    codes, values = view.codes(by)
+    rows = view.by(by)[["value", "name"]].sort_index().join(_measures(view, basis, codes, len(values)))
+    rows = _with_status(view, rows[rows["exposure"] > 0], band)
+    return rows if by == "rating" else rows.sort_values("economic_profit", kind="stable")
+
+
+@per_view
+def _by_client(view: RunView, basis: str) -> pd.DataFrame:
+    measures = _measures(view, basis, view.run.portfolio.client, len(view.clients))
+    rows = view.clients[["name", "sector", "rating"]].join(measures)
+    return rows[rows["exposure"] > 0].sort_values("economic_profit", kind="stable")
+
+
+@per_view
+def _client_rows(view: RunView, basis: str, band: Band) -> pd.DataFrame:
+    return _with_status(view, _by_client(view, basis), band)
+
+
+@per_view
+def _loan_rows(view: RunView, basis: str, band: Band) -> pd.DataFrame:
+    described = ["name", "sector", "rating"] + ["transaction"] * (not view.hide_names)
+    rows = view.loans[described].join(_measures(view, basis, np.arange(len(view.loans)), len(view.loans)))
+    rows["interest_rate"] = view.loans["interest_rate"]
+    return _with_status(view, rows[rows["exposure"] > 0].sort_values("economic_profit", kind="stable"), band)
+
+
+def _table(
+    view: RunView, basis: str, title: str, first: list[Column], rows: pd.DataFrame, last: Column
+) -> Table:
+    columns = [
+        *first,
+        Column("status", t("Status"), STATUS, t("RAROC against the benchmarks.")),
+        column("exposure"),
+        column("capital", "regulatory_capital" if basis == "regulatory" else "capital"),
+        column("raroc"),
+        column("economic_profit"),
+        column("interest_rate"),
+        column("required_rate"),
+        last,
+    ]
+    total = profitability(view, basis).total
+    shown = {each.key: total[each.key] for each in columns if each.key in total and each.key != "rise"}
+    return Table(
+        title, columns, rows, view.currency, {"name": t("Total"), **shown}, coverage_note(view, basis)
+    )
+
+
+def _rise() -> Column:
+    return Column(
+        "rise", t("Rise needed"), "change2", t("What the rate must rise by to earn the hurdle rate.")
+    )
+
+
+def segment_table(view: RunView, by: str, basis: str, band: Band) -> Table:
+    title = t("Profitability by {column}", column=label_of(by))
+    covered = Column(
+        "covered", t("Covered"), "percent1", t("The share of the exposure that has all its rates.")
+    )
+    return _table(view, basis, title, [column("name", by)], profit_by(view, by, basis, band), covered)
+
+
+def client_table(view: RunView, basis: str, band: Band) -> Table:
+    """Every client and pool, those who destroy the most value first."""
+    first = [column("name", "client"), column("rating")]
+    return _table(
+        view, basis, t("Clients, least profitable first"), first, _client_rows(view, basis, band), _rise()
+    )
+
+
+def loan_table(view: RunView, basis: str, band: Band) -> Table:
+    first = [column("name", "client"), column("rating" if view.hide_names else "transaction")]
+    return _table(
+        view, basis, t("Loans, least profitable first"), first, _loan_rows(view, basis, band), _rise()
+    )

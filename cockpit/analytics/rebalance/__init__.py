@@ -1,0 +1,18 @@
+"""The most profitable mix of segments within the manager's bounds, the limits and a capital budget."""
+
+from cockpit.analytics.rebalance.proposal import Bound, Outcome, Proposal, Wishes, propose
+from cockpit.analytics.rebalance.segments import segment_columns, segments_of
+from cockpit.analytics.rebalance.tables import frontier_table, moves_table, outcome_table
+
+__all__ = [
+    "Bound",
+    "Outcome",
+    "Proposal",
+    "Wishes",
+    "frontier_table",
+    "moves_table",
+    "outcome_table",
+    "propose",
+    "segment_columns",
+    "segments_of",
+]

@@ -1,0 +1,210 @@
+"""The form for limits, Tier 1 and benchmarks."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
+
+from cockpit.analytics.limits.ledger import find_limit_column, suggested_values
+from cockpit.analytics.measures import label_of
+from cockpit.analytics.policy import BENCHMARK_NAMES, InForce, discard_policy, save_policy
+from cockpit.core.parameters.steering import Limit, Policy
+from cockpit.errors import Fault, InputError
+from cockpit.intake.typed import parse_number
+from cockpit.store import Role
+from cockpit.text import Message, mark, t
+from cockpit.web import components as ui
+from cockpit.web.components.typed import typed_amount, typed_percent
+from cockpit.web.page import STEERING, Page
+from cockpit.web.visit import Visit
+
+PAGE = Page("/limits", mark("Limits"), "speedometer2", STEERING, order=30)
+_PARTS = ("column", "value", "measure", "amount")
+_ROWS = [State({"limit": part, "row": ALL}, "value") for part in _PARTS]
+_THRESHOLDS = [(name, side) for name in BENCHMARK_NAMES for side in ("green", "red")]
+
+
+def editor(visit: Visit, in_force: InForce) -> Any:
+    view, policy = visit.view, in_force.policy
+    if view.hide_names:
+        return ui.card(
+            "", ui.notice(t("Limits may name clients. Show the names to edit them.")), ui.names_switch(visit)
+        )
+    rows = [_limit_row(visit, number, *_as_typed(visit, limit)) for number, limit in enumerate(policy.limits)]
+    limit_card = ui.card(
+        t("Limits"),
+        html.Div(rows, id="limit-rows", className="stack"),
+        html.Datalist([html.Option(value=value) for value in suggested_values(view)], id="limit-values"),
+        help=t("Leave the value empty to limit each one. A limit on a single value replaces that on each."),
+        actions=[ui.button(t("Add a limit"), "limit-add", icon="plus-lg")],
+    )
+    tier1 = ui.text_field(t("Tier 1"), "policy-tier1", typed_amount(policy.tier1), unit=view.currency)
+    thresholds = [
+        ui.text_field(
+            _threshold_label(name, side),
+            f"benchmark-{name}-{side}",
+            typed_percent(getattr(getattr(policy.benchmarks, name), side)),
+            unit="%",
+        )
+        for name, side in _THRESHOLDS
+    ]
+    buttons = ui.row(
+        ui.button(t("Save and apply"), "policy-save", primary=True),
+        ui.button(t("Use each run's parameters again"), "policy-discard", hidden=not in_force.version),
+        html.Span(t("Saving applies at once to every quote, without a new run."), className="help"),
+    )
+    return html.Div(
+        [
+            limit_card,
+            ui.columns(
+                ui.card(
+                    t("Benchmarks"),
+                    ui.form_grid(*thresholds),
+                    help=t("Between the two thresholds a light is amber."),
+                ),
+                ui.card(
+                    t("Large exposures"), tier1, help=t("Without Tier 1, large exposures are not checked.")
+                ),
+                widths=(3, 1),
+            ),
+            html.Div(id="policy-faults"),
+            buttons,
+            dcc.Store("policy-version", data=in_force.version),
+        ],
+        className="stack",
+    )
+
+
+def _threshold_label(name: str, side: str) -> str:
+    measure = t(BENCHMARK_NAMES[name])
+    if name == "raroc":
+        return (
+            t("{measure}: green from", measure=measure)
+            if side == "green"
+            else t("{measure}: red below", measure=measure)
+        )
+    return (
+        t("{measure}: green up to", measure=measure)
+        if side == "green"
+        else t("{measure}: red above", measure=measure)
+    )
+
+
+def _as_typed(visit: Visit, limit: Limit) -> tuple[str, str, str, str]:
+    column = find_limit_column(visit.view, limit.column) or limit.column
+    return column, limit.value or "", limit.measure, typed_amount(limit.amount)
+
+
+def _limit_row(visit: Visit, number: int, column: str, value: str, measure: str, amount: str) -> Any:
+    ids = {part: {"limit": part, "row": number} for part in (*_PARTS, "remove")}
+    columns = {name: label_of(name) for name in (*visit.view.columns, column)}
+    measures = {name: label_of(name) for name in ("exposure", "capital")}
+    return ui.form_grid(
+        ui.select_field(t("Limit {n:count} on", n=number + 1), ids["column"], columns, column),
+        ui.text_field(t("Value"), ids["value"], value, placeholder=t("each"), list="limit-values"),
+        ui.select_field(t("Measure"), ids["measure"], measures, measure),
+        ui.text_field(t("At most"), ids["amount"], amount, unit=visit.view.currency),
+        html.Div(ui.button(t("Remove"), ids["remove"], icon="trash"), style={"alignSelf": "end"}),
+        columns=5,
+    )
+
+
+@PAGE.callback(
+    Output("limit-rows", "children"),
+    Input("limit-add", "n_clicks"),
+    Input({"limit": "remove", "row": ALL}, "n_clicks"),
+    *_ROWS,
+    role=Role.MANAGER,
+    prevent_initial_call=True,
+)
+def add_or_remove(visit: Visit, _added: int | None, _removed: list[int | None], *parts: list[str]) -> Any:
+    if not any(trigger["value"] for trigger in ctx.triggered):
+        return no_update
+    rows = list(zip(*parts, strict=True))
+    if ctx.triggered_id == "limit-add":
+        rows.append(("sector", "", "exposure", ""))
+    else:
+        del rows[ctx.triggered_id["row"]]
+    return [_limit_row(visit, number, *row) for number, row in enumerate(rows)]
+
+
+@PAGE.callback(
+    Output("policy-faults", "children"),
+    Input("policy-save", "n_clicks"),
+    State("policy-version", "data"),
+    State("policy-tier1", "value"),
+    *_ROWS,
+    *(State(f"benchmark-{name}-{side}", "value") for name, side in _THRESHOLDS),
+    role=Role.MANAGER,
+    prevent_initial_call=True,
+)
+def save(visit: Visit, clicks: int | None, version: int, tier1: str, *typed: Any) -> Any:
+    if not clicks:
+        return no_update
+    try:
+        policy = _read_policy(tier1, list(zip(*typed[: len(_PARTS)], strict=True)), typed[len(_PARTS) :])
+        save_policy(visit.store, visit.view, policy, version, visit.user.name)
+    except InputError as error:
+        return ui.faults(error)
+    ui.go_to(visit.link(PAGE.path))
+    return None
+
+
+@PAGE.callback(
+    Input("policy-discard", "n_clicks"),
+    State("policy-version", "data"),
+    role=Role.MANAGER,
+    prevent_initial_call=True,
+)
+def discard(visit: Visit, clicks: int | None, version: int) -> None:
+    if clicks:
+        discard_policy(visit.store, version, visit.user.name)
+        ui.go_to(visit.link(PAGE.path))
+
+
+def _read_policy(tier1: str, rows: list[tuple[str, ...]], thresholds: tuple[str, ...]) -> Policy:
+    """Raises every fault at once, each under the label that the form shows."""
+    faults: list[Fault] = []
+
+    def read(parse: Callable[[str], float], text: str | None, label: str) -> float:
+        try:
+            if not (text or "").strip():
+                raise InputError(Message("This value is missing."), Message("Enter it."))
+            return parse(text or "")
+        except InputError as error:
+            faults.extend(fault.model_copy(update={"field": label}) for fault in error.faults)
+            return 1.0
+
+    limits = [
+        {
+            "column": column,
+            "value": (value or "").strip() or None,
+            "measure": measure,
+            "amount": read(_amount, amount, t("Limit {n:count}", n=number)),
+        }
+        for number, (column, value, measure, amount) in enumerate(rows, 1)
+    ]
+    benchmarks: dict[str, dict[str, float]] = {name: {} for name in BENCHMARK_NAMES}
+    for (name, side), text in zip(_THRESHOLDS, thresholds, strict=True):
+        benchmarks[name][side] = read(
+            lambda text: parse_number(text, percent=True), text, _threshold_label(name, side)
+        )
+    capital = read(_amount, tier1, t("Tier 1")) if (tier1 or "").strip() else None
+    if faults:
+        raise InputError(faults)
+    try:
+        return Policy.from_dict({"limits": limits, "benchmarks": benchmarks, "tier1": capital})
+    except InputError as error:
+        labels = {f"benchmarks.{name}": t(label) for name, label in BENCHMARK_NAMES.items()}
+        raise InputError(
+            fault.model_copy(update={"field": labels.get(fault.field, fault.field)}) for fault in error.faults
+        ) from None
+
+
+def _amount(text: str) -> float:
+    if "%" in text or not (amount := parse_number(text)) > 0:
+        raise InputError(
+            Message("'{value}' is not valid here.", value=text),
+            Message("Enter an amount above 0, such as 25 m."),
+        )
+    return amount

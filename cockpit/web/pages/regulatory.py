@@ -1,0 +1,94 @@
+"""What Basel requires, and why that differs from the risk capital."""
+
+from typing import Any
+
+from cockpit.analytics import regulatory
+from cockpit.analytics.measures import label_of
+from cockpit.analytics.policy import policy_in_force
+from cockpit.analytics.table import Table
+from cockpit.charts.steering import bridge_chart, capital_comparison_chart
+from cockpit.text import mark, t
+from cockpit.web import components as ui
+from cockpit.web.page import STEERING, Page
+from cockpit.web.visit import Visit
+
+PAGE = Page("/regulatory", mark("Regulatory capital"), "bank", STEERING, order=20)
+
+
+@ui.table_source(PAGE, "capital-bridge")
+def bridge(visit: Visit) -> Table:
+    return regulatory.bridge_table(visit.view)
+
+
+@ui.table_source(PAGE, "regulatory-by-segment")
+def segments(visit: Visit, by: str) -> Table:
+    return regulatory.regulatory_table(visit.view, by if by == "asset_class" else visit.view.find_column(by))
+
+
+@ui.table_source(PAGE, "risk-weights")
+def loans(visit: Visit) -> Table:
+    return regulatory.risk_weight_table(visit.view)
+
+
+@PAGE.layout
+def layout(visit: Visit) -> list[Any]:
+    view = visit.view
+    parts = {"bridge": t("Bridge"), "segments": t("Segments"), "loans": t("Loans")}
+    part = visit.choice("list", parts)
+    if part == "bridge":
+        body = [ui.chart_card(visit, bridge_chart(view), height=320), bridge.card(visit)]
+    elif part == "segments":
+        groupings = {name: label_of(name) for name in ("asset_class", *view.columns)}
+        by = visit.choice("by", groupings)
+        choice = ui.filter_select("by", t("Group by"), groupings, by)
+        body = [
+            segments.card(visit, actions=[choice], by=by),
+            ui.chart_card(visit, capital_comparison_chart(view, by)),
+        ]
+    else:
+        body = [loans.card(visit)]
+    assumptions = regulatory.regulatory_summary(view).assumptions
+    return [
+        _key_figures(visit),
+        ui.notice(regulatory.what_binds(view)),
+        ui.tabs("list", parts, part),
+        *body,
+        ui.notices(assumptions),
+    ]
+
+
+def _key_figures(visit: Visit) -> Any:
+    view = visit.view
+    found, settings = regulatory.regulatory_summary(view), view.parameters.regulatory
+    cards = [
+        ui.measure_kpi(
+            "regulatory_capital",
+            found.capital,
+            view.currency,
+            t("{ratio:level} of {rwa} RWA", ratio=settings.capital_ratio, rwa=view.money(found.rwa)),
+        ),
+        ui.kpi(
+            t("IRB RWA"),
+            view.money(found.irb_rwa),
+            t("{weight:percent1} of the exposure", weight=found.irb_weight),
+            t("Risk-weighted assets from the bank's own PDs and LGDs."),
+        ),
+        ui.kpi(
+            t("Standardised RWA"),
+            view.money(found.standardised_rwa),
+            t("{weight:percent1} of the exposure", weight=found.standardised_weight),
+            t("Risk-weighted assets from Basel's table of weights."),
+        ),
+        ui.measure_kpi(
+            "capital",
+            view.results.risk_capital,
+            view.currency,
+            t("{level:level} confidence", level=view.results.level.confidence),
+        ),
+    ]
+    if tier1 := policy_in_force(visit.store, view).policy.tier1:
+        detail = t("{share:percent1} of the RWA", share=found.share_of_rwa(tier1))
+        cards.append(
+            ui.kpi(t("Tier 1"), view.money(tier1), detail, t("These RWA are for credit risk alone."))
+        )
+    return ui.kpis(*cards)

@@ -1,5 +1,7 @@
 """The fields that a column can be, and the headings that banks give them."""
 
+import re
+
 from cockpit.intake.headings import parse_heading
 from cockpit.text import mark
 
@@ -100,8 +102,8 @@ _SYNONYMS = {
         "kreditvolumen, forderungsbetrag, net exposure, gross exposure, total exposure",
     ),
     "drawn": (
-        "drawn, drawn amount, drawn balance, utilised, utilized, inanspruchnahme, beanspruchung, beansprucht, "
-        "benützung, ausnützung, ausnutzung, ausgenutztes limit, gezogen",
+        "drawn, drawn amount, drawn balance, utilised, utilized, inanspruchnahme, beanspruchung, "
+        "beansprucht, benützung, ausnützung, ausnutzung, ausgenutztes limit, gezogen",
     ),
     "limit": (
         "limit, limite, credit limit, limit amount, kreditlimit, kreditlimite, kreditlinie, kreditrahmen, "
@@ -169,7 +171,7 @@ for _field, _ranks in _SYNONYMS.items():
 
 def fields_of(heading: str) -> dict[str, int]:
     """The fields that a heading may stand for, with its rank for each. Words in brackets cost half a rank."""
-    parsed = parse_heading(heading)
+    parsed = parse_heading(re.sub(r" \[[A-Z]{1,2}\]$", "", heading))  # the second of two alike ranks the same
     if parsed.name in RANKS:
         return {field: 2 * rank for field, rank in RANKS[parsed.name].items()}
     return {field: 2 * rank + 1 for field, rank in RANKS.get(parsed.stem, {}).items()}

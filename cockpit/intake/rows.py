@@ -209,7 +209,7 @@ def _unnamed(draft: Draft) -> Lines:
         ].as_py()
         draft.notices.append(
             Message(
-                "{n:count} clients, such as '{name}', differ from another only in case or spacing, and were kept apart.",
+                "Kept apart: {n:count} clients, such as '{name}', that differ only in case or spacing.",
                 n=twins,
                 name=example,
             )

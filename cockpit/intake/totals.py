@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from cockpit.intake.cells import Flags, flags
+from cockpit.intake.cells import Flags, distinct, flags
 from cockpit.intake.table import Table
 from cockpit.model.portfolio import Floats
 
@@ -18,7 +18,8 @@ _WORDS = (
 _LABEL = rf"(?i)^[^\pL\pN]*({_WORDS})\b|\b({_WORDS})[^\pL\pN]*$"
 _BARE_LABEL = re.compile(rf"\W*({_WORDS})\W*", re.I)
 _IDENTIFIERS = ("client", "transaction", "name")
-_DESCRIPTORS = (*_IDENTIFIERS, "sector", "rating", "pd", "collateral", "lgd")
+_DESCRIPTORS = (*((name,) for name in _IDENTIFIERS), ("sector",), ("pd", "rating"), ("lgd", "collateral"))
+_GROUPINGS = ("sector", "rating", "currency", "business_unit", "region", "collateral")
 
 
 @dataclass(frozen=True)
@@ -33,15 +34,17 @@ def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Tota
     A total is a row that lacks half of what describes a loan and has a label or the right sum, or one
     that has both a label and the right sum.
     """
-    described = {name: table.columns[headings[name]].filled for name in _DESCRIPTORS if name in headings}
-    usual = {name: filled for name, filled in described.items() if filled.mean() >= 0.3}
-    lacking = np.sum([~filled for filled in usual.values()] or [np.zeros(len(table))], axis=0)
-    sparse = (lacking > 0) & (lacking >= len(usual) / 2)
-    anonymous = ~np.any([usual.get(name, np.zeros(len(table), bool)) for name in _IDENTIFIERS], axis=0)
+    lacking, described, anonymous = _gaps(table, headings)
+    sparse = (lacking > 0) & (lacking >= described / 2)
     labelled, bare = _labels(table)
-    certain = (labelled & sparse) | (bare & ((lacking > 0) | (len(usual) < 2)))
-    suspected = (sparse & anonymous) | bare | (labelled & ((lacking > 0) | (len(usual) < 2)))
+    telling = (lacking > 0) | (described < 2)
+    certain = (labelled & sparse) | (bare & telling)
+    last = np.arange(len(table)) == np.flatnonzero(~np.isnan(amounts))[-1:].sum()
+    unlabelled = sparse & (last | (True if anonymous is None else anonymous))
+    suspected = unlabelled | bare | (labelled & telling)
     candidates = np.flatnonzero(certain | (suspected & ~np.isnan(amounts)))
+    # Of a row that merely lacks something, one loan of the same amount proves nothing.
+    plain = certain if anonymous is None else certain | (sparse & anonymous)
 
     loans = np.nan_to_num(amounts)
     loans[candidates] = 0
@@ -50,13 +53,34 @@ def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Tota
     for number, position in enumerate(candidates.tolist()):
         if np.isnan(amounts[position]):
             continue
-        if sums.explains(number, amounts[position], several=not (certain[position] or sparse[position])):
+        if sums.explains(number, amounts[position], several=not plain[position]):
             rows[position] = True
         elif certain[position]:
             wrong[position] = sums.nearest(number, amounts[position])
         else:
-            sums.count_as_loan(number, amounts[position])
+            sums.count_as_loan(amounts[position])
+    for name in _GROUPINGS if wrong else ():  # a summary below the loans: Total Bau, Total EUR
+        if name in headings:
+            by_group = np.bincount(
+                distinct(table.columns[headings[name]].text)[1], np.where(rows, 0, np.nan_to_num(amounts))
+            )
+            wrong = {at: total for at, total in wrong.items() if np.abs(by_group - amounts[at]).min() > 0.01}
     return Totals(rows, wrong)
+
+
+def _gaps(table: Table, headings: dict[str, str]) -> tuple[np.ndarray, int, Flags | None]:
+    """How many of the things that describe the loans each row lacks, of how many, and if it has no name.
+
+    The last is None where the loans have no names either.
+    """
+    usual = {}
+    for names in _DESCRIPTORS:
+        filled = [table.columns[headings[name]].filled for name in names if name in headings]
+        if filled and (either := np.any(filled, axis=0)).mean() >= 0.3:
+            usual[names[0]] = either
+    lacking = np.sum([~filled for filled in usual.values()] or [np.zeros(len(table))], axis=0)
+    named = [usual[name] for name in _IDENTIFIERS if name in usual]
+    return lacking, len(usual), ~np.any(named, axis=0) if named else None
 
 
 def _labels(table: Table) -> tuple[Flags, Flags]:
@@ -81,7 +105,7 @@ class _Sums:
         self._starts, self._start_positions = [0.0], [-1]
         self._step = 1.0 if (loans == np.round(loans)).all() else 0.01
 
-    def count_as_loan(self, number: int, amount: float) -> None:
+    def count_as_loan(self, amount: float) -> None:
         self._added += amount
         self._starts.pop()
         self._start_positions.pop()

@@ -28,7 +28,7 @@ def parse_number(text: str, *, field: str = "", percent: bool = False, small: bo
     the reader's number format, unless the value is `small`, and so cannot be in the thousands.
     """
     digits, unit = _split_unit(text, SCALES)
-    numbers = _read(digits, field, small=small or percent)
+    numbers = _read(digits, field, small=small or percent or bool(unit and unit != "thousands"))
     values = hundredths(numbers.values) if percent and not numbers.percent[0] else numbers.values
     return float(values[0]) * SCALES.get(unit, 1.0)
 

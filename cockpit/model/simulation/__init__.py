@@ -1,8 +1,9 @@
 """The loss distribution by simulation. docs/simulation.md has the method."""
 
+from cockpit.model.simulation.deal import DealEffect, Effect
 from cockpit.model.simulation.engine import Simulation, simulate
 from cockpit.model.simulation.expected import expected_loss
 from cockpit.model.simulation.scenarios import Scenarios
 from cockpit.model.simulation.settings import Settings
 
-__all__ = ["Scenarios", "Settings", "Simulation", "expected_loss", "simulate"]
+__all__ = ["DealEffect", "Effect", "Scenarios", "Settings", "Simulation", "expected_loss", "simulate"]

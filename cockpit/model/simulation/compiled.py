@@ -5,7 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from numba import njit
+from numba import njit, types
+from numba.extending import intrinsic
 
 # Kernels allocate nothing, so they do without reference counts, over which threads would contend.
 # No fast-math: a seed must give the same bits whatever the vector width.
@@ -23,6 +24,16 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """For the small parts of kernels, which must vanish into the caller's loop for it to be vectorised."""
     return njit(forceinline=True, **_OPTIONS)(function)
+
+
+@intrinsic
+def multiply_add(context: Any, first: Any, second: Any, third: Any) -> tuple[Any, Callable[..., Any]]:
+    """first·second + third modulo 2³². Numba would widen it to 64 bits, which halves a vector's lanes."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.add(builder.mul(values[0], values[1]), values[2])
+
+    return types.uint32(types.uint32, types.uint32, types.uint32), build
 
 
 def _drop_stale_code() -> None:

@@ -17,8 +17,8 @@ from cockpit.model.portfolio import Floats, Indices, Portfolio
 from cockpit.model.simulation.cells import BAND_NODES, Cells
 from cockpit.model.simulation.compiled import inlined, kernel
 from cockpit.model.simulation.default_mode import DefaultMode
-from cockpit.model.simulation.lgd import FRYE_JACOBS, Lgd, client_loss, loan_moments
-from cockpit.model.simulation.normal import normal_cdf
+from cockpit.model.simulation.lgd import FRYE_JACOBS, NORMAL, Lgd, client_loss, loan_moments
+from cockpit.model.simulation.normal import conditional_pds
 from cockpit.model.simulation.pools import add_pools, pools_of
 from cockpit.model.simulation.scenarios import Scenarios, Tail
 
@@ -52,7 +52,7 @@ def es_contributions(
         x, defaults = scenarios.factors[model.tracked.sector[rank]], scenarios.details["defaults"][rank]
         _tracked_sums(
             lgd, tracked[rank], x, scenarios.scale, scenarios.loss, scenarios.weight, defaults,
-            tail.var, tail.tolerance, tail.atom_share, sums[tracked[rank]],
+            tail.var, tail.tolerance, tail.atom_share, np.empty_like(x), sums[tracked[rank]],
         )  # fmt: skip
 
     list(mapped(track, range(len(tracked))))
@@ -108,7 +108,7 @@ def _small(
     def one_sector(sector: int) -> None:
         begin, end = np.searchsorted(cells.sector, [sector, sector + 1])
         x, table = scenarios.factors[sector][chosen], np.empty((BAND_NODES, _STEPS, _SUMS))
-        _small_sums(cells, lgd, granules, begin, end, near, x, table, sums, density)
+        _small_sums(cells, lgd, granules, begin, end, near, x, np.empty_like(x), table, sums, density)
 
     list(mapped(one_sector, np.unique(cells.sector)))
 
@@ -116,13 +116,14 @@ def _small(
 @kernel
 def _small_sums(
     cells: Cells, lgd: Lgd, granules: Floats, begin: int, end: int, near: _Near, x: np.ndarray,
-    table: Floats, sums: Floats, density: Floats,
+    pds: np.ndarray, table: Floats, sums: Floats, density: Floats,
 ) -> None:  # fmt: skip
     for cell in range(begin, end):
         nodes = cells.first_node[cell + 1] - cells.first_node[cell]
         for node in range(nodes):
             threshold = cells.node_threshold[cells.first_node[cell] + node]
-            _tabulate(threshold, cells.loading[cells.sector[cell]], near, x, table[node])
+            conditional_pds(threshold, cells.loading[cells.sector[cell]], x, near.scale, pds)
+            _tabulate(pds, near, x, table[node])
         for member in range(cells.first_member[cell], cells.first_member[cell + 1]):
             client, basis = cells.client[member], cells.basis[member]
             if granules[client] == 0:
@@ -154,7 +155,7 @@ def _small_sums(
 
 
 @inlined
-def _tabulate(threshold: float, loading: float, near: _Near, factor: np.ndarray, table: Floats) -> None:
+def _tabulate(pds: np.ndarray, near: _Near, factor: np.ndarray, table: Floats) -> None:
     """The sums over the tail after adding each loss of the grid."""
     mass = first = second = scaled = mixed = again = 0.0
     begin = 0
@@ -165,7 +166,7 @@ def _tabulate(threshold: float, loading: float, near: _Near, factor: np.ndarray,
             stop = near.ends[0] if step == 0 and stage == 0 else end
             for scenario in range(np.uint64(begin), np.uint64(stop)):
                 x, scale = np.float64(factor[scenario]), np.float64(near.scale[scenario])
-                pd = normal_cdf(threshold * scale - loading * x)
+                pd = np.float64(pds[scenario])
                 w = near.weight[scenario] * pd
                 mass, first, second = mass + w, first + w * x, second + w * x * x
                 scaled, mixed, again = scaled + w * scale, mixed + w * x * scale, again + w * pd
@@ -194,22 +195,28 @@ def _look_up(table: Floats, basis: np.ndarray, nodes: int, step: int, part: floa
 @kernel
 def _tracked_sums(
     lgd: Lgd, client: int, factor: np.ndarray, scales: np.ndarray, loss: Floats, weight: Floats,
-    defaults: np.ndarray, var: float, tolerance: float, atom_share: float, sums: Floats,
+    defaults: np.ndarray, var: float, tolerance: float, atom_share: float, pds: np.ndarray, sums: Floats,
 ) -> None:  # fmt: skip
+    conditional_pds(lgd.threshold[client], lgd.loading[client], factor, scales, pds)
+    normal, margin = lgd.kind == NORMAL, 6 * math.sqrt(lgd.variance[client])
+    mass = first = second = scaled = mixed = lost = 0.0
     for scenario in range(len(loss)):
         x, scale = np.float64(factor[scenario]), np.float64(scales[scenario])
-        cost = client_loss(lgd, client, scenario, x, scale)
-        excess = loss[scenario] - var + (0.0 if has_defaulted(defaults, scenario) else cost)
+        defaulted = (defaults[scenario >> 3] >> (7 - (scenario & 7))) & 1
+        cost = lgd.mean[client] - lgd.cyclical[client] * x
+        excess = loss[scenario] - var + (0.0 if defaulted else cost)
+        if normal and excess < -margin - tolerance:
+            continue
+        # Far inside the tail the LGD's draw decides nothing, and its mean is the better estimate.
+        if not normal or defaulted or excess < margin:
+            cost = client_loss(lgd, client, scenario, x, scale)
+            excess = loss[scenario] - var + (0.0 if defaulted else cost)
         if excess >= -tolerance:
-            w = weight[scenario] * normal_cdf(lgd.threshold[client] * scale - lgd.loading[client] * x)
-            w *= 1.0 if excess > tolerance else atom_share
-            for column, value in enumerate((1.0, x, x * x, scale, x * scale, cost)):
-                sums[column] += w * value
-
-
-@inlined
-def has_defaulted(defaults: np.ndarray, scenario: int) -> bool:
-    return (defaults[scenario >> 3] >> (7 - (scenario & 7))) & 1 == 1
+            w = weight[scenario] * pds[scenario] * (1.0 if excess > tolerance else atom_share)
+            mass, first, second = mass + w, first + w * x, second + w * x * x
+            scaled, mixed, lost = scaled + w * scale, mixed + w * x * scale, lost + w * cost
+    for column, total in enumerate((mass, first, second, scaled, mixed, lost)):
+        sums[column] = total
 
 
 @kernel

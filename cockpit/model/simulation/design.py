@@ -45,7 +45,7 @@ def design(portfolio: Portfolio, settings: Settings) -> tuple[DefaultMode, Indic
     cells = cells_of(portfolio, space.copula)
     lgd = lgd_of(portfolio, settings, cells.threshold)
     whole = _landscape(space, cells, lgd.mean, lgd.cyclical)
-    radius = max(float(ndtri(settings.confidence)), 1.0)
+    radius = _radius(settings)
     directions = whole.bad_directions(radius)
 
     peak = radius * directions[0] if directions else np.zeros(space.dimensions)
@@ -63,16 +63,28 @@ def design(portfolio: Portfolio, settings: Settings) -> tuple[DefaultMode, Indic
 
     # Where chance among small clients makes much of the tail, the factors of a tail year are less extreme.
     reach = systematic / np.hypot(systematic, unsystematic) if directions else 0.0
-    furthest = max(_TABLE_RADII[1], float(ndtri(max(settings.confidences))) + 0.2)
-    components = _shifted([reach * direction for direction in directions], radius, furthest, space.dimensions)
+    components = _shifted([reach * direction for direction in directions], settings, space.dimensions)
     if len(tracked):
         components += _twisted(whole, _some(every, tracked), lgd.variance[tracked], peak, radius)
-    slots = np.array([component.slots for component in components])
-    if len(tracked) or len(directions) > 1:
-        slots = _slots_by_pilot(model, components, settings)
-    else:
-        slots[0] += SLOTS - slots.sum()
+    needs_pilot = len(tracked) or len(directions) > 1
+    slots = _slots_by_pilot(model, components, settings) if needs_pilot else _slots_for_first(components)
     return _with_mixture(model, components, slots, factor_key), large[pooled]
+
+
+def factor_sampler(portfolio: Portfolio, settings: Settings) -> FactorSampler:
+    """For another model of the same book: factors shifted towards the years in which it has most defaults."""
+    space, key = FactorSpace.of(portfolio.correlation, settings), stream_key(settings.seed, Stream.FACTORS)
+    if settings.sampling == "plain":
+        return FactorSampler.plain(space, key)
+    severity, radius = portfolio.severity, _radius(settings)
+    whole = _landscape(space, cells_of(portfolio, space.copula), severity.mean, severity.cyclical)
+    components = _shifted(whole.bad_directions(radius), settings, space.dimensions)
+    return _sampler(space, components, _slots_for_first(components), key)
+
+
+def _radius(settings: Settings) -> float:
+    """How many standard deviations from the mean a year as rare as the tail lies."""
+    return max(float(ndtri(settings.confidence)), 1.0)
 
 
 def _landscape(space: FactorSpace, cells: Cells, mean: Floats, cyclical: Floats) -> Landscape:
@@ -108,11 +120,12 @@ def _large_clients(
     return large, float(np.sqrt(variance.sum()))
 
 
-def _shifted(directions: list[Floats], radius: float, furthest: float, dimensions: int) -> list[_Component]:
+def _shifted(directions: list[Floats], settings: Settings, dimensions: int) -> list[_Component]:
     """The first is the one at the run's confidence."""
     body = _Component(np.zeros(dimensions), _BODY_SLOTS)
     if not directions:
         return [body]
+    radius, furthest = _radius(settings), max(_TABLE_RADII[1], float(ndtri(max(settings.confidences))) + 0.2)
     components = [_Component(radius * directions[0], _OWN_SLOTS), body]
     components += [_Component(radius * direction, 1) for direction in directions[1:]]
     for distance, slots in ((_TABLE_RADII[0], _NEAR_SLOTS), (furthest, _FAR_SLOTS)):
@@ -147,12 +160,22 @@ def _twisted(
     return components
 
 
-def _with_mixture(model: DefaultMode, components: list[_Component], slots: Indices, key: Key) -> DefaultMode:
+def _slots_for_first(components: list[_Component]) -> Indices:
+    slots = np.array([component.slots for component in components])
+    slots[0] += SLOTS - slots.sum()
+    return slots
+
+
+def _sampler(space: FactorSpace, components: list[_Component], slots: Indices, key: Key) -> FactorSampler:
     # Interleaved, so that a last, incomplete row holds each component in about its share.
     owner = np.repeat(np.arange(len(slots)), slots)
     place = np.concatenate([(np.arange(count) + 0.5) / count for count in slots])
     shifts = np.array([component.shift for component in components])
-    sampler = FactorSampler.shifted(model.sampler.space, shifts, owner[np.argsort(place, kind="stable")], key)
+    return FactorSampler.shifted(space, shifts, owner[np.argsort(place, kind="stable")], key)
+
+
+def _with_mixture(model: DefaultMode, components: list[_Component], slots: Indices, key: Key) -> DefaultMode:
+    sampler = _sampler(model.sampler.space, components, slots, key)
     odds = np.exp([np.zeros(len(model.tracked.client)) + component.log_odds for component in components])
     return replace(model, sampler=sampler, tracked=model.tracked._replace(odds=odds))
 

@@ -12,7 +12,7 @@ from cockpit.model.portfolio import Floats, Indices
 from cockpit.model.simulation.compiled import kernel
 from cockpit.model.simulation.draws import Key, subkey, uniform
 from cockpit.model.simulation.lgd import Lgd, add_client_losses
-from cockpit.model.simulation.normal import normal_cdf
+from cockpit.model.simulation.normal import conditional_pds
 
 _CLIENTS_PER_LOGARITHM = 32  # so many odds multiply without overflow
 
@@ -32,7 +32,7 @@ def add_tracked_clients(
     defaults = np.empty((len(tracked.client), count), np.bool_)
     if len(tracked.client):
         _add(
-            tracked, lgd, key, first, factors, scale, component, spare, np.empty(count),
+            tracked, lgd, key, first, factors, scale, component, spare, np.empty(count, np.float32),
             np.empty(count + 1, np.int64), np.ones_like(log_ratio), loss, log_ratio, defaults,
         )  # fmt: skip
     return np.packbits(defaults, axis=1)
@@ -41,18 +41,17 @@ def add_tracked_clients(
 @kernel
 def _add(
     tracked: Tracked, lgd: Lgd, key: Key, first: int, factors: np.ndarray, scale: np.ndarray,
-    component: Indices, spare: Floats, pd: Floats, lanes: Indices, ratios: Floats,
+    component: Indices, spare: Floats, pd: np.ndarray, lanes: Indices, ratios: Floats,
     loss: Floats, log_ratio: Floats, defaults: np.ndarray,
 ) -> None:  # fmt: skip
     for rank, client in enumerate(tracked.client):
         x, threshold, loading = factors[tracked.sector[rank]], lgd.threshold[client], lgd.loading[client]
         client_key, defaulted, count = subkey(key, client), defaults[rank], 0
-        for lane in range(len(loss)):
-            pd[lane] = normal_cdf(threshold * scale[lane] - loading * x[lane])
+        conditional_pds(threshold, loading, x, scale, pd)
         for lane in range(len(loss)):
             u = spare[rank, lane] if rank < len(spare) else uniform(client_key, first + lane)
             raised = pd[lane] * tracked.odds[component[lane], rank]
-            hit = u * (1 - pd[lane] + raised) < raised
+            hit = u * (1.0 - pd[lane] + raised) < raised
             defaulted[lane], lanes[count] = hit, lane
             count += hit
         add_client_losses(lgd, client, first, lanes[:count], x, scale, loss)

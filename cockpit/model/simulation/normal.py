@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
-from scipy.special import ndtr
+from numpy.polynomial import chebyshev
+from scipy.special import erfcx, ndtr
 
 from cockpit.model.moments import normal_density
-from cockpit.model.simulation.compiled import inlined
+from cockpit.model.simulation.compiled import inlined, kernel, multiply_add
 
 _REACH, _STEPS = 10.0, 32.0
 
@@ -19,7 +20,17 @@ def _cubic_pieces() -> np.ndarray:
     return np.column_stack([value[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise]).ravel()
 
 
+def _tail_polynomial() -> np.ndarray:
+    def exponent(place: np.ndarray) -> np.ndarray:
+        t = (place + 1) / 4
+        return np.log(erfcx(1 / t - 2) / (2 * t))
+
+    return chebyshev.cheb2poly(chebyshev.chebinterpolate(exponent, 11))[::-1].astype(np.float32)
+
+
 _PIECES = _cubic_pieces()
+_TAIL_POLYNOMIAL = _tail_polynomial()
+_EXP_POLYNOMIAL = np.array([1 / math.factorial(power) for power in range(7, -1, -1)], np.float32)
 
 
 @inlined
@@ -30,6 +41,32 @@ def normal_cdf(z: float) -> float:
     rest, at = position - piece, np.uint32(4 * piece)
     one, two, three = np.uint32(at + 1), np.uint32(at + 2), np.uint32(at + 3)
     return _PIECES[at] + rest * (_PIECES[one] + rest * (_PIECES[two] + rest * _PIECES[three]))
+
+
+@kernel
+def conditional_pds(
+    threshold: float, loading: float, x: np.ndarray, scale: np.ndarray, pd: np.ndarray
+) -> None:
+    """Φ(threshold·scale − loading·x) for many scenarios, in single precision.
+
+    Φ(−z) = t·exp(polynomial(t) − z²/2) with t = 1/(2 + z/√2): no table and no call, so it vectorises.
+    """
+    single = np.float32
+    for lane in range(len(pd)):
+        z = single(threshold) * scale[lane] - single(loading) * x[lane]
+        distance = min(abs(z), single(_REACH))
+        t = single(1) / (single(2) + single(0.5**0.5) * distance)
+        exponent, place = single(0), single(4) * t - single(1)
+        for coefficient in _TAIL_POLYNOMIAL:
+            exponent = exponent * place + coefficient
+        exponent -= single(0.5) * distance * distance
+        halvings = np.int32(exponent * single(1 / math.log(2)) - single(0.5))
+        rest, growth = exponent - single(halvings) * single(math.log(2)), single(0)
+        for coefficient in _EXP_POLYNOMIAL:
+            growth = growth * rest + coefficient
+        power = np.uint32(multiply_add(np.uint32(halvings), np.uint32(2**23), np.uint32(127 * 2**23)))
+        tail = t * growth * power.view(np.float32)
+        pd[lane] = tail if z < 0 else single(1) - tail
 
 
 @inlined

@@ -70,8 +70,8 @@ class FactorSampler:
         offsets = np.concatenate([space.mean, -(self.shifts**2).sum(axis=1) / 2])
         values, uniforms = np.empty((len(rows), count)), np.empty((spare, count))
         _draw(
-            sobol_table(), self.sobol, self.key, first, self.slots, rank, np.bincount(self.slots), self.shifts,
-            rows, offsets, np.empty((space.dimensions, _BATCH)), values, uniforms,
+            sobol_table(), self.sobol, self.key, first, self.slots, rank, np.bincount(self.slots),
+            self.shifts, rows, offsets, np.empty((space.dimensions, _BATCH)), values, uniforms,
         )  # fmt: skip
         return Draw(
             factors=values[:sectors].astype(np.float32),

@@ -13,13 +13,12 @@ import numpy as np
 
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.model.simulation.cells import BAND_NODES, Cells
-from cockpit.model.simulation.compiled import inlined, kernel
+from cockpit.model.simulation.compiled import inlined, kernel, multiply_add
 from cockpit.model.simulation.draws import Key, gaussian, subkey, uniform
 from cockpit.model.simulation.lgd import NORMAL, Lgd, add_client_losses
-from cockpit.model.simulation.normal import normal_cdf
+from cockpit.model.simulation.normal import conditional_pds
 
 LANES = 512
-_ONE = 2.0**31  # a probability of 1, on the scale of the uniforms
 # Jumping pays in a cell of this many clients, each with less than one default expected in the block.
 _LEAST_CLIENTS_TO_JUMP = 48
 # Scattered high bits; the low bits differ, so that no two codes differ by a multiple of a high power of 2.
@@ -38,7 +37,7 @@ class Members(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    pd: np.ndarray  # by node and lane, times _ONE
+    pd: np.ndarray  # by node and lane
     survival: Floats
     variance: Floats
     lanes: Indices
@@ -85,9 +84,7 @@ def _add_cell(
         scratch.codes,
     )
     for node in range(nodes):
-        threshold, row = cells.node_threshold[cells.first_node[cell] + node], pd[node]
-        for lane in range(LANES):
-            row[lane] = _ONE * normal_cdf(threshold * scale[lane] - loading * x[lane])
+        conditional_pds(cells.node_threshold[cells.first_node[cell] + node], loading, x, scale, pd[node])
     begin, end, banded = cells.first_member[cell], cells.first_member[cell + 1], nodes > 1
     jumps = end - begin >= _LEAST_CLIENTS_TO_JUMP and _defaults_are_rare(pd[nodes - 1], scratch.survival)
 
@@ -135,8 +132,8 @@ def _pd(pd: np.ndarray, basis: tuple, banded: bool, lane: int) -> float:
 
 @inlined
 def _uniform(key: Key, code: np.uint32) -> np.float32:
-    bits = np.uint32(np.uint32(key) + np.uint32(key >> np.uint64(32)) * code)
-    return np.float32(np.int32(bits >> np.uint32(1)))
+    bits = multiply_add(np.uint32(key >> np.uint64(32)), code, np.uint32(key))
+    return np.float32(np.int32(bits >> np.uint32(1))) * np.float32(2.0**-31)
 
 
 @inlined
@@ -159,7 +156,7 @@ def _defaults_are_rare(top_pd: np.ndarray, survival: Floats) -> bool:
     """Fills in the chance of no default up to each lane, as long as that stays above 1/e."""
     left = 1.0
     for lane in range(LANES):
-        left *= 1 - top_pd[lane] / _ONE
+        left *= 1.0 - top_pd[lane]
         survival[lane] = left
         if left < 0.37:
             return False

@@ -1,0 +1,161 @@
+"""A deal's own effect on ES and VaR, from a run's stored scenarios.
+
+The client's own loss is taken out of each scenario, and the scenario is split in two: the client defaults,
+with probability p(x), or it does not. That is done with and without the deal, on the same scenarios, so the
+difference carries almost none of their noise.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cockpit.model.portfolio import Floats, Portfolio
+from cockpit.model.simulation.compiled import inlined, kernel
+from cockpit.model.simulation.lgd import Lgd, add_client_losses, lgd_of, loan_loss
+from cockpit.model.simulation.normal import conditional_pds
+from cockpit.model.simulation.scenarios import Scenarios, probabilities
+from cockpit.model.simulation.settings import Settings
+
+_MOST_SCENARIOS = 2**16  # of a run with importance sampling; its first ones are a run of their own
+_BINS = 2048
+# The change in VaR is a mean over tail probabilities this close, relatively, to the run's. A small deal
+# lifts few scenarios past VaR, and needs the wide window; a large one may make VaR jump, and needs the narrow.
+_NARROW_WINDOW, _WIDE_WINDOW = 0.002, 0.2
+
+
+@dataclass(frozen=True)
+class Effect:
+    """With the deal less without it, in currency. Both include the deal's expected loss."""
+
+    es: float
+    var: float
+
+
+class _Record(NamedTuple):
+    """Scenarios, the worst first."""
+
+    loss: Floats
+    weight: Floats
+    scale: np.ndarray
+    own_draw: Floats  # for the deal's LGD, used with both signs
+
+
+class _Client(NamedTuple):
+    """The client before the deal, by scenario."""
+
+    others: Floats  # the loss of all other clients
+    pd: np.ndarray
+    cost: Floats  # its loss on default
+    reach: float  # the most by which its default can add to a scenario's loss
+
+
+class DealEffect:
+    """Build it once for a run, with that run's settings. A call then costs the same on any size of book."""
+
+    def __init__(self, scenarios: Scenarios, portfolio: Portfolio, settings: Settings) -> None:
+        count = (
+            min(scenarios.count, _MOST_SCENARIOS) if settings.sampling == "importance" else scenarios.count
+        )
+        self._scenarios = Scenarios(
+            scenarios.loss[:count], probabilities(scenarios.weight[:count] * scenarios.count),
+            scenarios.factors[:, :count], scenarios.scale[:count], scenarios.details,
+        )  # fmt: skip
+        order = self._scenarios.order
+        self._record = _Record(
+            self._scenarios.loss[order], self._scenarios.weight[order], self._scenarios.scale[order],
+            np.random.default_rng(settings.seed).standard_normal(count),
+        )  # fmt: skip
+        self._portfolio, self._settings, self._lgd = portfolio, settings, lgd_of(portfolio, settings)
+        self._rank = {int(client): rank for rank, client in enumerate(scenarios.details["tracked"])}
+        self._stranger = _Client(self._record.loss, np.zeros(count, np.float32), np.zeros(count), 0.0)
+        self._known = lru_cache(maxsize=8)(self._existing_client)
+        self._factor = lru_cache(maxsize=32)(lambda sector: self._scenarios.factors[sector][order])
+
+    def of(
+        self, *, sector: int, pd: float, exposure: float, lgd: float,
+        lgd_volatility: float = 0.0, lgd_sensitivity: float = 0.0, client: int | None = None,
+    ) -> Effect:  # fmt: skip
+        """With `client`, the deal is a further loan, and `sector` and `pd` hold for all the client's loans.
+
+        A pool's index counts as a new client.
+        """
+        book, rest = self._portfolio, 1 - self._settings.confidence
+        if client is not None and book.granules[client] > 1:
+            client = None
+        if exposure == 0 and (client is None or (pd == book.pd[client] and sector == book.sector[client])):
+            return Effect(0.0, 0.0)
+        terms = np.array([[exposure], [lgd], [lgd_volatility], [lgd_sensitivity], [pd], [1.0]], float)
+        only = np.zeros(1, np.int64)
+        alone = Portfolio(only, *terms[:4], only, terms[4], terms[5], book.sensitivity[[sector]], np.eye(1))
+        deal = lgd_of(alone, self._settings)
+        before = self._stranger if client is None else self._known(int(client))
+        reach = before.reach + exposure * (max(lgd, 1) + 8 * lgd_volatility)
+
+        quantile = self._scenarios.loss_exceeded_with
+        size = exposure * lgd if client is None or pd == book.pd[client] else reach
+        spread = quantile((1 - _WIDE_WINDOW) * rest) - quantile((1 + _WIDE_WINDOW) * rest)
+        window = min(max(0.01 * spread / size, _NARROW_WINDOW), _WIDE_WINDOW) if size > 0 else _WIDE_WINDOW
+        tails = rest * np.array([1 - window, 1, 1 + window])
+        low, high = quantile(2 * rest), quantile(0.2 * rest)
+        # Bins are laid closely around VaR, and widely only if the deal moves it far.
+        for margin in (1e-9 * (abs(high) + reach), before.reach + reach):
+            bins = np.zeros((2, _BINS + 2, 2))
+            start, width = low - margin, (high - low + 2 * margin) / _BINS or 1.0
+            count = self._scenarios.count_above(start - reach)
+            x, after = self._factor(int(sector)), np.empty(count, np.float32)
+            conditional_pds(deal.threshold[0], deal.loading[0], x, self._record.scale, after)
+            _split(self._record, before, deal, x, after, start, width, bins)
+            if (bins[:, 0, 0] <= tails[0]).all() and (bins[:, :-1, 0].sum(axis=1) >= tails[2]).all():
+                break
+        change = _tail_integrals(bins[1], tails) - _tail_integrals(bins[0], tails)
+        return Effect(es=float(change[1] / rest), var=float((change[2] - change[0]) / (tails[2] - tails[0])))
+
+    def _existing_client(self, client: int) -> _Client:
+        scenarios, lgd, order = self._scenarios, self._lgd, self._scenarios.order
+        x, cost = np.array(scenarios.factors[self._portfolio.sector[client]]), np.zeros(scenarios.count)
+        add_client_losses(lgd, client, 0, np.arange(scenarios.count), x, scenarios.scale, cost)
+        pd = np.empty(scenarios.count, np.float32)
+        conditional_pds(lgd.threshold[client], lgd.loading[client], x[order], self._record.scale, pd)
+        # A small client's defaults are not recorded. Its mean loss stands in for them.
+        defaulted = pd
+        if client in self._rank:
+            defaulted = np.unpackbits(scenarios.details["defaults"][self._rank[client]], count=len(pd))[order]
+        cost = cost[order]
+        return _Client(self._record.loss - defaulted * cost, pd, cost, float(np.abs(cost).max()))
+
+
+def _tail_integrals(bins: Floats, tails: Floats) -> Floats:
+    """The sum of probability × loss over the worst so much of the probability."""
+    mass, moment = np.cumsum(bins[:, 0]), np.cumsum(bins[:, 1])
+    return np.interp(tails, np.append(0, mass), np.append(0, moment))
+
+
+@kernel
+def _split(
+    record: _Record, before: _Client, deal: Lgd, factor: np.ndarray, pd: np.ndarray, start: float, width: float,
+    bins: Floats,
+) -> None:  # fmt: skip
+    """Sorts the halves of each scenario into bins, the worst first: without the deal, and with it."""
+    without, with_deal, per_width = bins[0], bins[1], 1 / width
+    for scenario in range(len(pd)):
+        x, scale = np.float64(factor[scenario]), np.float64(record.scale[scenario])
+        weight, old, new = record.weight[scenario], np.float64(before.pd[scenario]), np.float64(pd[scenario])
+        survived = before.others[scenario] - start
+        defaulted = survived + before.cost[scenario]
+        _add(without, survived, per_width, weight * (1 - old))
+        _add(with_deal, survived, per_width, weight * (1 - new))
+        if old > 0:
+            _add(without, defaulted, per_width, weight * old)
+        for sign in (-1.0, 1.0):
+            cost = loan_loss(deal, 0, 0, x, scale, sign * record.own_draw[scenario])
+            _add(with_deal, defaulted + cost, per_width, weight * new / 2)
+
+
+@inlined
+def _add(bins: Floats, loss: float, per_width: float, probability: float) -> None:
+    """The first and the last bin are open-ended."""
+    place = np.uint32(min(max(_BINS + 1 - loss * per_width, 0.0), _BINS + 1.0))
+    bins[place, 0] += probability
+    bins[place, 1] += probability * loss

@@ -21,7 +21,7 @@ _SIZE = ("size", "size_class", "grösse", "grössenklasse", "market_cap", "turno
 _SIZE_CLASSES = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SharesFile:
     prices: Prices
     details: Firms  # by the first classification

@@ -1,0 +1,78 @@
+"""cockpit calibrate"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from cockpit.cli.command import Command
+from cockpit.cli.output import print_json, print_notices, print_table
+
+
+def _configure(parser: ArgumentParser) -> None:
+    kinds = parser.add_subparsers(dest="kind", required=True)
+
+    def kind(name: str, about: str, file: str) -> ArgumentParser:
+        own = kinds.add_parser(name, help=about, description=about, allow_abbrev=False)
+        own.add_argument("file", type=Path, metavar="FILE", help=file)
+        own.add_argument("--json", action="store_true")
+        return own
+
+    defaults = kind(
+        "defaults",
+        "sensitivities and sector correlations from a default history",
+        "year, sector, obligors and defaults; or yearly rates; or each sector's mean and volatility",
+    )
+    defaults.add_argument(
+        "--method", choices=["likelihood", "moments"], help="default: likelihood, where the data allow it"
+    )
+    defaults.add_argument(
+        "--correlations",
+        type=Path,
+        metavar="FILE",
+        help="the rates' correlations, for means and volatilities",
+    )
+
+    shares = kind(
+        "shares",
+        "sensitivities and sector correlations from share prices",
+        "a date, and a column for each firm",
+    )
+    shares.add_argument(
+        "--firms", type=Path, metavar="FILE", help="each firm's sector, and perhaps size, debt or pd"
+    )
+    shares.add_argument("--by", default="", metavar="HEADING", help="the firms' classification to use")
+    shares.add_argument(
+        "--method", choices=["pearson", "kendall", "spearman", "merton", "random-effects"], default="merton"
+    )
+    shares.add_argument("--from", dest="first", metavar="DATE", help="use the returns from this date")
+    shares.add_argument("--before", metavar="DATE", help="use the returns before this date")
+
+    markets = kind("markets", "an equity index and a short rate, fitted together", "date, index and rate")
+    markets.add_argument("--model", choices=["vasicek", "cir"], default="vasicek", help="for the short rate")
+
+
+def _run(options: Namespace) -> None:
+    from cockpit.analytics.calibration import reports
+    from cockpit.intake.histories import Source
+    from cockpit.intake.typed import parse_date
+
+    source = Source(options.file)
+    if options.kind == "defaults":
+        report = reports.defaults_report(
+            source, options.correlations and Source(options.correlations), options.method
+        )
+    elif options.kind == "shares":
+        first = parse_date(options.first, field="--from") if options.first else None
+        before = parse_date(options.before, field="--before") if options.before else None
+        firms = options.firms and Source(options.firms)
+        report = reports.shares_report(source, firms, options.by, options.method, first, before)
+    else:
+        report = reports.markets_report(source, options.model)
+    print_notices(report.notices)
+    if options.json:
+        print_json(report.json | {"notices": report.notices})
+    else:
+        for table in report.tables:
+            print_table(table)
+
+
+COMMAND = Command("calibrate", "estimate the model's parameters from your own data", _configure, _run)

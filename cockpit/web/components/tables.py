@@ -23,7 +23,7 @@ from cockpit.web.visit import Visit
 
 MOST_ROWS_AT_ONCE = 40
 _BLOCK = 100
-_GRID_THEME = (
+GRID_THEME = (
     "themeQuartz.withParams({backgroundColor: 'var(--surface)', foregroundColor: 'var(--ink)', fontSize: 13,"
     " headerBackgroundColor: 'var(--surface)', headerTextColor: 'var(--soft-ink)', headerFontSize: 12,"
     " borderColor: 'var(--rule)', accentColor: 'var(--accent)', fontFamily: 'inherit', wrapperBorder: false,"
@@ -111,7 +111,7 @@ class TableSource:
         key = hashlib.sha256(json.dumps(arguments).encode()).hexdigest()[:12]
         columns = content.aligned_columns()
         options = {
-            "theme": {"function": _GRID_THEME},
+            "theme": {"function": GRID_THEME},
             "cacheBlockSize": _BLOCK,
             "maxBlocksInCache": 20,
             "rowHeight": 30,

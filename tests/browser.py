@@ -53,6 +53,13 @@ def visit(page, address):
     return page
 
 
+def upload(page, id, path):
+    """Choose a file in the upload with this id."""
+    with page.expect_file_chooser() as dialog:
+        page.click(f".upload[data-upload*='{id}'] button")
+    dialog.value.set_files(path)
+
+
 @contextmanager
 def watched_page(chromium, address, **options):
     """A page that resolves paths against the address. A test that provokes errors clears `page.problems`."""

@@ -11,10 +11,11 @@ from cockpit.web.components.filters import (
 from cockpit.web.components.forms import form_grid, select_field, text_field
 from cockpit.web.components.jobs import job_progress, study
 from cockpit.web.components.tables import TableSource, table, table_source
+from cockpit.web.components.upload import upload
 
 __all__ = [
     "TableSource", "alert", "allocation_switch", "button", "card", "chart", "chart_card", "columns", "empty_state",
     "faults", "filter_segments", "filter_select", "fold", "form_grid", "go_to", "icon", "job_progress", "kpi", "kpis",
     "labelled_group", "link_button", "measure_kpi", "names_switch", "notice", "notices", "refresh", "row",
-    "select_field", "sentences", "status", "study", "table", "table_source", "tabs", "text_field",
+    "select_field", "sentences", "status", "study", "table", "table_source", "tabs", "text_field", "upload",
 ]  # fmt: skip

@@ -1,9 +1,6 @@
 """The Parameters page: edit the working copy, exchange it as a file, and compute a run with it."""
 
-import base64
 import secrets
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from dash import ALL, MATCH, Input, Output, State, ctx, dcc, html, no_update
@@ -41,7 +38,7 @@ def layout(visit: Visit) -> list[Any]:
     run = visit.summary.id if visit.summary else None
     copy = working_copy(visit.store, visit.view.parameters if run else None)
     files = [
-        dcc.Upload(ui.button(t("Upload"), "parameters-choose", icon="upload"), id="parameters-upload"),
+        ui.upload("parameters-upload", megabytes=20),
         ui.button("Excel", "parameters-xlsx", icon="download", title=t("Download as a workbook")),
         ui.button("TOML", "parameters-toml", icon="download", title=t("Download as a text file")),
     ]
@@ -149,32 +146,29 @@ def download(visit: Visit, _workbooks: int, _texts: int, *form: Any) -> Any:
 @PAGE.callback(
     Output("parameters-editor", "children"),
     Output(_MESSAGE, "children", allow_duplicate=True),
-    Output("parameters-upload", "contents"),  # emptied, so that the same file can be chosen again
     Input("parameters-reset", "n_clicks"),
-    Input("parameters-upload", "contents"),
-    State("parameters-upload", "filename"),
+    Input("parameters-upload", "data"),
     State(_SEEN, "data"),
     *_FORM,
     prevent_initial_call=True,
 )
-def fill(visit: Visit, _resets: int, contents: str | None, name: str, seen: dict[str, Any], *form: Any) -> Any:
+def fill(visit: Visit, _resets: int, file: dict[str, Any] | None, seen: dict[str, Any], *form: Any) -> Any:
     if ctx.triggered_id == "parameters-reset":
-        return _editor(visit, visit.view_of(seen["run"]).parameters, seen["run"]), None, no_update
-    if not contents:
+        return _editor(visit, visit.view_of(seen["run"]).parameters, seen["run"]), None
+    if not file:
         return no_update
     try:
         before = _read_form(*form)
     except InputError:
-        return no_update, ui.notice(t("The file was not read. Mend the faults first, or reset."), kind="warning"), None
+        advice = t("The file was not read. Mend the faults first, or reset.")
+        return no_update, ui.notice(advice, kind="warning")
     notices: list[Message] = []
     try:
-        with TemporaryDirectory(prefix="cockpit-") as folder:
-            path = Path(folder) / "upload"
-            path.write_bytes(base64.b64decode(contents.partition("base64,")[2]))
-            parameters = read_parameters(path, name=name, base=before, notices=notices)
+        with visit.store.files.path(file["id"]) as path:
+            parameters = read_parameters(path, name=file["name"], base=before, notices=notices)
     except InputError as error:
-        return no_update, ui.faults(error), None
-    return _editor(visit, parameters, seen["run"]), review.uploaded(name, before, parameters, notices), None
+        return no_update, ui.faults(error)
+    return _editor(visit, parameters, seen["run"]), review.uploaded(file["name"], before, parameters, notices)
 
 
 @PAGE.callback(

@@ -105,4 +105,4 @@ def empty_store(database_url):
 
 @pytest.fixture
 def quick_hashes(monkeypatch):
-    monkeypatch.setattr("cockpit.store.accounts.PASSWORD_METHOD", "scrypt:16:1:1")
+    monkeypatch.setattr("cockpit.store.accounts.PASSWORD_METHOD", "scrypt:128:1:1")

@@ -1,21 +1,28 @@
-"""The demo bank's runs, for a store that has none."""
+"""The demo bank's runs, for a store that has never had any."""
+
+from contextlib import suppress
 
 from cockpit.core.compute import compute
 from cockpit.demo import QUARTER_ENDS, demo_book, demo_parameters
 from cockpit.model.portfolio import Progress, no_progress
-from cockpit.store import Store
-from cockpit.text import Message
+from cockpit.store import Conflict, Store
 
 SEEDER = "demo"
 
 
-def seed_demo(store: Store, quarters: int = len(QUARTER_ENDS), progress: Progress = no_progress) -> None:
-    """Save the latest quarters, oldest first, and publish the last."""
-    runs = []
-    for done, back in enumerate(reversed(range(quarters))):
-        progress(done / quarters, Message("Computing the demo bank"))
-        runs.append(compute(demo_book(back), demo_parameters(back)))
-    for run in runs:
-        store.runs.save(run, SEEDER)
-    store.runs.publish(runs[-1].id, SEEDER)
-    progress(1.0, Message("Computed"))
+def seed_demo(store: Store, *, threads: int | None = None, progress: Progress = no_progress) -> None:
+    """Publish the latest quarter now, and leave the earlier ones to a worker."""
+    run = compute(demo_book(), demo_parameters(), threads=threads, progress=progress)
+    with suppress(Conflict):  # another server was first
+        store.runs.publish(store.runs.save(run, SEEDER), SEEDER, replacing="")
+        queue_quarter(store, 1)
+
+
+def is_unused(store: Store) -> bool:
+    return not store.audit.list(action="run.", limit=1)
+
+
+def queue_quarter(store: Store, back: int) -> None:
+    """One at a time, so that a user's own job never waits for more than one."""
+    if back < len(QUARTER_ENDS):
+        store.jobs.submit("demo", {"back": back}, SEEDER)

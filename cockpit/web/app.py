@@ -16,10 +16,11 @@ from cockpit.analytics.library import Library
 from cockpit.discovery import discover
 from cockpit.errors import InputError
 from cockpit.shipped_files import ASSETS
-from cockpit.store import Store
+from cockpit.store import Store, StoreUnavailable
 from cockpit.text import Message, use_locale
 from cockpit.web import components as ui
 from cockpit.web import frame
+from cockpit.web.access import Access, protect
 from cockpit.web.page import SHARED, Handler, Handlers
 from cockpit.web.visit import Site, Visit, request_locale
 
@@ -31,7 +32,7 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app(store: Store) -> dash.Dash:
+def create_app(store: Store, access: Access | None = None) -> dash.Dash:
     server = flask.Flask(__name__, static_folder=_bootstrap_folder(), static_url_path="/bootstrap")
     site = server.extensions["cockpit"] = Site(store, Library(store), discover("cockpit.web.pages", "PAGE"))
     app = dash.Dash(
@@ -50,6 +51,7 @@ def create_app(store: Store) -> dash.Dash:
     server.add_url_rule("/healthz", "healthz", lambda: flask.Response("OK", mimetype="text/plain"))
     for handlers in (SHARED, *site.pages):
         _register(app, site, handlers)
+    protect(app, site, access or Access())
     return app
 
 
@@ -109,6 +111,7 @@ def _route(handler: Handler) -> Callable[..., Any]:
             try:
                 return handler.function(visit, **parts)
             except InputError as error:
-                return flask.Response(str(error), 400, mimetype="text/plain")
+                status = 503 if isinstance(error, StoreUnavailable) else 400
+                return flask.Response(str(error), status, mimetype="text/plain")
 
     return answer

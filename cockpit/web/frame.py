@@ -10,6 +10,7 @@ from cockpit.store import Role
 from cockpit.text import current_locale, show, t
 from cockpit.text.locale import LANGUAGES, SEPARATORS
 from cockpit.web import components as ui
+from cockpit.web.access.account_menu import account_menu
 from cockpit.web.page import GROUPS, LENDING, SHARED, Page
 from cockpit.web.visit import Visit
 
@@ -36,9 +37,9 @@ def root() -> html.Div:
 def show_page(visit: Visit, path: str, search: str, _refresh: object) -> tuple[Any, dict[str, str], None]:
     visit = Visit(visit.site, visit.user, dict(parse_qsl((search or "").removeprefix("?"))))
     page = next((page for page in visit.site.pages if page.path == (path.rstrip("/") or "/")), None)
-    main = html.Main(
-        _content(visit, page), id="main", tabIndex="-1", lang=current_locale().language, **{"data-path": path}
-    )
+    offline = t("The server does not answer, and what is shown may be out of date. Reload the page.")
+    data: dict[str, Any] = {"data-path": path, "data-offline": offline}
+    main = html.Main(_content(visit, page), id="main", tabIndex="-1", lang=current_locale().language, **data)
     if page and not page.framed:
         return main, visit.context, None
     skip = html.A(t("Skip to the content"), href="#main", className="visually-hidden-focusable skip")
@@ -89,7 +90,7 @@ def _side_bar(visit: Visit, shown: Page | None) -> html.Nav:
 
 def _header(visit: Visit, page: Page | None) -> html.Header:
     title = html.H1(t(page.title) if page else "Credit Cockpit")
-    return html.Header([title, _run_facts(visit), _settings(visit)], className="header")
+    return html.Header([title, _run_facts(visit), _settings(visit), account_menu(visit)], className="header")
 
 
 def _run_facts(visit: Visit) -> html.Div:

@@ -1,0 +1,28 @@
+// Dash only logs a callback that fails, and the page would go on showing figures for the old input.
+(() => {
+  const send = window.fetch;
+  let warned = false;
+
+  function warn(text) {
+    const element = (type, props) => ({ namespace: "dash_html_components", type, props });
+    const icon = element("I", { className: "bi bi-x-octagon" });
+    const notice = element("Div", { className: "notice error", children: [icon, element("Div", { children: text })] });
+    warned = text !== null;
+    dash_clientside.set_props("alert", { children: warned ? notice : null });
+  }
+
+  const offline = () => document.querySelector("main")?.dataset.offline ?? "The server does not answer.";
+
+  window.fetch = async (address, options) => {
+    if (!String(address).endsWith("/_dash-update-component")) return send(address, options);
+    const response = await send(address, options).catch((error) => {
+      if (error.name !== "AbortError") warn(offline());
+      throw error;
+    });
+    const explained = response.headers.get("Content-Type")?.startsWith("text/plain");
+    if (response.status === 401) location.reload(); // by way of the sign-in page
+    else if (!response.ok) warn(explained ? await response.clone().text() : offline());
+    else if (warned) warn(null);
+    return response;
+  };
+})();

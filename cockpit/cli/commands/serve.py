@@ -1,0 +1,60 @@
+"""cockpit serve"""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
+from pathlib import Path
+
+from cockpit.cli.command import Command
+from cockpit.cli.output import TerminalProgress, print_notices
+from cockpit.cli.store_options import add_database_option, add_worker_options, end_on_termination, open_store
+
+
+def _configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", help="any other than loopback needs --login")
+    parser.add_argument("--port", type=int, default=8050)
+    add_database_option(parser)
+    team = parser.add_argument_group("for a team")
+    team.add_argument("--login", action="store_true", help="ask everyone to sign in")
+    team.add_argument(
+        "--single-sign-on", type=Path, metavar="FILE", help="an OpenID Connect provider, in TOML"
+    )
+    team.add_argument("--public-url", default="", metavar="URL", help="what users type, behind a proxy")
+    team.add_argument("--proxy", default="127.0.0.1", metavar="ADDRESS", help="that proxy's IP address")
+    team.add_argument("--no-worker", action="store_true", help="leave the jobs to `cockpit worker`")
+    add_worker_options(parser)
+
+
+def _run(options: Namespace) -> None:
+    from cockpit.jobs.logs import log_to_standard_error
+    from cockpit.jobs.process import worker_process
+    from cockpit.jobs.seed import is_unused, seed_demo
+    from cockpit.web.access import Access, Provider
+    from cockpit.web.app import create_app
+    from cockpit.web.server import address_of, kept_warm, listen
+
+    provider = Provider.read(options.single_sign_on) if options.single_sign_on else None
+    access = Access(options.login, options.host, options.public_url, provider)
+    log_to_standard_error()
+    end_on_termination()
+    with open_store(options, create=True) as store:
+        app = create_app(store, access)
+        server = listen(app, access, options.port, options.proxy)
+        # A team's officers must never find themselves pricing against a made-up bank.
+        if not access.login and is_unused(store):
+            print_notices(["Computing the synthetic demo bank. Only the first start does this."])
+            seed_demo(store, threads=options.threads, progress=TerminalProgress())
+        if access.login and not provider and not store.accounts.list():
+            print_notices(["Nobody can sign in yet. Run: cockpit users add NAME --role administrator"])
+        if access.login and not access.https and not access.is_local:
+            print_notices(["Passwords and figures cross the network unencrypted. Put a TLS proxy in front."])
+        worker = worker_process(store, threads=options.threads, scheduler=options.scheduler)
+        with (
+            nullcontext() if options.no_worker else worker,
+            kept_warm(app.server.extensions["cockpit"].library),
+        ):
+            print_notices([f"Store: {store.database.name}"])
+            print(f"The cockpit is at {access.origin or address_of(server)} (Ctrl-C ends it)", flush=True)
+            server.run()
+
+
+COMMAND = Command("serve", "start the dashboard", _configure, _run)

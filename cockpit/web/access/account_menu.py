@@ -1,0 +1,29 @@
+"""The header's corner: who is signed in, and the way out."""
+
+from dash import html
+
+from cockpit.store import Role
+from cockpit.text import mark, t
+from cockpit.web import components as ui
+from cockpit.web.visit import Visit
+
+ROLES = {
+    Role.VIEWER: mark("Viewer"),
+    Role.OFFICER: mark("Loan officer"),
+    Role.MANAGER: mark("Portfolio manager"),
+    Role.ADMINISTRATOR: mark("Administrator"),
+}
+
+
+def account_menu(visit: Visit) -> html.Details | None:
+    if not visit.site.has_login:
+        return None
+    name = visit.user.name
+    leave = html.Button([ui.icon("box-arrow-right"), t("Sign out")], type="submit", className="button")
+    panel = [
+        html.Div([html.Strong(name), html.Div(t(ROLES[visit.user.role]), className="help")]),
+        ui.link_button(t("Change password"), "/account", icon="key"),
+        html.Form(leave, method="post", action="/logout"),
+    ]
+    label = html.Summary([ui.icon("person-circle"), html.Span(name, className="who")])
+    return html.Details([label, html.Div(panel, className="panel")], className="settings account")

@@ -21,7 +21,7 @@ from cockpit.model.simulation.settings import Settings
 _MOST_SCENARIOS = 2**16  # of a run with importance sampling; its first ones are a run of their own
 _BINS = 2048
 # The change in VaR is a mean over tail probabilities this close, relatively, to the run's. A small deal
-# lifts few scenarios past VaR, and needs the wide window; a large one may make VaR jump, and needs the narrow.
+# lifts few scenarios past VaR, and needs the wide window. A large one may make VaR jump: it gets the narrow.
 _NARROW_WINDOW, _WIDE_WINDOW = 0.002, 0.2
 
 
@@ -134,8 +134,8 @@ def _tail_integrals(bins: Floats, tails: Floats) -> Floats:
 
 @kernel
 def _split(
-    record: _Record, before: _Client, deal: Lgd, factor: np.ndarray, pd: np.ndarray, start: float, width: float,
-    bins: Floats,
+    record: _Record, before: _Client, deal: Lgd, factor: np.ndarray, pd: np.ndarray,
+    start: float, width: float, bins: Floats,
 ) -> None:  # fmt: skip
     """Sorts the halves of each scenario into bins, the worst first: without the deal, and with it."""
     without, with_deal, per_width = bins[0], bins[1], 1 / width

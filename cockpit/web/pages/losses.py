@@ -1,0 +1,107 @@
+"""The loss distribution, and how much of it depends on the method and the model."""
+
+from typing import Any
+
+from dash import html
+
+from cockpit.analytics import losses, summary
+from cockpit.analytics.studies import Json, model_risk
+from cockpit.analytics.table import Table
+from cockpit.charts import losses as charts
+from cockpit.errors import InputError
+from cockpit.text import Message, mark, show, t
+from cockpit.web import components as ui
+from cockpit.web.page import PORTFOLIO, Page
+from cockpit.web.visit import Visit
+
+PAGE = Page("/losses", mark("Losses"), "graph-down", PORTFOLIO, order=20)
+
+
+@ui.table_source(PAGE, "by-confidence")
+def by_confidence(visit: Visit) -> Table:
+    return losses.confidence_table(visit.view)
+
+
+@ui.table_source(PAGE, "methods")
+def methods(visit: Visit, confidence: float | None = None) -> Table:
+    return losses.methods_table(
+        visit.view, confidence if confidence in losses.confidences(visit.view) else None
+    )
+
+
+@ui.table_source(PAGE, "ul-check")
+def ul_check(visit: Visit) -> Table:
+    return losses.ul_check_table(visit.view)
+
+
+@ui.table_source(PAGE, "model-risk")
+def models(visit: Visit) -> Table:
+    if (result := visit.store.studies.get(visit.view.run.id, model_risk.KIND, {})) is None:
+        raise InputError(
+            Message("The models have not been compared yet."), Message("Start it on the Losses page.")
+        )
+    return model_risk.model_risk_table(visit.view, result)
+
+
+def _methods_card(visit: Visit) -> Any:
+    view = visit.view
+    options = {str(level): show(level, "level") for level in losses.confidences(view)}
+    chosen = visit.choice("confidence", [str(view.results.level.confidence), *options])
+    table = methods.build(visit, float(chosen))
+    actions = [
+        ui.filter_select("confidence", t("Confidence"), options, chosen),
+        methods.download(visit, confidence=float(chosen)),
+    ]
+    warnings = [ui.notice(text, kind="warning") for text in losses.lumpiness_warnings(view)]
+    return ui.card(table.title, *warnings, ui.table(table), actions=actions)
+
+
+def _model_risk_card(visit: Visit) -> Any:
+    view, actions = visit.view, []
+
+    def render(result: Json) -> Any:
+        actions.append(models.download(visit))
+        return html.Div(
+            [
+                ui.notice(model_risk.model_risk_finding(view, result)),
+                ui.chart(visit, charts.model_risk_chart(view, result), height=250),
+                ui.table(model_risk.model_risk_table(view, result)),
+            ],
+            className="stack",
+        )
+
+    body = ui.study(visit, model_risk.KIND, {}, render, t("Compare the models"))
+    explanation = t(
+        "The same book under other assumptions. A t-copula makes many defaults at once likelier, the more so "
+        "the fewer its degrees of freedom. A beta LGD stays between 0 and 100%; a Frye–Jacobs LGD rises with "
+        "the default rate."
+    )
+    title = t("Model risk at {level:level}", level=view.results.level.confidence)
+    return ui.card(title, body, help=explanation, actions=actions)
+
+
+@PAGE.layout
+def layout(visit: Visit) -> list[Any]:
+    view = visit.view
+    figures, details = summary.headline(view), summary.headline_details(view)
+    kpis = (
+        ui.measure_kpi(key, figures[key], view.currency, details[key])
+        for key in ("expected_loss", "var", "es", "capital")
+    )
+    distribution = ui.chart_card(
+        visit, charts.distribution_chart(view), help=losses.reading(view), height=340
+    )
+    tail = ui.chart_card(
+        visit,
+        charts.tail_chart(view),
+        help=t("On a log scale. Each method's VaR is where its curve meets the dotted line."),
+        height=340,
+    )
+    return [
+        ui.kpis(*kpis),
+        ui.columns(distribution, tail),
+        ui.columns(by_confidence.card(visit), ul_check.card(visit), widths=(5, 3)),
+        _methods_card(visit),
+        _model_risk_card(visit),
+        ui.notices(view.results.notices),
+    ]

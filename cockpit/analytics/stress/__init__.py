@@ -1,0 +1,1 @@
+"""Stress tests: saved, applied to a run, computed, and described."""

@@ -11,15 +11,26 @@ if TYPE_CHECKING:
     from cockpit.core.book import Book
     from cockpit.core.parameters import Parameters
 
+_REPEATED = (
+    ("column", "FIELD=HEADING", "match a column"),
+    ("default", "FIELD=VALUE", "for a missing column and for empty cells"),
+    ("choose", "QUESTION=ANSWER", "settle a doubt that a message has named"),
+    ("rename", "FIELD:OLD=NEW", "read a rating, sector or other name as another"),
+    ("join", "FILE", "ratings or client data, joined by key"),
+)
+_SINGLE = (
+    ("sheet", "NAME", "the workbook's sheet that holds the loans"),
+    ("query", "SQL", "for a database: a table's name or a SELECT"),
+    ("as_of", "DATE", "the book's date"),
+)
+
 
 def add_book_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading the book")
-    group.add_argument(
-        "--column", action="append", default=[], metavar="FIELD=HEADING", help="match a column"
-    )
-    group.add_argument(
-        "--default", action="append", default=[], metavar="FIELD=VALUE", help="for empty cells"
-    )
+    for name, metavar, help in _REPEATED:
+        group.add_argument(f"--{name}", action="append", default=[], metavar=metavar, help=help)
+    for name, metavar, help in _SINGLE:
+        group.add_argument(f"--{name.replace('_', '-')}", default="", metavar=metavar, help=help)
     group.add_argument(
         "--resolve-conflicts",
         action="store_true",
@@ -27,16 +38,38 @@ def add_book_options(parser: ArgumentParser) -> None:
     )
 
 
+def has_book_options(options: Namespace) -> bool:
+    return options.resolve_conflicts or any(getattr(options, name) for name, *_ in (*_REPEATED, *_SINGLE))
+
+
 def book_from(options: Namespace, parameters: "Parameters") -> "Book":
     from cockpit.intake import read_book
+    from cockpit.intake.typed import parse_date
 
     return read_book(
         options.book,
         parameters,
+        joined=options.join,
+        sheet=options.sheet,
+        query=options.query,
         columns=pairs(options.column, "--column"),
         defaults=pairs(options.default, "--default"),
+        answers=pairs(options.choose, "--choose"),
+        rename=_renames(options.rename),
         resolve_conflicts=options.resolve_conflicts,
+        as_of=parse_date(options.as_of, field="--as-of") if options.as_of else None,
     )
+
+
+def _renames(given: Sequence[str]) -> dict[str, dict[str, str]]:
+    renames: dict[str, dict[str, str]] = {}
+    for key, new in pairs(given, "--rename").items():
+        field, _, old = (part.strip() for part in key.partition(":"))
+        if not old:
+            cause = Message("'{value}' is not valid here.", value=key)
+            raise InputError(cause, Message("Write it as sector:Bau=Construction."), field="--rename")
+        renames.setdefault(field, {})[old] = new
+    return renames
 
 
 def pairs(given: Sequence[str], flag: str) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from cockpit.cli.book_options import add_book_options, book_from
+from cockpit.cli.book_options import add_book_options, book_from, has_book_options
 from cockpit.cli.output import TerminalProgress, print_notices
 from cockpit.errors import InputError
 from cockpit.text import Message
@@ -97,7 +97,7 @@ def view_from(options: Namespace) -> "tuple[RunView, Store | None]":
 
     if options.book is not None:
         return RunView(run_from(options)), None
-    if options.column or options.default or options.resolve_conflicts:
+    if has_book_options(options):
         raise InputError(
             Message("There are options for reading a book, but no book."), Message("Name its file.")
         )

@@ -1,6 +1,7 @@
 """A file or a database read as a loan book."""
 
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,10 +11,11 @@ import pandas as pd
 
 from cockpit.core.book import EXTRA, FIELDS, ROW, Book, BookInfo, ReconciliationLine
 from cockpit.core.parameters import Parameters
+from cockpit.core.remedies import with_option
 from cockpit.core.resolve import resolve
 from cockpit.errors import Fault, InputError
 from cockpit.intake.cells import refusal
-from cockpit.intake.choices import Choices, require_known, with_option
+from cockpit.intake.choices import Choices, require_known
 from cockpit.intake.columns import read_columns
 from cockpit.intake.defaults import fill_defaults, rename
 from cockpit.intake.draft import Draft
@@ -45,6 +47,8 @@ class Source:
         if is_database(location):
             grid = read_database(str(location), choices.query, first_rows)
             return cls(grid.source, [table_of(grid)])
+        if choices.query:
+            raise InputError(Message("A query needs a database, and this is a file."), Message("Remove it."))
         chosen = set(map(plain, choices.columns.values())) - {""}
         tables = [
             table_of(read(), lambda heading: bool(fields_of(heading)) or plain(heading) in chosen)
@@ -58,10 +62,13 @@ class Source:
     @property
     def form(self) -> str:
         """The same for next month's file, as long as its headings are."""
-        headings = sorted(
-            {plain(heading).strip("0123456789") for table in self.tables for heading in table.columns}
-        )
+        headings = sorted({undated(heading) for table in self.tables for heading in table.columns})
         return hashlib.sha256(" ".join(headings).encode()).hexdigest()[:16]
+
+
+def undated(heading: str) -> str:
+    """`Saldo 31.01.2026` is next month's `Saldo 28.02.2026`."""
+    return re.sub(r"\d{4,}", "", plain(heading))
 
 
 @dataclass

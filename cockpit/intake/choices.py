@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from cockpit.core.book import FIELDS, TEXT_FIELDS
 from cockpit.core.parameters.base import Section
+from cockpit.core.remedies import with_option
 from cockpit.errors import InputError, nearest
 from cockpit.intake.fields import FIELD_LABELS
 from cockpit.intake.rates import PLAUSIBLE
@@ -97,11 +98,3 @@ def ask(question: str, sentence: Message) -> Message:
     """A remedy with the command line's option for it. The Data page shows a control instead."""
     answers = "|".join(QUESTIONS[question].answers)
     return with_option(sentence, f"--choose {question}={answers}")
-
-
-def with_option(sentence: Message, option: str) -> Message:
-    return Message("{sentence} ({option})", sentence=sentence, option=option)
-
-
-def without_option(remedy: Message | None) -> Message | None:
-    return remedy.values["sentence"] if remedy and "option" in remedy.values else remedy

@@ -8,10 +8,11 @@ import pyarrow.compute as pc
 
 from cockpit.core.book import TEXT_FIELDS
 from cockpit.core.parameters import Parameters
+from cockpit.core.remedies import with_option
 from cockpit.errors import name_key
 from cockpit.intake import nace
 from cockpit.intake.cells import TEXT, distinct, flags, map_distinct
-from cockpit.intake.choices import QUESTIONS, with_option
+from cockpit.intake.choices import QUESTIONS
 from cockpit.intake.currencies import CURRENCY_PATTERN, currency_code
 from cockpit.intake.draft import Draft
 from cockpit.intake.fields import AMOUNTS, YES_NO

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cockpit.core.book import NUMBER_FIELDS
+from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, nearest
 from cockpit.intake.cells import Cells, distinct
-from cockpit.intake.choices import with_option
 from cockpit.intake.dates import parse_dates
 from cockpit.intake.fields import AMOUNTS, FIELD_LABELS, YES_NO, fields_of
 from cockpit.intake.headings import parse_heading, plain

@@ -6,8 +6,9 @@ from datetime import date
 import numpy as np
 import pyarrow.compute as pc
 
+from cockpit.core.remedies import with_option
 from cockpit.intake.cells import distinct
-from cockpit.intake.choices import QUESTIONS, with_option
+from cockpit.intake.choices import QUESTIONS
 from cockpit.intake.dates import date_in, parse_dates
 from cockpit.intake.draft import Draft
 from cockpit.intake.headings import parse_heading

@@ -5,8 +5,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.core.book import ReconciliationLine
+from cockpit.core.remedies import with_option
 from cockpit.intake.cells import Flags, distinct, flags
-from cockpit.intake.choices import ask, with_option
+from cockpit.intake.choices import ask
 from cockpit.intake.draft import Draft
 from cockpit.intake.fields import AMOUNTS
 from cockpit.intake.numbers import Numbers

@@ -6,6 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.core.book import ROW
+from cockpit.core.remedies import with_option
 from cockpit.core.resolve.worksheet import Mask, Worksheet
 from cockpit.text import Message
 
@@ -58,10 +59,8 @@ def settle_conflicts(sheet: Worksheet) -> None:
 
 def _refuse(sheet: Worksheet, field: str, rows: Mask) -> None:
     loans = sheet.loans
-    remedy = Message(
-        "Correct the rows, or resolve conflicts (--resolve-conflicts): the client then gets its worst PD "
-        "and the sector of its largest exposure."
-    )
+    advice = Message("Correct the rows, or give the client its worst PD and the sector of its largest loan.")
+    remedy = with_option(advice, "--resolve-conflicts")
 
     def problem(at: int) -> tuple[Message, Message]:
         values = {

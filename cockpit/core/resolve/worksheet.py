@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cockpit.core.book import NUMBER_FIELDS, ROW, TEXT_FIELDS, Book
+from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
@@ -101,8 +102,8 @@ class Worksheet:
         self.faults.append(Fault.model_validate({"cause": cause, "remedy": remedy, "kind": kind, **place}))
 
     def refuse_missing(self, rows: Mask, field: str) -> None:
-        remedy = Message(
-            "Match a column to it, fill it in, or give a default (--default {field}=…).", field=field
+        remedy = with_option(
+            Message("Match a column to it, fill it in, or give a default."), f"--default {field}=…"
         )
         if rows.all():
             self.add_fault(Message("No loan has a value for '{field}'.", field=field), remedy,

@@ -1,0 +1,62 @@
+"""The choices that led to a run, kept for the next file with the same headings."""
+
+from contextlib import suppress
+
+from cockpit.analytics.imports.order import Order
+from cockpit.intake.book import Source, undated
+from cockpit.store import Conflict, Store
+from cockpit.text import Message
+
+_KIND = "import-choices"
+
+
+def remember(store: Store, form: str, order: Order, user: str) -> None:
+    """Not what holds for one month only: the date, exchange rates, and a total that did not agree."""
+    answers = {question: answer for question, answer in order.choices.answers.items() if question != "totals"}
+    kept = Order(
+        joined=order.joined,
+        choices=order.choices.replace(as_of=None, answers=answers),
+        keep_sectors=order.keep_sectors,
+    )
+    stored = store.documents.get(_KIND, form)
+    with suppress(Conflict):  # a colleague's choices of the same second serve as well
+        store.documents.put(_KIND, form, kept.to_dict(), stored.version if stored else 0, user)
+
+
+def recall(store: Store, source: Source, order: Order) -> tuple[Order, list[Message]]:
+    order, stored = order.replace(recall=False), store.documents.get(_KIND, source.form)
+    if stored is None:
+        return order, []
+    kept = Order.from_dict(stored.body)
+    choices = kept.choices.replace(
+        query=order.choices.query,
+        sheet=kept.choices.sheet if kept.choices.sheet in [table.sheet for table in source.tables] else "",
+        columns=_present_columns(kept.choices.columns, source),
+    )
+    remarks = [
+        Message(
+            "The choices that {user} made on {day:date} for a file with these headings apply again.",
+            user=stored.updated_by,
+            day=stored.updated.date(),
+        ),
+        *(
+            Message("'{name}' is the file of last time. Replace it if there is a newer one.", name=file.name)
+            for file in kept.joined
+        ),
+    ]
+    return order.replace(choices=choices, joined=kept.joined, keep_sectors=kept.keep_sectors), remarks
+
+
+def last_query(store: Store) -> str:
+    latest_first = sorted(store.documents.list(_KIND), key=lambda document: document.updated, reverse=True)
+    return next(filter(None, (Order.from_dict(each.body).choices.query for each in latest_first)), "")
+
+
+def _present_columns(columns: dict[str, str], source: Source) -> dict[str, str]:
+    """Of two dated columns, last month's choice is now the older one, so such a choice is dropped."""
+    headings = {heading for table in source.tables for heading in table.columns}
+    alike = {
+        field: [other for other in headings if undated(other) == undated(heading)] if heading else [""]
+        for field, heading in columns.items()
+    }
+    return {field: found[0] for field, found in alike.items() if len(found) == 1}

@@ -1,0 +1,36 @@
+"""Read a book and say how it was read; if asked, and if it has no faults, compute it as a draft run."""
+
+from typing import Any
+
+from cockpit.analytics.imports.checking import check, open_source
+from cockpit.analytics.imports.memory import remember
+from cockpit.analytics.imports.order import Order
+from cockpit.core.compute import compute
+from cockpit.jobs.task import Context, Task
+from cockpit.text import Message, mark
+
+
+def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
+    order, reading_share = Order.from_dict(request["order"]), 0.3 if request["compute"] else 1.0
+    context.progress(0.02, Message("Reading the file"))
+    source = open_source(context.store, order)
+    found, book, parameters = check(
+        context.store, order, source, lambda done, step: context.progress(reading_share * done, step)
+    )
+    result = {"check": found.model_dump(mode="json", exclude_unset=True)}
+    if book is None or not request["compute"]:
+        return result
+    form = source.form
+    del source  # the file's cells take more memory than the book
+    run = compute(
+        book,
+        parameters,
+        threads=context.threads,
+        scheduler=context.scheduler,
+        progress=lambda done, step: context.progress(reading_share + (1 - reading_share) * done, step),
+    )
+    remember(context.store, form, found.order, context.user)
+    return result | {"run": context.store.runs.save(run, context.user)}
+
+
+TASK = Task("import", mark("Loading a book"), _run)

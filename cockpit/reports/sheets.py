@@ -48,13 +48,13 @@ def _sheet_name(title: str, workbook: Workbook) -> str:
 def _write_part(sheet: Any, style: Any, table: Table, stamp: str, start: int, end: int) -> None:
     columns = table.aligned_columns()
     formats = [style(num_format=number_format(each.unit)) if each.is_number else None for each in columns]
-    sheet.write_string(0, 0, table.title, style(bold=True, font_size=14))
-    sheet.write_string(1, 0, stamp, style(font_color="#546175"))
-    sheet.write_string(2, 0, table.note, style(font_color="#546175"))
+    write_text(sheet, 0, 0, table.title, style(bold=True, font_size=14))
+    write_text(sheet, 1, 0, stamp, style(font_color="#546175"))
+    write_text(sheet, 2, 0, table.note, style(font_color="#546175"))
     for position, each in enumerate(columns):
         align = "right" if each.is_number else "left"
         heading = style(bold=True, bottom=1, text_wrap=True, align=align, valign="bottom")
-        sheet.write_string(3, position, table.heading(each), heading)
+        write_text(sheet, 3, position, table.heading(each), heading)
         longest = max((len(each.show(value)) for value in table.rows[each.key].head(200)), default=0)
         sheet.set_column(position, position, min(max(longest + 3, 15), 90))
     sheet.freeze_panes(_ABOVE_ROWS, 1)
@@ -81,5 +81,10 @@ def _write_cell(sheet: Any, line: int, position: int, value: Any, column: Column
             sheet.write_number(line, position, value, style)
         return
     text = value if column.unit == "text" and isinstance(value, str) else column.show(value)
+    write_text(sheet, line, position, text, style)
+
+
+def write_text(sheet: Any, line: int, position: int, text: str, style: Any = None) -> int:
     # XlsxWriter would pass text in this shape through as the XML of a rich string.
-    sheet.write_string(line, position, text + " " * (text.startswith("<r>") and text.endswith("</r>")), style)
+    is_markup = text.startswith("<r>") and text.endswith("</r>")
+    return int(sheet.write_string(line, position, text + " " * is_markup, style))

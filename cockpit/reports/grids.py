@@ -1,0 +1,143 @@
+"""Tables and heatmaps as cells of text, fitted to a width."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cockpit.analytics.measures import STATUSES
+from cockpit.analytics.table import STATUS, Table
+from cockpit.charts.palette import Palette
+from cockpit.charts.spec import Heatmap
+from cockpit.reports.lettering import Type, plain
+from cockpit.text import t
+
+# A shape for each status, so that it reads in black and white too.
+STATUS_SIGNS = {"green": "●", "amber": "▲", "red": "■"}
+PADDING = 0.45  # at each side of a cell, in ems
+_MOST_LINES = 5
+_NARROWEST_TEXT = 8  # ems
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    right: bool = False
+    bold: bool = False
+    fill: str = ""
+    ink: str = ""
+    status: str = ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The first row holds the headings."""
+
+    rows: Sequence[Sequence[Cell]]
+    has_total: bool = False
+    is_heatmap: bool = False
+    widths: Sequence[float] = ()
+
+    def heights(self, type_: Type, padding: float) -> list[float]:
+        return [
+            padding + type_.line * max(len(lines_of(*pair, type_)) for pair in zip(row, self.widths, strict=True))
+            for row in self.rows
+        ]  # fmt: skip
+
+
+def grid_of(panel: Table | Heatmap, palette: Palette) -> Grid:
+    return _table(panel, palette) if isinstance(panel, Table) else _heatmap(panel, palette)
+
+
+def _table(table: Table, palette: Palette) -> Grid:
+    rows = [
+        [Cell(plain(table.heading(each)), each.is_number, ink=palette.soft_ink) for each in table.columns]
+    ]
+    for position, texts in enumerate(table.cells()):
+        is_total = position == len(table.rows)
+        values = table.total if is_total else table.rows.iloc[position]
+        bold = is_total or bool(values.get("is_total", False))
+        lights = [values.get(each.key) if each.unit == STATUS else "" for each in table.columns]
+        rows.append(
+            [
+                Cell(plain(text), each.is_number, bold, status=light if light in STATUSES else "")
+                for each, text, light in zip(table.columns, texts, lights, strict=True)
+            ]
+        )
+    return Grid(rows, bool(table.total))
+
+
+def _heatmap(chart: Heatmap, palette: Palette) -> Grid:
+    (unit, shown), shades, has_totals = chart.formatted(), chart.shades(), len(chart.row_totals) > 0
+    names = [*chart.columns, *[t("Total")] * has_totals]
+    rows = [[Cell(plain(name), at > 0, ink=palette.soft_ink) for at, name in enumerate([unit, *names])]]
+    for row, name in enumerate(chart.rows):
+        cells = [
+            Cell(shown(value), True, False, *(() if np.isnan(value) else palette.shade(shade, chart.diverging)))
+            for value, shade in zip(chart.values[row], shades[row], strict=True)
+        ]  # fmt: skip
+        total = [Cell(shown(chart.row_totals[row]), True, True)] if has_totals else []
+        rows.append([Cell(plain(name)), *cells, *total])
+    if has_totals:
+        totals = [Cell(shown(value), True, True) for value in (*chart.column_totals, chart.total)]
+        rows.append([Cell(t("Total"), bold=True), *totals])
+    return Grid(rows, has_totals, is_heatmap=True)
+
+
+def _face(cell: Cell, type_: Type) -> Type:
+    return replace(type_, bold=cell.bold)
+
+
+def lines_of(cell: Cell, width: float, type_: Type) -> list[str]:
+    return _face(cell, type_).wrap(cell.text, width - 2 * PADDING * type_.size)
+
+
+def _needs(cells: Sequence[Cell], type_: Type) -> tuple[float, float]:
+    """A column's least width, and the width at which only its heading wraps."""
+    heading, *body = cells
+    cap, margin = _NARROWEST_TEXT * type_.size, (2 * PADDING + 0.1) * type_.size
+    whole = max((_face(c, type_).width(c.text) + 1.4 * type_.size * bool(c.status) for c in body), default=0)
+    rigid = heading.right or any(cell.status for cell in body)
+    least = max(
+        whole if rigid else min(whole, max(cap, whole / 3)), min(type_.widest_word(heading.text), 1.5 * cap)
+    )
+    return least + margin, max(least, whole, min(0.65 * type_.width(heading.text), cap)) + margin
+
+
+def fits(grid: Grid, width: float, type_: Type) -> bool:
+    return sum(_needs(column, type_)[0] for column in zip(*grid.rows, strict=True)) <= width
+
+
+def fit(grid: Grid, width: float, type_: Type) -> list[Grid]:
+    """With widths that fill `width`. Columns that find no room go on in further grids, after the first."""
+    needs = np.array([_needs(column, type_) for column in zip(*grid.rows, strict=True)])
+    needs[:, 0] = np.minimum(needs[:, 0], 0.45 * width)
+    groups = [[0]]
+    for column in range(1, len(needs)):
+        if needs[[*groups[-1], column], 0].sum() > width:
+            groups.append([0])
+        groups[-1].append(column)
+    parts = []
+    for group in groups:
+        widths = _shared_out(needs[group, 0], needs[group, 1], width, grid.is_heatmap)
+        rows = [
+            [_within(row[at], room, type_) for at, room in zip(group, widths, strict=True)]
+            for row in grid.rows
+        ]
+        parts.append(replace(grid, rows=rows, widths=widths))
+    return parts
+
+
+def _within(cell: Cell, width: float, type_: Type) -> Cell:
+    room = width - 2 * PADDING * type_.size
+    return replace(cell, text=_face(cell, type_).shorten(cell.text, room, _MOST_LINES))
+
+
+def _shared_out(least: np.ndarray, wanted: np.ndarray, width: float, evenly: bool) -> list[float]:
+    if wanted.sum() > width:
+        widths = least + (wanted - least) * (width - least.sum()) / (wanted - least).sum()
+    elif evenly and wanted[0] + (len(wanted) - 1) * wanted[1:].max(initial=0) <= width:
+        widths = np.append(wanted[0], np.full(len(wanted) - 1, (width - wanted[0]) / (len(wanted) - 1)))
+    else:
+        widths = wanted + (width - wanted.sum()) / len(wanted)
+    return [float(each) for each in widths]

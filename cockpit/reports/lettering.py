@@ -1,0 +1,93 @@
+"""How much room a text needs, so that a page can be laid out without an office program."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from PIL import ImageFont
+
+LEADING = 1.2
+_UNPRINTABLE = re.compile(r"[\x00-\x20\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
+_REFERENCE_SIZE = 200
+
+
+def font_folder() -> Path:
+    """The font comes in a wheel, so that a bare server has it. Importing that package needs setuptools."""
+    package = find_spec("font_source_sans_pro")
+    assert package and package.origin
+    return Path(package.origin).parent / "files"
+
+
+def plain(text: str) -> str:
+    """On one line, and without the characters that XML cannot hold."""
+    return _UNPRINTABLE.sub(" ", text).strip()
+
+
+@cache
+def _font(bold: bool) -> ImageFont.FreeTypeFont:
+    name = f"SourceSansPro-{'Bold' if bold else 'Regular'}.ttf"
+    return ImageFont.truetype(font_folder() / name, _REFERENCE_SIZE)
+
+
+@lru_cache(4096)
+def _advance(character: str, bold: bool) -> float:
+    if unicodedata.east_asian_width(character) in "WF":
+        return 1.0
+    return _font(bold).getlength(character) / _REFERENCE_SIZE
+
+
+@dataclass(frozen=True)
+class Type:
+    size: float  # in points, like every length here
+    stretch: float = 1.0  # how much wider the font is than the one measured
+    bold: bool = False
+
+    @property
+    def line(self) -> float:
+        return LEADING * self.size
+
+    def sized(self, size: float, bold: bool = False) -> "Type":
+        return replace(self, size=size, bold=bold)
+
+    def width(self, text: str) -> float:
+        return self.size * self.stretch * sum(_advance(character, self.bold) for character in text)
+
+    def widest_word(self, text: str) -> float:
+        return max(map(self.width, text.split(" ")))
+
+    def wrap(self, text: str, width: float) -> list[str]:
+        lines = [""]
+        for word in plain(text).split(" "):
+            if self.width(joined := f"{lines[-1]} {word}".lstrip(" ")) <= width + 1e-6:
+                lines[-1] = joined
+                continue
+            lines += [""] * bool(lines[-1])
+            for character in word:
+                if lines[-1] and self.width(lines[-1] + character) > width + 1e-6:
+                    lines.append("")
+                lines[-1] += character
+        return lines
+
+    def height(self, text: str, width: float) -> float:
+        return self.line * len(self.wrap(text, width)) if text else 0.0
+
+    def shorten(self, text: str, width: float, lines: int = 1) -> str:
+        """Loses its middle if it must, since long names often differ only at the end."""
+        text = shortened = plain(text)
+        kept = min(len(text), int(4 * lines * width / self.size))
+        while kept > 1 and len(self.wrap(shortened, width)) > lines:
+            kept -= 1
+            shortened = f"{text[: kept - kept // 3].rstrip()}…{text[len(text) - kept // 3 :].lstrip()}"
+        return shortened
+
+    def fitted(self, text: str, width: float, height: float, smallest: float) -> "Type":
+        """The largest size, up to its own, at which the text fills the box with no word broken."""
+        found = self
+        while found.size > smallest and (
+            found.height(text, width) > height or found.widest_word(text) > width
+        ):
+            found = replace(found, size=found.size - 1)
+        return found

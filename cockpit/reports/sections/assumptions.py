@@ -1,0 +1,57 @@
+"""What the figures rest on."""
+
+import pandas as pd
+
+from cockpit.analytics import losses
+from cockpit.analytics.measures import METHODS
+from cockpit.analytics.studies.model_risk import LGD_MODELS, copula_name
+from cockpit.analytics.table import Column, Table
+from cockpit.analytics.view import RunView
+from cockpit.reports.pack import Remarks, Section
+from cockpit.reports.sources import Sources
+from cockpit.text import show, t
+
+
+def assumptions(sources: Sources) -> list[Section]:
+    view = sources.view
+    title = t(
+        "The figures rest on the method '{method}', at {level:level} confidence",
+        method=t(METHODS[view.parameters.model.method]),
+        level=view.results.level.confidence,
+    )
+    remarks = Remarks(t("Assumptions and notices"), notices(view))
+    return [Section(t("Assumptions"), title, [_settings(view), remarks], (2, 3), is_appendix=True)]
+
+
+def notices(view: RunView) -> list[str]:
+    """Those from reading the book may quote its rows, and so its names."""
+    withheld = set(view.run.book.info.notices) if view.hide_names else set()
+    texts = [str(notice) for notice in view.results.notices if notice not in withheld]
+    if withheld:
+        texts.append(t("Notices from reading the book, withheld with the names: {n:count}.", n=len(withheld)))
+    scope = t("A loss is a default: a downgrade or a change in market value does not count.")
+    return [scope, losses.precision(view), *texts]
+
+
+def _span(values: "pd.Series[float]", unit: str) -> str:
+    return " – ".join(dict.fromkeys(show(end, unit) for end in (values.min(), values.max())))
+
+
+def _settings(view: RunView) -> Table:
+    model, run = view.parameters.model, view.run
+    sectors = view.by("sector")["value"]
+    rows = [
+        (t("Loans"), show(view.results.loans, "count")),
+        (t("Horizon in years"), show(model.horizon, "number0" if model.horizon % 1 == 0 else "number2")),
+        (t("Copula"), copula_name(model.dof if model.copula == "t" else None)),
+        (t("LGD model"), t(LGD_MODELS[model.lgd_model])),
+        (t("Sectors"), show(len(sectors), "count")),
+        (t("Sensitivities"), _span(sectors.map(view.tables.sectors), "number")),
+        (t("Capital allocated by"), view.allocation.upper()),
+        (t("Hurdle rate"), show(view.parameters.hurdle_rate, "percent1")),
+        *[(t("Seed"), str(model.seed))] * bool(view.results.scenario_count),
+        (t("Computed"), show(run.created, "date")),
+        (t("Version"), run.version),
+    ]
+    columns = [Column("setting", t("Setting")), Column("value", t("Value"))]
+    return Table(t("The run"), columns, pd.DataFrame(rows, columns=["setting", "value"]))

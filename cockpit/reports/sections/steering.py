@@ -1,0 +1,92 @@
+"""Profitability, limits and regulatory capital."""
+
+from dataclasses import replace
+
+from cockpit.analytics import limits, regulatory
+from cockpit.analytics import profitability as earnings
+from cockpit.charts import steering
+from cockpit.reports.pack import LeftOut, Section
+from cockpit.reports.sources import Sources
+from cockpit.text import t
+
+_FULLEST = 10
+_MOST_LIMITS = 45
+
+
+def profitability(sources: Sources) -> list[Section]:
+    view, band = sources.view, sources.in_force.policy.benchmarks.raroc
+    basis = view.parameters.pricing.capital_basis
+    found = earnings.profitability(view, basis)
+    if not found.total["covered"] > 0:
+        raise LeftOut(t("No performing loan has an interest rate, a funding rate and an operating cost."))
+    values = {
+        "raroc": found.total["raroc"],
+        "hurdle": view.parameters.hurdle_rate,
+        "profit": view.money(found.total["economic_profit"]),
+    }
+    title = t(
+        "RAROC is {raroc:percent1} against a hurdle rate of {hurdle:percent1}: an economic profit of {profit}",
+        **values,
+    )
+    charts = [
+        steering.economic_profit_chart(view, "sector", basis, band),
+        steering.risk_return_chart(view, "sector", basis, band),
+    ]
+    note = (
+        t("Return on: {capital}.", capital=t(earnings.BASES[basis]))
+        + " "
+        + earnings.coverage_note(view, basis)
+    )
+    sections = [Section(t("Profitability"), title, charts, note=note)]
+    if found.destroyers:
+        title = t(
+            "Clients below the hurdle rate destroy {amount} a year; their rates would need {rise:change2}",
+            amount=view.money(-found.destroyed),
+            rise=found.rise,
+        )
+        table = earnings.client_table(view, basis, band).head(min(found.destroyers, _FULLEST))
+        table = replace(table, total={}, note="")
+        note = t("Clients and pools below the hurdle rate: {n:count}.", n=found.destroyers)
+        sections.append(Section(t("Profitability"), title, [table], note=note))
+    return sections
+
+
+def limit_use(sources: Sources) -> list[Section]:
+    view, policy = sources.view, sources.in_force.policy
+    found, table = limits.limit_summary(view, policy), limits.limit_table(view, policy)
+    unmatched = [str(problem) for problem in found.unmatched]
+    if table.rows.empty:
+        raise LeftOut(" ".join(unmatched) or t("No limits are set."))
+    fullest = {"name": table.rows["name"].iat[0], "use": table.rows["use"].iat[0]}
+    if found.breached == 0:
+        title = t("No limit is breached; the fullest is {name}, at {use:percent1}", **fullest)
+    elif found.breached == 1:
+        title = t("One limit is breached: {name}, at {use:percent1}", **fullest)
+    else:
+        title = t(
+            "{n:count} limits are breached, most of all {name}, at {use:percent1}",
+            n=found.breached,
+            **fullest,
+        )
+    shown = min(max(found.breached + found.nearly_full, _FULLEST), _MOST_LIMITS, len(table.rows))
+    counts = t(
+        "Limits checked: {checked:count}; breached: {breached:count}; nearly full: {full:count}; "
+        "listed here: the fullest {shown:count}.",
+        checked=found.checked, breached=found.breached, full=found.nearly_full, shown=shown,
+    )  # fmt: skip
+    note = " ".join([counts, str(sources.in_force.origin), *unmatched])
+    return [Section(t("Limits"), title, [replace(table.head(shown), note="")], note=note)]
+
+
+def regulatory_capital(sources: Sources) -> list[Section]:
+    view, found = sources.view, regulatory.regulatory_summary(sources.view)
+    if found.capital <= 0:
+        raise LeftOut(t("The book needs no regulatory capital."))
+    title = t(
+        "Basel requires {regulatory}; the risk capital of {capital} is {share:percent0} of that",
+        regulatory=view.money(found.capital),
+        capital=view.money(view.results.risk_capital),
+        share=view.results.risk_capital / found.capital,
+    )
+    note = f"{regulatory.what_binds(view)} {regulatory.bridge_table(view).note}"
+    return [Section(t("Regulatory capital"), title, [steering.bridge_chart(view)], note=note)]

@@ -1,0 +1,85 @@
+"""A panel cut into as many parts as it needs slides."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from cockpit.analytics.table import Table
+from cockpit.charts.palette import Palette
+from cockpit.charts.spec import Bars, Heatmap
+from cockpit.reports import grids
+from cockpit.reports.grids import Grid
+from cockpit.reports.lettering import Type
+from cockpit.reports.pack import Panel, Remarks
+from cockpit.reports.plots import Box
+from cockpit.reports.slides.canvas import BULLET_GAP, BULLET_INDENT, Canvas
+from cockpit.reports.slides.charts import SlideChart
+
+Part = Callable[[Canvas], None]
+_LEAST_PADDING = 3.0  # of a table's row
+
+
+def parts_of(panel: Panel, box: Box, type_: Type, palette: Palette) -> list[Part]:
+    heading, small = type_.sized(13, bold=True), type_.sized(10)
+    note = panel.note if isinstance(panel, Table) else ""
+    top, foot = heading.height(panel.title, box.width), small.height(note, box.width)
+    inner = box.inset(top=top + 8, bottom=foot + 6 * bool(note))
+
+    def framed(part: Callable[[Canvas], float | None]) -> Part:
+        def draw(canvas: Canvas) -> None:
+            canvas.text(replace(box, height=top), panel.title, heading)
+            bottom = part(canvas) or inner.bottom
+            canvas.text(Box(box.left, bottom + 6, box.width, foot), note, small, palette.soft_ink)
+
+        return draw
+
+    if isinstance(panel, Remarks):
+        return [framed(part) for part in _remarks(panel.sentences, inner, type_)]
+    if isinstance(panel, Table | Heatmap):
+        return [framed(part) for part in _tables(grids.grid_of(panel, palette), panel.title, inner, type_)]
+    crowded = isinstance(panel, Bars) and len(panel.categories) * len(panel.series) * 19 > inner.height
+    return [framed(lambda canvas: SlideChart(canvas, inner, type_.sized(10 if crowded else 12)).draw(panel))]
+
+
+def _pages(heights: Sequence[float], room: float) -> list[slice]:
+    starts, used = [0], 0.0
+    for position, height in enumerate(heights):
+        if used and used + height > room:
+            starts, used = [*starts, position], 0.0
+        used += height
+    return [slice(*ends) for ends in zip(starts, [*starts[1:], len(heights)], strict=True)]
+
+
+def _remarks(sentences: Sequence[str], box: Box, type_: Type) -> list[Part]:
+    for size in (16, 15, 14, 13, 12, 11):
+        type_, width = type_.sized(size), box.width - BULLET_INDENT * size
+        texts = [type_.shorten(text, width, max(int(box.height / type_.line), 1)) for text in sentences]
+        pages = _pages([type_.height(text, width) + BULLET_GAP * size for text in texts], box.height)
+        if len(pages) == 1:
+            break
+    return [partial(Canvas.bullets, box=box, sentences=texts[page], type_=type_) for page in pages]
+
+
+def _tables(whole: Grid, title: str, box: Box, type_: Type) -> list[Callable[[Canvas], float]]:
+    for size in (14, 13, 12, 11, 10, 9):
+        type_ = type_.sized(size)
+        if size > 9 and not grids.fits(whole, box.width, type_):
+            continue
+        fitted = grids.fit(whole, box.width, type_)
+        if sum(fitted[0].heights(type_, 0.6 * size)) <= box.height:
+            break
+    parts: list[Callable[[Canvas], float]] = []
+    for grid in fitted:
+        head, *heights = grid.heights(type_, _LEAST_PADDING)
+        for page in _pages(heights, box.height - head):
+            rows = [grid.rows[0], *grid.rows[1:][page]]
+            part = replace(grid, rows=rows, has_total=grid.has_total and page.stop == len(heights))
+            parts.append(partial(_draw_table, grid=part, title=title, box=box, type_=type_))
+    return parts
+
+
+def _draw_table(canvas: Canvas, grid: Grid, title: str, box: Box, type_: Type) -> float:
+    spare = (box.height - sum(grid.heights(type_, 0))) / len(grid.rows)
+    heights = grid.heights(type_, max(min(spare, 1.1 * type_.size), _LEAST_PADDING))
+    canvas.table(replace(box, height=sum(heights)), grid, heights, type_, title)
+    return box.top + sum(heights)

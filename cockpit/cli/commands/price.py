@@ -1,0 +1,56 @@
+"""cockpit price"""
+
+from argparse import ArgumentParser, Namespace
+
+from cockpit.cli.command import Command
+from cockpit.cli.model_options import add_model_options, view_from
+from cockpit.cli.output import print_json, print_notices, print_table, printable
+from cockpit.errors import InputError
+from cockpit.text import Message, show, t
+
+
+def _configure(parser: ArgumentParser) -> None:
+    add_model_options(parser, book_optional=True)
+    parser.add_argument(
+        "--deal", action="append", required=True, metavar="FIELD=VALUE", help="a field of the book; repeat it"
+    )
+    parser.add_argument("--json", action="store_true")
+
+
+def _fields(pairs: list[str]) -> dict[str, str]:
+    fields: dict[str, str] = {}
+    for pair in pairs:
+        name, sign, value = pair.partition("=")
+        if not sign:
+            cause = Message("'{value}' is not valid here.", value=pair)
+            raise InputError(cause, Message("Write it like exposure=250000."), field="--deal")
+        if fields.setdefault(name.strip(), value) != value:
+            raise InputError(Message("'{name}' is given twice.", name=name), Message("Keep one."), field="--deal")
+    return fields
+
+
+def _run(options: Namespace) -> None:
+    from cockpit.analytics.policy import policy_in_force
+    from cockpit.analytics.quote import explain, price, remedies, tables
+
+    fields = _fields(options.deal)
+    view, store = view_from(options)
+    quote = price(view, fields, policy_in_force(store, view).policy if store else None)
+    print_notices([*filter(None, [quote.warning]), *quote.notices])
+    if options.json:
+        print_json(quote.to_json())
+        return
+    required = (t("Required rate"), show(quote.margins.required_rate, "percent3"))
+    print_table(tables.lines_table(explain.kind_of_deal(quote), [*tables.terms(quote), required]))
+    print_table(tables.light_table(quote))
+    print_table(tables.statement(quote))
+    print_table(tables.lines_table(t("Risk and capital"), tables.default_risk(quote) + tables.capital(quote)))
+    print_table(tables.client_totals(quote))
+    if quote.limits.limits:
+        print_table(quote.limits.table(view.currency))
+    for field, found in remedies(quote).items():
+        lines = [f"{explain.remedy_value(quote, each)}: {explain.remedy_effect(each)}" for each in found]
+        print(*map(printable, lines or [explain.no_remedy(field)]), sep="\n")
+
+
+COMMAND = Command("price", "price a deal against a book or the published run", _configure, _run)

@@ -1,0 +1,82 @@
+"""What changing a few clients does to the portfolio's UL, from the sector sums alone."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from cockpit.model.moments import DefaultMoments
+from cockpit.model.portfolio import Floats, Severity
+
+NO_LOANS = Severity(np.zeros(1), np.zeros(1), np.zeros(1))
+
+
+def loan_severity(exposure: float, lgd: float, volatility: float, sensitivity: float) -> Severity:
+    return Severity.of_loans(*np.array([[exposure], [lgd], [volatility], [sensitivity]], dtype=float))
+
+
+@lru_cache(maxsize=1024)
+def default_moments(pd: float, sensitivity: float) -> DefaultMoments:
+    return DefaultMoments.of(np.array([pd]), np.array([sensitivity]))
+
+
+@dataclass(frozen=True)
+class ClientRisk:
+    sector: int
+    systematic_ul: float
+    unsystematic_variance: float
+
+    @property
+    def standalone_ul(self) -> float:
+        return math.sqrt(self.systematic_ul**2 + self.unsystematic_variance)
+
+
+@dataclass(frozen=True, eq=False)
+class BookRisk:
+    """All that a marginal figure needs of the book. Its size is that of the sectors."""
+
+    sensitivity: Floats
+    correlation: Floats
+    sector_ul: Floats  # u
+    ul: float
+    ul_standalone: float  # the sum over clients
+
+    @cached_property
+    def _pull(self) -> Floats:
+        return self.correlation @ self.sector_ul
+
+    def client(self, sector: int, pd: float, severity: Severity) -> ClientRisk:
+        """`severity` holds the sums over one client's loans."""
+        moments = default_moments(pd, float(self.sensitivity[sector]))
+        unsystematic = float(moments.unsystematic_covariance(severity, severity)[0])
+        return ClientRisk(sector, float(moments.systematic_ul(severity)[0]), max(unsystematic, 0.0))
+
+    def marginal_ul(
+        self, booked: Sequence[ClientRisk], without: Sequence[ClientRisk], with_deals: Sequence[ClientRisk]
+    ) -> float:
+        """UL with the clients `with_deals` in place of those `booked`, less UL with those `without`."""
+        before, after = self._variance_change(booked, without), self._variance_change(booked, with_deals)
+        # A difference of roots would lose a small deal in a large book to rounding.
+        roots = sum(math.sqrt(max(self.ul**2 + change, 0.0)) for change in (before, after))
+        return (after - before) / roots if roots else 0.0
+
+    def concentration_indicator(self, marginal_ul: float, deal: ClientRisk) -> float:
+        """(ΔUL / standalone UL of the deal) ÷ (UL / Σ standalone ULs) − 1; NaN where there is no risk."""
+        if not deal.standalone_ul or not self.ul:
+            return math.nan
+        return marginal_ul / deal.standalone_ul * self.ul_standalone / self.ul - 1
+
+    def _variance_change(self, removed: Sequence[ClientRisk], added: Sequence[ClientRisk]) -> float:
+        shifts: defaultdict[int, float] = defaultdict(float)
+        change = 0.0
+        for sign, clients in ((-1, removed), (1, added)):
+            for client in clients:
+                shifts[client.sector] += sign * client.systematic_ul
+                change += sign * client.unsystematic_variance
+        for sector, shift in shifts.items():
+            among = sum(self.correlation[sector, other] * size for other, size in shifts.items())
+            change += shift * (2 * self._pull[sector] + among)
+        return float(change)

@@ -104,7 +104,9 @@ def _parse(field: str, value: Any, percent: bool) -> Any:
         return parse_field(field, value, percent=percent)
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
         raise InputError(
-            Message("'{value}' is not a number.", value=str(value)[:80]), Message("Enter a number."), field=field
+            Message("'{value}' is not a number.", value=str(value)[:80]),
+            Message("Enter a number."),
+            field=field,
         )
     if value < RANGES[field][0] or value > RANGES[field][1]:
         raise InputError(*range_problem(field, float(value)), field=field)
@@ -132,7 +134,12 @@ class _Draft:
         return any(field in self.given for field in fields)
 
     def miss(self, field: str, remedy: Message) -> None:
-        self.faults.append(Fault(cause=Message("This value is missing."), remedy=remedy, field=field, kind=MISSING))
+        cause = Message("This value is missing.")
+        if field in ("rating", "sector") and self.client is None and (number := self.given.get("client")):
+            cause = Message(
+                "The book has no client '{number}', and a new one needs this value.", number=number
+            )
+        self.faults.append(Fault(cause=cause, remedy=remedy, field=field, kind=MISSING))
 
     def find_client(self) -> None:
         view, number, transaction = self.view, self.given.get("client"), self.given.get("transaction")
@@ -140,10 +147,14 @@ class _Draft:
         if transaction and (found := loan_numbered(view, transaction, self.client)):
             if number and self.client is None:
                 cause = Message("The loan '{number}' is another client's.", number=transaction)
-                raise InputError(cause, Message("Correct it, or leave it out for a new loan."), field="transaction")
+                raise InputError(
+                    cause, Message("Correct it, or leave it out for a new loan."), field="transaction"
+                )
             self.client, self.loan = found
         elif transaction:
-            self.notices.append(Message("The book has no loan '{number}', so this is a new one.", number=transaction))
+            self.notices.append(
+                Message("The book has no loan '{number}', so this is a new one.", number=transaction)
+            )
         if self.client is not None:
             self.values |= {"client": self.client.largest["client"], "name": self.client.largest["name"]}
             self.values |= {"group": self.client.group} if self.client.group else {}
@@ -151,7 +162,9 @@ class _Draft:
             self.inherit(self.loan or self.client.largest, "business_unit", "region")
             return
         if number:
-            self.notices.append(Message("The book has no client '{number}', so this is a new one.", number=number))
+            self.notices.append(
+                Message("The book has no client '{number}', so this is a new one.", number=number)
+            )
         for name in filter(None, (self.given.get("name"), number)):
             if namesake := client_named(view, name):
                 self.notices.append(
@@ -167,26 +180,38 @@ class _Draft:
         if (currency := values.get("currency", home)) != home:
             rates = {name_key(name): rate for name, rate in self.view.parameters.exchange_rates.items()}
             if (rate := rates.get(name_key(currency))) is None:
-                cause = Message("There is no exchange rate from {name} to {home}.", name=currency, home=home or "–")
+                cause = Message(
+                    "There is no exchange rate from {name} to {home}.", name=currency, home=home or "–"
+                )
                 remedy = Message("Add it to exchange_rates in the parameters.")
                 self.faults.append(Fault(cause=cause, remedy=remedy, field="currency"))
                 return
             values |= {field: rate * values[field] for field in (*_AMOUNTS, "turnover") if field in values}
             applied = f"{currency} {rate:g}"
-            self.notices.append(Message("Converted to {home} at these rates: {rates}.", home=home, rates=applied))
+            self.notices.append(
+                Message("Converted to {home} at these rates: {rates}.", home=home, rates=applied)
+            )
         self.inherit(self.loan, "currency")
         values.setdefault("currency", home)
         if not self.has("exposure"):
-            self.inherit(self.loan, "drawn", "limit", "ccf", *([] if self.has(*_AMOUNTS, "ccf") else ["exposure"]))
+            self.inherit(
+                self.loan, "drawn", "limit", "ccf", *([] if self.has(*_AMOUNTS, "ccf") else ["exposure"])
+            )
         if "exposure" in values:
             return
         if "drawn" not in values:
-            remedy = Message("Enter the amount drawn, or 0.") if "limit" in values else Message("Enter the amount.")
+            remedy = (
+                Message("Enter the amount drawn, or 0.")
+                if "limit" in values
+                else Message("Enter the amount.")
+            )
             self.miss("drawn" if "limit" in values else "exposure", remedy)
             return
         drawn, limit = values["drawn"], values.get("limit", math.nan)
         if limit > drawn and "ccf" not in values:
-            notice = Message("Assumed: {ccf:percent0} of the undrawn limit is drawn at default.", ccf=DEFAULT_CCF)
+            notice = Message(
+                "Assumed: {ccf:percent0} of the undrawn limit is drawn at default.", ccf=DEFAULT_CCF
+            )
             self.notices.append(notice)
         values["exposure"] = float(exposure_at_default(drawn, limit, values.get("ccf", DEFAULT_CCF)))
 
@@ -197,7 +222,9 @@ class _Draft:
                 self.faults.append(unknown_name("rating", typed, scale))
                 return
             if name_key(name) != name_key(typed):
-                self.notices.append(Message("Ratings were placed on the scale: {pairs}.", pairs=f"{typed} → {name}"))
+                self.notices.append(
+                    Message("Ratings were placed on the scale: {pairs}.", pairs=f"{typed} → {name}")
+                )
             values["rating"] = name
         values["rated"] = bool(typed)
         if booked and not self.has("pd") and values.get("rating", booked["rating"]) == booked["rating"]:
@@ -228,7 +255,9 @@ class _Draft:
         typed = values.get("sector") or booked or (next(iter(known)) if len(known) == 1 else "")
         if not typed:
             self.miss("sector", Message("Choose a sector."))
-        elif name := typed if typed in known else {name_key(each): each for each in known}.get(name_key(typed)):
+        elif (
+            name := typed if typed in known else {name_key(each): each for each in known}.get(name_key(typed))
+        ):
             values["sector"] = name
             if booked and name != booked:
                 self.notices.append(
@@ -258,7 +287,9 @@ class _Draft:
             self.notices.append(Message("Assumed: no collateral, and an LGD of {lgd:percent0}.", lgd=lgd))
         values["collateral"] = name or typed
         kind = table.get(name)
-        for field, value in zip(_LGD, (kind.lgd, kind.volatility, kind.sensitivity) if kind else (0, 0, 0), strict=True):
+        for field, value in zip(
+            _LGD, (kind.lgd, kind.volatility, kind.sensitivity) if kind else (0, 0, 0), strict=True
+        ):
             values.setdefault(field, float(value))
 
     def rates(self) -> None:
@@ -288,7 +319,13 @@ def standard_rates(view: RunView) -> dict[str, tuple[float, Message]]:
     names = {"funding_rate": Message("Funding rate"), "operating_cost": Message("Operating cost")}
     for field, name in names.items():
         if (rate := getattr(pricing, field)) is not None:
-            found[field] = rate, Message("Assumed: {name} {rate:percent2}, from the parameters.", name=name, rate=rate)
+            found[field] = (
+                rate,
+                Message("Assumed: {name} {rate:percent2}, from the parameters.", name=name, rate=rate),
+            )
         elif not math.isnan(rate := desk_of(view).mean_rates[field]):
-            found[field] = rate, Message("Assumed: {name} {rate:percent2}, the book's mean.", name=name, rate=rate)
+            found[field] = (
+                rate,
+                Message("Assumed: {name} {rate:percent2}, the book's mean.", name=name, rate=rate),
+            )
     return found

@@ -61,7 +61,8 @@ def lights(quote: Quote) -> list[Light]:
     if touched := quote.limits.limits:
         parts["limits"] = show(touched[0].use, "percent0"), _limits(quote)
     return [
-        Light(key, light_label(key), value, quote.lights.get(key, ""), reason) for key, (value, reason) in parts.items()
+        Light(key, light_label(key), value, quote.lights.get(key, ""), reason)
+        for key, (value, reason) in parts.items()
     ]
 
 
@@ -69,7 +70,9 @@ def _return(quote: Quote) -> str:
     colour, band = quote.lights.get("raroc"), quote.policy.benchmarks.raroc
     if colour is None:
         no_costs = math.isnan(quote.margins.required_rate)
-        return t("Enter the funding rate and the operating cost.") if no_costs else t("Enter the interest rate.")
+        return (
+            t("Enter the funding rate and the operating cost.") if no_costs else t("Enter the interest rate.")
+        )
     if quote.capital <= 0:
         covered = colour == "green"
         return t("Needs no capital, and covers its costs.") if covered else t("Does not cover its costs.")
@@ -77,8 +80,12 @@ def _return(quote: Quote) -> str:
     if colour == "green":
         return t("Earns the {green:percent1} asked on its capital.", green=green)
     if colour == "amber":
-        return t("Earns less than the {green:percent1} asked, but at least {red:percent1}.", green=green, red=red)
-    return t("Earns less than {red:percent1} on its capital; {green:percent1} is asked.", green=green, red=red)
+        return t(
+            "Earns less than the {green:percent1} asked, but at least {red:percent1}.", green=green, red=red
+        )
+    return t(
+        "Earns less than {red:percent1} on its capital; {green:percent1} is asked.", green=green, red=red
+    )
 
 
 def _against(quote: Quote, measure: str, unit: str) -> str:
@@ -123,7 +130,11 @@ def _segment(quote: Quote) -> str:
 
 def _limits(quote: Quote) -> str:
     fullest = quote.limits.limits[0]
-    values = {"limit": fullest.label, "measure": label_of(fullest.measure), "room": quote.view.money(fullest.room)}
+    values = {
+        "limit": fullest.label,
+        "measure": label_of(fullest.measure),
+        "room": quote.view.money(fullest.room),
+    }
     if fullest.status == "red":
         return t("Over the limit: {limit}. {measure} left today: {room}.", **values)
     if fullest.status == "amber":
@@ -134,7 +145,9 @@ def _limits(quote: Quote) -> str:
 def remedy_value(quote: Quote, remedy: Remedy) -> str:
     if isinstance(remedy.value, str):
         return remedy.value
-    return show(remedy.value, "percent2") if remedy.field == "interest_rate" else quote.view.money(remedy.value)
+    return (
+        show(remedy.value, "percent2") if remedy.field == "interest_rate" else quote.view.money(remedy.value)
+    )
 
 
 def remedy_effect(remedy: Remedy) -> str:

@@ -95,7 +95,9 @@ class Quote:
         pd = self.deal["pd"]
         if self.lifetime is None:
             return math.nan
-        return self.lifetime.discounted_pd * (self.expected_loss / pd if pd else self.exposure * self.deal["lgd"])
+        return self.lifetime.discounted_pd * (
+            self.expected_loss / pd if pd else self.exposure * self.deal["lgd"]
+        )
 
     @cached_property
     def priced_loss(self) -> float:
@@ -114,7 +116,9 @@ class Quote:
         deal, results = self.deal, self.view.results
         if (effect := self.desk.effect) is None:
             part = self.marginal_ul / results.ul if results.ul else 0.0
-            es, var = (part * (each - results.expected_loss) for each in (results.level.es, results.level.var))
+            es, var = (
+                part * (each - results.expected_loss) for each in (results.level.es, results.level.var)
+            )
             return Effect(es=self.horizon_loss + es, var=self.horizon_loss + var)
         client: dict[str, Any] = {
             "sector": self.sector,
@@ -154,7 +158,9 @@ class Quote:
         results = self.view.results
         if self.opens_segment:
             by_es = self.view.allocation == "es"
-            own, whole = (self.marginal_capital, results.risk_capital) if by_es else (self.marginal_ul, results.ul)
+            own, whole = (
+                (self.marginal_capital, results.risk_capital) if by_es else (self.marginal_ul, results.ul)
+            )
             exposure, part = self.exposure, own / whole if whole else math.nan
         else:
             exposure, part = self.desk.segments[self.deal["sector"], self.deal["rating"]]
@@ -187,7 +193,11 @@ class Quote:
     @cached_property
     def change(self) -> dict[str, float]:
         """What the book gains: the deal, less the loan that it replaces."""
-        gained = {"exposure": self.exposure, "expected_loss": self.horizon_loss, "capital": self.marginal_capital}
+        gained = {
+            "exposure": self.exposure,
+            "expected_loss": self.horizon_loss,
+            "capital": self.marginal_capital,
+        }
         if (loan := self.deal.loan) is None:
             return gained
         terms = {field: loan[field] for field in ("exposure", "lgd", "lgd_volatility", "lgd_sensitivity")}
@@ -210,14 +220,21 @@ class Quote:
         if not math.isnan(earned := self.margins.margin_one - self.margins.tax) and self.exposure:
             # Return against threshold times capital also judges a deal that needs no capital.
             hurdle, slack = self.view.parameters.hurdle_rate, _ROUNDING * self.exposure
-            met = [earned + slack >= (hurdle + bound) * self.capital for bound in (bands.raroc.green, bands.raroc.red)]
+            met = [
+                earned + slack >= (hurdle + bound) * self.capital
+                for bound in (bands.raroc.green, bands.raroc.red)
+            ]
             found["raroc"] = "green" if met[0] else "amber" if met[1] else "red"
         measures = {
             "expected_loss": self.expected_loss / self.exposure if self.exposure else math.nan,
             "concentration_indicator": self.concentration_indicator,
             "segment_risk": self.segment_risk,
         }
-        found |= {key: _colour(value, getattr(bands, key)) for key, value in measures.items() if not math.isnan(value)}
+        found |= {
+            key: _colour(value, getattr(bands, key))
+            for key, value in measures.items()
+            if not math.isnan(value)
+        }
         return found | ({"limits": self.limits.limits[0].status} if self.limits.limits else {})
 
     @property
@@ -257,11 +274,15 @@ class Quote:
         elif self.desk.terms.chain is None:
             notices += self.desk.terms.notices
         if self.desk.effect is None:
-            notices.append(Message("The run has no scenarios, so the effects on ES and VaR are multiples of UL."))
+            notices.append(
+                Message("The run has no scenarios, so the effects on ES and VaR are multiples of UL.")
+            )
         if (years := self.view.parameters.model.horizon) != 1:
             notices.append(Message("Capital covers the run's horizon of {years:number} years.", years=years))
         if self.view.results.risk_capital <= 0:
-            notices.append(Message("The book's VaR is not above its expected loss, so this price means little."))
+            notices.append(
+                Message("The book's VaR is not above its expected loss, so this price means little.")
+            )
         return [*notices, *self.regulatory.notices]
 
     def to_json(self) -> dict[str, Any]:

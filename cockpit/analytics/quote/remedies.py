@@ -66,7 +66,9 @@ def _steps(quote: Quote, field: str, values: list[float] | list[str]) -> list[Re
         lights = _changed(quote, field, value).lights
         gains = _gains(quote.lights, lights)
         if not gains <= so_far and all(_rank(lights, each) <= _rank(quote.lights, each) for each in lights):
-            found.append(Remedy(field, value, lights, tuple(each for each in lights if (each, lights[each]) in gains)))
+            found.append(
+                Remedy(field, value, lights, tuple(each for each in lights if (each, lights[each]) in gains))
+            )
             so_far |= gains
     return found
 

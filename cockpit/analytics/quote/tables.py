@@ -19,7 +19,11 @@ Line = tuple[str, str]  # a label and its value
 def terms(quote: Quote) -> list[Line]:
     """The deal as it was priced."""
     deal, view = quote.deal, quote.view
-    texts = {name: view.label(name, deal[name]) for name in ("group", "sector", "rating", "collateral") if deal[name]}
+    texts = {
+        name: view.label(name, deal[name])
+        for name in ("group", "sector", "rating", "collateral")
+        if deal[name]
+    }
     numbers = {"pd": "percent2", "lgd": "percent1", "maturity": "number1"}
     numbers |= dict.fromkeys(("interest_rate", "funding_rate", "operating_cost", "fee_rate"), "percent2")
     return [
@@ -38,9 +42,13 @@ def default_risk(quote: Quote) -> list[Line]:
         (t("PD over three years"), show(quote.desk.pd_within(pd, 3.0), "percent2")),
     ]
     if quote.lifetime:
-        lines.append((t("PD over the term, {years:number1} years", years=years), show(quote.lifetime.pd, "percent2")))
+        lines.append(
+            (t("PD over the term, {years:number1} years", years=years), show(quote.lifetime.pd, "percent2"))
+        )
     lines.append((t("Expected loss, first year"), money(quote.expected_loss, "amount")))
-    return lines + [(t("Lifetime expected loss"), money(quote.lifetime_loss, "amount"))] * bool(quote.lifetime)
+    return lines + [(t("Lifetime expected loss"), money(quote.lifetime_loss, "amount"))] * bool(
+        quote.lifetime
+    )
 
 
 def capital(quote: Quote) -> list[Line]:
@@ -66,10 +74,18 @@ def statement_lines(quote: Quote) -> list[tuple[str, float, bool]]:
         *[(t("Fees"), found.fees, False)] * bool(found.fees),
         (t("Funding"), -found.funding, False),
         (t("Operating cost"), -found.operating_cost, False),
-        (t("Expected loss, mean over the term") if over_term else t("Expected loss"), -found.expected_loss, False),
+        (
+            t("Expected loss, mean over the term") if over_term else t("Expected loss"),
+            -found.expected_loss,
+            False,
+        ),
         (t("Margin I: risk-adjusted return"), found.margin_one, True),
         *[(t("Tax"), -found.tax, False)] * is_taxed,
-        (t("Cost of regulatory capital") if regulatory else t("Cost of risk capital"), -found.capital_cost, False),
+        (
+            t("Cost of regulatory capital") if regulatory else t("Cost of risk capital"),
+            -found.capital_cost,
+            False,
+        ),
         (t("Margin II: economic profit"), found.economic_profit, True),
     ]
 
@@ -77,7 +93,11 @@ def statement_lines(quote: Quote) -> list[tuple[str, float, bool]]:
 def statement(quote: Quote) -> Table:
     rows = pd.DataFrame(statement_lines(quote), columns=["line", "amount", "is_sum"])
     rows["share"] = rows["amount"] / (quote.exposure or math.nan)
-    columns = [Column("line", t("A year")), Column("share", t("On exposure"), "percent2"), Column("amount", t("Amount"), "amount")]
+    columns = [
+        Column("line", t("A year")),
+        Column("share", t("On exposure"), "percent2"),
+        Column("amount", t("Amount"), "amount"),
+    ]
     return Table(t("Margin statement"), columns, rows, quote.view.currency)
 
 
@@ -89,7 +109,11 @@ def client_lines(quote: Quote) -> list[tuple[str, float, float]]:
 
 def client_totals(quote: Quote) -> Table:
     rows = pd.DataFrame(client_lines(quote), columns=["measure", "before", "after"])
-    columns = [Column("measure", t("Measure")), Column("before", t("Before"), "amount"), Column("after", t("After"), "amount")]
+    columns = [
+        Column("measure", t("Measure")),
+        Column("before", t("Before"), "amount"),
+        Column("after", t("After"), "amount"),
+    ]
     return Table(t("The client's total"), columns, rows, quote.view.currency)
 
 

@@ -25,7 +25,9 @@ def _fields(pairs: list[str]) -> dict[str, str]:
             cause = Message("'{value}' is not valid here.", value=pair)
             raise InputError(cause, Message("Write it like exposure=250000."), field="--deal")
         if fields.setdefault(name.strip(), value) != value:
-            raise InputError(Message("'{name}' is given twice.", name=name), Message("Keep one."), field="--deal")
+            raise InputError(
+                Message("'{name}' is given twice.", name=name), Message("Keep one."), field="--deal"
+            )
     return fields
 
 

@@ -1,0 +1,203 @@
+"""What the open quotes would do to the book if all were made."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import pandas as pd
+
+from cockpit.analytics.limits import Touched, limits_touched
+from cockpit.analytics.measures import label_of
+from cockpit.analytics.quote.desk import desk_of
+from cockpit.analytics.quote.quote import COLOURS, Quote, price
+from cockpit.analytics.quote.saved import SavedQuote
+from cockpit.analytics.quote.tables import comparison_row
+from cockpit.analytics.table import STATUS, Column, Table, column
+from cockpit.analytics.view import RunView
+from cockpit.core.parameters.steering import Policy
+from cockpit.core.regulatory import binding_rwa
+from cockpit.errors import InputError, name_key
+from cockpit.model.marginal import NO_LOANS, ClientRisk
+from cockpit.text import Message, t
+
+
+@dataclass(frozen=True)
+class JointEffect:
+    """On the book, in currency."""
+
+    exposure: float
+    expected_loss: float
+    capital: float  # risk capital, at the run's multiplier
+    capital_one_by_one: float
+    regulatory_capital: float
+    limits: Touched
+
+
+def joint_effect(view: RunView, policy: Policy, quotes: Sequence[Quote]) -> JointEffect:
+    """Deals with one client default together: at the worst of their PDs, in the sector of the largest."""
+    by_client: defaultdict[object, list[Quote]] = defaultdict(list)
+    for number, quote in enumerate(quotes):
+        deal = quote.deal
+        by_client[
+            deal.client.index if deal.client else deal["client"] or name_key(deal["name"]) or (number,)
+        ].append(quote)
+    together = _added_ul(view, list(by_client.values()))
+    one_by_one = sum(_added_ul(view, [[quote]]) for quote in quotes)
+    # Each deal's own capital, by UL or ES, bears its part of what the deals add by meeting.
+    own = [quote.change["capital"] for quote in quotes]
+    meeting, weight = view.results.capital_multiplier * (together - one_by_one), sum(map(abs, own))
+    capital = [each + (meeting * abs(each) / weight if weight else 0.0) for each in own]
+    additions = [replace(quote.addition, capital=each) for quote, each in zip(quotes, capital, strict=True)]
+    return JointEffect(
+        exposure=sum(quote.change["exposure"] for quote in quotes),
+        expected_loss=sum(quote.change["expected_loss"] for quote in quotes),
+        capital=sum(capital),
+        capital_one_by_one=sum(own),
+        regulatory_capital=_added_regulatory_capital(view, quotes),
+        limits=limits_touched(view, policy, additions),
+    )
+
+
+def _added_ul(view: RunView, clients: list[list[Quote]]) -> float:
+    book = desk_of(view).book
+    booked: list[ClientRisk] = []
+    before: list[ClientRisk] = []
+    after: list[ClientRisk] = []
+    for quotes in clients:
+        first, largest = quotes[0], max(quotes, key=lambda quote: quote.exposure)
+        pd, client = first.desk.horizon_pd(max(quote.deal["pd"] for quote in quotes)), first.deal.client
+        replaced = [quote.deal.loan["index"] for quote in quotes if quote.deal.loan]
+        kept = client.severity(replaced) if client else NO_LOANS
+        booked += first.booked_risk
+        before += [book.client(largest.sector, pd, client.severity())] if client else []
+        after.append(
+            book.client(largest.sector, pd, reduce(lambda total, quote: total + quote.severity, quotes, kept))
+        )
+    return book.marginal_ul(booked, before, after)
+
+
+def _added_regulatory_capital(view: RunView, quotes: Sequence[Quote]) -> float:
+    settings, before = view.parameters.regulatory, desk_of(view).rwa
+    after = [
+        total
+        + sum(
+            getattr(each.regulatory, key) - (each.deal.loan[key] if each.deal.loan else 0) for each in quotes
+        )
+        for total, key in zip(before, ("irb_rwa", "standardised_rwa"), strict=True)
+    ]
+    return settings.capital_ratio * (
+        binding_rwa(after[0], after[1], settings) - binding_rwa(*before, settings)
+    )
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    priced: list[tuple[SavedQuote, Quote]]
+    left_out: list[tuple[SavedQuote, str]]  # with the reason
+
+
+def reprice(view: RunView, policy: Policy, saved: Sequence[SavedQuote]) -> Pipeline:
+    """The open quotes on this run. Of several for one loan of the book, the newest counts."""
+    found, replaced = Pipeline([], []), set()
+    for each in (each for each in saved if each.is_open):
+        try:
+            if each.body["currency"] != view.currency:
+                raise InputError(Message("It was quoted in another currency than this book's."))
+            quote = price(view, each.fields, policy, basis=each.body["basis"])
+            if loan := quote.deal.loan:
+                if loan["index"] in replaced:
+                    raise InputError(Message("There is a newer quote for the same loan."))
+                replaced.add(loan["index"])
+        except InputError as error:
+            found.left_out.append((each, str(error)))
+        else:
+            found.priced.append((each, quote))
+    return found
+
+
+def effect_table(view: RunView, effect: JointEffect) -> Table:
+    results = view.results
+    today = {
+        "exposure": results.exposure,
+        "expected_loss": results.expected_loss,
+        "capital": results.risk_capital,
+        "regulatory_capital": view.parameters.regulatory.capital_ratio
+        * binding_rwa(*desk_of(view).rwa, view.parameters.regulatory),
+    }
+    rows = pd.DataFrame(
+        [(label_of(key), value, getattr(effect, key)) for key, value in today.items()],
+        columns=["measure", "before", "added"],
+    )
+    rows["after"], rows["change"] = (
+        rows["before"] + rows["added"],
+        rows["added"] / rows["before"].replace(0, math.nan),
+    )
+    columns = [
+        Column("measure", t("Measure")),
+        Column("before", t("The book today"), "amount"),
+        Column("added", t("Pipeline"), "amount"),
+        Column("after", t("Together"), "amount"),
+        Column("change", t("Change"), "change2"),
+    ]
+    return Table(t("If every deal is made"), columns, rows, view.currency)
+
+
+def client_label(view: RunView, saved: SavedQuote) -> str:
+    if view.hide_names:
+        return t("Quote {id}", id=saved.id)
+    return str(saved.body["name"] or saved.fields.get("client") or t("New client"))
+
+
+def open_table(view: RunView, pipeline: Pipeline) -> Table:
+    """With the figures of this run, and `id` to link by."""
+    columns = [
+        Column("status", t("Status"), STATUS),
+        Column("client", t("Client"), link="address"),
+        *map(
+            column,
+            ("exposure", "interest_rate", "required_rate", "marginal_capital", "raroc", "economic_profit"),
+        ),
+        Column("user", t("Quoted by")),
+        Column("day", t("Quoted on"), "date"),
+    ]
+    rows = pd.DataFrame(
+        [comparison_row(quote) | _who(view, saved) for saved, quote in pipeline.priced],
+        columns=["id", *(each.key for each in columns)],
+    )
+    note = t("Priced again on the run shown, one deal at a time.") if len(rows) else ""
+    return Table(t("Deals in the pipeline"), columns, rows, view.currency, note=note)
+
+
+def archive_table(view: RunView, saved: Sequence[SavedQuote]) -> Table:
+    """With the figures as quoted."""
+    figures = ("exposure", "required_rate", "raroc")
+    columns = [
+        Column("status", t("Status"), STATUS),
+        Column("client", t("Client"), link="address"),
+        column("currency"),
+        *map(column, figures),
+        Column("user", t("Quoted by")),
+        Column("day", t("Quoted on"), "date"),
+        Column("run", t("Run")),
+        Column("open", t("In the pipeline")),
+    ]
+    records = [
+        _who(view, each)
+        | {key: each.figures[key] for key in figures}
+        | {"status": max(each.figures["lights"].values(), key=COLOURS.index, default=""), "run": each.run_id}
+        | {"currency": each.body["currency"], "open": t("Yes") if each.is_open else t("No")}
+        for each in saved
+    ]
+    rows = pd.DataFrame(records, columns=["id", *(each.key for each in columns)])
+    return Table(t("Every saved quote, as quoted"), columns, rows.astype(dict.fromkeys(figures, float)))
+
+
+def _who(view: RunView, saved: SavedQuote) -> dict[str, object]:
+    return {
+        "id": saved.id,
+        "client": client_label(view, saved),
+        "user": saved.user,
+        "day": saved.quoted.date(),
+    }

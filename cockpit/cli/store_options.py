@@ -4,6 +4,8 @@ import getpass
 import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cockpit.errors import InputError
@@ -21,6 +23,18 @@ def add_database_option(parser: ArgumentParser) -> None:
     )
 
 
+def action_adder(parser: ArgumentParser) -> Callable[[str, str], ArgumentParser]:
+    """For a command with actions, as in `cockpit users add`. The chosen one is `options.action`."""
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+
+    def add(name: str, help: str) -> ArgumentParser:
+        own = actions.add_parser(name, help=help, description=help, allow_abbrev=False)
+        add_database_option(own)
+        return own
+
+    return add
+
+
 def add_worker_options(parser: ArgumentParser) -> None:
     parser.add_argument("--threads", type=positive, metavar="N", help="for computations; left out: all cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a dask.distributed cluster")
@@ -34,8 +48,6 @@ def positive(text: str) -> int:
 
 def open_store(options: Namespace, *, create: bool = False) -> "Store":
     """A mistyped file name must not pass for an empty store, unless the command is there to fill one."""
-    from pathlib import Path
-
     from cockpit.store import Store
     from cockpit.store.database import parse_url
 

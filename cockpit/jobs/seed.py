@@ -7,7 +7,7 @@ from cockpit.demo import QUARTER_ENDS, demo_book, demo_parameters
 from cockpit.model.portfolio import Progress, no_progress
 from cockpit.store import Conflict, Store
 
-SEEDER = "demo"
+SEEDER = "Demo"  # no account can be called this: their names are in lower case
 
 
 def seed_demo(store: Store, *, threads: int | None = None, progress: Progress = no_progress) -> None:

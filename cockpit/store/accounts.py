@@ -78,23 +78,21 @@ class Accounts:
         with self._database.write(alone=True) as connection:
             _insert(connection, name, role, user, password_hash=password_hash)
 
-    def set_password(self, name: str, password: str, user: str) -> None:
-        """Also signs the account out everywhere, and lifts its throttle."""
-        password_hash = _hashed(password)
+    def change(self, name: str, user: str, *, role: Role | None = None, password: str | None = None) -> None:
+        """A new password also signs the account out everywhere, and lifts its throttle."""
+        password_hash = None if password is None else _hashed(password)
         with self._database.write(alone=True) as connection:
             account = _local(existing_account(connection, name))
-            _update(connection, account, password_hash=password_hash)
-            connection.execute(sessions.delete().filter_by(account=account.name))
-            connection.execute(login_attempts.delete().filter_by(name_hash=digest(account.name)))
-            record(connection, user, "account.password", account.name)
-
-    def set_role(self, name: str, role: Role, user: str) -> None:
-        with self._database.write(alone=True) as connection:
-            account = _local(existing_account(connection, name))
-            if role != Role.ADMINISTRATOR:
-                _keep_an_administrator(connection, account)
-            _update(connection, account, role=role.key)
-            record(connection, user, "account.role", account.name, role=role.key)
+            if role is not None:
+                if role != Role.ADMINISTRATOR:
+                    _keep_an_administrator(connection, account)
+                _update(connection, account, role=role.key)
+                record(connection, user, "account.role", account.name, role=role.key)
+            if password_hash:
+                _update(connection, account, password_hash=password_hash)
+                connection.execute(sessions.delete().filter_by(account=account.name))
+                connection.execute(login_attempts.delete().filter_by(name_hash=digest(account.name)))
+                record(connection, user, "account.password", account.name)
 
     def set_disabled(self, name: str, disabled: bool, user: str) -> None:
         """Accounts are never deleted, so that a name in the audit trail always means the same person."""

@@ -38,7 +38,8 @@ def verify(
     listed |= {"var": again.results.level.var, "es": again.results.level.es}
     found += [_difference(f"summary.{name}", getattr(summary, name), listed[name]) for name in listed]
     differences = [difference for difference in found if difference]
-    store.audit.record(user, "run.verify", run_id, differences=len(differences))
+    first = {"first": differences[0].place} if differences else {}
+    store.audit.record(user, "run.verify", run_id, differences=len(differences), **first)
     return differences
 
 

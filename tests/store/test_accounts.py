@@ -78,9 +78,9 @@ def test_changes_to_an_account_reach_its_sessions_and_tokens_at_once(store):
         store.tokens.create("officer", "", "setup"),
     )
     assert store.tokens.owner(session) is None and store.tokens.session_owner(token) is None
-    store.accounts.set_role("officer", Role.VIEWER, "setup")
+    store.accounts.change("officer", "setup", role=Role.VIEWER)
     assert store.tokens.session_owner(session) == store.tokens.owner(token) == User("officer", Role.VIEWER)
-    store.accounts.set_password("officer", PASSWORD + "!", "setup")
+    store.accounts.change("officer", "setup", password=PASSWORD + "!")
     assert store.tokens.session_owner(session) is None
     store.accounts.set_disabled("officer", True, "setup")
     assert store.tokens.owner(token) is None
@@ -100,10 +100,10 @@ def test_sessions_and_tokens_end(store, monkeypatch):
 def test_the_last_administrator_stays(store):
     store.accounts.add("first", Role.ADMINISTRATOR, PASSWORD, "setup")
     with pytest.raises(InputError, match="only administrator"):
-        store.accounts.set_role("first", Role.VIEWER, "first")
+        store.accounts.change("first", "first", role=Role.VIEWER)
     with pytest.raises(InputError, match="only administrator"):
         store.accounts.set_disabled("first", True, "first")
-    store.accounts.set_role("officer", Role.ADMINISTRATOR, "first")
+    store.accounts.change("officer", "first", role=Role.ADMINISTRATOR)
     store.accounts.set_disabled("first", True, "officer")
 
 

@@ -2,17 +2,10 @@
 
 from dash import html
 
-from cockpit.store import Role
-from cockpit.text import mark, t
+from cockpit.analytics.records import ROLES
+from cockpit.text import t
 from cockpit.web import components as ui
 from cockpit.web.visit import Visit
-
-ROLES = {
-    Role.VIEWER: mark("Viewer"),
-    Role.OFFICER: mark("Loan officer"),
-    Role.MANAGER: mark("Portfolio manager"),
-    Role.ADMINISTRATOR: mark("Administrator"),
-}
 
 
 def account_menu(visit: Visit) -> html.Details | None:

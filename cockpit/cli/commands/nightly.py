@@ -1,0 +1,97 @@
+"""cockpit nightly"""
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from cockpit.cli.book_options import book_from
+from cockpit.cli.command import Command
+from cockpit.cli.model_options import add_model_options, confidences_from, parameters_from
+from cockpit.cli.output import TerminalProgress, print_notices
+from cockpit.cli.store_options import add_database_option, open_store, operator
+from cockpit.errors import InputError
+from cockpit.text import Message
+
+if TYPE_CHECKING:
+    from cockpit.core.parameters import Parameters
+    from cockpit.store import RunSummary, Store
+
+_WATCHED = ("exposure", "expected_loss", "var")
+
+
+def _configure(parser: ArgumentParser) -> None:
+    add_model_options(parser)
+    add_database_option(parser)
+    publishing = parser.add_mutually_exclusive_group()
+    publishing.add_argument("--draft", action="store_true", help="store the run without publishing it")
+    publishing.add_argument(
+        "--max-change",
+        metavar="SHARE",
+        help="such as 0.1: keep the run a draft if exposure, expected loss or VaR moves by more",
+    )
+
+
+def _run(options: Namespace) -> None:
+    from cockpit.core.compute import compute
+    from cockpit.jobs.process import lower_priority
+
+    most = _most_change(options.max_change)
+    lower_priority()
+    with open_store(options, create=True) as store:
+        published = store.runs.published()
+        parameters = parameters_from(options, None if options.parameters else _in_force(store, published))
+        run = compute(
+            book_from(options, parameters),
+            parameters,
+            confidences=confidences_from(options),
+            threads=options.threads,
+            scheduler=options.scheduler,
+            progress=TerminalProgress(),
+        )
+        print_notices(run.results.notices)
+        print(store.runs.save(run, operator()), flush=True)
+        if options.draft:
+            return
+        if most is not None and published and (saved := store.runs.summary(run.id)):
+            _check_change(saved, published, most)
+        store.runs.publish(run.id, operator(), replacing=published.id if published else "")
+        print_notices([f"Run {run.id} is published."])
+
+
+def _most_change(text: str | None) -> float | None:
+    from cockpit.intake.typed import parse_number
+
+    share = None if text is None else parse_number(text, field="--max-change", small=True)
+    if share is not None and not 0 <= share < 1:
+        raise InputError(
+            Message("{value} is out of range.", value=text),
+            Message("Give a share below 1, such as 0.1."),
+            field="--max-change",
+        )
+    return share
+
+
+def _in_force(store: "Store", published: "RunSummary | None") -> "Parameters | None":
+    """What a manager has published, rather than the working copy, which may be half edited."""
+    from cockpit.jobs.seed import SEEDER
+
+    if published is None or published.created_by == SEEDER:
+        return None
+    print_notices([f"The parameters are those of the published run, {published.id}."])
+    return store.runs.load(published.id).parameters
+
+
+def _check_change(run: "RunSummary", published: "RunSummary", most: float) -> None:
+    from cockpit.analytics.measures import label_of
+    from cockpit.analytics.records import change_of
+
+    remedy = Message("Run {run} stays a draft. Look at it on the Runs page.", run=run.id)
+    for key in _WATCHED:
+        if (change := change_of(key, run, published)) is None:
+            cause = Message("{figure} cannot be compared with the published run's.", figure=label_of(key))
+            raise InputError(cause, remedy, field="--max-change")
+        if abs(change) > most:
+            cause = Message("{figure} has moved by {change:change1}.", figure=label_of(key), change=change)
+            raise InputError(cause, remedy, field="--max-change")
+
+
+COMMAND = Command("nightly", "read a book, compute it and publish the run", _configure, _run)

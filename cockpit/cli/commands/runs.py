@@ -1,0 +1,58 @@
+"""cockpit runs"""
+
+from argparse import ArgumentParser, Namespace
+from datetime import timedelta
+from typing import TYPE_CHECKING
+
+from cockpit.cli.command import Command
+from cockpit.cli.output import print_table
+from cockpit.cli.store_options import action_adder, open_store, operator, positive
+
+if TYPE_CHECKING:
+    from cockpit.store import Store
+
+_FILES_KEPT = timedelta(days=30)
+
+
+def _configure(parser: ArgumentParser) -> None:
+    action = action_adder(parser)
+    action("list", "show the stored runs")
+    action("publish", "make a run the one that officers price against").add_argument("run", metavar="RUN")
+    action("delete", "delete a run and its studies").add_argument("run", metavar="RUN")
+    prune = action("prune", "delete old runs, and uploads, reports and finished jobs after 30 days")
+    prune.add_argument("--older-than", type=positive, required=True, metavar="DAYS", help="since computed")
+    prune.add_argument("--dry-run", action="store_true", help="only say which runs would go")
+
+
+def _run(options: Namespace) -> None:
+    from cockpit.analytics.records import runs_table
+
+    with open_store(options) as store:
+        if options.action == "list":
+            print_table(runs_table(store))
+        elif options.action == "publish":
+            store.runs.publish(options.run, operator())
+            print(f"Run {options.run} is published.")
+        elif options.action == "delete":
+            store.runs.delete(options.run, operator())
+            print(f"Run {options.run} is deleted.")
+        else:
+            _prune(store, timedelta(days=options.older_than), options.dry_run)
+
+
+def _prune(store: "Store", age: timedelta, dry_run: bool) -> None:
+    from cockpit.store.columns import now
+
+    runs = store.runs.expendable(now() - age)
+    for run in runs:
+        if not dry_run:
+            store.runs.delete(run.id, operator())
+        print(f"Run {run.id} of {run.created:%Y-%m-%d} {'would be' if dry_run else 'is'} deleted.")
+    if not runs:
+        print("There is no run to delete.")
+    if not dry_run:
+        files, jobs = (part.delete_older(now() - _FILES_KEPT) for part in (store.files, store.jobs))
+        print(f"Files deleted: {files}. Finished jobs deleted: {jobs}.")
+
+
+COMMAND = Command("runs", "list, publish and delete stored runs", _configure, _run)

@@ -1,0 +1,65 @@
+"""cockpit users"""
+
+import getpass
+import sys
+from argparse import ArgumentParser, Namespace
+
+from cockpit.cli.command import Command
+from cockpit.cli.output import print_table, printable
+from cockpit.cli.store_options import action_adder, open_store, operator
+from cockpit.errors import InputError
+from cockpit.text import Message
+
+_ROLES = ("viewer", "officer", "manager", "administrator")
+_ACTIONS = {
+    "add": "make an account; its password is asked for, or read from standard input",
+    "password": "give an account a new password, and sign it out everywhere",
+    "role": "give an account another role",
+    "disable": "shut an account out, with its sessions and tokens",
+    "enable": "let an account in again",
+}
+
+
+def _configure(parser: ArgumentParser) -> None:
+    action = action_adder(parser)
+    action("list", "show the accounts")
+    for name, help in _ACTIONS.items():
+        own = action(name, help)
+        own.add_argument("name", metavar="NAME")
+        if name in ("add", "role"):
+            own.add_argument("--role", choices=_ROLES, required=True)
+
+
+def _run(options: Namespace) -> None:
+    from cockpit.analytics.records import accounts_table
+    from cockpit.store import Role
+
+    with open_store(options, create=options.action == "add") as store:
+        if options.action == "list":
+            print_table(accounts_table(store))
+            return
+        if options.action == "add":
+            store.accounts.add(options.name, Role[options.role.upper()], _password(), operator())
+        elif options.action == "password":
+            store.accounts.change(options.name, operator(), password=_password())
+        elif options.action == "role":
+            store.accounts.change(options.name, operator(), role=Role[options.role.upper()])
+        else:
+            store.accounts.set_disabled(options.name, options.action == "disable", operator())
+        print(printable(f"The account '{options.name}' is saved in {store.database.name}."))
+
+
+def _password() -> str:
+    """Never an argument, which other users of the machine could read."""
+    if not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    try:
+        password, again = getpass.getpass("Password: "), getpass.getpass("Again: ")
+    except EOFError:
+        return ""
+    if password != again:
+        raise InputError(Message("The two passwords differ."), Message("Type them again."))
+    return password
+
+
+COMMAND = Command("users", "manage the accounts of a team's installation", _configure, _run)

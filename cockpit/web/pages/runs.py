@@ -1,0 +1,161 @@
+"""The stored runs: look at one, publish it, go back, verify or delete it, and follow the jobs."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from dash import Input, State, dcc, html
+
+from cockpit.analytics import records
+from cockpit.analytics.table import Column, Table
+from cockpit.jobs import known_tasks
+from cockpit.store import Job, Role, RunSummary
+from cockpit.text import mark, money, show, t
+from cockpit.web import components as ui
+from cockpit.web.page import SETUP, Page
+from cockpit.web.visit import Visit
+
+PAGE = Page("/runs", mark("Runs"), "clock-history", SETUP, order=80, role=Role.MANAGER)
+_FINISHED_JOBS = 4
+_SEEN = State("runs-seen", "data")
+
+
+@ui.table_source(PAGE, "stored-runs")
+def stored_runs(visit: Visit) -> Table:
+    table = records.runs_table(visit.store)
+    rows = table.rows.assign(address=[visit.link("/runs", run=run) for run in table.rows["id"]])
+    return replace(table, rows=rows, columns=[replace(table.columns[0], link="address"), *table.columns[1:]])
+
+
+@PAGE.layout
+def layout(visit: Visit) -> list[Any]:
+    run, published, previous = visit.summary, visit.published, visit.store.runs.previous()
+    if run is None and "run" not in visit.context:
+        load = ui.link_button(t("Load a book"), "/data", primary=True)
+        return [ui.empty_state(t("No run has been computed yet."), action=load), _jobs(visit)]
+    # The buttons act on the runs that the manager saw, whatever has been published since.
+    seen = {"run": run, "published": published, "previous": previous}
+    chosen = _chosen(visit, run, previous) if run else _missing(visit)
+    return [
+        dcc.Store("runs-seen", data={name: each.id if each else "" for name, each in seen.items()}),
+        ui.columns(chosen, _jobs(visit), widths=(3, 2)),
+        stored_runs.card(visit, help=t("Choose a run to see it on every page. Only managers see drafts.")),
+    ]
+
+
+def _missing(visit: Visit) -> Any:
+    return ui.card("", ui.empty_state(t("There is no run {run}.", run=visit.context["run"])))
+
+
+def _chosen(visit: Visit, run: RunSummary, previous: RunSummary | None) -> Any:
+    verify = ui.button(t("Verify"), "runs-verify", icon="patch-check")
+    look = ui.link_button(t("Open the overview"), visit.link("/"))
+    if not visit.is_draft:
+        state = t(
+            "Officers price against this run. {user} published it on {when:date}.",
+            user=run.published_by, when=run.published,
+        )  # fmt: skip
+        back = previous and ui.button(
+            t("Go back to run {run}", run=previous.id), "runs-back", icon="arrow-counterclockwise"
+        )
+        body, buttons = _figures(run), ui.row(look, verify, back)
+    else:
+        state = t("Officers do not see this run until it is published.")
+        publish = ui.button(t("Publish"), "runs-publish", primary=True, icon="send")
+        delete = ui.link_button(t("Delete"), visit.link("/runs", run=run.id, ask="delete"), icon="trash")
+        body = _comparison(run, visit.published) if visit.published else _figures(run)
+        buttons = _ask(visit, run) if visit.query.get("ask") else ui.row(publish, look, verify, delete)
+    title = t("Run {run}: {book}", run=run.id, book=run.book_name)
+    return ui.card(title, body, _verified(visit, run), buttons, help=state)
+
+
+def _figures(run: RunSummary) -> Any:
+    level = t("{level:level} confidence", level=run.confidence)
+    return ui.kpis(
+        ui.kpi(t("Exposure"), money(run.exposure, run.currency), t("{n:count} loans", n=run.loans)),
+        ui.kpi(t("Expected loss"), money(run.expected_loss, run.currency)),
+        ui.kpi(t("Credit VaR"), money(run.var, run.currency), level),
+    )
+
+
+def _comparison(run: RunSummary, published: RunSummary) -> Any:
+    columns = [
+        Column("label", t("Figure")),
+        Column("old", t("Published")),
+        Column("new", t("This run")),
+        Column("change", t("Change"), "change1"),
+    ]
+    rows = pd.DataFrame(records.comparison_lines(run, published), columns=[each.key for each in columns])
+    return html.Div(ui.table(Table(t("Against the published run"), columns, rows)), className="comparison")
+
+
+def _verified(visit: Visit, run: RunSummary) -> Any:
+    for entry in visit.store.audit.list(action="run.verify", search=run.id, limit=1):
+        found = entry.details or {}
+        if not found["differences"]:
+            text = t("Computed again on {when:date}: every figure is confirmed.", when=entry.at)
+            return ui.notice(text, kind="success")
+        text = t(
+            "Computed again on {when:date}: figures differ ({n:count}), first {place}. "
+            "`cockpit verify {run}` lists them.",
+            when=entry.at, n=found["differences"], place=found["first"], run=run.id,
+        )  # fmt: skip
+        return ui.notice(text, kind="error")
+    return None
+
+
+def _ask(visit: Visit, run: RunSummary) -> Any:
+    question = ui.notice(t("Delete this run and its studies? This cannot be undone."), kind="warning")
+    keep = ui.link_button(t("Keep it"), visit.link("/runs", run=run.id))
+    return ui.row(question, ui.button(t("Delete"), "runs-delete", icon="trash"), keep)
+
+
+def _jobs(visit: Visit) -> Any:
+    active = visit.store.jobs.list(active=True)[::-1]
+    finished = [job for job in visit.store.jobs.list() if not job.active][:_FINISHED_JOBS]
+    lines = [_job(visit, job) for job in (*active, *finished)]
+    return ui.card(t("Jobs"), *lines, help="" if active else t("Nothing is being computed."))
+
+
+def _job(visit: Visit, job: Job) -> html.Div:
+    task = known_tasks().get(job.kind)
+    name = html.Span(t(task.label) if task else job.kind)
+    origin = html.Small(f"{job.user}, {show(job.created, 'date')}", className="help")
+    if job.active:
+        return html.Div([html.Div([name, origin]), ui.job_progress(job.id)], className="job-entry")
+    run = job.result.get("run") if isinstance(job.result, dict) else None
+    outcome = {
+        "done": dcc.Link(t("Open the run"), href=visit.link("/runs", run=run)) if run else t("Done"),
+        "cancelled": t("Cancelled"),
+        "failed": ui.status("red", t("Failed")),
+    }[job.state]
+    why = ui.fold(t("Why"), ui.faults(job.faults)) if job.faults else None
+    return html.Div([html.Div([name, origin, html.Span(outcome)]), why], className="job-entry")
+
+
+@PAGE.callback(Input("runs-publish", "n_clicks"), _SEEN, prevent_initial_call=True)
+def publish(visit: Visit, clicks: int | None, seen: dict[str, str]) -> None:
+    if clicks:
+        visit.store.runs.publish(seen["run"], visit.user.name, replacing=seen["published"])
+        ui.go_to(visit.link("/runs", run=None))
+
+
+@PAGE.callback(Input("runs-back", "n_clicks"), _SEEN, prevent_initial_call=True)
+def go_back(visit: Visit, clicks: int | None, seen: dict[str, str]) -> None:
+    if clicks:
+        visit.store.runs.publish(seen["previous"], visit.user.name, replacing=seen["published"])
+        ui.go_to(visit.link("/runs", run=None))
+
+
+@PAGE.callback(Input("runs-verify", "n_clicks"), _SEEN, prevent_initial_call=True)
+def verify(visit: Visit, clicks: int | None, seen: dict[str, str]) -> None:
+    if clicks:
+        visit.store.jobs.submit("verify", {"run": seen["run"]}, visit.user.name)
+        ui.refresh()
+
+
+@PAGE.callback(Input("runs-delete", "n_clicks"), _SEEN, prevent_initial_call=True)
+def delete(visit: Visit, clicks: int | None, seen: dict[str, str]) -> None:
+    if clicks:
+        visit.store.runs.delete(seen["run"], visit.user.name)
+        ui.go_to(visit.link("/runs", run=None))

@@ -10,6 +10,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
 
 from cockpit.borrower import checks
 from cockpit.model.portfolio import Floats
@@ -82,3 +83,14 @@ def having_survived(curve: DefaultCurve, elapsed: float) -> DefaultCurve:
     """The curve seen `elapsed` years after its start: (F(t + T) − F(t))/(1 − F(t))."""
     past = min(float(curve(elapsed)), 1 - 1e-15)
     return lambda years: np.clip((curve(floats(years) + elapsed) - past) / (1 - past), 0, 1)
+
+
+def without_risk_premium(curve: DefaultCurve, sharpe_ratio: float) -> DefaultCurve:
+    """The real-world curve Φ(Φ⁻¹(F(t)) − λ·√t) of a risk-neutral one, held at its peak. Exact for Merton."""
+    steps = np.linspace(0, 1, 49)
+
+    def real_world(years: ArrayLike) -> Floats:
+        until = floats(years)[..., None] * steps
+        return ndtr(ndtri(curve(until)) - sharpe_ratio * np.sqrt(until)).max(axis=-1)
+
+    return real_world

@@ -84,6 +84,11 @@ class FirstPassage:
         """The creditors take over the assets on default."""
         return self.firm.assets - self.equity
 
+    @property
+    def spread(self) -> float:
+        """−ln(debt value/D)/T. It is negative if the barrier hands the creditors more than they are owed."""
+        return -math.log(max(self.debt_value / self.firm.riskless_debt, 1e-300)) / self.firm.years
+
     def coupon_bond(self, coupon: float, recovery: float) -> float:
         """The debt's value if it pays `coupon` of its face continuously, and recovers a share at maturity."""
         firm = self.firm

@@ -1,0 +1,226 @@
+"""A second opinion on one borrower, beside its internal rating."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import ALL, Input, Output, State, dcc, html
+
+from cockpit.analytics.borrower import tables
+from cockpit.analytics.borrower.facts import CDS_TERMS, FIELDS, read_facts
+from cockpit.analytics.borrower.review import (
+    INTERNAL, VERDICTS, Bank, Finding, Review, deal_years, internal_rating, review,
+)  # fmt: skip
+from cockpit.analytics.table import Table
+from cockpit.charts.borrower import pd_curves
+from cockpit.core.parameters import Parameters
+from cockpit.errors import Fault, InputError
+from cockpit.store import Role
+from cockpit.text import mark, show, t
+from cockpit.web import components as ui
+from cockpit.web.page import LENDING, Page
+from cockpit.web.visit import CONTEXT, Visit
+
+PAGE = Page("/borrower", mark("Borrower"), "building-check", LENDING, order=30, role=Role.OFFICER)
+Texts = Mapping[str, str]
+
+_FORM = {"form": "borrower", "field": ALL}
+_UNITS = {"rate": "%", "price": "%"}
+_SETTINGS = list(FIELDS)[list(FIELDS).index("recovery") :]
+_HELP = {
+    "sharpe_ratio": mark("Such as 0.2. Makes the PDs real-world."),
+    "rate_curve": mark("Such as 1: 0.5%; 5: 1.2%; 10: 1.6%"),
+    "mapping": mark("Your own, for KMV. Such as 1: 8%; 3: 0.9%; 6: 0.04%"),
+}
+_EXPLANATIONS = {
+    "main": "",
+    "barriers": mark(
+        "The firm defaults as soon as its assets touch a barrier. The last three models allow that the lender "
+        "cannot see the barrier, the assets, or either."
+    ),
+    "intensities": mark("Other shapes for the same CDS quotes, or for the bond's price."),
+}
+
+
+def _bank(visit: Visit) -> Bank:
+    if visit.summary is None:
+        return Bank.of(Parameters())
+    view = visit.view
+    bank: Bank = view.remember(Bank, lambda: Bank.of(view.parameters, view))
+    return bank
+
+
+def _review(visit: Visit, texts: Texts) -> Review:
+    bank = _bank(visit)
+    rated = internal_rating(texts, bank, visit.view if visit.summary else None, percent=True)
+    return review(read_facts(texts, percent=True), bank, rated, deal_years(texts))
+
+
+@ui.table_source(PAGE, "second-opinions")
+def opinions(visit: Visit, texts: Texts, group: str) -> Table:
+    found, (title, keys) = _review(visit, texts), tables.GROUPS[group]
+    return tables.opinion_table(found, t(title), found.among(keys))
+
+
+@ui.table_source(PAGE, "debt-values")
+def debt_values(visit: Visit, texts: Texts) -> Table:
+    return tables.debt_table(_review(visit, texts))
+
+
+@PAGE.layout
+def layout(visit: Visit) -> list[Any]:
+    texts = {key: value for key, value in visit.query.items() if key not in CONTEXT}
+    answer = html.Div(_answer(visit, texts), id="borrower-answer", className="stack")
+    return [ui.columns([_form(visit, texts)], answer, widths=(1, 2.55)), dcc.Store("borrower-query", data=texts)]
+
+
+@PAGE.callback(
+    Output("borrower-answer", "children"),
+    Input(_FORM, "value"),
+    State(_FORM, "id"),
+    State("borrower-query", "data"),
+    prevent_initial_call=True,
+)
+def answer(visit: Visit, values: list[str | None], ids: list[dict[str, str]], query: Texts) -> list[Any]:
+    typed = {each["field"]: value or "" for each, value in zip(ids, values, strict=True)}
+    return _answer(visit, {key: value for key, value in {**query, **typed}.items() if value})
+
+
+PAGE.clientside("cockpit.rememberForm", Input(_FORM, "value"), prevent_initial_call=True)
+
+
+def _form(visit: Visit, texts: Texts) -> html.Section:
+    bank = _bank(visit)
+    try:
+        usual = {"years": deal_years(texts), "rate": bank.rate}
+    except InputError:  # the answer names it
+        usual = {}
+
+    def field(key: str) -> html.Label:
+        about, default = FIELDS[key], FIELDS[key].default if usual.get(key) is None else usual[key]
+        scaled = None if default is None else default * (100 if about.kind == "rate" else 1)
+        return ui.text_field(
+            t("{n} y", n=about.term) if about.term else about.label,
+            _FORM | {"field": key},
+            texts.get(key, ""),
+            unit=_UNITS.get(about.kind, ""),
+            help=t(_HELP[key]) if key in _HELP else "",
+            wide=about.kind == "pairs",
+            placeholder="" if scaled is None else show(scaled / 100, "level").removesuffix("%"),
+            debounce=350,
+        )
+
+    def section(title: str, *keys: str, columns: int = 2) -> list[Any]:
+        return [html.H3(title), ui.form_grid(*map(field, keys), columns=columns)]
+
+    return ui.card(
+        texts.get("name", "") if texts.get("name") and visit.context.get("names") != "hidden" else t("What is known"),
+        ui.form_grid(_rating_field(bank, texts), field("years"), field("rate")),
+        *section(t("Balance sheet"), "debt", "short_term_debt", "assets", "asset_volatility"),
+        *section(t("Shares"), "share_price", "shares", "equity", "equity_volatility"),
+        *section(t("CDS quotes in basis points"), *(f"cds_{term}" for term in CDS_TERMS), columns=4),
+        *section(t("A bond"), "bond_price", "bond_coupon", "bond_years", columns=3),
+        ui.fold(
+            t("Model settings"),
+            ui.form_grid(*map(field, _SETTINGS)),
+            open=any(texts.get(key) for key in _SETTINGS),
+        ),
+    )
+
+
+def _rating_field(bank: Bank, texts: Texts) -> html.Label:
+    if texts.get("pd") and not texts.get("pd_source"):
+        return ui.text_field(t("The deal's own PD"), _FORM | {"field": "pd"}, texts["pd"], wide=True, debounce=350)
+    chosen = texts.get("rating", "")
+    options = {"": t("As in the book") if texts.get("client") else t("None")}
+    options |= {name: f"{name} · {show(pd, 'level')}" for name, pd in bank.scale.items()}
+    options.setdefault(chosen, chosen)
+    return ui.select_field(t("Internal rating"), _FORM | {"field": "rating"}, options, chosen, wide=True)
+
+
+def _problems(faults: Sequence[Fault]) -> list[Any]:
+    """A form that is only half filled in is no error."""
+    missing = [ui.notice(f"{each.cause} {each.remedy}") for each in faults if each.kind == "missing"]
+    wrong = [
+        each.model_copy(update={"field": FIELDS[each.field].label}) if each.field in FIELDS else each
+        for each in faults
+        if each.kind != "missing"
+    ]
+    return [ui.faults(wrong), *missing] if wrong else missing
+
+
+def _answer(visit: Visit, texts: Texts) -> list[Any]:
+    try:
+        found = _review(visit, texts)
+    except InputError as error:
+        return _problems(error.faults)
+    parts = _problems(found.faults)
+    if not found.findings:
+        text = t("Enter what you know of the borrower: its balance sheet, shares, CDS quotes or a bond.")
+        back = ui.link_button(t("Back to the deal"), visit.link("/deal", **texts)) if "exposure" in texts else None
+        return [*parts, ui.empty_state(text, action=back, icon="building-check")]
+    sentence, light = tables.headline(found)
+    kind = {"green": "success", "amber": "warning", "red": "error"}.get(light, "info")
+    parts += [ui.notice(html.Strong(sentence), kind=kind), _group(visit, found, texts, "main")]
+    parts.append(ui.notices(found.notices))
+    if firm := found.models.firm:
+        distance = ui.kpi(
+            t("Distance to default"),
+            show(found.models.distance, "number"),
+            help=t("KMV's, in standard deviations. Your mapping in the settings turns it into a PD."),
+        )
+        parts.append(ui.kpis(*(ui.kpi(*figure) for figure in tables.firm_figures(firm)), distance))
+    parts += [_group(visit, found, texts, "barriers"), _group(visit, found, texts, "intensities")]
+    if found.models.debt_values:
+        content = tables.debt_table(found)
+        parts.append(ui.card(content.title, ui.table(content), actions=[debt_values.download(visit, texts=texts)]))
+    return parts
+
+
+def _group(visit: Visit, found: Review, texts: Texts, group: str) -> html.Section | None:
+    title, keys = tables.GROUPS[group]
+    findings = found.among(keys)
+    if all(each.key == INTERNAL for each in findings):
+        return None
+    note = tables.measure_note(findings) if group == "main" else ""
+    return ui.card(
+        t(title),
+        _opinion_table(visit, tables.opinion_table(found, t(title), findings), findings, texts),
+        html.P(note, className="help") if note else None,
+        ui.chart(visit, pd_curves(findings, found.years), height=300),
+        help=t(_EXPLANATIONS[group]),
+        actions=[opinions.download(visit, texts=texts, group=group)],
+        id=f"borrower-{group}",
+    )
+
+
+def _opinion_table(visit: Visit, content: Table, findings: Sequence[Finding], texts: Texts) -> html.Div:
+    """The plain table, with its verdicts as flags and a link to the deal at the end of each row."""
+    sides = ["number" if each.is_number else "" for each in content.columns]
+    head = [
+        html.Th(each.label, title=each.help or None, scope="col", className=side)
+        for each, side in zip(content.columns, sides, strict=True)
+    ]
+    lines = []
+    for finding, cells in zip(findings, content.cells(), strict=True):
+        line = [html.Td(cell, className=side) for cell, side in zip(cells, sides, strict=True)]
+        if finding.verdict:
+            line[-1] = html.Td(ui.status(VERDICTS[finding.verdict][1], cells[-1]))
+        lines.append(html.Tr([*line, html.Td(_deal_link(visit, finding, texts), className="number")]))
+    head.append(html.Th(t("Price the deal"), scope="col", className="number"))
+    whole = html.Table([html.Thead(html.Tr(head)), html.Tbody(lines)], className="figures opinions")
+    label: dict[str, Any] = {"aria-label": content.title}
+    return html.Div(whole, className="scroll", tabIndex="0", role="group", **label)
+
+
+def _deal_link(visit: Visit, finding: Finding, texts: Texts) -> html.A:
+    pd = float(f"{finding.pricing_pd:.3g}")
+    if finding.key == INTERNAL:
+        pd, changes = finding.pricing_pd, {"pd": "", "pd_source": ""} if texts.get("pd_source") else {}
+    else:
+        changes = {"pd": f"{100 * pd:g}%", "pd_source": finding.source}
+    return html.A(
+        t("with {pd:level}", pd=pd),
+        href=visit.link("/deal", **{**texts, **changes}),
+        title=t("Price the deal with this PD: {source}", source=finding.source),
+        className="in-app",
+    )

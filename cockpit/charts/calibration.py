@@ -98,8 +98,7 @@ def volatility_curves(fit: DefaultFit) -> Lines:
 
 def rating_tables(pds: Mapping[str, float], asset_correlation: float) -> tuple[Heatmap, Heatmap]:
     """Joint default probability and default correlation of two clients, by their ratings."""
-    names = [name for name, pd in pds.items() if pd < 1]
-    values = np.array([pds[name] for name in names])
+    names, values = list(pds), np.array(list(pds.values()))
     pair = values[:, None], values, asset_correlation
     return (
         Heatmap(
@@ -120,7 +119,7 @@ def correlation_by_year(fit: ShareFit, method: str) -> Lines:
     on_assets = method in ("merton", "random-effects")
     returns = fit.merton.asset_returns if on_assets else np.diff(np.log(fit.prices.values), axis=0)
     windows = pearson_by_window(returns, fit.sector, max(round(1 / fit.prices.step), FEWEST_RETURNS))
-    years = 1970 + fit.prices.dates.astype(float) / 365.25
+    years = (1970 + fit.prices.dates.astype(float) / 365.25).round(2)
     x, labels = [years[row] for row, _ in windows], [str(int(years[row])) for row, _ in windows]
     whole, ends = fit.means[method].within, years[[0, -1]]
     series = [
@@ -186,14 +185,13 @@ def lgd_distribution(fit: CollateralFit) -> Lines:
 
 def fans(history: MarketHistory, paths: Paths, measure: str) -> tuple[Lines, Lines]:
     """The index and the rate: their recent past, and where the paths go from there."""
-    latest = history.index[~np.isnan(history.index)][-1]
     return (
         _fan(
             t("Index, {measure}", measure=measure),
             history,
             history.index,
             paths,
-            latest * paths.index,
+            history.latest_index * paths.index,
             "count",
         ),
         _fan(
@@ -208,7 +206,7 @@ def fans(history: MarketHistory, paths: Paths, measure: str) -> tuple[Lines, Lin
 
 
 def _fan(title: str, history: MarketHistory, past: Floats, paths: Paths, values: Floats, unit: str) -> Lines:
-    ahead = history.times[-1] + paths.years
+    ahead = (history.times[-1] + paths.years).round(2)
     recent = history.times >= history.times[-1] - max(10, 2 * paths.years[-1])
     bands = [
         Band(
@@ -220,7 +218,7 @@ def _fan(title: str, history: MarketHistory, past: Floats, paths: Paths, values:
     ]
     labels = [show(label, "date") for label in np.array(history.labels)[recent].tolist()]
     series = [
-        Series(t("History"), past[recent], history.times[recent], colour="ink", labels=labels),
+        Series(t("History"), past[recent], history.times[recent].round(3), colour="ink", labels=labels),
         Series(t("Median"), np.median(values, axis=1), ahead, "dashed", "accent"),
     ]
     ticks = _year_ticks(history.times[recent][0], ahead[-1])

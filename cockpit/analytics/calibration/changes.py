@@ -5,13 +5,19 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import Literal, Self
 
+import numpy as np
+import pandas as pd
 from pydantic import BaseModel
 
+from cockpit.analytics.table import Column, Table
 from cockpit.core.parameters import DEFAULT_SENSITIVITY, Parameters
-from cockpit.core.tables import STANDARD_COLLATERAL, Tables
+from cockpit.core.tables import STANDARD_COLLATERAL, Tables, collateral_named
 from cockpit.errors import name_key
 from cockpit.estimation.estimate import Estimate, SectorFit
 from cockpit.estimation.workouts import WorkoutFit, rule_of_thumb_volatility
+from cockpit.model.correlation import is_valid
+from cockpit.model.portfolio import Floats
+from cockpit.text import t
 
 End = Literal["value", "low", "high"]
 _DECIMALS = 4
@@ -26,8 +32,9 @@ class Change(BaseModel, frozen=True):
     def of_sectors(cls, fit: SectorFit, mapping: Mapping[str, str], end: End, *, correlations: bool) -> Self:
         """Sectors that share an estimate share its factor. A pair that the data do not fix is left alone."""
         index = {sector: fit.sectors.index(name) for sector, name in mapping.items()}
+        matrix = _rounded(fit.correlation)
         pairs = [
-            (first, second, round(float(fit.correlation[i, j]), _DECIMALS))
+            (first, second, float(matrix[i, j]))
             for (first, i), (second, j) in combinations(index.items(), 2)
             if correlations and not math.isnan(fit.pairwise[i, j])
         ]
@@ -83,6 +90,63 @@ def matching(own: Iterable[str], estimated: Iterable[str]) -> dict[str, str]:
     return {name: by_key[name_key(name)] for name in own if name_key(name) in by_key}
 
 
+def matching_collateral(own: Iterable[str], estimated: Iterable[str]) -> dict[str, str]:
+    """As `matching`, and also by the usual other words for a kind of collateral."""
+    own, estimated = list(own), list(estimated)
+    by_word = {found: name for name in estimated if (found := collateral_named(name, own))}
+    return by_word | matching(own, estimated)
+
+
+def change_table(change: Change, mapping: Mapping[str, str], tables: Tables | None) -> Table:
+    """Each new value beside the run's."""
+    columns = [
+        Column("name", t("Sector") if change.sectors else t("Collateral")),
+        Column("source", t("Estimate")),
+    ]
+    rows: list[tuple[object, ...]]
+    if change.sectors:
+        columns += [
+            Column("old", t("Sensitivity in the run"), "number3"),
+            Column("new", t("New sensitivity"), "number3"),
+        ]
+        rows = [
+            (name, mapping[name], tables and tables.sectors[name], new)
+            for name, new in change.sectors.items()
+        ]
+        note = t("The sector correlations stay as they are.")
+        if change.pairs:
+            note = t(
+                "Correlations that change too: {n:count}. Sectors that share an estimate get a correlation "
+                "of 1. A pair that the data do not fix keeps its value.",
+                n=len(change.pairs),
+            )
+    else:
+        columns += [
+            Column("old", t("LGD in the run"), "percent1"),
+            Column("new", t("New LGD"), "percent1"),
+            Column("old_volatility", t("Volatility in the run"), "percent1"),
+            Column("new_volatility", t("New volatility"), "percent1"),
+        ]
+        rows = [
+            (
+                name,
+                mapping.get(name, t("Rule of thumb")),
+                old and old.lgd,
+                lgd,
+                old and old.volatility,
+                volatility,
+            )
+            for name, (lgd, volatility) in change.collateral.items()
+            for old in [tables and tables.collateral[name]]
+        ]
+        note = t(
+            "An LGD is held to 0% to 100%, and a volatility to 50%. Loans with an LGD of their own keep it."
+        )
+    return Table(
+        t("What changes"), columns, pd.DataFrame(rows, columns=[one.key for one in columns]), note=note
+    )
+
+
 def without_volatility(tables: Tables) -> dict[str, float]:
     """The LGD of each collateral type whose volatility is not known."""
     return {name: one.lgd for name, one in tables.collateral.items() if not one.volatility}
@@ -91,6 +155,15 @@ def without_volatility(tables: Tables) -> dict[str, float]:
 def _at(estimate: Estimate, end: End) -> float:
     value = getattr(estimate, end)
     return round(float(estimate.value if math.isnan(value) else value), _DECIMALS)
+
+
+def _rounded(matrix: Floats) -> Floats:
+    """A repaired matrix is singular, so rounding alone could make it invalid again."""
+    rounded = matrix.round(_DECIMALS)
+    if is_valid(rounded):
+        return rounded
+    shrink = len(matrix) * 10.0**-_DECIMALS / 2
+    return ((1 - shrink) * matrix + shrink * np.eye(len(matrix))).round(_DECIMALS)
 
 
 def _merged(old: Mapping, new: Mapping) -> dict:

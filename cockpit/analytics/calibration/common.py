@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from cockpit.analytics.table import Column, Table
-from cockpit.estimation.estimate import Estimate, SectorFit
-from cockpit.text import mark, t
+from cockpit.estimation.estimate import Estimate, SectorFit, first_few
+from cockpit.text import Message, mark, t
 
 METHODS = {
     "likelihood": mark("Maximum likelihood"),
@@ -87,3 +87,17 @@ def pair_table(fit: SectorFit) -> Table:
         "valid": [fit.correlation[i, j] for i, j in pairs],
     }
     return Table(t("Sector correlations, pair by pair"), columns, pd.DataFrame(rows))
+
+
+def vague_pairs(fit: SectorFit) -> list[Message]:
+    """A warning for the correlations whose interval spans more than half of all that are possible."""
+    names = [
+        f"{fit.sectors[i]} / {fit.sectors[j]}"
+        for i, j in combinations(range(len(fit.sectors)), 2)
+        if fit.high[i, j] - fit.low[i, j] > 1
+    ]
+    warning = Message(
+        "The data say little about these correlations, whose intervals are wider than 1: {pairs}.",
+        pairs=first_few(names, 5),
+    )
+    return [warning] if names else []

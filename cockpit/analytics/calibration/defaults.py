@@ -8,11 +8,16 @@ import pandas as pd
 
 from cockpit.analytics.calibration.common import METHODS, estimate_columns, estimate_values, sensitivity_table
 from cockpit.analytics.table import STATUS, Column, Table
+from cockpit.core.tables import AGENCY_SCALE, Tables
+from cockpit.errors import InputError
+from cockpit.estimation.defaults import joint
 from cockpit.estimation.defaults.backtest import Backtest, backtest
 from cockpit.estimation.defaults.fit import DefaultFit, fit_history, fit_summary
 from cockpit.estimation.defaults.history import DefaultHistory
+from cockpit.estimation.estimate import SectorFit
 from cockpit.intake.histories import DefaultsFile
-from cockpit.text import t
+from cockpit.model.moments import default_threshold
+from cockpit.text import Message, t
 
 
 def fit_defaults(file: DefaultsFile) -> DefaultFit:
@@ -70,7 +75,8 @@ def moment_table(file: DefaultsFile, fit: DefaultFit) -> Table:
 
 def backtest_table(file: DefaultsFile, fit: DefaultFit, method: str, in_force: Mapping[str, float]) -> Table:
     """Under the estimates and, for the sectors in `in_force`, under the sensitivities given there."""
-    assert fit.history
+    if fit.history is None:
+        raise InputError(Message("A summary has no years, so there is no backtest."))
     rows = []
     for index, (sector, estimate) in enumerate(
         zip(fit.sectors, fit.methods[method].sensitivities, strict=True)
@@ -109,3 +115,41 @@ def backtest_table(file: DefaultsFile, fit: DefaultFit, method: str, in_force: M
 def _verdict(prefix: str, result: Backtest) -> dict[str, Any]:
     status = "red" if result.chance < 0.01 else "amber" if result.chance < 0.05 else "green"
     return {f"{prefix}above": result.above, f"{prefix}below": result.below, f"{prefix}status": status}
+
+
+def mean_asset_correlation(fit: SectorFit) -> float:
+    return round(float(np.mean([one.value**2 for one in fit.sensitivities])), 3)
+
+
+def rating_pds(file: DefaultsFile, fit: DefaultFit, tables: Tables | None) -> dict[str, float]:
+    """The history's own ratings, or else the run's, or else the agencies' letters. None is in default."""
+    if file.by_rating:
+        return dict(sorted(zip(fit.sectors, fit.pds.tolist(), strict=True), key=lambda rating: rating[1]))
+    letters = {name: chance for name, chance in AGENCY_SCALE.items() if name.isalpha()}
+    own = {name: chance for name, chance in (tables.ratings if tables else {}).items() if chance < 1}
+    return own or {name: chance for name, chance in letters.items() if chance < 1}
+
+
+def rating_table(pds: Mapping[str, float], asset_correlation: float) -> Table:
+    """Every pair of ratings, once."""
+    names, values = np.array(list(pds)), np.array(list(pds.values()))
+    first, second = np.triu_indices(len(pds))
+    pair = values[first], values[second], asset_correlation
+    columns = [
+        Column("first", t("Rating")),
+        Column("pd", "PD", "percent3"),
+        Column("threshold", t("Default threshold"), "number3"),
+        Column("second", t("Other rating")),
+        Column("joint", t("Joint PD"), "percent5"),
+        Column("correlation", t("Default correlation"), "number4"),
+    ]
+    rows = {
+        "first": names[first],
+        "pd": values[first],
+        "threshold": np.where(values > 0, default_threshold(values), np.nan)[first],
+        "second": names[second],
+        "joint": joint.joint_default_probability(*pair),
+        "correlation": joint.default_correlation(*pair),
+    }
+    note = t("At an asset correlation of {value:level}.", value=asset_correlation)
+    return Table(t("Two clients defaulting together, by rating"), columns, pd.DataFrame(rows), note=note)

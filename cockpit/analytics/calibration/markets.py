@@ -1,13 +1,23 @@
-"""The fitted market model, as a table."""
+"""The fitted market model, as tables and as a stress test."""
 
+import numpy as np
 import pandas as pd
 
 from cockpit.analytics.calibration.common import estimate_columns, estimate_values
 from cockpit.analytics.table import Column, Table
-from cockpit.estimation.markets.fit import MarketFit
-from cockpit.text import mark, t
+from cockpit.core.stress import StressTest, years_of
+from cockpit.estimation.markets.fit import MarketFit, MarketHistory
+from cockpit.estimation.markets.model import STEPS_A_YEAR, MarketModel, Outcome, Paths, outcome
+from cockpit.text import mark, show, t
 
 RATE_MODELS = {"vasicek": mark("Vasicek"), "cir": mark("CIR")}
+# The rate's quantile, given the index's outcome.
+RATE_OUTCOMES = {
+    "median": (mark("As expected"), 0.5),
+    "high": (mark("High: 1 in 20"), 0.95),
+    "low": (mark("Low: 1 in 20"), 0.05),
+}
+_QUANTILES = (0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
 _PARAMETERS = {
     "equity_drift": mark("Index: expected return a year"),
     "equity_volatility": mark("Index: volatility a year"),
@@ -29,3 +39,48 @@ def parameter_table(fit: MarketFit) -> Table:
         note += " " + t("In the CIR model the rate's volatility is multiplied by the root of the rate.")
     title = t("Index with a {model} short rate", model=t(RATE_MODELS[fit.model.kind]))
     return Table(title, columns, pd.DataFrame(rows), note=note)
+
+
+def fan_table(history: MarketHistory, paths: Paths, measure: str) -> Table:
+    """The quantiles at each year's end."""
+    ends = slice(STEPS_A_YEAR, None, STEPS_A_YEAR)
+    columns, rows = [Column("years", t("Years ahead"), "count")], {"years": paths.years[ends].round()}
+    series = [
+        ("index", t("Index"), history.latest_index * paths.index, "number"),
+        ("rate", t("Short rate"), paths.rates, "percent"),
+    ]
+    for key, label, values, unit in series:
+        for level in _QUANTILES:
+            columns.append(Column(f"{key}{level}", f"{label} {show(level, 'level')}", unit))
+            rows[f"{key}{level}"] = np.quantile(values[ends], level, axis=1)
+    return Table(t("Quantiles of the paths, {measure}", measure=measure), columns, pd.DataFrame(rows))
+
+
+def stress_test(
+    model: MarketModel, years: float, rate_outcome: str, correlation: float, source: str
+) -> tuple[Outcome, StressTest]:
+    """The index has its worst year in `years`; `correlation` is that of each sector's factor with it."""
+    found = outcome(model, 1 / years, RATE_OUTCOMES[rate_outcome][1])
+    description = t(
+        "The index moves {index:change1} in its worst year in {years:count}, and the short rate "
+        "{rate:change}. Sectors follow with a correlation of {correlation:number}. {model} model on: {source}",
+        index=found.equity_change, years=years, rate=found.rate_change, correlation=correlation,
+        model=t(RATE_MODELS[model.kind]), source=source,
+    )  # fmt: skip
+    test = {
+        "name": t(
+            "Index {index:change0}, rate {rate:change1}", index=found.equity_change, rate=found.rate_change
+        ),
+        "description": description,
+        "all_sectors": round(found.sector_factor(correlation), 4),
+        "funding_shift": round(found.rate_change, 6),
+    }
+    return found, StressTest.from_dict(test)
+
+
+def factor_in_words(factor: float) -> str:
+    return (
+        t("a year as bad as one in {years:number1}", years=years_of(factor))
+        if factor < 0
+        else t("no bad year")
+    )

@@ -6,14 +6,16 @@ from datetime import date
 from typing import Any
 
 from cockpit.analytics.calibration import defaults, markets, shares
-from cockpit.analytics.calibration.common import pair_table
+from cockpit.analytics.calibration.common import pair_table, vague_pairs
+from cockpit.analytics.calibration.workouts import lgd_table
 from cockpit.analytics.table import Table
 from cockpit.errors import InputError
 from cockpit.estimation.estimate import SectorFit
 from cockpit.estimation.markets.fit import fit_markets
 from cockpit.estimation.shares.fit import fit_shares
-from cockpit.intake.histories import Source, read_defaults, read_markets, read_shares
-from cockpit.text import Message
+from cockpit.estimation.workouts import HIGHEST_DISCOUNT_RATE, fit_workouts
+from cockpit.intake.histories import Source, read_defaults, read_markets, read_shares, read_workouts
+from cockpit.text import Message, show
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,9 @@ def defaults_report(source: Source, correlations: Source | None, method: str | N
     if fit.history:
         tables.append(defaults.backtest_table(file, fit, method, {}))
     return Report(
-        tables, _sector_json(result, method), [*fit.warnings, *file.notices, *fit.notices, *result.notices]
+        tables,
+        _sector_json(result, method),
+        [*fit.warnings, *file.notices, *fit.notices, *result.notices, *vague_pairs(result)],
     )
 
 
@@ -73,8 +77,34 @@ def shares_report(
         shares.period_table([fit]),
         *_pairs(result),
     ]
-    notices = [Message(shares.CAUTION), *fit.warnings, *file.notices, *fit.notices, *result.notices]
+    notices = [
+        Message(shares.CAUTION),
+        *fit.warnings,
+        *file.notices,
+        *fit.notices,
+        *result.notices,
+        *vague_pairs(result),
+    ]
     return Report(tables, _sector_json(result, method), notices)
+
+
+def workouts_report(source: Source, discount_rate: float) -> Report:
+    if not 0 <= discount_rate <= HIGHEST_DISCOUNT_RATE:
+        raise InputError(
+            Message("{value} is out of range.", value=show(discount_rate, "level")),
+            Message("Enter {least} to {most}.", least="0%", most=show(HIGHEST_DISCOUNT_RATE, "level")),
+            field="--discount-rate",
+        )
+    file = read_workouts(source)
+    fit = fit_workouts(file.workouts, discount_rate)
+    json = {
+        "collateral": {
+            one.name: {"lgd": one.mean.value, "volatility": one.volatility.value} for one in fit.collateral
+        },
+        "intervals": {one.name: [one.mean.low, one.mean.high] for one in fit.collateral},
+    }
+    rate = Message("The cash flows are discounted at {rate:level}.", rate=discount_rate)
+    return Report([lgd_table(fit)], json, [*fit.warnings, rate, *file.notices, *fit.notices])
 
 
 def markets_report(source: Source, model: str) -> Report:

@@ -12,8 +12,9 @@ import pandas as pd
 from cockpit.analytics.calibration.common import METHODS, estimate_columns, estimate_values, sensitivity_table
 from cockpit.analytics.table import Column, Table
 from cockpit.errors import InputError
-from cockpit.estimation.shares.fit import ShareFit, agreement
+from cockpit.estimation.shares.fit import ShareFit, agreement, is_short
 from cockpit.intake.histories import SharesFile
+from cockpit.intake.histories.defaults import ONE_SECTOR
 from cockpit.text import Message, mark, t
 
 DEFAULT_METHOD = "merton"
@@ -48,6 +49,26 @@ def split_periods(file: SharesFile, splits: Sequence[date]) -> list[Period]:
 def period_label(fit: ShareFit) -> str:
     dates = fit.prices.dates
     return t("{first:date} to {last:date}", first=dates[0].item(), last=dates[-1].item())
+
+
+def short_periods(fits: Sequence[ShareFit]) -> list[Message]:
+    labels = [period_label(fit) for fit in fits if is_short(fit.prices)]
+    return [Message("Too short for more than a rough guide: {periods}.", periods=labels)] if labels else []
+
+
+def unclassified(file: SharesFile) -> list[Message]:
+    is_one_sector = set(file.details.sectors) == {ONE_SECTOR}
+    return [Message("Upload the firms' sectors to get an estimate for each sector.")] if is_one_sector else []
+
+
+def mean_table(fit: ShareFit, method: str) -> Table:
+    columns = [Column(str(index), name, "number3") for index, name in enumerate(fit.sectors)]
+    rows = pd.DataFrame(fit.means[method].matrix, columns=[one.key for one in columns]).assign(
+        sector=fit.sectors
+    )
+    return Table(
+        t("Mean correlation of two firms, by their sectors"), [Column("sector", t("Sector")), *columns], rows
+    )
 
 
 def estimate_table(fit: ShareFit, method: str) -> Table:

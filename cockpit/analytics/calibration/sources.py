@@ -7,6 +7,7 @@ from functools import lru_cache
 from cockpit.analytics.calibration.defaults import fit_defaults
 from cockpit.analytics.calibration.shares import Period
 from cockpit.estimation.defaults.fit import DefaultFit
+from cockpit.estimation.markets.fit import MarketFit, fit_markets
 from cockpit.estimation.shares.fit import ShareFit, fit_shares
 from cockpit.intake import histories
 from cockpit.intake.histories import DefaultsFile, MarketsFile, SharesFile, Source, WorkoutsFile
@@ -62,3 +63,8 @@ def workouts(store: Store, cash_flows: str) -> WorkoutsFile:
 def markets(store: Store, series: str) -> MarketsFile:
     with _opened(store, [series], ["markets"]) as sources:
         return histories.read_markets(*sources)
+
+
+@lru_cache(maxsize=4)
+def market_fit(file: MarketsFile, kind: str) -> MarketFit:
+    return fit_markets(file.history, kind)

@@ -1,10 +1,11 @@
 """What estimated parameters would do to a run's figures, at the estimates and at their intervals' ends."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, get_args
 
 import pandas as pd
 
-from cockpit.analytics.calibration.changes import Change
+from cockpit.analytics.calibration.changes import Change, End
 from cockpit.analytics.studies import Json, Study
 from cockpit.analytics.table import Column, Table, column
 from cockpit.analytics.view import RunView
@@ -31,8 +32,13 @@ def _figures(results: Results) -> dict[str, Any]:
     }
 
 
+def impact_request(change: Callable[[End], Change]) -> Json:
+    """A Change for "value" and, where there are intervals, for "low" and "high"."""
+    request = {end: change(end).model_dump(mode="json") for end in get_args(End)}
+    return request if request["low"] != request["high"] else {"value": request["value"]}
+
+
 def impact(view: RunView, request: Json, progress: Progress) -> Json:
-    """`request` holds a Change for "value" and, where there are intervals, for "low" and "high"."""
     cases, notices = {"run": _figures(view.results)}, []
     for number, (case, change) in enumerate(request.items()):
         parameters = Change.model_validate(change).applied_to(view.parameters)

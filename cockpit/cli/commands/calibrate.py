@@ -46,6 +46,9 @@ def _configure(parser: ArgumentParser) -> None:
     shares.add_argument("--from", dest="first", metavar="DATE", help="use the returns from this date")
     shares.add_argument("--before", metavar="DATE", help="use the returns before this date")
 
+    workouts = kind("workouts", "LGDs from workouts", "a row for each cash flow of a defaulted loan")
+    workouts.add_argument("--discount-rate", default="5%", metavar="RATE", help="as 0.05 or 5%%, the default")
+
     markets = kind("markets", "an equity index and a short rate, fitted together", "date, index and rate")
     markets.add_argument("--model", choices=["vasicek", "cir"], default="vasicek", help="for the short rate")
 
@@ -53,7 +56,7 @@ def _configure(parser: ArgumentParser) -> None:
 def _run(options: Namespace) -> None:
     from cockpit.analytics.calibration import reports
     from cockpit.intake.histories import Source
-    from cockpit.intake.typed import parse_date
+    from cockpit.intake.typed import parse_date, parse_number
 
     source = Source(options.file)
     if options.kind == "defaults":
@@ -65,6 +68,9 @@ def _run(options: Namespace) -> None:
         before = parse_date(options.before, field="--before") if options.before else None
         firms = options.firms and Source(options.firms)
         report = reports.shares_report(source, firms, options.by, options.method, first, before)
+    elif options.kind == "workouts":
+        rate = parse_number(options.discount_rate, field="--discount-rate", small=True)
+        report = reports.workouts_report(source, rate)
     else:
         report = reports.markets_report(source, options.model)
     print_notices(report.notices)

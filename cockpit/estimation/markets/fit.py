@@ -38,6 +38,10 @@ class MarketHistory:
     rates: Floats
     step: float
 
+    @property
+    def latest_index(self) -> float:
+        return float(self.index[~np.isnan(self.index)][-1])
+
 
 @dataclass(frozen=True, eq=False)
 class MarketFit:

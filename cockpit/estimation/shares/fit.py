@@ -122,6 +122,11 @@ def fit_shares(
     )
 
 
+def is_short(prices: Prices) -> bool:
+    returns = len(prices.dates) - 1
+    return returns < ENOUGH_RETURNS or returns * prices.step < ENOUGH_YEARS - 0.05
+
+
 def agreement(first: Sequence[str], second: Sequence[str]) -> float:
     """The adjusted Rand index of two classifications: 1 if they group firms alike, about 0 if unrelated."""
 
@@ -172,7 +177,7 @@ def _thin_data(
     prices: Prices, returns: Floats, sectors: Sequence[str], sector: Indices, methods: dict[str, SectorFit]
 ) -> list[Message]:
     warnings = []
-    if len(returns) < ENOUGH_RETURNS or len(returns) * prices.step < ENOUGH_YEARS - 0.05:
+    if is_short(prices):
         warnings.append(
             Message(
                 "Only {n:count} returns over {years:number1} years. Correlations change with the state of "

@@ -16,7 +16,7 @@ _RATE_WORDS = re.compile("rate|zins|bill|yield|ibor|saron|sofr|estr|eonia|sonia"
 _INDEX_WORDS = re.compile("index|equity|aktie|close|kurs|price|sp500|dax|smi|stoxx|msci|ftse")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MarketsFile:
     history: MarketHistory
     notices: tuple[Message, ...]

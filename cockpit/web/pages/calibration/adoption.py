@@ -1,0 +1,200 @@
+"""From estimates to the book: which name takes which estimate, the effect on VaR, and draft parameters."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dash import Input, Output, State, dcc, html, no_update
+
+from cockpit.analytics.calibration.changes import Change, End, change_table, matching
+from cockpit.analytics.studies.calibration import STUDY, impact_request, impact_table
+from cockpit.analytics.table import Table
+from cockpit.analytics.working_parameters import differing_tables, save_working_copy, working_copy
+from cockpit.charts import Chart
+from cockpit.core.tables import Tables
+from cockpit.errors import InputError
+from cockpit.estimation.estimate import SectorFit
+from cockpit.text import Message, t
+from cockpit.web import components as ui
+from cockpit.web.pages.calibration import form
+from cockpit.web.pages.calibration.page import PAGE, Builders, PartTables, Query, choice
+from cockpit.web.visit import Visit
+
+_KEEP, _AS_OTHERS = "(keep)", "(others)"
+
+
+@dataclass(frozen=True)
+class Names:
+    """The book's names and the estimates'. The user's choices stand in the query under `part`."""
+
+    part: str
+    own: Sequence[str]
+    estimated: Sequence[str]
+    alike: Mapping[str, str]
+
+    def mapping(self, query: Query) -> dict[str, str]:
+        others = choice(query, f"{self.part}-others", (_KEEP, *self.estimated))
+        chosen = {
+            name: choice(query, self._key(name), (self._default(name), _KEEP, _AS_OTHERS, *self.estimated))
+            for name in self.own
+        }
+        resolved = {name: others if source == _AS_OTHERS else source for name, source in chosen.items()}
+        return {name: source for name, source in resolved.items() if source != _KEEP}
+
+    def fields(self, visit: Visit) -> list[Any]:
+        sources = {_KEEP: t("Keep the value")} | {name: name for name in self.estimated}
+        options = {_AS_OTHERS: t("As all others")} | sources
+        return [
+            form.select_field(visit, f"{self.part}-others", t("All others take"), sources, _KEEP),
+            *(
+                form.select_field(visit, self._key(name), name, options, self._default(name))
+                for name in self.own
+            ),
+        ]
+
+    def _key(self, name: str) -> str:
+        return f"{self.part}:{name}"
+
+    def _default(self, name: str) -> str:
+        return self.alike.get(name, _AS_OTHERS)
+
+
+@dataclass(frozen=True)
+class Adoption:
+    visit: Visit
+    query: Query
+    names: Names
+    change: Callable[[End], Change]
+    option: Callable[[], Any]  # a further field for the form
+    is_sample: bool
+
+    @property
+    def request(self) -> dict[str, Any]:
+        return impact_request(self.change)
+
+    @property
+    def end(self) -> End:
+        return "high" if self.query.get("end") == "high" and "high" in self.request else "value"
+
+    def builders(self) -> Builders:
+        mapping = self.names.mapping(self.query)
+        return {
+            "impact": self._impact,
+            "changes": lambda: change_table(self.change(self.end), mapping, tables_in_force(self.visit)),
+        }
+
+    def _impact(self) -> Table:
+        view = self.visit.view
+        if (result := self.visit.store.studies.get(view.run.id, STUDY.kind, self.request)) is None:
+            raise InputError(Message("This table is no longer there."), Message("Reload the page."))
+        return impact_table(view, result)
+
+    def show(self, chart: Chart, tables: PartTables) -> Iterator[Any]:
+        """The estimates' chart beside their effect, and below them the assignment."""
+        visit, change = self.visit, self.change(self.end)
+        effect = ui.card(t("What it would do to VaR"), *self._effect(tables))
+        yield ui.columns(ui.chart_card(visit, chart), [effect, self._draft(change)] if change else effect)
+        fields = ui.form_grid(*self.names.fields(visit), self.option(), columns=4)
+        yield ui.fold(
+            t("Assign the estimates to the book, and see what changes"),
+            ui.card("", fields, ui.row(form.apply_button("names"))),
+            tables.card(visit, "changes") if change else None,
+            open=not change,
+        )
+
+    def _effect(self, tables: PartTables) -> list[Any]:
+        visit, count = self.visit, len(self.names.mapping(self.query))
+        if visit.summary is None:
+            return [html.P(t("Load a book to see the effect on its VaR."))]
+        if not self.change("value"):
+            return [ui.notice(t("The book has none of these names. Assign the estimates below."))]
+
+        def render(result: dict[str, Any]) -> html.Div:
+            notices = ui.notices([Message.from_json(notice) for notice in result["notices"]])
+            shown = [tables.show(visit, "impact"), ui.row(tables.download(visit, "impact")), notices]
+            return html.Div(shown, className="stack")
+
+        taken = t(
+            "{n:count} of the book's {all:count} take an estimate. The others keep their values.",
+            n=count,
+            all=len(self.names.own),
+        )
+        return [
+            html.P(taken, className="help") if count < len(self.names.own) else None,
+            ui.study(visit, STUDY.kind, self.request, render, t("Compute the effect")),
+        ]
+
+    def _draft(self, change: Change) -> html.Section:
+        visit, cautions = self.visit, []
+        if self.is_sample:
+            cautions.append(t("These estimates come from made-up data. Do not publish a run with them."))
+        if 0 in change.sectors.values():
+            cautions.append(t("A sensitivity of zero understates the risk. Consider the upper ends."))
+        shown = visit.view.parameters if visit.summary else None
+        if shown and differing_tables(shown, working_copy(visit.store, shown).parameters):
+            cautions.append(t("The working copy has changes that this run lacks, so its VaR will differ."))
+        ends = {"value": t("Estimates"), "high": t("Upper ends")}
+        return ui.card(
+            t("Draft parameters"),
+            ui.row(
+                ui.button(t("Save as draft parameters"), "calibration-save", icon="check2"),
+                ui.filter_segments("end", t("Take"), ends, self.end) if "high" in self.request else None,
+            ),
+            *(html.P(text, className="help") for text in cautions),
+            html.Div(id="calibration-saved", role="status"),
+            dcc.Store("calibration-change", data=change.model_dump()),
+        )
+
+
+def tables_in_force(visit: Visit) -> Tables | None:
+    return visit.view.tables if visit.summary else None
+
+
+def sensitivities_in_force(visit: Visit, names: Sequence[str]) -> dict[str, float]:
+    """The run's sensitivity for each of these names that it has."""
+    sectors = visit.view.tables.sectors if visit.summary else {}
+    return {name: sectors[own] for name, own in matching(names, sectors).items()}
+
+
+def sector_adoption(
+    visit: Visit, query: Query, part: str, fit: SectorFit, *, is_sample: bool, by_rating: bool = False
+) -> Adoption:
+    """Ratings are no sectors, and one sector has no correlations: by default both give sensitivities only."""
+    tables = tables_in_force(visit)
+    own = list(tables.sectors) if tables else [] if by_rating else list(fit.sectors)
+    names = Names(part, own, fit.sectors, {} if by_rating else matching(own, fit.sectors))
+    options = {"take": t("Take them over too"), "keep": t("Keep the book's")}
+    default = "keep" if by_rating or len(fit.sectors) == 1 else "take"
+    correlations = choice(query, f"{part}-pairs", (default, *options)) == "take"
+    mapping = names.mapping(query)
+    return Adoption(
+        visit,
+        query,
+        names,
+        lambda end: Change.of_sectors(fit, mapping, end, correlations=correlations),
+        lambda: form.select_field(visit, f"{part}-pairs", t("Sector correlations"), options, default),
+        is_sample,
+    )
+
+
+def correlation_cards(visit: Visit, fit: SectorFit, chart: Chart, tables: PartTables) -> Iterator[Any]:
+    if len(fit.sectors) > 1:
+        help = " ".join(map(str, fit.notices))
+        yield ui.chart_card(visit, chart, help=help, actions=[tables.download(visit, "pairs")])
+        yield ui.fold(t("Each correlation with its interval"), tables.card(visit, "pairs"))
+
+
+@PAGE.callback(
+    Output("calibration-saved", "children"),
+    Input("calibration-save", "n_clicks"),
+    State("calibration-change", "data"),
+    prevent_initial_call=True,
+)
+def save(visit: Visit, clicks: int | None, change: dict[str, Any]) -> Any:
+    if not clicks:
+        return no_update
+    copy = working_copy(visit.store, visit.view.parameters if visit.summary else None)
+    parameters = Change.model_validate(change).applied_to(copy.parameters)
+    save_working_copy(visit.store, parameters, copy.version, visit.user.name)
+    link = dcc.Link(t("Review and compute them"), href=visit.link("/parameters"))
+    return ui.notice(t("Saved in the working copy. No run has changed."), " ", link, kind="success")

@@ -1,0 +1,94 @@
+"""Which files a part reads: the user's uploads or, until there are any, the synthetic samples."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import flask
+from dash import ALL, Input, State, ctx, html
+
+from cockpit.analytics.calibration.sources import SAMPLES
+from cockpit.errors import InputError
+from cockpit.text import t
+from cockpit.web import components as ui
+from cockpit.web.pages.calibration.page import PAGE, QUERY, Query, address
+from cockpit.web.visit import Visit
+
+_MEGABYTES = 100
+
+
+def source_card(
+    visit: Visit,
+    uploads: Mapping[str, str],
+    samples: Sequence[str],
+    layouts: Sequence[str],
+    takes_second: Callable[[], bool] = lambda: True,
+) -> html.Section:
+    """`uploads` maps the query's names to their buttons' labels; the first is the main file."""
+    main, *further = uploads
+    if visit.query.get(main):
+        shown = [_file(visit, name) for name in uploads if visit.query.get(name)]
+        back = address(visit, visit.query, dict.fromkeys(uploads))
+        offered = list(uploads) if _holds(takes_second) else [main]
+        buttons = [
+            *(_upload(name, uploads[name]) for name in offered),
+            ui.link_button(t("Show the sample"), back),
+        ]
+        shown += [
+            html.A(
+                t("Remove the second file"),
+                href=address(visit, visit.query, {name: None}),
+                className="in-app",
+            )
+            for name in further
+            if visit.query.get(name)
+        ]
+    else:
+        shown = [html.Span(t("Synthetic sample"), className="tag draft"), t("Made-up data, to try the page.")]
+        buttons = [_upload(main, uploads[main], primary=True)]
+    examples = [
+        html.A(
+            [ui.icon("download"), SAMPLES[name].name],
+            href=f"/calibration-samples/{name}",
+            className="download",
+        )
+        for name in samples
+    ]
+    return ui.card(
+        "",
+        html.Div([ui.row(*shown), ui.row(*buttons)], className="calibration-source"),
+        ui.fold(t("What the file must hold"), ui.sentences(layouts), ui.row(*examples)),
+    )
+
+
+def _holds(test: Callable[[], bool]) -> bool:
+    try:
+        return test()
+    except InputError:
+        return False
+
+
+def _upload(name: str, label: str, primary: bool = False) -> html.Div:
+    return ui.upload({"calibration-file": name}, label, primary=primary, megabytes=_MEGABYTES)
+
+
+def _file(visit: Visit, name: str) -> html.Strong | None:
+    try:
+        return html.Strong([ui.icon("file-earmark-text"), " ", visit.store.files.get(visit.query[name]).name])
+    except InputError:
+        return None  # reading it says so, below the card
+
+
+@PAGE.callback(Input({"calibration-file": ALL}, "data"), State(QUERY, "data"), prevent_initial_call=True)
+def uploaded(visit: Visit, _files: Any, query: Query) -> None:
+    files = {
+        one["id"]["calibration-file"]: one["value"]["id"] for one in ctx.inputs_list[0] if one.get("value")
+    }
+    if files:
+        ui.go_to(address(visit, query, files))
+
+
+@PAGE.route("/calibration-samples/<name>")
+def sample(visit: Visit, name: str) -> flask.Response:
+    if name not in SAMPLES:
+        flask.abort(404)
+    return flask.send_file(SAMPLES[name], as_attachment=True)

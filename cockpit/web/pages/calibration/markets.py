@@ -1,0 +1,141 @@
+"""An equity index and a short rate: the fit, its fans, and an outcome to save as a stress test."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from dash import Input, Output, State, dcc, html, no_update
+
+from cockpit.analytics.calibration import markets, sources
+from cockpit.analytics.stress.saved import save_test
+from cockpit.charts import calibration as charts
+from cockpit.core.stress import StressTest
+from cockpit.estimation.markets.model import Paths, simulate_paths
+from cockpit.text import mark, show, t
+from cockpit.web import components as ui
+from cockpit.web.pages.calibration import form
+from cockpit.web.pages.calibration.files import source_card
+from cockpit.web.pages.calibration.page import PAGE, Builders, PartTables, Query, choice, warnings
+from cockpit.web.visit import Visit
+
+_HORIZONS = ("5", "1", "10")
+_RARITY = form.Number("years", mark("Index: the worst year in"), 25, 2, 10_000, "count")
+_CORRELATION = form.Number("link", mark("Correlation with the sectors"), 0.6, -1, 1, "number")
+_PRICE_OF_RISK = form.Number("risk-price", mark("Price of the rate's risk"), 0, -5, 5, "number")
+
+
+class _Case:
+    def __init__(self, visit: Visit, query: Query) -> None:
+        self.query, self.file = query, sources.markets(visit.store, query.get("markets", ""))
+        self.fit = sources.market_fit(self.file, choice(query, "model", markets.RATE_MODELS))
+        self.years = int(choice(query, "horizon", _HORIZONS))
+
+    def paths(self, *, neutral: bool) -> Paths:
+        price_of_risk = _PRICE_OF_RISK.value(self.query) if neutral else None
+        return simulate_paths(self.fit.model, self.years, price_of_risk=price_of_risk)
+
+    def builders(self) -> Builders:
+        history = self.file.history
+        return {
+            "parameters": lambda: markets.parameter_table(self.fit),
+            "real": lambda: markets.fan_table(history, self.paths(neutral=False), t("real world")),
+            "neutral": lambda: markets.fan_table(history, self.paths(neutral=True), t("risk-neutral")),
+        }
+
+
+_TABLES = PartTables("markets", lambda visit, query: _Case(visit, query).builders())
+
+
+def layout(visit: Visit) -> Iterator[Any]:
+    layouts = [
+        t("A date (or year and quarter), the level of an equity index, and a short rate, at even steps."),
+        t("Name the columns index and rate. Put % into the rate's heading if it is in percent."),
+    ]
+    yield source_card(visit, {"markets": t("Upload market series")}, ["markets"], layouts)
+    models = {key: t(label) for key, label in markets.RATE_MODELS.items()}
+    horizons = {years: years for years in sorted(_HORIZONS, key=int)}
+    yield ui.row(
+        ui.filter_segments("model", t("Short rate"), models, visit.choice("model", models)),
+        ui.filter_segments("horizon", t("Years ahead"), horizons, visit.choice("horizon", _HORIZONS)),
+    )
+    case = _Case(visit, visit.query)
+    yield warnings(case.fit.warnings)
+    yield _fans(visit, case, "real", t("real world"))
+    levels = {key: t(label) for key, (label, _) in markets.RATE_OUTCOMES.items()}
+    fields = [
+        form.number_field(visit, _RARITY),
+        form.select_field(visit, "rate-outcome", t("The rate in such a year"), levels, next(iter(levels))),
+        form.number_field(visit, _CORRELATION),
+    ]
+    help = t(
+        "Each sector's factor is fixed at the index's shock times this correlation, which is your assumption "
+        "and not an estimate. The rate's change is added to the funding cost."
+    )
+    outcome = form.guarded(lambda: _outcome(visit, case))
+    yield ui.card(
+        t("Next year's outcome as a stress test"), form.line("outcome", *fields), *outcome, help=help
+    )
+    yield ui.columns(
+        _TABLES.card(visit, "parameters"), ui.chart_card(visit, charts.market_shocks(case.fit), height=240)
+    )
+    yield ui.card(
+        t("Risk-neutral paths"),
+        form.line("neutral", form.number_field(visit, _PRICE_OF_RISK)),
+        help=t(
+            "For valuation, not for forecasts: the index earns the short rate. A history does not tell the "
+            "price of the rate's risk; below 0 it raises future rates."
+        ),
+    )
+    yield from form.guarded(lambda: [_fans(visit, case, "neutral", t("risk-neutral"))])
+    yield ui.notices([*case.file.notices, *case.fit.notices])
+
+
+def _fans(visit: Visit, case: _Case, which: str, measure: str) -> html.Div:
+    fans = charts.fans(case.file.history, case.paths(neutral=which == "neutral"), measure)
+    return ui.columns(*(ui.chart_card(visit, fan, actions=[_TABLES.download(visit, which)]) for fan in fans))
+
+
+def _outcome(visit: Visit, case: _Case) -> list[Any]:
+    query = visit.query
+    found, test = markets.stress_test(
+        case.fit.model,
+        _RARITY.value(query),
+        choice(query, "rate-outcome", markets.RATE_OUTCOMES),
+        _CORRELATION.value(query),
+        source=visit.store.files.get(query["markets"]).name
+        if query.get("markets")
+        else t("Synthetic sample"),
+    )
+    figures = ui.kpis(
+        ui.kpi(t("Index"), show(found.equity_change, "change1"), t("{value:signed} standard deviations", value=found.equity_shock)),
+        ui.kpi(t("Every sector's factor"), show(test.all_sectors, "signed"), markets.factor_in_words(test.all_sectors or 0)),
+        ui.kpi(t("Funding rate"), show(test.funding_shift, "change"), t("in percentage points")),
+    )  # fmt: skip
+    save = [
+        ui.text_field(t("Name"), "calibration-test-name", test.name),
+        ui.button(t("Save, and see the effect on VaR"), "calibration-save-test", primary=True),
+    ]
+    return [
+        figures,
+        html.Div(save, className="calibration-form named"),
+        html.Div(id="calibration-test-fault", role="alert"),
+        dcc.Store("calibration-test", data=test.to_dict()),
+    ]
+
+
+@PAGE.callback(
+    Output("calibration-test-fault", "children"),
+    Input("calibration-save-test", "n_clicks"),
+    State("calibration-test-name", "value"),
+    State("calibration-test", "data"),
+    prevent_initial_call=True,
+)
+def save(visit: Visit, clicks: int | None, name: str, test: dict[str, Any]) -> Any:
+    if not clicks:
+        return no_update
+
+    def saved() -> list[Any]:
+        key = save_test(visit.store, StressTest.from_dict(test | {"name": name}), visit.user.name)
+        ui.go_to(visit.link("/stress", test=key))
+        return []
+
+    return form.guarded(saved)

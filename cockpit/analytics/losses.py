@@ -15,8 +15,7 @@ from cockpit.model.portfolio import Floats
 from cockpit.text import mark, t
 
 # An estimate is shown with about as many digits as it has. Downloads keep them all.
-ESTIMATE, ERROR = "short4", "short2"
-_GRID_STEPS_IN_BIN = 2
+ESTIMATE = "short4"
 _WHAT_IT_DOES = {
     "simulation": mark("Draws sector factors, defaults and LGDs. It holds for any book."),
     "semi-analytic": mark("Draws the sector factors only, and scales the loss up for single names."),
@@ -34,8 +33,8 @@ def confidences(view: RunView) -> list[float]:
 
 def histogram(view: RunView) -> tuple[Floats, Floats]:
     """The edges of equal bins, and the probability of each. The first bin holds the loss of 0 as well."""
-    edges = np.array(view.results.loss_grid[::_GRID_STEPS_IN_BIN])
-    exceedance = np.array(view.results.methods[0].exceedance[::_GRID_STEPS_IN_BIN])
+    edges = np.array(view.results.loss_grid)
+    exceedance = np.array(view.results.methods[0].exceedance)
     exceedance[0] = 1.0
     return edges, np.maximum(-np.diff(exceedance), 0)
 
@@ -70,13 +69,20 @@ def precision(view: RunView) -> str:
     )
 
 
+def error_column(key: str) -> Column:
+    return Column(key, t("± standard error"), "percent2", t("As a share of the figure to its left."))
+
+
+def with_relative_errors(rows: pd.DataFrame) -> pd.DataFrame:
+    shares = {f"{key}_error": rows[f"{key}_error"] / rows[key].abs().replace(0, np.nan) for key in ("var", "es")}
+    return rows.assign(**shares)
+
+
 def confidence_table(view: RunView) -> Table:
     table = summary.levels_table(view)
-    columns = [
-        replace(each, unit=ERROR if each.key.endswith("_error") else ESTIMATE) if each.is_amount else each
-        for each in table.columns
-    ]
-    return replace(table, columns=columns, note=precision(view))
+    amounts = (replace(each, unit=ESTIMATE) if each.is_amount else each for each in table.columns)
+    columns = [error_column(each.key) if each.key.endswith("_error") else each for each in amounts]
+    return replace(table, columns=columns, rows=with_relative_errors(table.rows), note=precision(view))
 
 
 def _level(method: MethodResult, confidence: float) -> Level:

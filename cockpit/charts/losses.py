@@ -44,7 +44,7 @@ def tail_chart(view: RunView, all_methods: bool = True) -> Lines:
             t("{method} (book too lumpy)", method=name) if method.warning else name,
             np.where(np.array(method.exceedance) > 0, method.exceedance, lowest / 10),
             results.loss_grid,
-            style="dashed" if method.warning else "line",
+            style="dashed" if method.warning else "area" if method is results.methods[0] else "line",
         )
         for method in results.methods[: None if all_methods else 1]
         for name in [t(METHODS[method.method])]

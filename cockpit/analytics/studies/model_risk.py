@@ -1,11 +1,12 @@
 """The same book under other copulas and LGD models: how much of the tail is a choice of model."""
 
+import math
 from dataclasses import asdict, replace
 from itertools import product
 
 import pandas as pd
 
-from cockpit.analytics.losses import ERROR, ESTIMATE, against
+from cockpit.analytics.losses import ESTIMATE, against, error_column, with_relative_errors
 from cockpit.analytics.studies import Json, Study
 from cockpit.analytics.table import Column, Table, column
 from cockpit.analytics.view import RunView
@@ -57,9 +58,7 @@ def _simulated(view: RunView, settings: Settings, progress: Progress, done: int,
 
 
 def copula_name(dof: float | None) -> str:
-    if dof is None:
-        return t("Gaussian copula")
-    return t("t-copula, {dof} degrees of freedom", dof=f"{dof:g}")
+    return t("Gaussian") if dof is None else f"Student t({dof:g})"
 
 
 def model_risk_table(view: RunView, result: Json) -> Table:
@@ -69,28 +68,28 @@ def model_risk_table(view: RunView, result: Json) -> Table:
         model
         | {
             "copula": copula_name(model["dof"]),
-            "lgd": t("{name} (the run's)", name=name) if model["own"] else name,
+            "lgd": t("{name} (this run)", name=name) if model["own"] else name,
             "capital": model["var"] - model["expected_loss"],
-            "against": None if model["own"] else against(model["var"], own["var"]),
+            "against": math.nan if model["own"] else against(model["var"], own["var"]),
         }
         for model in models
         for name in [t(LGD_MODELS[model["lgd_model"]])]
     ]
-    error = t("± standard error")
     columns = [
         Column("copula", t("Copula")),
         Column("lgd", t("LGD model")),
         column("expected_loss", unit=ESTIMATE),
         column("var", unit=ESTIMATE),
-        Column("var_error", error, ERROR),
+        error_column("var_error"),
         Column("against", t("VaR against the run's model"), "change1"),
         column("es", unit=ESTIMATE),
-        Column("es_error", error, ERROR),
+        error_column("es_error"),
         column("capital", unit=ESTIMATE),
     ]
     notices = (str(Message.from_json(notice)) for model in models for notice in model["notices"])
     title = t("Model risk at {level:level}", level=own["confidence"])
-    return Table(title, columns, pd.DataFrame(rows), view.currency, note=" ".join(dict.fromkeys(notices)))
+    note = " ".join(dict.fromkeys(notices))
+    return Table(title, columns, with_relative_errors(pd.DataFrame(rows)), view.currency, note=note)
 
 
 def model_risk_finding(view: RunView, result: Json) -> str:

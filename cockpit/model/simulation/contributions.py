@@ -25,6 +25,7 @@ from cockpit.model.simulation.scenarios import Scenarios, Tail
 # Sums over scenarios of weight·p(x) times: 1, x, x², scale, x·scale; then p(x), or a tracked client's loss.
 _SUMS = 6
 _STEPS = 40  # of the grid of losses on default, each √2 times the one before
+_ATOM_SLICES = 32
 
 
 class _Near(NamedTuple):
@@ -98,9 +99,7 @@ def _small(
     if not size.any():
         return
     grid = np.append(0, size.max() * 2 ** (np.arange(2 - _STEPS, 1) / 2))
-    ends = np.array(
-        [tail.above] + [max(scenarios.count_above(tail.var - loss), tail.reached) for loss in grid[1:]]
-    )
+    ends = np.append(tail.above, _lifted(scenarios, tail, grid[1:], size[size > 0].min()))
     chosen = scenarios.order[: ends[-1]]
     near = _Near(scenarios.weight[chosen], scenarios.scale[chosen], ends, tail.reached, tail.atom_share, grid)
     granules = np.where(size > 0, portfolio.granules, 0.0)
@@ -111,6 +110,18 @@ def _small(
         _small_sums(cells, lgd, granules, begin, end, near, x, np.empty_like(x), table, sums, density)
 
     list(mapped(one_sector, np.unique(cells.sector)))
+
+
+def _lifted(scenarios: Scenarios, tail: Tail, added: Floats, smallest: float) -> Indices:
+    """How many scenarios are in the tail after adding each loss.
+
+    Where all losses are multiples of one step, a default can lift a scenario exactly onto VaR, of which only
+    a share is in the tail. Spreading each atom over its step keeps that share, between grid points too.
+    """
+    beyond = scenarios.loss[scenarios.order[tail.above - 1]] - tail.var if tail.above else 0.0
+    spread = min(beyond, smallest) * ((np.arange(_ATOM_SLICES) + 0.5) / _ATOM_SLICES - tail.atom_share)
+    counts = scenarios.count_above(tail.var - added[:, None] + spread).mean(axis=1)
+    return np.maximum(np.round(counts).astype(np.int64), tail.reached)
 
 
 @kernel

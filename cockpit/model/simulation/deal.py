@@ -13,12 +13,13 @@ import numpy as np
 
 from cockpit.model.portfolio import Floats, Portfolio
 from cockpit.model.simulation.compiled import inlined, kernel
+from cockpit.model.simulation.default_mode import split
 from cockpit.model.simulation.lgd import Lgd, add_client_losses, lgd_of, loan_loss
 from cockpit.model.simulation.normal import conditional_pds
 from cockpit.model.simulation.scenarios import Scenarios, probabilities
 from cockpit.model.simulation.settings import Settings
 
-_MOST_SCENARIOS = 2**16  # of a run with importance sampling; its first ones are a run of their own
+_MOST_SCENARIOS = 2**18  # of a run with importance sampling; its first ones are a run of their own
 _BINS = 2048
 # The change in VaR is a mean over tail probabilities this close, relatively, to the run's. A small deal
 # lifts few scenarios past VaR, and needs the wide window. A large one may make VaR jump: it gets the narrow.
@@ -76,21 +77,21 @@ class DealEffect:
     def of(
         self, *, sector: int, pd: float, exposure: float, lgd: float,
         lgd_volatility: float = 0.0, lgd_sensitivity: float = 0.0, client: int | None = None,
+        instead_of: int | None = None,
     ) -> Effect:  # fmt: skip
         """With `client`, the deal is a further loan, and `sector` and `pd` hold for all the client's loans.
 
-        A pool's index counts as a new client.
+        `instead_of` is the index of one of that client's loans. It is then left out of the book on both
+        sides, so that the deal takes its place. A pool counts as a new client, and is not left out.
         """
         book, rest = self._portfolio, 1 - self._settings.confidence
         if client is not None and book.granules[client] > 1:
             client = None
         if exposure == 0 and (client is None or (pd == book.pd[client] and sector == book.sector[client])):
             return Effect(0.0, 0.0)
-        terms = np.array([[exposure], [lgd], [lgd_volatility], [lgd_sensitivity], [pd], [1.0]], float)
-        only = np.zeros(1, np.int64)
-        alone = Portfolio(only, *terms[:4], only, terms[4], terms[5], book.sensitivity[[sector]], np.eye(1))
-        deal = lgd_of(alone, self._settings)
-        before = self._stranger if client is None else self._known(int(client))
+        terms = np.array([[exposure], [lgd], [lgd_volatility], [lgd_sensitivity]], float)
+        deal = self._one_client(sector, pd, terms)
+        before = self._stranger if client is None else self._known(int(client), instead_of)
         reach = before.reach + exposure * (max(lgd, 1) + 8 * lgd_volatility)
 
         quantile = self._scenarios.loss_exceeded_with
@@ -103,7 +104,7 @@ class DealEffect:
         for margin in (1e-9 * (abs(high) + reach), before.reach + reach):
             bins = np.zeros((2, _BINS + 2, 2))
             start, width = low - margin, (high - low + 2 * margin) / _BINS or 1.0
-            count = self._scenarios.count_above(start - reach)
+            count = int(self._scenarios.count_above(start - reach))
             x, after = self._factor(int(sector)), np.empty(count, np.float32)
             conditional_pds(deal.threshold[0], deal.loading[0], x, self._record.scale, after)
             _split(self._record, before, deal, x, after, start, width, bins)
@@ -112,18 +113,44 @@ class DealEffect:
         change = _tail_integrals(bins[1], tails) - _tail_integrals(bins[0], tails)
         return Effect(es=float(change[1] / rest), var=float((change[2] - change[0]) / (tails[2] - tails[0])))
 
-    def _existing_client(self, client: int) -> _Client:
+    def _existing_client(self, client: int, left_out: int | None) -> _Client:
         scenarios, lgd, order = self._scenarios, self._lgd, self._scenarios.order
-        x, cost = np.array(scenarios.factors[self._portfolio.sector[client]]), np.zeros(scenarios.count)
-        add_client_losses(lgd, client, 0, np.arange(scenarios.count), x, scenarios.scale, cost)
+        x = np.array(scenarios.factors[self._portfolio.sector[client]])
+
+        def cost_of(loans: Lgd, owner: int) -> Floats:
+            cost = np.zeros(scenarios.count)
+            add_client_losses(loans, owner, 0, np.arange(scenarios.count), x, scenarios.scale, cost)
+            return cost[order]
+
+        whole = cost_of(lgd, client)
+        cost = whole if left_out is None else cost_of(self._other_loans(client, left_out), 0)
         pd = np.empty(scenarios.count, np.float32)
         conditional_pds(lgd.threshold[client], lgd.loading[client], x[order], self._record.scale, pd)
         # A small client's defaults are not recorded. Its mean loss stands in for them.
         defaulted = pd
         if client in self._rank:
             defaulted = np.unpackbits(scenarios.details["defaults"][self._rank[client]], count=len(pd))[order]
-        cost = cost[order]
-        return _Client(self._record.loss - defaulted * cost, pd, cost, float(np.abs(cost).max()))
+        reach = max(np.abs(cost).max(), np.abs(whole).max())
+        return _Client(self._record.loss - defaulted * whole, pd, cost, float(reach))
+
+    def _other_loans(self, client: int, left_out: int) -> Lgd:
+        book, loans = self._portfolio, np.arange(*self._lgd.first_loan[client : client + 2])
+        if left_out not in loans:
+            raise ValueError(f"Loan {left_out} is not one of client {client}")
+        terms = book.lgd[loans], book.lgd_volatility[loans], book.lgd_sensitivity[loans]
+        exposure = book.exposure[loans] * (loans != left_out)
+        found = self._one_client(book.sector[client], book.pd[client], np.array([exposure, *terms]))
+        # Under the book's key these loans would repeat the LGD draws of its first client.
+        return found._replace(key=split(found.key)[0])
+
+    def _one_client(self, sector: int, pd: float, terms: Floats) -> Lgd:
+        """The rows of `terms` are its loans' exposure, LGD, volatility and sensitivity."""
+        exposure, lgd, volatility, sensitivity = terms
+        alone = Portfolio(
+            np.zeros(len(exposure), np.int64), exposure, lgd, volatility, sensitivity, np.zeros(1, np.int64),
+            np.array([pd], float), np.ones(1), self._portfolio.sensitivity[[sector]], np.eye(1),
+        )  # fmt: skip
+        return lgd_of(alone, self._settings)
 
 
 def _tail_integrals(bins: Floats, tails: Floats) -> Floats:

@@ -104,9 +104,9 @@ class Scenarios:
         share = (1 - confidence - self._probability[above]) / atom if atom > 0 else 0.0
         return Tail(var, tolerance, float(np.clip(share, 0, 1)), above, reached)
 
-    def count_above(self, loss: float) -> int:
+    def count_above(self, loss: Floats | float) -> Indices:
         """How many scenarios lose at least this much."""
-        return int(np.searchsorted(self._gain, -loss, "right"))
+        return np.asarray(np.searchsorted(self._gain, -loss, "right"))
 
     def supports(self, confidence: float) -> bool:
         """Whether enough scenarios reach VaR for it and its error to mean something."""

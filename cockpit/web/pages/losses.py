@@ -73,8 +73,8 @@ def _model_risk_card(visit: Visit) -> Any:
     body = ui.study(visit, model_risk.KIND, {}, render, t("Compare the models"))
     explanation = t(
         "The same book under other assumptions. A t-copula makes many defaults at once likelier, the more so "
-        "the fewer its degrees of freedom. A beta LGD stays between 0 and 100%; a Frye–Jacobs LGD rises with "
-        "the default rate."
+        "the fewer its degrees of freedom (in brackets). A beta LGD stays between 0 and 100%; a Frye–Jacobs "
+        "LGD rises with the default rate."
     )
     title = t("Model risk at {level:level}", level=view.results.level.confidence)
     return ui.card(title, body, help=explanation, actions=actions)

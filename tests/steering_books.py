@@ -7,6 +7,7 @@ from cockpit.analytics.view import RunView
 from cockpit.core.book import TEXT_FIELDS, Book
 from cockpit.core.compute import compute
 from cockpit.core.parameters import Parameters
+from tests.browser import settle
 
 RATES = {"interest_rate": 0.03, "funding_rate": 0.01, "operating_cost": 0.005}
 
@@ -16,6 +17,16 @@ def view_of(rows, hide_names=False, model=(), **tables):
     loans = loans.fillna({name: "" for name in loans if name in TEXT_FIELDS or name.startswith("extra:")})
     settings = {"method": "semi-analytic", "currency": "CHF"} | dict(model)
     return RunView(compute(Book(loans), Parameters.from_dict({"model": settings, **tables})), "", hide_names)
+
+
+def publish(store, view):
+    store.runs.publish(store.runs.save(view.run, "test"), "test")
+    return view
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+    settle(page)
 
 
 def mixed_rows(count=300):

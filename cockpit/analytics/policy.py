@@ -24,6 +24,7 @@ class InForce:
     policy: Policy
     origin: Message
     version: int = 0  # of the saved policy, to hand back when saving; 0 if there is none
+    replaces_parameters: bool = False
 
 
 def policy_of_run(view: RunView) -> Policy:
@@ -50,7 +51,7 @@ def policy_in_force(store: Store, view: RunView) -> InForce:
         user=saved.updated_by,
         when=saved.updated,
     )
-    return InForce(Policy.from_dict(saved.body["policy"]), origin, saved.version)
+    return InForce(Policy.from_dict(saved.body["policy"]), origin, saved.version, replaces_parameters=True)
 
 
 def save_policy(store: Store, view: RunView, policy: Policy, version: int, user: str) -> int:

@@ -15,6 +15,8 @@ from cockpit.text import mark, show, t
 
 BASES = {"economic": mark("Risk capital"), "regulatory": mark("Regulatory capital")}
 NEEDED_RATES = ("interest_rate", "funding_rate", "operating_cost")
+# A column, and the position of one of its values; None for the whole book.
+Segment = tuple[str, int] | None
 
 
 def capital_on(view: RunView, basis: str) -> Floats:
@@ -25,6 +27,12 @@ def capital_on(view: RunView, basis: str) -> Floats:
 def priced_loans(view: RunView) -> np.ndarray:
     loans = view.run.loans
     return ((loans["pd"] < 1) & loans[list(NEEDED_RATES)].notna().all(axis="columns")).to_numpy()
+
+
+@per_view
+def has_rates(view: RunView) -> bool:
+    """Whether any exposure counts."""
+    return bool(view.run.portfolio.exposure[priced_loans(view)].any())
 
 
 @per_view
@@ -52,14 +60,16 @@ def loan_earnings(view: RunView, basis: str) -> dict[str, Floats]:
     }
 
 
-def _measures(view: RunView, basis: str, codes: Indices, size: int) -> pd.DataFrame:
+def _measures(view: RunView, basis: str, codes: Indices, size: int, within: Segment = None) -> pd.DataFrame:
     """By code. Where no loan counts, every measure is NaN."""
-    sums = {name: sum_by(codes, values, size) for name, values in loan_earnings(view, basis).items()}
+    chosen = slice(None) if within is None else np.flatnonzero(view.codes(within[0])[0] == within[1])
+    earnings = loan_earnings(view, basis)
+    sums = {name: sum_by(codes[chosen], values[chosen], size) for name, values in earnings.items()}
     priced = sums["priced"]
     known = np.where(priced > 0, 1.0, np.nan)
     # Interest enters the profit one for one, before tax.
-    shortfall = known * np.maximum(-sums["economic_profit"], 0) / (1 - view.parameters.pricing.tax_rate)
-    rate_gap = ratio(-sums["economic_profit"] / (1 - view.parameters.pricing.tax_rate), priced)
+    interest_gap = -sums["economic_profit"] / (1 - view.parameters.pricing.tax_rate)
+    shortfall, rate_gap = known * np.maximum(interest_gap, 0), ratio(interest_gap, priced)
     return pd.DataFrame(
         {
             "exposure": sums["exposure"],
@@ -97,6 +107,7 @@ class Profitability:
 
     total: dict[str, float]
     missing: dict[str, int]  # performing loans without each rate
+    capital_left_out: float  # of those, and of defaulted loans
     destroyers: int  # clients and pools below the hurdle rate
     destroyed: float  # the sum of their economic profits, which is negative
     repricing: float  # the interest a year that would lift them to it
@@ -104,14 +115,19 @@ class Profitability:
 
 
 @per_view
+def _total(view: RunView, basis: str, within: Segment) -> dict[str, float]:
+    return _measures(view, basis, np.zeros(len(view.run.loans), dtype=np.int64), 1, within).iloc[0].to_dict()
+
+
+@per_view
 def profitability(view: RunView, basis: str) -> Profitability:
-    loans, clients = view.run.loans, _by_client(view, basis)
-    total = _measures(view, basis, np.zeros(len(loans), dtype=np.int64), 1).iloc[0].to_dict()
+    loans, clients = view.run.loans, _by_client(view, basis, None)
     missing = loans.loc[loans["pd"] < 1, list(NEEDED_RATES)].isna().sum()
     losing = clients[clients["economic_profit"] < 0]
     return Profitability(
-        total=total,
+        total=_total(view, basis, None),
         missing={name: int(count) for name, count in missing.items() if count},
+        capital_left_out=float(capital_on(view, basis)[~priced_loans(view)].sum()),
         destroyers=len(losing),
         destroyed=float(losing["economic_profit"].sum()),
         repricing=float(losing["shortfall"].sum()),
@@ -139,6 +155,10 @@ def coverage_note(view: RunView, basis: str) -> str:
         notes.append(t("Loans left out for a missing rate: {counts}.", counts=counts))
     if view.results.defaulted_exposure:
         notes.append(t("Defaulted loans are left out."))
+    if found.capital_left_out:
+        notes.append(
+            t("What is left out holds {amount} of capital.", amount=view.money(found.capital_left_out))
+        )
     if view.parameters.model.horizon != 1:
         notes.append(t("The expected loss is spread evenly over the horizon's years."))
     return " ".join(notes)
@@ -154,27 +174,32 @@ def profit_by(view: RunView, by: str, basis: str, band: Band) -> pd.DataFrame:
 
 
 @per_view
-def _by_client(view: RunView, basis: str) -> pd.DataFrame:
-    measures = _measures(view, basis, view.run.portfolio.client, len(view.clients))
+def _by_client(view: RunView, basis: str, within: Segment) -> pd.DataFrame:
+    measures = _measures(view, basis, view.run.portfolio.client, len(view.clients), within)
     rows = view.clients[["name", "sector", "rating"]].join(measures)
     return rows[rows["exposure"] > 0].sort_values("economic_profit", kind="stable")
 
 
 @per_view
-def _client_rows(view: RunView, basis: str, band: Band) -> pd.DataFrame:
-    return _with_status(view, _by_client(view, basis), band)
+def _client_rows(view: RunView, basis: str, band: Band, within: Segment) -> pd.DataFrame:
+    return _with_status(view, _by_client(view, basis, within), band)
 
 
 @per_view
-def _loan_rows(view: RunView, basis: str, band: Band) -> pd.DataFrame:
+def _loan_rows(view: RunView, basis: str, band: Band, within: Segment) -> pd.DataFrame:
     described = ["name", "sector", "rating"] + ["transaction"] * (not view.hide_names)
-    rows = view.loans[described].join(_measures(view, basis, np.arange(len(view.loans)), len(view.loans)))
+    count = len(view.loans)
+    rows = view.loans[described].join(_measures(view, basis, np.arange(count), count, within))
     rows["interest_rate"] = view.loans["interest_rate"]
     return _with_status(view, rows[rows["exposure"] > 0].sort_values("economic_profit", kind="stable"), band)
 
 
+def segment_name(view: RunView, by: str, position: int) -> str:
+    return str(view.by(by)["name"].at[position])
+
+
 def _table(
-    view: RunView, basis: str, title: str, first: list[Column], rows: pd.DataFrame, last: Column
+    view: RunView, basis: str, title: str, first: list[Column], rows: pd.DataFrame, within: Segment = None
 ) -> Table:
     columns = [
         *first,
@@ -185,39 +210,32 @@ def _table(
         column("economic_profit"),
         column("interest_rate"),
         column("required_rate"),
-        last,
+        Column("rise", t("Rise needed"), "change2", t("What the rate must rise by to earn the hurdle rate.")),
     ]
-    total = profitability(view, basis).total
-    shown = {each.key: total[each.key] for each in columns if each.key in total and each.key != "rise"}
-    return Table(
-        title, columns, rows, view.currency, {"name": t("Total"), **shown}, coverage_note(view, basis)
-    )
-
-
-def _rise() -> Column:
-    return Column(
-        "rise", t("Rise needed"), "change2", t("What the rate must rise by to earn the hurdle rate.")
-    )
+    note = coverage_note(view, basis)
+    if within is not None:
+        title, note = f"{segment_name(view, *within)}: {title}", tax_note(view) + "."
+    total = _total(view, basis, within)
+    if total["covered"] < 1:
+        covered = t("The share of the exposure that has all its rates.")
+        columns.append(Column("covered", t("Covered"), "percent1", covered))
+    shown = {each.key: total[each.key] for each in columns if each.key in total}
+    return Table(title, columns, rows, view.currency, {"name": t("Total"), **shown}, note)
 
 
 def segment_table(view: RunView, by: str, basis: str, band: Band) -> Table:
+    """Its rows are indexed by the positions that a Segment takes."""
     title = t("Profitability by {column}", column=label_of(by))
-    covered = Column(
-        "covered", t("Covered"), "percent1", t("The share of the exposure that has all its rates.")
-    )
-    return _table(view, basis, title, [column("name", by)], profit_by(view, by, basis, band), covered)
+    return _table(view, basis, title, [column("name", by)], profit_by(view, by, basis, band))
 
 
-def client_table(view: RunView, basis: str, band: Band) -> Table:
+def client_table(view: RunView, basis: str, band: Band, within: Segment = None) -> Table:
     """Every client and pool, those who destroy the most value first."""
-    first = [column("name", "client"), column("rating")]
-    return _table(
-        view, basis, t("Clients, least profitable first"), first, _client_rows(view, basis, band), _rise()
-    )
+    first, rows = [column("name", "client"), column("rating")], _client_rows(view, basis, band, within)
+    return _table(view, basis, t("Clients, least profitable first"), first, rows, within)
 
 
-def loan_table(view: RunView, basis: str, band: Band) -> Table:
+def loan_table(view: RunView, basis: str, band: Band, within: Segment = None) -> Table:
     first = [column("name", "client"), column("rating" if view.hide_names else "transaction")]
-    return _table(
-        view, basis, t("Loans, least profitable first"), first, _loan_rows(view, basis, band), _rise()
-    )
+    rows = _loan_rows(view, basis, band, within)
+    return _table(view, basis, t("Loans, least profitable first"), first, rows, within)

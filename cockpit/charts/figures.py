@@ -129,6 +129,8 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
         }
         for position, series in enumerate(chart.series)
     ]
+    if chart.horizontal and printed and not (chart.axis.limits or chart.axis.log):
+        value_axis["range"] = _room_for_labels(chart, divisor)
     layout = {
         f"{along}axis": value_axis,
         f"{across}axis": _category_axis(chart.categories, chart.horizontal),
@@ -139,6 +141,15 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
         Marker(marker.value, marker.label, "x" if chart.horizontal else "y") for marker in chart.markers
     ]
     return data, layout | _markers(markers, {along: divisor}, {along: chart.axis.log}, palette)
+
+
+def _room_for_labels(chart: Bars, divisor: float) -> list[float]:
+    """Plotly's own range fits the bars, and lets the figures at their ends run into the names."""
+    ends = [part for series in chart.series for part in (series.values, *(series.interval or ()))]
+    values = np.nan_to_num(np.concatenate([[0.0], [marker.value for marker in chart.markers], *ends]))
+    low, high = values.min() / divisor, values.max() / divisor
+    room = (0.24 if low < 0 < high else 0.16) * (high - low) or 1.0
+    return [float(low - room * (low < 0)), float(high + room * (high > 0 or low == 0))]
 
 
 def _markers(

@@ -16,7 +16,9 @@ from cockpit.text import t
 
 MOST_BARS = 20
 _MOST_POINTS = 60
-_NAMED_POINTS = 6
+_NAMED_POINTS = 8
+# The room that a point's name takes, as shares of the chart's width and height.
+_NAME_WIDTH, _NAME_HEIGHT = 0.25, 0.1
 
 
 @per_view
@@ -25,9 +27,22 @@ def _largest_by_profit(view: RunView, by: str, basis: str, band: Band) -> pd.Dat
     return rows.nlargest(_MOST_POINTS, "capital")
 
 
+def _nameable(rows: pd.DataFrame) -> list[int]:
+    """The positions of the first points whose names do not run into each other."""
+    points = rows[["capital_rate", "return_rate"]].to_numpy()
+    room = np.ptp(np.vstack([points, [0, 0]]), axis=0) * (_NAME_WIDTH, _NAME_HEIGHT)
+    named: list[int] = []
+    for position, point in enumerate(points):
+        if not (np.abs(points[named] - point) <= room).all(axis=1).any():
+            named.append(position)
+    return named[:_NAMED_POINTS]
+
+
 def risk_return_chart(view: RunView, by: str, basis: str, band: Band) -> Lines:
     """Points above the line earn more than the hurdle rate; their areas are exposures."""
     rows, hurdle = _largest_by_profit(view, by, basis, band), view.parameters.hurdle_rate
+    named = _nameable(rows)
+    rows = rows.take([*named, *(position for position in range(len(rows)) if position not in named)])
     ends = np.array([0, 1.05 * rows["capital_rate"].to_numpy().max(initial=0)])
     points = Series(
         t("{column}, sized by exposure", column=label_of(by)),
@@ -36,7 +51,7 @@ def risk_return_chart(view: RunView, by: str, basis: str, band: Band) -> Lines:
         "points",
         "accent",
         labels=rows["name"].tolist(),
-        printed=_NAMED_POINTS,
+        printed=len(named),
         sizes=rows["exposure"].to_numpy(),
     )
     return Lines(
@@ -86,13 +101,13 @@ def limit_use_chart(view: RunView, policy: Policy, count: int = 10) -> Bars:
     """The fullest limits. The table beside it has each one's status."""
     rows = limit_use(view, policy).head(count)
     names = [
-        f"{row.name} ({label_of(row.measure) if row.measure == 'capital' else column_label(row.column)})"
+        f"{column_label(row.column)}: {row.name}" + f" ({t('Capital')})" * (row.measure == "capital")
         for row in rows.itertuples()
     ]
     return Bars(
         t("The fullest limits"),
         names,
-        [Series(t("Use"), rows["use"].to_numpy())],
+        [Series(t("Use"), rows["use"].to_numpy(), colour=rows["status"].tolist())],
         Axis(t("Use"), "percent0"),
         horizontal=True,
         markers=[Marker(1.0, t("Limit"))],

@@ -146,3 +146,10 @@ def test_a_saved_policy_replaces_the_runs_until_it_is_discarded(view, tmp_path):
     assert "another currency" in str(in_euros.origin)
     discard_policy(store, version, "manager")
     assert policy_in_force(store, view) == own
+
+
+def test_the_readers_allocation_switch_moves_no_limit():
+    view = view_of(ROWS, model={"method": "simulation", "scenarios": 2048})
+    by_es, capped = RunView(view.run, "es"), policy(("sector", None, 100, "capital"))
+    assert by_es.capital != pytest.approx(view.capital)
+    assert uses(by_es, capped) == uses(view, capped)

@@ -65,3 +65,13 @@ def test_missing_rates_are_missing_and_defaulted_loans_left_out():
 
 def test_a_book_without_rates_has_no_profit_figure():
     assert np.isnan(profitability(view_of([{}, {}]), "economic").total["economic_profit"])
+
+
+def test_a_segments_clients_count_only_their_loans_in_it():
+    view = view_of(mixed_rows(60))
+    for position, region in segment_table(view, "region", "economic", BAND).rows.iterrows():
+        for table in (client_table, loan_table):
+            part = table(view, "economic", BAND, ("region", position))
+            assert part.title.startswith(region["name"])
+            assert part.rows["economic_profit"].sum() == pytest.approx(region["economic_profit"])
+            assert part.total["raroc"] == pytest.approx(region["raroc"])

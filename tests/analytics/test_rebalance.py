@@ -10,6 +10,7 @@ from cockpit.analytics.rebalance import (
     Wishes,
     frontier_table,
     moves_table,
+    other_capital,
     outcome_table,
     propose,
     segments_of,
@@ -120,6 +121,7 @@ def test_the_rerun_confirms_the_proposal_and_its_limits(view):
     proposal = propose(view, policy, Wishes(budget=1e9))
     rerun = STUDY.compute(view, rerun_request(view, policy, proposal), no_progress)
     assert len(proposal.binding) == 2
+    assert moves_table(view, proposal).rows.set_index("name")["bound"]["B"] == "a limit"
     assert rerun["breached"] == 0
     assert rerun["exposure"] == pytest.approx(moves_table(view, proposal).total["proposed"])
     assert rerun["capital"] == pytest.approx(proposal.best.capital, rel=0.01)
@@ -127,6 +129,15 @@ def test_the_rerun_confirms_the_proposal_and_its_limits(view):
         proposal.best.economic_profit, abs=0.001 * rerun["capital"]
     )
     assert "breaches no limit" in outcome_table(view, proposal, rerun).note
+
+
+def test_the_regulatory_capital_of_a_proposal_is_that_of_the_scaled_book(view):
+    proposal = propose(view, NO_LIMITS, Wishes(bound=Bound(-1, 0.5)))
+    assert proposal.best.scale.min() == pytest.approx(0, abs=1e-9)
+    request = rerun_request(view, NO_LIMITS, proposal) | {"basis": "regulatory"}
+    assert other_capital(view, proposal)[1:] == pytest.approx(
+        (view.loans["regulatory_capital"].sum(), STUDY.compute(view, request, no_progress)["capital"])
+    )
 
 
 def test_a_limit_on_capital_holds_the_segments_capital(view):

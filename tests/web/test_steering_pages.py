@@ -10,8 +10,8 @@ from cockpit.analytics.regulatory import regulatory_summary
 from cockpit.intake.typed import parse_number
 from cockpit.text import Locale, use_locale
 from cockpit.web.components.typed import typed_amount, typed_percent
-from tests.browser import settle, visit
-from tests.steering_books import view_of
+from tests.browser import visit
+from tests.steering_books import press, publish, view_of
 
 
 def downloaded_cells(page):
@@ -25,11 +25,6 @@ def downloaded_cells(page):
     return cells
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-    settle(page)
-
-
 def test_profitability_on_either_capital_and_down_to_the_client(page, demo_view):
     visit(page, "/profitability")
     profit = profitability(demo_view, "economic").total["economic_profit"]
@@ -39,8 +34,11 @@ def test_profitability_on_either_capital_and_down_to_the_client(page, demo_view)
     press(page, "Regulatory capital")
     profit = profitability(demo_view, "regulatory").total["economic_profit"]
     expect(page.locator(".kpis")).to_contain_text(demo_view.money(profit))
-    press(page, "Clients")
-    expect(page.locator(".ag-row").first).to_contain_text("Red")
+    page.get_by_role("link", name="Hotels").click()
+    expect(page.locator("main")).to_contain_text("Hotels: Clients")
+    expect(page.locator(".ag-row[row-index='0']").first).to_contain_text("Hotels")
+    page.get_by_role("link", name="Show the whole book").click()
+    expect(page.locator("main")).not_to_contain_text("Hotels: Clients")
 
 
 def test_regulatory_capital_and_its_bridge(page, demo_view):
@@ -82,7 +80,7 @@ def test_a_manager_edits_limits_and_they_apply_at_once(page, demo_store, demo_vi
 def test_rebalancing_names_infeasible_bounds_and_reruns_its_proposal(page):
     visit(page, "/rebalance")
     page.get_by_label("Each segment changes from").fill("-5")
-    press(page, "Find the best mix")
+    page.keyboard.press("Enter")
     expect(page.locator(".notice.error")).to_contain_text("Let Hotels shrink further")
     page.get_by_text("Bounds for single segments").click()
     page.get_by_label("Hotels: from").fill("-15")
@@ -94,11 +92,11 @@ def test_rebalancing_names_infeasible_bounds_and_reruns_its_proposal(page):
 
 
 def test_a_book_without_rates_or_limits_says_so(page, demo_store):
-    demo_store.runs.publish(demo_store.runs.save(view_of([{}, {}]).run, "test"), "test")
+    publish(demo_store, view_of([{}, {}]))
     for path, words in (
         ("/profitability", "Missing: Interest rate"),
         ("/limits", "No limits are set"),
-        ("/rebalance", "No loan has an interest rate"),
+        ("/rebalance", "Missing: Interest rate"),
     ):
         expect(visit(page, path).locator("main")).to_contain_text(words)
 

@@ -62,13 +62,19 @@ class Ledger:
 
 
 @per_view
+def held_by_loan(view: RunView, measure: str) -> Floats:
+    """Capital is allocated as the run says, so that no reader's switch makes or cures a breach."""
+    return RunView(view.run).capital if measure == "capital" else view.run.loans[measure].to_numpy()
+
+
+@per_view
 def ledger_of(view: RunView, column: str) -> Ledger:
     """Loans with an empty value count towards none, and pools towards no client."""
     codes, keys, names = (_counterparties if column == COUNTERPARTY else _values)(view, column)
     used = np.bincount(codes + 1, minlength=len(keys) + 1)[1:] > 0
     codes = np.append(np.cumsum(used) - 1, -1)[codes]
     sums = {
-        measure: sum_by(codes + 1, view.loans[measure].to_numpy(), int(used.sum()) + 1)[1:]
+        measure: sum_by(codes + 1, held_by_loan(view, measure), int(used.sum()) + 1)[1:]
         for measure in ("exposure", "capital")
     }
     return Ledger(keys[used], names[used].array, codes, sums)

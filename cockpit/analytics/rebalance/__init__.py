@@ -1,6 +1,6 @@
 """The most profitable mix of segments within the manager's bounds, the limits and a capital budget."""
 
-from cockpit.analytics.rebalance.proposal import Bound, Outcome, Proposal, Wishes, propose
+from cockpit.analytics.rebalance.proposal import Bound, Outcome, Proposal, Wishes, other_capital, propose
 from cockpit.analytics.rebalance.segments import segment_columns, segments_of
 from cockpit.analytics.rebalance.tables import frontier_table, moves_table, outcome_table
 
@@ -11,6 +11,7 @@ __all__ = [
     "Wishes",
     "frontier_table",
     "moves_table",
+    "other_capital",
     "outcome_table",
     "propose",
     "segment_columns",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cockpit.analytics.limits.ledger import Rule, column_name, rules_of
+from cockpit.analytics.profitability import capital_on, loan_earnings
 from cockpit.analytics.rebalance.segments import economics_of, segments_of, use_by_segment
 from cockpit.analytics.view import RunView, per_view
 from cockpit.core.parameters.steering import Policy
@@ -64,6 +65,7 @@ class Proposal:
     best: Outcome
     frontier: tuple[Outcome, ...]
     binding: tuple[Message, ...]  # the limits that the proposal fills
+    in_full_limit: np.ndarray  # by segment: whether it has loans in one of them
 
     @property
     def budget_used(self) -> float:
@@ -101,10 +103,8 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
         _check_total(today.exposure, economics.exposure @ lower, economics.exposure @ upper)
     limits = _limits(view, policy, wishes, float(upper.max()))
     constraints = Constraints(lower, upper, limits.on("exposure"), limits.on("capital"), wishes.keep_exposure)
-    optimiser, budget = (
-        Optimiser(economics, constraints),
-        today.capital if wishes.budget is None else wishes.budget,
-    )
+    optimiser = Optimiser(economics, constraints)
+    budget = today.capital if wishes.budget is None else wishes.budget
     _check_limits(optimiser, limits, values, wishes.keep_exposure)
     try:
         if budget < (least := economics.capital(optimiser.least_capital)) - TOLERANCE * today.capital:
@@ -120,7 +120,7 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
             Message("The solver found no mix: {detail}.", detail=str(failure)),
             Message("Change the bounds or the budget a little."),
         ) from None
-    filled = np.flatnonzero(optimiser.limit_use(best) > 1 - _SAFETY)[:_MOST_NAMED]
+    filled = np.flatnonzero(optimiser.limit_use(best) > 1 - _SAFETY)
     return Proposal(
         wishes=wishes,
         budget=budget,
@@ -129,8 +129,18 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
         today=today,
         best=Outcome.of(economics, best),
         frontier=tuple(Outcome.of(economics, scale) for scale in frontier),
-        binding=tuple(limits.name(row) for row in filled),
+        binding=tuple(limits.name(row) for row in filled[:_MOST_NAMED]),
+        in_full_limit=(limits.shares[filled] > 0).any(axis=0),
     )
+
+
+def other_capital(view: RunView, proposal: Proposal) -> tuple[str, float, float] | None:
+    """The basis that the budget does not bind, with today's and the proposal's capital on it."""
+    basis = "economic" if proposal.wishes.basis == "regulatory" else "regulatory"
+    if loan_earnings(view, basis)["capital"].sum() <= 0 or capital_on(view, basis).sum() <= 0:
+        return None
+    economics = economics_of(view, proposal.wishes.by, basis)
+    return basis, economics.capital(proposal.today.scale), economics.capital(proposal.best.scale)
 
 
 def _bounds(values: tuple[str, ...], wishes: Wishes) -> tuple[Floats, Floats]:
@@ -157,7 +167,8 @@ def _check_total(today: float, least: float, most: float) -> None:
     if not least * (1 - 1e-12) <= today <= most * (1 + 1e-12):
         raise InputError(
             Message(
-                "The bounds allow a total exposure from {least:short} to {most:short}, and today's is {today:short}.",
+                "The bounds allow a total exposure from {least:short} to {most:short}, "
+                "and today's is {today:short}.",
                 least=least, most=most, today=today,
             ),
             Message("Widen the bounds, or let the total exposure change."),

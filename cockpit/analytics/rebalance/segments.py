@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from cockpit.analytics.limits.ledger import ledger_of
+from cockpit.analytics.limits.ledger import held_by_loan, ledger_of
 from cockpit.analytics.profitability import loan_earnings, priced_loans
 from cockpit.analytics.view import NAMING_COLUMNS, RunView, per_view
 from cockpit.errors import InputError
@@ -17,7 +17,7 @@ MOST_SEGMENTS = 40
 
 
 def segment_columns(view: RunView) -> list[str]:
-    return [name for name in view.columns if name not in NAMING_COLUMNS]
+    return [name for name in view.columns if name not in NAMING_COLUMNS] or ["sector"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,4 +91,4 @@ def use_by_segment(view: RunView, by: str, column: str, measure: str) -> csr_arr
     counted = ledger.codes >= 0
     places = (ledger.codes[counted], segments.of_loan[counted])
     shape = (len(ledger.keys), len(segments.values) + 1)
-    return csr_array((view.loans[measure].to_numpy()[counted], places), shape=shape)
+    return csr_array((held_by_loan(view, measure)[counted], places), shape=shape)

@@ -30,7 +30,13 @@ def moves_table(view: RunView, proposal: Proposal) -> Table:
     by, basis, scale = proposal.wishes.by, proposal.wishes.basis, proposal.best.scale
     segments, economics = segments_of(view, by), economics_of(view, by, basis)
     moves = np.arange(len(scale)) < len(segments.values)
-    at_bound = [~moves, scale <= proposal.lower + _AT_BOUND, scale >= proposal.upper - _AT_BOUND]
+    stops = {
+        "": ~moves,
+        t("lower bound"): scale <= proposal.lower + _AT_BOUND,
+        t("upper bound"): scale >= proposal.upper - _AT_BOUND,
+        t("a limit"): proposal.in_full_limit,
+        t("the budget"): np.full(len(scale), proposal.budget_used > 1 - _AT_BOUND),
+    }
     rows = pd.DataFrame(
         {
             "name": [*(value or "–" for value in segments.values), t("Not moved")],
@@ -42,7 +48,7 @@ def moves_table(view: RunView, proposal: Proposal) -> Table:
             "proposed": economics.exposure * scale,
             "capital": economics.capital_by_segment(proposal.today.scale),
             "proposed_capital": economics.capital_by_segment(scale),
-            "bound": np.select(at_bound, ["", t("lower bound"), t("upper bound")], ""),
+            "bound": np.select(list(stops.values()), list(stops), ""),
         }
     )
     rows = rows[rows["exposure"] > 0].sort_values(["moves", "move"], ascending=False, kind="stable")
@@ -62,6 +68,8 @@ def moves_table(view: RunView, proposal: Proposal) -> Table:
         "Each loan of a segment changes by the same share, at today's rates. Defaulted loans and those "
         "without rates are not moved."
     )
+    if basis == "economic" and view.allocation == "es":
+        note += " " + t("The capital here is shared out by UL contribution, which the optimiser follows.")
     if segments.left_out:
         note += " " + t("Only the {n:count} largest segments are moved.", n=MOST_SEGMENTS)
     total |= {"name": t("Total"), "change": total["move"] / total["exposure"]}

@@ -11,7 +11,9 @@ from cockpit.text import mark
 def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
     book = context.store.runs.load(request["run"]).book
     parameters = Parameters.from_dict(request["parameters"])
-    run = compute(book, parameters, threads=context.threads, scheduler=context.scheduler, progress=context.progress)
+    run = compute(
+        book, parameters, threads=context.threads, scheduler=context.scheduler, progress=context.progress
+    )
     return {"run": context.store.runs.save(run, context.user)}
 
 

@@ -1,6 +1,9 @@
 """Who earns the hurdle rate, who destroys value, and the repricing that would mend it."""
 
+from dataclasses import replace
 from typing import Any
+
+from dash import html
 
 from cockpit.analytics import profitability as earnings
 from cockpit.analytics.measures import label_of
@@ -16,6 +19,7 @@ from cockpit.web.page import STEERING, Page
 from cockpit.web.visit import Visit
 
 PAGE = Page("/profitability", mark("Profitability"), "cash-coin", STEERING, order=10)
+_MOST_LINKS = 500
 
 
 def _band(visit: Visit) -> Band:
@@ -24,17 +28,30 @@ def _band(visit: Visit) -> Band:
 
 @ui.table_source(PAGE, "profit-by-segment")
 def segments(visit: Visit, by: str, basis: str) -> Table:
-    return earnings.segment_table(visit.view, visit.view.find_column(by), basis, _band(visit))
+    table = earnings.segment_table(visit.view, visit.view.find_column(by), basis, _band(visit))
+    if len(table.rows) > _MOST_LINKS:
+        return table
+    links = [visit.link(PAGE.path, by=by, basis=basis, list="clients", only=at) for at in table.rows.index]
+    columns = [replace(table.columns[0], link="link"), *table.columns[1:]]
+    return replace(table, columns=columns, rows=table.rows.assign(link=links))
+
+
+def _segment(view: RunView, by: str, only: str) -> earnings.Segment:
+    """`only` is a position and not a name, so that the address keeps hidden names hidden."""
+    if not only.isdecimal():
+        return None
+    column = view.find_column(by)
+    return (column, int(only)) if int(only) < len(view.codes(column)[1]) else None
 
 
 @ui.table_source(PAGE, "profit-by-client")
-def clients(visit: Visit, basis: str) -> Table:
-    return earnings.client_table(visit.view, basis, _band(visit))
+def clients(visit: Visit, by: str, basis: str, only: str) -> Table:
+    return earnings.client_table(visit.view, basis, _band(visit), _segment(visit.view, by, only))
 
 
 @ui.table_source(PAGE, "profit-by-loan")
-def loans(visit: Visit, basis: str) -> Table:
-    return earnings.loan_table(visit.view, basis, _band(visit))
+def loans(visit: Visit, by: str, basis: str, only: str) -> Table:
+    return earnings.loan_table(visit.view, basis, _band(visit), _segment(visit.view, by, only))
 
 
 @PAGE.layout
@@ -48,13 +65,11 @@ def layout(visit: Visit) -> list[Any]:
         visit.choice("basis", bases),
         visit.choice("list", lists),
     )
-    if not earnings.profitability(view, basis).total["covered"] > 0:
-        return [_no_rates(visit, basis)]
-    source = {"segments": segments, "clients": clients, "loans": loans}[listed]
-    arguments = {"basis": basis} | ({"by": by} if listed == "segments" else {})
+    if not earnings.has_rates(view):
+        return [no_rates(visit)]
     return [
         ui.row(
-            ui.filter_select("by", t("Group by"), groupings, by),
+            ui.filter_select("by", t("Group by"), groupings, by, clears=("only",)),
             ui.filter_segments("basis", t("Return on"), bases, basis),
             ui.allocation_switch(visit) if basis == "economic" else None,
         ),
@@ -69,13 +84,24 @@ def layout(visit: Visit) -> list[Any]:
             ui.chart_card(
                 visit,
                 economic_profit_chart(view, by, basis, band),
-                help=t("Economic profit a year, for the twenty that matter most."),
+                help=t("Economic profit a year: up to twenty of the largest gains and losses."),
                 height=400,
             ),
         ),
         ui.tabs("list", lists, listed),
-        source.card(visit, **arguments),
+        _list(visit, listed, by, basis),
     ]
+
+
+def _list(visit: Visit, listed: str, by: str, basis: str) -> Any:
+    if listed == "segments":
+        return segments.card(visit, by=by, basis=basis)
+    source, only = clients if listed == "clients" else loans, visit.query.get("only", "")
+    if _segment(visit.view, by, only) is None:
+        return source.card(visit, by=by, basis=basis, only="")
+    whole = ui.link_button(t("Show the whole book"), visit.link(PAGE.path, by=by, basis=basis, list=listed))
+    card = source.card(visit, actions=[whole], by=by, basis=basis, only=only)
+    return html.Div(card, **{"data-reveal": "true"})  # type: ignore[arg-type]
 
 
 def _key_figures(view: RunView, basis: str, band: Band) -> Any:
@@ -113,8 +139,8 @@ def _key_figures(view: RunView, basis: str, band: Band) -> Any:
     )
 
 
-def _no_rates(visit: Visit, basis: str) -> Any:
-    missing = [label_of(name) for name in earnings.profitability(visit.view, basis).missing]
+def no_rates(visit: Visit) -> Any:
+    missing = [label_of(name) for name in earnings.profitability(visit.view, "economic").missing]
     if not missing:
         return ui.empty_state(t("The book has no performing exposure."))
     text = t(

@@ -5,12 +5,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from dash import ALL, Input, Output, State, dcc, html, no_update
+from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
 from cockpit.analytics import rebalance
 from cockpit.analytics.measures import label_of
 from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.profitability import BASES
+from cockpit.analytics.profitability import BASES, has_rates
 from cockpit.analytics.rebalance import Bound, Proposal, Wishes
 from cockpit.analytics.studies.rebalance import STUDY, rerun_request
 from cockpit.analytics.table import Table
@@ -24,6 +24,7 @@ from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.components.typed import typed_amount, typed_percent
 from cockpit.web.page import STEERING, Page
+from cockpit.web.pages.profitability import no_rates
 from cockpit.web.visit import Visit
 
 PAGE = Page("/rebalance", mark("Rebalance"), "sliders", STEERING, order=60, role=Role.MANAGER)
@@ -32,13 +33,14 @@ _SETTINGS = ("by", "basis", "total", "breaches", "budget", "least", "most", "bou
 
 def _wishes(view: RunView, query: Mapping[str, str]) -> Wishes:
     by, basis, usual = query.get("by", ""), query.get("basis", ""), Bound()
+    columns = rebalance.segment_columns(view)
     try:
         own = json.loads(query.get("bounds") or "{}")
         budget = float(query["budget"]) if query.get("budget") else None
         if budget is not None and not math.isfinite(budget):
             raise ValueError(budget)
         return Wishes(
-            by=by if by in rebalance.segment_columns(view) else "sector",
+            by=by if by in columns else columns[0],
             basis=basis if basis in BASES else view.parameters.pricing.capital_basis,
             budget=budget,
             bound=Bound(float(query.get("least", usual.least)), float(query.get("most", usual.most))),
@@ -83,6 +85,8 @@ def rerun(visit: Visit, query: dict[str, str]) -> Table:
 
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
+    if not has_rates(visit.view):
+        return [no_rates(visit)]
     query = {key: visit.query[key] for key in _SETTINGS if visit.query.get(key)}
     wishes = _wishes(visit.view, query)
     form = _form(visit, wishes)
@@ -124,22 +128,20 @@ def layout(visit: Visit) -> list[Any]:
 
 def _key_figures(view: RunView, proposal: Proposal) -> Any:
     today, best = proposal.today, proposal.best
+    other = rebalance.other_capital(view, proposal)
 
-    def card(key: str, now: float, proposed: float) -> Any:
+    def card(label: str, now: float, proposed: float) -> Any:
         return ui.kpi(
-            t("{measure}, proposed", measure=label_of(key)),
+            label,
             view.money(proposed),
             t("today {amount}", amount=view.money(now)),
         )
 
     return ui.kpis(
-        card("economic_profit", today.economic_profit, best.economic_profit),
-        card(
-            "regulatory_capital" if proposal.wishes.basis == "regulatory" else "capital",
-            today.capital,
-            best.capital,
-        ),
-        card("exposure", today.exposure, best.exposure),
+        card(t("Economic profit proposed"), today.economic_profit, best.economic_profit),
+        card(label_of("exposure"), today.exposure, best.exposure),
+        card(t(BASES[proposal.wishes.basis]), today.capital, best.capital),
+        *([card(t(BASES[other[0]]), *other[1:])] if other else []),
         ui.kpi(
             t("Budget used"),
             show(proposal.budget_used, "percent1"),
@@ -196,12 +198,14 @@ def _form(visit: Visit, wishes: Wishes) -> Any:
                         t("Each segment changes from"),
                         "rebalance-least",
                         typed_percent(wishes.bound.least),
+                        placeholder="0",
                         unit="%",
                     ),
                     ui.text_field(
                         t("Each segment changes up to"),
                         "rebalance-most",
                         typed_percent(wishes.bound.most),
+                        placeholder="0",
                         unit="%",
                     ),
                     html.Div(
@@ -229,6 +233,7 @@ def _form(visit: Visit, wishes: Wishes) -> Any:
 @PAGE.callback(
     Output("rebalance-faults", "children"),
     Input("rebalance-apply", "n_clicks"),
+    *(Input(f"rebalance-{field}", "n_submit") for field in ("budget", "least", "most")),
     State("rebalance-choices", "data"),
     State("rebalance-segments", "data"),
     State("rebalance-budget", "value"),
@@ -240,7 +245,10 @@ def _form(visit: Visit, wishes: Wishes) -> Any:
 )
 def apply(
     visit: Visit,
-    clicks: int | None,
+    _clicks: int | None,
+    _budget_entered: int | None,
+    _least_entered: int | None,
+    _most_entered: int | None,
     choices: dict[str, str],
     values: list[str],
     budget: str,
@@ -249,7 +257,7 @@ def apply(
     own_least: list[str],
     own_most: list[str],
 ) -> Any:
-    if not clicks:
+    if not any(trigger["value"] for trigger in ctx.triggered):
         return no_update
     faults: list[Fault] = []
 

@@ -36,7 +36,9 @@ def layout(visit: Visit) -> list[Any]:
     parts = {"bridge": t("Bridge"), "segments": t("Segments"), "loans": t("Loans")}
     part = visit.choice("list", parts)
     if part == "bridge":
-        body = [ui.chart_card(visit, bridge_chart(view), height=320), bridge.card(visit)]
+        chart = bridge_chart(view)
+        content = [ui.chart(visit, chart, height=320), bridge.show(visit)]
+        body = [ui.card(chart.title, *content, actions=[bridge.download(visit)])]
     elif part == "segments":
         groupings = {name: label_of(name) for name in ("asset_class", *view.columns)}
         by = visit.choice("by", groupings)

@@ -48,10 +48,15 @@ def layout(visit: Visit) -> list[Any]:
         ui.button(t("Compute"), "parameters-compute", primary=True, icon="play-fill", disabled=not run,
                   title=t("Save, and compute the shown run's book with these parameters")),
     ]  # fmt: skip
-    bar = html.Div([html.Div(id="parameters-state"), ui.row(*files, *actions)], className="parameters-actions")
-    feedback = html.Div([html.Div(id=_MESSAGE), html.Div(id="parameters-faults")], role="status", tabIndex="0")
+    bar = html.Div(
+        [html.Div(id="parameters-state"), ui.row(*files, *actions)], className="parameters-actions"
+    )
+    feedback = html.Div(
+        [html.Div(id=_MESSAGE), html.Div(id="parameters-faults")], role="status", tabIndex="0"
+    )
     return [
         html.Div([bar, feedback], className="parameters-bar"),
+        review.replaced_by_policy(visit) if run else None,
         html.Div(_editor(visit, copy.parameters, run), id="parameters-editor"),
         dcc.Store(_SEEN, data={"version": copy.version, "run": run}),
         dcc.Download("parameters-download"),
@@ -60,7 +65,9 @@ def layout(visit: Visit) -> list[Any]:
 
 def _editor(visit: Visit, parameters: Parameters, run: str | None) -> html.Div:
     form = form_of(parameters, tuple(visit.view_of(run).tables.sectors) if run else ())
-    ratings, collateral, sectors, exchange_rates = (grids.table_card(table, form.rows[table]) for table in LISTINGS)
+    ratings, collateral, sectors, exchange_rates = (
+        grids.table_card(table, form.rows[table]) for table in LISTINGS
+    )
     parts = [
         *settings.cards(form),
         ui.columns(
@@ -121,7 +128,9 @@ def save(visit: Visit, _saves: int, _computes: int, seen: dict[str, Any], *form:
     except InputError:
         return ui.notice(t("Nothing was saved. Mend the faults first."), kind="warning"), no_update
     try:
-        seen = seen | {"version": save_working_copy(visit.store, parameters, seen["version"], visit.user.name)}
+        seen = seen | {
+            "version": save_working_copy(visit.store, parameters, seen["version"], visit.user.name)
+        }
     except InputError as conflict:
         return [ui.faults(conflict), ui.notice(t("To keep your edits, download them first."))], no_update
     if ctx.triggered_id == "parameters-save":

@@ -16,7 +16,9 @@ CHECK = "parameters-check"
 _MOST_ROWS_UNSCROLLED = 30
 _HELP = {
     "ratings": mark("The one-year PD, best rating first. 100% marks a default."),
-    "collateral": mark("The share lost on default, its volatility, and how closely it follows the cycle (−1 to 1)."),
+    "collateral": mark(
+        "The share lost on default, its volatility, and how closely it follows the cycle (−1 to 1)."
+    ),
     "sectors": mark("How strongly clients follow their sector: w, whose square is the asset correlation."),
     "exchange_rates": mark("The worth of one unit, in the currency of the results."),
 }
@@ -63,7 +65,11 @@ def table_card(table: str, rows: list[Row]) -> html.Section:
             "wrapHeaderText": True,
             "autoHeaderHeight": True,
             "minWidth": 70,
-            **({"flex": 1, "type": "rightAligned"} if number else {"flex": 1 if table == "exchange_rates" else 1.8, "tooltipField": "name"}),
+            **(
+                {"flex": 1, "type": "rightAligned"}
+                if number
+                else {"flex": 1 if table == "exchange_rates" else 1.8, "tooltipField": "name"}
+            ),
         }
         for number, column in enumerate(listing.columns)
     ]
@@ -83,7 +89,13 @@ def table_card(table: str, rows: list[Row]) -> html.Section:
 
 
 def correlation_columns(rows: list[Row]) -> list[dict[str, Any]]:
-    names = {"field": "name", "headerName": t("Sector"), "pinned": "left", "width": 160, "tooltipField": "name"}
+    names = {
+        "field": "name",
+        "headerName": t("Sector"),
+        "pinned": "left",
+        "width": 160,
+        "tooltipField": "name",
+    }
     return [names] + [
         {
             "field": row["id"],

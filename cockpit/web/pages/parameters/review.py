@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from cockpit.analytics.policy import policy_in_force
 from cockpit.analytics.table import Column, Table
 from cockpit.analytics.working_parameters import WorkingCopy, correlation_repairs, differing_tables
 from cockpit.core.parameters import Parameters
@@ -12,6 +13,7 @@ from cockpit.core.tables import Repair
 from cockpit.intake.parameters.form import LISTINGS
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
+from cockpit.web.visit import Visit
 
 _TITLES = {table: listing.title for table, listing in LISTINGS.items()} | {
     "model": mark("Settings"),
@@ -36,7 +38,9 @@ def faulty() -> list[Any]:
     return _lines(t("Unsaved changes"), t("They can be saved once the faults are mended."))
 
 
-def state(parameters: Parameters, copy: WorkingCopy, seen_version: int, shown: Parameters | None) -> list[Any]:
+def state(
+    parameters: Parameters, copy: WorkingCopy, seen_version: int, shown: Parameters | None
+) -> list[Any]:
     if copy.version != seen_version:
         heading = t("{user} has saved a newer working copy. Reload to see it.", user=copy.updated_by)
     elif differing_tables(parameters, copy.parameters):
@@ -52,6 +56,14 @@ def state(parameters: Parameters, copy: WorkingCopy, seen_version: int, shown: P
     return _lines(heading, t("The same as in the shown run."))
 
 
+def replaced_by_policy(visit: Visit) -> html.Div | None:
+    if not policy_in_force(visit.store, visit.view).replaces_parameters:
+        return None
+    return ui.notice(
+        t("Limits, benchmarks and Tier 1 were saved on the Limits page, and replace those given here.")
+    )
+
+
 def summary(parameters: Parameters) -> str:
     return t(
         "Capital covers a loss at {level:level} confidence, and should earn {rate:percent} a year.",
@@ -62,8 +74,14 @@ def summary(parameters: Parameters) -> str:
 
 def uploaded(name: str, before: Parameters, after: Parameters, notices: list[Message]) -> html.Div:
     names = _differences(before, after)
-    text = t("{name} changed: {names}.", name=name, names=names) if names else t("{name} changed nothing.", name=name)
-    return ui.notice(text, *(html.Div(str(notice)) for notice in notices), kind="warning" if notices else "info")
+    text = (
+        t("{name} changed: {names}.", name=name, names=names)
+        if names
+        else t("{name} changed nothing.", name=name)
+    )
+    return ui.notice(
+        text, *(html.Div(str(notice)) for notice in notices), kind="warning" if notices else "info"
+    )
 
 
 def matrix_check(parameters: Parameters) -> Any:

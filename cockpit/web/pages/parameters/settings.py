@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 
 from cockpit.analytics.measures import METHODS
+from cockpit.analytics.profitability import BASES
 from cockpit.core.parameters import TARGET_RATINGS, Parameters
 from cockpit.errors import InputError
 from cockpit.intake.parameters.form import SETTINGS, Form, typed, value_at
@@ -15,10 +16,11 @@ HURDLE_SOURCE = "hurdle-source"
 SUMMARY = "parameters-summary"
 ALTERNATIVES = ("parameters-confidence", "parameters-hurdle", "parameters-capm")
 
+_UNSET = "unset"  # a select cannot show an option whose value is empty
 _CAPM = [name for name in SETTINGS if name.startswith("pricing.capm.")]
 _DEFAULTS = Parameters().model_dump()
 _CHOICES = {
-    "pricing.capital_basis": {"economic": mark("Economic capital"), "regulatory": mark("Regulatory capital")},
+    "pricing.capital_basis": BASES,
     "model.method": METHODS,
     "model.granularity": {
         "first-order": mark("First order, actual exposures"),
@@ -53,7 +55,7 @@ def id_of(name: Any) -> dict[str, Any]:
 
 def hidden(target_rating: str, hurdle_source: str) -> tuple[bool, ...]:
     """Which of the ALTERNATIVES do not apply."""
-    return bool(target_rating), hurdle_source == "capm", hurdle_source != "capm"
+    return target_rating != _UNSET, hurdle_source == "capm", hurdle_source != "capm"
 
 
 def in_force(texts: dict[str, str]) -> dict[str, str]:
@@ -64,7 +66,7 @@ def in_force(texts: dict[str, str]) -> dict[str, str]:
     if texts[HURDLE_SOURCE] == "capm" and not any(texts[name] for name in _CAPM):
         remedy = Message("Enter its three values, or give the hurdle rate directly.")
         raise InputError(Message("This value is missing."), remedy, field="CAPM")
-    return {name: text for name, text in texts.items() if name not in unused}
+    return {name: "" if text == _UNSET else text for name, text in texts.items() if name not in unused}
 
 
 def field(form: Form, name: str) -> html.Label:
@@ -72,14 +74,18 @@ def field(form: Form, name: str) -> html.Label:
     setting, value, default = SETTINGS[name], form.settings[name], value_at(_DEFAULTS, name)
     label, help = t(setting.label), t(_HELP[name]) if name in _HELP else ""
     if name in _CHOICES:
-        options = {key if key != default or value == key else "": t(text) for key, text in _CHOICES[name].items()}
-        return ui.select_field(label, id_of(name), options, value, help=help)
+        options = {
+            key if key != default or value == key else _UNSET: t(text) for key, text in _CHOICES[name].items()
+        }
+        return ui.select_field(label, id_of(name), options, value or _UNSET, help=help)
     unit, placeholder = "%" if setting.kind == "percent" else "", typed(default, setting.kind)
-    return ui.text_field(label, id_of(name), value, unit=unit, help=help, placeholder=placeholder, debounce=True)
+    return ui.text_field(
+        label, id_of(name), value, unit=unit, help=help, placeholder=placeholder, debounce=True
+    )
 
 
 def cards(form: Form) -> list[Any]:
-    target = form.settings["model.target_rating"]
+    target = form.settings["model.target_rating"] or _UNSET
     source = "capm" if any(form.settings[name] for name in _CAPM) else "given"
     ratings = {rating: f"{rating} ({show(level, 'level')})" for rating, level in TARGET_RATINGS.items()}
     confidence, hurdle, capm = (
@@ -87,15 +93,26 @@ def cards(form: Form) -> list[Any]:
         for part, flag, fields in zip(
             ALTERNATIVES,
             hidden(target, source),
-            ([field(form, name) for name in names] for names in (["model.confidence"], ["model.hurdle_rate"], _CAPM)),
+            (
+                [field(form, name) for name in names]
+                for names in (["model.confidence"], ["model.hurdle_rate"], _CAPM)
+            ),
             strict=True,
         )
     )
     sources = {"given": t("Given directly"), "capm": "CAPM"}
     appetite = ui.form_grid(
-        ui.select_field(t("Target rating"), id_of("model.target_rating"), {"": t("None: a confidence level")} | ratings, target),
+        ui.select_field(
+            t("Target rating"),
+            id_of("model.target_rating"),
+            {_UNSET: t("None: a confidence level")} | ratings,
+            target,
+        ),
         confidence,
-        html.Div(ui.select_field(t("Source of the hurdle rate"), id_of(HURDLE_SOURCE), sources, source), style={"gridColumn": 1}),
+        html.Div(
+            ui.select_field(t("Source of the hurdle rate"), id_of(HURDLE_SOURCE), sources, source),
+            style={"gridColumn": 1},
+        ),
         hurdle,
         capm,
     )

@@ -43,7 +43,8 @@ def layout(visit: Visit) -> list[Any]:
         ui.button("TOML", "parameters-toml", icon="download", title=t("Download as a text file")),
     ]
     actions = [
-        ui.button(t("Reset"), "parameters-reset", disabled=not run, title=t("Back to the shown run's parameters")),
+        ui.button(t("Reset"), "parameters-reset", disabled=not run,
+                  title=t("Back to the shown run's parameters")),
         ui.button(t("Save"), "parameters-save"),
         ui.button(t("Compute"), "parameters-compute", primary=True, icon="play-fill", disabled=not run,
                   title=t("Save, and compute the shown run's book with these parameters")),
@@ -58,6 +59,11 @@ def layout(visit: Visit) -> list[Any]:
         html.Div([bar, feedback], className="parameters-bar"),
         review.replaced_by_policy(visit) if run else None,
         html.Div(_editor(visit, copy.parameters, run), id="parameters-editor"),
+        ui.row(
+            html.Span(t("Edited on their own pages:"), className="help"),
+            dcc.Link(t("Limits and benchmarks"), href=visit.link("/limits", list="edit")),
+            dcc.Link(t("Transition matrix"), href=visit.link("/migration", tab="matrix")),
+        ),
         dcc.Store(_SEEN, data={"version": copy.version, "run": run}),
         dcc.Download("parameters-download"),
     ]

@@ -95,8 +95,8 @@ def matrix_check(parameters: Parameters) -> Any:
         Column("used", t("Repaired"), "number3"),
     ]
     text = t(
-        "These correlations contradict one another (least eigenvalue {least:number3}). A run uses the nearest "
-        "valid matrix. Its largest changes:",
+        "These correlations contradict one another (least eigenvalue {least:number3}). A run uses the "
+        "nearest valid matrix. Its largest changes:",
         least=least,
     )
     changes = Table(t("Repaired"), columns, pd.DataFrame(repairs, columns=Repair._fields))

@@ -48,7 +48,9 @@ class Source:
             grid = read_database(str(location), choices.query, first_rows)
             return cls(grid.source, [table_of(grid)])
         if choices.query:
-            raise InputError(Message("A query needs a database, and this is a file."), Message("Remove it."))
+            raise InputError(
+                Message("A query needs a database, and this is a file."), Message("Leave the query out.")
+            )
         chosen = set(map(plain, choices.columns.values())) - {""}
         tables = [
             table_of(read(), lambda heading: bool(fields_of(heading)) or plain(heading) in chosen)
@@ -165,6 +167,8 @@ def _follows(fault: Fault, reading: Reading) -> bool:
 
 def _choose_table(source: Source, choices: Choices) -> tuple[Table, list[Fault]]:
     by_sheet = {table.sheet: table for table in source.tables}
+    if choices.sheet and "" in by_sheet:
+        raise refusal(source.name, Message("The file has no sheets."), Message("Choose none."))
     if choices.sheet:
         require_known(choices.sheet, list(by_sheet))
         return by_sheet[choices.sheet], []

@@ -9,7 +9,7 @@ from cockpit.text import mark, t
 
 # Heading, its meaning, and three loans.
 _COLUMNS: tuple[tuple[str, str, tuple[str | float, ...]], ...] = (
-    ("client", mark("The client's number. All loans of a client default together."), ("0001", "0001", "0002")),
+    ("client", mark("The client's number. All its loans default together."), ("0001", "0001", "0002")),
     ("transaction", mark("The loan's number."), ("L1", "L2", "L3")),
     ("name", mark("The client's name."), ("Synthetic Builders", "Synthetic Builders", "Synthetic Hotel")),
     ("group", mark("The group that the client belongs to, if any."), ("", "", "G1")),

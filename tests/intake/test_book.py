@@ -20,7 +20,8 @@ def resolved(book, parameters=None):
 
 
 def test_german_headings_with_units(tmp_path):
-    text = "Kunden-Nr.;Kunde;BRANCHE;Engagement (TCHF);PD in %;Verlustquote;Betreuer\n7;Meier;Bau;1,5;0,5;0,4;X\n"
+    text = "Kunden-Nr.;Kunde;BRANCHE;Engagement (TCHF);PD in %;Verlustquote;Betreuer\n"
+    text += "7;Meier;Bau;1,5;0,5;0,4;X\n"
     (loan,) = read(text_file(tmp_path, text)).loans.to_dict("records")
     assert loan == {
         "client": "7", "name": "Meier", "sector": "Bau", "currency": "CHF", "pd": 0.005, "exposure": 1500,
@@ -32,8 +33,9 @@ def test_the_field_names_of_credit_analyzer(tmp_path):
     headings = {
         "Business Unit": "business_unit", "Client No.": "client", "Transaction No.": "transaction",
         "Economic Sector": "sector", "Rating": "rating", "Exposure": "exposure",
-        "Collateral Category": "collateral", "ΣExposure²": "sum_exposure_squared", "No. of Clients": "clients",
-        "Interest Rate": "interest_rate", "Financing Costs": "funding_rate", "Production Costs": "operating_cost",
+        "Collateral Category": "collateral", "ΣExposure²": "sum_exposure_squared",
+        "No. of Clients": "clients", "Interest Rate": "interest_rate", "Financing Costs": "funding_rate",
+        "Production Costs": "operating_cost",
     }  # fmt: skip
     book = read(text_file(tmp_path, ";".join(headings) + "\nEast;1;2;Bau;R1;100;blanko;1000;10;5;3.5;0.5\n"))
     assert {heading: field for field, heading in book.info.headings.items()} == headings

@@ -55,7 +55,7 @@ def check(
     progress(0.4, Message("Reading the columns"))
     reading = examine(source, _changed(base, order), order.choices, joined)
     is_demo = not copy.version and base.sectors == demo_parameters().sectors
-    if is_demo and not order.basis and not _fits(reading.book, base):
+    if is_demo and not order.basis and reading.book and not _fits(reading.book, base):
         basis, base = "defaults", Parameters()
         reading = examine(source, _changed(base, order), order.choices, joined)
         remarks.append(Message("The demo bank's parameters do not fit this book, so the defaults apply."))
@@ -109,11 +109,11 @@ def _changed(parameters: Parameters, order: Order) -> Parameters:
     return parameters
 
 
-def _fits(book: Book | None, parameters: Parameters) -> bool:
+def _fits(book: Book, parameters: Parameters) -> bool:
     """Whether the parameters know most of the book's sectors and most of its ratings."""
 
     def known(field: str, names: dict[str, float]) -> bool:
-        if book is None or field not in book.loans:
+        if field not in book.loans:
             return False
         counts, keys = book.loans[field].value_counts(), set(map(name_key, names))
         return sum(count for name, count in counts.items() if name_key(str(name)) in keys) > counts.sum() / 2

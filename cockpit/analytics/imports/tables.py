@@ -1,5 +1,6 @@
 """A file's faults and its reconciliation, as tables."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
@@ -10,6 +11,17 @@ from cockpit.core.book import ReconciliationLine
 from cockpit.core.remedies import without_option
 from cockpit.errors import Fault
 from cockpit.text import Message, t
+
+
+def first_of_each_kind(faults: Sequence[Fault], each: int = 4, most: int = 40) -> list[Fault]:
+    """A thousand faults of one kind must not hide the one of another."""
+    seen: Counter[tuple[str, str, str]] = Counter()
+    first = []
+    for fault in faults:
+        kind = (fault.source, fault.field, fault.cause.template)
+        seen[kind] += 1
+        first += [fault] * (seen[kind] <= each)
+    return first[:most]
 
 
 def fault_table(faults: Sequence[Fault]) -> Table:

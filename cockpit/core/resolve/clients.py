@@ -86,6 +86,12 @@ def _settle(sheet: Worksheet, field: str, rows: Mask) -> None:
     torn = sheet.loans.loc[rows, ["client_index", *dict.fromkeys([*fields, decider])]]
     winners = torn.sort_values(decider, kind="stable").drop_duplicates("client_index", keep="last")
     settled = winners.set_index("client_index").loc[torn["client_index"]]
+    if field == "pd" and (dragged := ((settled["pd"].to_numpy() == 1) & (torn["pd"].to_numpy() < 1)).sum()):
+        sheet.notices.append(
+            Message(
+                "{n:count} further loans count as defaulted, since another of their client's is.", n=dragged
+            )
+        )
     for name in fields:
         sheet.loans.loc[rows, name] = settled[name].to_numpy()
     sheet.notices.append(

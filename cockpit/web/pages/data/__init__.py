@@ -7,7 +7,12 @@ import flask
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
 from cockpit.analytics.imports.order import Check, Order, Upload
-from cockpit.analytics.imports.tables import fault_table, reconciliation_table, run_reconciliation
+from cockpit.analytics.imports.tables import (
+    fault_table,
+    first_of_each_kind,
+    reconciliation_table,
+    run_reconciliation,
+)
 from cockpit.analytics.table import Table
 from cockpit.core.remedies import without_option
 from cockpit.errors import InputError
@@ -23,7 +28,6 @@ from cockpit.web.pages.data.form import id_of, revised
 from cockpit.web.visit import Visit
 
 PAGE = Page("/data", mark("Data"), "database", SETUP, order=10, role=Role.MANAGER)
-_FAULTS_SHOWN = 12
 _PROGRESS = Output("data-progress", "children", allow_duplicate=True)
 
 
@@ -39,22 +43,40 @@ def layout(visit: Visit) -> list[Any]:
     if visit.context.get("names") == "hidden":
         action = ui.link_button(t("Show client names"), visit.link("/data", job=job.id, names=None))
         return [ui.empty_state(t("This view shows the file's own cells."), action=action, icon="eye-slash")]
-    return _checked(visit, job.id, _check(visit, job.id))
+    return _checked(visit, job, _check(visit, job.id))
 
 
-def _checked(visit: Visit, job: str, check: Check) -> list[Any]:
-    count = len(check.preview.faults)
-    help = t("The first {n:count}; the download has all.", n=_FAULTS_SHOWN) if count > _FAULTS_SHOWN else ""
-    source = review.source_card(visit, check)
+def _checked(visit: Visit, job: Job, check: Check) -> list[Any]:
+    source: Any = review.source_card(visit, check)
+    if check.preview.reconciliation:
+        source = ui.columns(source, checked_rows.card(visit, job=job.id))
+    cards = [source, decisions(check)]
+    if check.preview.faults:
+        refused = ui.notice(t("Nothing was computed, and the run in use stays."), kind="warning")
+        cards = [
+            refused if job.request["compute"] else None,
+            cards[1],
+            _faults_card(visit, job, check),
+            source,
+        ]
     return [
         review.action_bar(visit, check),
-        ui.columns(source, checked_rows.card(visit, job=job)) if check.preview.reconciliation else source,
-        decisions(check),
-        faults.card(visit, first=_FAULTS_SHOWN, help=help, job=job) if count else None,
+        *cards,
         review.notices_card(check),
         review.columns_card(check),
-        dcc.Store("data-job", data=job),
+        dcc.Store("data-job", data=job.id),
     ]
+
+
+def _faults_card(visit: Visit, job: Job, check: Check) -> html.Section:
+    found, shown = check.preview.faults, first_of_each_kind(check.preview.faults)
+    help = t("The first of each kind. The download lists {n:count}.", n=len(found))
+    return ui.card(
+        t("Faults"),
+        ui.table(fault_table(shown)),
+        help=help if len(shown) < len(found) else "",
+        actions=[faults.download(visit, job=job.id)],
+    )
 
 
 def _shown_run(visit: Visit) -> list[Any]:

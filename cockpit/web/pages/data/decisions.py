@@ -1,4 +1,4 @@
-"""A control for every doubt that a choice can settle. What is asked or answered shows; the rest folds away."""
+"""A control for each doubt that a choice settles. What is asked or answered shows; the rest folds away."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -40,10 +40,10 @@ def decisions(check: Check) -> html.Section:
     units = [control for key, control in answers.items() if key not in PLAUSIBLE or key in given]
     return ui.card(
         t("Choices"),
-        ui.form_grid(*shown, columns=3) if shown else None,
+        html.Div(shown, className="form-grid data-choices") if shown else None,
         ui.fold(t("Defaults for missing values"), ui.form_grid(*defaults.values(), columns=5)),
         ui.fold(t("Units, formats and odd rows"), ui.form_grid(*units, columns=4)),
-        help=t("They are kept with a computed run, and apply to the next file with the same headings."),
+        help=t("Once a run is computed, they apply to the next file with the same headings."),
     )
 
 
@@ -55,7 +55,7 @@ def _reason(check: Check, *kinds: str) -> str:
     first = faults[0].model_copy(
         update={"source": "", "remedy": None} | ({} if faults[0].row else {"field": ""})
     )
-    return f"{first} {t('… and more.')}" if len(faults) > 1 else str(first)
+    return f"{first} {t('There are more like it.')}" if len(faults) > 1 else str(first)
 
 
 def _marked(control: html.Label, reason: str) -> html.Div:

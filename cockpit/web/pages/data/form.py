@@ -67,7 +67,7 @@ def revised(check: Check, ids: list[dict[str, Any]], entries: list[str | None]) 
         exchange_rates={
             code: parse_number(text, field=code, small=True)
             for position, code in enumerate(preview.currencies)
-            if (text := filled("rate").get(position)) and code != one("currency")
+            if (text := filled("rate").get(position)) and one("currency") == order.currency
         },
     )
 

@@ -56,14 +56,17 @@ def source_card(visit: Visit, check: Check) -> html.Section:
         for position, file in enumerate(order.joined)
     ]
     join = ui.upload("data-join", t("Join ratings or client data"))
+    # In a tab of its own, so that this check stays open.
+    edit = html.A(
+        t("Edit the parameters"), href=visit.link("/parameters"), target="_blank", className="download"
+    )
     return ui.card(
         t("Book and parameters"),
         ui.notice(*(html.Div(str(remark)) for remark in check.remarks)) if check.remarks else None,
         ui.form_grid(*fields, columns=max(len(fields), 2)),
         ui.row(join, *joined),
-        # In a tab of its own, so that this check stays open.
-        actions=[html.A(t("Edit the parameters"), href=visit.link("/parameters"), target="_blank", className="download")],
-    )  # fmt: skip
+        actions=[edit],
+    )
 
 
 def notices_card(check: Check) -> html.Section | None:

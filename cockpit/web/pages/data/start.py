@@ -83,7 +83,7 @@ def computed(visit: Visit, run: RunSummary) -> list[Any]:
         ui.link_button(t("Another file"), visit.link("/data")),
     ]
     done = t(
-        "'{name}' is computed: {n:count} loans with an exposure of {exposure} and an expected loss of {loss}.",
+        "'{name}' is computed: {n:count} loans, exposure {exposure}, expected loss {loss}.",
         name=run.book_name,
         n=run.loans,
         exposure=money(run.exposure, run.currency),

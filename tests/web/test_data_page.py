@@ -1,0 +1,98 @@
+import sqlite3
+from contextlib import closing
+
+import pytest
+from openpyxl import load_workbook
+from playwright.sync_api import expect
+
+from cockpit.analytics.imports.checking import BOOK_DATABASE
+from cockpit.analytics.working_parameters import save_working_copy
+from cockpit.core.parameters import Parameters
+from tests.browser import settle, upload, visit
+from tests.intake.files import text_file, workbook
+
+
+@pytest.fixture(autouse=True)
+def _parameters(demo_store):
+    tables = {"model": {"method": "gamma"}, "sectors": {"Construction": 0.4, "Hotels": 0.5}}
+    save_working_copy(demo_store, Parameters.from_dict(tables), 0, "test")
+
+
+def press(page, name):
+    """Click what starts a job, and wait for the page that shows its result."""
+    address = page.url
+    page.get_by_role("button", name=name, exact=True).click()
+    page.wait_for_url(lambda url: url != address)
+    expect(page.locator(".job")).to_have_count(0)
+    settle(page)
+
+
+def load(page, path):
+    upload(visit(page, "/data"), "data-upload", path)
+    page.wait_for_selector("#data-compute")
+    settle(page)
+
+
+def test_a_messy_file_is_settled_by_choices_and_next_months_takes_one_click(page, demo_store, tmp_path):
+    published = demo_store.runs.published().id
+    text = "Kunde;Branche;Saldo;Buchwert\n<b>a</b>;Hotel;{};1\nb;Construction;-20;1\n"
+    load(page, text_file(tmp_path, text.format("1'000")))
+    page.get_by_label("Column for: Exposure").select_option(label="Saldo")
+    expect(page.locator("#data-changed")).to_be_visible()
+    press(page, "Compute")
+    expect(page.locator("main")).to_contain_text("Nothing was computed")
+    expect(page.locator(".data-columns")).to_contain_text("<b>a</b>")
+    with page.expect_download() as download:
+        page.click("a[href*='faults.xlsx']")
+    download.value.save_as(tmp_path / "faults.xlsx")
+    rows = list(load_workbook(tmp_path / "faults.xlsx").active.values)[4:]
+    assert [row[1:3] for row in rows] == [(None, "pd"), (2, "Branche"), (3, "Saldo")]
+
+    page.get_by_label("Negative amounts").select_option("leave-out")
+    page.get_by_label("Sector 'Hotel' is").select_option("Hotels")
+    page.get_by_label("PD, where missing").fill("2")
+    press(page, "Compute")
+    expect(page.locator("main")).to_contain_text("Left out: negative amounts")
+    assert demo_store.runs.list()[0].expected_loss == pytest.approx(1000 * 0.02 * 0.45)
+
+    load(page, text_file(tmp_path, text.format("3'000"), "next.csv"))
+    expect(page.locator("main")).to_contain_text("Ready to compute")
+    press(page, "Compute")
+    run = demo_store.runs.list()[0]
+    assert (run.book_name, run.exposure, demo_store.runs.published().id) == ("next", 3000, published)
+    expect(page.get_by_role("link", name="Board pack").last).to_have_attribute(
+        "href", f"/reports?run={run.id}"
+    )
+
+
+def test_a_sheet_is_chosen_and_a_second_file_joined(page, demo_store, tmp_path):
+    sheets = {
+        name: [["client", "sector", "exposure"], ["a", "Hotels", size]]
+        for name, size in (("Jan", 5), ("Feb", 7))
+    }
+    load(page, workbook(tmp_path, sheets))
+    page.get_by_role("combobox", name="Sheet").select_option("Feb")
+    upload(page, "data-join", text_file(tmp_path, "client,pd\na,0.01\n", "clients.csv"))
+    expect(page.locator("main")).to_contain_text("Ready to compute")
+    settle(page)
+    checked = page.url
+    press(page, "clients.csv")
+    expect(page.locator("main")).to_contain_text("Needs attention")
+    expect(visit(page, checked + "&names=hidden").locator(".data-columns")).to_have_count(0)
+    press(visit(page, checked), "Compute")
+    assert demo_store.runs.list()[0].exposure == 7
+
+
+def test_what_is_no_book_is_refused_and_a_query_is_read(page, tmp_path, monkeypatch):
+    with closing(sqlite3.connect(tmp_path / "bank.db")) as bank:
+        bank.executescript(
+            "create table loans (ead, pd, sector); insert into loans values (10, 0.01, 'Hotels');"
+        )
+    monkeypatch.setenv(BOOK_DATABASE, f"sqlite:///{tmp_path / 'bank.db'}")
+    upload(visit(page, "/data"), "data-upload", text_file(tmp_path, "%PDF-1.7", "book.pdf"))
+    expect(page.locator("#data-progress")).to_contain_text("book.pdf: This is not a table.")
+    assert page.request.get("/download/book-template.csv").text().lstrip("\ufeff").startswith("client,")
+    page.get_by_text("From the bank's database").click()
+    page.fill("#data-query", "loans")
+    press(page, "Read")
+    expect(page.locator("main")).to_contain_text("Ready to compute")

@@ -8,6 +8,7 @@ import pyarrow as pa
 import sqlalchemy as sql
 from sqlalchemy.exc import SQLAlchemyError
 
+from cockpit.core.remedies import with_option
 from cockpit.intake.cells import Cells, Grid, check_size, refusal
 from cockpit.text import Message
 
@@ -59,8 +60,8 @@ def _statement(query: str, source: str) -> sql.Executable:
         return sql.select(sql.text("*")).select_from(sql.table(table, schema=schema or None))
     bare = _QUOTED_OR_COMMENT.sub(" ", query)
     if not re.match(r"\s*(select|with)\b", bare, re.I) or _WRITES.search(bare):
-        remedy = Message("Give a table's name or one SELECT statement (--query).")
-        raise refusal(source, Message("The query must read, and only read."), remedy)
+        remedy = Message("Give a table's name or one SELECT statement.")
+        raise refusal(source, Message("The query must read, and only read."), with_option(remedy, "--query"))
     return sql.text(query.replace(":", r"\:"))
 
 

@@ -89,7 +89,7 @@ def columns_card(check: Check) -> html.Section:
 
 def _column_row(position: int, column: ColumnPreview, options: list[Any]) -> html.Tr:
     select = dbc.Select(id=id_of("column", position), options=options, value=column.field or NONE)
-    label = html.Span(t("Column for: {field}", field=column.heading), className="visually-hidden")
+    label = html.Span(t("Field for: {heading}", heading=column.heading), className="visually-hidden")
     field = BECOMES.get(column.field, column.field)
     values = _samples([_value(field, value) for value in column.values])
     notes = [t(FIELD_LABELS[field]) if field != column.field else "", str(column.reading or "")]

@@ -104,8 +104,8 @@ def _needs(cells: Sequence[Cell], type_: Type) -> tuple[float, float]:
     return least + margin, max(least, whole, min(0.65 * type_.width(heading.text), cap)) + margin
 
 
-def fits(grid: Grid, width: float, type_: Type) -> bool:
-    return sum(_needs(column, type_)[0] for column in zip(*grid.rows, strict=True)) <= width
+def fits(grid: Grid, width: float, type_: Type, *, unwrapped: bool = False) -> bool:
+    return sum(_needs(column, type_)[unwrapped] for column in zip(*grid.rows, strict=True)) <= width
 
 
 def fit(grid: Grid, width: float, type_: Type) -> list[Grid]:

@@ -23,7 +23,7 @@ def font_folder() -> Path:
 
 def plain(text: str) -> str:
     """On one line, and without the characters that XML cannot hold."""
-    return _UNPRINTABLE.sub(" ", text).strip()
+    return _UNPRINTABLE.sub(" ", text).strip(" ")
 
 
 @cache
@@ -53,7 +53,12 @@ class Type:
         return replace(self, size=size, bold=bold)
 
     def width(self, text: str) -> float:
-        return self.size * self.stretch * sum(_advance(character, self.bold) for character in text)
+        # Other fonts differ from the measured one most in their capitals.
+        stretches = (self.stretch ** (2 if character.isupper() else 1) for character in text)
+        return self.size * sum(
+            stretch * _advance(character, self.bold)
+            for character, stretch in zip(text, stretches, strict=True)
+        )
 
     def widest_word(self, text: str) -> float:
         return max(map(self.width, text.split(" ")))

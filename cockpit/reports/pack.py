@@ -1,7 +1,7 @@
 """What a report says, with no word on how it is laid out. Texts are translated and plain."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cockpit.analytics.table import Table
 from cockpit.charts.spec import Chart
@@ -34,6 +34,7 @@ class Section:
     widths: Sequence[float] = ()
     figures: Sequence[Figure] = ()
     note: str = ""
+    in_summary: bool = False  # its title is repeated there
     is_appendix: bool = False  # not shown in presentation mode
 
     @property
@@ -49,6 +50,11 @@ class Pack:
     stamp: str  # on every page
     sections: Sequence[Section]
     left_out: Sequence[str] = ()  # a sentence for each section without data
+
+
+def only(table: Table, *keys: str) -> Table:
+    """The table with fewer columns."""
+    return replace(table, columns=[each for each in table.columns if each.key in keys])
 
 
 class LeftOut(Exception):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -264,6 +265,10 @@ def _names(
         if x.holds(across) and y.holds(up)
     }
     taken = [Box(left - size, top - size, 2 * size, 2 * size) for (left, top), size in points.values()]
+    for curve in (series for series in chart.series if series.style != "points"):
+        corners = [area.at(x.share(a), y.share(b)) for a, b in zip(curve.x, curve.values, strict=True)]
+        dabs = (dab for ends in pairwise(corners) for dab in np.linspace(*ends, 2 + 100 // len(corners)))
+        taken += [Box(left, top, 0.1, 0.1) for left, top in dabs if points]
     bounds, names = area.inset(top=-type_.line, right=-2 * type_.size), {}
     for (number, at), (point, radius) in points.items():
         series = chart.series[number]

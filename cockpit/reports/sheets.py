@@ -1,7 +1,7 @@
 """Tables as Excel sheets: real numbers with formats, and text that never becomes a formula."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import IO, Any
 
@@ -16,15 +16,22 @@ _ABOVE_ROWS = 4  # title, stamp, note, headings
 _CHUNK = 20_000
 
 
-def write_tables(target: IO[bytes], tables: Iterable[Table], stamp: str, most_rows: int = EXCEL_ROWS) -> None:
-    """A sheet for each table. Rows past Excel's limit go on in further sheets."""
+def write_tables(
+    target: IO[bytes],
+    tables: Iterable[Table],
+    stamp: str,
+    most_rows: int = EXCEL_ROWS,
+    written: Callable[[int], None] = lambda rows: None,
+) -> None:
+    """A sheet for each table. Rows past Excel's limit go on in further sheets. `written` hears of progress."""
     with Workbook(target, {"constant_memory": True, "use_zip64": True}) as workbook:
         style = cache(lambda **options: workbook.add_format(options))
         room = most_rows - _ABOVE_ROWS - 1
         for table in tables:
             for start in range(0, max(len(table.rows), 1), room):
                 sheet = workbook.add_worksheet(_sheet_name(table.title, workbook))
-                _write_part(sheet, style, table, stamp, start, start + room)
+                for rows in _write_part(sheet, style, table, stamp, start, start + room):
+                    written(rows)
 
 
 def number_format(unit: str) -> str:
@@ -45,7 +52,7 @@ def _sheet_name(title: str, workbook: Workbook) -> str:
     return next(name for name in names if name.casefold() not in taken)
 
 
-def _write_part(sheet: Any, style: Any, table: Table, stamp: str, start: int, end: int) -> None:
+def _write_part(sheet: Any, style: Any, table: Table, stamp: str, start: int, end: int) -> Iterator[int]:
     columns = table.aligned_columns()
     formats = [style(num_format=number_format(each.unit)) if each.is_number else None for each in columns]
     write_text(sheet, 0, 0, table.title, style(bold=True, font_size=14))
@@ -65,6 +72,7 @@ def _write_part(sheet: Any, style: Any, table: Table, stamp: str, start: int, en
             for position, value in enumerate(row):
                 _write_cell(sheet, line, position, value, columns[position], formats[position])
             line += 1
+        yield len(chunk)
     if end >= len(table.rows):
         for position, each in enumerate(columns):
             bold = style(
@@ -76,7 +84,7 @@ def _write_part(sheet: Any, style: Any, table: Table, stamp: str, start: int, en
 def _write_cell(sheet: Any, line: int, position: int, value: Any, column: Column, style: Any) -> None:
     if value is None or value is pd.NA or value == "" or value != value:
         return
-    if column.is_number and not isinstance(value, str):
+    if isinstance(value, float) or (column.is_number and not isinstance(value, str)):
         if abs(value) != float("inf"):
             sheet.write_number(line, position, value, style)
         return

@@ -99,7 +99,7 @@ def _panel(panel: Panel, width: float) -> Json:
 def _grids(panel: Table | Heatmap, width: float) -> Json:
     grid = grids.grid_of(panel, LIGHT)
     types = [_TYPE.sized(size) for size in (9, 8.5, 8, 7.5)]
-    type_ = next((each for each in types if grids.fits(grid, 0.94 * width, each)), types[-1])
+    type_ = next((each for each in types if grids.fits(grid, width, each, unwrapped=True)), types[-1])
     parts = [
         {
             "widths": part.widths,

@@ -22,6 +22,8 @@
     if not data.one_page { soft(context counter(page).display("1 / 1", both: true), size: 7.5pt) },
   ),
 )
+// An amount stays on one line.
+#show regex("[A-Z]{3} −?[0-9][^ ]*( (m|bn|tn)\\b| (Mio|Mrd|Bio)\\.?)?"): box
 #show heading: it => block(above: 7pt, below: 13pt, text(size: 15pt, weight: "semibold", it.body))
 
 #let shape(item) = {
@@ -42,8 +44,8 @@
     place(dx: x - radius, dy: y - radius, circle(radius: radius, fill: paint))
   } else {
     let (x, y) = point(item.at)
-    let label = box(width: 600pt, height: 20pt, align(center + horizon, text(fill: paint, item.text)))
-    place(dx: x - 300pt, dy: y - 10pt, if item.upright { rotate(-90deg, label) } else { label })
+    let label = box(width: 400pt, height: 20pt, align(center + horizon, text(fill: paint, item.text)))
+    place(dx: x - 200pt, dy: y - 10pt, if item.upright { rotate(-90deg, label) } else { label })
   }
 }
 
@@ -58,6 +60,7 @@
 )
 
 #let cells(panel, part) = {
+  let is-list = part.rows.first().all(item => item.text == "")
   let last = part.rows.len() - 1
   let rule(y) = if y == 0 or (panel.has_total and y == last - 1) { 0.6pt + colour("soft_ink") } else if (
     panel.is_heatmap
@@ -66,10 +69,11 @@
   set par(leading: 0.45em)
   table(
     columns: part.widths.map(width => width * 1pt),
-    inset: (x: panel.padding * 1pt, y: 0.45em),
+    inset: (x: panel.padding * 1pt, y: if data.one_page { 0.36em } else { 0.45em }),
     align: (_, y) => if y == 0 { bottom } else { horizon },
     stroke: (_, y) => (bottom: rule(y)),
-    table.header(..part.rows.first().map(cell)),
+    // A list of labels and values has no headings.
+    table.header(..part.rows.first().map(item => if is-list { table.cell(inset: 0pt)[] } else { cell(item) })),
     ..part.rows.slice(1).flatten().map(cell),
   )
 }
@@ -110,15 +114,16 @@
 
 #let section(item) = {
   // The finding never stands alone at the foot of a page.
-  block(sticky: true, breakable: false, above: if data.one_page { 18pt } else { 34pt }, {
+  block(sticky: true, breakable: false, above: if item.title == "" { 0pt } else { 16pt }, {
     if item.topic != "" {
-      text(size: 8.5pt, weight: "semibold", fill: colour("accent"), tracking: 0.05em, upper(item.topic))
+      let words = if data.one_page { item.topic } else { text(tracking: 0.05em, upper(item.topic)) }
+      text(size: 8.5pt, weight: "semibold", fill: colour("accent"), words)
     }
     if item.title != "" { heading(prose(item.title)) }
     if item.figures.len() > 0 { figures(item) }
   })
   if data.one_page {
-    grid(columns: item.widths.map(width => width * 1pt), column-gutter: 20pt, ..item.panels.map(panel))
+    block(above: 15pt, grid(columns: item.widths.map(width => width * 1pt), column-gutter: 20pt, ..item.panels.map(panel)))
   } else {
     item.panels.map(panel).join()
   }
@@ -158,5 +163,8 @@
   }
   if data.left_out != none { panel(data.left_out) }
   pagebreak()
-  data.sections.map(section).join()
+  // A section that one page can hold is not broken.
+  for whole in data.sections.map(section) {
+    context block(above: 34pt, breakable: measure(whole, width: 495pt).height > 700pt, whole)
+  }
 }

@@ -63,7 +63,7 @@ def _remarks(sentences: Sequence[str], box: Box, type_: Type) -> list[Part]:
 def _tables(whole: Grid, title: str, box: Box, type_: Type) -> list[Callable[[Canvas], float]]:
     for size in (14, 13, 12, 11, 10, 9):
         type_ = type_.sized(size)
-        if size > 9 and not grids.fits(whole, box.width, type_):
+        if size > 9 and not grids.fits(whole, box.width, type_, unwrapped=size > 12):
             continue
         fitted = grids.fit(whole, box.width, type_)
         if sum(fitted[0].heights(type_, 0.6 * size)) <= box.height:

@@ -26,7 +26,7 @@ _MARGINALIA = (KIND.DATE, KIND.FOOTER, KIND.SLIDE_NUMBER)
 _TEMPLATE_TYPE, _SLIDES_TYPE = b"presentationml.template.main+xml", b"presentationml.presentation.main+xml"
 _OWN_PLACES = {
     KIND.TITLE: Box(44, 38, 872, 58),
-    KIND.BODY: Box(44, 102, 872, 424),
+    KIND.BODY: Box(44, 106, 872, 420),
     KIND.SLIDE_NUMBER: Box(866, 508, 57, 20),
     KIND.DATE: Box(44, 508, 150, 20),
     KIND.FOOTER: Box(200, 508, 560, 20),

@@ -1,0 +1,60 @@
+"""A quote on one A4 page, for the credit file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, date, datetime
+
+from cockpit.analytics.measures import label_of
+from cockpit.analytics.quote import Quote, explain, tables
+from cockpit.analytics.table import Column, Table
+from cockpit.reports.pack import Figure, Pack, Section
+from cockpit.reports.paper import one_page_pdf
+from cockpit.text import show, t
+
+
+def deal_sheet(quote: Quote, quoted_by: str = "", quoted_on: date | None = None, quote_id: str = "") -> bytes:
+    facts = [
+        t("Quote {id}", id=quote_id) if quote_id else "",
+        show(quoted_on or datetime.now(UTC), "date"),
+        quoted_by,
+    ]
+    title = " · ".join(filter(None, facts))
+    return one_page_pdf(
+        Pack(t("Deal sheet"), explain.kind_of_deal(quote), quote.view.stamp, _sections(quote, title))
+    )
+
+
+def _lines(title: str, lines: Sequence[tables.Line]) -> Table:
+    table = tables.lines_table(title, lines)
+    return replace(table, columns=[Column("label", ""), Column("value", "")])
+
+
+def _sections(quote: Quote, topic: str) -> list[Section]:
+    view, margins = quote.view, quote.margins
+    offered = t("Offered: {rate:percent2}", rate=quote.deal["interest_rate"])
+    hurdle = t("Hurdle rate {rate:percent1}", rate=view.parameters.hurdle_rate)
+    figures = [
+        Figure(label_of("exposure"), view.money(quote.exposure)),
+        Figure(label_of("required_rate"), show(float(margins.required_rate), "percent2"), offered),
+        Figure(
+            label_of("raroc"), show(float(margins.raroc), "percent1"), hurdle, quote.lights.get("raroc", "")
+        ),
+        Figure(label_of("economic_profit"), view.money(float(margins.economic_profit)), t("A year")),
+    ]
+    statement = tables.statement(quote)
+    statement = replace(statement, rows=statement.rows.rename(columns={"is_sum": "is_total"}))
+    risk = _lines(t("Risk and capital"), [*tables.default_risk(quote), *tables.capital(quote)])
+    sections = [
+        Section(
+            topic,
+            explain.verdict_sentence(quote),
+            [replace(tables.light_table(quote), note="")],
+            figures=figures,
+        ),
+        Section("", "", [_lines(t("Terms"), tables.terms(quote)), risk]),
+        Section("", "", [statement, tables.client_totals(quote)]),
+    ]
+    if quote.limits.limits:
+        sections.append(Section("", "", [quote.limits.table(view.currency)]))
+    notes = [str(note) for note in (quote.warning, *quote.notices) if note]
+    return [*sections[:-1], replace(sections[-1], note=" ".join(notes))]

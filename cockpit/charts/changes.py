@@ -1,0 +1,38 @@
+"""The charts of what changed between runs."""
+
+from collections.abc import Sequence
+
+from cockpit.analytics.changes.bridge import Change
+from cockpit.analytics.changes.history import history_table
+from cockpit.analytics.changes.tables import ends, shown_steps
+from cockpit.analytics.measures import label_of
+from cockpit.analytics.view import RunView
+from cockpit.charts.spec import Axis, Lines, Series, Step, Waterfall
+from cockpit.store import RunSummary
+from cockpit.text import show
+
+_MOST_TICKS = 5
+
+
+def change_waterfall(view: RunView, change: Change, measure: str = "capital") -> Waterfall:
+    (start, end), rows = ends(view, change), shown_steps(change)
+    steps = [
+        Step(start, change.before[measure], is_total=True),
+        *map(Step, rows["name"], rows[measure]),
+        Step(end, change.after[measure], is_total=True),
+    ]
+    return Waterfall(label_of(measure), steps, Axis(unit="amount", currency=view.currency))
+
+
+def history_chart(runs: Sequence[RunSummary], shown: RunSummary, measure: str = "capital") -> Lines:
+    rows = history_table(runs, shown).rows
+    days = [day.toordinal() for day in rows["day"]]
+    named = rows["day"][:: -((len(days) - 1) // _MOST_TICKS + 1)][::-1]
+    series = Series(label_of(measure), rows[measure].to_numpy(), days, "line-points", "accent")
+    return Lines(
+        label_of(measure),
+        [series],
+        Axis(unit="count"),
+        Axis(unit="amount", currency=shown.currency),
+        ticks=[(day.toordinal(), show(day, "date")) for day in named],
+    )

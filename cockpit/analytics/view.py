@@ -79,8 +79,15 @@ class RunView:
             t("run {id}", id=self.run.id),
             t(METHODS[self.parameters.model.method]),
             t("{level:level} confidence", level=self.results.level.confidence),
+            self.horizon_label,
         ]
-        return " · ".join(parts)
+        return " · ".join(filter(None, parts))
+
+    @property
+    def horizon_label(self) -> str:
+        """Empty for the usual single year."""
+        years = self.parameters.model.horizon
+        return "" if years == 1 else t("horizon {years} years", years=f"{years:g}")
 
     @cached_property
     def capital(self) -> Floats:

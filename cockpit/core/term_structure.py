@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 from cockpit.core.parameters import Parameters
 from cockpit.core.tables import Tables
@@ -56,6 +57,10 @@ class TermStructure:
         """The probability of default within `years`. The two arguments broadcast."""
         pd, term = np.broadcast_arrays(np.asarray(one_year_pd, dtype=float), np.asarray(years, dtype=float))
         return np.where((term == 1) | (pd == 1), pd, -np.expm1(-self._hazard(pd, term)))
+
+    def one_year_pd(self, cumulative_pd: float, years: float) -> float:
+        """The one-year PD whose curve reaches this one after `years`."""
+        return float(brentq(lambda pd: self.cumulative_pd(pd, years) - cumulative_pd, 0, 1, xtol=1e-14))
 
     def lifetime(self, one_year_pd: float, years: float, rate: float | None = None) -> Lifetime:
         """Each year's defaults are discounted from that year's start, so one year gives the one-year PD.

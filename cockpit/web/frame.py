@@ -106,6 +106,7 @@ def _run_facts(visit: Visit) -> html.Div:
         html.Span(t("as of {day:date}", day=run.as_of) if run.as_of else t("computed {day:date}", day=run.created.date())),
         html.Span(t("run {id}", id=run.id)),
         html.Span(t("{level:level} confidence", level=run.confidence)),
+        html.Strong(horizon) if (horizon := visit.horizon_label) else None,
         dcc.Link(state, href=visit.link("/runs")) if visit.can(Role.MANAGER) else state,
     ]  # fmt: skip
     return html.Div(facts, className="run-facts")

@@ -104,6 +104,11 @@ class Visit:
             Message("A portfolio manager loads a book on the Data page and publishes it."),
         )
 
+    @property
+    def horizon_label(self) -> str:
+        """Of the run, if the page has used it. The header alone is no reason to load one."""
+        return self.view.horizon_label if "view" in vars(self) else ""
+
     def view_of(self, run_id: str) -> RunView:
         allocation = self.choice("allocation", ("", "ul", "es"))
         return self.site.library.view(run_id, allocation, self.context.get("names") == "hidden")

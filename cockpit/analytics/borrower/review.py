@@ -1,7 +1,7 @@
 """The models' opinions, each held against the bank's own rating."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,6 +64,7 @@ class Finding:
     rating: str
     pricing_pd: float  # the one-year PD, but not below the best rating's
     verdict: str  # a key of VERDICTS; empty without an internal rating
+    matched_years: float = 0  # if `pricing_pd` stands for the PD over this term instead
 
     @property
     def key(self) -> str:
@@ -80,6 +81,9 @@ class Finding:
     @property
     def source(self) -> str:
         """What a quote records of where its PD came from."""
+        if self.matched_years:
+            years = f"{self.matched_years:g}"
+            return t("{model}, {measure}, matched over {years} years", model=self.name, measure=self.measure, years=years)
         if self.pricing_pd > self.one_year_pd:
             return t("{model}, {measure}, raised to the best rating's PD", model=self.name, measure=self.measure)
         return f"{self.name}, {self.measure}"
@@ -99,6 +103,11 @@ class Review:
     @property
     def faults(self) -> list[Fault]:
         return self.models.faults
+
+    def matched_to_term(self, finding: Finding) -> Finding:
+        """With the one-year PD that gives a deal this model's PD over the whole term."""
+        pd = self.models.terms.one_year_pd(finding.term_pd, self.years)
+        return replace(finding, pricing_pd=pd, matched_years=self.years)
 
     def among(self, keys: tuple[str, ...]) -> list[Finding]:
         """The internal rating, then those of these models that ran."""

@@ -185,6 +185,7 @@ def _group(visit: Visit, found: Review, texts: Texts, group: str) -> html.Sectio
     return ui.card(
         t(title),
         _opinion_table(visit, tables.opinion_table(found, t(title), findings), findings, texts),
+        _term_prices(visit, found, findings, texts),
         html.P(note, className="help") if note else None,
         ui.chart(visit, pd_curves(findings, found.years), height=300),
         help=t(_EXPLANATIONS[group]),
@@ -212,12 +213,22 @@ def _opinion_table(visit: Visit, content: Table, findings: Sequence[Finding], te
     return html.Div(whole, className="scroll", tabIndex="0", role="group", **label)
 
 
+def _term_prices(visit: Visit, found: Review, findings: Sequence[Finding], texts: Texts) -> html.P | None:
+    """A model that turns riskier only later would make the deal look cheap by its first year."""
+    later = [each for each in findings if each.verdict == "riskier_later"]
+    lead = t(
+        "The first year hides the later risk. To match the PD over {years} years, price the deal:",
+        years=tables.years_text(found.years),
+    )
+    links = [[f" {each.name} ", _deal_link(visit, found.matched_to_term(each), texts), " ·"] for each in later]
+    return html.P([lead, *[part for link in links for part in link][:-1]], className="term-prices") if later else None
+
+
 def _deal_link(visit: Visit, finding: Finding, texts: Texts) -> html.A:
     pd = float(f"{finding.pricing_pd:.3g}")
+    changes = {"pd": f"{100 * pd:g}%", "pd_source": finding.source}
     if finding.key == INTERNAL:
-        pd, changes = finding.pricing_pd, {"pd": "", "pd_source": ""} if texts.get("pd_source") else {}
-    else:
-        changes = {"pd": f"{100 * pd:g}%", "pd_source": finding.source}
+        pd, changes = finding.pricing_pd, dict.fromkeys(changes if texts.get("pd_source") else (), "")
     return html.A(
         t("with {pd:level}", pd=pd),
         href=visit.link("/deal", **{**texts, **changes}),

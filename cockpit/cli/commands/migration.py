@@ -1,0 +1,43 @@
+"""cockpit migration"""
+
+from argparse import ArgumentParser, Namespace
+
+from cockpit.cli.command import Command
+from cockpit.cli.model_options import add_model_options, confidences_from, view_from
+from cockpit.cli.output import TerminalProgress, print_json, print_notices, print_table
+
+_MOST_ROWS = 60
+
+
+def _configure(parser: ArgumentParser) -> None:
+    add_model_options(parser, book_optional=True)
+    parser.add_argument("--by", default="sector", metavar="FIELD", help="the column to sum contributions by")
+    parser.add_argument("--json", action="store_true")
+
+
+def _run(options: Namespace) -> None:
+    from cockpit.analytics import migration
+    from cockpit.analytics.studies.migration import compare_modes
+    from cockpit.core.compute import simulation_settings
+
+    view, _ = view_from(options)
+    column, confidences = view.find_column(options.by), confidences_from(options)
+    result = compare_modes(
+        view,
+        simulation_settings(view.parameters, confidences),
+        [column],
+        most_rows=None if options.json else _MOST_ROWS,
+        threads=options.threads,
+        scheduler=options.scheduler,
+        progress=TerminalProgress(),
+    )
+    print_notices(migration.notices_of(result))
+    if options.json:
+        print_json(migration.migration_json(view, result, column, confidences))
+        return
+    print(migration.finding(view, result), end="\n\n")
+    print_table(migration.modes_table(view, result))
+    print_table(migration.contribution_table(view, result, column))
+
+
+COMMAND = Command("migration", "simulate changes of rating as well as defaults", _configure, _run)

@@ -75,6 +75,7 @@
     ...window.dash_clientside.cockpit,
     navigate,
     pageShown: () => void setTimeout(settle, 30),
+    cleared: () => "",
     goTo: ([address]) => navigate(address),
     // Keeps a form in the URL without building the page again. Each field's id has its name under `field`.
     rememberForm: () => {

@@ -94,13 +94,19 @@ def _added_regulatory_capital(view: RunView, quotes: Sequence[Quote]) -> float:
 
 @dataclass(frozen=True)
 class Pipeline:
+    view: RunView
+    policy: Policy
     priced: list[tuple[SavedQuote, Quote]]
     left_out: list[tuple[SavedQuote, str]]  # with the reason
+
+    @property
+    def effect(self) -> JointEffect:
+        return joint_effect(self.view, self.policy, [quote for _, quote in self.priced])
 
 
 def reprice(view: RunView, policy: Policy, saved: Sequence[SavedQuote]) -> Pipeline:
     """The open quotes on this run. Of several for one loan of the book, the newest counts."""
-    found, replaced = Pipeline([], []), set()
+    found, replaced = Pipeline(view, policy, [], []), set()
     for each in (each for each in saved if each.is_open):
         try:
             if each.body["currency"] != view.currency:

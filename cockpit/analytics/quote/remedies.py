@@ -30,9 +30,9 @@ def remedies(quote: Quote) -> dict[str, list[Remedy]]:
     return {"interest_rate": _rates(quote), "exposure": _amounts(quote), "collateral": _collateral(quote)}
 
 
-def green_rate(quote: Quote) -> float:
-    """The lowest rate in whole basis points at which RAROC is green; NaN if there is none."""
-    exact = quote.margins_on(quote.basis, quote.policy.benchmarks.raroc.green).required_rate
+def lowest_rate(quote: Quote, above_hurdle: float = 0.0) -> float:
+    """The required rate, rounded up to a basis point so that asking for it is enough; NaN if there is none."""
+    exact = quote.margins_on(quote.basis, above_hurdle).required_rate
     return math.ceil(round(exact * _BASIS_POINTS, 9)) / _BASIS_POINTS if abs(exact) <= 1 else math.nan
 
 
@@ -74,7 +74,7 @@ def _steps(quote: Quote, field: str, values: list[float] | list[str]) -> list[Re
 
 
 def _rates(quote: Quote) -> list[Remedy]:
-    rate = green_rate(quote)
+    rate = lowest_rate(quote, quote.policy.benchmarks.raroc.green)
     return [] if math.isnan(rate) else _steps(quote, "interest_rate", [rate])
 
 

@@ -49,6 +49,13 @@ class SavedQuote:
         view = library.view(self.run_id, self.body["allocation"], hide_names)
         return price(view, self.fields, Policy.from_dict(self.body["policy"]), basis=self.body["basis"])
 
+    def drift(self, again: Quote) -> Message | None:
+        """If another version of the program gives another rate than the one quoted."""
+        then, now = self.figures["required_rate"], again.margins.required_rate
+        if then is None or abs(then - now) < 1e-6:
+            return None
+        return Message("The required rate quoted was {then:percent3}. This version computes {now:percent3}.", then=then, now=now)
+
 
 def _saved(document: Document) -> SavedQuote:
     return SavedQuote(document.name, document.version, document.run_id or "", document.body)

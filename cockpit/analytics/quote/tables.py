@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cockpit.analytics.measures import label_of
+from cockpit.analytics.measures import MEASURES, label_of
 from cockpit.analytics.quote import explain
 from cockpit.analytics.quote.deal import PD_SOURCE
 from cockpit.analytics.quote.quote import Quote
@@ -62,6 +62,14 @@ def capital(quote: Quote) -> list[Line]:
         (label_of("regulatory_capital"), money(quote.regulatory.regulatory_capital)),
         (t("Return on regulatory capital"), show(regulatory.raroc, "percent1")),
     ]
+
+
+def figures(quote: Quote) -> Table:
+    """One row of real numbers, for a spreadsheet."""
+    row = quote.to_json()
+    keys = [key for key in row if key in MEASURES]
+    rows = pd.DataFrame([{key: row[key] for key in keys}], dtype=float)
+    return Table(t("Risk and capital"), [column(key) for key in keys], rows, quote.view.currency)
 
 
 def statement_lines(quote: Quote) -> list[tuple[str, float, bool]]:

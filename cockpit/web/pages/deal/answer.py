@@ -1,0 +1,99 @@
+"""A quote on screen. It is built on every keystroke, so its tables do without data frames."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+from cockpit.analytics.measures import MEASURES
+from cockpit.analytics.quote import Quote, explain, tables
+from cockpit.analytics.quote.remedies import lowest_rate
+from cockpit.text import show, t
+from cockpit.text.numbers import amount_decimals
+from cockpit.web import components as ui
+
+
+def _table(head: Sequence[str], lines: Sequence[Sequence[Any]], sums: Sequence[int] = ()) -> html.Table:
+    """A label and its figures in each line."""
+    body = [
+        html.Tr([html.Td(cell) for cell in line], className="sum" * (number in sums))
+        for number, line in enumerate(lines)
+    ]
+    heading = html.Thead(html.Tr([html.Th(text, scope="col") for text in head])) if head else None
+    return html.Table([heading, html.Tbody(body)], className="figures lines")
+
+
+def verdict(quote: Quote) -> list[Any]:
+    """The answer: the lights, and the rate to ask for."""
+    found = quote.margins
+    words = html.Div(
+        [html.H2(explain.kind_of_deal(quote)), ui.status(quote.verdict) if quote.verdict else None, " ", explain.verdict_sentence(quote)]
+    )  # fmt: skip
+    figures = [
+        (t("Rate to ask for"), show(lowest_rate(quote), "percent2"), "required_rate"),
+        (t("Economic profit a year"), quote.view.money(float(found.economic_profit)), "economic_profit"),
+    ]
+    tiles = [
+        html.Div([html.Small(label), html.Strong(value)], className="figure", title=MEASURES[key].help)
+        for label, value, key in figures
+    ]
+    lights = [
+        html.Tr(
+            [
+                html.Td(ui.status(light.colour) if light.colour else "–"),
+                html.Th(light.label, scope="row", title=MEASURES[light.measure].help if light.measure in MEASURES else None),
+                html.Td(light.value, className="number"),
+                html.Td(light.reason),
+            ]
+        )
+        for light in explain.lights(quote)
+    ]  # fmt: skip
+    return [
+        ui.card(
+            "",
+            html.Div([words, *tiles], className="verdict"),
+            ui.notice(str(quote.warning), kind="warning") if quote.warning else None,
+            html.Table(html.Tbody(lights), className="figures lights"),
+        )
+    ]
+
+
+def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
+    currency, lines = quote.view.currency, tables.statement_lines(quote)
+    unit = f"amount{amount_decimals(quote.exposure / 20)}"
+    statement = _table(
+        [t("A year"), t("On exposure"), currency or t("Amount")],
+        [(label, show(amount / quote.exposure if quote.exposure else None, "percent2"), show(float(amount), unit)) for label, amount, _ in lines],
+        [number for number, line in enumerate(lines) if line[2]],
+    )  # fmt: skip
+    client = _table(
+        [currency or t("Amount"), t("Before"), t("After")],
+        [(label, show(before, unit), show(after, unit)) for label, before, after in tables.client_lines(quote)],
+    )
+    notices = [str(notice) for notice in quote.notices]
+    terms = " · ".join(f"{label} {value}" for label, value in tables.terms(quote))
+    return [
+        html.P(terms, className="print-only"),
+        ui.columns(
+            [ui.card(t("Margin statement"), statement, actions=downloads), ui.card(t("Default risk"), _table([], tables.default_risk(quote)))],
+            [ui.card(t("The client's total"), client), ui.card(t("Capital"), _table([], tables.capital(quote)))],
+        ),
+        _limits(quote),
+        html.Div(ui.notices(notices), className="no-print"),
+        html.P(" ".join(notices), className="print-only help"),
+    ]  # fmt: skip
+
+
+def _limits(quote: Quote) -> html.Section | None:
+    touched, money = quote.limits, quote.view.money
+    if not touched.limits and not touched.note:
+        return None
+    lines = [
+        (
+            [ui.status(each.status), f" {each.label} · {MEASURES[each.measure].label}"],
+            money(each.before), money(each.after), money(each.amount), show(each.use, "percent0"),
+        )
+        for each in touched.limits
+    ]  # fmt: skip
+    head = [t("Limit on"), t("Before"), t("After"), t("Limit"), t("Use afterwards")]
+    return ui.card(t("Limits touched"), _table(head, lines) if lines else None, help=touched.note)

@@ -1,0 +1,42 @@
+"""A quote as a file."""
+
+import io
+from datetime import date
+
+import flask
+from dash import html
+
+from cockpit.analytics.quote import Quote, explain, tables
+from cockpit.analytics.table import Table
+from cockpit.reports.deal_sheet import deal_sheet
+from cockpit.reports.sheets import write_tables
+from cockpit.text import t
+from cockpit.web import components as ui
+
+
+def download_links(sheet: str, workbook: str) -> list[html.A]:
+    return [
+        html.A([ui.icon("download"), name], href=address, className="download")
+        for name, address in ((t("Deal sheet"), sheet), ("Excel", workbook))
+    ]
+
+
+def send_sheet(quote: Quote, user: str, day: date, quote_id: str = "") -> flask.Response:
+    content = deal_sheet(quote, quoted_by=user, quoted_on=day, quote_id=quote_id)
+    return flask.send_file(io.BytesIO(content), as_attachment=True, download_name="deal-sheet.pdf")
+
+
+def send_workbook(quote: Quote, *further: Table) -> flask.Response:
+    content = [
+        tables.lines_table(explain.kind_of_deal(quote), tables.terms(quote)),
+        tables.light_table(quote),
+        tables.statement(quote),
+        tables.figures(quote),
+        tables.client_totals(quote),
+        quote.limits.table(quote.view.currency),
+        *further,
+    ]
+    file = io.BytesIO()
+    write_tables(file, content, quote.view.stamp)
+    file.seek(0)
+    return flask.send_file(file, as_attachment=True, download_name="deal.xlsx")

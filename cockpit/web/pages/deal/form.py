@@ -1,0 +1,185 @@
+"""The deal's form. Its fields live in the URL under the book's names, as they were typed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import html
+
+from cockpit.analytics.limits.ledger import rules_of
+from cockpit.analytics.measures import label_of
+from cockpit.analytics.quote import Client, search_clients
+from cockpit.analytics.quote.clients import Loan, client_numbered, loan_numbered
+from cockpit.analytics.quote.deal import PD_SOURCE, standard_rates
+from cockpit.analytics.view import RunView
+from cockpit.core.book import EXTRA, FIELDS, NUMBER_FIELDS
+from cockpit.core.parameters.steering import Policy
+from cockpit.core.regulatory import ASSET_CLASSES
+from cockpit.core.resolve.worksheet import RANGES
+from cockpit.errors import InputError
+from cockpit.text import mark, show, t
+from cockpit.web import components as ui
+from cockpit.web.components.typed import typed_amount, typed_percent
+
+PERCENT_FIELDS = tuple(name for name in NUMBER_FIELDS if RANGES[name][1] <= 1)
+_PAUSE_MILLISECONDS = 150
+_MOST_LOANS_LISTED = 30
+_OF_A_CLIENT = ("name", "sector", "rating", "pd", PD_SOURCE, "group", "business_unit", "region", "transaction")
+_OF_A_LOAN = ("exposure", "drawn", "limit", "ccf", "collateral", "lgd", "maturity", "interest_rate")
+_LABELS = {
+    "exposure": mark("Amount"), "maturity": mark("Term"), "drawn": mark("Drawn"), "limit": mark("Credit limit"),
+    "ccf": mark("Conversion factor"), "turnover": mark("Turnover"), "ltv": mark("Loan to value"),
+    "client": mark("Client number"), "lgd_volatility": mark("LGD volatility"),
+    "lgd_sensitivity": mark("LGD sensitivity"), PD_SOURCE: mark("Source of the PD"),
+}  # fmt: skip
+_CLASS_NAMES = (
+    mark("Corporate"), mark("Bank"), mark("Sovereign"), mark("Financial institution"), mark("Residential mortgage"),
+    mark("Revolving retail"), mark("Other retail"),
+)  # fmt: skip
+
+
+def field_id(name: Any) -> dict[str, Any]:
+    return {"form": "deal", "field": name}
+
+
+def field_label(name: str) -> str:
+    return t(_LABELS[name]) if name in _LABELS else label_of(name)
+
+
+def deal_fields(query: Mapping[str, Any]) -> dict[str, str]:
+    known = (*FIELDS, PD_SOURCE)
+    return {key: str(text) for key, text in query.items() if text and (key in known or key.startswith(EXTRA))}
+
+
+def typed_fields(given: Mapping[str, Any]) -> dict[str, str]:
+    """Values that were read, as texts for the form again."""
+
+    def typed(name: str, value: float) -> str:
+        return typed_percent(value) + "%" * (name == "ltv") if name in (*PERCENT_FIELDS, "ltv") else typed_amount(value)
+
+    return {name: value if isinstance(value, str) else typed(name, value) for name, value in given.items()}
+
+
+def choice(label: Any, field: str, value: str, clears: tuple[str, ...] = (), look: str = "button") -> html.Button:
+    """A button that puts a value into the form."""
+    data: dict[str, Any] = {"data-filter": field, "data-value": value, "data-clears": " ".join(clears)}
+    return html.Button(label, type="button", className=look, **data)
+
+
+def matches(view: RunView, text: str) -> list[Any]:
+    if len(text.strip()) < 2:
+        return []
+    found, count = search_clients(view, text)
+    buttons = [
+        choice(
+            [html.Strong(each["name"]), html.Small(_facts(view, each, each["exposure"]))],
+            "client", each["client"], _OF_A_CLIENT, "match",
+        )
+        for each in found.to_dict("records")
+    ]  # fmt: skip
+    if count > len(found):
+        return [*buttons, html.P(t("{n:count} more: keep typing.", n=count - len(found)), className="help")]
+    return buttons or [html.P(t("No client in the book has this name, so it is a new one."), className="help")]
+
+
+def _facts(view: RunView, loan: Mapping[Any, Any], exposure: float) -> str:
+    number = [] if view.hide_names else [loan["client"]]
+    return " · ".join([*number, loan["sector"], loan["rating"], view.money(exposure)])
+
+
+class _Form:
+    """Builds each field once, and remembers which it has built."""
+
+    def __init__(self, view: RunView, typed: Mapping[str, str]) -> None:
+        self.view, self.typed = view, typed
+        self.built: set[str] = set()
+        self.client, self.loan = _booked(view, typed)
+        self.standard = {name: rate for name, (rate, _) in standard_rates(view).items()}
+
+    def hidden(self, name: str) -> dbc.Input:
+        self.built.add(name)
+        return dbc.Input(id=field_id(name), type="hidden", value=self.typed.get(name, ""))
+
+    def text(self, name: str, **props: Any) -> html.Label:
+        self.built.add(name)
+        amounts = dict.fromkeys(("exposure", "drawn", "limit", "turnover"), self.typed.get("currency", self.view.currency))
+        units = amounts | dict.fromkeys(PERCENT_FIELDS, "%") | {"maturity": t("years")}
+        props = {"label": field_label(name), "placeholder": self._otherwise(name), **props}
+        return ui.text_field(
+            id=field_id(name), value=self.typed.get(name, ""), unit=units.get(name, ""),
+            debounce=_PAUSE_MILLISECONDS, **props,
+        )  # fmt: skip
+
+    def select(self, name: str, options: Mapping[str, str], empty: str = "") -> html.Label:
+        self.built.add(name)
+        value, booked = self.typed.get(name, ""), self._otherwise(name)
+        # A value from an address may be spelled otherwise, or be unknown: it is shown as it is.
+        choices = {"": t("{value} (as booked)", value=booked) if booked else empty or t("Choose"), **options}
+        return ui.select_field(field_label(name), field_id(name), choices | {value: choices.get(value, value)}, value)
+
+    def _otherwise(self, name: str) -> str:
+        """What applies while the field is empty."""
+        of_client = self.client.largest if self.client and name in ("sector", "rating", "business_unit", "region") else {}
+        value = (self.loan or of_client).get(name) if name not in ("pd", "lgd", "client", "group") else None
+        if value is None or value != value:
+            value = self.standard.get(name, "")
+        if isinstance(value, str):
+            return value
+        return show(100 * value, "number") if name in PERCENT_FIELDS else show(value, "amount")
+
+
+def _booked(view: RunView, typed: Mapping[str, str]) -> tuple[Client | None, Loan | None]:
+    try:
+        client = client_numbered(view, typed["client"].strip()) if "client" in typed else None
+        found = loan_numbered(view, typed["transaction"].strip(), client) if "transaction" in typed else None
+    except InputError:
+        return None, None  # the answer names the fault, and the form shows the field
+    return found or (client, None)
+
+
+def form(view: RunView, policy: Policy, typed: Mapping[str, str]) -> list[Any]:
+    made, tables = _Form(view, typed), view.tables
+    ratings = {name: f"{name} · {show(pd, 'percent2')}" for name, pd in tables.ratings.items()}
+    collateral = {name: f"{name} · LGD {show(kind.lgd, 'percent0')}" for name, kind in tables.collateral.items()}
+    client = _client_part(made)
+    main = ui.form_grid(
+        made.select("sector", {name: name for name in tables.sectors}),
+        made.select("rating", ratings),
+        made.text("exposure"),
+        made.text("maturity"),
+        html.Div(made.select("collateral", collateral, t("None")), className="field wide"),
+        *map(made.text, ("interest_rate", "fee_rate", "funding_rate", "operating_cost")),
+    )
+    shown = set(made.built)
+    limited = [rule.column for rule in rules_of(view, policy).rules if rule.column.startswith(EXTRA)]
+    texts = ["pd", "lgd", "drawn", "limit", "ccf", "turnover", "client"]
+    texts += [name for name in ("group", "business_unit", "region") if name in view.columns] + limited
+    more = [made.hidden(PD_SOURCE), made.select("asset_class", _asset_classes(), t("Automatic"))]
+    more += [made.text(name) for name in dict.fromkeys([*texts, *typed]) if name not in made.built]
+    return [*client, main, ui.fold(t("More details"), ui.form_grid(*more), open=bool(typed.keys() - shown))]
+
+
+def _asset_classes() -> dict[str, str]:
+    return dict(zip(ASSET_CLASSES, map(t, _CLASS_NAMES), strict=True))
+
+
+def _client_part(made: _Form) -> list[Any]:
+    view, client = made.view, made.client
+    if client is None:
+        search = made.text("name", label=t("Client"), placeholder=t("Search by name or number, or enter a new name"))
+        return [search, html.Div(matches(view, made.typed.get("name", "")), id="deal-matches", className="matches")]
+    facts = html.Div([html.Strong(client.largest["name"]), html.Small(_facts(view, client.largest, client.totals["exposure"]))])
+    chosen = html.Div([facts, choice(t("Change"), "client", "", _OF_A_CLIENT)], className="chosen-client")
+    parts = [chosen, made.hidden("client"), made.hidden("transaction")]
+    loans = client.loans[client.loans["transaction"] != ""].nlargest(_MOST_LOANS_LISTED, "exposure")
+    options = {"": t("A further loan")} | {
+        loan["transaction"]: t(
+            "Review {number}: {amount}", number="" if view.hide_names else loan["transaction"], amount=view.money(loan["exposure"])
+        )
+        for loan in loans.to_dict("records")
+    }  # fmt: skip
+    current = made.typed.get("transaction", "")
+    if len(options) > 1 or current:
+        options.setdefault(current, current)
+        parts.append(ui.filter_select("transaction", t("Deal"), options, current, _OF_A_LOAN))
+    return parts

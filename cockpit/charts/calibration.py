@@ -35,7 +35,10 @@ def _estimates(
 def _beside_run(
     title: str, names: Sequence[str], found: Series, in_force: Mapping[str, float], axis: Axis
 ) -> Bars:
-    current = Series(t("In the run"), [in_force.get(name, np.nan) for name in names], colour="muted")
+    values = [in_force.get(name, np.nan) for name in names]
+    # Empty whiskers: a bar without any has its value printed, which would be taken for the estimate.
+    unknown = [np.nan] * len(names)
+    current = Series(t("In the run"), values, colour="muted", interval=(unknown, unknown))
     return Bars(title, names, [found, current] if in_force else [found], axis, horizontal=True)
 
 
@@ -54,7 +57,12 @@ def sensitivities(fit: SectorFit, in_force: Mapping[str, float]) -> Bars:
 
 def sector_correlations(fit: SectorFit) -> Heatmap:
     return Heatmap(
-        t("Sector correlations"), fit.sectors, fit.sectors, fit.correlation, Axis(), diverging=True
+        t("Sector correlations"),
+        fit.sectors,
+        fit.sectors,
+        fit.correlation,
+        Axis(),
+        diverging=bool((fit.correlation < 0).any()),
     )
 
 
@@ -152,7 +160,8 @@ def correlation_by_period(fits: Sequence[ShareFit], method: str) -> Bars:
 
 def mean_correlations(fit: ShareFit, method: str) -> Heatmap:
     title = t("Mean correlation of two firms, by their sectors")
-    return Heatmap(title, fit.sectors, fit.sectors, fit.means[method].matrix, Axis(), diverging=True)
+    matrix = fit.means[method].matrix
+    return Heatmap(title, fit.sectors, fit.sectors, matrix, Axis(), diverging=bool((matrix < 0).any()))
 
 
 def lgds(fit: WorkoutFit, in_force: Mapping[str, float]) -> Bars:

@@ -63,7 +63,8 @@ def stress_test(
     found = outcome(model, 1 / years, RATE_OUTCOMES[rate_outcome][1])
     description = t(
         "The index moves {index:change1} in its worst year in {years:count}, and the short rate "
-        "{rate:change}. Sectors follow with a correlation of {correlation:number}. {model} model on: {source}",
+        "{rate:change}. Sectors follow with a correlation of {correlation:number}. "
+        "{model} model on: {source}",
         index=found.equity_change, years=years, rate=found.rate_change, correlation=correlation,
         model=t(RATE_MODELS[model.kind]), source=source,
     )  # fmt: skip

@@ -99,7 +99,7 @@ class Adoption:
             t("Assign the estimates to the book, and see what changes"),
             ui.card("", fields, ui.row(form.apply_button("names"))),
             tables.card(visit, "changes") if change else None,
-            open=not change,
+            open=not self.names.alike or any(key.startswith(self.names.part) for key in self.query),
         )
 
     def _effect(self, tables: PartTables) -> list[Any]:
@@ -115,7 +115,7 @@ class Adoption:
             return html.Div(shown, className="stack")
 
         taken = t(
-            "{n:count} of the book's {all:count} take an estimate. The others keep their values.",
+            "Names in the book that take an estimate: {n:count} of {all:count}.",
             n=count,
             all=len(self.names.own),
         )
@@ -187,14 +187,17 @@ def correlation_cards(visit: Visit, fit: SectorFit, chart: Chart, tables: PartTa
 @PAGE.callback(
     Output("calibration-saved", "children"),
     Input("calibration-save", "n_clicks"),
+    *form.FIELDS,
     State("calibration-change", "data"),
     prevent_initial_call=True,
 )
-def save(visit: Visit, clicks: int | None, change: dict[str, Any]) -> Any:
-    if not clicks:
-        return no_update
-    copy = working_copy(visit.store, visit.view.parameters if visit.summary else None)
-    parameters = Change.model_validate(change).applied_to(copy.parameters)
-    save_working_copy(visit.store, parameters, copy.version, visit.user.name)
-    link = dcc.Link(t("Review and compute them"), href=visit.link("/parameters"))
-    return ui.notice(t("Saved in the working copy. No run has changed."), " ", link, kind="success")
+def save(visit: Visit, clicks: int | None, _texts: Any, _selects: Any, change: dict[str, Any]) -> Any:
+    def saved() -> list[Any]:
+        form.require_applied()
+        copy = working_copy(visit.store, visit.view.parameters if visit.summary else None)
+        parameters = Change.model_validate(change).applied_to(copy.parameters)
+        save_working_copy(visit.store, parameters, copy.version, visit.user.name)
+        link = dcc.Link(t("Review and compute them"), href=visit.link("/parameters"))
+        return [ui.notice(t("Saved in the working copy. No run has changed."), " ", link, kind="success")]
+
+    return form.guarded(saved) if clicks else no_update

@@ -51,9 +51,7 @@ _TABLES = PartTables("defaults", lambda visit, query: _Case(visit, query).builde
 
 def layout(visit: Visit) -> Iterator[Any]:
     layouts = [
-        t(
-            "Counts: the columns year, sector (or rating), obligors and defaults. These give the best estimates."
-        ),
+        t("Counts: the columns year, sector (or rating), obligors and defaults. They serve best."),
         t("Rates: year, sector and default_rate, or a year and a column of rates for each sector."),
         t(
             "A summary: sector, mean, volatility and years. The matrix of the rates' correlations stands in "
@@ -65,6 +63,7 @@ def layout(visit: Visit) -> Iterator[Any]:
     case = _Case(visit, visit.query)
     fit, result = case.fit, case.result
     yield warnings([*fit.warnings, *vague_pairs(result)])
+    yield ui.notices([*case.file.notices, *fit.notices])
     if len(fit.methods) > 1:
         methods = {key: t(METHODS[key]) for key in fit.methods}
         yield ui.row(ui.filter_segments("method", t("Method"), methods, case.method))
@@ -73,12 +72,11 @@ def layout(visit: Visit) -> Iterator[Any]:
     yield from _fit_cards(visit, case)
     yield from adoption.correlation_cards(visit, result, charts.sector_correlations(result), _TABLES)
     yield ui.fold(t("The method of moments, step by step"), _TABLES.card(visit, "moments"))
-    yield ui.notices([*case.file.notices, *fit.notices])
     yield ui.card(
         t("Two clients defaulting together, by rating"),
         form.line("ratings", form.number_field(visit, case.asset_correlation)),
         help=t(
-            "The asset correlation is w² within a sector, and w₁·w₂·ρ across two. It starts at the estimates' mean."
+            "The asset correlation is w² within a sector, and w₁·w₂·ρ across two. Preset is the mean estimate."
         ),
     )
     pictures = charts.rating_tables(case.ratings, case.asset_correlation.value(visit.query))

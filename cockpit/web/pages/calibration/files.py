@@ -25,6 +25,7 @@ def source_card(
 ) -> html.Section:
     """`uploads` maps the query's names to their buttons' labels; the first is the main file."""
     main, *further = uploads
+    shown: list[Any]
     if visit.query.get(main):
         shown = [_file(visit, name) for name in uploads if visit.query.get(name)]
         back = address(visit, visit.query, dict.fromkeys(uploads))

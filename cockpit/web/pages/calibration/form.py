@@ -1,6 +1,7 @@
 """Settings that are typed. They go into the URL together, at the press of a button or of Enter."""
 
-from collections.abc import Callable, Mapping
+import json
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,9 @@ from cockpit.text import Message, show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration.page import PAGE, QUERY, Query, address
 from cockpit.web.visit import Visit
+
+_TEXTS, _SELECTS = ({"calibration": kind, "field": ALL} for kind in ("text", "select"))
+FIELDS = State(_TEXTS, "value"), State(_SELECTS, "value")
 
 
 @dataclass(frozen=True)
@@ -41,13 +45,25 @@ class Number:
         return value
 
 
-def _id(kind: str, name: Any, default: Any) -> dict[str, Any]:
-    return {"calibration": kind, "name": name, "default": default}
+def _id(kind: str, name: str, default: str, shown: str) -> dict[str, Any]:
+    # In hexadecimal, because Dash cannot take every character in an id and these hold users' names.
+    return {"calibration": kind, "field": json.dumps([name, default, shown]).encode().hex()}
 
 
-def _encoded(text: str) -> str:
-    """Dash cannot take every character in an id, and these hold the users' names."""
-    return text.encode().hex()
+def _typed() -> Iterator[tuple[str, str, str, str]]:
+    """In a callback whose states begin with FIELDS: each one's name, default, value as shown, and value now."""
+    for field in ctx.states_list[0] + ctx.states_list[1]:
+        name, default, shown = json.loads(bytes.fromhex(field["id"]["field"]))
+        yield name, default, shown, (field.get("value") or "").strip()
+
+
+def require_applied() -> None:
+    """What is saved comes from the URL, so it must not differ from what the fields say."""
+    if any(value != shown for _, _, shown, value in _typed()):
+        raise InputError(
+            Message("Nothing was saved: a setting has changed since these figures were computed."),
+            Message("Press Apply first."),
+        )
 
 
 def number_field(visit: Visit, setting: Number) -> html.Label:
@@ -58,14 +74,14 @@ def number_field(visit: Visit, setting: Number) -> html.Label:
 
 def text_field(visit: Visit, name: str, label: str, default: str = "", **props: Any) -> html.Label:
     value = visit.query.get(name, default).strip()
-    return ui.text_field(label, _id("text", _encoded(name), _encoded(default)), value, **props)
+    return ui.text_field(label, _id("text", name, default, value), value, **props)
 
 
 def select_field(
     visit: Visit, name: str, label: str, options: Mapping[str, str], default: str, **props: Any
 ) -> html.Label:
     value = visit.query[name] if visit.query.get(name) in options else default
-    return ui.select_field(label, _id("select", _encoded(name), _encoded(default)), options, value, **props)
+    return ui.select_field(label, _id("select", name, default, value), options, value, **props)
 
 
 def apply_button(form: str) -> html.Button:
@@ -87,9 +103,8 @@ def guarded(build: Callable[[], list[Any]]) -> list[Any]:
 
 @PAGE.callback(
     Input({"calibration-apply": ALL}, "n_clicks"),
-    Input(_id("text", ALL, ALL), "n_submit"),
-    State(_id("text", ALL, ALL), "value"),
-    State(_id("select", ALL, ALL), "value"),
+    Input(_TEXTS, "n_submit"),
+    *FIELDS,
     State(QUERY, "data"),
     prevent_initial_call=True,
 )
@@ -98,10 +113,6 @@ def apply(
 ) -> None:
     if not any(clicks + enters):
         return
-    changes: dict[str, str | None] = {}
-    for field in ctx.states_list[0] + ctx.states_list[1]:
-        name, default = (bytes.fromhex(field["id"][part]).decode() for part in ("name", "default"))
-        value = (field.get("value") or "").strip()
-        # An address drops what is empty, so a space stands for a default that was cleared.
-        changes[name] = None if value == default else value or " "
+    # An address drops what is empty, so a space stands for a default that was cleared.
+    changes = {name: None if value == default else value or " " for name, default, _, value in _typed()}
     ui.go_to(address(visit, query, changes))

@@ -59,6 +59,7 @@ def layout(visit: Visit) -> Iterator[Any]:
     )
     case = _Case(visit, visit.query)
     yield warnings(case.fit.warnings)
+    yield ui.notices([*case.file.notices, *case.fit.notices])
     yield _fans(visit, case, "real", t("real world"))
     levels = {key: t(label) for key, (label, _) in markets.RATE_OUTCOMES.items()}
     fields = [
@@ -86,7 +87,6 @@ def layout(visit: Visit) -> Iterator[Any]:
         ),
     )
     yield from form.guarded(lambda: [_fans(visit, case, "neutral", t("risk-neutral"))])
-    yield ui.notices([*case.file.notices, *case.fit.notices])
 
 
 def _fans(visit: Visit, case: _Case, which: str, measure: str) -> html.Div:
@@ -106,10 +106,18 @@ def _outcome(visit: Visit, case: _Case) -> list[Any]:
         else t("Synthetic sample"),
     )
     figures = ui.kpis(
-        ui.kpi(t("Index"), show(found.equity_change, "change1"), t("{value:signed} standard deviations", value=found.equity_shock)),
-        ui.kpi(t("Every sector's factor"), show(test.all_sectors, "signed"), markets.factor_in_words(test.all_sectors or 0)),
+        ui.kpi(
+            t("Index"),
+            show(found.equity_change, "change1"),
+            t("{value:signed} standard deviations", value=found.equity_shock),
+        ),
+        ui.kpi(
+            t("Every sector's factor"),
+            show(test.all_sectors, "signed"),
+            markets.factor_in_words(test.all_sectors or 0),
+        ),
         ui.kpi(t("Funding rate"), show(test.funding_shift, "change"), t("in percentage points")),
-    )  # fmt: skip
+    )
     save = [
         ui.text_field(t("Name"), "calibration-test-name", test.name),
         ui.button(t("Save, and see the effect on VaR"), "calibration-save-test", primary=True),
@@ -125,17 +133,18 @@ def _outcome(visit: Visit, case: _Case) -> list[Any]:
 @PAGE.callback(
     Output("calibration-test-fault", "children"),
     Input("calibration-save-test", "n_clicks"),
+    *form.FIELDS,
     State("calibration-test-name", "value"),
     State("calibration-test", "data"),
     prevent_initial_call=True,
 )
-def save(visit: Visit, clicks: int | None, name: str, test: dict[str, Any]) -> Any:
-    if not clicks:
-        return no_update
-
+def save(
+    visit: Visit, clicks: int | None, _texts: Any, _selects: Any, name: str, test: dict[str, Any]
+) -> Any:
     def saved() -> list[Any]:
+        form.require_applied()
         key = save_test(visit.store, StressTest.from_dict(test | {"name": name}), visit.user.name)
         ui.go_to(visit.link("/stress", test=key))
         return []
 
-    return form.guarded(saved)
+    return form.guarded(saved) if clicks else no_update

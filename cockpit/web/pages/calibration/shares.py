@@ -74,9 +74,7 @@ _TABLES = PartTables("shares", lambda visit, query: _Case(visit, query).builders
 
 def layout(visit: Visit) -> Iterator[Any]:
     layouts = [
-        t(
-            "Prices, adjusted for splits and dividends: a date and a column for each firm, or date, firm and price."
-        ),
+        t("Prices, adjusted for splits: a date and a column for each firm, or date, firm and price."),
         t(
             "Firms, in a second file: the firm and a column for each classification, such as GICS, ICB or "
             "NACE. Size, debt per share and pd are optional."
@@ -101,6 +99,7 @@ def layout(visit: Visit) -> Iterator[Any]:
     case = _Case(visit, visit.query)
     fit, result = case.fit, case.result
     yield warnings([*shares.unclassified(file), *fit.warnings, *vague_pairs(result)])
+    yield ui.notices([*file.notices, *fit.notices])
     yield _filters(case)
     in_force = adoption.sensitivities_in_force(visit, fit.sectors)
     yield from case.adoption.show(charts.sensitivities(result, in_force), _TABLES)
@@ -119,7 +118,6 @@ def layout(visit: Visit) -> Iterator[Any]:
     yield ui.chart_card(visit, means, actions=[_TABLES.download(visit, "means")])
     yield from adoption.correlation_cards(visit, result, charts.sector_correlations(result), _TABLES)
     yield ui.fold(t("Each firm in the Merton model"), _TABLES.card(visit, "firms"))
-    yield ui.notices([*file.notices, *fit.notices])
 
 
 def _filters(case: _Case) -> Any:

@@ -54,19 +54,17 @@ _TABLES = PartTables("lgd", lambda visit, query: _Case(visit, query).builders())
 def layout(visit: Visit) -> Iterator[Any]:
     layouts = [
         t("A row for each cash flow: loan, collateral, exposure, default_date, date and cash_flow."),
-        t(
-            "Recoveries are positive and costs negative. A column status marks open workouts, which are left out."
-        ),
+        t("Recoveries are positive and costs negative. Workouts whose status is open are left out."),
     ]
     yield source_card(visit, {"workouts": t("Upload workouts")}, ["workouts"], layouts)
     yield form.line("lgd", form.number_field(visit, _DISCOUNT_RATE))
     case = _Case(visit, visit.query)
     fit = case.fit
     yield warnings(fit.warnings)
+    yield ui.notices([*case.file.notices, *fit.notices])
     yield from case.adoption.show(charts.lgds(fit, case.in_force), _TABLES)
     yield _TABLES.card(visit, "estimates")
     name = visit.choice("collateral", case.estimated)
     select = ui.filter_select("collateral", t("Collateral"), {one: one for one in case.estimated}, name)
     picture = charts.lgd_distribution(fit.collateral[case.estimated.index(name)])
     yield ui.chart_card(visit, picture, actions=[select])
-    yield ui.notices([*case.file.notices, *fit.notices])

@@ -11,6 +11,8 @@ from cockpit.text import show, t
 from cockpit.text.numbers import amount_decimals
 
 STATUS = "status"  # a unit for "green", "amber" and "red"
+_ESTIMATES = {"capital", "risk_capital", "marginal_capital", "var", "es", "ul", "economic_profit"}
+_SHORT, _MILLION = 60, 1e6
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,26 @@ class Table:
 
     def head(self, count: int) -> "Table":
         return replace(self, rows=self.rows.head(count))
+
+    def rounded(self) -> "Table":
+        """To read, not to download: a short table of large estimates in millions, without false digits."""
+        keys = [each.key for each in self.columns if each.unit == "amount"]
+        if not _ESTIMATES.intersection(keys) or len(self.rows) > _SHORT:
+            return self
+        if any(each.is_amount and each.unit != "amount" for each in self.columns):
+            return self
+        sizes = self.rows[keys].apply(pd.to_numeric).abs()
+        typical = sizes.where(sizes > 0).median().min()
+        if not typical >= _MILLION / 4:
+            return self
+        unit = "amount1" if typical >= 10 * _MILLION else "amount2"
+        return replace(
+            self,
+            columns=[replace(each, unit=unit) if each.key in keys else each for each in self.columns],
+            rows=self.rows.assign(**{key: pd.to_numeric(self.rows[key]) / _MILLION for key in keys}),
+            currency=f"{self.currency} {t('m')}".strip(),
+            total={key: value / _MILLION if key in keys and value else value for key, value in self.total.items()},
+        )
 
     def aligned_columns(self) -> list[Column]:
         """The columns, with the same decimals for all amounts in each."""

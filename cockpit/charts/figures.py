@@ -15,7 +15,7 @@ from cockpit.text.locale import SEPARATORS
 
 Json = dict[str, Any]
 FONT = "Inter, 'Segoe UI', system-ui, -apple-system, Roboto, 'Helvetica Neue', Arial, sans-serif"
-_MOST_PRINTED_BARS = 44
+_MOST_PRINTED_BARS, _MOST_PRINTED_COLUMNS = 44, 16
 
 
 def figure(chart: Bars | Lines | Waterfall, palette: Palette, font_size: int = 12) -> Json:
@@ -74,7 +74,7 @@ def _category_axis(names: Sequence[str], horizontal: bool) -> Json:
     def fitted(name: str) -> str:
         if horizontal:
             return _text(name if len(name) <= 30 else name[:29] + "…")
-        width = max(9, 80 // max(len(names), 1))
+        width = max(9, 44 // max(len(names), 1))
         lines = textwrap.wrap(name, width, max_lines=3, placeholder="…", break_long_words=len(name) > 40)
         return "<br>".join(map(_text, lines))
 
@@ -107,7 +107,8 @@ def _colours(series: Series, position: int, palette: Palette) -> str | list[str]
 def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
     along, across = ("x", "y") if chart.horizontal else ("y", "x")
     divisor, value_axis = _value_axis(chart.axis, [series.values for series in chart.series], palette)
-    printed = not chart.stacked and len(chart.categories) * len(chart.series) <= _MOST_PRINTED_BARS
+    most = _MOST_PRINTED_BARS if chart.horizontal else _MOST_PRINTED_COLUMNS
+    printed = not chart.stacked and len(chart.categories) * len(chart.series) <= most
     data = [
         {
             "type": "bar",

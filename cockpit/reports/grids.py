@@ -46,7 +46,7 @@ class Grid:
 
 
 def grid_of(panel: Table | Heatmap, palette: Palette) -> Grid:
-    return _table(panel, palette) if isinstance(panel, Table) else _heatmap(panel, palette)
+    return _table(panel.rounded(), palette) if isinstance(panel, Table) else _heatmap(panel, palette)
 
 
 def _table(table: Table, palette: Palette) -> Grid:

@@ -10,17 +10,23 @@ from cockpit.text.locale import translate
 from cockpit.text.numbers import show
 
 
-class _UnitFormatter(Formatter):
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if isinstance(value, list | tuple):
-            return ", ".join(self.format_field(item, format_spec) for item in value)
-        return show(value, format_spec or "text")
+def _shown(value: Any, unit: str) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(_shown(item, unit) for item in value)
+    return show(value, unit)
 
 
 def t(template: str, /, **values: Any) -> str:
     """Translate now. The template is ours and the values may be the user's, never the other way round."""
     translated = translate(template)
-    return _UnitFormatter().vformat(translated, (), values) if values else translated
+    if not values:
+        return translated
+    text = ""
+    for literal, name, unit, _ in Formatter().parse(translated):
+        # A value that ends in a point, such as "2 Mio.", also ends its sentence.
+        text += literal.removeprefix(".") if text.endswith(".") else literal
+        text += _shown(values[name], unit or "text") if name else ""
+    return text
 
 
 class Message:

@@ -1,5 +1,6 @@
 """Cards, key figures, buttons and the grid that holds them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ from dash import dcc, html
 from cockpit.analytics.measures import MEASURES, STATUSES
 from cockpit.text import money, show, t
 
+_AMOUNT = re.compile(r"\b([A-Z]{3}) (?=[−\d])")  # a currency stays on one line with its amount
 _STATUS_ICONS = {"green": "check-circle-fill", "amber": "exclamation-triangle-fill", "red": "x-octagon-fill"}
 
 
@@ -67,7 +69,7 @@ def status(light: str, word: str = "") -> html.Span:
 
 
 def sentences(texts: Iterable[object]) -> html.Ul:
-    return html.Ul([html.Li(str(text)) for text in texts], className="sentences")
+    return html.Ul([html.Li(_AMOUNT.sub("\\1\u00a0", str(text))) for text in texts], className="sentences")
 
 
 def fold(title: str, *children: Any, open: bool = False) -> html.Details:

@@ -32,6 +32,7 @@ def select_field(
     **props: Any,
 ) -> html.Label:
     choices = [{"label": text, "value": key} for key, text in options.items()]
+    props.setdefault("placeholder", options.get(""))  # it is shown in place of the empty option
     return _field(label, dbc.Select(id=id, options=choices, value=value, **props), help, wide)
 
 

@@ -33,6 +33,7 @@ GRID_THEME = (
 
 def table(content: Table) -> html.Div:
     """Every row at once. For more than a few dozen, use a TableSource."""
+    content = content.rounded()
     columns, texts = content.aligned_columns(), content.cells()
     records = content.rows.to_dict("records")
     head = [

@@ -50,9 +50,9 @@ def layout(visit: Visit) -> list[Any]:
     sectors = ui.chart_card(
         visit,
         charts.shares_chart(view),
-        help=t("Risk is concentrated where the blue bar is the longer one."),
+        help=t("A longer blue bar marks a concentration."),
         actions=[ui.allocation_switch(visit), contributions.download(visit, by="sector")],
-        height=440,
+        height=490,
     )
     ratings = ui.chart_card(
         visit, charts.rating_profile(view), actions=[contributions.download(visit, by="rating")], height=190

@@ -92,9 +92,9 @@ def layout(visit: Visit) -> list[Any]:
         ui.filter_segments("basis", t("Capital"), bases, enquiry.basis),
         ui.allocation_switch(visit) if visit.can(Role.MANAGER) else None,
     ]
-    actions = ui.row(
-        ui.button(t("Save to the pipeline"), "deal-save", primary=True),
-        ui.button(t("Keep as a variant"), "deal-keep"),
+    actions = ui.form_grid(
+        ui.button(t("Save the quote"), "deal-save", primary=True),
+        ui.button(t("Keep as variant"), "deal-keep"),
         ui.button(t("Second opinion"), "deal-borrower"),
         ui.button(t("Print"), "deal-print", icon="printer", **{"data-print": "page"}),
     )

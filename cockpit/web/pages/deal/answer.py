@@ -62,7 +62,7 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
     currency, lines = quote.view.currency, tables.statement_lines(quote)
     unit = f"amount{amount_decimals(quote.exposure / 20)}"
     statement = _table(
-        [t("A year"), t("On exposure"), currency or t("Amount")],
+        [t("A year"), "%", currency or t("Amount")],
         [(label, show(amount / quote.exposure if quote.exposure else None, "percent2"), show(float(amount), unit)) for label, amount, _ in lines],
         [number for number, line in enumerate(lines) if line[2]],
     )  # fmt: skip
@@ -75,8 +75,9 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
     return [
         html.P(terms, className="print-only"),
         ui.columns(
-            [ui.card(t("Margin statement"), statement, actions=downloads), ui.card(t("Default risk"), _table([], tables.default_risk(quote)))],
-            [ui.card(t("The client's total"), client), ui.card(t("Capital"), _table([], tables.capital(quote)))],
+            [ui.card(t("Margin statement"), statement, actions=downloads), ui.card(t("The client's total"), client)],
+            [ui.card(t("Default risk"), _table([], tables.default_risk(quote))), ui.card(t("Capital"), _table([], tables.capital(quote)))],
+            widths=(6, 5),
         ),
         _limits(quote),
         html.Div(ui.notices(notices), className="no-print"),
@@ -85,15 +86,15 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
 
 
 def _limits(quote: Quote) -> html.Section | None:
-    touched, money = quote.limits, quote.view.money
+    touched = quote.limits
     if not touched.limits and not touched.note:
         return None
     lines = [
         (
             [ui.status(each.status), f" {each.label} · {MEASURES[each.measure].label}"],
-            money(each.before), money(each.after), money(each.amount), show(each.use, "percent0"),
+            *(show(amount, "short") for amount in (each.before, each.after, each.amount)), show(each.use, "percent0"),
         )
         for each in touched.limits
     ]  # fmt: skip
-    head = [t("Limit on"), t("Before"), t("After"), t("Limit"), t("Use afterwards")]
+    head = [quote.view.currency or t("Limit on"), t("Before"), t("After"), t("Limit"), t("Use")]
     return ui.card(t("Limits touched"), _table(head, lines) if lines else None, help=touched.note)

@@ -8,7 +8,6 @@ from dash import html
 
 from cockpit.analytics.quote import Quote, explain, tables
 from cockpit.analytics.table import Table
-from cockpit.reports.deal_sheet import deal_sheet
 from cockpit.reports.sheets import write_tables
 from cockpit.text import t
 from cockpit.web import components as ui
@@ -22,6 +21,8 @@ def download_links(sheet: str, workbook: str) -> list[html.A]:
 
 
 def send_sheet(quote: Quote, user: str, day: date, quote_id: str = "") -> flask.Response:
+    from cockpit.reports.deal_sheet import deal_sheet
+
     content = deal_sheet(quote, quoted_by=user, quoted_on=day, quote_id=quote_id)
     return flask.send_file(io.BytesIO(content), as_attachment=True, download_name="deal-sheet.pdf")
 

@@ -84,7 +84,7 @@ def matches(view: RunView, text: str) -> list[Any]:
 
 def _facts(view: RunView, loan: Mapping[Any, Any], exposure: float) -> str:
     number = [] if view.hide_names else [loan["client"]]
-    return " · ".join([*number, loan["sector"], loan["rating"], view.money(exposure)])
+    return " · ".join([*number, loan["sector"], loan["rating"], view.money(exposure).replace(" ", "\u00a0")])
 
 
 class _Form:
@@ -114,7 +114,7 @@ class _Form:
         self.built.add(name)
         value, booked = self.typed.get(name, ""), self._otherwise(name)
         # A value from an address may be spelled otherwise, or be unknown: it is shown as it is.
-        choices = {"": t("{value} (as booked)", value=booked) if booked else empty or t("Choose"), **options}
+        choices = {"": booked or empty or t("Choose"), **options}
         return ui.select_field(field_label(name), field_id(name), choices | {value: choices.get(value, value)}, value)
 
     def _otherwise(self, name: str) -> str:
@@ -147,7 +147,7 @@ def form(view: RunView, policy: Policy, typed: Mapping[str, str]) -> list[Any]:
         made.select("rating", ratings),
         made.text("exposure"),
         made.text("maturity"),
-        html.Div(made.select("collateral", collateral, t("None")), className="field wide"),
+        html.Div(made.select("collateral", collateral, t("No collateral")), className="field wide"),
         *map(made.text, ("interest_rate", "fee_rate", "funding_rate", "operating_cost")),
     )
     shown = set(made.built)

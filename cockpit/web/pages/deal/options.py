@@ -37,7 +37,7 @@ def way_to_green(quote: Quote) -> html.Section | None:
         options = [option(each) for each in found[field]] or [html.P(none, className="help")]
         return html.Div([html.H3(t(_LEVERS[field][0])), *options], className="matches")
 
-    return ui.card(t("Getting to green"), ui.columns(*map(lever, found)), help=t("A click puts the value into the deal."))
+    return ui.card(t("Getting to green"), ui.columns(*map(lever, found)), actions=[html.Span(t("A click applies it."), className="help")])
 
 
 def read_variants(text: str) -> list[Typed]:

@@ -75,9 +75,7 @@ def layout(visit: Visit) -> Iterator[Any]:
     yield ui.card(
         t("Two clients defaulting together, by rating"),
         form.line("ratings", form.number_field(visit, case.asset_correlation)),
-        help=t(
-            "The asset correlation is w² within a sector, and w₁·w₂·ρ across two. Preset is the mean estimate."
-        ),
+        help=t("The asset correlation is w² within a sector and w₁·w₂·ρ across two. It starts at the mean."),
     )
     pictures = charts.rating_tables(case.ratings, case.asset_correlation.value(visit.query))
     cards = [ui.chart_card(visit, one, actions=[_TABLES.download(visit, "ratings")]) for one in pictures]

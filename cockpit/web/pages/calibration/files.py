@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import flask
-from dash import ALL, Input, State, ctx, html
+from dash import ALL, Input, Output, State, ctx, html, no_update
 
 from cockpit.analytics.calibration.sources import SAMPLES
 from cockpit.errors import InputError
@@ -14,6 +14,7 @@ from cockpit.web.pages.calibration.page import PAGE, QUERY, Query, address
 from cockpit.web.visit import Visit
 
 _MEGABYTES = 100
+_FILES = {"calibration-file": ALL}
 
 
 def source_card(
@@ -79,13 +80,13 @@ def _file(visit: Visit, name: str) -> html.Strong | None:
         return None  # reading it says so, below the card
 
 
-@PAGE.callback(Input({"calibration-file": ALL}, "data"), State(QUERY, "data"), prevent_initial_call=True)
-def uploaded(visit: Visit, _files: Any, query: Query) -> None:
-    files = {
-        one["id"]["calibration-file"]: one["value"]["id"] for one in ctx.inputs_list[0] if one.get("value")
-    }
-    if files:
-        ui.go_to(address(visit, query, files))
+@PAGE.callback(Output(_FILES, "data"), Input(_FILES, "data"), State(QUERY, "data"), prevent_initial_call=True)
+def uploaded(visit: Visit, files: list[dict[str, Any] | None], query: Query) -> list[Any]:
+    """Empties the uploads, which would otherwise report their files again on the next page."""
+    names = [one["id"]["calibration-file"] for one in ctx.inputs_list[0]]
+    if new := {name: file["id"] for name, file in zip(names, files, strict=True) if file}:
+        ui.go_to(address(visit, query, new))
+    return [None if file else no_update for file in files]
 
 
 @PAGE.route("/calibration-samples/<name>")

@@ -51,7 +51,7 @@ def _id(kind: str, name: str, default: str, shown: str) -> dict[str, Any]:
 
 
 def _typed() -> Iterator[tuple[str, str, str, str]]:
-    """In a callback whose states begin with FIELDS: each one's name, default, value as shown, and value now."""
+    """In a callback whose states begin with FIELDS: each one's name, default, first and present value."""
     for field in ctx.states_list[0] + ctx.states_list[1]:
         name, default, shown = json.loads(bytes.fromhex(field["id"]["field"]))
         yield name, default, shown, (field.get("value") or "").strip()

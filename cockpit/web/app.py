@@ -21,6 +21,7 @@ from cockpit.text import Message, use_locale
 from cockpit.web import components as ui
 from cockpit.web import frame
 from cockpit.web.access import Access, protect
+from cockpit.web.api import api_blueprint
 from cockpit.web.page import SHARED, Handler, Handlers
 from cockpit.web.visit import Site, Visit, request_locale
 
@@ -51,6 +52,7 @@ def create_app(store: Store, access: Access | None = None) -> dash.Dash:
     server.add_url_rule("/healthz", "healthz", lambda: flask.Response("OK", mimetype="text/plain"))
     for handlers in (SHARED, *site.pages):
         _register(app, site, handlers)
+    server.register_blueprint(api_blueprint(site))
     protect(app, site, access or Access())
     return app
 

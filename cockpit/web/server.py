@@ -9,8 +9,9 @@ from typing import Any
 import dash
 import waitress
 
-from cockpit.analytics import summary
 from cockpit.analytics.library import Library
+from cockpit.analytics.policy import policy_in_force
+from cockpit.analytics.quote import warm_up
 from cockpit.errors import InputError
 from cockpit.store import StoreUnavailable
 from cockpit.text import Message
@@ -79,8 +80,9 @@ def kept_warm(library: Library) -> Iterator[None]:
 
 def _warm(library: Library, run_id: str) -> None:
     try:
-        summary.summary_json(library.view(run_id))
+        view = library.view(run_id)
+        warm_up(view, policy_in_force(library.store, view).policy)
     except StoreUnavailable:
         raise
     except Exception:
-        log.exception("Run %s could not be loaded", run_id)
+        log.exception("Run %s could not be prepared for quotes", run_id)

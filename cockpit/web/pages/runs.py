@@ -35,11 +35,12 @@ def layout(visit: Visit) -> list[Any]:
         return [ui.empty_state(t("No run has been computed yet."), action=load), _jobs(visit)]
     # The buttons act on the runs that the manager saw, whatever has been published since.
     seen = {"run": run, "published": published, "previous": previous}
+    help = t("Choose a run to see it on every page. Only managers see drafts.")
     chosen = _chosen(visit, run, previous) if run else _missing(visit)
     return [
         dcc.Store("runs-seen", data={name: each.id if each else "" for name, each in seen.items()}),
         ui.columns(chosen, _jobs(visit), widths=(3, 2)),
-        stored_runs.card(visit, help=t("Choose a run to see it on every page. Only managers see drafts.")),
+        html.Div(stored_runs.card(visit, help=help), className="stored-runs"),
     ]
 
 
@@ -52,7 +53,7 @@ def _chosen(visit: Visit, run: RunSummary, previous: RunSummary | None) -> Any:
     look = ui.link_button(t("Open the overview"), visit.link("/"))
     if not visit.is_draft:
         state = t(
-            "Officers price against this run. {user} published it on {when:date}.",
+            "Officers price against this run. Published on {when:date} by {user}.",
             user=run.published_by, when=run.published,
         )  # fmt: skip
         back = previous and ui.button(

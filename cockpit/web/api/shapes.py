@@ -1,0 +1,108 @@
+"""What the API takes and gives. The OpenAPI description is made from these; other systems rely on them."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field, JsonValue
+
+from cockpit.analytics.quote.deal import PD_SOURCE
+from cockpit.core.book import NUMBER_FIELDS, TEXT_FIELDS
+
+_DEAL_FIELDS: dict[str, JsonValue] = {
+    **{name: {"type": ["string", "null"]} for name in (*TEXT_FIELDS, PD_SOURCE)},
+    **{
+        name: {"type": ["number", "string", "null"]}
+        for name in NUMBER_FIELDS
+        if name not in ("clients", "sum_exposure_squared")
+    },
+}
+
+
+class QuoteRequest(BaseModel, extra="forbid", strict=True):
+    deal: dict[str, str | int | float | None] = Field(
+        description="The fields of a book's row. A `client` of the book makes it a further loan.",
+        json_schema_extra={"properties": _DEAL_FIELDS},
+        examples=[{"sector": "Hotels", "rating": "R4", "exposure": 2000000, "interest_rate": 0.03}],
+    )
+    save: bool = Field(False, description="Keep the quote with its run and benchmarks, in the pipeline.")
+
+
+class Run(BaseModel):
+    id: str
+    book: str
+    as_of: date | None
+    currency: str
+    method: str
+    confidence: float
+    computed: datetime
+    published: bool = Field(description="Whether quotes are priced against this run now.")
+
+
+class RunList(BaseModel):
+    runs: list[Run] = Field(description="Newest first.")
+
+
+class Quote(BaseModel):
+    id: str | None = Field(description="Of the saved quote.")
+    run: Run
+    exposure: float
+    expected_loss: float
+    marginal_ul: float
+    marginal_capital: float
+    marginal_es: float | None
+    marginal_var: float | None
+    regulatory_capital: float | None
+    concentration_indicator: float | None
+    segment_risk: float | None
+    raroc: float | None
+    required_rate: float | None
+    economic_profit: float | None
+    lights: dict[str, Literal["green", "amber", "red"]] = Field(description="By measure.")
+    notices: list[str] = Field(description="Assumptions and warnings. Show them with the figures.")
+
+
+class Level(BaseModel):
+    confidence: float
+    var: float
+    es: float
+    var_error: float | None = Field(description="Standard error.")
+    es_error: float | None = Field(description="Standard error.")
+    risk_capital: float
+    capital_multiplier: float
+
+
+class Contribution(BaseModel):
+    name: str
+    exposure: float
+    expected_loss: float
+    ul: float
+    es: float | None
+
+
+class Regulatory(BaseModel):
+    irb_rwa: float
+    standardised_rwa: float
+
+
+class Summary(BaseModel):
+    run: Run
+    loans: int
+    clients: float
+    exposure: float
+    expected_loss: float
+    ul: float
+    ul_exact: float | None
+    ul_one_factor: float
+    notices: list[str]
+    levels: list[Level]
+    contributions: list[Contribution]
+    regulatory: Regulatory
+
+
+class Problem(BaseModel):
+    field: str = Field(description="The field at fault, or empty.")
+    message: str
+
+
+class Refusal(BaseModel):
+    errors: list[Problem]

@@ -61,7 +61,11 @@ def _body(shape: type[BaseModel]) -> BaseModel:
     request.max_content_length = _LONGEST_BODY
     try:
         given = json.loads(
-            request.get_data(), parse_constant=_finite, parse_float=_finite, object_pairs_hook=_once
+            request.get_data(),
+            parse_constant=_finite,
+            parse_float=_finite,
+            parse_int=_whole,
+            object_pairs_hook=_once,
         )
         return shape.model_validate(given)
     except ValidationError as error:
@@ -78,6 +82,11 @@ def _finite(text: str) -> float:
     if not math.isfinite(value := float(text)):
         raise ValueError(f"{text[:20]} is not a finite number")
     return value
+
+
+def _whole(text: str) -> int:
+    _finite(text)
+    return int(text)
 
 
 def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -33,7 +33,7 @@ def chain_of(view: RunView) -> Chain:
 
 def _square_table(title: str, chain: Chain, values: Floats, unit: str) -> Table:
     names = [*chain.ratings, t("In default")]
-    columns = [Column("from", t("From")), *(Column(str(at), name, unit) for at, name in enumerate(names))]
+    columns = [Column("from", t("From rating")), *(Column(str(at), name, unit) for at, name in enumerate(names))]
     rows = pd.DataFrame(values[:-1]).rename(columns=str).assign(**{"from": chain.ratings})
     return Table(title, columns, rows)
 

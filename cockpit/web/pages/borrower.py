@@ -131,7 +131,7 @@ def _rating_field(bank: Bank, texts: Texts) -> html.Label:
     if texts.get("pd") and not texts.get("pd_source"):
         return ui.text_field(t("The deal's own PD"), _FORM | {"field": "pd"}, texts["pd"], wide=True, debounce=350)
     chosen = texts.get("rating", "")
-    options = {"": t("As in the book") if texts.get("client") else t("None")}
+    options = {"": t("As in the book") if texts.get("client") else t("No rating")}
     options |= {name: f"{name} · {show(pd, 'level')}" for name, pd in bank.scale.items()}
     options.setdefault(chosen, chosen)
     return ui.select_field(t("Internal rating"), _FORM | {"field": "rating"}, options, chosen, wide=True)

@@ -33,14 +33,19 @@ def chain_of(view: RunView) -> Chain:
 
 def _square_table(title: str, chain: Chain, values: Floats, unit: str) -> Table:
     names = [*chain.ratings, t("In default")]
-    columns = [Column("from", t("From rating")), *(Column(str(at), name, unit) for at, name in enumerate(names))]
+    columns = [
+        Column("from", t("From rating")),
+        *(Column(str(at), name, unit) for at, name in enumerate(names)),
+    ]
     rows = pd.DataFrame(values[:-1]).rename(columns=str).assign(**{"from": chain.ratings})
     return Table(title, columns, rows)
 
 
 def matrix_table(view: RunView, years: float) -> Table:
     chain = chain_of(view)
-    title = t("Transitions in one year") if years == 1 else t("Transitions in {years} years", years=f"{years:g}")
+    title = (
+        t("Transitions in one year") if years == 1 else t("Transitions in {years} years", years=f"{years:g}")
+    )
     return _square_table(title, chain, chain.transition(years), "percent2")
 
 
@@ -59,7 +64,10 @@ def scale_curves(view: RunView, years: Sequence[float] | Floats) -> dict[str, Fl
 def curve_table(view: RunView) -> Table:
     curves = scale_curves(view, TERMS)
     rows = pd.DataFrame(list(curves.values()), columns=list(map(str, TERMS))).assign(rating=list(curves))
-    columns = [Column(str(term), t("{n} y", n=show(term, "number1" if term % 1 else "count")), "percent3") for term in TERMS]
+    columns = [
+        Column(str(term), t("{n} y", n=show(term, "number1" if term % 1 else "count")), "percent3")
+        for term in TERMS
+    ]
     return Table(t("Cumulative PD by rating"), [column("rating"), *columns], rows)
 
 
@@ -95,7 +103,9 @@ def notices_of(result: Json) -> list[Message]:
 
 def modes_table(view: RunView, result: Json) -> Table:
     default, migration = (result[mode] for mode in MODES)
-    rows = [[label_of("expected_loss"), None, default["expected_loss"], None, migration["expected_loss"], None]]
+    rows = [
+        [label_of("expected_loss"), None, default["expected_loss"], None, migration["expected_loss"], None]
+    ]
     for key, error in (("var", "var_error"), ("es", "es_error"), ("risk_capital", "var_error")):
         label = label_of("capital" if key == "risk_capital" else key)
         rows += [
@@ -103,11 +113,16 @@ def modes_table(view: RunView, result: Json) -> Table:
             for one, other in zip(default["levels"], migration["levels"], strict=True)
             if key != "risk_capital" or one["confidence"] == result["confidence"]
         ]
-    frame = pd.DataFrame(rows, columns=["measure", "level", "default", "default_error", "migration", "migration_error"])
+    frame = pd.DataFrame(
+        rows, columns=["measure", "level", "default", "default_error", "migration", "migration_error"]
+    )
     frame["change"] = list(map(against, frame["migration"], frame["default"]))
     columns = [Column("measure", t("Measure")), Column("level", t("Confidence"), "level")]
     for mode in MODES:
-        columns += [Column(mode, t(MODE_NAMES[mode]), ESTIMATE), Column(f"{mode}_error", t("± standard error"), "short2")]
+        columns += [
+            Column(mode, t(MODE_NAMES[mode]), ESTIMATE),
+            Column(f"{mode}_error", t("± standard error"), "short2"),
+        ]
     columns.append(Column("change", t("Difference"), "change1"))
     return Table(t("Both modes by confidence"), columns, frame, view.currency)
 
@@ -118,7 +133,9 @@ def contribution_table(view: RunView, result: Json, by: str) -> Table:
     rows["name"] = names.reindex(rows["value"]).to_numpy()
     if left := len(names) - len(rows):
         rest = {key: total - rows[key].sum() for key, total in totals.items()}
-        rows = pd.concat([rows, pd.DataFrame([rest | {"name": t("{n:count} others", n=left)}])], ignore_index=True)
+        rows = pd.concat(
+            [rows, pd.DataFrame([rest | {"name": t("{n:count} others", n=left)}])], ignore_index=True
+        )
     rows["change"] = rows["migration_es"] / rows["default_es"].where(rows["default_es"] > 0, np.nan) - 1
     columns = [
         Column("name", label_of(by)),
@@ -131,7 +148,9 @@ def contribution_table(view: RunView, result: Json, by: str) -> Table:
         Column("change", t("Difference in ES"), "change0"),
     ]
     total = totals | {"name": t("Total"), "change": against(totals["migration_es"], totals["default_es"])}
-    note = t("Migration mode counts each client's losses in the worst scenarios, so a small client's ES is noisy.")
+    note = t(
+        "Migration mode counts each client's losses in the worst scenarios, so a small client's ES is noisy."
+    )
     title = t("Contributions: {column}", column=label_of(by))
     return Table(title, columns, rows, view.currency, total, note if by in ("client", "group") else "")
 
@@ -142,11 +161,18 @@ def migration_json(view: RunView, result: Json, by: str, confidences: Sequence[f
 
     def figures(mode: str) -> Json:
         levels = {each["confidence"]: each for each in result[mode]["levels"]}
-        rows = zip(sums["value"], sums["exposure"], sums[f"{mode}_expected_loss"], sums[f"{mode}_es"], strict=True)
+        rows = zip(
+            sums["value"], sums["exposure"], sums[f"{mode}_expected_loss"], sums[f"{mode}_es"], strict=True
+        )
         return {
             "expected_loss": result[mode]["expected_loss"],
             "levels": [levels[each] for each in confidences or [result["confidence"]]],
-            "contributions": [dict(zip(("name", "exposure", "expected_loss", "es"), row, strict=True)) for row in rows],
+            "contributions": [
+                dict(zip(("name", "exposure", "expected_loss", "es"), row, strict=True)) for row in rows
+            ],
         }
 
-    return {**{mode: figures(mode) for mode in MODES}, "notices": [*view.results.notices, *notices_of(result)]}
+    return {
+        **{mode: figures(mode) for mode in MODES},
+        "notices": [*view.results.notices, *notices_of(result)],
+    }

@@ -26,14 +26,18 @@ def rating_curves(view: RunView) -> Lines:
     years = np.linspace(0.25, 10, 40)
     curves = list(migration.scale_curves(view, years).items())
     shown = np.linspace(0, len(curves) - 1, min(len(curves), _MOST_CURVES)).round().astype(int)
-    series = [Series(name, np.where(pds > 0, pds, np.nan), years) for name, pds in (curves[at] for at in shown)]
+    series = [
+        Series(name, np.where(pds > 0, pds, np.nan), years) for name, pds in (curves[at] for at in shown)
+    ]
     return Lines(t("PD curves"), series, Axis(t("Years")), Axis(t("Cumulative PD"), "percent3", log=True))
 
 
 def tail_chart(view: RunView, result: Json) -> Lines:
     rest = 1 - result["confidence"]
     series = [
-        Series(t(name), np.where(chances > 0, chances, np.nan), result["loss_grid"], colour=_MODE_COLOURS[mode])
+        Series(
+            t(name), np.where(chances > 0, chances, np.nan), result["loss_grid"], colour=_MODE_COLOURS[mode]
+        )
         for mode, name in migration.MODE_NAMES.items()
         for chances in [np.array(result[mode]["exceedance"])]
     ]

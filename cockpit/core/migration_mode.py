@@ -35,7 +35,8 @@ def rating_spreads(migration: Migration, chain: Chain) -> tuple[Floats, list[Mes
         spreads = np.array([given[name_key(name)] for name in chain.ratings])
         falling = [name for name, step in zip(chain.ratings[1:], np.diff(spreads), strict=True) if step < 0]
         notice = Message(
-            "The spread of {names} is below the next better rating's, so a downgrade gains value.", names=falling
+            "The spread of {names} is below the next better rating's, so a downgrade gains value.",
+            names=falling,
         )
         return spreads, [notice] if falling else []
     notice = Message(
@@ -72,7 +73,9 @@ def moves_of(run: Run) -> tuple[Moves, list[Message]]:
     )
     if moves.capped:
         notices.append(
-            Message("No downgrade costs more than a default would. That caps {n:count} loans.", n=moves.capped)
+            Message(
+                "No downgrade costs more than a default would. That caps {n:count} loans.", n=moves.capped
+            )
         )
     return moves, notices
 

@@ -32,9 +32,16 @@ def by_model(texts, bank=BANK):
 
 def test_the_defaults_give_the_worked_examples():
     found = by_model(FIRM | {"age": "0"})
-    published = {"merton": 12.8616, "constant_barrier": 15.1573, "moving_barrier": 23.3234, "unknown_both": 23.1244}
+    published = {
+        "merton": 12.8616,
+        "constant_barrier": 15.1573,
+        "moving_barrier": 23.3234,
+        "unknown_both": 23.1244,
+    }
     assert {key: 100 * found[key].term_pd for key in published} == pytest.approx(published, abs=6e-5)
-    assert by_model(FIRM | {"assets": "110", "age": "0"})["unknown_value"].term_pd == pytest.approx(0.162712, abs=6e-7)
+    assert by_model(FIRM | {"assets": "110", "age": "0"})["unknown_value"].term_pd == pytest.approx(
+        0.162712, abs=6e-7
+    )
     assert {each.measure for each in found.values()} == {"risk-neutral"}
 
 
@@ -47,7 +54,9 @@ def test_the_debt_has_the_worked_examples_values():
 
 
 def test_cds_quotes_give_the_worked_examples_survival_and_are_fair():
-    quotes = dict(zip([f"cds_{n}" for n in range(1, 6)], ["4.279", "6.065", "8.358", "13.2", "18.042 bp"], strict=True))
+    quotes = dict(
+        zip([f"cds_{n}" for n in range(1, 6)], ["4.279", "6.065", "8.358", "13.2", "18.042 bp"], strict=True)
+    )
     found = by_model(quotes | {"rate": "4.879016", "premiums": "1"})
     assert 100 * (1 - found["cds"].term_pd) == pytest.approx(98.4671, abs=6e-5)
     assert found["cds"].opinion.spread == pytest.approx(18.042e-4)
@@ -70,7 +79,9 @@ def test_a_sharpe_ratio_makes_pds_real_world_and_leaves_spreads_alone():
         assert finding.opinion.spread == neutral[key].opinion.spread
     firm = Firm(100, 0.2, 70, 5, 0.05)
     assert real["merton"].term_pd == pytest.approx(firm.curve(5, asset_return=0.10))
-    assert without_risk_premium(firm.curve, 0.25)([1, 3]) == pytest.approx(firm.curve([1, 3], asset_return=0.10))
+    assert without_risk_premium(firm.curve, 0.25)([1, 3]) == pytest.approx(
+        firm.curve([1, 3], asset_return=0.10)
+    )
 
 
 def test_kmv_needs_the_users_mapping_and_is_real_world():
@@ -142,7 +153,9 @@ def test_impossible_input_stops_only_its_own_model(change, field, still_runs):
 
 
 @pytest.mark.parametrize(
-    "change", [{"debt": "lots"}, {"debt": "5%"}, {"mapping": "1 2"}, {"mapping": "1: 2; 1: 3"}, {"years": "0"}], ids=str
+    "change",
+    [{"debt": "lots"}, {"debt": "5%"}, {"mapping": "1 2"}, {"mapping": "1: 2; 1: 3"}, {"years": "0"}],
+    ids=str,
 )
 def test_unreadable_input_is_refused_by_name(change):
     with pytest.raises(InputError) as error:
@@ -152,9 +165,17 @@ def test_unreadable_input_is_refused_by_name(change):
 
 @pytest.mark.filterwarnings("error")
 def test_every_curve_is_a_distribution_however_extreme_the_firm():
-    extremes = (["10m", "5bn", "9000bn"], ["2", "40", "200"], ["-1", "0", "15"], ["1", "7.5", "30"], ["", "0.4"])
+    extremes = (
+        ["10m", "5bn", "9000bn"],
+        ["2", "40", "200"],
+        ["-1", "0", "15"],
+        ["1", "7.5", "30"],
+        ["", "0.4"],
+    )
     for values in itertools.product(*extremes):
-        texts = dict(zip(("equity", "equity_volatility", "rate", "years", "sharpe_ratio"), values, strict=True))
+        texts = dict(
+            zip(("equity", "equity_volatility", "rate", "years", "sharpe_ratio"), values, strict=True)
+        )
         found = reviewed(texts | {"debt": "10bn", "rating": "BB", "cds_1": "3", "cds_10": "500"})
         assert found.faults == []
         for each in found.among(tuple(MODELS)):

@@ -42,7 +42,9 @@ def test_one_loan_has_its_closed_form_at_any_horizon(horizon):
     view = view_of({"client": ["a"], "rating": "BBB", "maturity": 5.0}, horizon=horizon, scenarios=2**16)
     chances = np.linalg.matrix_power(np.vstack([ROWS, np.eye(8)[-1]]), horizon)[3]
     spreads, left = np.array(list(SPREADS.values())), 5 - horizon
-    losses = np.append(100 * (spreads - 0.012) * (1 - np.exp(-(0.02 + spreads) * left)) / (0.02 + spreads), 50)
+    losses = np.append(
+        100 * (spreads - 0.012) * (1 - np.exp(-(0.02 + spreads) * left)) / (0.02 + spreads), 50
+    )
     result = studied(view)
     level = migration.level_of(result, "migration")
     assert level["expected_loss"] == pytest.approx(chances @ losses, rel=1e-4)
@@ -61,7 +63,9 @@ def test_equal_spreads_give_the_runs_own_figures():
 @pytest.mark.parametrize(("model", "copula"), [({}, "t"), ({"method": "gamma"}, "gauss")])
 def test_default_mode_is_simulated_where_the_run_is_another_model(model, copula):
     result = studied(view_of(many(), **model), copula)
-    assert migration.level_of(result, "default")["es"] == pytest.approx(view_of(many(), copula=copula).results.level.es)
+    assert migration.level_of(result, "default")["es"] == pytest.approx(
+        view_of(many(), copula=copula).results.level.es
+    )
 
 
 def test_contributions_add_up_beyond_the_stored_rows_and_hide_names():

@@ -15,7 +15,13 @@ def printed(capsys, command):
 
 
 def test_merton_prints_the_worked_example(capsys):
-    expected = {"asset_value": 100, "asset_volatility": 0.2, "pd": 0.128616, "spread": 48.5805e-4, "recovery": 0.813416}
+    expected = {
+        "asset_value": 100,
+        "asset_volatility": 0.2,
+        "pd": 0.128616,
+        "spread": 48.5805e-4,
+        "recovery": 0.813416,
+    }
     assert json.loads(printed(capsys, MERTON + " --json")) == pytest.approx(expected, rel=2e-5)
     assert "48.58" in printed(capsys, MERTON)
     assert json.loads(printed(capsys, MERTON.replace("0.05", "-0.01") + " --json"))["pd"] > 0.128616
@@ -40,7 +46,10 @@ def test_compare_runs_every_model(capsys):
         (MERTON.replace("46.792", "0"), "equity must be above zero"),
         (MERTON.replace("0.403044", "40"), "4,000%"),
         (MERTON.replace("70", "nan"), "not a number"),
-        ("borrower compare assets=100 asset_volatility=0.2 debt=70 barrier=120", "not below the firm's value"),
+        (
+            "borrower compare assets=100 asset_volatility=0.2 debt=70 barrier=120",
+            "not below the firm's value",
+        ),
         ("borrower compare cds_1=500 cds_3=100", "negative hazard"),
         ("borrower compare equty=5", "Did you mean 'equity'"),
         ("borrower compare equity=5", "'Equity volatility' is still missing"),

@@ -141,7 +141,9 @@ class Models:
                 self._equity(), facts.value("equity_volatility"), facts.value("debt"), self.years, rate
             )
         else:
-            firm = Firm.from_assets(*map(facts.value, ("assets", "asset_volatility", "debt")), self.years, rate)
+            firm = Firm.from_assets(
+                *map(facts.value, ("assets", "asset_volatility", "debt")), self.years, rate
+            )
         if by_shares and any(key in facts for key in _OF_ASSETS):
             self.notices.append(Message("The assets are solved from the shares; those entered are not used."))
         elif not by_shares and any(key in facts for key in _OF_SHARES):
@@ -162,7 +164,9 @@ class Models:
     def _structural(self, firm: Firm) -> None:
         facts = self.facts
         self._add_structural("merton", firm, lambda each: each.curve)
-        self.debt_values.append(DebtValue("merton", False, firm.pd, firm.debt_value, firm.spread, firm.recovery))
+        self.debt_values.append(
+            DebtValue("merton", False, firm.pd, firm.debt_value, firm.spread, firm.recovery)
+        )
         if firm.curve(firm.years) > firm.pd * (1 + 1e-9):
             self.notices.append(
                 Message(
@@ -185,11 +189,17 @@ class Models:
             self._first_passage("moving_barrier", FirstPassage.moving(firm, growth))
         with self._attempt():
             lowest = facts.value("lowest_assets", min(firm.assets, firm.debt))
-            self._add_structural("unknown_barrier", firm, lambda each: incomplete.unknown_barrier(each, lowest))
+            self._add_structural(
+                "unknown_barrier", firm, lambda each: incomplete.unknown_barrier(each, lowest)
+            )
         age = facts.value("age")
         with self._attempt("unknown_value"):
-            self._add_structural("unknown_value", firm, lambda each: incomplete.unknown_value(each, growth, age))
-        self._add_structural("unknown_both", firm, lambda each: incomplete.unknown_value_and_barrier(each, age))
+            self._add_structural(
+                "unknown_value", firm, lambda each: incomplete.unknown_value(each, growth, age)
+            )
+        self._add_structural(
+            "unknown_both", firm, lambda each: incomplete.unknown_value_and_barrier(each, age)
+        )
 
     def _coupon(self) -> float:
         coupon = self.facts.numbers.get("coupon", 0.0)
@@ -207,7 +217,9 @@ class Models:
         pd = mapped_default_rate(self.distance, mapping)
         if not min(mapping) <= self.distance <= max(mapping):
             self.notices.append(
-                Message("The distance to default lies outside the mapping, whose nearest default rate is taken.")
+                Message(
+                    "The distance to default lies outside the mapping, whose nearest default rate is taken."
+                )
             )
         self.opinions.append(self.real_world("kmv", pd))
 
@@ -229,7 +241,9 @@ class Models:
             with self._attempt():
                 price, coupon, years = map(facts.value, ("bond_price", "bond_coupon", "bond_years"))
                 found["bond"] = implied_by_bond(price, coupon, years, self._recovery, self._rates)
-        if quotes := {float(term): facts.value(f"cds_{term}") for term in CDS_TERMS if f"cds_{term}" in facts}:
+        if quotes := {
+            float(term): facts.value(f"cds_{term}") for term in CDS_TERMS if f"cds_{term}" in facts
+        }:
             with self._attempt():
                 found["cds"] = cds.bootstrap(quotes, self._rates, self._recovery, self._premiums)
         if not found:

@@ -83,9 +83,16 @@ class Finding:
         """What a quote records of where its PD came from."""
         if self.matched_years:
             years = f"{self.matched_years:g}"
-            return t("{model}, {measure}, matched over {years} years", model=self.name, measure=self.measure, years=years)
+            return t(
+                "{model}, {measure}, matched over {years} years",
+                model=self.name,
+                measure=self.measure,
+                years=years,
+            )
         if self.pricing_pd > self.one_year_pd:
-            return t("{model}, {measure}, raised to the best rating's PD", model=self.name, measure=self.measure)
+            return t(
+                "{model}, {measure}, raised to the best rating's PD", model=self.name, measure=self.measure
+            )
         return f"{self.name}, {self.measure}"
 
 
@@ -114,7 +121,9 @@ class Review:
         return [each for each in (self.internal, *self.findings) if each and each.key in (INTERNAL, *keys)]
 
 
-def internal_rating(deal: Mapping[str, str], bank: Bank, view: RunView | None = None, *, percent: bool = False) -> tuple[str, float] | None:
+def internal_rating(
+    deal: Mapping[str, str], bank: Bank, view: RunView | None = None, *, percent: bool = False
+) -> tuple[str, float] | None:
     """The deal's own PD, else its rating's, else its client's. A PD that a model supplied is not the bank's."""
     if deal.get("pd", "").strip() and not deal.get("pd_source"):
         pd = float(parse_field("pd", deal["pd"], percent=percent))
@@ -136,7 +145,9 @@ def deal_years(deal: Mapping[str, str]) -> float | None:
     return min(max(round(float(parse_field("maturity", maturity)), 2), 1), LONGEST_TERM)
 
 
-def review(facts: Facts, bank: Bank, rated: tuple[str, float] | None, usual_years: float | None = None) -> Review:
+def review(
+    facts: Facts, bank: Bank, rated: tuple[str, float] | None, usual_years: float | None = None
+) -> Review:
     models = Models(facts, bank.terms, facts.value("years", usual_years), bank.rate)
     models.run()
     ends = np.array([1, models.years])

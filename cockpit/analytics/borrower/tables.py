@@ -86,7 +86,9 @@ def opinion_table(review: Review, title: str, findings: Sequence[Finding]) -> Ta
             "spread",
             t("Fair spread (bp)"),
             "number1",
-            t("The fair premium of a CDS over the term. For a rating and for KMV it covers expected loss only."),
+            t(
+                "The fair premium of a CDS over the term. For a rating and for KMV it covers expected loss only."
+            ),
         ),
         Column("rating", t("Implied rating"), help=t("The rating nearest to the one-year PD.")),
         Column("verdict", t("Against the rating"), help=flag),

@@ -74,7 +74,9 @@ def _default_mode(view: RunView, settings: Settings, threads: int | None, progre
         losses = (run.loans[key].to_numpy() for key in ("expected_loss", "es"))
         return _Mode(Scenarios.from_arrays(run.scenarios), next(losses), next(losses))
     found = simulate(run.portfolio, settings, threads=threads, progress=progress)
-    return _Mode(found.scenarios, expected_loss(run.portfolio, settings), found.es_contribution, found.notices)
+    return _Mode(
+        found.scenarios, expected_loss(run.portfolio, settings), found.es_contribution, found.notices
+    )
 
 
 def _figures(mode: _Mode, confidences: Sequence[float], grid: Floats) -> Json:

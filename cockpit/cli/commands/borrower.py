@@ -60,10 +60,14 @@ def _compare(options: Namespace) -> None:
         close = nearest(key, known)
         raise InputError(
             Message("There is no field '{field}'.", field=key),
-            Message("Did you mean '{name}'?", name=close) if close else Message("Choose {choices}.", choices=known),
+            Message("Did you mean '{name}'?", name=close)
+            if close
+            else Message("Choose {choices}.", choices=known),
         )
     notices: list[Message] = []
-    bank = Bank.of(read_parameters(options.parameters, notices=notices) if options.parameters else Parameters())
+    bank = Bank.of(
+        read_parameters(options.parameters, notices=notices) if options.parameters else Parameters()
+    )
     found = review(read_facts(texts, percent=False), bank, internal_rating(texts, bank))
     if found.faults:
         raise InputError(found.faults)
@@ -80,7 +84,10 @@ def _compare(options: Namespace) -> None:
         print(*filter(None, [tables.headline(found)[0], tables.measure_note(findings)]), "", sep="\n")
     print_table(tables.opinion_table(found, t("Second opinions"), findings))
     if firm := found.models.firm:
-        figures = [*tables.firm_figures(firm), (t("Distance to default"), show(found.models.distance, "number"))]
+        figures = [
+            *tables.firm_figures(firm),
+            (t("Distance to default"), show(found.models.distance, "number")),
+        ]
         print(*(f"{label}: {value}" for label, value in figures), "", sep="\n")
         print_table(tables.debt_table(found))
 

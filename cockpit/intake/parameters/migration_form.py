@@ -44,7 +44,9 @@ def form_of(parameters: Parameters) -> MigrationForm:
 
 def with_migration(base: Parameters, form: MigrationForm) -> tuple[Parameters, list[Message]]:
     """The parameters with this form's table, and what was inferred. An empty form removes the table."""
-    others = Parameters.from_dict({name: table for name, table in base.to_dict().items() if name != "migration"})
+    others = Parameters.from_dict(
+        {name: table for name, table in base.to_dict().items() if name != "migration"}
+    )
     if not any(text.strip() for text in form):
         return others, []
     reading = Reading("")
@@ -52,7 +54,9 @@ def with_migration(base: Parameters, form: MigrationForm) -> tuple[Parameters, l
     for line in filter(None, map(str.strip, form.spreads.splitlines())):
         if not (found := re.fullmatch(r"(.+?)[\s:;=]+([^\s:;=]+(?:\s*%)?)", line)):
             cause = Message("'{value}' is not valid here.", value=line[:60])
-            raise InputError(cause, Message("Write a rating and its spread on each line."), field=t("Spreads"))
+            raise InputError(
+                cause, Message("Write a rating and its spread on each line."), field=t("Spreads")
+            )
         spread = parse_number(found[2], field=t("Spreads"), percent=True)
         reading.put(("migration", "spreads", found[1]), spread, {"field": t("Spreads")})
         reading.in_percent.add(f"migration.spreads.{found[1]}")
@@ -67,7 +71,10 @@ def _read_matrix(text: str, reading: Reading) -> None:
     lines = [line for line in text.splitlines() if line.strip()]
     if not re.search("[\t;]", text) and not re.search(r"[^\d\s],", text):  # typed with spaces
         rows = [line.split() for line in lines]
-        lines = ["\t".join([""] * (max(map(len, rows)) - len(row) if at == 0 else 0) + row) for at, row in enumerate(rows)]
+        lines = [
+            "\t".join([""] * (max(map(len, rows)) - len(row) if at == 0 else 0) + row)
+            for at, row in enumerate(rows)
+        ]
     matrix = None
     if lines:
         with tempfile.TemporaryDirectory() as folder:

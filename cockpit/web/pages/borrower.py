@@ -70,7 +70,10 @@ def debt_values(visit: Visit, texts: Texts) -> Table:
 def layout(visit: Visit) -> list[Any]:
     texts = {key: value for key, value in visit.query.items() if key not in CONTEXT}
     answer = html.Div(_answer(visit, texts), id="borrower-answer", className="stack")
-    return [ui.columns([_form(visit, texts)], answer, widths=(1, 2.55)), dcc.Store("borrower-query", data=texts)]
+    return [
+        ui.columns([_form(visit, texts)], answer, widths=(1, 2.55)),
+        dcc.Store("borrower-query", data=texts),
+    ]
 
 
 @PAGE.callback(
@@ -113,10 +116,12 @@ def _form(visit: Visit, texts: Texts) -> html.Section:
         return [html.H3(title), ui.form_grid(*map(field, keys), columns=columns)]
 
     return ui.card(
-        texts.get("name", "") if texts.get("name") and visit.context.get("names") != "hidden" else t("What is known"),
+        texts.get("name", "")
+        if texts.get("name") and visit.context.get("names") != "hidden"
+        else t("What is known"),
         ui.form_grid(_rating_field(bank, texts), field("years"), field("rate")),
         *section(t("Balance sheet"), "debt", "short_term_debt", "assets", "asset_volatility"),
-        *section(t("Shares"), "share_price", "shares", "equity", "equity_volatility"),
+        *section(t("Share data"), "share_price", "shares", "equity", "equity_volatility"),
         *section(t("CDS quotes in basis points"), *(f"cds_{term}" for term in CDS_TERMS), columns=4),
         *section(t("A bond"), "bond_price", "bond_coupon", "bond_years", columns=3),
         ui.fold(
@@ -129,7 +134,9 @@ def _form(visit: Visit, texts: Texts) -> html.Section:
 
 def _rating_field(bank: Bank, texts: Texts) -> html.Label:
     if texts.get("pd") and not texts.get("pd_source"):
-        return ui.text_field(t("The deal's own PD"), _FORM | {"field": "pd"}, texts["pd"], wide=True, debounce=350)
+        return ui.text_field(
+            t("The deal's own PD"), _FORM | {"field": "pd"}, texts["pd"], wide=True, debounce=350
+        )
     chosen = texts.get("rating", "")
     options = {"": t("As in the book") if texts.get("client") else t("No rating")}
     options |= {name: f"{name} · {show(pd, 'level')}" for name, pd in bank.scale.items()}
@@ -156,7 +163,11 @@ def _answer(visit: Visit, texts: Texts) -> list[Any]:
     parts = _problems(found.faults)
     if not found.findings:
         text = t("Enter what you know of the borrower: its balance sheet, shares, CDS quotes or a bond.")
-        back = ui.link_button(t("Back to the deal"), visit.link("/deal", **texts)) if "exposure" in texts else None
+        back = (
+            ui.link_button(t("Back to the deal"), visit.link("/deal", **texts))
+            if "exposure" in texts
+            else None
+        )
         return [*parts, ui.empty_state(text, action=back, icon="building-check")]
     sentence, light = tables.headline(found)
     kind = {"green": "success", "amber": "warning", "red": "error"}.get(light, "info")
@@ -172,7 +183,9 @@ def _answer(visit: Visit, texts: Texts) -> list[Any]:
     parts += [_group(visit, found, texts, "barriers"), _group(visit, found, texts, "intensities")]
     if found.models.debt_values:
         content = tables.debt_table(found)
-        parts.append(ui.card(content.title, ui.table(content), actions=[debt_values.download(visit, texts=texts)]))
+        parts.append(
+            ui.card(content.title, ui.table(content), actions=[debt_values.download(visit, texts=texts)])
+        )
     return parts
 
 
@@ -220,8 +233,14 @@ def _term_prices(visit: Visit, found: Review, findings: Sequence[Finding], texts
         "The first year hides the later risk. To match the PD over {years} years, price the deal:",
         years=tables.years_text(found.years),
     )
-    links = [[f" {each.name} ", _deal_link(visit, found.matched_to_term(each), texts), " ·"] for each in later]
-    return html.P([lead, *[part for link in links for part in link][:-1]], className="term-prices") if later else None
+    links = [
+        [f" {each.name} ", _deal_link(visit, found.matched_to_term(each), texts), " ·"] for each in later
+    ]
+    return (
+        html.P([lead, *[part for link in links for part in link][:-1]], className="term-prices")
+        if later
+        else None
+    )
 
 
 def _deal_link(visit: Visit, finding: Finding, texts: Texts) -> html.A:

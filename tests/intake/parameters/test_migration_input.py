@@ -18,7 +18,10 @@ BY_ROWS = {start: {end: line[start] / 100 for end, line in BY_COLUMNS.items()} f
 
 
 def cells(matrix, corner=""):
-    return [[corner, *next(iter(matrix.values()))], *([name, *line.values()] for name, line in matrix.items())]
+    return [
+        [corner, *next(iter(matrix.values()))],
+        *([name, *line.values()] for name, line in matrix.items()),
+    ]
 
 
 def text(matrix, separator="\t"):

@@ -20,7 +20,12 @@ from cockpit.web.pages.migration import editor
 from cockpit.web.visit import Visit
 
 PAGE = Page(
-    "/migration", mark("Migration"), "arrow-down-up", PORTFOLIO, order=45, callbacks=[*editor.HANDLERS.callbacks]
+    "/migration",
+    mark("Migration"),
+    "arrow-down-up",
+    PORTFOLIO,
+    order=45,
+    callbacks=[*editor.HANDLERS.callbacks],
 )
 _YEARS = ("1", "2", "5", "10")
 
@@ -93,7 +98,11 @@ def _book(visit: Visit) -> list[Any]:
         ui.row(ui.filter_segments("copula", t("Copula"), copulas, copula)),
         html.P(explanation, className="help"),
         ui.study(
-            visit, KIND, {"copula": copula}, lambda result: _result(visit, copula, result), t("Simulate migration")
+            visit,
+            KIND,
+            {"copula": copula},
+            lambda result: _result(visit, copula, result),
+            t("Simulate migration"),
         ),
     ]
 
@@ -102,8 +111,17 @@ def _result(visit: Visit, copula: str, result: Json) -> html.Div:
     view = visit.view
     default, moving = (migration.level_of(result, mode) for mode in MODES)
     figures = [
-        ui.kpi(label_of(measure), view.money(moving[key]), t("Default mode: {amount}", amount=view.money(default[key])))
-        for measure, key in {"expected_loss": "expected_loss", "var": "var", "es": "es", "capital": "risk_capital"}.items()
+        ui.kpi(
+            label_of(measure),
+            view.money(moving[key]),
+            t("Default mode: {amount}", amount=view.money(default[key])),
+        )
+        for measure, key in {
+            "expected_loss": "expected_loss",
+            "var": "var",
+            "es": "es",
+            "capital": "risk_capital",
+        }.items()
     ]
     columns = {name: label_of(name) for name in view.columns if name in result["contributions"]}
     by = visit.choice("by", ["sector", *columns])
@@ -111,7 +129,9 @@ def _result(visit: Visit, copula: str, result: Json) -> html.Div:
         ui.notice(html.Strong(migration.finding(view, result))),
         ui.kpis(*figures),
         ui.chart_card(visit, charts.tail_chart(view, result), height=270),
-        contributions.card(visit, actions=[ui.filter_select("by", t("By"), columns, by)], copula=copula, by=by),
+        contributions.card(
+            visit, actions=[ui.filter_select("by", t("By"), columns, by)], copula=copula, by=by
+        ),
         modes.card(visit, copula=copula),
         ui.notices(migration.notices_of(result)),
     ]
@@ -122,7 +142,9 @@ def _matrix(visit: Visit) -> list[Any]:
     view, years = visit.view, visit.choice("years", _YEARS)
     said = migration.term_structure(view).notices
     checked = ui.notice(t("The matrix passed every check, and is used as given."), kind="success")
-    choice = ui.filter_segments("years", t("Years"), {each: show(int(each), "count") for each in _YEARS}, years)
+    choice = ui.filter_segments(
+        "years", t("Years"), {each: show(int(each), "count") for each in _YEARS}, years
+    )
     return [
         ui.notice(ui.sentences(said)) if said else checked,
         ui.chart_card(
@@ -132,7 +154,9 @@ def _matrix(visit: Visit) -> list[Any]:
             actions=[choice, matrix.download(visit, years=years)],
         ),
         ui.columns(
-            generator.card(visit, help=t("Intensities a year. They give the transitions for parts of a year.")),
+            generator.card(
+                visit, help=t("Intensities a year. They give the transitions for parts of a year.")
+            ),
             spreads.card(visit),
             widths=(3.6, 1),
         ),
@@ -144,6 +168,11 @@ def _curves(visit: Visit) -> list[Any]:
     explanation = t("The PDs behind a deal's lifetime expected loss, and behind a run at another horizon.")
     return [
         curves.card(visit, help=explanation),
-        ui.chart_card(visit, charts.rating_curves(view), help=t("Up to seven ratings, from the best to the worst."), height=340),
+        ui.chart_card(
+            visit,
+            charts.rating_curves(view),
+            help=t("Up to seven ratings, from the best to the worst."),
+            height=340,
+        ),
         ui.notices(migration.term_structure(view).notices),
     ]

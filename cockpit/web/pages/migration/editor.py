@@ -39,7 +39,9 @@ def editor(visit: Visit) -> list[Any]:
     fields = ui.columns(
         _text_area(t("One-year transitions"), "migration-matrix", form.matrix, matrix_help),
         [
-            _text_area(t("Spreads in percent"), "migration-spreads", form.spreads, t("A rating on each line.")),
+            _text_area(
+                t("Spreads in percent"), "migration-spreads", form.spreads, t("A rating on each line.")
+            ),
             ui.text_field(t("Risk-free rate"), "migration-rate", form.rate, unit="%"),
         ],
         widths=(4.5, 1),
@@ -67,7 +69,9 @@ def editor(visit: Visit) -> list[Any]:
     *(State(f"migration-{part}", "value") for part in MigrationForm._fields),
     prevent_initial_call=True,
 )
-def save(visit: Visit, _saves: int, _computes: int, seen: dict[str, Any], *texts: str | None) -> tuple[Any, Any]:
+def save(
+    visit: Visit, _saves: int, _computes: int, seen: dict[str, Any], *texts: str | None
+) -> tuple[Any, Any]:
     base = working_copy(visit.store, _shown(visit, seen["run"])).parameters
     try:
         parameters, notices = with_migration(base, MigrationForm(*(text or "" for text in texts)))

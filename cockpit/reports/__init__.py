@@ -1,1 +1,3 @@
 """PowerPoint, PDF and Excel."""
+
+FORMATS = {"pptx": "PowerPoint", "pdf": "PDF", "xlsx": "Excel"}

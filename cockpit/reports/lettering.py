@@ -29,7 +29,7 @@ def plain(text: str) -> str:
 @cache
 def _font(bold: bool) -> ImageFont.FreeTypeFont:
     name = f"SourceSansPro-{'Bold' if bold else 'Regular'}.ttf"
-    return ImageFont.truetype(font_folder() / name, _REFERENCE_SIZE)
+    return ImageFont.truetype(font_folder() / name, _REFERENCE_SIZE, layout_engine=ImageFont.Layout.BASIC)
 
 
 @lru_cache(4096)

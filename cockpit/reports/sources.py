@@ -1,19 +1,73 @@
 """All that a report draws on."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from cockpit.analytics.policy import InForce
-from cockpit.analytics.view import RunView
-from cockpit.text import t
+from cockpit.analytics.policy import InForce, policy_in_force, policy_of_run
+from cockpit.analytics.studies.stress import Tested, stress_results
+from cockpit.analytics.view import NAMING_COLUMNS, RunView
+from cockpit.errors import InputError
+from cockpit.model.portfolio import Progress, no_progress
+from cockpit.store import Store
+from cockpit.text import Message, t
 
 
 @dataclass(frozen=True, eq=False)
 class Sources:
     view: RunView
     in_force: InForce
+    earlier: RunView | None = None
+    stress: Sequence[Tested] = ()
     is_draft: bool = False
 
     @property
     def stamp(self) -> str:
         marks = [t("Draft")] * self.is_draft + [t("client names hidden")] * self.view.hide_names
         return " · ".join([self.view.stamp, *marks])
+
+
+def gather(
+    view: RunView,
+    store: Store | None = None,
+    *,
+    earlier: RunView | None = None,
+    stress: Literal["compute", "stored", "none"] = "compute",
+    threads: int | None = None,
+    progress: Progress = no_progress,
+) -> Sources:
+    """Without a store: the run's own limits, and the shipped stress tests."""
+    if store:
+        in_force = policy_in_force(store, view)
+    else:
+        in_force = InForce(
+            policy_of_run(view), Message("In force: the benchmarks and limits of the run's parameters.")
+        )
+    tests = (
+        []
+        if stress == "none"
+        else stress_results(view, store, compute=stress == "compute", threads=threads, progress=progress)
+    )
+    stored = store.runs.summary(view.run.id) if store else None
+    tests = [_nameless(view, tested, number) for number, tested in enumerate(tests, 1)]
+    return Sources(view, in_force, earlier, tests, is_draft=stored is not None and stored.published is None)
+
+
+def _nameless(view: RunView, tested: Tested, number: int) -> Tested:
+    """A test on chosen clients is likely to be named after them."""
+
+    def names_clients(column: str) -> bool:
+        try:
+            return view.find_column(column) in NAMING_COLUMNS
+        except InputError:
+            return True
+
+    test = tested.entry.test
+    if not (view.hide_names and any(names_clients(shock.column) for shock in test.shocks if shock.column)):
+        return tested
+    test = test.replace(name=t("Stress test {n}", n=number), description="")
+    return replace(tested, entry=replace(tested.entry, test=test))
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    return lambda done, step: progress(start + done * (end - start), step)

@@ -14,9 +14,9 @@ from cockpit.store import Store
 KIND = "stress"
 
 
-def _compute(view: RunView, request: Json, progress: Progress) -> Json:
+def _compute(view: RunView, request: Json, progress: Progress, threads: int | None = None) -> Json:
     try:
-        outcome = stress_outcome(view, StressTest.from_dict(request), progress=progress)
+        outcome = stress_outcome(view, StressTest.from_dict(request), threads=threads, progress=progress)
     except InputError as error:
         return refusal(error)
     return {"outcome": outcome.model_dump(mode="json")}
@@ -44,7 +44,12 @@ class Tested:
 
 
 def stress_results(
-    view: RunView, store: Store | None, *, compute: bool = False, progress: Progress = no_progress
+    view: RunView,
+    store: Store | None,
+    *,
+    compute: bool = False,
+    threads: int | None = None,
+    progress: Progress = no_progress,
 ) -> list[Tested]:
     """Every saved and shipped test. With `compute`, those not stored yet are simulated now."""
     entries, found = all_tests(store), []
@@ -53,7 +58,7 @@ def stress_results(
         request = entry.test.assumptions
         result = store.studies.get(view.run.id, KIND, request) if store else None
         if result is None and compute:
-            result = _compute(view, request, _share_of(progress, done, len(entries)))
+            result = _compute(view, request, _share_of(progress, done, len(entries)), threads)
             if store and is_stored:
                 store.studies.put(view.run.id, KIND, request, result)
         result = result or {}

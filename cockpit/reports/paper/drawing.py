@@ -71,7 +71,8 @@ def _height(chart: Bars | Lines | Waterfall, width: float, type_: Type) -> float
     names = [step.label for step in chart.steps] if isinstance(chart, Waterfall) else chart.categories
     beside = len(chart.series) if isinstance(chart, Bars) and not chart.stacked else 1
     wraps = any(type_.width(name) > 0.43 * width for name in names)
-    return min(560, type_.line * (3 + len(names) * max(1.1 * beside, 2.1 if wraps else 1.4)))
+    around = 7 if isinstance(chart, Bars) and (chart.stacked or chart.markers) else 2 + beside
+    return min(560, type_.line * (around + len(names) * max(1.15 * beside, 2.1 if wraps else 1.45)))
 
 
 def _legend(drawing: Drawing, entries: Sequence[tuple[str, str]]) -> None:

@@ -4,29 +4,32 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from cockpit.reports.pack import LeftOut, Pack, Section
-from cockpit.reports.sections import assumptions, risk, steering
+from cockpit.reports.sections import assumptions, change, risk, steering, stress
 from cockpit.reports.sources import Sources
 from cockpit.text import mark, show, t
 
 _CHAPTERS: tuple[tuple[str, Callable[[Sources], list[Section]]], ...] = (
-    (mark("Summary"), risk.overview),
+    (mark("What changed"), change.change_since),
     (mark("Loss distribution"), risk.loss_distribution),
     (mark("Sectors"), risk.sectors),
     (mark("Largest risks"), risk.names),
     (mark("Profitability"), steering.profitability),
     (mark("Limits"), steering.limit_use),
+    (mark("Stress tests"), stress.stress_tests),
     (mark("Regulatory capital"), steering.regulatory_capital),
     (mark("Assumptions"), assumptions.assumptions),
 )
 
 
 def board_pack(sources: Sources) -> Pack:
-    sections, left_out = [], []
+    sections: list[Section] = []
+    left_out = []
     for topic, build in _CHAPTERS:
         try:
             sections += [replace(each, title=each.title.removesuffix(".")) for each in build(sources)]
         except LeftOut as reason:
             left_out.append(f"{t(topic)}: {reason}")
+    sections.insert(0, risk.overview(sources, sections))
     info = sources.view.run.book.info
     subtitle = f"{info.name}, {show(info.as_of, 'date')}" if info.as_of else info.name
     return Pack(t("Credit portfolio report"), subtitle, sources.stamp, sections, left_out)

@@ -1,19 +1,21 @@
 """What the book can lose, and where the risk sits."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cockpit.analytics import concentration, findings, losses, summary
 from cockpit.analytics.measures import label_of
 from cockpit.charts import portfolio
 from cockpit.charts.losses import distribution_chart
-from cockpit.reports.pack import Figure, LeftOut, Remarks, Section
+from cockpit.reports.pack import Figure, LeftOut, Panel, Remarks, Section, only
 from cockpit.reports.sources import Sources
 from cockpit.text import t
 
 _HEATMAP_ROWS = 20
 
 
-def overview(sources: Sources) -> list[Section]:
+def overview(sources: Sources, sections: Sequence[Section]) -> Section:
     view, details = sources.view, summary.headline_details(sources.view)
     figures = [
         Figure(label_of(key), view.money(value), details[key])
@@ -25,18 +27,18 @@ def overview(sources: Sources) -> list[Section]:
         capital=view.money(view.results.risk_capital),
         level=view.results.level.confidence,
     )
-    return [
-        Section(
-            t("Summary"), title, [Remarks(t("What stands out"), findings.findings(view))], figures=figures
-        )
-    ]
+    panels = [Remarks(t("What stands out"), findings.findings(view))]
+    if further := [f"{section.title}." for section in sections if section.in_summary]:
+        panels.append(Remarks(t("Further findings"), further))
+    return Section(t("Summary"), title, panels, figures=figures)
 
 
 def loss_distribution(sources: Sources) -> list[Section]:
     view = sources.view
-    panels = [distribution_chart(view), losses.confidence_table(view)]
+    levels = only(losses.confidence_table(view), "confidence", "var", "var_error", "es", "risk_capital")
+    panels: list[Panel] = [distribution_chart(view), levels]
     warning = view.results.methods[0].warning
-    return [Section(t("Loss distribution"), losses.reading(view), panels, (1, 1), note=str(warning or ""))]
+    return [Section(t("Loss distribution"), losses.reading(view), panels, (4, 3), note=str(warning or ""))]
 
 
 def sectors(sources: Sources) -> list[Section]:
@@ -44,18 +46,16 @@ def sectors(sources: Sources) -> list[Section]:
     if view.results.risk_capital <= 0:
         raise LeftOut(t("The book has no risk capital to allocate."))
     title = findings.sector_finding(view) or t("The whole book is in one sector")
-    panels = [portfolio.shares_chart(view), portfolio.diversification_chart(view)]
+    panels: list[Panel] = [portfolio.shares_chart(view), portfolio.diversification_chart(view)]
     note = " ".join(filter(None, [_allocation(sources), findings.diversification_finding(view)]))
     heatmap = portfolio.heatmap(view, most_rows=_HEATMAP_ROWS)
-    # The last row may sum up the smallest sectors, and is then no sector.
-    named = heatmap.values[: len(concentration.classes(view, "sector", _HEATMAP_ROWS).names)]
-    row, column = np.unravel_index(np.nanargmax(named), named.shape)
+    whole = portfolio.heatmap(view, most_rows=len(view.by("sector")))
+    row, column = np.unravel_index(np.nanargmax(whole.values), whole.values.shape)
     hottest = t(
-        "{sector} rated {rating} takes {capital}, {share:percent1} of the risk capital",
-        sector=heatmap.rows[row],
-        rating=heatmap.columns[column],
-        capital=view.money(named[row, column]),
-        share=named[row, column] / heatmap.total,
+        "The largest cell is {sector}, rated {rating}, with {share:percent1} of the risk capital",
+        sector=whole.rows[row],
+        rating=whole.columns[column],
+        share=whole.values[row, column] / whole.total,
     )
     return [
         Section(t("Sectors"), title, panels, (5, 4), note=note),

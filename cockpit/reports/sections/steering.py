@@ -5,7 +5,7 @@ from dataclasses import replace
 from cockpit.analytics import limits, regulatory
 from cockpit.analytics import profitability as earnings
 from cockpit.charts import steering
-from cockpit.reports.pack import LeftOut, Section
+from cockpit.reports.pack import LeftOut, Panel, Section
 from cockpit.reports.sources import Sources
 from cockpit.text import t
 
@@ -28,7 +28,7 @@ def profitability(sources: Sources) -> list[Section]:
         "RAROC is {raroc:percent1} against a hurdle rate of {hurdle:percent1}: an economic profit of {profit}",
         **values,
     )
-    charts = [
+    charts: list[Panel] = [
         steering.economic_profit_chart(view, "sector", basis, band),
         steering.risk_return_chart(view, "sector", basis, band),
     ]
@@ -37,10 +37,10 @@ def profitability(sources: Sources) -> list[Section]:
         + " "
         + earnings.coverage_note(view, basis)
     )
-    sections = [Section(t("Profitability"), title, charts, note=note)]
+    sections = [Section(t("Profitability"), title, charts, note=note, in_summary=True)]
     if found.destroyers:
         title = t(
-            "Clients below the hurdle rate destroy {amount} a year; their rates would need {rise:change2}",
+            "Clients below the hurdle rate destroy {amount} a year; {rise:percent2} more interest on their loans would mend it",
             amount=view.money(-found.destroyed),
             rise=found.rise,
         )
@@ -75,7 +75,7 @@ def limit_use(sources: Sources) -> list[Section]:
         checked=found.checked, breached=found.breached, full=found.nearly_full, shown=shown,
     )  # fmt: skip
     note = " ".join([counts, str(sources.in_force.origin), *unmatched])
-    return [Section(t("Limits"), title, [replace(table.head(shown), note="")], note=note)]
+    return [Section(t("Limits"), title, [replace(table.head(shown), note="")], note=note, in_summary=True)]
 
 
 def regulatory_capital(sources: Sources) -> list[Section]:
@@ -89,4 +89,6 @@ def regulatory_capital(sources: Sources) -> list[Section]:
         share=view.results.risk_capital / found.capital,
     )
     note = f"{regulatory.what_binds(view)} {regulatory.bridge_table(view).note}"
-    return [Section(t("Regulatory capital"), title, [steering.bridge_chart(view)], note=note)]
+    return [
+        Section(t("Regulatory capital"), title, [steering.bridge_chart(view)], note=note, in_summary=True)
+    ]

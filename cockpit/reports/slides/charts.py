@@ -219,6 +219,9 @@ class SlideChart:
             added = data.add_series(plain(name))
             for x, y in points:
                 added.add_data_point(float(x) / plot.x.divisor, float(y) / plot.y.divisor)
+            # LibreOffice drops a series that is shorter than a later one.
+            for _ in range(max(3, len(plot.x_ticks), *map(len, kept)) - len(points)):
+                added.add_data_point(None, None)
 
         for each, positions in zip(curves, kept, strict=True):
             add(each.name, [(each.x[at], each.values[at]) for at in positions])

@@ -1,0 +1,39 @@
+"""What changed since an earlier run."""
+
+from dataclasses import replace
+
+from cockpit.analytics.changes import tables
+from cockpit.analytics.changes.bridge import Change, change_between
+from cockpit.charts.changes import change_waterfall
+from cockpit.errors import InputError
+from cockpit.reports.pack import LeftOut, Panel, Section
+from cockpit.reports.sources import Sources
+from cockpit.text import t
+
+_MOVERS = 10
+
+
+def change_of(sources: Sources) -> Change:
+    if sources.earlier is None:
+        raise LeftOut(t("No earlier run was given."))
+    try:
+        return change_between(sources.earlier, sources.view)
+    except InputError as error:
+        raise LeftOut(str(error)) from None
+
+
+def change_since(sources: Sources) -> list[Section]:
+    view, change = sources.view, change_of(sources)
+    topic = t("Change since {day:date}", day=change.since) if change.since else t("What changed")
+    charts: list[Panel] = [
+        change_waterfall(view, change, measure) for measure in ("capital", "expected_loss")
+    ]
+    movers = tables.movers_table(view, change)
+    notes = [movers.note, *map(str, change.notices)]
+    if change.error:
+        notes.append(tables.method(view, change)[-1])
+    sections = [Section(topic, tables.finding(view, change), charts, note=" ".join(notes), in_summary=True)]
+    if len(movers.rows):
+        *_, mover, loans = tables.findings(view, change)
+        sections.append(Section(topic, mover, [replace(movers.head(_MOVERS), note="")], note=loans))
+    return sections

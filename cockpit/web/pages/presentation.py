@@ -1,0 +1,81 @@
+"""The board pack's views on the whole screen, one at a time. assets/reports.js has the keys."""
+
+from typing import Any
+
+from dash import html
+
+from cockpit.analytics.table import Table
+from cockpit.charts.spec import Bars
+from cockpit.reports.pack import Panel, Remarks, Section
+from cockpit.reports.sections import board_pack
+from cockpit.reports.sources import gather
+from cockpit.text import mark, t
+from cockpit.web import components as ui
+from cockpit.web.page import Page
+from cockpit.web.pages.reports import earlier_runs
+from cockpit.web.visit import Visit
+
+PAGE = Page("/presentation", mark("Presentation"), "easel", None, framed=False)
+
+
+@PAGE.layout
+def layout(visit: Visit) -> list[Any]:
+    view, earlier = visit.view, visit.choice("earlier", earlier_runs(visit))
+    sources = gather(
+        view, visit.store, earlier=None if earlier == "none" else visit.view_of(earlier), stress="stored"
+    )
+    pack = board_pack(sources)
+    sections = [section for section in pack.sections if not section.is_appendix]
+    number = int(visit.choice("view", [str(at + 1) for at in range(len(sections))]))
+    foot = html.Footer([html.Span(pack.stamp, className="stamp"), _controls(visit, number, len(sections))])
+    return [html.Div([*_stage(visit, sections[number - 1]), foot], className="presentation")]
+
+
+def _stage(visit: Visit, section: Section) -> list[Any]:
+    figures = [ui.kpi(each.label, each.value, each.detail, light=each.status) for each in section.figures]
+    widths = " ".join(f"minmax(0, {100 * share:.1f}fr)" for share in section.shares)
+    panels = [html.Section([html.H2(panel.title), _panel(visit, panel)]) for panel in section.panels]
+    return [
+        html.Header([html.P(section.topic, className="topic"), html.H1(section.title)]),
+        ui.kpis(*figures) if figures else None,
+        html.Div(panels, className="panels", style={"gridTemplateColumns": widths}),
+        html.P(section.note, className="help") if section.note else None,
+    ]
+
+
+def _panel(visit: Visit, panel: Panel) -> Any:
+    if isinstance(panel, Remarks):
+        return html.Div(ui.sentences(panel.sentences), className="scroll", tabIndex="0")
+    if isinstance(panel, Table):
+        return ui.table(panel)
+    crowded = isinstance(panel, Bars) and len(panel.categories) * len(panel.series) > 14
+    return ui.chart(visit, panel, height="100%", font_size=14 if crowded else 17)
+
+
+def _controls(visit: Visit, number: int, count: int) -> html.Nav:
+    def step(key: str, to: int, icon: str, label: str) -> html.Button:
+        data: dict[str, Any] = {
+            "data-step": key,
+            "data-filter": "view",
+            "data-clears": "",
+            "data-value": str(to),
+        }
+        data["aria-label"] = label
+        return html.Button(
+            ui.icon(icon), className="button", title=label, disabled=not 1 <= to <= count, **data
+        )
+
+    whole: dict[str, Any] = {"data-full-screen": "toggle", "aria-label": t("Full screen")}
+    place: dict[str, Any] = {"data-views": str(count), "aria-label": t("Presentation")}
+    leave = visit.link("/reports", earlier=visit.query.get("earlier"))
+    return html.Nav(
+        [
+            ui.names_switch(visit),
+            step("back", number - 1, "chevron-left", t("Previous view")),
+            html.Span(f"{number} / {count}", className="count"),
+            step("on", number + 1, "chevron-right", t("Next view")),
+            html.Button(ui.icon("arrows-fullscreen"), className="button", title=t("Full screen"), **whole),
+            html.A([ui.icon("x-lg"), t("Close")], href=leave, className="button in-app leave"),
+        ],
+        **place,
+    )

@@ -47,7 +47,7 @@ class Cells:
     def __len__(self) -> int:
         return len(self.text)
 
-    def __getitem__(self, position: int) -> str:
+    def __getitem__(self, position: int | np.integer) -> str:
         return self.text[int(position)].as_py()
 
     def take(self, positions: Indices) -> "Cells":

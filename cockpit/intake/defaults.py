@@ -21,11 +21,9 @@ _INSTEAD = {"rating": "pd", "pd": "rating", "collateral": "lgd", "lgd": "collate
 def rename(draft: Draft, renames: dict[str, dict[str, str]], parameters: Parameters) -> None:
     for name in renames.keys() & draft.texts.keys():
         new = {name_key(old): text for old, text in renames[name].items()}
-        if used := [old for old in distinct(draft.texts[name])[0] if name_key(old) in new]:
-            draft.texts[name] = map_distinct(
-                draft.texts[name], lambda old, new=new: new.get(name_key(old), old)
-            )  # type: ignore[misc]
-            pairs = [f"{old} → {new[name_key(old)]}" for old in used]
+        names, index = distinct(draft.texts[name])
+        if pairs := [f"{old} → {new[name_key(old)]}" for old in names if name_key(old) in new]:
+            draft.texts[name] = pa.array([new.get(name_key(old), old) for old in names], TEXT).take(index)
             draft.notices.append(Message("Renamed in {field}: {pairs}.", field=name, pairs=pairs))
     if "rating" in draft:
         draft.texts["rating"] = map_distinct(

@@ -31,7 +31,7 @@ class Layout:
 def find_layout(grid: Grid, known: Callable[[str], bool] | None = None) -> Layout:
     """The heading row is the one with most headings that are `known`, or else the first wide one."""
     filled = [column.filled for column in grid.columns]
-    count = np.sum(filled, axis=0, dtype=np.int16) if filled else np.zeros(0, np.int16)
+    count = np.asarray(np.sum(filled, axis=0, dtype=np.int16) if filled else np.zeros(0, np.int16))
     if grid.headings is not None:
         return Layout(_unique(grid.headings, filled), -1, np.flatnonzero(count), [], {})
     if not count.any():
@@ -55,7 +55,7 @@ def find_layout(grid: Grid, known: Callable[[str], bool] | None = None) -> Layou
     )
 
 
-def _row(grid: Grid, position: int) -> list[str]:
+def _row(grid: Grid, position: int | np.integer) -> list[str]:
     return [column[position] for column in grid.columns]
 
 

@@ -1,11 +1,14 @@
 """Which rows are loans, and the account of those that are not."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.core.book import ReconciliationLine
 from cockpit.core.remedies import with_option
+from cockpit.errors import Fault
 from cockpit.intake.cells import Flags, distinct, flags
 from cockpit.intake.choices import ask
 from cockpit.intake.draft import Draft
@@ -105,9 +108,9 @@ def _report_wrong_totals(draft: Draft, name: str, wrong: dict[int, float]) -> No
             draft.notices.append(cause)
         else:
             remedy = ask("totals", Message("Look for missing rows, or go on without this check."))
-            draft.refuse(
-                name, np.arange(len(draft.table)) == position, lambda _, cause=cause: cause, remedy, "totals"
-            )  # type: ignore[misc]
+            row = int(draft.table.rows[position])
+            place: dict[str, Any] = {"source": draft.table.source, "row": row, "field": draft.headings[name]}
+            draft.faults.append(Fault(cause=cause, remedy=remedy, kind="totals", **place))
 
 
 def settle_rows(draft: Draft) -> Lines:
@@ -236,7 +239,7 @@ def _empty(draft: Draft) -> Lines:
         for name in given:  # an unreadable cell is not empty, and has its own fault
             faulty = [fault.row for fault in draft.faults if fault.field == draft.headings.get(name)]
             doubted = any(fault.kind == name for fault in draft.faults) or None in faulty
-            empty &= ~np.isin(draft.table.rows, faulty) & (not doubted)
+            empty &= ~np.isin(draft.table.rows, [row or 0 for row in faulty]) & (not doubted)
         if draft.table.answers.get("empty") == "leave-out":
             leave_out |= empty
             continue

@@ -42,7 +42,7 @@ def source_card(visit: Visit, check: Check) -> html.Section:
     found = t("Found: {day:date}", day=preview.as_of) if preview.as_of else t("The file names none")
     as_of = order.choices.as_of.isoformat() if order.choices.as_of else ""
     bases = {"working": t("The working copy"), "defaults": t("The shipped defaults")}
-    fields = [
+    fields: list[Any] = [
         ui.text_field(t("As-of date"), id_of("as-of"), as_of, placeholder=found),
         ui.select_field(t("Parameters"), id_of("basis"), bases, check.basis),
     ]

@@ -111,6 +111,12 @@ def signed(amount: float) -> str:
     return "+" * bool(amount > 0) + show(amount, "short")
 
 
+def against(change: Change, measure: str) -> str:
+    """A few words to stand under a later figure."""
+    before, difference = change.before[measure], change.after[measure] - change.before[measure]
+    return f"{signed(difference)} ({show(float(ratio(difference, before)), 'change1')})"
+
+
 def findings(view: RunView, change: Change) -> list[str]:
     lines = [finding(view, change, "capital"), finding(view, change, "expected_loss")]
     if len(movers := movers_table(view, change).rows):

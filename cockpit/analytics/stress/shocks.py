@@ -1,12 +1,13 @@
 """A stress test applied to a run: the portfolio that results, and the factors that it fixes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cockpit.analytics.view import RunView
+from cockpit.analytics.view import RunView, per_view
 from cockpit.core.resolve.lookups import nearest_rating
 from cockpit.core.stress import Shock, StressTest
 from cockpit.core.term_structure import horizon_pd
@@ -18,6 +19,7 @@ from cockpit.text import Message
 
 Mask = NDArray[np.bool_]
 HIGHEST_SENSITIVITY = 0.99
+_MOST_CHOICES = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,24 @@ def apply_test(view: RunView, test: StressTest) -> Stressed:
     return book.finish(fixed)
 
 
+def part_choices(view: RunView, column: str, search: str, chosen: Sequence[str]) -> dict[str, str]:
+    """Values of a column with their labels: those chosen, then the riskiest that match the search."""
+    choices = {value: value for value in chosen}
+    if column not in view.columns:
+        return choices
+    rows = view.by(column)
+    rows = rows.loc[rows["value"] != "", ["value", "name"]]
+    is_named = column == "client" and not view.hide_names
+    matches = rows["name"].str.contains(search, case=False, regex=False)
+    if is_named:
+        matches |= rows["value"].str.contains(search, case=False, regex=False)
+    offered = pd.concat([rows[rows["value"].isin(chosen)], rows[matches].head(_MOST_CHOICES)])
+    return choices | {
+        value: f"{name} ({value})" if is_named and name != value else name
+        for value, name in offered.itertuples(index=False)
+    }
+
+
 def _position(name: str, known: pd.Index) -> Indices:
     """Where the name stands: exactly, or else whatever its case and spacing."""
     exact = np.flatnonzero(known == name)
@@ -68,15 +88,20 @@ def _absent(column: str, name: str, known: pd.Index) -> Fault:
     return Fault(cause=cause, remedy=remedy)
 
 
+@per_view
+def riskiest_sector(view: RunView) -> int:
+    portfolio = view.run.portfolio
+    return int(np.argmax(portfolio.by_sector(portfolio.by_client(view.run.loans["ul"].to_numpy()))))
+
+
 def _fixed_factors(view: RunView, test: StressTest) -> dict[int, float]:
-    sectors, portfolio = pd.Index(list(view.tables.sectors), dtype="str"), view.run.portfolio
+    sectors = pd.Index(list(view.tables.sectors), dtype="str")
     found = {name: _position(name, sectors) for name in test.factors}
     if faults := [_absent("sector", name, sectors) for name, at in found.items() if not len(at)]:
         raise InputError(faults)
     fixed = {int(found[name][0]): value for name, value in test.factors.items()}
     if test.riskiest_sector is not None:
-        risk = portfolio.by_sector(portfolio.by_client(view.run.loans["ul"].to_numpy()))
-        fixed.setdefault(int(np.argmax(risk)), test.riskiest_sector)
+        fixed.setdefault(riskiest_sector(view), test.riskiest_sector)
     if test.all_sectors is not None:
         fixed = dict.fromkeys(range(len(sectors)), test.all_sectors) | fixed
     return fixed

@@ -60,6 +60,8 @@ def comparison_table(view: RunView, results: Sequence[Tested]) -> Table:
     )
     if any(each.conditional for each in outcomes):
         note += " " + t("Where the year is fixed, VaR and ES hold only what can still go wrong in that year.")
+        if view.parameters.model.method != "simulation":
+            note += " " + t("Those tests are simulated, and today's figures are not.")
     frame = pd.DataFrame(rows).reindex(columns=["key", *(each.key for each in columns)])
     return Table(t("Stress tests against today"), columns, frame, view.currency, note=note)
 

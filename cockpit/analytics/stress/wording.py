@@ -2,6 +2,7 @@
 
 from cockpit.analytics.measures import label_of
 from cockpit.analytics.stress.outcome import RAREST, Outcome
+from cockpit.analytics.stress.shocks import riskiest_sector
 from cockpit.analytics.view import NAMING_COLUMNS, RunView
 from cockpit.core.stress import Shock, StressTest, years_of
 from cockpit.errors import InputError
@@ -29,7 +30,10 @@ def assumptions(view: RunView, test: StressTest) -> list[str]:
     others = bool(test.factors) or test.riskiest_sector is not None
     fixed = [
         *test.factors.items(),
-        (t("The riskiest sector"), test.riskiest_sector),
+        (
+            t("The riskiest sector, {name}", name=list(view.tables.sectors)[riskiest_sector(view)]),
+            test.riskiest_sector,
+        ),
         (t("All other sectors") if others else t("All sectors"), test.all_sectors),
     ]
     lines = [

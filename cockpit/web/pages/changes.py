@@ -1,0 +1,132 @@
+"""What changed between two runs, and the key figures over time."""
+
+from typing import Any
+
+from cockpit.analytics.changes import history, tables
+from cockpit.analytics.changes.bridge import Change, change_between
+from cockpit.analytics.measures import label_of
+from cockpit.analytics.table import Table
+from cockpit.analytics.view import RunView
+from cockpit.charts import changes as charts
+from cockpit.errors import InputError
+from cockpit.store import Role, RunSummary
+from cockpit.text import Message, mark, t
+from cockpit.web import components as ui
+from cockpit.web.page import PORTFOLIO, Page
+from cockpit.web.visit import Visit
+
+PAGE = Page("/changes", mark("What changed"), "arrow-left-right", PORTFOLIO, order=40)
+_MEASURES = ("capital", "expected_loss", "exposure")
+_SHOWN_MOVERS = 12
+
+
+def _runs(visit: Visit) -> list[RunSummary]:
+    return history.visible_runs(visit.store, drafts=visit.can(Role.MANAGER))
+
+
+def _among(runs: list[RunSummary], run_id: str) -> RunSummary:
+    """A draft does not exist for those who may not see it."""
+    for run in runs:
+        if run.id == run_id:
+            return run
+    raise InputError(
+        Message("There is no run {run}.", run=run_id), Message("It may have been deleted. Choose another.")
+    )
+
+
+def _compare(visit: Visit, earlier: str, later: str) -> tuple[RunView, Change]:
+    runs = _runs(visit)
+    old, new = (visit.view_of(_among(runs, run_id).id) for run_id in (earlier, later))
+    return new, change_between(old, new)
+
+
+@ui.table_source(PAGE, "changes")
+def detail(visit: Visit, earlier: str, later: str, of: str, measure: str = "capital") -> Table:
+    view, change = _compare(visit, earlier, later)
+    if of in ("movers", "sectors"):
+        build = tables.movers_table if of == "movers" else tables.sector_table
+        return build(view, change, measure if measure in _MEASURES else "capital")
+    return tables.steps_table(view, change) if of == "steps" else tables.figures_table(view, change)
+
+
+@ui.table_source(PAGE, "history")
+def over_time(visit: Visit, later: str) -> Table:
+    runs = _runs(visit)
+    return history.history_table(runs, _among(runs, later))
+
+
+@PAGE.layout
+def layout(visit: Visit) -> list[Any]:
+    runs = _runs(visit)
+    later = _among(runs, visit.query.get("to") or visit.view.run.id)
+    tabs = {"steps": t("Two runs compared"), "history": t("Over time")}
+    tab = visit.choice("tab", tabs)
+    content = _history(visit, runs, later) if tab == "history" else _comparison(visit, runs, later)
+    return [ui.tabs("tab", tabs, tab), *content]
+
+
+def _comparison(visit: Visit, runs: list[RunSummary], later: RunSummary) -> list[Any]:
+    if len(runs) < 2:
+        return [
+            ui.empty_state(
+                t("There is only one run so far. With a second, this page shows what changed and why.")
+            )
+        ]
+    earlier = (
+        _among(runs, visit.query["from"]) if "from" in visit.query else history.natural_earlier(runs, later)
+    )
+    labels, measures = (
+        {run.id: history.run_label(run) for run in runs},
+        {key: label_of(key) for key in _MEASURES},
+    )
+    measure = visit.choice("measure", measures)
+    filters = ui.row(
+        ui.filter_select(
+            "from", t("From"), labels if earlier else {"": "–"} | labels, earlier.id if earlier else ""
+        ),
+        ui.filter_select("to", t("To"), labels, later.id),
+        ui.filter_segments("measure", t("Show"), measures, measure),
+    )
+    if earlier is None:
+        return [filters, ui.empty_state(t("There is no earlier run. Choose one to compare with."))]
+    try:
+        view, change = _compare(visit, earlier.id, later.id)
+    except InputError as error:
+        return [filters, ui.faults(error)]
+    pair: dict[str, Any] = {"earlier": earlier.id, "later": later.id}
+    figures = [
+        ui.kpi(label_of(key), view.money(value), tables.against(change, key))
+        for key, value in change.after.items()
+    ]
+    waterfall = ui.chart_card(
+        visit,
+        charts.change_waterfall(view, change, measure),
+        help=tables.finding(view, change, measure),
+        actions=[detail.download(visit, of="steps", **pair)],
+        height=310,
+    )
+    story = ui.card(
+        t("What stands out"),
+        ui.sentences(tables.findings(view, change)),
+        ui.fold(t("How the change is split"), ui.sentences(tables.method(view, change))),
+        actions=[detail.download(visit, of="figures", **pair)],
+    )
+    return [
+        filters,
+        *(ui.notice(str(notice)) for notice in change.notices),
+        ui.kpis(*figures),
+        waterfall,
+        ui.columns(story, detail.card(visit, of="steps", **pair)),
+        detail.card(visit, first=_SHOWN_MOVERS, of="movers", measure=measure, **pair),
+        detail.card(visit, of="sectors", measure=measure, **pair),
+    ]
+
+
+def _history(visit: Visit, runs: list[RunSummary], later: RunSummary) -> list[Any]:
+    table = over_time.card(visit, later=later.id)
+    if len(history.history(runs, later)) < 2:
+        return [table, ui.empty_state(t("A curve needs runs of at least two dates."), icon="graph-up")]
+    capital, expected, exposure, es = (
+        ui.chart_card(visit, charts.history_chart(runs, later, key), height=170) for key in (*_MEASURES, "es")
+    )
+    return [ui.columns(capital, expected), ui.columns(exposure, es), table]

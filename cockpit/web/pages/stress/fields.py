@@ -1,0 +1,121 @@
+"""The editor's form: its fields, and their values read back."""
+
+import secrets
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import dcc, html
+
+from cockpit.analytics.measures import label_of
+from cockpit.analytics.stress.shocks import part_choices
+from cockpit.analytics.view import RunView
+from cockpit.intake.stress_form import ANY_BOOK, LABELS, NAMED, Form, Row
+from cockpit.text import t
+from cockpit.web import components as ui
+
+
+def field_id(part: Any, row: Any, name: Any) -> dict[str, Any]:
+    return {"stress": part, "row": row, "name": name}
+
+
+def action_id(action: Any, part: Any, row: Any) -> dict[str, Any]:
+    return {"stress-action": action, "part": part, "row": row}
+
+
+def read_form(ids: list[dict[str, Any]], values: list[Any]) -> Form:
+    rows: dict[str, dict[int, Row]] = {"test": {}, "factors": {}, "shocks": {}}
+    for field, value in zip(ids, values, strict=True):
+        rows[field["stress"]].setdefault(field["row"], {})[field["name"]] = value
+    return {part: [found[number] for number in sorted(found)] for part, found in rows.items()}
+
+
+def form_cards(view: RunView, form: Form) -> html.Div:
+    (head,) = form["test"]
+    about = ui.form_grid(
+        ui.text_field(t("Name"), field_id("test", 0, "name"), head["name"], maxLength=200),
+        _number(head, "test", 0, "funding_shift", t("points")),
+        ui.text_field(t("Description"), field_id("test", 0, "description"), head["description"], wide=True),
+    )
+    economy = ui.card(
+        t("The economy"),
+        *(_factor(view, row, number) for number, row in enumerate(form["factors"])),
+        help=t("Fix the year that a sector has. The other sectors follow through their correlations."),
+        actions=[ui.button(t("Add a sector"), action_id("add", "factors", 0), icon="plus-lg")],
+    )
+    shocks = ui.card(
+        t("Shocks to the book"),
+        *(_shock(view, row, number) for number, row in enumerate(form["shocks"])),
+        help=t("Applied in turn. A client has one PD, so it is hit if any of its loans is in the part."),
+        actions=[ui.button(t("Add a shock"), action_id("add", "shocks", 0), icon="plus-lg")],
+    )
+    return html.Div([ui.card("", about), economy, shocks], className="stack", key=secrets.token_hex(4))
+
+
+def _remove(part: str, number: int) -> html.Button:
+    label = {"title": t("Remove"), "aria-label": t("Remove")}
+    return ui.button("", action_id("remove", part, number), icon="trash", **label)
+
+
+def _number(row: Row, part: str, number: int, name: str, unit: str = "") -> html.Label:
+    return ui.text_field(t(LABELS[name]), field_id(part, number, name), row.get(name) or "", unit=unit)
+
+
+def _factor(view: RunView, row: Row, number: int) -> html.Div:
+    chosen = row.get("sector") or "all_sectors"
+    sectors = {key: t(label) for key, label in ANY_BOOK.items()} | {
+        NAMED + name: name for name in view.tables.sectors
+    }
+    sectors.setdefault(chosen, chosen.removeprefix(NAMED))  # one that this book lacks
+    sides = {"worst": t("the worst year in"), "best": t("the best year in")}
+    fields = [
+        ui.select_field(t("Sector"), field_id("factors", number, "sector"), sectors, chosen),
+        ui.select_field(t("has"), field_id("factors", number, "side"), sides, row.get("side") or "worst"),
+        ui.text_field(t("Years"), field_id("factors", number, "years"), row.get("years", "25")),
+        _remove("factors", number),
+    ]
+    return html.Div(fields, className="stress-row stress-factor")
+
+
+def value_options(view: RunView, column: str, search: str, chosen: list[str]) -> list[dict[str, str]]:
+    choices = part_choices(view, column, search, chosen)
+    return [{"value": value, "label": label} for value, label in choices.items()]
+
+
+def _shock(view: RunView, row: Row, number: int) -> html.Div:
+    column, chosen = row.get("column") or "", row.get("values") or []
+    columns = {"": t("Whole book")} | {name: label_of(name) for name in view.columns}
+    columns.setdefault(column, column)
+    values = dcc.Dropdown(
+        value_options(view, column, "", chosen), chosen, id=field_id("shocks", number, "values"), multi=True,
+        disabled=not column, placeholder=t("Choose, or type to search"),
+        labels={"search": t("Search"), "select_all": t("Select all"), "deselect_all": t("Select none"),
+                "selected_count": "{num_selected}", "no_options_found": t("There is nothing to list.")},
+    )  # fmt: skip
+    part = [
+        ui.select_field(
+            t("Shock {n} hits", n=number + 1), field_id("shocks", number, "column"), columns, column
+        ),
+        html.Label([html.Span(t("Which")), values], className="field"),
+        _number(row, "shocks", number, "largest", t("clients")),
+        _remove("shocks", number),
+    ]
+    effects = [
+        _number(row, "shocks", number, "downgrade", t("notches")),
+        _number(row, "shocks", number, "pd_multiplier"),
+        _number(row, "shocks", number, "lgd_addon", t("points")),
+        dbc.Checkbox(id=field_id("shocks", number, "default"), label=t("They default"), value=bool(row.get("default"))),
+    ]  # fmt: skip
+    advanced = ("sensitivity_addon", "correlation_addon")
+    dependence = ui.fold(
+        t("Sensitivity and correlations"),
+        ui.form_grid(*(_number(row, "shocks", number, name) for name in advanced), columns=3),
+        open=any(row.get(name) for name in advanced),
+    )
+    return html.Div(
+        [
+            html.Div(part, className="stress-row stress-part"),
+            html.Div(effects, className="stress-row"),
+            dependence,
+        ],
+        className="stress-shock",
+    )

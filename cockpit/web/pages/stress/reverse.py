@@ -1,0 +1,125 @@
+"""Reverse stress: from a loss to the economy and the defaults behind it."""
+
+import math
+from typing import Any
+
+from dash import Input, State, dcc, html
+
+from cockpit.analytics.stress import reverse
+from cockpit.analytics.stress.reverse import Reverse
+from cockpit.analytics.stress.saved import save_test
+from cockpit.analytics.studies.reverse_stress import KIND
+from cockpit.analytics.studies.stress import faults_of
+from cockpit.analytics.table import Table
+from cockpit.charts import stress as charts
+from cockpit.errors import InputError
+from cockpit.intake.typed import parse_number
+from cockpit.store import Role
+from cockpit.text import Message, show, t
+from cockpit.web import components as ui
+from cockpit.web.pages.stress.page import PAGE
+from cockpit.web.visit import Visit
+
+_SHOWN_CLIENTS = 12
+
+
+def _stored(visit: Visit, loss: float) -> Reverse:
+    result = visit.store.studies.get(visit.view.run.id, KIND, {"loss": loss}) or {}
+    if "outcome" not in result:
+        raise InputError(
+            Message("This test has no result for this run."), Message("Open it on the page first.")
+        )
+    return Reverse.model_validate(result["outcome"])
+
+
+@ui.table_source(PAGE, "reverse-stress")
+def detail(visit: Visit, loss: float, of: str) -> Table:
+    build = reverse.economy_table if of == "sectors" else reverse.defaulters_table
+    return build(visit.view, _stored(visit, loss))
+
+
+def _loss(visit: Visit) -> float:
+    """The address holds a plain number, the same in every language. Without one, the run's VaR."""
+    try:
+        loss = float(visit.query.get("loss", visit.view.results.level.var))
+    except ValueError:
+        loss = math.nan
+    if not math.isfinite(loss):
+        cause = Message("'{value}' is not a number.", value=visit.query["loss"][:80])
+        raise InputError(cause, Message("Enter a number."))
+    return loss
+
+
+def content(visit: Visit) -> list[Any]:
+    loss, level = _loss(visit), visit.view.results.level
+    shown = ui.study(visit, KIND, {"loss": loss}, lambda result: _result(visit, result))
+    if not visit.can(Role.MANAGER):
+        return shown if isinstance(shown, list) else [shown]
+    field = ui.text_field(
+        t("What would it take to lose this much?"),
+        "reverse-loss",
+        show(loss, "amount"),
+        unit=visit.view.currency,
+    )
+    hint = t(
+        "Amounts such as 250 m are fine. VaR at {level:level} is {var}.",
+        level=level.confidence,
+        var=visit.view.money(level.var),
+    )
+    form = html.Div(
+        [
+            field,
+            ui.button(t("Find the scenario"), "reverse-find", primary=True),
+            html.P(hint, className="help"),
+        ],
+        className="line stress-line",
+    )
+    return [form, *(shown if isinstance(shown, list) else [ui.card("", shown)])]
+
+
+def _result(visit: Visit, result: dict[str, Any]) -> list[Any]:
+    if faults := faults_of(result):
+        return [ui.faults(faults)]
+    view, found = visit.view, Reverse.model_validate(result["outcome"])
+    save = [
+        ui.button(t("Save as a stress test"), "reverse-save"),
+        dcc.Store("reverse-shown", data=found.loss),
+    ]
+    story = ui.card(
+        t("What stands out"),
+        ui.sentences(reverse.findings(view, found)),
+        actions=save * visit.can(Role.MANAGER),
+    )
+    economy = ui.chart_card(visit, charts.economy_chart(view, found), help=reverse.basis(view, found))
+    clients = detail.card(visit, first=_SHOWN_CLIENTS, loss=found.loss, of="clients")
+    return [
+        story,
+        ui.columns(economy, clients, widths=(2, 3)),
+        detail.card(visit, loss=found.loss, of="sectors"),
+    ]
+
+
+@PAGE.callback(
+    Input("reverse-find", "n_clicks"),
+    Input("reverse-loss", "n_submit"),
+    State("reverse-loss", "value"),
+    role=Role.MANAGER,
+    prevent_initial_call=True,
+)
+def find(visit: Visit, _clicks: int, _submits: int, text: str | None) -> None:
+    if "%" in (text := text or ""):
+        raise InputError(Message("'{value}' is not valid here.", value=text), Message("Enter a number."))
+    ui.go_to(visit.link(PAGE.path, tab="reverse", loss=repr(parse_number(text)).removesuffix(".0")))
+
+
+@PAGE.callback(
+    Input("reverse-save", "n_clicks"),
+    State("reverse-shown", "data"),
+    role=Role.MANAGER,
+    prevent_initial_call=True,
+)
+def save(visit: Visit, clicks: int | None, loss: float) -> None:
+    if clicks:
+        name = t("The economy behind a loss of {loss}", loss=visit.view.money(loss))
+        test = reverse.as_stress_test(visit.view, _stored(visit, loss), name)
+        ui.go_to(visit.link(PAGE.path, test=save_test(visit.store, test, visit.user.name)))

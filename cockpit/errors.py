@@ -1,5 +1,6 @@
 """Errors that are the user's to mend. Each names its place, its cause and a remedy."""
 
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -53,7 +54,7 @@ class InputError(ValueError):
 
 def name_key(name: str) -> str:
     """Names of sectors, ratings and collateral match whatever their case and spacing."""
-    return " ".join(name.split()).casefold()
+    return " ".join(unicodedata.normalize("NFC", name).split()).casefold()
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

@@ -16,9 +16,9 @@ from cockpit.text import t
 
 MOST_BARS = 20
 _MOST_POINTS = 60
-_NAMED_POINTS = 8
+_FIRST_NAMED, _NAMED_POINTS = 4, 10
 # The room that a point's name takes, as shares of the chart's width and height.
-_NAME_WIDTH, _NAME_HEIGHT = 0.25, 0.1
+_NAME_WIDTH, _NAME_HEIGHT = 0.2, 0.1
 
 
 @per_view
@@ -28,13 +28,16 @@ def _largest_by_profit(view: RunView, by: str, basis: str, band: Band) -> pd.Dat
 
 
 def _nameable(rows: pd.DataFrame) -> list[int]:
-    """The positions of the first points whose names do not run into each other."""
+    """The points to name: the worst and the largest, then those that stand alone; never two that collide."""
     points = rows[["capital_rate", "return_rate"]].to_numpy()
     room = np.ptp(np.vstack([points, [0, 0]]), axis=0) * (_NAME_WIDTH, _NAME_HEIGHT)
     named: list[int] = []
-    for position, point in enumerate(points):
-        if not (np.abs(points[named] - point) <= room).all(axis=1).any():
-            named.append(position)
+    near = (np.abs(points[:, None] - points) <= room).all(axis=2)
+    profit = rows["economic_profit"].to_numpy()
+    worst = np.argsort(profit)[: min(int((profit < 0).sum()), _FIRST_NAMED)]
+    for position in (*worst, *range(min(len(rows), _FIRST_NAMED)), *np.flatnonzero(near.sum(axis=1) == 1)):
+        if not near[position, named].any():
+            named.append(int(position))
     return named[:_NAMED_POINTS]
 
 

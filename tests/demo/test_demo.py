@@ -2,6 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cockpit.analytics.limits import limit_summary
+from cockpit.analytics.policy import policy_of_run
+from cockpit.analytics.profitability import client_table, profit_by
 from cockpit.core.resolve import portfolio_of, resolve
 from cockpit.demo import QUARTER_ENDS, benchmark_book, demo_book, demo_parameters
 from cockpit.demo.files import demo_files
@@ -93,3 +96,16 @@ def test_own_pds_are_all_different_and_near_their_rating():
 def test_the_shipped_book_reads_back_as_the_generated_one():
     read = read_book(DATA / "demo-book.csv", demo_parameters())
     pd.testing.assert_frame_equal(read.loans, demo_book().loans, check_like=True)
+
+
+def test_most_business_earns_the_hurdle_rate_and_few_limits_are_full(demo_view):
+    policy = policy_of_run(demo_view)
+    sectors = profit_by(demo_view, "sector", "economic", policy.benchmarks.raroc)
+    assert set(sectors.query("economic_profit < 0")["name"]) == {"Hotels", "Watches", "Retail trade"}
+    clients = client_table(demo_view, "economic", policy.benchmarks.raroc)
+    assert (
+        0.8 < clients.rows.query("economic_profit > 0")["exposure"].sum() / clients.total["exposure"] < 0.95
+    )
+    limits = limit_summary(demo_view, policy)
+    assert (limits.breached, limits.unmatched) == (1, ())
+    assert 2 <= limits.nearly_full <= 5

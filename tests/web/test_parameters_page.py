@@ -90,6 +90,7 @@ def test_files_go_both_ways_and_a_contradictory_matrix_shows_its_repair(page, de
     matrix.write_text(";A;B;C\nA;1\nB;0,9;1\nC;0,9;-0,9;1\n")
     upload(page, "parameters-upload", matrix)
     expect(page.locator("#parameters-message")).to_contain_text("changed: Correlations")
+    expect(page.locator("#parameters-faults")).to_contain_text("contradict one another")
     # By symmetry the nearest valid matrix has ±0.5 throughout.
     expect(page.locator("#parameters-check tbody tr")).to_contain_text(["0.500"] * 3)
     press(page, "Reset")

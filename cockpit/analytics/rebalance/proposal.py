@@ -175,6 +175,7 @@ def _check_total(today: float, least: float, most: float) -> None:
         )  # fmt: skip
 
 
+@per_view
 def _limits(view: RunView, policy: Policy, wishes: Wishes, growth: float) -> _Limits:
     rules = sorted(rules_of(view, policy).rules, key=lambda rule: rule.measure == "capital")
     width = len(segments_of(view, wishes.by).values) + 1

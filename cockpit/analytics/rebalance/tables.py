@@ -70,6 +70,8 @@ def moves_table(view: RunView, proposal: Proposal) -> Table:
     )
     if basis == "economic" and view.allocation == "es":
         note += " " + t("The capital here is shared out by UL contribution, which the optimiser follows.")
+    if proposal.wishes.keep_exposure:
+        note += " " + t("As the total is fixed, a segment with a high RAROC but a thin margin may shrink.")
     if segments.left_out:
         note += " " + t("Only the {n:count} largest segments are moved.", n=MOST_SEGMENTS)
     total |= {"name": t("Total"), "change": total["move"] / total["exposure"]}

@@ -110,4 +110,9 @@ LIMITS = Listing(
         Column("amount", mark("Amount"), "limit, limite, betrag", kind="amount"),
     ),
 )
+# A limit's measure, as the pages call it.
+MEASURE_WORDS = {
+    **dict.fromkeys(("exposure", "engagement", "ead"), "exposure"),
+    **dict.fromkeys(("capital", "risk capital", "economic capital", "kapital", "risikokapital"), "capital"),
+}
 LISTINGS = (SETTINGS, RATINGS, COLLATERAL, SECTORS, EXCHANGE_RATES, LIMITS)

@@ -14,7 +14,6 @@ from cockpit.intake.typed import parse_number
 from cockpit.text import Message, current_locale, t
 from cockpit.text.locale import SEPARATORS
 
-
 _MOST_ROWS = 200
 
 

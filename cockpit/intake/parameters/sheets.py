@@ -142,6 +142,8 @@ def _take_rows(listing: Listing, table: Table, headings: dict[Column, str], read
                     reading.refuse(Message("This value is missing."), Message("Enter it."), place)
         elif listing is lists.LIMITS:
             limits = reading.tables.setdefault("limits", [])
+            if "measure" in cells:
+                cells["measure"] = lists.MEASURE_WORDS.get(name_key(cells["measure"]), cells["measure"])
             limits.append(cells)
             reading.places |= {f"limits.{len(limits)}.{key}": place for key, place in places.items()}
         elif name_key(name := cells.pop("name")) in seen:

@@ -121,7 +121,7 @@ def _key_figures(view: RunView, basis: str, band: Band) -> Any:
         ui.kpi(
             t("Value destroyed"),
             view.money(-found.destroyed),
-            t("by {n:count} clients and pools", n=found.destroyers),
+            t("Clients and pools: {n:count}", n=found.destroyers),
             t("The economic loss of all who earn less than the hurdle rate."),
         ),
         ui.kpi(

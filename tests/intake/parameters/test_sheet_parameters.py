@@ -159,3 +159,15 @@ def test_a_fault_names_its_place_and_cause(read, content, expected):
 def test_a_sheet_named_as_a_table_must_be_one(read):
     [fault] = faults(read, workbook(Ratings=[["Rating", "Chance"], ["A", 0.01]]), "bank.xlsx")
     assert fault.startswith("bank.xlsx [Ratings]: There is no column PD.")
+
+
+def test_a_limits_measure_may_be_named_as_the_pages_name_it(read):
+    limits = read(
+        "Column,Measure,Amount\nclient,EXPOSURE,5\nsector,Risk capital,7\nregion,Engagement,9\n"
+    ).limits
+    assert [limit.measure for limit in limits] == ["exposure", "capital", "exposure"]
+
+
+def test_accents_match_whether_composed_or_not(read):
+    pairs = read("Sector,Bau,H\u00f4tels\nBau,1,0.66\nHo\u0302tels,0.66,1\n").correlation.pairs
+    assert [pair[2] for pair in pairs] == [0.66]

@@ -116,7 +116,7 @@ def check(visit: Visit, seen: dict[str, Any], *values: Any) -> tuple[Any, ...]:
         return review.faulty(), ui.faults(error), None, None
     shown = visit.view_of(seen["run"]).parameters if seen["run"] else None
     state = review.state(parameters, working_copy(visit.store, shown), seen["version"], shown)
-    return state, None, matrix, review.summary(parameters)
+    return state, review.repair_warning() if matrix else None, matrix, review.summary(parameters)
 
 
 @PAGE.callback(

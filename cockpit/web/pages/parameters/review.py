@@ -84,6 +84,12 @@ def uploaded(name: str, before: Parameters, after: Parameters, notices: list[Mes
     )
 
 
+def repair_warning() -> html.Div:
+    """For the bar that stays in sight, since the matrix is taller than the screen."""
+    text = t("The correlations contradict one another. The repair that a run would make is shown above them.")
+    return ui.notice(text, kind="warning")
+
+
 def matrix_check(parameters: Parameters) -> Any:
     least, repairs = correlation_repairs(parameters)
     if not repairs:

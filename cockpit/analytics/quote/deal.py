@@ -39,6 +39,7 @@ class Deal:
     client: Client | None
     loan: Loan | None  # the loan of the book that it stands for or replaces
     notices: tuple[Message, ...]
+    doubts: tuple[Message, ...]  # notices that may mean a slip: who the client is, and at which rating
 
     def __getitem__(self, field: str) -> Any:
         return self.values[field]
@@ -65,7 +66,7 @@ def read_deal(view: RunView, fields: Fields, *, percent: bool = False) -> Deal:
     if draft.faults:
         raise InputError(draft.faults)
     blank = dict.fromkeys(TEXT_FIELDS, "") | dict.fromkeys(NUMBER_FIELDS, math.nan)
-    return Deal(draft.given, blank | draft.values, draft.client, draft.loan, tuple(draft.notices))
+    return Deal(draft.given, blank | draft.values, draft.client, draft.loan, tuple(draft.notices), tuple(draft.doubts))
 
 
 def parse_fields(view: RunView, fields: Fields, percent: bool = False) -> dict[str, Any]:
@@ -124,6 +125,7 @@ class _Draft:
         self.loan: Loan | None = None
         self.faults: list[Fault] = []
         self.notices: list[Message] = []
+        self.doubts: list[Message] = []
 
     def inherit(self, source: Loan | None, *fields: str) -> None:
         for field in fields:
@@ -152,7 +154,7 @@ class _Draft:
                 )
             self.client, self.loan = found
         elif transaction:
-            self.notices.append(
+            self.doubts.append(
                 Message("The book has no loan '{number}', so this is a new one.", number=transaction)
             )
         if self.client is not None:
@@ -162,12 +164,12 @@ class _Draft:
             self.inherit(self.loan or self.client.largest, "business_unit", "region")
             return
         if number:
-            self.notices.append(
+            self.doubts.append(
                 Message("The book has no client '{number}', so this is a new one.", number=number)
             )
         for name in filter(None, (self.given.get("name"), number)):
             if namesake := client_named(view, name):
-                self.notices.append(
+                self.doubts.append(
                     Message(
                         "The book's client {number} is called '{name}' too. If it is the same, choose it: a further "
                         "loan needs more capital.",
@@ -239,7 +241,7 @@ class _Draft:
             self.miss("rating", Message("Choose a rating, or enter a PD."))
             return
         if booked and values["pd"] != booked["pd"]:
-            self.notices.append(
+            self.doubts.append(
                 Message(
                     "The book has this client at a PD of {booked:percent2}. All its loans are taken at "
                     "{pd:percent2} here, and the deal is not charged for that change.",
@@ -260,7 +262,7 @@ class _Draft:
         ):
             values["sector"] = name
             if booked and name != booked:
-                self.notices.append(
+                self.doubts.append(
                     Message(
                         "The book has this client in '{booked}'. All its loans are taken in '{sector}' here, and "
                         "the deal is not charged for that change.",

@@ -264,6 +264,11 @@ class Quote:
         )  # fmt: skip
 
     @property
+    def warnings(self) -> list[Message]:
+        """What must be seen with the price."""
+        return [*self.deal.doubts, *filter(None, [self.warning])]
+
+    @property
     def notices(self) -> list[Message]:
         """Every assumption behind the figures."""
         notices = list(self.deal.notices)
@@ -302,7 +307,7 @@ class Quote:
                 "required_rate": self.margins.required_rate,
                 "economic_profit": self.margins.economic_profit,
                 "lights": self.lights,
-                "notices": [*filter(None, [self.warning]), *self.notices],
+                "notices": [*self.warnings, *self.notices],
             }
         )
         return found

@@ -38,7 +38,7 @@ def _run(options: Namespace) -> None:
     fields = _fields(options.deal)
     view, store = view_from(options)
     quote = price(view, fields, policy_in_force(store, view).policy if store else None)
-    print_notices([*filter(None, [quote.warning]), *quote.notices])
+    print_notices([*quote.warnings, *quote.notices])
     if options.json:
         print_json(quote.to_json())
         return

@@ -52,7 +52,7 @@ def verdict(quote: Quote) -> list[Any]:
         ui.card(
             "",
             html.Div([words, *tiles], className="verdict"),
-            ui.notice(str(quote.warning), kind="warning") if quote.warning else None,
+            *(ui.notice(str(each), kind="warning") for each in quote.warnings),
             html.Table(html.Tbody(lights), className="figures lights"),
         )
     ]

@@ -56,5 +56,5 @@ def _sections(quote: Quote, topic: str) -> list[Section]:
     ]
     if quote.limits.limits:
         sections.append(Section("", "", [quote.limits.table(view.currency)]))
-    notes = [str(note) for note in (quote.warning, *quote.notices) if note]
+    notes = [str(note) for note in (*quote.warnings, *quote.notices)]
     return [*sections[:-1], replace(sections[-1], note=" ".join(notes))]

@@ -83,7 +83,7 @@ def test_price_uses_the_published_run_and_prints_for_people(demo_store, demo_run
         (["analyse", "--confidence", "1"], "out of range"),
         (["analyse", "--dof", "5"], "Add --copula t."),
         (["analyse", "--copula", "t"], "Choose the simulation."),
-        (["price", "--deal", "exposure"], "exposure=250000"),
+        (["price", "--deal", "exposure"], "is not NAME=VALUE"),
         (["price", "--deal", "exposure=1", "--deal", "exposure=2"], "given twice"),
         (["price", "--deal", "exposure=1"], "Choose a rating, or enter a PD."),
     ],

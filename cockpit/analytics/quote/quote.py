@@ -114,6 +114,8 @@ class Quote:
     def tail(self) -> Effect:
         """On ES and VaR. A run without scenarios has only its multiples of UL to go by."""
         deal, results = self.deal, self.view.results
+        if not (self.severity.mean[0] or self.severity.cyclical[0] or self.severity.variance[0]):
+            return Effect(es=0.0, var=0.0)
         if (effect := self.desk.effect) is None:
             part = self.marginal_ul / results.ul if results.ul else 0.0
             es, var = (

@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
+from cockpit.cli.book_options import pairs
 from cockpit.cli.command import Command
 from cockpit.cli.model_options import add_model_options, view_from
 from cockpit.cli.output import print_json, print_notices, print_table, printable
-from cockpit.errors import InputError
-from cockpit.text import Message, show, t
+from cockpit.text import show, t
 
 
 def _configure(parser: ArgumentParser) -> None:
@@ -17,25 +17,11 @@ def _configure(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true")
 
 
-def _fields(pairs: list[str]) -> dict[str, str]:
-    fields: dict[str, str] = {}
-    for pair in pairs:
-        name, sign, value = pair.partition("=")
-        if not sign:
-            cause = Message("'{value}' is not valid here.", value=pair)
-            raise InputError(cause, Message("Write it like exposure=250000."), field="--deal")
-        if fields.setdefault(name.strip(), value) != value:
-            raise InputError(
-                Message("'{name}' is given twice.", name=name), Message("Keep one."), field="--deal"
-            )
-    return fields
-
-
 def _run(options: Namespace) -> None:
     from cockpit.analytics.policy import policy_in_force
     from cockpit.analytics.quote import explain, price, remedies, tables
 
-    fields = _fields(options.deal)
+    fields = pairs(options.deal, "--deal")
     view, store = view_from(options)
     quote = price(view, fields, policy_in_force(store, view).policy if store else None)
     print_notices([*quote.warnings, *quote.notices])

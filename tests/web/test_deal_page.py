@@ -1,0 +1,103 @@
+import io
+import re
+
+import openpyxl
+from playwright.sync_api import expect
+
+from cockpit.analytics.quote import price
+from cockpit.analytics.quote.remedies import lowest_rate
+from cockpit.analytics.quote.saved import saved_quotes
+from tests.browser import settle, visit
+from tests.steering_books import press
+
+DEAL = "/deal?client=C10002&exposure=30m&interest_rate=1.5&maturity=5"
+
+
+def light(page, label):
+    return page.locator(".lights tr", has=page.get_by_role("rowheader", name=label, exact=True))
+
+
+def field(page, label):
+    return page.locator("label.field", has=page.get_by_text(label, exact=True)).locator("input, select")
+
+
+def test_five_inputs_from_the_start_page_to_a_priced_deal(page, demo_view):
+    visit(page, "/")
+    page.get_by_role("link", name="Price a deal").click()
+    field(page, "Client").fill("shrew lemon build")
+    page.get_by_role("button", name=re.compile("C10002")).click()
+    expect(page.locator(".chosen-client")).to_contain_text("Lemon Shrew Builders AG")
+    field(page, "Amount").fill("2'500'000")
+    field(page, "Interest rate").fill("3,4")
+
+    quote = price(demo_view, {"client": "C10002", "exposure": 2.5e6, "interest_rate": 0.034})
+    expect(light(page, "RAROC")).to_contain_text(f"{quote.margins.raroc:.1%}")
+    expect(page.locator(".verdict")).to_contain_text(f"{lowest_rate(quote):.2%}")
+    expect(page.locator("#deal-details")).to_contain_text("85,000")  # the interest
+    visit(page, page.url)  # the address holds the deal
+    expect(light(page, "RAROC")).to_contain_text(f"{quote.margins.raroc:.1%}")
+
+    field(page, "Amount").fill("lots")
+    expect(page.locator("#deal-verdict")).to_have_text("Amount: 'lots' is not a number. Enter a number.")
+    expect(page.locator("#deal-details")).to_be_empty()
+    expect(page.locator("#deal-options")).to_be_empty()
+
+
+def test_a_click_on_a_remedy_turns_the_light_green_and_variants_stand_side_by_side(page):
+    visit(page, DEAL)
+    expect(light(page, "RAROC")).to_contain_text("Red")
+    press(page, "Keep as variant")
+    expect(page.get_by_role("link", name="Variant 1")).to_be_visible()
+    page.locator("button[data-filter=interest_rate]").click()
+    expect(light(page, "RAROC")).to_contain_text("Green")
+    page.get_by_role("link", name="Variant 1").click()
+    expect(field(page, "Interest rate")).to_have_value("1.5")
+
+    workbook = page.request.get(page.get_by_role("link", name="Excel").get_attribute("href"))
+    book = openpyxl.load_workbook(io.BytesIO(workbook.body()))
+    assert 450_000 in [cell for row in book["Margin statement"].values for cell in row]
+    assert "Variants" in book.sheetnames
+
+
+def test_a_new_rating_takes_the_place_of_a_pd_from_elsewhere(page):
+    visit(page, DEAL + "&pd=2%25&pd_source=Merton")
+    expect(page.locator("#deal-verdict")).to_contain_text("The book has this client at a PD of 1.30%")
+    field(page, "Rating").select_option("R3")
+    expect(light(page, "Expected loss")).to_contain_text("A PD of 0.18%")
+    settle(page)
+    assert "pd" not in page.url
+
+
+def test_an_existing_loan_is_reviewed_on_its_own_terms(page):
+    visit(page, DEAL)
+    page.locator("select[data-filter=transaction]").select_option("L200002")
+    expect(page.locator(".verdict")).to_contain_text("Existing loan L200002")
+    expect(field(page, "Amount")).to_have_attribute("placeholder", "1,690,000")
+
+
+def test_it_prints_on_one_a4_page(page):
+    visit(page, DEAL.replace("30m", "300m") + "&pd=2%25&fee_rate=0.1&basis=regulatory")
+    printed = page.pdf(prefer_css_page_size=True)
+    assert len(re.findall(rb"/Type\s*/Page\b", printed)) == 1
+    assert page.request.get(page.get_by_role("link", name="Deal sheet").get_attribute("href")).body().startswith(b"%PDF")
+
+
+def test_saved_quotes_make_the_pipeline(page, demo_store):
+    name = "<b>Neu</b> & **Co**"
+    visit(page, "/deal?sector=Hotels&rating=R5&exposure=4000000&interest_rate=3")
+    field(page, "Client").fill(name)
+    expect(page.locator(".verdict")).to_contain_text(name)
+    press(page, "Save the quote")
+    expect(page.locator(".saved-quote")).to_contain_text(name)
+    visit(page, DEAL)
+    press(page, "Save the quote")
+    page.get_by_role("link", name="Show the pipeline").click()
+    expect(page.locator(".kpis")).to_contain_text("CHF 34.0 m")
+
+    page.get_by_role("link", name=name).click()
+    page.get_by_role("link", name="Price it again").click()
+    expect(field(page, "Amount")).to_have_value("4,000,000")
+    page.go_back()
+    page.get_by_role("button", name="Take out of the pipeline").click()
+    expect(page.locator(".kpis")).to_contain_text("CHF 30.0 m")
+    assert sorted(each.is_open for each in saved_quotes(demo_store)) == [False, True]

@@ -1,5 +1,7 @@
 """Fixtures for every test: runs, a store, and the app in a browser."""
 
+import os
+
 import pytest
 
 from cockpit.analytics.view import RunView
@@ -32,3 +34,11 @@ def demo_store(tmp_path, demo_run):
     with Store.open(tmp_path / "demo-store.db") as store:
         store.runs.publish(store.runs.save(demo_run, "test"), "test")
         yield store
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("COCKPIT_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"Skipped where nothing may be: {report.longrepr}"
+    return report

@@ -41,7 +41,8 @@ def loan_earnings(view: RunView, basis: str) -> dict[str, Floats]:
     loans, parameters, priced = view.run.loans, view.parameters, priced_loans(view)
     exposure, capital = loans["exposure"].to_numpy(), capital_on(view, basis)
     yearly_loss = loans["expected_loss"].to_numpy() / parameters.model.horizon
-    terms = Terms(*(loans[name].to_numpy() for name in NEEDED_RATES), loans["fee_rate"].fillna(0).to_numpy())
+    rates = {name: loans[name].to_numpy() for name in NEEDED_RATES}
+    terms = Terms(**rates, fee_rate=loans["fee_rate"].fillna(0).to_numpy())
     found = margins(
         exposure, yearly_loss, capital, terms, parameters.hurdle_rate, parameters.pricing.tax_rate
     )

@@ -107,6 +107,13 @@ def test_on_regulatory_capital_it_is_a_linear_programme(view):
     assert proposal.best.economic_profit == pytest.approx(-best.fun)
 
 
+def test_a_proposal_costs_profit_only_where_todays_mix_is_ruled_out(view):
+    assert not propose(view, NO_LIMITS, Wishes(bound=Bound(0, 0))).costs_profit
+    assert propose(
+        view, NO_LIMITS, Wishes(bound=Bound(0, 0), own_bounds=(("C", Bound(-0.5, -0.5)),))
+    ).costs_profit
+
+
 def test_the_frontier_rises_ever_more_slowly(view):
     rows = frontier_table(view, propose(view, NO_LIMITS, Wishes(bound=Bound(-0.5, 1)))).rows
     slopes = np.diff(rows["economic_profit"]) / np.diff(rows["capital"])

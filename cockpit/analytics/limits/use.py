@@ -53,8 +53,8 @@ def limit_summary(view: RunView, policy: Policy) -> LimitSummary:
 def limit_use(view: RunView, policy: Policy) -> pd.DataFrame:
     """Fullest first. A limit on each of many values shows its amber and red ones and the next five."""
     parts = [_rule_use(view, rule) for rule in rules_of(view, policy).rules]
-    empty = {"column": [], "measure": [], "name": [], "used": [], "amount": []}
-    rows = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(empty)
+    empty = pd.DataFrame({key: [] for key in ("column", "measure", "name", "used", "amount")})
+    rows = pd.concat(parts, ignore_index=True) if parts else empty
     use = (rows["used"] / rows["amount"]).to_numpy(float)
     rows = rows.assign(use=use, headroom=rows["amount"] - rows["used"], status=_statuses(use))
     return rows.sort_values("use", ascending=False, kind="stable", ignore_index=True)

@@ -71,6 +71,11 @@ class Proposal:
     def budget_used(self) -> float:
         return ratio(self.best.capital, self.budget)
 
+    @property
+    def costs_profit(self) -> bool:
+        """Which can only be if today's mix is not allowed."""
+        return self.best.economic_profit < self.today.economic_profit - _SAFETY * self.today.capital
+
 
 @dataclass(frozen=True, eq=False)
 class _Limits:
@@ -100,7 +105,7 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
     lower, upper = _bounds(values, wishes)
     today = Outcome.of(economics, np.ones(len(lower)))
     if wishes.keep_exposure:
-        _check_total(today.exposure, economics.exposure @ lower, economics.exposure @ upper)
+        _check_total(today.exposure, float(economics.exposure @ lower), float(economics.exposure @ upper))
     limits = _limits(view, policy, wishes, float(upper.max()))
     constraints = Constraints(lower, upper, limits.on("exposure"), limits.on("capital"), wishes.keep_exposure)
     optimiser = Optimiser(economics, constraints)
@@ -130,7 +135,7 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
         best=Outcome.of(economics, best),
         frontier=tuple(Outcome.of(economics, scale) for scale in frontier),
         binding=tuple(limits.name(row) for row in filled[:_MOST_NAMED]),
-        in_full_limit=(limits.shares[filled] > 0).any(axis=0),
+        in_full_limit=limits.shares[filled].max(axis=0, initial=0) > 0,
     )
 
 

@@ -200,4 +200,4 @@ class Weights:
                 self.defaulted & ("provisions" not in settings.standardised.model_fields_set),
             ),
         ]
-        return [(message, count) for message, loans in found if (count := np.count_nonzero(loans))]
+        return [(message, count) for message, loans in found if (count := int(np.count_nonzero(loans)))]

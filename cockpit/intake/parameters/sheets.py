@@ -108,7 +108,8 @@ def _take_listings(listings: list[Listing], table: Table, reading: Reading) -> N
         # Tables may stand side by side, with different lengths.
         own = table.take(np.any([table.columns[heading].filled for heading in headings.values()], axis=0))
         if listing is lists.SETTINGS:
-            take_settings(own, *headings.values(), reading)
+            names, values = headings.values()
+            take_settings(own, names, values, reading)
         else:
             _take_rows(listing, own, headings, reading)
     if unused := [heading for heading in table.headings if heading not in used]:

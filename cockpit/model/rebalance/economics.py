@@ -82,4 +82,4 @@ class Economics:
 
     def _pull(self, scale: Floats) -> tuple[Floats, float]:
         pull = self.covariance @ scale
-        return pull, float(np.sqrt(max(scale @ pull, 0)))
+        return pull, float(np.sqrt(max(float(scale @ pull), 0)))

@@ -109,6 +109,9 @@ class Optimiser:
     def _solve(self, weights: Floats, budget: float, start: Floats) -> Floats:
         rules, economics = self._constraints, self._economics
 
+        def objective(x: Floats) -> tuple[float, Floats]:
+            return float(weights @ x), weights
+
         def slack(x: Floats) -> Floats:
             ceiling = x[-1] - economics.capitals(x[:-1])[0] / self._unit
             return np.concatenate([ceiling, 1 - self.limit_use(x[:-1])[self._watched]])
@@ -122,7 +125,7 @@ class Optimiser:
         first = np.append(start, min(economics.capital(start) / self._unit, budget))
         while True:
             inequality = {"type": "ineq", "fun": slack, "jac": slack_jacobian}
-            result = self._minimise(lambda x: (weights @ x, weights), first, bounds, [inequality], 1e-9)
+            result = self._minimise(objective, first, bounds, [inequality], 1e-9)
             scale = np.clip(result.x[:-1], rules.lower, rules.upper)
             excess = self.limit_use(scale) - 1
             excess[self._watched] = 0

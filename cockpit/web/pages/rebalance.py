@@ -108,9 +108,7 @@ def layout(visit: Visit) -> list[Any]:
     return [
         form,
         _key_figures(view, proposal),
-        ui.notice(t("The proposal fills these limits: {names}.", names=proposal.binding))
-        if proposal.binding
-        else None,
+        _remarks(proposal),
         ui.columns(
             ui.chart_card(
                 visit,
@@ -124,6 +122,17 @@ def layout(visit: Visit) -> list[Any]:
         ui.card(t("The proposal, rerun in full"), confirmed, help=estimate),
         moves.card(visit, query=query),
     ]
+
+
+def _remarks(proposal: Proposal) -> Any:
+    remarks = []
+    if proposal.costs_profit:
+        remarks.append(
+            t("The proposal earns less than today's mix, which breaks a limit, a bound or the budget.")
+        )
+    if proposal.binding:
+        remarks.append(t("The proposal fills these limits: {names}.", names=proposal.binding))
+    return ui.notice(" ".join(remarks)) if remarks else None
 
 
 def _key_figures(view: RunView, proposal: Proposal) -> Any:

@@ -96,6 +96,8 @@ def _not_data(grid: Grid, headings: list[str], body: Flags, count: np.ndarray) -
     for column, heading in zip(grid.columns, headings, strict=True):
         if heading and found.any():
             found &= flags(pc.equal(column.text, heading))
+    if body.any() and not re.search(r"\w", "".join(_row(grid, first_row := body.argmax()))):
+        found[first_row] = True  # a line of dashes under the headings
     if width > 1:
         for position in np.flatnonzero(body & (count == 1)):
             text = _sentence(_row(grid, position))

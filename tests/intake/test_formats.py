@@ -228,3 +228,13 @@ def test_any_table_without_its_title_and_total(tmp_path):
     assert "2 rows (7, 9)" in str(table.notices[0])
     with pytest.raises(InputError, match="row 5, year"):
         table.dates("year")
+
+
+def test_a_line_of_dashes_under_the_headings(tmp_path):
+    book = read(text_file(tmp_path, "client|exposure|pd\n------|--------|--\na|100|0.01\n"))
+    assert book.loans[["exposure", "row"]].values.tolist() == [[100, 3]]
+
+
+def test_a_control_character_is_named_by_its_row(tmp_path):
+    (fault,) = faults_of(text_file(tmp_path, "client,exposure,pd\na\0,100,0.01\n"))
+    assert (fault.row, str(fault.cause)) == (2, "The row holds an invisible control character.")

@@ -16,6 +16,7 @@ from cockpit.jobs import run_pending
 from cockpit.shipped_files import DATA
 from cockpit.store import Store
 from cockpit.web.pages.data.form import id_of, revised
+from tests.intake.files import workbook
 
 
 @pytest.fixture
@@ -93,6 +94,15 @@ def test_of_two_dated_columns_last_months_is_not_taken_again(store):
     )
     again = checked(store, text.format("31.01.2026", "28.02.2026"))
     assert [fault.kind for fault in again.preview.faults] == ["column-exposure"]
+
+
+def test_last_months_sheet_is_not_taken_from_a_workbook_that_has_grown(store, tmp_path):
+    def file(*months):
+        return workbook(tmp_path, {month: [["exposure", "pd"], [100, 0.01]] for month in months}).read_bytes()
+
+    computed(store, entered(checked(store, file("Jan", "Feb")), ("sheet", "", "Feb")))
+    assert checked(store, file("Jan", "Feb")).preview.faults == []
+    assert [fault.kind for fault in checked(store, file("Jan", "Feb", "Mar")).preview.faults] == ["sheet"]
 
 
 def test_last_months_second_file_is_named_and_missed_when_gone(store):

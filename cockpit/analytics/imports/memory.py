@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from cockpit.analytics.imports.order import Order
+from cockpit.analytics.imports.order import Check, Order
 from cockpit.intake.book import Source, undated
 from cockpit.store import Conflict, Store
 from cockpit.text import Message
@@ -10,27 +10,31 @@ from cockpit.text import Message
 _KIND = "import-choices"
 
 
-def remember(store: Store, form: str, order: Order, user: str) -> None:
+def remember(store: Store, form: str, check: Check, user: str) -> None:
     """Not what holds for one month only: the date, exchange rates, and a total that did not agree."""
+    order = check.order
     answers = {question: answer for question, answer in order.choices.answers.items() if question != "totals"}
     kept = Order(
         joined=order.joined,
         choices=order.choices.replace(as_of=None, answers=answers),
         keep_sectors=order.keep_sectors,
     )
+    body = {"order": kept.to_dict(), "sheets": check.preview.sheets}
     stored = store.documents.get(_KIND, form)
     with suppress(Conflict):  # a colleague's choices of the same second serve as well
-        store.documents.put(_KIND, form, kept.to_dict(), stored.version if stored else 0, user)
+        store.documents.put(_KIND, form, body, stored.version if stored else 0, user)
 
 
 def recall(store: Store, source: Source, order: Order) -> tuple[Order, list[Message]]:
     order, stored = order.replace(recall=False), store.documents.get(_KIND, source.form)
     if stored is None:
         return order, []
-    kept = Order.from_dict(stored.body)
+    kept = Order.from_dict(stored.body["order"])
+    # In a workbook that has gained a sheet, the one of last time may be last month's.
+    has_same_sheets = stored.body["sheets"] == [table.sheet for table in source.tables]
     choices = kept.choices.replace(
         query=order.choices.query,
-        sheet=kept.choices.sheet if kept.choices.sheet in [table.sheet for table in source.tables] else "",
+        sheet=kept.choices.sheet if has_same_sheets else "",
         columns=_present_columns(kept.choices.columns, source),
     )
     remarks = [
@@ -49,7 +53,8 @@ def recall(store: Store, source: Source, order: Order) -> tuple[Order, list[Mess
 
 def last_query(store: Store) -> str:
     latest_first = sorted(store.documents.list(_KIND), key=lambda document: document.updated, reverse=True)
-    return next(filter(None, (Order.from_dict(each.body).choices.query for each in latest_first)), "")
+    queries = (Order.from_dict(each.body["order"]).choices.query for each in latest_first)
+    return next(filter(None, queries), "")
 
 
 def _present_columns(columns: dict[str, str], source: Source) -> dict[str, str]:

@@ -64,8 +64,14 @@ def _as_utf8(data: bytes, name: str, cut: bool) -> tuple[bytes, tuple[Message, .
             data = codecs.getincrementaldecoder(encoding)().decode(data, final=not cut).encode()
         except UnicodeError:
             raise not_a_table from None
-    if re.search(rb"[\x00-\x08]", data[:2000]) or re.match(rb"%PDF|\s*<(\?xml|html|!doctype)", data, re.I):
+    controls = [found.start() for found in re.finditer(rb"[\x00-\x08]", data[:2000])]
+    if len(controls) > 2 or re.match(rb"%PDF|\s*<(\?xml|html|!doctype)", data, re.I):
         raise not_a_table
+    if controls:
+        row = data.count(b"\n", 0, controls[0]) + 1
+        raise refusal(
+            name, Message("The row holds an invisible control character."), Message("Remove it."), row
+        )
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     try:
         if not data.isascii():

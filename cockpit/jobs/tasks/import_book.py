@@ -29,7 +29,7 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
         scheduler=context.scheduler,
         progress=lambda done, step: context.progress(reading_share + (1 - reading_share) * done, step),
     )
-    remember(context.store, form, found.order, context.user)
+    remember(context.store, form, found, context.user)
     return result | {"run": context.store.runs.save(run, context.user)}
 
 

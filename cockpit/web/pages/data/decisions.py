@@ -38,9 +38,11 @@ def decisions(check: Check) -> html.Section:
         *_names(check),
     ]
     units = [control for key, control in answers.items() if key not in PLAUSIBLE or key in given]
+    scale = t("For a scale of your own, enter it in the parameters, or join a file of ratings and PDs below.")
     return ui.card(
         t("Choices"),
         html.Div(shown, className="form-grid data-choices") if shown else None,
+        html.P(scale, className="help") if asks(check.preview, "unknown-rating") else None,
         ui.fold(t("Defaults for missing values"), ui.form_grid(*defaults.values(), columns=5)),
         ui.fold(t("Units, formats and odd rows"), ui.form_grid(*units, columns=4)),
         help=t("Once a run is computed, they apply to the next file with the same headings."),

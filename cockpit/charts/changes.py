@@ -1,6 +1,7 @@
 """The charts of what changed between runs."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 from cockpit.analytics.changes.bridge import Change
 from cockpit.analytics.changes.history import history_table
@@ -9,7 +10,7 @@ from cockpit.analytics.measures import label_of
 from cockpit.analytics.view import RunView
 from cockpit.charts.spec import Axis, Lines, Series, Step, Waterfall
 from cockpit.store import RunSummary
-from cockpit.text import show
+from cockpit.text import show, t
 
 _MOST_TICKS = 5
 
@@ -21,7 +22,13 @@ def change_waterfall(view: RunView, change: Change, measure: str = "capital") ->
         *map(Step, rows["name"], rows[measure]),
         Step(end, change.after[measure], is_total=True),
     ]
-    return Waterfall(label_of(measure), steps, Axis(unit="amount", currency=view.currency))
+    levels = list(accumulate([change.before[measure], *rows[measure]]))
+    low, reach = min(levels), max(levels) - min(levels)
+    # Beside the totals, a quarter's steps would be too thin to see.
+    if not 0 < reach < low / 3:
+        return Waterfall(label_of(measure), steps, Axis(unit="amount", currency=view.currency))
+    axis = Axis(t("Axis not from zero"), "amount", view.currency, limits=(low - reach, low + 1.25 * reach))
+    return Waterfall(label_of(measure), steps, axis)
 
 
 def history_chart(runs: Sequence[RunSummary], shown: RunSummary, measure: str = "capital") -> Lines:

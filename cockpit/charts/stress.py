@@ -55,7 +55,7 @@ def economy_chart(view: RunView, found: Reverse) -> Bars:
     series = Series(
         t("Factor"),
         rows["factor"].to_numpy(),
-        colour="accent",
+        colour="muted",
         interval=(list(rows["low"]), list(rows["high"])),
     )
     axis = Axis(t("Sector factor; negative is bad"), "signed")

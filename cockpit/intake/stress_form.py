@@ -12,6 +12,7 @@ from cockpit.text.locale import SEPARATORS
 Row = dict[str, Any]
 Form = dict[str, list[Row]]  # the rows of "test" (just one), "factors" and "shocks"
 
+WHOLE_BOOK = "*"  # a select shows no empty value
 NAMED = "sector:"  # before a sector's name, to keep it apart from the two choices below
 ANY_BOOK = {"all_sectors": mark("All sectors"), "riskiest_sector": mark("The riskiest sector")}
 SHOCK_NUMBERS = {
@@ -83,7 +84,7 @@ def stress_test_of(form: Form) -> StressTest:
         attempt(t("Economy, line {n:count}", n=number), _take_factor, row, data)
     for number, row in enumerate(form["shocks"], 1):
         part = {
-            "column": row.get("column") or "",
+            "column": "" if row.get("column") in (None, WHOLE_BOOK) else row["column"],
             "values": row.get("values") or [],
             "default": bool(row.get("default")),
         }

@@ -27,7 +27,7 @@ _ROUNDING = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """Amounts are in the later run's currency. `sectors` and `movers` have `<measure>_before` and `_after`."""
+    """In the later run's currency. `sectors` and `movers` have `<measure>_before` and `_after`."""
 
     earlier_id: str
     since: date | None  # the earlier book's date
@@ -58,13 +58,19 @@ def _change(earlier: RunView, later: RunView) -> Change:
     before, after = {key: conversion * value for key, value in headline(earlier).items()}, headline(later)
     steps, causes = _walk(earlier, later, matching, conversion)
     same_model = _model(earlier.parameters) == _model(later.parameters)
-    steps["capital"], spread = _capital_steps(
-        steps["capital"], after["capital"] - before["capital"], same_model
-    )
+    estimated = steps["capital"].copy()
+    steps["capital"], spread = _capital_steps(estimated, after["capital"] - before["capital"], same_model)
     if not same_model:
         notices.append(
             Message(
                 "The runs differ in confidence, horizon or method. That counts as a change of parameters."
+            )
+        )
+    if abs(spread) > max(estimated.abs().sum() / 2, 1e-6 * abs(after["capital"])):
+        notices.append(
+            Message(
+                "The split of capital is rough: the steps are small beside simulation noise, or they change "
+                "the shape of the tail. Exposure and expected loss are exact."
             )
         )
     return Change(
@@ -124,7 +130,8 @@ def _matching_notices(matching: Matching) -> list[Message]:
     if not len(matching.later):
         notices.append(
             Message(
-                "The runs have no loan in common, so all counts as repaid and new. Check that both books use the same client and transaction numbers."
+                "The runs have no loan in common, so all counts as repaid and new. Check that both books "
+                "use the same client and transaction numbers."
             )
         )
     if matching.unnumbered:
@@ -137,7 +144,8 @@ def _matching_notices(matching: Matching) -> list[Message]:
     if matching.nameless:
         notices.append(
             Message(
-                "Rows with no client, transaction or name pair up only if sector, amount and collateral are the same. Otherwise they count as repaid and new."
+                "Rows with no client, transaction or name pair up only if sector, amount and collateral "
+                "are the same. Otherwise they count as repaid and new."
             )
         )
     return notices

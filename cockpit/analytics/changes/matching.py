@@ -72,7 +72,7 @@ def match_loans(earlier: Run, later: Run) -> Matching:
         return len(first)
 
     pair(numbered, "owner", "transaction")
-    # Two different numbers are two loans. Where a client has no numbers on one side, the other's do not count.
+    # Two different numbers are two loans. A client's numbers count only if both runs give some.
     owner = keys["owner"].to_numpy()
     has_numbers = [
         np.bincount(owner[side], numbered[side], owner.max() + 1) > 0

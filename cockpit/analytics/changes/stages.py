@@ -41,7 +41,7 @@ class Stage:
 
 
 def stages(earlier: Run, later: Run, matching: Matching, conversion: float) -> Iterator[Stage]:
-    """From `repaid` to `parameters`, in the later run's currency. A step that changes nothing may be missing."""
+    """From `repaid` to `parameters`, in the later run's currency. An idle step may be missing."""
     pairs = np.arange(len(matching.later))
     old, new = earlier.loans.take(matching.earlier), later.loans.take(matching.later)
     by_earlier = np.argsort(matching.earlier, kind="stable")
@@ -59,10 +59,14 @@ def stages(earlier: Run, later: Run, matching: Matching, conversion: float) -> I
     first = np.flatnonzero(np.diff(final.client, prepend=-1))
     clients = earlier.portfolio.client[matching.earlier[first]]
     book = replace(
-        earlier.portfolio, client=final.client, exposure=final.exposure, granules=final.granules,
-        pd=earlier.portfolio.pd[clients], sector=earlier.portfolio.sector[clients],
+        earlier.portfolio,
+        client=final.client,
+        exposure=final.exposure,
+        granules=final.granules,
+        pd=earlier.portfolio.pd[clients],
+        sector=earlier.portfolio.sector[clients],
         **{name: old[name].to_numpy() for name in _LGD_FIELDS},
-    )  # fmt: skip
+    )
     yield Stage("exposure", book, earlier.parameters, pairs)
 
     scales = [run.parameters.ratings or AGENCY_SCALE for run in (earlier, later)]
@@ -121,8 +125,13 @@ def _collateral(run: Run, key: str) -> dict[str, float]:
 
 
 def _by_earlier_table(
-    old: pd.DataFrame, new: pd.DataFrame, field: str, by: str, earlier: Mapping[str, float], later: Mapping[str, float]
-) -> Floats:  # fmt: skip
+    old: pd.DataFrame,
+    new: pd.DataFrame,
+    field: str,
+    by: str,
+    earlier: Mapping[str, float],
+    later: Mapping[str, float],
+) -> Floats:
     """The later values as the earlier parameters would give them. A row's own value is no parameter."""
     before, after = old[field].to_numpy(), new[field].to_numpy()
     then = _look_up(new[by], earlier)

@@ -75,7 +75,7 @@ def movers_table(view: RunView, change: Change, measure: str = "capital") -> Tab
     rows = rows[rows["change"].abs() > 1e-9 * rows["before"].abs()]
     old, new = rows["rating_before"], rows["rating_after"]
     rows = rows.assign(
-        rating=new.where(old == new, old + " → " + new),
+        rating=new.mask(new == "–", old).mask((old != new) & (old != "–") & (new != "–"), old + " → " + new),
         reason=[t(STEPS[step]) if step else t("Rest of the book") for step in rows["cause"]],
     )
     columns = [
@@ -132,12 +132,12 @@ def findings(view: RunView, change: Change) -> list[str]:
 def method(view: RunView, change: Change) -> list[str]:
     lines = [
         t(
-            "The earlier book is turned into the later one in the order shown. Each step holds the steps before it, "
-            "so a joint effect belongs to the later step."
+            "The earlier book is turned into the later one in the order shown. Each step holds the steps "
+            "before it, so a joint effect belongs to the later step."
         ),
         t(
-            "Rating and collateral are valued with the earlier parameters. A new PD for a rating, or a new LGD for a "
-            "kind of collateral, is a change of parameters; a loan's own PD or LGD is not."
+            "Rating and collateral are valued with the earlier parameters. A new PD for a rating, or a new "
+            "LGD for a kind of collateral, is a change of parameters; a loan's own PD or LGD is not."
         ),
         t(
             "Exposure and expected loss are exact at every step. Capital at a step is that book's UL times a "
@@ -147,11 +147,11 @@ def method(view: RunView, change: Change) -> list[str]:
     if change.spread:
         lines.append(
             t(
-                "That misses the change in capital by {amount}, which is shared out over the steps by their size.",
+                "That misses the change in capital by {amount}, which the steps share by their size.",
                 amount=view.money(abs(change.spread), "short2"),
             )
         )
-    if change.error:
+    if change.error and change.steps["capital"].any():
         lines.append(
             t(
                 "Simulation noise in the change in capital is about {amount} (one standard error).",

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from scipy.special import ndtr
 
 from cockpit.analytics.stress import wording
-from cockpit.analytics.stress.outcome import largest
+from cockpit.analytics.stress.outcome import chance_of, largest
 from cockpit.analytics.stress.tables import described_clients, pd_column
 from cockpit.analytics.table import Column, Table, column
 from cockpit.analytics.view import RunView
@@ -25,7 +25,7 @@ _RAREST = 1e-5
 # The years taken: the nearest fifth of those that lose at least so much, and never fewer than this.
 _NEAREST_SHARE, _LEAST_YEARS = 0.2, 300
 _KEPT_CLIENTS = 100
-# Knowing the loss narrows the factors. If it widens them this much in some direction, there are several routes.
+# Knowing the loss narrows the factors. If it widens them this much, there are several routes to it.
 _WIDENING = 1.5
 
 
@@ -68,9 +68,11 @@ def reverse_stress(view: RunView, loss: float, progress: Progress = no_progress)
         )
     guess = np.interp(loss, results.loss_grid, results.methods[0].exceedance, right=0)
     settings = replace(
-        simulation_settings(view.parameters), confidences=(1 - float(np.clip(guess, 2 * _RAREST, 0.5)),),
-        sampling="importance", scenarios=_SCENARIOS,
-    )  # fmt: skip
+        simulation_settings(view.parameters),
+        confidences=(1 - float(np.clip(guess, 2 * _RAREST, 0.5)),),
+        sampling="importance",
+        scenarios=_SCENARIOS,
+    )
     scenarios = simulate(
         portfolio, settings, contributions=False, progress=lambda done, step: progress(0.9 * done, step)
     ).scenarios
@@ -78,9 +80,13 @@ def reverse_stress(view: RunView, loss: float, progress: Progress = no_progress)
     chance = float(scenarios.weight[beyond].sum())
     if chance < _RAREST:
         raise InputError(
-            Message("A loss of {loss:amount} is rarer than 1 in {odds:count}, which is beyond the model.", loss=loss, odds=1 / _RAREST),
+            Message(
+                "A loss of {loss:amount} is rarer than 1 in {odds:count}, which is beyond the model.",
+                loss=loss,
+                odds=1 / _RAREST,
+            ),
             Message("Enter less than {most:amount}.", most=scenarios.loss_exceeded_with(1.5 * _RAREST)),
-        )  # fmt: skip
+        )
     enough = int(np.searchsorted(np.cumsum(scenarios.weight[beyond]), _NEAREST_SHARE * chance))
     top = scenarios.loss[beyond[min(max(enough, _LEAST_YEARS), len(beyond) - 1)]]
     near = beyond[scenarios.loss[beyond] <= top * (1 + 1e-11)]
@@ -95,7 +101,8 @@ def reverse_stress(view: RunView, loss: float, progress: Progress = no_progress)
     by_sector = portfolio.by_sector(portfolio.by_client(by_loan))
     return Reverse(
         loss=loss,
-        chance=chance,
+        # The run's own figure where it has one, so that its VaR comes back with its confidence.
+        chance=(chance_of(view, loss * (1 - 1e-9)) if view.run.scenarios else None) or chance,
         band=(scenarios.loss[near].min(), top),
         route_share=scenarios.weight[years].sum() / scenarios.weight[near].sum(),
         sectors=tuple(
@@ -131,7 +138,7 @@ def _likeliest_route(scenarios: Scenarios, years: Indices, correlation: Floats) 
 def _defaulters(
     view: RunView, copula: Copula, scenarios: Scenarios, years: Indices, weight: Floats, stake: Floats
 ) -> tuple[Defaulter, ...]:
-    """A large client's defaults are counted, as they help to bring the loss about. A small one's follow the factors."""
+    """Large clients' defaults help to cause the loss, so they are counted. Others follow the factors."""
     portfolio, tracked = view.run.portfolio, scenarios.details["tracked"]
     single = (portfolio.pd < 1) & (view.run.loans["clients"].to_numpy()[view.first_loan] == 1)
     chances = {
@@ -178,7 +185,7 @@ def economy_table(view: RunView, found: Reverse) -> Table:
         Column("expected_loss", t("EL in this economy"), "amount"),
     ]
     total = {"name": t("Total"), **rows[["today", "expected_loss"]].sum()}
-    return Table(t("The economy behind the loss"), columns, rows, view.currency, total)
+    return Table(t("Sector by sector"), columns, rows, view.currency, total)
 
 
 def defaulters_table(view: RunView, found: Reverse) -> Table:
@@ -190,7 +197,7 @@ def defaulters_table(view: RunView, found: Reverse) -> Table:
         pd_column("horizon_pd", t("PD today")),
         Column(
             "chance",
-            t("Defaults in"),
+            t("PD in such a year"),
             "percent0",
             t("The share of these years in which the client defaults."),
         ),
@@ -202,9 +209,16 @@ def defaulters_table(view: RunView, found: Reverse) -> Table:
 def findings(view: RunView, found: Reverse) -> list[str]:
     worst = economy_table(view, found).rows.head(3)
     lines = [
-        t("The book loses {loss} or more in {odds}.", loss=view.money(found.loss), odds=wording.odds(view, found.chance)),
-        t("The likeliest economy behind it: {sectors}.", sectors=list(worst["name"] + " (" + worst["year"] + ")")),
-    ]  # fmt: skip
+        t(
+            "The book loses {loss} or more in {odds}.",
+            loss=view.money(found.loss),
+            odds=wording.odds(view, found.chance),
+        ),
+        t(
+            "Worst off in the likeliest economy behind it: {sectors}.",
+            sectors=list(worst["name"] + " (" + worst["year"] + ")"),
+        ),
+    ]
     rest = found.loss - found.explained
     values = {"loss": view.money(found.explained), "rest": view.money(rest)}
     if rest <= 0.02 * found.loss:
@@ -221,13 +235,17 @@ def findings(view: RunView, found: Reverse) -> list[str]:
         lines.append(t("Under the t-copula, a common shock to all clients is part of that bad luck."))
     if found.route_share < 0.999:
         lines.append(
-            t("Quite unlike economies lead to this loss. The kind shown is behind {share:percent0} of such years.", share=found.route_share)
-        )  # fmt: skip
+            t(
+                "Unlike economies lead to this loss. The one shown is behind {share:percent0} of such years.",
+                share=found.route_share,
+            )
+        )
     return lines
 
 
 def basis(view: RunView, found: Reverse) -> str:
     return t(
         "The mean of the simulated years that lose {low} to {high}. The whiskers hold 80% of them.",
-        low=view.money(found.band[0]), high=view.money(found.band[1]),
-    )  # fmt: skip
+        low=view.money(found.band[0]),
+        high=view.money(found.band[1]),
+    )

@@ -13,19 +13,22 @@ from cockpit.text import Message, mark, t
 KIND = "stress-test"
 # By file in data/stress. The wording is here so that it can be translated.
 EXAMPLES = {
-    "recession": (mark("Recession"), mark("Every sector has a bad year at once, and collateral fetches less.")),
+    "recession": (
+        mark("Recession"),
+        mark("Every sector has a bad year at once, and collateral fetches less."),
+    ),
     "sector-crisis": (
         mark("Crisis in the riskiest sector"),
         mark("The sector with the most risk has a very bad year and pulls the related ones down."),
     ),
     "downgrades": (mark("Wave of downgrades"), mark("Every client slips on the rating scale.")),
-    "largest-clients": (mark("The three largest clients default"), mark("The economy stays as it is.")),
+    "largest-clients": (mark("Top three clients default"), mark("The economy stays as it is.")),
     "correlations": (
         mark("Diversification fails"),
         mark("Clients follow their sectors more closely, and the sectors each other."),
     ),
     "rate-shock": (mark("Interest rate shock"), mark("Funding costs more, and more clients fail.")),
-}  # fmt: skip
+}
 
 
 @dataclass(frozen=True)

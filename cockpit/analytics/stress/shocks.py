@@ -212,8 +212,13 @@ class _Book:
         bounded = np.clip(wanted, 0, np.maximum(top, values))
         if cut := int((np.abs(bounded - wanted) > 1e-12).sum()):
             self.notices.append(
-                Message("{what}: {n:count} values stop at {bound:level}.", what=what, n=cut, bound=top * (addon > 0))
-            )  # fmt: skip
+                Message(
+                    "{what}: {n:count} values stop at {bound:level}.",
+                    what=what,
+                    n=cut,
+                    bound=top * (addon > 0),
+                )
+            )
         return bounded
 
     def _correlate(self, sectors: Indices, addon: float) -> None:
@@ -248,9 +253,13 @@ class _Book:
         factors = conditional_factors(ties, fixed)[0]
         sector, parent, sensitivity = self._split_sectors()
         portfolio = replace(
-            base, pd=pds, lgd=self.lgd, sector=sector, sensitivity=sensitivity,
+            base,
+            pd=pds,
+            lgd=self.lgd,
+            sector=sector,
+            sensitivity=sensitivity,
             correlation=correlation[np.ix_(parent, parent)],
-        )  # fmt: skip
+        )
         return Stressed(
             portfolio,
             replace(portfolio, correlation=ties[np.ix_(parent, parent)]),

@@ -45,10 +45,10 @@ def comparison_table(view: RunView, results: Sequence[Tested]) -> Table:
         rows.append(row)
     columns = [
         Column("name", t("Stress test")),
-        column("expected_loss", unit="short"),
+        column("expected_loss", unit="short", label="EL"),
         Column("extra", t("Extra loss"), "short", t("The stressed expected loss less today's.")),
-        column("var", unit="short"),
-        column("es", unit="short"),
+        column("var", unit="short", label="VaR"),
+        column("es", unit="short", label="ES"),
         column("capital", unit="short"),
         _needed(),
         *[column("profit", "economic_profit", unit="short")] * (profit is not None),
@@ -73,7 +73,7 @@ def comparison_finding(view: RunView, results: Sequence[Tested]) -> str:
     costliest = max(outcomes, key=lambda name: outcomes[name].extra_loss)
     hungriest = max(outcomes, key=lambda name: outcomes[name].capital_needed)
     return t(
-        "'{costliest}' brings the largest extra loss, {extra}. '{hungriest}' needs the most capital, {needed}.",
+        "'{costliest}' adds the most loss, {extra}; '{hungriest}' needs the most capital, {needed}.",
         costliest=costliest, extra=view.money(outcomes[costliest].extra_loss),
         hungriest=hungriest, needed=view.money(outcomes[hungriest].capital_needed),
     )  # fmt: skip

@@ -110,17 +110,20 @@ def findings(view: RunView, outcome: Outcome) -> list[str]:
             t(
                 "The extra loss of {extra} takes {share:percent0} of today's risk capital. "
                 "Without the stress, the book loses more than {loss} in {odds}.",
-                extra=view.money(extra), share=extra / outcome.base.capital,
-                loss=view.money(outcome.stressed.expected_loss), odds=odds(view, outcome.chance),
+                extra=view.money(extra),
+                share=extra / outcome.base.capital,
+                loss=view.money(outcome.stressed.expected_loss),
+                odds=odds(view, outcome.chance),
             )
-        )  # fmt: skip
+        )
     if outcome.defaults:
         lines.append(
             t(
                 "Defaults by assumption: {n:count}, with an exposure of {exposure}.",
-                n=outcome.defaults, exposure=view.money(outcome.defaulted_exposure),
+                n=outcome.defaults,
+                exposure=view.money(outcome.defaulted_exposure),
             )
-        )  # fmt: skip
+        )
     lines += [sector_finding(view, outcome), profit_finding(view, outcome)]
     return [line for line in lines if line]
 
@@ -141,8 +144,10 @@ def sector_finding(view: RunView, outcome: Outcome) -> str:
         return ""
     return t(
         "{name} is hit hardest: {measure} rises by {rise}.",
-        name=list(view.tables.sectors)[worst], measure="ES" if measure == "es" else "EL", rise=view.money(rises[worst]),
-    )  # fmt: skip
+        name=list(view.tables.sectors)[worst],
+        measure="ES" if measure == "es" else "EL",
+        rise=view.money(rises[worst]),
+    )
 
 
 def profit_finding(view: RunView, outcome: Outcome) -> str:
@@ -158,9 +163,10 @@ def profit_finding(view: RunView, outcome: Outcome) -> str:
         parts.append(
             t(
                 "Economic profit goes from {base} to {stressed}.",
-                base=view.money(profit.base), stressed=view.money(profit.stressed),
+                base=view.money(profit.base),
+                stressed=view.money(profit.stressed),
             )
-        )  # fmt: skip
+        )
     return " ".join(parts)
 
 
@@ -170,9 +176,9 @@ def meanings(view: RunView, outcome: Outcome) -> list[str]:
     if outcome.conditional:
         lines.append(
             t(
-                "The fixed year is taken to have happened. Expected loss is the mean loss of such a year; VaR "
-                "and ES add the bad luck that is still possible in it. They can lie below today's, which allow "
-                "for far worse years, and a lower figure is then no relief."
+                "The fixed year is taken to have happened. Expected loss is the mean loss of such a year; "
+                "VaR and ES add the bad luck that is still possible in it. They can lie below today's, which "
+                "allow for far worse years, and a lower figure is then no relief."
             )
         )
     if outcome.defaults:

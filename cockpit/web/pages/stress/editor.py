@@ -9,7 +9,7 @@ from cockpit.analytics.stress.saved import delete_test, save_test, saved_key
 from cockpit.core.stress import StressTest
 from cockpit.errors import InputError
 from cockpit.intake.stress_file import read_stress_test
-from cockpit.intake.stress_form import form_of, stress_test_of
+from cockpit.intake.stress_form import WHOLE_BOOK, form_of, stress_test_of
 from cockpit.store import Role
 from cockpit.text import Message, t
 from cockpit.web import components as ui
@@ -100,7 +100,7 @@ def reshape(visit: Visit, _clicks: list[int], file: dict[str, Any], ids: list[An
 )
 def offer_values(visit: Visit, column: str, search: str | None, chosen: list[str] | None) -> Any:
     if ctx.triggered_id and ctx.triggered_id["name"] == "column":
-        return value_options(visit.view, column, "", []), [], not column
+        return value_options(visit.view, column, "", []), [], column == WHOLE_BOOK
     return value_options(visit.view, column, search or "", chosen or []), no_update, no_update
 
 

@@ -9,7 +9,7 @@ from dash import dcc, html
 from cockpit.analytics.measures import label_of
 from cockpit.analytics.stress.shocks import part_choices
 from cockpit.analytics.view import RunView
-from cockpit.intake.stress_form import ANY_BOOK, LABELS, NAMED, Form, Row
+from cockpit.intake.stress_form import ANY_BOOK, LABELS, NAMED, WHOLE_BOOK, Form, Row
 from cockpit.text import t
 from cockpit.web import components as ui
 
@@ -52,7 +52,7 @@ def form_cards(view: RunView, form: Form) -> html.Div:
 
 
 def _remove(part: str, number: int) -> html.Button:
-    label = {"title": t("Remove"), "aria-label": t("Remove")}
+    label: dict[str, Any] = {"title": t("Remove"), "aria-label": t("Remove")}
     return ui.button("", action_id("remove", part, number), icon="trash", **label)
 
 
@@ -82,15 +82,24 @@ def value_options(view: RunView, column: str, search: str, chosen: list[str]) ->
 
 
 def _shock(view: RunView, row: Row, number: int) -> html.Div:
-    column, chosen = row.get("column") or "", row.get("values") or []
-    columns = {"": t("Whole book")} | {name: label_of(name) for name in view.columns}
+    column, chosen = row.get("column") or WHOLE_BOOK, row.get("values") or []
+    columns = {WHOLE_BOOK: t("Whole book")} | {name: label_of(name) for name in view.columns}
     columns.setdefault(column, column)
     values = dcc.Dropdown(
-        value_options(view, column, "", chosen), chosen, id=field_id("shocks", number, "values"), multi=True,
-        disabled=not column, placeholder=t("Choose, or type to search"),
-        labels={"search": t("Search"), "select_all": t("Select all"), "deselect_all": t("Select none"),
-                "selected_count": "{num_selected}", "no_options_found": t("There is nothing to list.")},
-    )  # fmt: skip
+        value_options(view, column, "", chosen),
+        chosen,
+        id=field_id("shocks", number, "values"),
+        multi=True,
+        disabled=column == WHOLE_BOOK,
+        placeholder=t("Choose, or type to search"),
+        labels={
+            "search": t("Search"),
+            "select_all": t("Select all"),
+            "deselect_all": t("Select none"),
+            "selected_count": "{num_selected}",
+            "no_options_found": t("There is nothing to list."),
+        },
+    )
     part = [
         ui.select_field(
             t("Shock {n} hits", n=number + 1), field_id("shocks", number, "column"), columns, column
@@ -103,8 +112,10 @@ def _shock(view: RunView, row: Row, number: int) -> html.Div:
         _number(row, "shocks", number, "downgrade", t("notches")),
         _number(row, "shocks", number, "pd_multiplier"),
         _number(row, "shocks", number, "lgd_addon", t("points")),
-        dbc.Checkbox(id=field_id("shocks", number, "default"), label=t("They default"), value=bool(row.get("default"))),
-    ]  # fmt: skip
+        dbc.Checkbox(
+            id=field_id("shocks", number, "default"), label=t("They default"), value=bool(row.get("default"))
+        ),
+    ]
     advanced = ("sensitivity_addon", "correlation_addon")
     dependence = ui.fold(
         t("Sensitivity and correlations"),

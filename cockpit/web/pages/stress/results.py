@@ -99,9 +99,15 @@ def one_test(visit: Visit, key: str) -> list[Any]:
     ]
     if visit.can(Role.MANAGER):
         bar += [
-            ui.link_button(t("Edit") if entry.document else t("Copy and edit"), visit.link(PAGE.path, edit=key), icon="pencil"),
-            ui.link_button("TOML", visit.link("/download/stress-test.toml", test=key), icon="download", file=True),
-        ]  # fmt: skip
+            ui.link_button(
+                t("Edit") if entry.document else t("Copy and edit"),
+                visit.link(PAGE.path, edit=key),
+                icon="pencil",
+            ),
+            ui.link_button(
+                "TOML", visit.link("/download/stress-test.toml", test=key), icon="download", file=True
+            ),
+        ]
     origin = (
         t("Saved by {user} on {day:date}.", user=entry.document.updated_by, day=entry.document.updated.date())
         if entry.document

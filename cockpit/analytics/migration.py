@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cockpit.analytics.losses import ESTIMATE, against
+from cockpit.analytics.losses import against, error_column, with_relative_errors
 from cockpit.analytics.measures import label_of
 from cockpit.analytics.studies import Json
 from cockpit.analytics.studies.migration import MODES
@@ -88,8 +88,8 @@ def level_of(result: Json, mode: str) -> dict[str, float]:
 def finding(view: RunView, result: Json) -> str:
     default, migration = (level_of(result, mode)["risk_capital"] for mode in MODES)
     return t(
-        "Counting changes of rating as well as defaults, risk capital at {level:level} is {migration} instead "
-        "of {default} ({change:change1}).",
+        "Counting changes of rating as well as defaults, risk capital at {level:level} is {migration} "
+        "instead of {default} ({change:change1}).",
         level=result["confidence"],
         migration=view.money(migration),
         default=view.money(default),
@@ -102,29 +102,22 @@ def notices_of(result: Json) -> list[Message]:
 
 
 def modes_table(view: RunView, result: Json) -> Table:
-    default, migration = (result[mode] for mode in MODES)
-    rows = [
-        [label_of("expected_loss"), None, default["expected_loss"], None, migration["expected_loss"], None]
-    ]
-    for key, error in (("var", "var_error"), ("es", "es_error"), ("risk_capital", "var_error")):
-        label = label_of("capital" if key == "risk_capital" else key)
-        rows += [
-            [label, one["confidence"], one[key], one[error], other[key], other[error]]
-            for one, other in zip(default["levels"], migration["levels"], strict=True)
-            if key != "risk_capital" or one["confidence"] == result["confidence"]
-        ]
-    frame = pd.DataFrame(
-        rows, columns=["measure", "level", "default", "default_error", "migration", "migration_error"]
-    )
-    frame["change"] = list(map(against, frame["migration"], frame["default"]))
-    columns = [Column("measure", t("Measure")), Column("level", t("Confidence"), "level")]
-    for mode in MODES:
+    default, migration = (pd.DataFrame(result[mode]["levels"]) for mode in MODES)
+    rows, columns = with_relative_errors(migration), [Column("confidence", t("Confidence"), "level")]
+    labels = {
+        "var": (t("VaR, default mode"), t("VaR, migration mode"), t("Difference in VaR")),
+        "es": (t("ES, default mode"), t("ES, migration mode"), t("Difference in ES")),
+    }
+    for key, (of_default, of_migration, of_change) in labels.items():
+        rows[f"default_{key}"] = default[key]
+        rows[f"{key}_change"] = list(map(against, migration[key], default[key]))
         columns += [
-            Column(mode, t(MODE_NAMES[mode]), ESTIMATE),
-            Column(f"{mode}_error", t("± standard error"), "short2"),
+            Column(f"default_{key}", of_default, "amount"),
+            Column(key, of_migration, "amount"),
+            error_column(f"{key}_error"),
+            Column(f"{key}_change", of_change, "change1"),
         ]
-    columns.append(Column("change", t("Difference"), "change1"))
-    return Table(t("Both modes by confidence"), columns, frame, view.currency)
+    return Table(t("Both modes by confidence"), columns, rows, view.currency)
 
 
 def contribution_table(view: RunView, result: Json, by: str) -> Table:
@@ -136,18 +129,20 @@ def contribution_table(view: RunView, result: Json, by: str) -> Table:
         rows = pd.concat(
             [rows, pd.DataFrame([rest | {"name": t("{n:count} others", n=left)}])], ignore_index=True
         )
-    rows["change"] = rows["migration_es"] / rows["default_es"].where(rows["default_es"] > 0, np.nan) - 1
+    rows["es"] = rows["migration_es"]
+    rows["change"] = rows["es"] / rows["default_es"].where(rows["default_es"] > 0, np.nan) - 1
     columns = [
         Column("name", label_of(by)),
-        column("exposure", unit=ESTIMATE),
-        Column("default_expected_loss", t("EL, default mode"), "short"),
-        Column("migration_expected_loss", t("EL, migration mode"), "short"),
-        Column("default_es", t("ES, default mode"), "short"),
-        Column("migration_es", t("ES, migration mode"), "short"),
-        Column("es_of_moves", t("Of it changes of rating"), "short"),
+        column("exposure"),
+        Column("default_expected_loss", t("EL, default mode"), "amount"),
+        Column("migration_expected_loss", t("EL, migration mode"), "amount"),
+        Column("default_es", t("ES, default mode"), "amount"),
+        Column("es", t("ES, migration mode"), "amount"),
+        Column("es_of_moves", t("Of it changes of rating"), "amount"),
         Column("change", t("Difference in ES"), "change0"),
     ]
-    total = totals | {"name": t("Total"), "change": against(totals["migration_es"], totals["default_es"])}
+    es = totals["migration_es"]
+    total = totals | {"name": t("Total"), "es": es, "change": against(es, totals["default_es"])}
     note = t(
         "Migration mode counts each client's losses in the worst scenarios, so a small client's ES is noisy."
     )

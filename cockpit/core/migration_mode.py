@@ -40,8 +40,8 @@ def rating_spreads(migration: Migration, chain: Chain) -> tuple[Floats, list[Mes
         )
         return spreads, [notice] if falling else []
     notice = Message(
-        "Assumed: spreads that pay for each rating's expected loss over five years, at an LGD of {lgd:level}. "
-        "Market spreads are wider, and would raise the migration risk.",
+        "Assumed: spreads that pay for each rating's expected loss over five years, at an LGD of "
+        "{lgd:level}. Market spreads are wider, and would raise the migration risk.",
         lgd=DEFAULT_LGD,
     )
     return -np.log1p(-DEFAULT_LGD * chain.rating_pd(_SPREAD_YEARS)[:, 0]) / _SPREAD_YEARS, [notice]
@@ -90,7 +90,8 @@ def _starting_ratings(clients: pd.DataFrame, chain: Chain, notices: list[Message
     if by_pd := int((~by_name & (one_year_pd < 1)).sum()):
         notices.append(
             Message(
-                "Clients without a rating of the matrix start from the one nearest in PD ({n:count} of them).",
+                "Clients without a rating of the matrix start from the one nearest in PD "
+                "({n:count} of them).",
                 n=by_pd,
             )
         )

@@ -29,8 +29,8 @@ def test_merton_prints_the_worked_example(capsys):
 
 def test_compare_runs_every_model(capsys):
     command = (
-        "borrower compare rating=BB assets=100m asset_volatility=20% debt=70m rate=0.05 mapping=1:0.08;3:0.9% "
-        "cds_5=120 bond_price=92 bond_coupon=4% bond_years=4 jump_rate=0.1 jump_size=1%"
+        "borrower compare rating=BB assets=100m asset_volatility=20% debt=70m rate=0.05 "
+        "mapping=1:0.08;3:0.9% cds_5=120 bond_price=92 bond_coupon=4% bond_years=4 jump_rate=0.1 jump_size=1%"
     )
     found = json.loads(printed(capsys, command + " --json"))
     assert len(found["models"]) == 12

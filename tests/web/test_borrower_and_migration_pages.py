@@ -9,8 +9,11 @@ from tests.browser import settle, visit
 from tests.intake.parameters.test_migration_input import BY_COLUMNS, text
 
 
-def test_an_officer_gets_a_second_opinion_and_takes_it_to_the_deal(page):
-    visit(page, "/borrower?name=<b>Alpha</b>&sector=Hotels&rating=R5&exposure=1m&maturity=5")
+def test_an_officer_gets_a_second_opinion_and_takes_it_to_the_deal(page, demo_store):
+    visit(
+        page, "/deal?name=<b>Alpha</b>&sector=Hotels&rating=R5&exposure=1m&maturity=5&lgd=45&interest_rate=3"
+    )
+    page.get_by_role("button", name="Second opinion").click()
     expect(page.get_by_role("heading", name="<b>Alpha</b>")).to_be_visible()
     page.get_by_label("Market value of equity").fill("46.7922 m")
     expect(page.get_by_text("'Equity volatility' is still missing.")).to_be_visible()
@@ -36,6 +39,10 @@ def test_an_officer_gets_a_second_opinion_and_takes_it_to_the_deal(page):
     page.wait_for_url("**/deal?*")
     deal = dict(parse_qsl(urlsplit(page.url).query))
     assert {"pd": "2.66%", "pd_source": "Merton, risk-neutral", "exposure": "1m"}.items() <= deal.items()
+    page.get_by_role("button", name="Save the quote").click()
+    page.wait_for_url("**/pipeline?*")
+    (quote,) = demo_store.documents.list("quote")
+    assert "Merton, risk-neutral" in str(quote.body)
 
 
 def test_a_manager_simulates_migration(page):

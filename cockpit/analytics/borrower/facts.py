@@ -91,7 +91,7 @@ class Facts:
 
 
 def read_facts(texts: Mapping[str, str], *, percent: bool) -> Facts:
-    """With `percent` a rate of `40` is 40%, as in a form; without, it is a fraction unless it has the sign."""
+    """With `percent` a rate of `40` is 40%, as in a form; without, 40% is `0.4` or `40%`."""
     facts, faults = Facts(), []
     for key in FIELDS:
         if not (text := texts.get(key, "").strip()):

@@ -141,9 +141,8 @@ class Models:
                 self._equity(), facts.value("equity_volatility"), facts.value("debt"), self.years, rate
             )
         else:
-            firm = Firm.from_assets(
-                *map(facts.value, ("assets", "asset_volatility", "debt")), self.years, rate
-            )
+            assets, volatility = facts.value("assets"), facts.value("asset_volatility")
+            firm = Firm.from_assets(assets, volatility, facts.value("debt"), self.years, rate)
         if by_shares and any(key in facts for key in _OF_ASSETS):
             self.notices.append(Message("The assets are solved from the shares; those entered are not used."))
         elif not by_shares and any(key in facts for key in _OF_SHARES):

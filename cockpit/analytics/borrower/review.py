@@ -124,7 +124,7 @@ class Review:
 def internal_rating(
     deal: Mapping[str, str], bank: Bank, view: RunView | None = None, *, percent: bool = False
 ) -> tuple[str, float] | None:
-    """The deal's own PD, else its rating's, else its client's. A PD that a model supplied is not the bank's."""
+    """The deal's own PD, else its rating's, else its client's. A model's PD is not the bank's own."""
     if deal.get("pd", "").strip() and not deal.get("pd_source"):
         pd = float(parse_field("pd", deal["pd"], percent=percent))
         return bank.rating_of(pd), pd

@@ -73,7 +73,8 @@ def opinion_table(review: Review, title: str, findings: Sequence[Finding]) -> Ta
         for each in findings
     ]
     flag = t(
-        "Flagged if the PD is more than {amber} times the rating's, or as much below it; red above {red} times.",
+        "Flagged if the PD is more than {amber} times the rating's, or as much below it; "
+        "red above {red} times.",
         amber=AMBER_RATIO,
         red=RED_RATIO,
     )
@@ -87,7 +88,8 @@ def opinion_table(review: Review, title: str, findings: Sequence[Finding]) -> Ta
             t("Fair spread (bp)"),
             "number1",
             t(
-                "The fair premium of a CDS over the term. For a rating and for KMV it covers expected loss only."
+                "The fair premium of a CDS over the term. For a rating and for KMV "
+                "it covers expected loss only."
             ),
         ),
         Column("rating", t("Implied rating"), help=t("The rating nearest to the one-year PD.")),

@@ -64,11 +64,12 @@ def _no_default() -> InputError:
 
 
 def _one_spelling(matrix: Lines) -> Lines:
-    for names in (matrix, *matrix.values()):
+    sides = [*map(list, matrix.values()), list(matrix)]
+    for names in sides:
         if len({name_key(name) for name in names}) < len(names):
-            cause = Message("A rating appears twice among {names}.", names=list(names))
+            cause = Message("A rating appears twice among {names}.", names=names)
             raise InputError(cause, Message("Keep one."), field="matrix")
-    spelling = {name_key(name): name for names in (*matrix.values(), matrix) for name in names}
+    spelling = {name_key(name): name for names in sides for name in names}
     return {
         outer: {spelling[name_key(inner)]: value for inner, value in line.items()}
         for outer, line in matrix.items()

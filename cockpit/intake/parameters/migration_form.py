@@ -5,6 +5,8 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from cockpit.core.parameters import Parameters
 from cockpit.errors import InputError
 from cockpit.intake.parameters.matrix_sheets import find_matrix, take_migration
@@ -24,7 +26,8 @@ class MigrationForm(NamedTuple):
 
 
 def _text(value: float) -> str:
-    return f"{value:.12g}".replace(".", SEPARATORS[current_locale().numbers][1])
+    digits = np.format_float_positional(value, 12, fractional=False, trim="-")
+    return digits.replace(".", SEPARATORS[current_locale().numbers][1])
 
 
 def form_of(parameters: Parameters) -> MigrationForm:

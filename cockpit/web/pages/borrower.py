@@ -8,8 +8,15 @@ from dash import ALL, Input, Output, State, dcc, html
 from cockpit.analytics.borrower import tables
 from cockpit.analytics.borrower.facts import CDS_TERMS, FIELDS, read_facts
 from cockpit.analytics.borrower.review import (
-    INTERNAL, VERDICTS, Bank, Finding, Review, deal_years, internal_rating, review,
-)  # fmt: skip
+    INTERNAL,
+    VERDICTS,
+    Bank,
+    Finding,
+    Review,
+    deal_years,
+    internal_rating,
+    review,
+)
 from cockpit.analytics.table import Table
 from cockpit.charts.borrower import pd_curves
 from cockpit.core.parameters import Parameters
@@ -34,8 +41,8 @@ _HELP = {
 _EXPLANATIONS = {
     "main": "",
     "barriers": mark(
-        "The firm defaults as soon as its assets touch a barrier. The last three models allow that the lender "
-        "cannot see the barrier, the assets, or either."
+        "The firm defaults as soon as its assets touch a barrier. The last three models allow that the "
+        "lender cannot see the barrier, the assets, or either."
     ),
     "intensities": mark("Other shapes for the same CDS quotes, or for the bond's price."),
 }
@@ -233,14 +240,10 @@ def _term_prices(visit: Visit, found: Review, findings: Sequence[Finding], texts
         "The first year hides the later risk. To match the PD over {years} years, price the deal:",
         years=tables.years_text(found.years),
     )
-    links = [
-        [f" {each.name} ", _deal_link(visit, found.matched_to_term(each), texts), " ·"] for each in later
-    ]
-    return (
-        html.P([lead, *[part for link in links for part in link][:-1]], className="term-prices")
-        if later
-        else None
-    )
+    parts: list[Any] = []
+    for each in later:
+        parts += [" ·", f" {each.name} ", _deal_link(visit, found.matched_to_term(each), texts)]
+    return html.P([lead, *parts[1:]], className="term-prices") if later else None
 
 
 def _deal_link(visit: Visit, finding: Finding, texts: Texts) -> html.A:

@@ -37,7 +37,7 @@ def editor(visit: Visit) -> list[Any]:
         "default D and withdrawn ratings NR."
     )
     fields = ui.columns(
-        _text_area(t("One-year transitions"), "migration-matrix", form.matrix, matrix_help),
+        [_text_area(t("One-year transitions"), "migration-matrix", form.matrix, matrix_help)],
         [
             _text_area(
                 t("Spreads in percent"), "migration-spreads", form.spreads, t("A rating on each line.")

@@ -62,7 +62,7 @@ def layout(visit: Visit) -> list[Any]:
         ui.row(
             html.Span(t("Edited on their own pages:"), className="help"),
             dcc.Link(t("Limits and benchmarks"), href=visit.link("/limits", list="edit")),
-            dcc.Link(t("Transition matrix"), href=visit.link("/migration", tab="matrix")),
+            dcc.Link(t("Transition matrix"), href=visit.link("/migration", tab="edit")),
         ),
         dcc.Store(_SEEN, data={"version": copy.version, "run": run}),
         dcc.Download("parameters-download"),

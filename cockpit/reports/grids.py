@@ -40,9 +40,10 @@ class Grid:
 
     def heights(self, type_: Type, padding: float) -> list[float]:
         return [
-            padding + type_.line * max(len(lines_of(*pair, type_)) for pair in zip(row, self.widths, strict=True))
+            padding
+            + type_.line * max(len(lines_of(*pair, type_)) for pair in zip(row, self.widths, strict=True))
             for row in self.rows
-        ]  # fmt: skip
+        ]
 
 
 def grid_of(panel: Table | Heatmap, palette: Palette) -> Grid:
@@ -73,9 +74,11 @@ def _heatmap(chart: Heatmap, palette: Palette) -> Grid:
     rows = [[Cell(plain(name), at > 0, ink=palette.soft_ink) for at, name in enumerate([unit, *names])]]
     for row, name in enumerate(chart.rows):
         cells = [
-            Cell(shown(value), True, False, *(() if np.isnan(value) else palette.shade(shade, chart.diverging)))
+            Cell(
+                shown(value), True, False, *(() if np.isnan(value) else palette.shade(shade, chart.diverging))
+            )
             for value, shade in zip(chart.values[row], shades[row], strict=True)
-        ]  # fmt: skip
+        ]
         total = [Cell(shown(chart.row_totals[row]), True, True)] if has_totals else []
         rows.append([Cell(plain(name)), *cells, *total])
     if has_totals:

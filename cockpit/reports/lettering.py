@@ -11,6 +11,8 @@ from PIL import ImageFont
 
 LEADING = 1.2
 _UNPRINTABLE = re.compile(r"[\x00-\x20\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
+_INSIDE_AMOUNT = re.compile(r"(?<=\b[A-Z]{3}) (?=[−\d])|(?<=\d) (?=(?:m|bn|tn|Mio|Mrd|Bio)\b)")
+_CUT_WORD = re.compile(r",? \S{0,6}$")
 _REFERENCE_SIZE = 200
 
 
@@ -24,6 +26,11 @@ def font_folder() -> Path:
 def plain(text: str) -> str:
     """On one line, and without the characters that XML cannot hold."""
     return _UNPRINTABLE.sub(" ", text).strip(" ")
+
+
+def unbroken(text: str) -> str:
+    """With each amount kept on one line."""
+    return _INSIDE_AMOUNT.sub("\u00a0", plain(text))
 
 
 @cache
@@ -85,7 +92,8 @@ class Type:
         kept = min(len(text), int(4 * lines * width / self.size))
         while kept > 1 and len(self.wrap(shortened, width)) > lines:
             kept -= 1
-            shortened = f"{text[: kept - kept // 3].rstrip()}…{text[len(text) - kept // 3 :].lstrip()}"
+            start, end = text[: kept - kept // 3], text[len(text) - kept // 3 :]
+            shortened = f"{_CUT_WORD.sub('', start)}… {_CUT_WORD.sub('', end[::-1])[::-1]}"
         return shortened
 
     def fitted(self, text: str, width: float, height: float, smallest: float) -> "Type":

@@ -148,6 +148,9 @@ def bar_plot(chart: Bars | Waterfall, width: float, height: float, type_: Type, 
     if printed:
         room = (widest + type_.size) / area.width if horizontal else 1.6 * line / area.height
         scale = _with_room(scale, reach, room, below=isinstance(chart, Bars))
+    elif horizontal:
+        steps = int(area.width / (max(type_.width(text) for _, text in scale.ticks()) + 1.5 * type_.size))
+        scale = scale_of(chart.axis, [reach], from_zero=True, most_steps=min(max(steps, 2), 5))
     names = [type_.shorten(name, label_width, lines) for name in names]
     return BarPlot(area, scale, names, sets, horizontal, stacked, printed, label_width, markers)
 
@@ -194,7 +197,7 @@ def diameters(series: Series, type_: Type) -> np.ndarray:
     if not len(series.sizes):
         return np.full(len(series.values), 0.55 * type_.size)
     sizes = np.sqrt(np.fmax(np.asarray(series.sizes, float), 0))
-    return np.asarray(type_.size * (0.5 + 2 * sizes / (sizes.max() or 1)))
+    return np.asarray(type_.size * (0.5 + (2 if len(sizes) <= 25 else 0.7) * sizes / (sizes.max() or 1)))
 
 
 def line_plot(chart: Lines, width: float, height: float, type_: Type) -> LinePlot:
@@ -205,8 +208,11 @@ def line_plot(chart: Lines, width: float, height: float, type_: Type) -> LinePlo
     y = scale_of(chart.y, [marked["y"], *heights], from_zero=any(s.style == "area" for s in chart.series))
     legend = legend_height([each.name for each in (*chart.bands, *chart.series)], width, type_)
     area = Box(0, 0, width, height).inset(
-        _room_for_ticks(y, type_), legend + type_.line, 2.5 * type_.size, type_.line * (3.2 if x.title else 1.9)
-    )  # fmt: skip
+        _room_for_ticks(y, type_),
+        legend + type_.line,
+        2.5 * type_.size,
+        type_.line * (3.2 if x.title else 1.9),
+    )
     for marker in chart.markers:
         if marker.on == "x" and x.holds(marker.value) and x.share(marker.value) > 0.3:
             room = width - area.left - type_.width(marker.label) - 1.5 * type_.size

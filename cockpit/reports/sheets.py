@@ -23,7 +23,7 @@ def write_tables(
     most_rows: int = EXCEL_ROWS,
     written: Callable[[int], None] = lambda rows: None,
 ) -> None:
-    """A sheet for each table. Rows past Excel's limit go on in further sheets. `written` hears of progress."""
+    """A sheet for each table. Rows past Excel's limit go on in further sheets. `written` counts them."""
     with Workbook(target, {"constant_memory": True, "use_zip64": True}) as workbook:
         style = cache(lambda **options: workbook.add_format(options))
         room = most_rows - _ABOVE_ROWS - 1

@@ -139,7 +139,7 @@ def test_a_scale_holds_its_values_and_tells_its_ticks_apart(values):
 def test_a_shortened_name_keeps_the_end_that_tells_it_apart():
     type_ = Type(10)
     short = type_.shorten("Manufacture of instruments for measuring and testing, division 17", 120)
-    assert re.fullmatch("Manufacture.*….*17", short)
+    assert re.fullmatch("Manufacture.*… .*17", short)
     assert type_.width(short) <= 120
 
 

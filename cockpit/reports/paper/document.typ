@@ -23,7 +23,7 @@
   ),
 )
 // An amount stays on one line.
-#show regex("[A-Z]{3} −?[0-9][^ ]*( (m|bn|tn)\\b| (Mio|Mrd|Bio)\\.?)?"): box
+#show regex("([A-Z]{3} −?|\\([+−])[0-9][^ ]*( (m|bn|tn|Mio|Mrd|Bio)\\b[.,;)]*)?"): box
 #show heading: it => block(above: 7pt, below: 13pt, text(size: 15pt, weight: "semibold", it.body))
 
 #let shape(item) = {

@@ -25,14 +25,14 @@ def change_of(sources: Sources) -> Change:
 def change_since(sources: Sources) -> list[Section]:
     view, change = sources.view, change_of(sources)
     topic = t("Change since {day:date}", day=change.since) if change.since else t("What changed")
-    charts: list[Panel] = [
-        change_waterfall(view, change, measure) for measure in ("capital", "expected_loss")
-    ]
+    panels: list[Panel] = [change_waterfall(view, change), replace(tables.steps_table(view, change), note="")]
     movers = tables.movers_table(view, change)
     notes = [movers.note, *map(str, change.notices)]
     if change.error:
         notes.append(tables.method(view, change)[-1])
-    sections = [Section(topic, tables.finding(view, change), charts, note=" ".join(notes), in_summary=True)]
+    sections = [
+        Section(topic, tables.finding(view, change), panels, (3, 2), note=" ".join(notes), in_summary=True)
+    ]
     if len(movers.rows):
         *_, mover, loans = tables.findings(view, change)
         sections.append(Section(topic, mover, [replace(movers.head(_MOVERS), note="")], note=loans))

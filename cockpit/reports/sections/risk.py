@@ -1,6 +1,7 @@
 """What the book can lose, and where the risk sits."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,11 +9,12 @@ from cockpit.analytics import concentration, findings, losses, summary
 from cockpit.analytics.measures import label_of
 from cockpit.charts import portfolio
 from cockpit.charts.losses import distribution_chart
+from cockpit.charts.spec import Heatmap
 from cockpit.reports.pack import Figure, LeftOut, Panel, Remarks, Section, only
 from cockpit.reports.sources import Sources
 from cockpit.text import t
 
-_HEATMAP_ROWS = 20
+_HEATMAP_ROWS, _HEATMAP_COLUMNS = 20, 14
 
 
 def overview(sources: Sources, sections: Sequence[Section]) -> Section:
@@ -35,10 +37,10 @@ def overview(sources: Sources, sections: Sequence[Section]) -> Section:
 
 def loss_distribution(sources: Sources) -> list[Section]:
     view = sources.view
-    levels = only(losses.confidence_table(view), "confidence", "var", "var_error", "es", "risk_capital")
+    levels = only(losses.confidence_table(view), "confidence", "var", "es", "risk_capital")
     panels: list[Panel] = [distribution_chart(view), levels]
     warning = view.results.methods[0].warning
-    return [Section(t("Loss distribution"), losses.reading(view), panels, (4, 3), note=str(warning or ""))]
+    return [Section(t("Loss distribution"), losses.reading(view), panels, (3, 2), note=str(warning or ""))]
 
 
 def sectors(sources: Sources) -> list[Section]:
@@ -49,6 +51,8 @@ def sectors(sources: Sources) -> list[Section]:
     panels: list[Panel] = [portfolio.shares_chart(view), portfolio.diversification_chart(view)]
     note = " ".join(filter(None, [_allocation(sources), findings.diversification_finding(view)]))
     heatmap = portfolio.heatmap(view, most_rows=_HEATMAP_ROWS)
+    narrow = _without_empty_columns(heatmap) if len(heatmap.columns) > _HEATMAP_COLUMNS else heatmap
+    hidden = t("Ratings without loans are not shown.") * (len(narrow.columns) < len(heatmap.columns))
     whole = portfolio.heatmap(view, most_rows=len(view.by("sector")))
     row, column = np.unravel_index(np.nanargmax(whole.values), whole.values.shape)
     hottest = t(
@@ -59,8 +63,18 @@ def sectors(sources: Sources) -> list[Section]:
     )
     return [
         Section(t("Sectors"), title, panels, (5, 4), note=note),
-        Section(t("Heatmap"), hottest, [heatmap]),
+        Section(t("Heatmap"), hottest, [narrow], note=hidden),
     ]
+
+
+def _without_empty_columns(heatmap: Heatmap) -> Heatmap:
+    kept = np.flatnonzero(~np.isnan(heatmap.column_totals))
+    return replace(
+        heatmap,
+        columns=[heatmap.columns[at] for at in kept],
+        values=heatmap.values[:, kept],
+        column_totals=np.asarray(heatmap.column_totals)[kept],
+    )
 
 
 def _allocation(sources: Sources) -> str:
@@ -77,5 +91,6 @@ def names(sources: Sources) -> list[Section]:
         n=found.clients,
         effective=found.effective_names,
     )
-    table = concentration.top_clients_table(view).head(concentration.TOP)
+    keys = ("name", "sector", "rating", "exposure", "expected_loss", "capital", "risk_share")
+    table = only(concentration.top_clients_table(view).head(concentration.TOP), *keys)
     return [Section(t("Largest risks"), title, [table], note=note)]

@@ -25,7 +25,8 @@ def profitability(sources: Sources) -> list[Section]:
         "profit": view.money(found.total["economic_profit"]),
     }
     title = t(
-        "RAROC is {raroc:percent1} against a hurdle rate of {hurdle:percent1}: an economic profit of {profit}",
+        "RAROC is {raroc:percent1} against a hurdle rate of {hurdle:percent1}: "
+        "an economic profit of {profit}",
         **values,
     )
     charts: list[Panel] = [
@@ -40,9 +41,10 @@ def profitability(sources: Sources) -> list[Section]:
     sections = [Section(t("Profitability"), title, charts, note=note, in_summary=True)]
     if found.destroyers:
         title = t(
-            "Clients below the hurdle rate destroy {amount} a year; {rise:percent2} more interest on their loans would mend it",
+            "Clients below the hurdle rate destroy {amount} a year; "
+            "rates {rise:number2} points higher would mend it",
             amount=view.money(-found.destroyed),
-            rise=found.rise,
+            rise=100 * found.rise,
         )
         table = earnings.client_table(view, basis, band).head(min(found.destroyers, _FULLEST))
         table = replace(table, total={}, note="")

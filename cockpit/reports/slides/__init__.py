@@ -11,7 +11,7 @@ from pptx.enum.shapes import PP_PLACEHOLDER as KIND
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 
 from cockpit.analytics.measures import STATUSES
-from cockpit.reports.lettering import Type, plain
+from cockpit.reports.lettering import Type, plain, unbroken
 from cockpit.reports.pack import Figure, Pack, Remarks, Section
 from cockpit.reports.plots import Box
 from cockpit.reports.slides.canvas import Canvas
@@ -82,7 +82,7 @@ class _Deck:
 
     def _slide(self, topic: str, title: str) -> Canvas:
         canvas = Canvas(self.template, self.template.content)
-        self._fill(canvas, placeholder(canvas.slide, *TITLES), [title], 22)
+        self._fill(canvas, placeholder(canvas.slide, *TITLES), [unbroken(title)], 22)
         _drop_empty_placeholders(canvas)
         if self.template.is_own:
             canvas.text(Box(44, 22, 872, 15), topic.upper(), self.type.sized(11, True), self.palette.accent)

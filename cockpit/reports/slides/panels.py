@@ -9,7 +9,7 @@ from cockpit.charts.palette import Palette
 from cockpit.charts.spec import Bars, Heatmap
 from cockpit.reports import grids
 from cockpit.reports.grids import Grid
-from cockpit.reports.lettering import Type
+from cockpit.reports.lettering import Type, unbroken
 from cockpit.reports.pack import Panel, Remarks
 from cockpit.reports.plots import Box
 from cockpit.reports.slides.canvas import BULLET_GAP, BULLET_INDENT, Canvas
@@ -42,6 +42,13 @@ def parts_of(panel: Panel, box: Box, type_: Type, palette: Palette) -> list[Part
 
 
 def _pages(heights: Sequence[float], room: float) -> list[slice]:
+    """As few as possible, and about equally full."""
+    fullest = _filled(heights, room)
+    even = _filled(heights, min(room, sum(heights) / len(fullest) + max(heights, default=0)))
+    return even if len(even) == len(fullest) else fullest
+
+
+def _filled(heights: Sequence[float], room: float) -> list[slice]:
     starts, used = [0], 0.0
     for position, height in enumerate(heights):
         if used and used + height > room:
@@ -53,7 +60,9 @@ def _pages(heights: Sequence[float], room: float) -> list[slice]:
 def _remarks(sentences: Sequence[str], box: Box, type_: Type) -> list[Part]:
     for size in (16, 15, 14, 13, 12, 11):
         type_, width = type_.sized(size), box.width - BULLET_INDENT * size
-        texts = [type_.shorten(text, width, max(int(box.height / type_.line), 1)) for text in sentences]
+        texts = [
+            type_.shorten(unbroken(text), width, max(int(box.height / type_.line), 1)) for text in sentences
+        ]
         pages = _pages([type_.height(text, width) + BULLET_GAP * size for text in texts], box.height)
         if len(pages) == 1:
             break

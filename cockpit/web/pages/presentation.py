@@ -1,12 +1,16 @@
 """The board pack's views on the whole screen, one at a time. assets/reports.js has the keys."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from dash import html
 
 from cockpit.analytics.table import Table
-from cockpit.charts.spec import Bars
+from cockpit.charts.spec import Bars, Lines, Waterfall
+from cockpit.reports.lettering import Type
 from cockpit.reports.pack import Panel, Remarks, Section
+from cockpit.reports.plots import line_plot
 from cockpit.reports.sections import board_pack
 from cockpit.reports.sources import gather
 from cockpit.text import mark, t
@@ -48,8 +52,26 @@ def _panel(visit: Visit, panel: Panel) -> Any:
         return html.Div(ui.sentences(panel.sentences), className="scroll", tabIndex="0")
     if isinstance(panel, Table):
         return ui.table(panel)
-    crowded = isinstance(panel, Bars) and len(panel.categories) * len(panel.series) > 14
+    if isinstance(panel, Lines):
+        panel = _without_crowded_names(panel)
+    crowded = (isinstance(panel, Bars) and len(panel.categories) * len(panel.series) > 14) or (
+        isinstance(panel, Waterfall) and len(panel.steps) > 5
+    )
     return ui.chart(visit, panel, height="100%", font_size=14 if crowded else 17)
+
+
+def _without_crowded_names(chart: Lines) -> Lines:
+    """On screen a name stands above its point. Those with no room there show on hover only."""
+    placed, series = line_plot(chart, 600, 480, Type(17, 1.1)).names, list(chart.series)
+    for number, each in enumerate(chart.series):
+        if each.printed and len(each.sizes):
+            free = [placed.get((number, at), ("", ""))[1] == "above" for at in range(len(each.values))]
+            order = np.argsort(np.logical_not(free), kind="stable")
+            parts: dict[str, Any] = {
+                key: [getattr(each, key)[at] for at in order] for key in ("values", "x", "labels", "sizes")
+            }
+            series[number] = replace(each, printed=sum(free), **parts)
+    return replace(chart, series=series)
 
 
 def _controls(visit: Visit, number: int, count: int) -> html.Nav:

@@ -19,10 +19,16 @@ from cockpit.web.visit import Visit
 PAGE = Page("/reports", mark("Reports"), "file-earmark-slides", PORTFOLIO, order=90)
 _MOST_LISTED = 8
 _OFFERS = {
-    "pptx": ("file-earmark-slides", mark("The board pack as slides, with charts and tables that you can edit.")),
+    "pptx": (
+        "file-earmark-slides",
+        mark("The board pack as slides, with charts and tables that you can edit."),
+    ),
     "pdf": ("file-earmark-pdf", mark("The same on A4, to print or to send.")),
-    "xlsx": ("file-earmark-spreadsheet", mark("Every figure down to each loan, with parameters and reconciliation.")),
-}  # fmt: skip
+    "xlsx": (
+        "file-earmark-spreadsheet",
+        mark("Every figure down to each loan, with parameters and reconciliation."),
+    ),
+}
 
 
 def earlier_runs(visit: Visit) -> dict[str, str]:

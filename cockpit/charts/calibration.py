@@ -1,6 +1,7 @@
 """Pictures of estimates and of how well they fit."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -25,11 +26,9 @@ from cockpit.text import show, t
 _FAN = (0.98, 0.8, 0.5)
 
 
-def _estimates(
-    name: str, estimates: Sequence[Estimate], colour: Colour = "accent", **further: object
-) -> Series:
+def _estimates(name: str, estimates: Sequence[Estimate], colour: Colour = "accent") -> Series:
     ends = [one.low for one in estimates], [one.high for one in estimates]
-    return Series(name, [one.value for one in estimates], colour=colour, interval=ends, **further)  # type: ignore[arg-type]
+    return Series(name, [one.value for one in estimates], colour=colour, interval=ends)
 
 
 def _beside_run(
@@ -38,7 +37,8 @@ def _beside_run(
     values = [in_force.get(name, np.nan) for name in names]
     # Empty whiskers: a bar without any has its value printed, which would be taken for the estimate.
     unknown = [np.nan] * len(names)
-    current = Series(t("In the run"), values, colour="muted", interval=(unknown, unknown))
+    whiskers = found.interval and (unknown, unknown)
+    current = Series(t("In the run"), values, colour="muted", interval=whiskers)
     return Bars(title, names, [found, current] if in_force else [found], axis, horizontal=True)
 
 
@@ -49,10 +49,10 @@ def _year_ticks(first: float, last: float) -> list[tuple[float, str]]:
 
 
 def sensitivities(fit: SectorFit, in_force: Mapping[str, float]) -> Bars:
-    found = _estimates(t("Estimate"), fit.sensitivities)
-    return _beside_run(
-        t("Sensitivity, with its 95% interval"), fit.sectors, found, in_force, Axis(unit="number")
-    )
+    title, found = t("Sensitivity, with its 95% interval"), _estimates(t("Estimate"), fit.sensitivities)
+    if all(np.isnan(one.high) for one in fit.sensitivities):
+        title, found = t("Sensitivity, of unknown uncertainty"), replace(found, interval=None)
+    return _beside_run(title, fit.sectors, found, in_force, Axis(unit="number"))
 
 
 def sector_correlations(fit: SectorFit) -> Heatmap:

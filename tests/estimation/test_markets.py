@@ -85,7 +85,6 @@ def test_an_outcome_is_where_the_paths_are(model):
     assert bad.rate_change == pytest.approx(np.median(paths.rates[-1, near]) - model.rate, abs=0.0005)
     high = outcome(model, 0.05, 0.95).rate_change
     assert high == pytest.approx(np.quantile(paths.rates[-1, near], 0.95) - model.rate, abs=0.001)
-    assert bad.sector_factor(0.5) == pytest.approx(-0.8224, abs=1e-4)
 
 
 def test_cir_refuses_a_negative_rate_by_name_and_vasicek_takes_it():

@@ -113,7 +113,10 @@ def change_table(change: Change, mapping: Mapping[str, str], tables: Tables | No
             (name, mapping[name], tables and tables.sectors[name], new)
             for name, new in change.sectors.items()
         ]
-        note = t("The sector correlations stay as they are.")
+        note = t(
+            "The sector correlations stay as they are. Where sectors share an estimate, that understates "
+            "the risk: it was measured as if they moved as one."
+        )
         if change.pairs:
             note = t(
                 "Correlations that change too: {n:count}. Sectors that share an estimate get a correlation "

@@ -1,13 +1,19 @@
 """The fitted market model, as tables and as a stress test."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from cockpit.analytics.calibration.common import estimate_columns, estimate_values
 from cockpit.analytics.table import Column, Table
+from cockpit.analytics.view import RunView, per_view
 from cockpit.core.stress import StressTest, years_of
+from cockpit.estimation.markets.credit import equivalent_factor
 from cockpit.estimation.markets.fit import MarketFit, MarketHistory
 from cockpit.estimation.markets.model import STEPS_A_YEAR, MarketModel, Outcome, Paths, outcome
+from cockpit.model.analytic.conditional import sector_means
+from cockpit.model.portfolio import Floats
 from cockpit.text import mark, show, t
 
 RATE_MODELS = {"vasicek": mark("Vasicek"), "cir": mark("CIR")}
@@ -56,11 +62,25 @@ def fan_table(history: MarketHistory, paths: Paths, measure: str) -> Table:
     return Table(t("Quantiles of the paths, {measure}", measure=measure), columns, pd.DataFrame(rows))
 
 
-def stress_test(
-    model: MarketModel, years: float, rate_outcome: str, correlation: float, source: str
-) -> tuple[Outcome, StressTest]:
+@dataclass(frozen=True)
+class MarketStress:
+    outcome: Outcome
+    factor: float  # of every sector
+    expected_loss: float
+    test: StressTest
+
+
+@per_view
+def _losses_by_factor(view: RunView) -> Floats:
+    return sector_means(view.run.portfolio).sum(axis=0)
+
+
+def market_stress(
+    view: RunView, model: MarketModel, years: float, rate_outcome: str, correlation: float, source: str
+) -> MarketStress:
     """The index has its worst year in `years`; `correlation` is that of each sector's factor with it."""
     found = outcome(model, 1 / years, RATE_OUTCOMES[rate_outcome][1])
+    factor, loss = equivalent_factor(_losses_by_factor(view), found.equity_shock, correlation)
     description = t(
         "The index moves {index:change1} in its worst year in {years:count}, and the short rate "
         "{rate:change}. Sectors follow with a correlation of {correlation:number}. "
@@ -70,13 +90,13 @@ def stress_test(
     )  # fmt: skip
     test = {
         "name": t(
-            "Index {index:change0}, rate {rate:change1}", index=found.equity_change, rate=found.rate_change
+            "Index {index:change0}, rate {rate:change}", index=found.equity_change, rate=found.rate_change
         ),
         "description": description,
-        "all_sectors": round(found.sector_factor(correlation), 4),
+        "all_sectors": round(factor, 4),
         "funding_shift": round(found.rate_change, 6),
     }
-    return found, StressTest.from_dict(test)
+    return MarketStress(found, factor, loss, StressTest.from_dict(test))
 
 
 def factor_in_words(factor: float) -> str:

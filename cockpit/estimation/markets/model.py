@@ -103,10 +103,6 @@ class Outcome:
     equity_change: float
     rate_change: float
 
-    def sector_factor(self, correlation: float) -> float:
-        """E[X | shock] for a sector factor X with this correlation to the index. Low is a bad year."""
-        return correlation * self.equity_shock
-
 
 def outcome(model: MarketModel, equity_level: float, rate_level: float = 0.5) -> Outcome:
     """The index at its quantile `equity_level`, and the rate at its quantile `rate_level` given that."""

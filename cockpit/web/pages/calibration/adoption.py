@@ -17,7 +17,7 @@ from cockpit.estimation.estimate import SectorFit
 from cockpit.text import Message, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration import form
-from cockpit.web.pages.calibration.page import PAGE, Builders, PartTables, Query, choice
+from cockpit.web.pages.calibration.page import PAGE, Builders, PartTables, Query, choice, warnings
 from cockpit.web.visit import Visit
 
 _KEEP, _AS_OTHERS = "(keep)", "(others)"
@@ -51,6 +51,10 @@ class Names:
                 for name in self.own
             ),
         ]
+
+    def need_attention(self, query: Query) -> bool:
+        """Whether most estimates find no name in the book, or the user is assigning them."""
+        return 2 * len(self.alike) < len(self.estimated) or any(key.startswith(self.part) for key in query)
 
     def _key(self, name: str) -> str:
         return f"{self.part}:{name}"
@@ -93,13 +97,14 @@ class Adoption:
         """The estimates' chart beside their effect, and below them the assignment."""
         visit, change = self.visit, self.change(self.end)
         effect = ui.card(t("What it would do to VaR"), *self._effect(tables))
-        yield ui.columns(ui.chart_card(visit, chart), [effect, self._draft(change)] if change else effect)
+        beside = [effect, self._draft(change)] if change else [effect]
+        yield ui.columns(ui.chart_card(visit, chart), beside, widths=(1, 1.25))
         fields = ui.form_grid(*self.names.fields(visit), self.option(), columns=4)
         yield ui.fold(
             t("Assign the estimates to the book, and see what changes"),
             ui.card("", fields, ui.row(form.apply_button("names"))),
             tables.card(visit, "changes") if change else None,
-            open=not self.names.alike or any(key.startswith(self.names.part) for key in self.query),
+            open=self.names.need_attention(self.query),
         )
 
     def _effect(self, tables: PartTables) -> list[Any]:
@@ -110,7 +115,7 @@ class Adoption:
             return [ui.notice(t("The book has none of these names. Assign the estimates below."))]
 
         def render(result: dict[str, Any]) -> html.Div:
-            notices = ui.notices([Message.from_json(notice) for notice in result["notices"]])
+            notices = warnings([Message.from_json(notice) for notice in result["notices"]])
             shown = [tables.show(visit, "impact"), ui.row(tables.download(visit, "impact")), notices]
             return html.Div(shown, className="stack")
 
@@ -159,20 +164,19 @@ def sensitivities_in_force(visit: Visit, names: Sequence[str]) -> dict[str, floa
 def sector_adoption(
     visit: Visit, query: Query, part: str, fit: SectorFit, *, is_sample: bool, by_rating: bool = False
 ) -> Adoption:
-    """Ratings are no sectors, and one sector has no correlations: by default both give sensitivities only."""
+    """Sectors that share an estimate were measured on one factor, so the correlations go with it."""
     tables = tables_in_force(visit)
     own = list(tables.sectors) if tables else [] if by_rating else list(fit.sectors)
     names = Names(part, own, fit.sectors, {} if by_rating else matching(own, fit.sectors))
     options = {"take": t("Take them over too"), "keep": t("Keep the book's")}
-    default = "keep" if by_rating or len(fit.sectors) == 1 else "take"
-    correlations = choice(query, f"{part}-pairs", (default, *options)) == "take"
+    correlations = choice(query, f"{part}-pairs", options) == "take"
     mapping = names.mapping(query)
     return Adoption(
         visit,
         query,
         names,
         lambda end: Change.of_sectors(fit, mapping, end, correlations=correlations),
-        lambda: form.select_field(visit, f"{part}-pairs", t("Sector correlations"), options, default),
+        lambda: form.select_field(visit, f"{part}-pairs", t("Sector correlations"), options, "take"),
         is_sample,
     )
 

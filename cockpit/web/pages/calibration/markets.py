@@ -68,8 +68,9 @@ def layout(visit: Visit) -> Iterator[Any]:
         form.number_field(visit, _CORRELATION),
     ]
     help = t(
-        "Each sector's factor is fixed at the index's shock times this correlation, which is your assumption "
-        "and not an estimate. The rate's change is added to the funding cost."
+        "The correlation of the index with each sector's factor is your assumption, not an estimate. The "
+        "test fixes the factors where this book loses what it would on average in such a year, and adds "
+        "the rate's change to the funding cost."
     )
     outcome = form.guarded(lambda: _outcome(visit, case))
     yield ui.card(
@@ -95,8 +96,9 @@ def _fans(visit: Visit, case: _Case, which: str, measure: str) -> html.Div:
 
 
 def _outcome(visit: Visit, case: _Case) -> list[Any]:
-    query = visit.query
-    found, test = markets.stress_test(
+    query, view = visit.query, visit.view
+    stress = markets.market_stress(
+        view,
         case.fit.model,
         _RARITY.value(query),
         choice(query, "rate-outcome", markets.RATE_OUTCOMES),
@@ -105,22 +107,20 @@ def _outcome(visit: Visit, case: _Case) -> list[Any]:
         if query.get("markets")
         else t("Synthetic sample"),
     )
+    found, test = stress.outcome, stress.test
+    shock = t("{value:signed} standard deviations", value=found.equity_shock)
+    in_the_run = t("in the run: {amount}", amount=view.money(view.results.expected_loss))
     figures = ui.kpis(
+        ui.kpi(t("Index"), show(found.equity_change, "change1"), shock),
         ui.kpi(
-            t("Index"),
-            show(found.equity_change, "change1"),
-            t("{value:signed} standard deviations", value=found.equity_shock),
+            t("Every sector's factor"), show(stress.factor, "signed"), markets.factor_in_words(stress.factor)
         ),
-        ui.kpi(
-            t("Every sector's factor"),
-            show(test.all_sectors, "signed"),
-            markets.factor_in_words(test.all_sectors or 0),
-        ),
+        ui.kpi(t("Expected loss in such a year"), view.money(stress.expected_loss), in_the_run),
         ui.kpi(t("Funding rate"), show(test.funding_shift, "change"), t("in percentage points")),
     )
     save = [
         ui.text_field(t("Name"), "calibration-test-name", test.name),
-        ui.button(t("Save, and see the effect on VaR"), "calibration-save-test", primary=True),
+        ui.button(t("Save as a stress test"), "calibration-save-test", primary=True),
     ]
     return [
         figures,

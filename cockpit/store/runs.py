@@ -149,7 +149,7 @@ class Runs:
             if holders := connection.scalar(sql.select(sql.func.count()).where(documents.c.run_id == run_id)):
                 raise InputError(
                     Message("Run {run} is kept for its saved quotes ({n:count}).", run=run_id, n=holders),
-                    Message("Delete those first."),
+                    Message("They must stay traceable to their figures."),
                 )
             connection.execute(runs.delete().where(runs.c.id == run_id))
             record(connection, user, "run.delete", run_id, book=run.book_name)

@@ -11,16 +11,16 @@ from cockpit.cli.store_options import action_adder, open_store, operator, positi
 if TYPE_CHECKING:
     from cockpit.store import Store
 
-_FILES_KEPT = timedelta(days=30)
-
 
 def _configure(parser: ArgumentParser) -> None:
     action = action_adder(parser)
     action("list", "show the stored runs")
     action("publish", "make a run the one that officers price against").add_argument("run", metavar="RUN")
     action("delete", "delete a run and its studies").add_argument("run", metavar="RUN")
-    prune = action("prune", "delete old runs, and uploads, reports and finished jobs after 30 days")
-    prune.add_argument("--older-than", type=positive, required=True, metavar="DAYS", help="since computed")
+    prune = action("prune", "delete old runs, uploads, reports and finished jobs")
+    prune.add_argument(
+        "--older-than", type=positive, required=True, metavar="DAYS", help="since they were made"
+    )
     prune.add_argument("--dry-run", action="store_true", help="only say which runs would go")
 
 
@@ -51,7 +51,7 @@ def _prune(store: "Store", age: timedelta, dry_run: bool) -> None:
     if not runs:
         print("There is no run to delete.")
     if not dry_run:
-        files, jobs = (part.delete_older(now() - _FILES_KEPT) for part in (store.files, store.jobs))
+        files, jobs = (part.delete_older(now() - age) for part in (store.files, store.jobs))
         print(f"Files deleted: {files}. Finished jobs deleted: {jobs}.")
 
 

@@ -14,7 +14,7 @@
   const offline = () => document.querySelector("main")?.dataset.offline ?? "The server does not answer.";
 
   window.fetch = async (address, options) => {
-    if (!String(address).endsWith("/_dash-update-component")) return send(address, options);
+    if (!String(address).includes("/_dash-update-component")) return send(address, options);
     const response = await send(address, options).catch((error) => {
       if (error.name !== "AbortError") warn(offline());
       throw error;

@@ -1,4 +1,4 @@
-"""Names that hold HTML, Markdown, SQL and formulas, on every page and tab that the app lists, and in downloads."""
+"""Names that hold HTML, Markdown, SQL and formulas, on every page that the app lists and in downloads."""
 
 import io
 from datetime import date

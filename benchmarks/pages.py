@@ -1,0 +1,84 @@
+"""Each page on 1,000,000 loans against the demo: the server's time to build it, first and after that."""
+
+import argparse
+import json
+import statistics
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+from flask.testing import FlaskClient
+
+from cockpit.core.book import ROW, Book
+from cockpit.core.compute import compute
+from cockpit.demo import demo_book, demo_parameters
+from cockpit.jobs import run_pending
+from cockpit.store import Store
+from cockpit.web.app import create_app
+
+ADDRESSES = (
+    "/", "/concentrations", "/concentrations?cell=0-5", "/concentrations?tab=names", "/losses",
+    "/deal?client=C10002-0&exposure=3000000&interest_rate=2", "/profitability", "/regulatory", "/limits", "/rebalance",
+    "/stress", "/changes", "/reports",
+)  # fmt: skip
+ROUNDS = 9
+
+
+def repeated(book: Book, loans: int) -> Book:
+    """The demo's rows again and again, as other clients, so that every page has its columns."""
+    copies = -(-loans // len(book.loans))
+    rows = pd.concat([book.loans] * copies, ignore_index=True).head(max(loans, len(book.loans)))
+    suffix = "-" + pd.Series(rows.index // len(book.loans)).astype("str")
+    names = {key: (rows[key] + suffix).where(rows[key] != "", "") for key in ("client", "transaction", "name", "group")}
+    return replace(book, loans=rows.assign(**names, **{ROW: rows.index + 2}))
+
+
+def served(store: Store, loans: int) -> FlaskClient:
+    for quarters_back in (1, 0):
+        run = compute(repeated(demo_book(quarters_back), loans), demo_parameters())
+        store.runs.publish(store.runs.save(run, "benchmark"), "benchmark")
+    return create_app(store).server.test_client()
+
+
+def seconds(client: FlaskClient, address: str) -> float:
+    path, _, query = address.partition("?")
+    outputs = [("frame", "children"), ("context", "data"), ("alert", "children")]
+    inputs = [("url", "pathname", path), ("url", "search", f"?{query}"), ("refresh", "data", None)]
+    body = {
+        "output": ".." + "...".join(".".join(each) for each in outputs) + "..",
+        "outputs": [{"id": name, "property": part} for name, part in outputs],
+        "inputs": [{"id": name, "property": part, "value": value} for name, part, value in inputs],
+        "state": [{"id": "context", "property": "data", "value": {}}],
+    }
+    start = time.perf_counter()
+    answer = client.post("/_dash-update-component", json=body)
+    elapsed = time.perf_counter() - start
+    assert "frame" in json.loads(answer.text)["response"] and "notice error" not in answer.text, address
+    return elapsed
+
+
+def main(loans: int) -> None:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Store.open(Path(folder) / "demo.db") as demo_store,
+        Store.open(Path(folder) / "large.db") as large_store,
+    ):
+        demo, large = served(demo_store, 1), served(large_store, loans)
+        print(f"{'page':<28}{'demo, ms':>10}{'large, ms':>11}{'ratio':>7}{'large, first visit, s':>23}")
+        for address in ADDRESSES:
+            first = seconds(large, address)
+            seconds(demo, address)
+            if "changes" in address:  # its comparison is a job
+                run_pending(demo_store), run_pending(large_store)
+            pairs = [(seconds(demo, address), seconds(large, address)) for _ in range(ROUNDS)]
+            small, big = (1000 * statistics.median(times) for times in zip(*pairs, strict=True))
+            print(f"{address[:27]:<28}{small:>10.0f}{big:>11.0f}{big / small:>7.1f}{first:>23.1f}")
+        print("Target: a ratio of at most 3.")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--loans", type=int, default=1_000_000, help="of the large book")
+    main(parser.parse_args().loans)

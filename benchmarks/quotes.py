@@ -1,0 +1,106 @@
+"""A quote on 1,000,000 loans against one on 10,000, and the Deal page's callback against an empty one."""
+
+import argparse
+import http.client
+import json
+import statistics
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import waitress
+from dash import Input, Output
+
+from cockpit.analytics.quote import price
+from cockpit.analytics.view import RunView
+from cockpit.core.compute import compute
+from cockpit.core.parameters.steering import Policy
+from cockpit.demo import benchmark_book, demo_book, demo_parameters
+from cockpit.store import Store
+from cockpit.web.app import create_app
+from cockpit.web.page import SHARED
+from cockpit.web.pages.deal.form import field_id
+
+ROUNDS = 400
+RATES = {"interest_rate": "3", "funding_rate": "1", "operating_cost": "0.5", "maturity": "5"}
+POLICY = Policy.from_dict({"limits": [{"column": "client", "amount": 1e6}, {"column": "sector", "amount": 1e12}]})
+
+
+def medians(**calls: Callable[[int], object]) -> dict[str, float]:
+    """In milliseconds. The calls take turns, so that a busy moment hits all alike."""
+    times: dict[str, list[float]] = {name: [] for name in calls}
+    for number in range(ROUNDS + 20):
+        for name, call in calls.items():
+            start = time.perf_counter()
+            call(number)
+            times[name].append(time.perf_counter() - start)
+    return {name: 1000 * statistics.median(found[20:]) for name, found in times.items()}
+
+
+def quoting(loans: int) -> dict[str, Callable[[int], object]]:
+    view = RunView(compute(*benchmark_book(loans, own_pds=True)))
+
+    def quote(who: dict[str, str], number: int) -> object:
+        return price(view, who | RATES | {"exposure": str(20_000 + number)}, POLICY, percent=True).to_json()
+
+    return {
+        "new client": lambda number: quote({"sector": "S3", "rating": "R5"}, number),
+        "existing client, each time another": lambda number: quote({"client": f"C{7 * number:07d}"}, number),
+    }
+
+
+def compare_sizes(large: int) -> None:
+    small_book, large_book = quoting(10_000), quoting(large)
+    for case in small_book:
+        found = medians(small=small_book[case], large=large_book[case])
+        print(
+            f"Quote, {case}: {found['small']:.2f} ms on 10,000 loans, {found['large']:.2f} ms on {large:,}: "
+            f"{found['large'] / found['small']:.2f} times (target: at most 1.5)"
+        )
+
+
+def request_for(outputs: list[str], inputs: list[Any], state: list[Any]) -> bytes:
+    named = [{"id": name, "property": "children"} for name in outputs]
+    key = "...".join(f"{name}.children" for name in outputs)
+    context = {"id": "context", "property": "data", "value": {}}
+    body = {"output": key, "outputs": named[0]} if len(named) == 1 else {"output": f"..{key}..", "outputs": named}
+    return json.dumps(body | {"inputs": inputs, "state": [*state, context], "changedPropIds": []}).encode()
+
+
+def deal_request(outputs: list[str], number: int) -> bytes:
+    typed = {"client": "C10002", "exposure": str(30_000_000 + 1000 * number), **RATES}
+    fields = [{"id": field_id(name), "property": "value", "value": value} for name, value in typed.items()]
+    return request_for(outputs, [fields], [{"id": "deal-rest", "property": "data", "value": {}}])
+
+
+def compare_callbacks() -> None:
+    SHARED.callback(Output("nothing", "children"), Input("nothing", "title"))(lambda visit, title: "")
+    with tempfile.TemporaryDirectory() as folder, Store.open(Path(folder) / "store.db") as store:
+        store.runs.publish(store.runs.save(compute(demo_book(), demo_parameters()), "benchmark"), "benchmark")
+        server = waitress.create_server(create_app(store).server, host="127.0.0.1", port=0)
+        threading.Thread(target=server.run, daemon=True).start()
+        connection = http.client.HTTPConnection("127.0.0.1", int(server.effective_port))
+
+        def post(body: bytes, expected: bytes) -> None:
+            connection.request("POST", "/_dash-update-component", body, {"Content-Type": "application/json"})
+            answer = connection.getresponse().read()
+            assert expected in answer, answer[:300]
+
+        empty = request_for(["nothing"], [{"id": "nothing", "property": "title", "value": ""}], [])
+        found = medians(
+            empty=lambda _: post(empty, b"nothing"),
+            quote=lambda number: post(deal_request(["deal-verdict", "deal-details"], number), b"Margin II"),
+            remedies=lambda number: post(deal_request(["deal-options"], number), b"Getting to green"),
+        )
+    for name, label, target in (("quote", "Deal callback", " (target: at most 5)"), ("remedies", "Getting to green", "")):
+        print(f"{label}: {found[name]:.2f} ms against {found['empty']:.2f} ms empty: {found[name] / found['empty']:.1f} times{target}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--loans", type=int, default=1_000_000, help="of the large book")
+    compare_sizes(parser.parse_args().loans)
+    compare_callbacks()

@@ -107,5 +107,5 @@ def test_lgds_can_be_estimated_before_there_is_a_book(chromium, tmp_path):
         press(page, "Save as draft parameters")
         expect(page.locator("#calibration-saved")).to_contain_text("Saved")
         estimate = next(row[2] for row in downloads(page) if row[:2] == ("Unsecured", 110))
-        assert working_copy(store).parameters.collateral["Unsecured"].lgd == pytest.approx(estimate, abs=1e-4)
+        assert working_copy(store).parameters.collateral["unsecured"].lgd == pytest.approx(estimate, abs=1e-4)
         assert page.request.get("/calibration-samples/workouts").body() == SAMPLES["workouts"].read_bytes()

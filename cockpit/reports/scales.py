@@ -53,8 +53,8 @@ class Scale:
 
 def scale_of(axis: Axis, parts: Sequence[ArrayLike], *, from_zero: bool, most_steps: int = 6) -> Scale:
     divisor, title = axis.scaled(parts)
-    values = np.concatenate([np.ravel(np.asarray(part, float)) for part in [axis.limits or [], *parts]])
-    values = values[:2] if axis.limits else values
+    values = np.concatenate([np.ravel(np.asarray(part, float)) for part in parts] or [np.zeros(0)])
+    values = np.array(axis.limits) if axis.limits else values
     values = values[np.isfinite(values) & ((values > 0) | (not axis.log))] / divisor
     if not len(values):
         values = np.array([1.0])

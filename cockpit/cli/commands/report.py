@@ -134,7 +134,7 @@ def _earlier(options: Namespace, view: "RunView", store: "Store | None") -> "Run
         raise InputError(cause, Message("Name BOOK too, or give the id of a stored run."), field="--earlier")
     else:
         run = run_from(Namespace(**vars(options) | {"book": options.earlier, "as_of": None}))
-    return run and RunView(run, view.allocation, options.hide_names)
+    return RunView(run, view.allocation, options.hide_names) if run else None
 
 
 COMMAND = Command("report", "write the board pack as PowerPoint, PDF or Excel", _configure, _run)

@@ -54,7 +54,7 @@ def sectors(sources: Sources) -> list[Section]:
     narrow = _without_empty_columns(heatmap) if len(heatmap.columns) > _HEATMAP_COLUMNS else heatmap
     hidden = t("Ratings without loans are not shown.") * (len(narrow.columns) < len(heatmap.columns))
     whole = portfolio.heatmap(view, most_rows=len(view.by("sector")))
-    row, column = np.unravel_index(np.nanargmax(whole.values), whole.values.shape)
+    row, column = divmod(int(np.nanargmax(whole.values)), len(whole.columns))
     hottest = t(
         "The largest cell is {sector}, rated {rating}, with {share:percent1} of the risk capital",
         sector=whole.rows[row],
@@ -68,7 +68,8 @@ def sectors(sources: Sources) -> list[Section]:
 
 
 def _without_empty_columns(heatmap: Heatmap) -> Heatmap:
-    kept = np.flatnonzero(~np.isnan(heatmap.column_totals))
+    kept = np.flatnonzero(~np.isnan(heatmap.column_totals)).tolist()
+
     return replace(
         heatmap,
         columns=[heatmap.columns[at] for at in kept],

@@ -75,6 +75,6 @@ def test_migration_stands_beside_the_analysis(capsys, tmp_path, monkeypatch):
     es = found["migration"]["levels"][0]["es"]
     assert sum(each["es"] for each in found["migration"]["contributions"]) == pytest.approx(es)
     assert es > analysis["levels"][0]["es"]
-    assert "Migration mode" in printed(capsys, f"migration {options}")
+    assert "VaR, migration mode" in printed(capsys, f"migration {options}")
     assert main(["migration", "book.csv", "--method", "gamma"]) == 2
     assert "no transition matrix" in capsys.readouterr().err

@@ -31,6 +31,7 @@ class Document:
 
 
 _DOCUMENTS = sql.select(*documents.c["body", "version", "name", "updated", "updated_by", "run_id"])
+_ONE = _DOCUMENTS.filter_by(kind=sql.bindparam("kind"), name=sql.bindparam("name"))
 
 
 class Documents:
@@ -88,7 +89,7 @@ class Documents:
 
 
 def _row(connection: sql.Connection, kind: str, name: str) -> Document | None:
-    row = connection.execute(_DOCUMENTS.filter_by(kind=kind, name=name)).first()
+    row = connection.execute(_ONE, {"kind": kind, "name": name}).first()
     return Document(*row) if row else None
 
 

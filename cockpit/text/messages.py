@@ -1,6 +1,7 @@
 """Sentences with values in them. A placeholder's format is a unit: "{share:percent1} of {n:count} loans"."""
 
 from datetime import date
+from functools import cache
 from string import Formatter
 from typing import Any
 
@@ -16,13 +17,18 @@ def _shown(value: Any, unit: str) -> str:
     return show(value, unit)
 
 
+@cache
+def _parts(template: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(Formatter().parse(template))
+
+
 def t(template: str, /, **values: Any) -> str:
     """Translate now. The template is ours and the values may be the user's, never the other way round."""
     translated = translate(template)
     if not values:
         return translated
     text = ""
-    for literal, name, unit, _ in Formatter().parse(translated):
+    for literal, name, unit, _ in _parts(translated):
         # A value that ends in a point, such as "2 Mio.", also ends its sentence.
         text += literal.removeprefix(".") if text.endswith(".") else literal
         text += _shown(values[name], unit or "text") if name else ""

@@ -66,7 +66,8 @@ def _fixed(value: float, decimals: int, *, signed: bool = False) -> str:
     thousands, point = SEPARATORS[current_locale().numbers]
     digits = f"{abs(value):,.{decimals}f}"
     sign = "" if not digits.strip("0.,") else "−" if value < 0 else "+" if signed else ""
-    return sign + digits.translate({ord(","): thousands, ord("."): point})
+    whole, _, fraction = digits.partition(".")
+    return sign + whole.replace(",", thousands) + (point + fraction if fraction else "")
 
 
 def _short(value: float, digits: int | None) -> str:

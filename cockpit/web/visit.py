@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING
 from urllib.parse import urlencode
 
@@ -11,6 +10,7 @@ import flask
 from cockpit.analytics.library import Library
 from cockpit.analytics.view import RunView
 from cockpit.errors import InputError
+from cockpit.lazy import lazy
 from cockpit.store import Role, RunSummary, Store, User
 from cockpit.text import Locale, Message
 from cockpit.text.locale import LANGUAGES, SEPARATORS
@@ -74,11 +74,11 @@ class Visit:
     def can(self, role: Role) -> bool:
         return self.user.role >= role
 
-    @cached_property
+    @lazy
     def published(self) -> RunSummary | None:
         return self.store.runs.published()
 
-    @cached_property
+    @lazy
     def summary(self) -> RunSummary | None:
         """The run to show. Only managers see any other than the published one."""
         if not self.can(Role.MANAGER):
@@ -92,7 +92,7 @@ class Visit:
         """Whether the run shown is not the one that officers price against."""
         return self.summary is not None and (self.published is None or self.summary.id != self.published.id)
 
-    @cached_property
+    @lazy
     def view(self) -> RunView:
         if self.summary is not None:
             return self.view_of(self.summary.id)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,7 @@ from cockpit.core.tables import collateral_named, unknown_name
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.intake.typed import parse_field
 from cockpit.model.pricing import Terms
-from cockpit.text import Message
+from cockpit.text import Message, current_locale
 
 Fields = Mapping[str, str | float | None]
 PD_SOURCE = "pd_source"  # a field of deals only: where a PD of the deal's own comes from
@@ -102,7 +104,7 @@ def _parse(field: str, value: Any, percent: bool) -> Any:
     if field not in NUMBER_FIELDS:
         return parse_field(field if field in FIELDS else "name", str(value))
     if isinstance(value, str):
-        return parse_field(field, value, percent=percent)
+        return _typed_number(field, value, percent, current_locale().numbers, date.today())
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
         raise InputError(
             Message("'{value}' is not a number.", value=str(value)[:80]),
@@ -112,6 +114,12 @@ def _parse(field: str, value: Any, percent: bool) -> Any:
     if value < RANGES[field][0] or value > RANGES[field][1]:
         raise InputError(*range_problem(field, float(value)), field=field)
     return float(value)
+
+
+@lru_cache(4096)
+def _typed_number(field: str, text: str, percent: bool, _number_format: str, today: date) -> str | float:
+    """Kept, because a keystroke changes one field and all are read again."""
+    return parse_field(field, text, percent=percent, as_of=today)
 
 
 def _is_given(value: Any) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 from cockpit.analytics.jsonable import jsonable
@@ -15,6 +14,7 @@ from cockpit.analytics.view import RunView
 from cockpit.core.parameters.steering import Band, Policy
 from cockpit.core.regulatory import DealCapital, deal_capital
 from cockpit.core.term_structure import Lifetime
+from cockpit.lazy import lazy
 from cockpit.model.marginal import NO_LOANS, ClientRisk, loan_severity
 from cockpit.model.portfolio import Severity
 from cockpit.model.pricing import Margins, margins
@@ -37,7 +37,7 @@ class Quote:
     policy: Policy
     basis: str  # the capital that the price rests on: "economic" or "regulatory"
 
-    @cached_property
+    @lazy
     def desk(self) -> Desk:
         return desk_of(self.view)
 
@@ -49,11 +49,11 @@ class Quote:
     def sector(self) -> int:
         return self.desk.sectors[self.deal["sector"]]
 
-    @cached_property
+    @lazy
     def severity(self) -> Severity:
         return loan_severity(self.exposure, *self.deal.lgd)
 
-    @cached_property
+    @lazy
     def other_loans(self) -> Severity:
         """Of the client."""
         client, loan = self.deal.client, self.deal.loan
@@ -63,7 +63,7 @@ class Quote:
         """Of the deal's client, if these were its loans."""
         return self.desk.book.client(self.sector, self.desk.horizon_pd(self.deal["pd"]), severity)
 
-    @cached_property
+    @lazy
     def booked_risk(self) -> list[ClientRisk]:
         """The client as the run has it, if it has."""
         if (client := self.deal.client) is None:
@@ -74,17 +74,17 @@ class Quote:
     def loss_at(self, pd: float) -> float:
         return self.exposure * self.desk.loss_rate(self.sector, pd, self.deal.lgd)
 
-    @cached_property
+    @lazy
     def expected_loss(self) -> float:
         """Within one year."""
         return self.loss_at(self.deal["pd"])
 
-    @cached_property
+    @lazy
     def horizon_loss(self) -> float:
         """The expected loss over the run's horizon, which its VaR and ES include."""
         return self.loss_at(self.desk.horizon_pd(self.deal["pd"]))
 
-    @cached_property
+    @lazy
     def lifetime(self) -> Lifetime | None:
         years = self.deal["maturity"]
         return None if math.isnan(years) else self.desk.lifetime(self.deal["pd"], years)
@@ -99,18 +99,18 @@ class Quote:
             self.expected_loss / pd if pd else self.exposure * self.deal["lgd"]
         )
 
-    @cached_property
+    @lazy
     def priced_loss(self) -> float:
         """The expected loss of an average year of the term."""
         return self.loss_at(self.lifetime.annual_pd) if self.lifetime else self.expected_loss
 
-    @cached_property
+    @lazy
     def marginal_ul(self) -> float:
         without = [self.risk_of(self.other_loans)] if self.deal.client else []
         with_deal = [self.risk_of(self.other_loans + self.severity)]
         return self.desk.book.marginal_ul(self.booked_risk, without, with_deal)
 
-    @cached_property
+    @lazy
     def tail(self) -> Effect:
         """On ES and VaR. A run without scenarios has only its multiples of UL to go by."""
         deal, results = self.deal, self.view.results
@@ -138,7 +138,7 @@ class Quote:
         rerating = effect.of(exposure=0.0, lgd=lgd, **client)
         return Effect(es=found.es - rerating.es, var=found.var - rerating.var)
 
-    @cached_property
+    @lazy
     def marginal_capital(self) -> float:
         """On the scale of the view's allocation, so that it compares with the capital of the book's loans."""
         results = self.view.results
@@ -146,7 +146,7 @@ class Quote:
             return results.risk_capital * (self.tail.es - self.horizon_loss) / beyond
         return results.capital_multiplier * self.marginal_ul
 
-    @cached_property
+    @lazy
     def concentration_indicator(self) -> float:
         return self.desk.book.concentration_indicator(self.marginal_ul, self.risk_of(self.severity))
 
@@ -154,7 +154,7 @@ class Quote:
     def opens_segment(self) -> bool:
         return (self.deal["sector"], self.deal["rating"]) not in self.desk.segments
 
-    @cached_property
+    @lazy
     def segment_risk(self) -> float:
         """Of the deal's sector and rating. Where the book has nothing there, the deal is the segment."""
         results = self.view.results
@@ -168,7 +168,7 @@ class Quote:
             exposure, part = self.desk.segments[self.deal["sector"], self.deal["rating"]]
         return float(part * results.exposure / exposure - 1) if exposure else math.nan
 
-    @cached_property
+    @lazy
     def regulatory(self) -> DealCapital:
         deal, (irb, standardised) = self.deal, self.desk.rwa
         if deal.loan:
@@ -188,11 +188,11 @@ class Quote:
         hurdle, tax = parameters.hurdle_rate + above_hurdle, parameters.pricing.tax_rate
         return margins(self.exposure, self.priced_loss, self.capital_on(basis), self.deal.terms, hurdle, tax)
 
-    @cached_property
+    @lazy
     def margins(self) -> Margins:
         return self.margins_on(self.basis)
 
-    @cached_property
+    @lazy
     def change(self) -> dict[str, float]:
         """What the book gains: the deal, less the loan that it replaces."""
         gained = {
@@ -211,11 +211,11 @@ class Quote:
     def addition(self) -> Addition:
         return Addition(self.deal.values, self.change["exposure"], self.change["capital"])
 
-    @cached_property
+    @lazy
     def limits(self) -> Touched:
         return limits_touched(self.view, self.policy, [self.addition])
 
-    @cached_property
+    @lazy
     def lights(self) -> dict[str, str]:
         """By measure, for those that can be had; `limits` is the fullest limit's."""
         bands, found = self.policy.benchmarks, {}
@@ -244,7 +244,7 @@ class Quote:
         """The worst light, or "" without any."""
         return max(self.lights.values(), key=COLOURS.index, default="")
 
-    @cached_property
+    @lazy
     def warning(self) -> Message | None:
         """If the client is so large that capital is no constant multiple of UL."""
         results = self.view.results

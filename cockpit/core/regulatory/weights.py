@@ -1,13 +1,13 @@
 """Risk weights by the bank's settings. A book and a single deal go through the same arrays."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cockpit.core.parameters import Parameters
 from cockpit.core.regulatory import names
+from cockpit.lazy import lazy
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.model.regulatory import (
     RWA_PER_CAPITAL,
@@ -52,28 +52,28 @@ class Weights:
         rates = {name.upper(): rate for name, rate in parameters.exchange_rates.items()}
         self._euro = 1.0 if currency.upper() == "EUR" else rates.get("EUR")
 
-    @cached_property
+    @lazy
     def _in_millions(self) -> bool:
         given = self.facts.turnover[self.facts.turnover > 0]
         return self.settings.turnover_unit is None and 2 * (given < _MILLIONS_BELOW).sum() > len(given)
 
-    @cached_property
+    @lazy
     def _sme_turnover(self) -> Floats:
         """In euros, for corporates only. A turnover of 0 is how many books say that it is unknown."""
         unit = self.settings.turnover_unit or (1e6 if self._in_millions else 1)
         known = (self.asset_class == names.CORPORATE) & (self.facts.turnover > 0)
         return np.where(known, self.facts.turnover * unit / (self._euro or 1), np.nan)
 
-    @cached_property
+    @lazy
     def pd(self) -> Floats:
         floors = np.array([getattr(self.settings.pd_floors, name) for name in names.ASSET_CLASSES])
         return np.maximum(self.facts.pd, floors[self.asset_class])
 
-    @cached_property
+    @lazy
     def _collateral_counts(self) -> Mask:
         return np.array([True, True, False, True, False, False, True])[self.asset_class]
 
-    @cached_property
+    @lazy
     def lgd(self) -> Floats:
         floors, kind = self.settings.lgd_floors, self.facts.collateral_kind
         unsecured = np.array([getattr(floors, name) for name in names.ASSET_CLASSES])[self.asset_class]
@@ -83,7 +83,7 @@ class Weights:
         is_secured = self._collateral_counts & (kind > names.UNSECURED)
         return np.maximum(self.facts.lgd, np.where(is_secured, secured[kind], unsecured))
 
-    @cached_property
+    @lazy
     def asset_correlation(self) -> Floats:
         irb = self.settings.irb
         corporate = (irb.corporate_correlation_low, irb.corporate_correlation_high, irb.corporate_decay)
@@ -96,7 +96,7 @@ class Weights:
         discount = size_discount(self._sme_turnover, irb.sme_least_turnover, irb.sme_most_turnover)
         return np.maximum(blended_correlation(self.pd, low, high, decay) - irb.sme_relief * discount, 0)
 
-    @cached_property
+    @lazy
     def maturity_adjustment(self) -> Floats:
         irb, given = self.settings.irb, self.facts.maturity
         bounded = np.minimum(np.maximum(given, irb.least_maturity), irb.most_maturity)
@@ -104,7 +104,7 @@ class Weights:
         adjustment = maturity_adjustment(self.pd, maturity, irb.maturity_intercept, irb.maturity_slope)
         return np.where(self.wholesale & ~self.defaulted, adjustment, 1.0)
 
-    @cached_property
+    @lazy
     def irb(self) -> Floats:
         """12.5·K. A defaulted loan's own LGD is its best estimate of EL, so only a floor leaves a K."""
         irb = self.settings.irb
@@ -112,16 +112,16 @@ class Weights:
         performing = self.lgd * rate * self.maturity_adjustment
         return RWA_PER_CAPITAL * irb.scaling * np.where(self.defaulted, self.lgd - self.facts.lgd, performing)
 
-    @cached_property
+    @lazy
     def _grade_by_pd(self) -> Indices:
         return np.searchsorted(names.GRADE_PD_BOUNDS, self.facts.pd)
 
-    @cached_property
+    @lazy
     def _grade(self) -> Indices:
         internal = self._grade_by_pd if self.settings.internal_ratings == "by-pd" else names.UNRATED
         return np.where(self.facts.grade == names.UNKNOWN, internal, self.facts.grade)
 
-    @cached_property
+    @lazy
     def standardised(self) -> Floats:
         table, classes = self.settings.standardised, self.asset_class
         corporate, retail = (*table.corporate, table.unrated_corporate), (table.retail,) * 7
@@ -144,7 +144,7 @@ class Weights:
         weight[self.defaulted] = table.defaulted_provisioned if provisioned else table.defaulted
         return weight
 
-    @cached_property
+    @lazy
     def standardised_exposure(self) -> Floats:
         """Undrawn amounts at the regulator's conversion factors; defaulted loans net of provisions."""
         table, facts = self.settings.standardised, self.facts

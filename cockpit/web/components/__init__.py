@@ -1,12 +1,29 @@
 """The parts that every page is assembled from. Whatever text they are given stays text."""
 
 from cockpit.web.components.blocks import (
-    button, card, columns, empty_state, fold, icon, kpi, kpis, link_button, measure_kpi, row, sentences, status,
+    button,
+    card,
+    columns,
+    empty_state,
+    fold,
+    icon,
+    kpi,
+    kpis,
+    link_button,
+    measure_kpi,
+    row,
+    sentences,
+    status,
 )  # fmt: skip
 from cockpit.web.components.charts import chart, chart_card
 from cockpit.web.components.feedback import alert, faults, go_to, notice, notices, refresh
 from cockpit.web.components.filters import (
-    allocation_switch, filter_segments, filter_select, labelled_group, names_switch, tabs,
+    allocation_switch,
+    filter_segments,
+    filter_select,
+    labelled_group,
+    names_switch,
+    tabs,
 )  # fmt: skip
 from cockpit.web.components.forms import form_grid, select_field, text_field
 from cockpit.web.components.jobs import job_progress, study

@@ -8,13 +8,14 @@ from dash import dcc, html
 
 from cockpit.analytics.measures import MEASURES, STATUSES
 from cockpit.text import money, show, t
+from cockpit.web.components import tags
 
 _AMOUNT = re.compile(r"\b([A-Z]{3}) (?=[−\d])")  # a currency stays on one line with its amount
 _STATUS_ICONS = {"green": "check-circle-fill", "amber": "exclamation-triangle-fill", "red": "x-octagon-fill"}
 
 
-def icon(name: str) -> html.I:
-    return html.I(className=f"bi bi-{name}", **{"aria-hidden": "true"})
+def icon(name: str) -> Any:
+    return tags.I(className=f"bi bi-{name}", **{"aria-hidden": "true"})
 
 
 _icon = icon  # for functions with an argument of that name
@@ -22,60 +23,60 @@ _icon = icon  # for functions with an argument of that name
 
 def card(
     title: str, *children: Any, help: str = "", actions: Sequence[Any] = (), **props: Any
-) -> html.Section:
+) -> Any:
     """`actions` stand at the right of the title: filters, a download."""
-    heading = html.Div([html.H2(title), html.P(help, className="help") if help else None])
-    head = html.Div([heading, html.Div(list(actions), className="actions")], className="box-head")
-    return html.Section([head if title else None, *children], className="box", **props)
+    heading = tags.Div([tags.H2(title), tags.P(help, className="help") if help else None])
+    head = tags.Div([heading, tags.Div(list(actions), className="actions")], className="box-head")
+    return tags.Section([head if title else None, *children], className="box", **props)
 
 
-def columns(*children: Any, widths: Sequence[float] = ()) -> html.Div:
+def columns(*children: Any, widths: Sequence[float] = ()) -> Any:
     """Side by side, and stacked on a narrow screen. A list makes one column."""
-    cells = [html.Div(child, className="stack") if isinstance(child, list) else child for child in children]
+    cells = [tags.Div(child, className="stack") if isinstance(child, list) else child for child in children]
     template = " ".join(f"minmax(0, {width}fr)" for width in widths or [1] * len(cells))
-    return html.Div(cells, className="columns", style={"gridTemplateColumns": template})
+    return tags.Div(cells, className="columns", style={"gridTemplateColumns": template})
 
 
-def row(*children: Any) -> html.Div:
+def row(*children: Any) -> Any:
     """Filters or buttons in a line."""
-    return html.Div(list(children), className="line")
+    return tags.Div(list(children), className="line")
 
 
-def kpi(label: str, value: str, detail: Any = "", help: str = "", light: str = "") -> html.Div:
+def kpi(label: str, value: str, detail: Any = "", help: str = "", light: str = "") -> Any:
     parts = [
-        html.Div(label, className="label"),
-        html.Div(value, className="value"),
-        html.Div([status(light) if light else None, detail], className="detail"),
+        tags.Div(label, className="label"),
+        tags.Div(value, className="value"),
+        tags.Div([status(light) if light else None, detail], className="detail"),
     ]
-    return html.Div([*parts, html.Div(help, className="help") if help else None], className="kpi")
+    return tags.Div([*parts, tags.Div(help, className="help") if help else None], className="kpi")
 
 
 def measure_kpi(
     key: str, value: float | None, currency: str = "", detail: Any = "", light: str = ""
-) -> html.Div:
+) -> Any:
     """A key figure with its label, unit and help from the catalogue."""
     measure = MEASURES[key]
     text = money(value, currency) if measure.unit == "amount" else show(value, measure.unit)
     return kpi(measure.label, text, detail, measure.help, light)
 
 
-def kpis(*cards: html.Div) -> html.Div:
-    return html.Div(list(cards), className="kpis")
+def kpis(*cards: Any) -> Any:
+    return tags.Div(list(cards), className="kpis")
 
 
-def status(light: str, word: str = "") -> html.Span:
+def status(light: str, word: str = "") -> Any:
     """Green, amber or red, always with an icon and a word."""
-    return html.Span([icon(_STATUS_ICONS[light]), word or t(STATUSES[light])], className=f"status {light}")
+    return tags.Span([icon(_STATUS_ICONS[light]), word or t(STATUSES[light])], className=f"status {light}")
 
 
-def sentences(texts: Iterable[object]) -> html.Ul:
-    return html.Ul([html.Li(_AMOUNT.sub("\\1\u00a0", str(text))) for text in texts], className="sentences")
+def sentences(texts: Iterable[object]) -> Any:
+    return tags.Ul([tags.Li(_AMOUNT.sub("\\1\u00a0", str(text))) for text in texts], className="sentences")
 
 
-def fold(title: str, *children: Any, open: bool = False) -> html.Details:
+def fold(title: str, *children: Any, open: bool = False) -> Any:
     """For what only some readers need."""
-    return html.Details(
-        [html.Summary(title), html.Div(list(children), className="stack")], open=open, className="fold"
+    return tags.Details(
+        [tags.Summary(title), tags.Div(list(children), className="stack")], open=open, className="fold"
     )
 
 
@@ -97,5 +98,5 @@ def _button_class(primary: bool) -> str:
     return "button primary" if primary else "button"
 
 
-def empty_state(text: str, *, action: Any = None, icon: str = "inbox") -> html.Div:
-    return html.Div([_icon(icon), html.P(text), action], className="empty")
+def empty_state(text: str, *, action: Any = None, icon: str = "inbox") -> Any:
+    return tags.Div([_icon(icon), tags.P(text), action], className="empty")

@@ -10,6 +10,7 @@ from cockpit.charts import Bars, Chart, Heatmap
 from cockpit.charts.figures import figure
 from cockpit.charts.palette import PALETTES
 from cockpit.text import t
+from cockpit.web.components import tags
 from cockpit.web.components.blocks import card
 from cockpit.web.visit import Visit
 
@@ -49,38 +50,38 @@ def _heatmap(visit: Visit, spec: Heatmap, cell_link: CellLink | None) -> html.Di
     (unit, shown), shades, palette = spec.formatted(), spec.shades(), PALETTES[visit.theme]
     has_totals = len(spec.row_totals) > 0
 
-    def cell(row: int, column: int) -> html.Td:
+    def cell(row: int, column: int) -> Any:
         value = spec.values[row, column]
         if math.isnan(value):
-            return html.Td()
+            return tags.Td()
         background, ink = palette.shade(shades[row, column], spec.diverging)
         text = (
-            html.A(shown(value), href=cell_link(row, column), className="in-app")
+            tags.A(shown(value), href=cell_link(row, column), className="in-app")
             if cell_link
             else shown(value)
         )
-        return html.Td(text, style={"background": background, "color": ink})
+        return tags.Td(text, style={"background": background, "color": ink})
 
-    headings = [html.Th(html.Span(name), title=name, scope="col") for name in spec.columns]
+    headings = [tags.Th(tags.Span(name), title=name, scope="col") for name in spec.columns]
     head = [
-        html.Td(unit, className="unit"),
+        tags.Td(unit, className="unit"),
         *headings,
-        *[html.Th(html.Span(t("Total")), scope="col")] * has_totals,
+        *[tags.Th(tags.Span(t("Total")), scope="col")] * has_totals,
     ]
     rows = [
-        html.Tr(
+        tags.Tr(
             [
-                html.Th(name, title=name, scope="row"),
+                tags.Th(name, title=name, scope="row"),
                 *(cell(row, column) for column in range(len(spec.columns))),
-                html.Td(shown(spec.row_totals[row]), className="total") if has_totals else None,
+                tags.Td(shown(spec.row_totals[row]), className="total") if has_totals else None,
             ]
         )
         for row, name in enumerate(spec.rows)
     ]
-    totals = [html.Td(shown(value)) for value in (*spec.column_totals, spec.total)]
-    foot = html.Tfoot(html.Tr([html.Th(t("Total"), scope="row"), *totals])) if has_totals else None
+    totals = [tags.Td(shown(value)) for value in (*spec.column_totals, spec.total)]
+    foot = tags.Tfoot(tags.Tr([tags.Th(t("Total"), scope="row"), *totals])) if has_totals else None
     crowded = len(spec.columns) * max(map(len, spec.columns), default=0) > 130
-    table = html.Table(
-        [html.Thead(html.Tr(head)), html.Tbody(rows), foot], className="heatmap" + " upright" * crowded
+    table = tags.Table(
+        [tags.Thead(tags.Tr(head)), tags.Tbody(rows), foot], className="heatmap" + " upright" * crowded
     )
     return html.Div(table, className="scroll", tabIndex="0", role="group", **{"aria-label": spec.title})

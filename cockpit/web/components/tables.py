@@ -17,6 +17,7 @@ from cockpit.analytics.table import STATUS, Column, Table
 from cockpit.reports.sheets import write_tables
 from cockpit.store import Role
 from cockpit.text import t
+from cockpit.web.components import tags
 from cockpit.web.components.blocks import card, icon, status
 from cockpit.web.page import Handlers
 from cockpit.web.visit import Visit
@@ -37,20 +38,20 @@ def table(content: Table) -> html.Div:
     columns, texts = content.aligned_columns(), content.cells()
     records = content.rows.to_dict("records")
     head = [
-        html.Th(content.heading(each), title=each.help or None, scope="col", className=_alignment(each))
+        tags.Th(content.heading(each), title=each.help or None, scope="col", className=_alignment(each))
         for each in columns
     ]
 
-    def line(cells: list[str], record: Any) -> html.Tr:
-        return html.Tr([_cell(each, text, record) for each, text in zip(columns, cells, strict=True)])
+    def line(cells: list[str], record: Any) -> Any:
+        return tags.Tr([_cell(each, text, record) for each, text in zip(columns, cells, strict=True)])
 
     parts = [
-        html.Thead(html.Tr(head)),
-        html.Tbody([line(*pair) for pair in zip(texts, records, strict=False)]),
+        tags.Thead(tags.Tr(head)),
+        tags.Tbody([line(*pair) for pair in zip(texts, records, strict=False)]),
     ]
     if content.total:
-        parts.append(html.Tfoot(line(texts[-1], content.total)))
-    whole = html.Table(parts, className="figures")
+        parts.append(tags.Tfoot(line(texts[-1], content.total)))
+    whole = tags.Table(parts, className="figures")
     scroll = html.Div(whole, className="scroll", tabIndex="0", role="group", **{"aria-label": content.title})
     return html.Div([scroll, _note(content)])
 
@@ -64,11 +65,11 @@ def _alignment(column: Column) -> str:
     return "number" if column.is_number else ""
 
 
-def _cell(column: Column, text: str, record: Any) -> html.Td:
+def _cell(column: Column, text: str, record: Any) -> Any:
     if column.unit == STATUS and record.get(column.key) in STATUSES:
-        return html.Td(status(record[column.key]))
+        return tags.Td(status(record[column.key]))
     address = record.get(column.link) if column.link else None
-    return html.Td(
+    return tags.Td(
         html.A(text, href=address, className="in-app") if address else text, className=_alignment(column)
     )
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
-from functools import cached_property
 from typing import Any
 
 import flask
@@ -15,6 +14,7 @@ from cockpit.analytics.quote.deal import MISSING, PD_SOURCE
 from cockpit.analytics.quote.saved import save_quote
 from cockpit.analytics.table import Table
 from cockpit.errors import InputError
+from cockpit.lazy import lazy
 from cockpit.store import Role
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
@@ -45,7 +45,7 @@ class _Enquiry:
         except InputError as error:
             raise InputError(each.model_copy(update={"field": field_label(each.field)}) for each in error.faults) from None
 
-    @cached_property
+    @lazy
     def quote(self) -> Quote:
         return self.price(self.typed)
 

@@ -3,47 +3,46 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dash import html
-
 from cockpit.analytics.measures import MEASURES
 from cockpit.analytics.quote import Quote, explain, tables
 from cockpit.analytics.quote.remedies import lowest_rate
 from cockpit.text import show, t
 from cockpit.text.numbers import amount_decimals
 from cockpit.web import components as ui
+from cockpit.web.components import tags
 
 
-def _table(head: Sequence[str], lines: Sequence[Sequence[Any]], sums: Sequence[int] = ()) -> html.Table:
+def _table(head: Sequence[str], lines: Sequence[Sequence[Any]], sums: Sequence[int] = ()) -> Any:
     """A label and its figures in each line."""
     body = [
-        html.Tr([html.Td(cell) for cell in line], className="sum" * (number in sums))
+        tags.Tr([tags.Td(cell) for cell in line], className="sum" * (number in sums))
         for number, line in enumerate(lines)
     ]
-    heading = html.Thead(html.Tr([html.Th(text, scope="col") for text in head])) if head else None
-    return html.Table([heading, html.Tbody(body)], className="figures lines")
+    heading = tags.Thead(tags.Tr([tags.Th(text, scope="col") for text in head])) if head else None
+    return tags.Table([heading, tags.Tbody(body)], className="figures lines")
 
 
 def verdict(quote: Quote) -> list[Any]:
     """The answer: the lights, and the rate to ask for."""
     found = quote.margins
-    words = html.Div(
-        [html.H2(explain.kind_of_deal(quote)), ui.status(quote.verdict) if quote.verdict else None, " ", explain.verdict_sentence(quote)]
+    words = tags.Div(
+        [tags.H2(explain.kind_of_deal(quote)), ui.status(quote.verdict) if quote.verdict else None, " ", explain.verdict_sentence(quote)]
     )  # fmt: skip
     figures = [
         (t("Rate to ask for"), show(lowest_rate(quote), "percent2"), "required_rate"),
         (t("Economic profit a year"), quote.view.money(float(found.economic_profit)), "economic_profit"),
     ]
     tiles = [
-        html.Div([html.Small(label), html.Strong(value)], className="figure", title=MEASURES[key].help)
+        tags.Div([tags.Small(label), tags.Strong(value)], className="figure", title=MEASURES[key].help)
         for label, value, key in figures
     ]
     lights = [
-        html.Tr(
+        tags.Tr(
             [
-                html.Td(ui.status(light.colour) if light.colour else "–"),
-                html.Th(light.label, scope="row", title=MEASURES[light.measure].help if light.measure in MEASURES else None),
-                html.Td(light.value, className="number"),
-                html.Td(light.reason),
+                tags.Td(ui.status(light.colour) if light.colour else "–"),
+                tags.Th(light.label, scope="row", title=MEASURES[light.measure].help if light.measure in MEASURES else None),
+                tags.Td(light.value, className="number"),
+                tags.Td(light.reason),
             ]
         )
         for light in explain.lights(quote)
@@ -51,9 +50,9 @@ def verdict(quote: Quote) -> list[Any]:
     return [
         ui.card(
             "",
-            html.Div([words, *tiles], className="verdict"),
+            tags.Div([words, *tiles], className="verdict"),
             *(ui.notice(str(each), kind="warning") for each in quote.warnings),
-            html.Table(html.Tbody(lights), className="figures lights"),
+            tags.Table(tags.Tbody(lights), className="figures lights"),
         )
     ]
 
@@ -73,19 +72,19 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
     notices = [str(notice) for notice in quote.notices]
     terms = " · ".join(f"{label} {value}" for label, value in tables.terms(quote))
     return [
-        html.P(terms, className="print-only"),
+        tags.P(terms, className="print-only"),
         ui.columns(
             [ui.card(t("Margin statement"), statement, actions=downloads), ui.card(t("The client's total"), client)],
             [ui.card(t("Default risk"), _table([], tables.default_risk(quote))), ui.card(t("Capital"), _table([], tables.capital(quote)))],
             widths=(6, 5),
         ),
         _limits(quote),
-        html.Div(ui.notices(notices), className="no-print"),
-        html.P(" ".join(notices), className="print-only help"),
+        tags.Div(ui.notices(notices), className="no-print"),
+        tags.P(" ".join(notices), className="print-only help"),
     ]  # fmt: skip
 
 
-def _limits(quote: Quote) -> html.Section | None:
+def _limits(quote: Quote) -> Any:
     touched = quote.limits
     if not touched.limits and not touched.note:
         return None

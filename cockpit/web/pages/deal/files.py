@@ -2,20 +2,21 @@
 
 import io
 from datetime import date
+from typing import Any
 
 import flask
-from dash import html
 
 from cockpit.analytics.quote import Quote, explain, tables
 from cockpit.analytics.table import Table
 from cockpit.reports.sheets import write_tables
 from cockpit.text import t
 from cockpit.web import components as ui
+from cockpit.web.components import tags
 
 
-def download_links(sheet: str, workbook: str) -> list[html.A]:
+def download_links(sheet: str, workbook: str) -> list[Any]:
     return [
-        html.A([ui.icon("download"), name], href=address, className="download")
+        tags.A([ui.icon("download"), name], href=address, className="download")
         for name, address in ((t("Deal sheet"), sheet), ("Excel", workbook))
     ]
 

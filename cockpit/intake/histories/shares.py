@@ -52,7 +52,9 @@ def read_shares(source: Source, firms: Source | None = None) -> SharesFile:
         values = np.full((len(calendar.dates), len(names)), np.nan)
         values[calendar.position, owner] = _prices(columns, price)
     else:
-        names = tuple(columns.others(*calendar.headings) or [columns.need(_PRICE)])
+        priced = [name for name in columns.others(*calendar.headings) if not _is_text(columns, name)]
+        names = tuple(priced or [columns.need(_PRICE)])
+        columns.note_unused(*calendar.headings, *names)
         columns.reject_repeats(calendar.headings[0], once, calendar.position)
         values = calendar.spread(np.column_stack([_prices(columns, name) for name in names]))
     columns.raise_faults()
@@ -64,6 +66,12 @@ def read_shares(source: Source, firms: Source | None = None) -> SharesFile:
     if firm and price:
         return _described(prices, columns, firm, columns.others(firm, price, *calendar.headings), [])
     return _described(prices, columns, None, [], [])
+
+
+def _is_text(columns: Columns, heading: str) -> bool:
+    """Remarks, not prices with a slip in them: there are words, and no cell has a number."""
+    numbers = columns.table.read_numbers(heading)[0]
+    return bool(numbers.unreadable.any() and np.isnan(numbers.values).all())
 
 
 def _prices(columns: Columns, heading: str) -> Floats:

@@ -186,3 +186,11 @@ def test_workouts_take_costs_total_losses_and_leave_open_cases_out(file):
     assert (workouts.loan.tolist(), workouts.amounts.tolist()) == ([0, 1, 0], [850, 0, -25])
     assert workouts.years == pytest.approx([2, 0, 0], abs=0.002)
     assert "Open workouts left out: 1" in said(read)
+
+
+def test_a_column_of_remarks_is_no_firm(file):
+    read = read_shares(
+        file("date,A,remark,B\n2024-01-05,10,new year,20\n2024-01-12,11,,21\n2024-01-19,12,,22\n")
+    )
+    assert read.prices.firms == ("A", "B")
+    assert "Columns not used: remark." in map(str, read.notices)

@@ -20,8 +20,11 @@
       throw error;
     });
     const explained = response.headers.get("Content-Type")?.startsWith("text/plain");
-    if (response.status === 401) location.reload(); // by way of the sign-in page
-    else if (!response.ok) warn(explained ? await response.clone().text() : offline());
+    if (response.status === 401) {
+      location.reload(); // by way of the sign-in page
+      return new Promise(() => {});
+    }
+    if (!response.ok) warn(explained ? await response.clone().text() : offline());
     else if (warned) warn(null);
     return response;
   };

@@ -29,7 +29,6 @@ ACTIONS = {
     "policy.save": mark("Changed the limits"),
     "policy.delete": mark("Reset the limits"),
     "quote.save": mark("Saved a quote"),
-    "quote.delete": mark("Deleted a quote"),
     "quote.api": mark("Quoted through the API"),
     "job.cancel": mark("Cancelled a job"),
     "login.succeed": mark("Signed in"),

@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from contextlib import contextmanager
+from datetime import timedelta
 
 import psutil
 import pytest
@@ -83,7 +84,9 @@ def server_process(url, log):
             process.kill()
 
 
-def test_a_server_restarts_its_killed_worker_and_takes_it_along_when_killed_itself(store, tmp_path):
+def test_a_server_restarts_its_killed_worker_and_takes_it_along_when_killed_itself(
+    store, tmp_path, monkeypatch
+):
     log = tmp_path / "log"
     endless = small_run().parameters.with_model(method="simulation", sampling="plain", scenarios=40_000_000)
     job_id = store.jobs.submit("recompute", {"run": FIRST, "parameters": endless.to_dict()}, "manager")
@@ -105,6 +108,9 @@ def test_a_server_restarts_its_killed_worker_and_takes_it_along_when_killed_itse
         second = worker_at_work(2)
         server.kill()
         wait_for(lambda: has_ended(second))
+    # The worker hands its job back if it has the time. Otherwise the next worker notices its silence.
+    monkeypatch.setattr("cockpit.store.jobs.SILENCE", timedelta(0))
+    store.jobs.heartbeat("the next worker")
     job = store.jobs.get(job_id)
     assert job.state == "failed" and "interrupted twice" in str(job.faults[0])
     assert [run.id for run in store.runs.list()] == [FIRST]

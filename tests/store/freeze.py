@@ -1,0 +1,76 @@
+"""`python -m tests.store.freeze` keeps a small store as this version writes it, for later versions to open.
+
+Run it once for each release. A released version's files are never written again.
+"""
+
+import json
+import lzma
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cockpit.analytics.imports.memory import remember
+from cockpit.analytics.imports.order import Order
+from cockpit.analytics.policy import policy_of_run, save_policy
+from cockpit.analytics.quote import price
+from cockpit.analytics.quote.saved import save_quote
+from cockpit.analytics.stress.saved import save_test
+from cockpit.analytics.studies import model_risk
+from cockpit.analytics.view import RunView
+from cockpit.analytics.working_parameters import save_working_copy
+from cockpit.core.compute import compute
+from cockpit.core.parameters.steering import Limit
+from cockpit.core.stress import StressTest
+from cockpit.jobs import run_pending
+from cockpit.store import Role, Store
+from cockpit.store.backup import back_up
+from cockpit.version import VERSION
+from tests.store.samples import small_book, small_run
+from tests.team.people import PASSWORD
+
+RELEASED = Path(__file__).with_name("released")
+DEAL = {
+    "client": "0001",
+    "exposure": 2000,
+    "interest_rate": 0.03,
+    "funding_rate": 0.01,
+    "operating_cost": 0.002,
+}
+
+
+def fill(store):
+    """Returns what a reader must find in it."""
+    earlier = replace(small_run(1), book=small_book("Earlier book"))
+    run = compute(small_book(), earlier.parameters.with_model(method="simulation", scenarios=2048))
+    for each in (earlier, run):
+        store.runs.publish(store.runs.save(each, "manager"), "manager")
+    view = RunView(run)
+    policy = policy_of_run(view).replace(limits=(Limit(column="sector", amount=150_000),))
+    save_policy(store, view, policy, 0, "manager")
+    save_working_copy(store, run.parameters, 0, "manager")
+    save_test(store, StressTest.from_dict({"name": "Bad season", "factors": {"Hotels": -2}}), "manager")
+    remember(store, "a form", Order(), "manager")
+    store.jobs.submit("study", {"run": run.id, "kind": model_risk.KIND, "request": {}}, "manager")
+    run_pending(store)
+    store.accounts.add("manager", Role.MANAGER, PASSWORD, "setup")
+    quote = price(view, DEAL, policy)
+    return {
+        "published": run.id,
+        "runs": {
+            each.id: {"exposure": each.results.exposure, "var": each.results.level.var}
+            for each in (earlier, run)
+        },
+        "quotes": {save_quote(store, quote, "manager"): quote.to_json()},
+        "file": store.files.put("book.csv", b"exposure\n1\n", "manager"),
+        "token": store.tokens.create("manager", "opens only this synthetic store", "setup"),
+        "audit": len(store.audit.list()),
+    }
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder, Store.open(Path(folder) / "store.db") as store:
+        expected = fill(store)
+        back_up(store, Path(folder) / "backup.db", "setup")
+        with lzma.open(RELEASED / f"{VERSION}.db.xz", "xb") as frozen:
+            frozen.write((Path(folder) / "backup.db").read_bytes())
+    (RELEASED / f"{VERSION}.json").write_text(json.dumps(expected, indent=2) + "\n")

@@ -211,7 +211,7 @@ def _sectors(earlier: RunView, later: RunView, conversion: float) -> pd.DataFram
     old, new = (view.by("sector").set_index("name")[list(MEASURES)] for view in (earlier, later))
     spelling = {name_key(name): name for name in new.index}
     old = conversion * old.rename(index=lambda name: spelling.get(name_key(name), name))
-    return old.join(new, how="outer", lsuffix="_before", rsuffix="_after").fillna(0.0).reset_index()
+    return old.add_suffix("_before").join(new.add_suffix("_after"), how="outer").fillna(0.0).reset_index()
 
 
 def _movers(

@@ -226,7 +226,7 @@ def _hits(
     )  # fmt: skip
     rises = [np.abs(by_client[f"stressed_{name}"] - by_client[name]) for name in ("expected_loss", "es")]
     hardest = np.union1d(*(largest(rise, KEPT_CLIENTS) for rise in rises))
-    pds = default_probabilities(stressed.portfolio, hardest, settings)
+    pds = default_probabilities(stressed.fixed_portfolio, hardest, settings)
     clients = tuple(
         ClientHit(index=at, stressed_pd=pd, **{name: sums[at] for name, sums in by_client.items()})
         for at, pd in zip(hardest.tolist(), pds, strict=True)

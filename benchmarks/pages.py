@@ -19,10 +19,20 @@ from cockpit.store import Store
 from cockpit.web.app import create_app
 
 ADDRESSES = (
-    "/", "/concentrations", "/concentrations?cell=0-5", "/concentrations?tab=names", "/losses",
-    "/deal?client=C10002-0&exposure=3000000&interest_rate=2", "/profitability", "/regulatory", "/limits", "/rebalance",
-    "/stress", "/changes", "/reports",
-)  # fmt: skip
+    "/",
+    "/concentrations",
+    "/concentrations?cell=0-5",
+    "/concentrations?tab=names",
+    "/losses",
+    "/deal?client=C10002-0&exposure=3000000&interest_rate=2",
+    "/profitability",
+    "/regulatory",
+    "/limits",
+    "/rebalance",
+    "/stress",
+    "/changes",
+    "/reports",
+)
 ROUNDS = 9
 
 
@@ -31,7 +41,10 @@ def repeated(book: Book, loans: int) -> Book:
     copies = -(-loans // len(book.loans))
     rows = pd.concat([book.loans] * copies, ignore_index=True).head(max(loans, len(book.loans)))
     suffix = "-" + pd.Series(rows.index // len(book.loans)).astype("str")
-    names = {key: (rows[key] + suffix).where(rows[key] != "", "") for key in ("client", "transaction", "name", "group")}
+    names = {
+        key: (rows[key] + suffix).where(rows[key] != "", "")
+        for key in ("client", "transaction", "name", "group")
+    }
     return replace(book, loans=rows.assign(**names, **{ROW: rows.index + 2}))
 
 

@@ -26,7 +26,9 @@ from cockpit.web.pages.deal.form import field_id
 
 ROUNDS = 400
 RATES = {"interest_rate": "3", "funding_rate": "1", "operating_cost": "0.5", "maturity": "5"}
-POLICY = Policy.from_dict({"limits": [{"column": "client", "amount": 1e6}, {"column": "sector", "amount": 1e12}]})
+POLICY = Policy.from_dict(
+    {"limits": [{"column": "client", "amount": 1e6}, {"column": "sector", "amount": 1e12}]}
+)
 
 
 def medians(**calls: Callable[[int], object]) -> dict[str, float]:
@@ -66,7 +68,11 @@ def request_for(outputs: list[str], inputs: list[Any], state: list[Any]) -> byte
     named = [{"id": name, "property": "children"} for name in outputs]
     key = "...".join(f"{name}.children" for name in outputs)
     context = {"id": "context", "property": "data", "value": {}}
-    body = {"output": key, "outputs": named[0]} if len(named) == 1 else {"output": f"..{key}..", "outputs": named}
+    body = (
+        {"output": key, "outputs": named[0]}
+        if len(named) == 1
+        else {"output": f"..{key}..", "outputs": named}
+    )
     return json.dumps(body | {"inputs": inputs, "state": [*state, context], "changedPropIds": []}).encode()
 
 
@@ -95,8 +101,14 @@ def compare_callbacks() -> None:
             quote=lambda number: post(deal_request(["deal-verdict", "deal-details"], number), b"Margin II"),
             remedies=lambda number: post(deal_request(["deal-options"], number), b"Getting to green"),
         )
-    for name, label, target in (("quote", "Deal callback", " (target: at most 5)"), ("remedies", "Getting to green", "")):
-        print(f"{label}: {found[name]:.2f} ms against {found['empty']:.2f} ms empty: {found[name] / found['empty']:.1f} times{target}")
+    for name, label, target in (
+        ("quote", "Deal callback", " (target: at most 5)"),
+        ("remedies", "Getting to green", ""),
+    ):
+        own, empty_call = found[name], found["empty"]
+        print(
+            f"{label}: {own:.2f} ms against {empty_call:.2f} ms empty: {own / empty_call:.1f} times{target}"
+        )
 
 
 if __name__ == "__main__":

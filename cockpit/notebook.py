@@ -25,9 +25,20 @@ from cockpit.store import Store
 from cockpit.text import Message
 
 _LOAN_COLUMNS = [
-    "row", "client", "transaction", "name", "sector", "rating", "pd", "lgd", "exposure", "expected_loss", "ul", "es",
+    "row",
+    "client",
+    "transaction",
+    "name",
+    "sector",
+    "rating",
+    "pd",
+    "lgd",
+    "exposure",
+    "expected_loss",
+    "ul",
+    "es",
     "capital",
-]  # fmt: skip
+]
 
 
 class Analysis:
@@ -95,9 +106,11 @@ def _read(book: str | PathLike[str] | pd.DataFrame, parameters: Parameters, **ch
 
 
 def published(database: str | None = None) -> Analysis:
-    """The run that officers price against, with the benchmarks and limits in force. `database` as `--database`."""
+    """The run that officers price against, with the benchmarks and limits in force."""
     with Store.open(database) as store:
         if (summary := store.runs.published()) is None:
-            raise InputError(Message("No run has been published yet."), Message("Publish one on the Runs page."))
+            raise InputError(
+                Message("No run has been published yet."), Message("Publish one on the Runs page.")
+            )
         view = RunView(store.runs.load(summary.id))
         return Analysis._of(view, policy_in_force(store, view).policy)

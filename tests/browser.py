@@ -1,4 +1,4 @@
-"""The app on loopback, and Chromium to drive it. A console error or a request to another host fails the test."""
+"""The app on loopback, in Chromium. A console error or a request to another host fails the test."""
 
 import shutil
 import threading

@@ -12,7 +12,10 @@ PARAMETERS = worked_example.parameters(method="gamma").to_dict()
 def test_the_api_is_small_and_documented():
     manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
     methods = [name for name in dir(cockpit.Analysis) if not name.startswith("_")]
-    assert (cockpit.__all__, methods) == (["Analysis", "InputError", "analyse", "published"], ["loans", "price", "summary"])
+    assert (cockpit.__all__, methods) == (
+        ["Analysis", "InputError", "analyse", "published"],
+        ["loans", "price", "summary"],
+    )
     assert all(re.search(rf"`[\w.]*{name}\b", manual) for name in cockpit.__all__ + methods)
 
 
@@ -36,6 +39,8 @@ def test_columns_defaults_and_faults():
 
 
 def test_the_published_run(demo_store, demo_run, tmp_path):
-    assert cockpit.published(str(tmp_path / "demo-store.db")).summary()["exposure"] == demo_run.results.exposure
+    assert (
+        cockpit.published(str(tmp_path / "demo-store.db")).summary()["exposure"] == demo_run.results.exposure
+    )
     with pytest.raises(cockpit.InputError, match="No run has been published"):
         cockpit.published()

@@ -11,10 +11,17 @@ SEGMENTS = {"A": (1000, 1.0), "B": (500, 5.0), "C": (250, 50.0)}
 
 def loans():
     return pd.DataFrame(
-        {"client": f"{sector}{n}", "transaction": f"T{sector}{n}", "sector": sector, "rating": "1", "exposure": size, "collateral": "unsecured"}
+        {
+            "client": f"{sector}{n}",
+            "transaction": f"T{sector}{n}",
+            "sector": sector,
+            "rating": "1",
+            "exposure": size,
+            "collateral": "unsecured",
+        }
         for sector, (count, size) in SEGMENTS.items()
         for n in range(count)
-    )  # fmt: skip
+    )
 
 
 def book():

@@ -27,9 +27,11 @@ def tail_finding(view: RunView) -> str:
             **values,
         )
     return t(
-        "Over {years} years the book expects to lose {expected}; one such period in {odds:count} costs more than {var}.",
-        years=f"{horizon:g}", **values,
-    )  # fmt: skip
+        "Over {years} years the book expects to lose {expected}; one such period in {odds:count} "
+        "costs more than {var}.",
+        years=f"{horizon:g}",
+        **values,
+    )
 
 
 def sector_finding(view: RunView) -> str:
@@ -92,8 +94,8 @@ def defaulted_finding(view: RunView) -> str:
     if not results.defaulted_exposure:
         return ""
     return t(
-        "Defaulted loans of {exposure} are included, with an expected loss of {loss}; the performing book's is "
-        "{performing}.",
+        "Defaulted loans of {exposure} are included, with an expected loss of {loss}; "
+        "the performing book's is {performing}.",
         exposure=view.money(results.defaulted_exposure),
         loss=view.money(results.defaulted_expected_loss),
         performing=view.money(results.expected_loss - results.defaulted_expected_loss),

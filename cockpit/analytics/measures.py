@@ -27,16 +27,24 @@ MEASURES = {
     "exposure": Measure(mark("Exposure"), "amount", mark("The amount owed at default.")),
     "expected_loss": Measure(mark("Expected loss"), "amount", mark("The mean loss over the horizon (EL).")),
     "ul": Measure(mark("Unexpected loss"), "amount", mark("The standard deviation of the loss (UL).")),
-    "ul_contribution": Measure(mark("UL contribution"), "amount", mark("The part of the book's UL that arises here.")),
-    "ul_systematic": Measure(mark("UL, systematic"), "amount", mark("The part of the UL that follows the economy.")),
+    "ul_contribution": Measure(
+        mark("UL contribution"), "amount", mark("The part of the book's UL that arises here.")
+    ),
+    "ul_systematic": Measure(
+        mark("UL, systematic"), "amount", mark("The part of the UL that follows the economy.")
+    ),
     "ul_unsystematic": Measure(
         mark("UL, unsystematic"), "amount", mark("The part of the UL that comes from single names.")
     ),
     "ul_standalone": Measure(mark("UL, standalone"), "amount", mark("The UL without any diversification.")),
     "var": Measure(mark("Credit VaR"), "amount", mark("The loss not exceeded at the chosen confidence.")),
     "es": Measure(mark("Expected shortfall"), "amount", mark("The mean of the losses beyond VaR (ES).")),
-    "es_contribution": Measure(mark("ES contribution"), "amount", mark("The part of the book's ES that arises here.")),
-    "capital": Measure(mark("Risk capital"), "amount", mark("VaR less expected loss: what equity must cover.")),
+    "es_contribution": Measure(
+        mark("ES contribution"), "amount", mark("The part of the book's ES that arises here.")
+    ),
+    "capital": Measure(
+        mark("Risk capital"), "amount", mark("VaR less expected loss: what equity must cover.")
+    ),
     "capital_multiplier": Measure(mark("Capital multiplier"), "number", mark("Risk capital divided by UL.")),
     "exposure_share": Measure(mark("Exposure share"), "percent1", mark("The share of the book's exposure.")),
     "risk_share": Measure(mark("Risk share"), "percent1", mark("The share of the book's risk capital.")),
@@ -51,24 +59,36 @@ MEASURES = {
     "fee_rate": Measure(mark("Fees"), "percent2"),
     "maturity": Measure(mark("Term in years"), "number1"),
     "raroc": Measure(mark("RAROC"), "percent1", mark("The return after expected loss, on the capital used.")),
-    "economic_profit": Measure(mark("Economic profit"), "amount", mark("What is left after the cost of capital.")),
+    "economic_profit": Measure(
+        mark("Economic profit"), "amount", mark("What is left after the cost of capital.")
+    ),
     "required_rate": Measure(
         mark("Required rate"), "percent2", mark("The interest rate that just earns the hurdle rate.")
     ),
-    "marginal_ul": Measure(mark("Marginal UL"), "amount", mark("The book's UL with the deal, less without it.")),
-    "marginal_capital": Measure(mark("Marginal capital"), "amount", mark("The risk capital that the deal adds.")),
-    "marginal_es": Measure(mark("Effect on ES"), "amount", mark("The book's ES with the deal, less without it.")),
-    "marginal_var": Measure(mark("Effect on VaR"), "amount", mark("The book's VaR with the deal, less without it.")),
+    "marginal_ul": Measure(
+        mark("Marginal UL"), "amount", mark("The book's UL with the deal, less without it.")
+    ),
+    "marginal_capital": Measure(
+        mark("Marginal capital"), "amount", mark("The risk capital that the deal adds.")
+    ),
+    "marginal_es": Measure(
+        mark("Effect on ES"), "amount", mark("The book's ES with the deal, less without it.")
+    ),
+    "marginal_var": Measure(
+        mark("Effect on VaR"), "amount", mark("The book's VaR with the deal, less without it.")
+    ),
     "concentration_indicator": Measure(
         mark("Concentration"), "change0", mark("Above zero, the deal diversifies less than the book does.")
     ),
     "segment_risk": Measure(
-        mark("Segment risk"), "change0", mark("Risk per unit of exposure in this sector and rating, against the book.")
+        mark("Segment risk"),
+        "change0",
+        mark("Risk per unit of exposure in this sector and rating, against the book."),
     ),
     "regulatory_capital": Measure(
         mark("Regulatory capital"), "amount", mark("The capital that Basel requires, after the output floor.")
     ),
-}  # fmt: skip
+}
 
 TEXT_COLUMNS = {
     "sector": mark("Sector"),

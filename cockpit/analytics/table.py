@@ -80,7 +80,9 @@ class Table:
             columns=[replace(each, unit=unit) if each.key in keys else each for each in self.columns],
             rows=self.rows.assign(**{key: pd.to_numeric(self.rows[key]) / _MILLION for key in keys}),
             currency=f"{self.currency} {t('m')}".strip(),
-            total={key: value / _MILLION if key in keys and value else value for key, value in self.total.items()},
+            total={
+                key: value / _MILLION if key in keys and value else value for key, value in self.total.items()
+            },
         )
 
     def aligned_columns(self) -> list[Column]:

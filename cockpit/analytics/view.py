@@ -31,7 +31,7 @@ _Answer = TypeVar("_Answer")
 def per_view(
     function: Callable[Concatenate["RunView", _Arguments], _Answer],
 ) -> Callable[Concatenate["RunView", _Arguments], _Answer]:
-    """Keep the answer with the view. Arguments must be hashable, and the answer must hold no translated text."""
+    """Keep the answer with the view. Arguments must be hashable, and the answer free of translations."""
 
     @wraps(function)
     def cached(view: "RunView", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:

@@ -33,11 +33,22 @@ def figure(chart: Bars | Lines | Waterfall, palette: Palette, font_size: int = 1
         "plot_bgcolor": "rgba(0,0,0,0)",
         "margin": {"l": 8, "r": 16, "t": 2 * font_size if layout.get("annotations") else 8, "b": 8},
         "showlegend": sum(trace.get("showlegend", True) for trace in data) > 1,
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top", "traceorder": "normal"},
-        "hoverlabel": {"bgcolor": palette.surface, "bordercolor": palette.muted, "font": {"color": palette.ink}},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yref": "container",
+            "yanchor": "top",
+            "traceorder": "normal",
+        },
+        "hoverlabel": {
+            "bgcolor": palette.surface,
+            "bordercolor": palette.muted,
+            "font": {"color": palette.ink},
+        },
         "hovermode": "closest",
         "dragmode": False,
-    }  # fmt: skip
+    }
     return {"data": data, "layout": common | layout}
 
 
@@ -165,8 +176,16 @@ def _markers(
             continue
         line = {"color": palette.ink, "width": 1, "dash": "dot"}
         shapes.append(
-            {"type": "line", f"{on}0": at, f"{on}1": at, f"{other}ref": "paper", f"{other}0": 0, f"{other}1": 1, "line": line}
-        )  # fmt: skip
+            {
+                "type": "line",
+                f"{on}0": at,
+                f"{on}1": at,
+                f"{other}ref": "paper",
+                f"{other}0": 0,
+                f"{other}1": 1,
+                "line": line,
+            }
+        )
         # The last two upright labels lean away from each other: VaR and ES stand close.
         lean = (
             "center"
@@ -175,11 +194,16 @@ def _markers(
         )
         annotations.append(
             {
-                on: math.log10(at) if logs[on] else at, f"{other}ref": "paper", other: 1, "text": _text(marker.label),
-                "showarrow": False, "xanchor": lean if on == "x" else "right", "yanchor": "bottom",
+                on: math.log10(at) if logs[on] else at,
+                f"{other}ref": "paper",
+                other: 1,
+                "text": _text(marker.label),
+                "showarrow": False,
+                "xanchor": lean if on == "x" else "right",
+                "yanchor": "bottom",
                 "font": {"color": palette.ink},
             }
-        )  # fmt: skip
+        )
     return {"shapes": shapes, "annotations": annotations}
 
 
@@ -232,12 +256,18 @@ def _lines(chart: Lines, palette: Palette) -> tuple[list[Json], Json]:
     divisors = {"x": x_divisor, "y": y_divisor}
     data: list[Json] = [
         {
-            "type": "scatter", "mode": "lines", "name": _text(band.name), "hoverinfo": "skip", "line": {"width": 0},
-            "x": _floats([*band.x, *band.x[::-1]], x_divisor), "y": _floats([*band.low, *band.high[::-1]], y_divisor),
-            "fill": "toself", "fillcolor": _tint(palette.accent, 0.14 + 0.08 * position),
+            "type": "scatter",
+            "mode": "lines",
+            "name": _text(band.name),
+            "hoverinfo": "skip",
+            "line": {"width": 0},
+            "x": _floats([*band.x, *band.x[::-1]], x_divisor),
+            "y": _floats([*band.low, *band.high[::-1]], y_divisor),
+            "fill": "toself",
+            "fillcolor": _tint(palette.accent, 0.14 + 0.08 * position),
         }
         for position, band in enumerate(chart.bands)
-    ]  # fmt: skip
+    ]
     data += [
         _curve(chart, series, position, divisors, palette) for position, series in enumerate(chart.series)
     ]
@@ -257,10 +287,14 @@ def _lines(chart: Lines, palette: Palette) -> tuple[list[Json], Json]:
         )  # fmt: skip
         layout["annotations"].append(
             {
-                "x": (start + end) / 2, "yref": "paper", "y": 0.85, "text": _text(chart.span[2]), "showarrow": False,
+                "x": (start + end) / 2,
+                "yref": "paper",
+                "y": 0.85,
+                "text": _text(chart.span[2]),
+                "showarrow": False,
                 "font": {"color": palette.ink},
             }
-        )  # fmt: skip
+        )
     return data, layout | {
         "xaxis": x_axis | {"showgrid": False, "ticks": "outside", "tickcolor": palette.muted},
         "yaxis": y_axis,

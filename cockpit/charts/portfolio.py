@@ -5,10 +5,10 @@ import numpy as np
 from cockpit.analytics import concentration
 from cockpit.analytics.measures import label_of
 from cockpit.analytics.view import RunView
-from cockpit.charts.spec import Axis, Bars, Heatmap, Lines, Series, Step, Waterfall
+from cockpit.charts.spec import Axis, Bars, Colour, Heatmap, Lines, Series, Step, Waterfall
 from cockpit.text import t
 
-_SHARES = ("exposure_share", "risk_share")
+_SHARES: dict[str, Colour] = {"exposure_share": "muted", "risk_share": "accent"}
 
 
 def shares_chart(view: RunView, by: str = "sector", most: int = 10) -> Bars:
@@ -24,7 +24,7 @@ def shares_chart(view: RunView, by: str = "sector", most: int = 10) -> Bars:
             [*totals[key].head(kept), totals[key].iloc[kept:].sum()][: len(names)],
             colour=colour,
         )
-        for key, colour in zip(_SHARES, ("muted", "accent"), strict=True)
+        for key, colour in _SHARES.items()
     ]
     title = t("Exposure and risk: {column}", column=label_of(by))
     return Bars(title, names, series, Axis(unit="percent1"), horizontal=True)

@@ -38,7 +38,7 @@ def create_app(store: Store, access: Access | None = None) -> dash.Dash:
     site = server.extensions["cockpit"] = Site(store, Library(store), discover("cockpit.web.pages", "PAGE"))
     app = dash.Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="Credit Cockpit",
         update_title="",
         index_string=_INDEX,

@@ -11,6 +11,7 @@ from cockpit.text import current_locale, show, t
 from cockpit.text.locale import LANGUAGES, SEPARATORS
 from cockpit.web import components as ui
 from cockpit.web.access.account_menu import account_menu
+from cockpit.web.components.tags import attributes
 from cockpit.web.page import GROUPS, LENDING, SHARED, Page
 from cockpit.web.visit import Visit
 
@@ -85,7 +86,7 @@ def _side_bar(visit: Visit, shown: Page | None) -> html.Nav:
             )
             for page in sorted(pages, key=lambda page: page.order)
         ]
-    return html.Nav(items, className="side-bar", **{"aria-label": t("Pages")})
+    return html.Nav(items, className="side-bar", **attributes(aria_label=t("Pages")))
 
 
 def _header(visit: Visit, page: Page | None) -> html.Header:
@@ -103,12 +104,16 @@ def _run_facts(visit: Visit) -> html.Div:
     )
     facts = [
         html.Strong(run.book_name, title=run.book_name),
-        html.Span(t("as of {day:date}", day=run.as_of) if run.as_of else t("computed {day:date}", day=run.created.date())),
+        html.Span(
+            t("as of {day:date}", day=run.as_of)
+            if run.as_of
+            else t("computed {day:date}", day=run.created.date())
+        ),
         html.Span(t("run {id}", id=run.id)),
         html.Span(t("{level:level} confidence", level=run.confidence)),
         html.Strong(horizon) if (horizon := visit.horizon_label) else None,
         dcc.Link(state, href=visit.link("/runs")) if visit.can(Role.MANAGER) else state,
-    ]  # fmt: skip
+    ]
     return html.Div(facts, className="run-facts")
 
 
@@ -117,9 +122,12 @@ def _settings(visit: Visit) -> html.Details:
 
     def choices(cookie: str, label: str, options: dict[str, str], chosen: str) -> html.Div:
         buttons = [
-            html.Button(text, **{"data-cookie": cookie, "data-value": value, "aria-pressed": str(value == chosen).lower()})
+            html.Button(
+                text,
+                **attributes(data_cookie=cookie, data_value=value, aria_pressed=str(value == chosen).lower()),
+            )
             for value, text in options.items()
-        ]  # fmt: skip
+        ]
         return ui.labelled_group(label, html.Div(buttons, className="segments"))
 
     samples = {key: f"1{thousands}234{point}5" for key, (thousands, point) in SEPARATORS.items()}

@@ -11,7 +11,9 @@ def test_contributions_add_up_along_every_column(demo_run, allocation):
     view, results = RunView(demo_run, allocation), demo_run.results
     whole = [results.exposure, results.expected_loss, results.ul, results.level.es, results.risk_capital]
     for column in view.columns:
-        assert view.by(column)[["exposure", "expected_loss", "ul", "es", "capital"]].sum().tolist() == pytest.approx(whole)
+        assert view.by(column)[
+            ["exposure", "expected_loss", "ul", "es", "capital"]
+        ].sum().tolist() == pytest.approx(whole)
 
 
 def test_the_heatmap_is_a_plain_pivot_table(demo_view):
@@ -37,7 +39,11 @@ def test_ratings_keep_their_order_and_empty_ones_their_place():
 
 
 def test_effective_names_count_clients_and_those_in_pools():
-    rows = [{"client": "a", "exposure": 30.0}, {"client": "a", "exposure": 20.0}, {"client": "p", "exposure": 50.0, "clients": 5.0}]
+    rows = [
+        {"client": "a", "exposure": 30.0},
+        {"client": "a", "exposure": 20.0},
+        {"client": "p", "exposure": 50.0, "clients": 5.0},
+    ]
     names = concentration.name_concentration(view_of(rows))
     assert (names.clients, names.hhi) == (6, pytest.approx(0.5**2 + 5 * 0.1**2))
     assert names.effective_names == pytest.approx(1 / 0.3)
@@ -51,7 +57,9 @@ def test_findings_name_the_demos_concentrations(demo_view):
 def test_hidden_names_appear_nowhere(demo_run):
     view = RunView(demo_run, hide_names=True)
     texts = [*findings.findings(view), *np.ravel(concentration.top_clients_table(view).head(50).cells())]
-    texts += [cell for by in ("client", "group") for cell in summary.contributions_table(view, by).rows["name"]]
+    texts += [
+        cell for by in ("client", "group") for cell in summary.contributions_table(view, by).rows["name"]
+    ]
     assert not any(" AG" in text or text.startswith("C1") for text in texts)
 
 

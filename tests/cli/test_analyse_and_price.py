@@ -26,11 +26,16 @@ def printed(capsys, *arguments):
 
 
 def test_analyse_gives_the_worked_example(example, capsys):
-    found = printed(capsys, "analyse", *example(), "--method", "gamma", "--confidence", "0.999", "--confidence", "99.5%")
+    found = printed(
+        capsys, "analyse", *example(), "--method", "gamma", "--confidence", "0.999", "--confidence", "99.5%"
+    )
     assert (found["loans"], found["clients"], found["exposure"]) == (1750, 1750, 16_000)
     figures = [found[key] for key in ("expected_loss", "ul", "ul_exact", "ul_one_factor")]
     assert figures == pytest.approx([120, 91.181, 90.855, 94.298], abs=5e-4)
-    assert [(each["confidence"], round(each["var"], 1)) for each in found["levels"]] == [(0.999, 599.7), (0.995, 477.9)]
+    assert [(each["confidence"], round(each["var"], 1)) for each in found["levels"]] == [
+        (0.999, 599.7),
+        (0.995, 477.9),
+    ]
     assert {each["name"]: each["ul"] for each in found["contributions"]} == pytest.approx(
         {"A": 3.4015, "B": 9.1889, "C": 78.5909}, abs=5e-5
     )
@@ -47,13 +52,20 @@ def test_the_simulation_is_the_default_and_ignores_row_order_and_threads(example
     assert level["var_error"] <= 0.0025 * level["var"]
     assert sum(each["es"] for each in found["contributions"]) == pytest.approx(level["es"])
     shuffled = worked_example.loans().sample(frac=1, random_state=1)
-    assert printed(capsys, "analyse", *example(shuffled, sensitivity=VAR_SENSITIVITY), "--threads", "2") == found
+    assert (
+        printed(capsys, "analyse", *example(shuffled, sensitivity=VAR_SENSITIVITY), "--threads", "2") == found
+    )
 
 
 def test_a_target_rating_sets_the_confidence(example, capsys, tmp_path):
     book = example()[0]
-    (tmp_path / "aa.toml").write_text('[model]\ntarget_rating = "AA"\nmethod = "gamma"\n[ratings]\n"1" = 0.015\n')
-    assert printed(capsys, "analyse", book, "--parameters", str(tmp_path / "aa.toml"))["levels"][0]["confidence"] == 0.9998
+    (tmp_path / "aa.toml").write_text(
+        '[model]\ntarget_rating = "AA"\nmethod = "gamma"\n[ratings]\n"1" = 0.015\n'
+    )
+    assert (
+        printed(capsys, "analyse", book, "--parameters", str(tmp_path / "aa.toml"))["levels"][0]["confidence"]
+        == 0.9998
+    )
 
 
 def test_price_a_further_loan(example, capsys):

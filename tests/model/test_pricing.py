@@ -6,7 +6,9 @@ from cockpit.model.pricing import Terms, margins
 
 @pytest.mark.parametrize(("capital", "raroc"), [(0.208, 0.155), (0.214, 0.152), (0.252, 0.134)])
 def test_published_rarocs(capital, raroc):
-    assert margins(10, 0.075, capital, Terms(0.05, 0.035, 0.005), 0.15).raroc == pytest.approx(raroc, abs=5e-4)
+    assert margins(10, 0.075, capital, Terms(0.05, 0.035, 0.005), 0.15).raroc == pytest.approx(
+        raroc, abs=5e-4
+    )
 
 
 def test_published_margin_statement():

@@ -16,7 +16,12 @@ PATHS = [page.path + FILLED.get(page.path, "") for page in discover("cockpit.web
 @pytest.mark.parametrize(("theme", "language"), [("light", "en"), ("dark", "de")])
 def test_no_page_has_a_serious_finding_or_is_wider_than_the_screen(page, theme, language):
     visit(page, "/nowhere")
-    page.context.add_cookies([{"name": name, "value": value, "url": page.url} for name, value in (("theme", theme), ("language", language))])
+    page.context.add_cookies(
+        [
+            {"name": name, "value": value, "url": page.url}
+            for name, value in (("theme", theme), ("language", language))
+        ]
+    )
     found = []
     for path in PATHS:
         visit(page, path)

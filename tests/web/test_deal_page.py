@@ -79,7 +79,11 @@ def test_it_prints_on_one_a4_page(page):
     visit(page, DEAL.replace("30m", "300m") + "&pd=2%25&fee_rate=0.1&basis=regulatory")
     printed = page.pdf(prefer_css_page_size=True)
     assert len(re.findall(rb"/Type\s*/Page\b", printed)) == 1
-    assert page.request.get(page.get_by_role("link", name="Deal sheet").get_attribute("href")).body().startswith(b"%PDF")
+    assert (
+        page.request.get(page.get_by_role("link", name="Deal sheet").get_attribute("href"))
+        .body()
+        .startswith(b"%PDF")
+    )
 
 
 def test_saved_quotes_make_the_pipeline(page, demo_store):

@@ -31,9 +31,15 @@ def test_a_cell_lists_its_clients_and_loans_and_the_address_holds_the_view(page,
 
     visit(page, page.url)
     loans = demo_view.loans.query("sector == 'Hotels' and rating == 'R6'")
-    expect(page.locator(".ag-row[row-index='0']").first).to_contain_text(loans.nlargest(1, "capital")["name"].iat[0])
+    expect(page.locator(".ag-row[row-index='0']").first).to_contain_text(
+        loans.nlargest(1, "capital")["name"].iat[0]
+    )
     download = page.request.get(page.locator("[data-reveal] a.download").get_attribute("href"))
-    rows = [row for row in openpyxl.load_workbook(io.BytesIO(download.body())).active.values if row[1] and row[1][0] == "L"]
+    rows = [
+        row
+        for row in openpyxl.load_workbook(io.BytesIO(download.body())).active.values
+        if row[1] and row[1][0] == "L"
+    ]
     assert sum(row[5] for row in rows) == pytest.approx(loans["exposure"].sum())
 
 

@@ -6,5 +6,14 @@ from cockpit.analytics.quote.quote import Quote, price, warm_up
 from cockpit.analytics.quote.remedies import Remedy, remedies
 
 __all__ = [
-    "Client", "Deal", "Fields", "Quote", "Remedy", "price", "read_deal", "remedies", "search_clients", "warm_up",
-]  # fmt: skip
+    "Client",
+    "Deal",
+    "Fields",
+    "Quote",
+    "Remedy",
+    "price",
+    "read_deal",
+    "remedies",
+    "search_clients",
+    "warm_up",
+]

@@ -68,7 +68,9 @@ def read_deal(view: RunView, fields: Fields, *, percent: bool = False) -> Deal:
     if draft.faults:
         raise InputError(draft.faults)
     blank = dict.fromkeys(TEXT_FIELDS, "") | dict.fromkeys(NUMBER_FIELDS, math.nan)
-    return Deal(draft.given, blank | draft.values, draft.client, draft.loan, tuple(draft.notices), tuple(draft.doubts))
+    return Deal(
+        draft.given, blank | draft.values, draft.client, draft.loan, tuple(draft.notices), tuple(draft.doubts)
+    )
 
 
 def parse_fields(view: RunView, fields: Fields, percent: bool = False) -> dict[str, Any]:
@@ -179,11 +181,12 @@ class _Draft:
             if namesake := client_named(view, name):
                 self.doubts.append(
                     Message(
-                        "The book's client {number} is called '{name}' too. If it is the same, choose it: a further "
-                        "loan needs more capital.",
-                        number=namesake, name=name,
+                        "The book's client {number} is called '{name}' too. "
+                        "If it is the same, choose it: a further loan needs more capital.",
+                        number=namesake,
+                        name=name,
                     )
-                )  # fmt: skip
+                )
 
     def amounts(self) -> None:
         values, home = self.values, self.tables.currency
@@ -272,11 +275,12 @@ class _Draft:
             if booked and name != booked:
                 self.doubts.append(
                     Message(
-                        "The book has this client in '{booked}'. All its loans are taken in '{sector}' here, and "
-                        "the deal is not charged for that change.",
-                        booked=booked, sector=name,
+                        "The book has this client in '{booked}'. All its loans are taken in '{sector}' "
+                        "here, and the deal is not charged for that change.",
+                        booked=booked,
+                        sector=name,
                     )
-                )  # fmt: skip
+                )
         else:
             self.faults.append(unknown_name("sector", typed, known))
 

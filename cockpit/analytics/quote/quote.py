@@ -260,10 +260,11 @@ class Quote:
         if abs(simulated - self.marginal_capital) <= _MISLEADING_GAP * abs(self.marginal_capital):
             return None
         return Message(
-            "This client is so large that a constant multiplier misleads: it gives {capital:short} of risk capital, "
-            "while the scenarios give {simulated:short}. Ask the portfolio manager.",
-            capital=self.marginal_capital, simulated=simulated,
-        )  # fmt: skip
+            "This client is so large that a constant multiplier misleads: it gives {capital:short} "
+            "of risk capital, while the scenarios give {simulated:short}. Ask the portfolio manager.",
+            capital=self.marginal_capital,
+            simulated=simulated,
+        )
 
     @property
     def warnings(self) -> list[Message]:
@@ -330,6 +331,6 @@ def price(
 def warm_up(view: RunView, policy: Policy | None = None) -> None:
     """Do now what the first quote and the first search would do."""
     sector, rating = next(iter(view.tables.sectors)), next(iter(view.tables.ratings))
-    fields = {"client": "-", "sector": sector, "rating": rating, "exposure": 1.0}
+    fields: Fields = {"client": "-", "sector": sector, "rating": rating, "exposure": 1.0}
     price(view, fields, policy).to_json()
     search_clients(view, "-")

@@ -54,7 +54,11 @@ class SavedQuote:
         then, now = self.figures["required_rate"], again.margins.required_rate
         if then is None or abs(then - now) < 1e-6:
             return None
-        return Message("The required rate quoted was {then:percent3}. This version computes {now:percent3}.", then=then, now=now)
+        return Message(
+            "The required rate quoted was {then:percent3}. This version computes {now:percent3}.",
+            then=then,
+            now=now,
+        )
 
 
 def _saved(document: Document) -> SavedQuote:

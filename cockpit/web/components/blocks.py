@@ -9,21 +9,20 @@ from dash import dcc, html
 from cockpit.analytics.measures import MEASURES, STATUSES
 from cockpit.text import money, show, t
 from cockpit.web.components import tags
+from cockpit.web.components.tags import attributes
 
 _AMOUNT = re.compile(r"\b([A-Z]{3}) (?=[−\d])")  # a currency stays on one line with its amount
 _STATUS_ICONS = {"green": "check-circle-fill", "amber": "exclamation-triangle-fill", "red": "x-octagon-fill"}
 
 
 def icon(name: str) -> Any:
-    return tags.I(className=f"bi bi-{name}", **{"aria-hidden": "true"})
+    return tags.I(className=f"bi bi-{name}", **attributes(aria_hidden="true"))
 
 
 _icon = icon  # for functions with an argument of that name
 
 
-def card(
-    title: str, *children: Any, help: str = "", actions: Sequence[Any] = (), **props: Any
-) -> Any:
+def card(title: str, *children: Any, help: str = "", actions: Sequence[Any] = (), **props: Any) -> Any:
     """`actions` stand at the right of the title: filters, a download."""
     heading = tags.Div([tags.H2(title), tags.P(help, className="help") if help else None])
     head = tags.Div([heading, tags.Div(list(actions), className="actions")], className="box-head")
@@ -51,9 +50,7 @@ def kpi(label: str, value: str, detail: Any = "", help: str = "", light: str = "
     return tags.Div([*parts, tags.Div(help, className="help") if help else None], className="kpi")
 
 
-def measure_kpi(
-    key: str, value: float | None, currency: str = "", detail: Any = "", light: str = ""
-) -> Any:
+def measure_kpi(key: str, value: float | None, currency: str = "", detail: Any = "", light: str = "") -> Any:
     """A key figure with its label, unit and help from the catalogue."""
     measure = MEASURES[key]
     text = money(value, currency) if measure.unit == "amount" else show(value, measure.unit)

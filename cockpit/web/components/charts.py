@@ -12,6 +12,7 @@ from cockpit.charts.palette import PALETTES
 from cockpit.text import t
 from cockpit.web.components import tags
 from cockpit.web.components.blocks import card
+from cockpit.web.components.tags import attributes
 from cockpit.web.visit import Visit
 
 # The tool bar holds a button that would send the bank's data to Plotly's cloud.
@@ -37,7 +38,7 @@ def chart(
     graph = dcc.Graph(
         figure=figure(spec, PALETTES[visit.theme], font_size), config=_CONFIG, style={"height": height}
     )
-    return html.Div(graph, className="chart", role="img", **{"aria-label": spec.title})
+    return html.Div(graph, className="chart", role="img", **attributes(aria_label=spec.title))
 
 
 def chart_card(
@@ -84,4 +85,6 @@ def _heatmap(visit: Visit, spec: Heatmap, cell_link: CellLink | None) -> html.Di
     table = tags.Table(
         [tags.Thead(tags.Tr(head)), tags.Tbody(rows), foot], className="heatmap" + " upright" * crowded
     )
-    return html.Div(table, className="scroll", tabIndex="0", role="group", **{"aria-label": spec.title})
+    return html.Div(
+        table, className="scroll", tabIndex="0", role="group", **attributes(aria_label=spec.title)
+    )

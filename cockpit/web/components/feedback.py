@@ -9,6 +9,7 @@ from dash import html, set_props
 from cockpit.errors import MOST_FAULTS_IN_TEXT, Fault, InputError
 from cockpit.text import t
 from cockpit.web.components.blocks import fold, icon, sentences
+from cockpit.web.components.tags import attributes
 
 _ICONS = {
     "info": "info-circle",
@@ -39,7 +40,9 @@ def faults(problem: InputError | Iterable[Fault]) -> html.Div:
 
 def alert(content: Any) -> None:
     """From a callback: show a notice above the page, until it is closed or the page is built again."""
-    close = html.Button(icon("x-lg"), className="close", **{"aria-label": t("Close"), "data-close": "alert"})
+    close = html.Button(
+        icon("x-lg"), className="close", **attributes(aria_label=t("Close"), data_close="alert")
+    )
     set_props("alert", {"children": [content, close]})
 
 

@@ -6,11 +6,14 @@ from typing import Any
 from dash import html
 
 from cockpit.text import t
+from cockpit.web.components.tags import attributes
 from cockpit.web.visit import Visit
 
 
 def labelled_group(label: str, control: Any) -> html.Div:
-    return html.Div([html.Span(label), control], className="filter", role="group", **{"aria-label": label})
+    return html.Div(
+        [html.Span(label), control], className="filter", role="group", **attributes(aria_label=label)
+    )
 
 
 def _data(name: str, clears: tuple[str, ...]) -> dict[str, Any]:
@@ -22,7 +25,9 @@ def _buttons(
 ) -> list[html.Button]:
     return [
         html.Button(
-            text, **_data(name, clears), **{"data-value": value, "aria-pressed": str(value == chosen).lower()}
+            text,
+            **_data(name, clears),
+            **attributes(data_value=value, aria_pressed=str(value == chosen).lower()),
         )
         for value, text in options.items()
     ]
@@ -33,7 +38,9 @@ def filter_select(
 ) -> html.Label:
     """`options` maps values to their texts. `clears` names the filters that a change makes pointless."""
     items = [html.Option(text, value=value, selected=value == chosen) for value, text in options.items()]
-    select = html.Select(items, className="form-select", **_data(name, clears), **{"data-chosen": chosen})
+    select = html.Select(
+        items, className="form-select", **_data(name, clears), **attributes(data_chosen=chosen)
+    )
     return html.Label([html.Span(label), select], className="filter")
 
 

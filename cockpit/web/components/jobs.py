@@ -10,6 +10,7 @@ from cockpit.store.studies import request_hash
 from cockpit.text import show, t
 from cockpit.web.components.blocks import button, row
 from cockpit.web.components.feedback import faults, go_to, notice, refresh
+from cockpit.web.components.tags import attributes
 from cockpit.web.page import SHARED
 from cockpit.web.visit import Visit
 
@@ -21,7 +22,7 @@ def _id(part: str, key: Any) -> dict[str, Any]:
 
 
 def job_progress(job_id: str, *, then: str = "", refresh_on_failure: bool = False) -> html.Div:
-    """When the job is done the page is built again, or `then` is opened, with `{run}` taken from the result."""
+    """When the job is done the page is built again, or `then` is opened, with the result's `{run}`."""
     bar = html.Div(_bar(0, t("Waiting to start")), id=_id("state", job_id), className="job-state")
     after = {"job": job_id, "then": then, "refresh_on_failure": refresh_on_failure}
     return html.Div(
@@ -38,7 +39,7 @@ def job_progress(job_id: str, *, then: str = "", refresh_on_failure: bool = Fals
 def _bar(done: float, step: str) -> list[Any]:
     return [
         html.Div([html.Span(step), html.Span(show(done, "percent0"))], className="job-step"),
-        html.Progress(value=str(done), max="1", **{"aria-label": step}),
+        html.Progress(value=str(done), max="1", **attributes(aria_label=step)),
     ]
 
 

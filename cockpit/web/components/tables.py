@@ -19,6 +19,7 @@ from cockpit.store import Role
 from cockpit.text import t
 from cockpit.web.components import tags
 from cockpit.web.components.blocks import card, icon, status
+from cockpit.web.components.tags import attributes
 from cockpit.web.page import Handlers
 from cockpit.web.visit import Visit
 
@@ -52,7 +53,9 @@ def table(content: Table) -> html.Div:
     if content.total:
         parts.append(tags.Tfoot(line(texts[-1], content.total)))
     whole = tags.Table(parts, className="figures")
-    scroll = html.Div(whole, className="scroll", tabIndex="0", role="group", **{"aria-label": content.title})
+    scroll = html.Div(
+        whole, className="scroll", tabIndex="0", role="group", **attributes(aria_label=content.title)
+    )
     return html.Div([scroll, _note(content)])
 
 
@@ -175,7 +178,7 @@ def _page_of(content: Table, request: dict[str, Any]) -> dict[str, Any]:
 def table_source(
     page: Handlers, name: str, role: Role | None = None
 ) -> Callable[[Callable[..., Table]], TableSource]:
-    """Decorates `function(visit, **arguments) -> Table`. The arguments are JSON, and come back from the browser."""
+    """Decorates `function(visit, **arguments) -> Table`. The arguments go to the browser as JSON."""
 
     def register(build: Callable[..., Table]) -> TableSource:
         grid = {"grid": name, "key": MATCH}

@@ -19,3 +19,8 @@ A, Div, H2, I, P, Section, Small, Span, Strong = map(  # noqa: E741
 )
 Table, Tbody, Td, Tfoot, Th, Thead, Tr = map(_element, ("Table", "Tbody", "Td", "Tfoot", "Th", "Thead", "Tr"))
 Details, Li, Summary, Ul = map(_element, ("Details", "Li", "Summary", "Ul"))
+
+
+def attributes(**values: str) -> dict[str, Any]:
+    """`**attributes(aria_label=...)` gives an element its `aria-label`."""
+    return {name.replace("_", "-"): value for name, value in values.items()}

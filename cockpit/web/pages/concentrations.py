@@ -10,6 +10,7 @@ from cockpit.analytics.table import Table
 from cockpit.charts import portfolio as charts
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui
+from cockpit.web.components.tags import attributes
 from cockpit.web.page import PORTFOLIO, Page
 from cockpit.web.pages.overview import contributions
 from cockpit.web.visit import Visit
@@ -100,7 +101,7 @@ def _cell(visit: Visit, down: str, across: str, row: int, column: int) -> html.D
         actions=[ui.filter_segments("list", t("Show"), kinds, kind)],
         down=down, across=across, row=row, column=column, of_clients=kind == "clients",
     )  # fmt: skip
-    return html.Div(card, **{"data-reveal": "true"})
+    return html.Div(card, **attributes(data_reveal="true"))
 
 
 def _names(visit: Visit) -> list[Any]:

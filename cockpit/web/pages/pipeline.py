@@ -65,7 +65,11 @@ def _open_deals(visit: Visit) -> list[Any]:
     view, found = visit.view, _repriced(visit)
     left_out = [
         ui.notice(
-            html.A(pipeline.client_label(view, saved), href=visit.link(PAGE.path, quote=saved.id), className="in-app"),
+            html.A(
+                pipeline.client_label(view, saved),
+                href=visit.link(PAGE.path, quote=saved.id),
+                className="in-app",
+            ),
             " " + t("is left out: {reason}", reason=reason),
             kind="warning",
         )
@@ -107,7 +111,9 @@ def _one_quote(visit: Visit, saved: SavedQuote) -> list[Any]:
         ui.link_button(t("Price it again"), again),
         ui.button(toggle, "pipeline-toggle", disabled=not _may_change(visit, saved)),
     )
-    downloads = files.download_links(*(visit.link(f"/pipeline/{saved.id}.{kind}") for kind in ("pdf", "xlsx")))
+    downloads = files.download_links(
+        *(visit.link(f"/pipeline/{saved.id}.{kind}") for kind in ("pdf", "xlsx"))
+    )
     return [
         ui.notice(html.Div(origin), html.Div(quote.view.stamp, className="help")),
         ui.notice(str(drift), kind="warning") if (drift := saved.drift(quote)) else None,
@@ -121,13 +127,17 @@ def _may_change(visit: Visit, saved: SavedQuote) -> bool:
     return saved.user == visit.user.name or visit.can(Role.MANAGER)
 
 
-@PAGE.callback(Input("pipeline-toggle", "n_clicks"), State("pipeline-quote", "data"), prevent_initial_call=True)
+@PAGE.callback(
+    Input("pipeline-toggle", "n_clicks"), State("pipeline-quote", "data"), prevent_initial_call=True
+)
 def toggle(visit: Visit, clicks: int | None, wanted: dict[str, Any]) -> None:
     if not clicks:
         return
     saved = saved_quote(visit.store, wanted["id"])
     if not _may_change(visit, saved):
-        raise InputError(Message("This is another officer's quote."), Message("Ask them, or a portfolio manager."))
+        raise InputError(
+            Message("This is another officer's quote."), Message("Ask them, or a portfolio manager.")
+        )
     set_open(visit.store, saved, bool(wanted["open"]), visit.user.name)
     ui.go_to(visit.link(PAGE.path))
 

@@ -33,7 +33,9 @@ def test_the_joint_effect_is_that_of_a_run_with_every_deal():
     assert effect.regulatory_capital == pytest.approx(
         rerun.loans["regulatory_capital"].sum() - view.loans["regulatory_capital"].sum()
     )
-    assert {each.name: each.after for each in effect.limits.limits} == pytest.approx({"N": 800, "C0": rows[0]["exposure"] + 1200})
+    assert {each.name: each.after for each in effect.limits.limits} == pytest.approx(
+        {"N": 800, "C0": rows[0]["exposure"] + 1200}
+    )
 
 
 def test_a_saved_quote_keeps_its_run_and_benchmarks(demo_store, demo_view):

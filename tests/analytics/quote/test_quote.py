@@ -69,29 +69,43 @@ def test_marginal_figures_are_the_difference_of_two_whole_runs(small_loans, case
         "new client": (stranger, loans, _with(loans, **stranger)),
         "further loan": ({"client": own["client"]} | terms, loans, _with(loans, **own, **terms)),
         "existing loan": ({"transaction": booked["transaction"]}, others, loans),
-        "renewal": ({"transaction": booked["transaction"]} | terms, others, _with(others, **own, **terms, ltv=booked["ltv"])),
-        "new rating": ({"client": own["client"], "rating": "R8"} | terms, rerated, _with(rerated, **own | {"rating": "R8"}, **terms)),
-    }[case]  # fmt: skip
+        "renewal": (
+            {"transaction": booked["transaction"]} | terms,
+            others,
+            _with(others, **own, **terms, ltv=booked["ltv"]),
+        ),
+        "new rating": (
+            {"client": own["client"], "rating": "R8"} | terms,
+            rerated,
+            _with(rerated, **own | {"rating": "R8"}, **terms),
+        ),
+    }[case]
     quote = price(RunView(_results(loans, horizon=horizon)), deal)
     before, after = _results(without, horizon=horizon), _results(with_deal, horizon=horizon)
     assert quote.marginal_ul == pytest.approx(after.results.ul - before.results.ul, rel=1e-8)
     assert quote.horizon_loss == pytest.approx(after.results.expected_loss - before.results.expected_loss)
     for key in ("irb_rwa", "standardised_rwa"):
-        assert getattr(quote.regulatory, key) == pytest.approx(after.loans[key].sum() - before.loans[key].sum())
+        assert getattr(quote.regulatory, key) == pytest.approx(
+            after.loans[key].sum() - before.loans[key].sum()
+        )
 
 
 @pytest.mark.parametrize("model", [{"copula": "t"}, {"lgd_model": "beta"}, {"lgd_model": "frye-jacobs"}])
 def test_an_existing_loan_has_the_runs_own_expected_loss(small_loans, model):
     view = RunView(_results(small_loans.head(30), method="simulation", scenarios=4096, **model))
     loan = view.loans[view.loans["collateral"] == "Commercial property"].iloc[0]
-    assert price(view, {"transaction": loan["transaction"]}).expected_loss == pytest.approx(loan["expected_loss"])
+    assert price(view, {"transaction": loan["transaction"]}).expected_loss == pytest.approx(
+        loan["expected_loss"]
+    )
 
 
 @pytest.mark.parametrize("allocation", ["ul", "es"])
 def test_a_small_deal_needs_the_capital_of_its_like_in_the_book(example, allocation):
     view = RunView(example.run, allocation)
     like = view.loans.loc[view.loans["sector"] == "A", "capital"].mean()
-    assert price(view, LOAN | {"sector": "A", "exposure": 1}).marginal_capital == pytest.approx(like, rel=0.03)
+    assert price(view, LOAN | {"sector": "A", "exposure": 1}).marginal_capital == pytest.approx(
+        like, rel=0.03
+    )
 
 
 def test_a_deal_at_its_required_rate_is_green_on_either_basis(demo_view):
@@ -101,15 +115,22 @@ def test_a_deal_at_its_required_rate_is_green_on_either_basis(demo_view):
         at, below = (price(demo_view, deal | {"interest_rate": rate - cut}, basis=basis) for cut in (0, 1e-6))
         assert (at.lights["raroc"], below.lights["raroc"]) == ("green", "amber")
         assert at.margins.raroc == pytest.approx(demo_view.parameters.hurdle_rate)
-        assert at.capital == (at.marginal_capital if basis == "economic" else at.regulatory.regulatory_capital)
+        assert at.capital == (
+            at.marginal_capital if basis == "economic" else at.regulatory.regulatory_capital
+        )
 
 
 def test_the_term_is_priced_by_the_matrix(demo_view):
-    short, long = (price(demo_view, {"sector": "Food", "rating": "R2", "exposure": 1e6, "maturity": years}) for years in (1, 10))
+    short, long = (
+        price(demo_view, {"sector": "Food", "rating": "R2", "exposure": 1e6, "maturity": years})
+        for years in (1, 10)
+    )
     assert short.priced_loss == pytest.approx(short.expected_loss) == pytest.approx(short.lifetime_loss)
     assert long.expected_loss == short.expected_loss
     assert long.priced_loss > 1.5 * long.expected_loss  # a good rating can only drift down
-    assert long.margins.required_rate - short.margins.required_rate == pytest.approx((long.priced_loss - short.priced_loss) / 1e6)
+    assert long.margins.required_rate - short.margins.required_rate == pytest.approx(
+        (long.priced_loss - short.priced_loss) / 1e6
+    )
 
 
 def test_missing_rates_stay_missing(example):
@@ -125,7 +146,9 @@ def test_the_books_mean_rates_are_assumed_aloud():
     assert "Assumed: Funding rate 1.25%, the book's mean." in map(str, quote.notices)
 
 
-@pytest.mark.parametrize("change", [{"pd": 0}, {"pd": 1}, {"exposure": 0}, {"lgd": 0}, {"exposure": 1e12}, {"maturity": 0}])
+@pytest.mark.parametrize(
+    "change", [{"pd": 0}, {"pd": 1}, {"exposure": 0}, {"lgd": 0}, {"exposure": 1e12}, {"maturity": 0}]
+)
 def test_edges_give_figures_or_nothing_but_never_nan(example, change):
     figures = price(example, {"sector": "A", "pd": 0.01, "exposure": 10, **RATES} | change).to_json()
     json.dumps(figures, allow_nan=False)
@@ -137,7 +160,10 @@ def test_lights_follow_the_policy(example):
     deal = LOAN | {"client": "C7"}
     assert price(example, deal).lights["concentration_indicator"] == "amber"
     policy = Policy.from_dict(
-        {"benchmarks": {"concentration_indicator": {"green": 0, "red": 0.1}}, "limits": [{"column": "client", "amount": 59}]}
+        {
+            "benchmarks": {"concentration_indicator": {"green": 0, "red": 0.1}},
+            "limits": [{"column": "client", "amount": 59}],
+        }
     )
     lights = price(example, deal, policy).lights
     assert (lights["concentration_indicator"], lights["limits"]) == ("red", "red")
@@ -146,7 +172,9 @@ def test_lights_follow_the_policy(example):
 
 def test_only_a_very_large_deal_gets_the_warning(example):
     assert price(example, LOAN | {"sector": "C"}).warning is None
-    assert "constant multiplier misleads" in str(price(example, {"sector": "C", "pd": 0.003, "exposure": 3000}).warning)
+    assert "constant multiplier misleads" in str(
+        price(example, {"sector": "C", "pd": 0.003, "exposure": 3000}).warning
+    )
 
 
 def test_exposure_from_limit_and_currency():
@@ -186,7 +214,9 @@ def test_a_pool_is_no_client(demo_view):
 
 
 def test_a_new_client_with_a_known_name_is_pointed_out(demo_view):
-    quote = price(demo_view, {"name": "lemon shrew  builders ag", "sector": "Food", "pd": 0.01, "exposure": 1})
+    quote = price(
+        demo_view, {"name": "lemon shrew  builders ag", "sector": "Food", "pd": 0.01, "exposure": 1}
+    )
     assert quote.deal.client is None
     assert "C10002" in str(quote.warnings[0])
 

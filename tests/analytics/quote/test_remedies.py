@@ -20,7 +20,9 @@ def random_deals(view, count):
         }
 
 
-@pytest.mark.parametrize(("basis", "allocation"), [("economic", "ul"), ("economic", "es"), ("regulatory", "ul")])
+@pytest.mark.parametrize(
+    ("basis", "allocation"), [("economic", "ul"), ("economic", "es"), ("regulatory", "ul")]
+)
 def test_a_remedy_does_what_it_says_and_a_lesser_one_does_not(demo_run, basis, allocation):
     view, seen = RunView(demo_run, allocation), set()
     for deal in random_deals(view, 24):
@@ -42,7 +44,10 @@ def test_amounts_stop_at_the_limit_and_at_its_amber_zone(demo_view):
     policy = Policy.from_dict({"limits": [{"column": "client", "amount": 1e6}]})
     deal = {"sector": "Health", "rating": "R2", "exposure": 3e6, "interest_rate": 0.05}
     found = remedies(price(demo_view, deal, policy))
-    assert [(each.value, each.lights["limits"]) for each in found["exposure"]] == [(1e6, "amber"), (899_000, "green")]
+    assert [(each.value, each.lights["limits"]) for each in found["exposure"]] == [
+        (1e6, "amber"),
+        (899_000, "green"),
+    ]
     assert found["interest_rate"] == found["collateral"] == []
 
 

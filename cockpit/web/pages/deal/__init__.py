@@ -18,6 +18,7 @@ from cockpit.lazy import lazy
 from cockpit.store import Role
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
+from cockpit.web.components.tags import attributes
 from cockpit.web.page import LENDING, Page
 from cockpit.web.pages.deal import answer, files, options
 from cockpit.web.pages.deal.form import deal_fields, field_id, field_label, form, matches
@@ -27,13 +28,15 @@ PAGE = Page("/deal", mark("Deal"), "stoplights", LENDING, order=0, role=Role.OFF
 
 
 class _Enquiry:
-    """What was typed, with the rest of the address: the basis, the variants, and the Borrower page's entries."""
+    """What was typed, with the rest of the address: basis, variants and the Borrower page's entries."""
 
     def __init__(self, visit: Visit, typed: Mapping[str, Any], rest: Mapping[str, Any]) -> None:
         self.visit, self.typed = visit, deal_fields(typed)
         self.rest = {key: value for key, value in rest.items() if key not in (*deal_fields(rest), *CONTEXT)}
         self.policy = policy_in_force(visit.store, visit.view).policy
-        self.basis = rest["basis"] if rest.get("basis") in BASES else visit.view.parameters.pricing.capital_basis
+        self.basis = (
+            rest["basis"] if rest.get("basis") in BASES else visit.view.parameters.pricing.capital_basis
+        )
 
     @classmethod
     def of_form(cls, visit: Visit, fields: list[dict[str, Any]], rest: Mapping[str, Any]) -> "_Enquiry":
@@ -43,7 +46,9 @@ class _Enquiry:
         try:
             return price(self.visit.view, typed, self.policy, basis=self.basis, percent=True)
         except InputError as error:
-            raise InputError(each.model_copy(update={"field": field_label(each.field)}) for each in error.faults) from None
+            raise InputError(
+                each.model_copy(update={"field": field_label(each.field)}) for each in error.faults
+            ) from None
 
     @lazy
     def quote(self) -> Quote:
@@ -60,7 +65,9 @@ class _Enquiry:
         def reopen(typed: Mapping[str, str]) -> str:
             return self.address(PAGE.path, typed)
 
-        return [options.variants_table(self.quote, self.variants, self.price, reopen)] if self.variants else []
+        return (
+            [options.variants_table(self.quote, self.variants, self.price, reopen)] if self.variants else []
+        )
 
 
 def _answer(enquiry: _Enquiry) -> tuple[Any, Any]:
@@ -69,7 +76,10 @@ def _answer(enquiry: _Enquiry) -> tuple[Any, Any]:
     except InputError as error:
         if wrong := [fault for fault in error.faults if fault.kind != MISSING]:
             return ui.faults(wrong), None
-        needed = t("To see the lights and the rate to ask for, enter: {fields}.", fields=[each.field for each in error.faults])
+        needed = t(
+            "To see the lights and the rate to ask for, enter: {fields}.",
+            fields=[each.field for each in error.faults],
+        )
         return ui.card("", ui.empty_state(needed, icon="stoplights")), None
     downloads = files.download_links(enquiry.address("/deal/sheet.pdf"), enquiry.address("/deal/quote.xlsx"))
     return answer.verdict(quote), answer.details(quote, downloads)
@@ -96,7 +106,7 @@ def layout(visit: Visit) -> list[Any]:
         ui.button(t("Save the quote"), "deal-save", primary=True),
         ui.button(t("Keep as variant"), "deal-keep"),
         ui.button(t("Second opinion"), "deal-borrower"),
-        ui.button(t("Print"), "deal-print", icon="printer", **{"data-print": "page"}),
+        ui.button(t("Print"), "deal-print", icon="printer", **attributes(data_print="page")),
     )
     entry = ui.card(
         t("The deal"),
@@ -106,7 +116,7 @@ def layout(visit: Visit) -> list[Any]:
         actions=[html.A(t("New deal"), href=visit.link(PAGE.path), className="in-app download")],
     )
     results = [
-        html.Div(verdict, id="deal-verdict", className="stack", **{"aria-live": "polite"}),
+        html.Div(verdict, id="deal-verdict", className="stack", **attributes(aria_live="polite")),
         html.Div(_options(enquiry), id="deal-options", className="stack no-print"),
         html.Div(details, id="deal-details", className="stack"),
     ]
@@ -119,11 +129,20 @@ PAGE.clientside("cockpit.rememberForm", _TYPED, prevent_initial_call=True)
 # A value of the deal's own would overrule the next choice unseen, and a source belongs to one PD.
 for _cleared, _changed in (("pd", "rating"), (PD_SOURCE, "pd"), ("lgd", "collateral")):
     PAGE.clientside(
-        "cockpit.cleared", Output(field_id(_cleared), "value"), Input(field_id(_changed), "value"), prevent_initial_call=True
+        "cockpit.cleared",
+        Output(field_id(_cleared), "value"),
+        Input(field_id(_changed), "value"),
+        prevent_initial_call=True,
     )
 
 
-@PAGE.callback(Output("deal-verdict", "children"), Output("deal-details", "children"), _TYPED, _REST, prevent_initial_call=True)
+@PAGE.callback(
+    Output("deal-verdict", "children"),
+    Output("deal-details", "children"),
+    _TYPED,
+    _REST,
+    prevent_initial_call=True,
+)
 def show_quote(visit: Visit, _values: list[Any], rest: dict[str, Any]) -> tuple[Any, Any]:
     return _answer(_Enquiry.of_form(visit, ctx.inputs_list[0], rest))
 
@@ -134,7 +153,9 @@ def show_options(visit: Visit, _values: list[Any], rest: dict[str, Any]) -> list
     return _options(_Enquiry.of_form(visit, ctx.inputs_list[0], rest))
 
 
-@PAGE.callback(Output("deal-matches", "children"), Input(field_id("name"), "value"), prevent_initial_call=True)
+@PAGE.callback(
+    Output("deal-matches", "children"), Input(field_id("name"), "value"), prevent_initial_call=True
+)
 def show_matches(visit: Visit, text: str | None) -> list[Any]:
     return matches(visit.view, text or "")
 
@@ -143,7 +164,9 @@ def _on_click(button: str) -> Callable[[Callable[[_Enquiry], str]], None]:
     """The function acts on the form as it stands, and returns the address to open."""
 
     def register(act: Callable[[_Enquiry], str]) -> None:
-        @PAGE.callback(Input(button, "n_clicks"), State(field_id(ALL), "value"), _REST, prevent_initial_call=True)
+        @PAGE.callback(
+            Input(button, "n_clicks"), State(field_id(ALL), "value"), _REST, prevent_initial_call=True
+        )
         def clicked(visit: Visit, clicks: int | None, _values: list[Any], rest: dict[str, Any]) -> None:
             if clicks:
                 ui.go_to(act(_Enquiry.of_form(visit, ctx.states_list[0], rest)))
@@ -162,7 +185,9 @@ def _keep(enquiry: _Enquiry) -> str:
     variants = [each for each in enquiry.variants if each != enquiry.typed]
     enquiry.price(enquiry.typed)  # refuses a deal that is not complete
     if len(variants) >= options.MOST_VARIANTS:
-        raise InputError(Message("There are {n:count} variants already.", n=len(variants)), Message("Clear them first."))
+        raise InputError(
+            Message("There are {n:count} variants already.", n=len(variants)), Message("Clear them first.")
+        )
     return enquiry.address(PAGE.path, variants=options.write_variants([*variants, enquiry.typed]))
 
 

@@ -26,8 +26,13 @@ def verdict(quote: Quote) -> list[Any]:
     """The answer: the lights, and the rate to ask for."""
     found = quote.margins
     words = tags.Div(
-        [tags.H2(explain.kind_of_deal(quote)), ui.status(quote.verdict) if quote.verdict else None, " ", explain.verdict_sentence(quote)]
-    )  # fmt: skip
+        [
+            tags.H2(explain.kind_of_deal(quote)),
+            ui.status(quote.verdict) if quote.verdict else None,
+            " ",
+            explain.verdict_sentence(quote),
+        ]
+    )
     figures = [
         (t("Rate to ask for"), show(lowest_rate(quote), "percent2"), "required_rate"),
         (t("Economic profit a year"), quote.view.money(float(found.economic_profit)), "economic_profit"),
@@ -40,13 +45,17 @@ def verdict(quote: Quote) -> list[Any]:
         tags.Tr(
             [
                 tags.Td(ui.status(light.colour) if light.colour else "–"),
-                tags.Th(light.label, scope="row", title=MEASURES[light.measure].help if light.measure in MEASURES else None),
+                tags.Th(
+                    light.label,
+                    scope="row",
+                    title=MEASURES[light.measure].help if light.measure in MEASURES else None,
+                ),
                 tags.Td(light.value, className="number"),
                 tags.Td(light.reason),
             ]
         )
         for light in explain.lights(quote)
-    ]  # fmt: skip
+    ]
     return [
         ui.card(
             "",
@@ -62,26 +71,42 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
     unit = f"amount{amount_decimals(quote.exposure / 20)}"
     statement = _table(
         [t("A year"), "%", currency or t("Amount")],
-        [(label, show(amount / quote.exposure if quote.exposure else None, "percent2"), show(float(amount), unit)) for label, amount, _ in lines],
+        [
+            (
+                label,
+                show(amount / quote.exposure if quote.exposure else None, "percent2"),
+                show(float(amount), unit),
+            )
+            for label, amount, _ in lines
+        ],
         [number for number, line in enumerate(lines) if line[2]],
-    )  # fmt: skip
+    )
     client = _table(
         [currency or t("Amount"), t("Before"), t("After")],
-        [(label, show(before, unit), show(after, unit)) for label, before, after in tables.client_lines(quote)],
+        [
+            (label, show(before, unit), show(after, unit))
+            for label, before, after in tables.client_lines(quote)
+        ],
     )
     notices = [str(notice) for notice in quote.notices]
     terms = " · ".join(f"{label} {value}" for label, value in tables.terms(quote))
     return [
         tags.P(terms, className="print-only"),
         ui.columns(
-            [ui.card(t("Margin statement"), statement, actions=downloads), ui.card(t("The client's total"), client)],
-            [ui.card(t("Default risk"), _table([], tables.default_risk(quote))), ui.card(t("Capital"), _table([], tables.capital(quote)))],
+            [
+                ui.card(t("Margin statement"), statement, actions=downloads),
+                ui.card(t("The client's total"), client),
+            ],
+            [
+                ui.card(t("Default risk"), _table([], tables.default_risk(quote))),
+                ui.card(t("Capital"), _table([], tables.capital(quote))),
+            ],
             widths=(6, 5),
         ),
         _limits(quote),
         tags.Div(ui.notices(notices), className="no-print"),
         tags.P(" ".join(notices), className="print-only help"),
-    ]  # fmt: skip
+    ]
 
 
 def _limits(quote: Quote) -> Any:
@@ -91,9 +116,10 @@ def _limits(quote: Quote) -> Any:
     lines = [
         (
             [ui.status(each.status), f" {each.label} · {MEASURES[each.measure].label}"],
-            *(show(amount, "short") for amount in (each.before, each.after, each.amount)), show(each.use, "percent0"),
+            *(show(amount, "short") for amount in (each.before, each.after, each.amount)),
+            show(each.use, "percent0"),
         )
         for each in touched.limits
-    ]  # fmt: skip
+    ]
     head = [quote.view.currency or t("Limit on"), t("Before"), t("After"), t("Limit"), t("Use")]
     return ui.card(t("Limits touched"), _table(head, lines) if lines else None, help=touched.note)

@@ -24,18 +24,40 @@ from cockpit.web.components.typed import typed_amount, typed_percent
 PERCENT_FIELDS = tuple(name for name in NUMBER_FIELDS if RANGES[name][1] <= 1)
 _PAUSE_MILLISECONDS = 150
 _MOST_LOANS_LISTED = 30
-_OF_A_CLIENT = ("name", "sector", "rating", "pd", PD_SOURCE, "group", "business_unit", "region", "transaction")
+_OF_A_CLIENT = (
+    "name",
+    "sector",
+    "rating",
+    "pd",
+    PD_SOURCE,
+    "group",
+    "business_unit",
+    "region",
+    "transaction",
+)
 _OF_A_LOAN = ("exposure", "drawn", "limit", "ccf", "collateral", "lgd", "maturity", "interest_rate")
 _LABELS = {
-    "exposure": mark("Amount"), "maturity": mark("Term"), "drawn": mark("Drawn"), "limit": mark("Credit limit"),
-    "ccf": mark("Conversion factor"), "turnover": mark("Turnover"), "ltv": mark("Loan to value"),
-    "client": mark("Client number"), "lgd_volatility": mark("LGD volatility"),
-    "lgd_sensitivity": mark("LGD sensitivity"), PD_SOURCE: mark("Source of the PD"),
-}  # fmt: skip
+    "exposure": mark("Amount"),
+    "maturity": mark("Term"),
+    "drawn": mark("Drawn"),
+    "limit": mark("Credit limit"),
+    "ccf": mark("Conversion factor"),
+    "turnover": mark("Turnover"),
+    "ltv": mark("Loan to value"),
+    "client": mark("Client number"),
+    "lgd_volatility": mark("LGD volatility"),
+    "lgd_sensitivity": mark("LGD sensitivity"),
+    PD_SOURCE: mark("Source of the PD"),
+}
 _CLASS_NAMES = (
-    mark("Corporate"), mark("Bank"), mark("Sovereign"), mark("Financial institution"), mark("Residential mortgage"),
-    mark("Revolving retail"), mark("Other retail"),
-)  # fmt: skip
+    mark("Corporate"),
+    mark("Bank"),
+    mark("Sovereign"),
+    mark("Financial institution"),
+    mark("Residential mortgage"),
+    mark("Revolving retail"),
+    mark("Other retail"),
+)
 
 
 def field_id(name: Any) -> dict[str, Any]:
@@ -55,12 +77,18 @@ def typed_fields(given: Mapping[str, Any]) -> dict[str, str]:
     """Values that were read, as texts for the form again."""
 
     def typed(name: str, value: float) -> str:
-        return typed_percent(value) + "%" * (name == "ltv") if name in (*PERCENT_FIELDS, "ltv") else typed_amount(value)
+        return (
+            typed_percent(value) + "%" * (name == "ltv")
+            if name in (*PERCENT_FIELDS, "ltv")
+            else typed_amount(value)
+        )
 
     return {name: value if isinstance(value, str) else typed(name, value) for name, value in given.items()}
 
 
-def choice(label: Any, field: str, value: str, clears: tuple[str, ...] = (), look: str = "button") -> html.Button:
+def choice(
+    label: Any, field: str, value: str, clears: tuple[str, ...] = (), look: str = "button"
+) -> html.Button:
     """A button that puts a value into the form."""
     data: dict[str, Any] = {"data-filter": field, "data-value": value, "data-clears": " ".join(clears)}
     return html.Button(label, type="button", className=look, **data)
@@ -79,7 +107,9 @@ def matches(view: RunView, text: str) -> list[Any]:
     ]  # fmt: skip
     if count > len(found):
         return [*buttons, html.P(t("{n:count} more: keep typing.", n=count - len(found)), className="help")]
-    return buttons or [html.P(t("No client in the book has this name, so it is a new one."), className="help")]
+    return buttons or [
+        html.P(t("No client in the book has this name, so it is a new one."), className="help")
+    ]
 
 
 def _facts(view: RunView, loan: Mapping[Any, Any], exposure: float) -> str:
@@ -102,7 +132,9 @@ class _Form:
 
     def text(self, name: str, **props: Any) -> html.Label:
         self.built.add(name)
-        amounts = dict.fromkeys(("exposure", "drawn", "limit", "turnover"), self.typed.get("currency", self.view.currency))
+        amounts = dict.fromkeys(
+            ("exposure", "drawn", "limit", "turnover"), self.typed.get("currency", self.view.currency)
+        )
         units = amounts | dict.fromkeys(PERCENT_FIELDS, "%") | {"maturity": t("years")}
         props = {"label": field_label(name), "placeholder": self._otherwise(name), **props}
         return ui.text_field(
@@ -115,11 +147,17 @@ class _Form:
         value, booked = self.typed.get(name, ""), self._otherwise(name)
         # A value from an address may be spelled otherwise, or be unknown: it is shown as it is.
         choices = {"": booked or empty or t("Choose"), **options}
-        return ui.select_field(field_label(name), field_id(name), choices | {value: choices.get(value, value)}, value)
+        return ui.select_field(
+            field_label(name), field_id(name), choices | {value: choices.get(value, value)}, value
+        )
 
     def _otherwise(self, name: str) -> str:
         """What applies while the field is empty."""
-        of_client = self.client.largest if self.client and name in ("sector", "rating", "business_unit", "region") else {}
+        of_client = (
+            self.client.largest
+            if self.client and name in ("sector", "rating", "business_unit", "region")
+            else {}
+        )
         value = (self.loan or of_client).get(name) if name not in ("pd", "lgd", "client", "group") else None
         if value is None or value != value:
             value = self.standard.get(name, "")
@@ -140,7 +178,9 @@ def _booked(view: RunView, typed: Mapping[str, str]) -> tuple[Client | None, Loa
 def form(view: RunView, policy: Policy, typed: Mapping[str, str]) -> list[Any]:
     made, tables = _Form(view, typed), view.tables
     ratings = {name: f"{name} · {show(pd, 'percent2')}" for name, pd in tables.ratings.items()}
-    collateral = {name: f"{name} · LGD {show(kind.lgd, 'percent0')}" for name, kind in tables.collateral.items()}
+    collateral = {
+        name: f"{name} · LGD {show(kind.lgd, 'percent0')}" for name, kind in tables.collateral.items()
+    }
     client = _client_part(made)
     main = ui.form_grid(
         made.select("sector", {name: name for name in tables.sectors}),
@@ -166,18 +206,30 @@ def _asset_classes() -> dict[str, str]:
 def _client_part(made: _Form) -> list[Any]:
     view, client = made.view, made.client
     if client is None:
-        search = made.text("name", label=t("Client"), placeholder=t("Search by name or number, or enter a new name"))
-        return [search, html.Div(matches(view, made.typed.get("name", "")), id="deal-matches", className="matches")]
-    facts = html.Div([html.Strong(client.largest["name"]), html.Small(_facts(view, client.largest, client.totals["exposure"]))])
+        search = made.text(
+            "name", label=t("Client"), placeholder=t("Search by name or number, or enter a new name")
+        )
+        return [
+            search,
+            html.Div(matches(view, made.typed.get("name", "")), id="deal-matches", className="matches"),
+        ]
+    facts = html.Div(
+        [
+            html.Strong(client.largest["name"]),
+            html.Small(_facts(view, client.largest, client.totals["exposure"])),
+        ]
+    )
     chosen = html.Div([facts, choice(t("Change"), "client", "", _OF_A_CLIENT)], className="chosen-client")
     parts = [chosen, made.hidden("client"), made.hidden("transaction")]
     loans = client.loans[client.loans["transaction"] != ""].nlargest(_MOST_LOANS_LISTED, "exposure")
     options = {"": t("A further loan")} | {
         loan["transaction"]: t(
-            "Review {number}: {amount}", number="" if view.hide_names else loan["transaction"], amount=view.money(loan["exposure"])
+            "Review {number}: {amount}",
+            number="" if view.hide_names else loan["transaction"],
+            amount=view.money(loan["exposure"]),
         )
         for loan in loans.to_dict("records")
-    }  # fmt: skip
+    }
     current = made.typed.get("transaction", "")
     if len(options) > 1 or current:
         options.setdefault(current, current)

@@ -27,24 +27,34 @@ def way_to_green(quote: Quote) -> html.Section | None:
     if not (found := remedies(quote)):
         return None
 
-    def option(remedy: Remedy) -> html.Button:
+    def option(remedy: Remedy) -> Any:
         face = [html.Strong(explain.remedy_value(quote, remedy)), html.Small(explain.remedy_effect(remedy))]
         value = typed_fields({remedy.field: remedy.value})[remedy.field]
         return choice(face, remedy.field, value, _LEVERS[remedy.field][1], "match")
 
     def lever(field: str) -> html.Div:
-        none = t("Enter a rate first.") if field == "interest_rate" and "raroc" not in quote.lights else explain.no_remedy(field)
-        options = [option(each) for each in found[field]] or [html.P(none, className="help")]
+        none = (
+            t("Enter a rate first.")
+            if field == "interest_rate" and "raroc" not in quote.lights
+            else explain.no_remedy(field)
+        )
+        options: list[Any] = [*map(option, found[field])] or [html.P(none, className="help")]
         return html.Div([html.H3(t(_LEVERS[field][0])), *options], className="matches")
 
-    return ui.card(t("Getting to green"), ui.columns(*map(lever, found)), actions=[html.Span(t("A click applies it."), className="help")])
+    return ui.card(
+        t("Getting to green"),
+        ui.columns(*map(lever, found)),
+        actions=[html.Span(t("A click applies it."), className="help")],
+    )
 
 
 def read_variants(text: str) -> list[Typed]:
     try:
         return [deal_fields(each) for each in json.loads(text or "[]")][:MOST_VARIANTS]
     except (ValueError, TypeError, AttributeError):
-        raise InputError(Message("The variants in this address are damaged."), Message("Start a new deal.")) from None
+        raise InputError(
+            Message("The variants in this address are damaged."), Message("Start a new deal.")
+        ) from None
 
 
 def write_variants(variants: list[Typed]) -> str:
@@ -52,7 +62,10 @@ def write_variants(variants: list[Typed]) -> str:
 
 
 def variants_table(
-    quote: Quote, variants: list[Typed], price: Callable[[Typed], Quote], address: Callable[[Mapping[str, str]], str]
+    quote: Quote,
+    variants: list[Typed],
+    price: Callable[[Typed], Quote],
+    address: Callable[[Mapping[str, str]], str],
 ) -> Table:
     rows, notes = [{"name": t("This deal"), "address": "", **tables.comparison_row(quote)}], []
     for number, typed in enumerate(variants, 1):
@@ -61,7 +74,11 @@ def variants_table(
             rows.append({"name": name, "address": address(typed), **tables.comparison_row(price(typed))})
         except InputError as error:
             notes.append(f"{name}: {error}")
-    columns = [Column("name", t("Variant"), link="address"), Column("status", t("Status"), STATUS), *tables.comparison_columns()]
+    columns = [
+        Column("name", t("Variant"), link="address"),
+        Column("status", t("Status"), STATUS),
+        *tables.comparison_columns(),
+    ]
     return Table(t("Variants"), columns, pd.DataFrame(rows), quote.view.currency, note=" ".join(notes))
 
 

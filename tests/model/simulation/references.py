@@ -1,0 +1,112 @@
+"""What the simulation is checked against. Nothing here shares code with it."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import stats
+from scipy.special import ndtr, ndtri
+
+
+def tail_of(loss, probability, confidence):
+    """VaR, ES and each outcome's share in the tail, for ascending losses."""
+    rest = 1 - confidence
+    beyond = np.cumsum(probability[::-1])[::-1] - probability
+    inside = np.clip((rest - beyond) / np.maximum(probability, 1e-300), 0, 1)
+    return loss[np.argmax(beyond <= rest)], (loss * probability * inside).sum() / rest, inside
+
+
+def years(book, dof=None):
+    """Each client's PD on a grid of years, and the years' probabilities. For one or two factors."""
+    values, vectors = np.linalg.eigh(book.correlation)
+    root = (vectors * np.sqrt(np.maximum(values, 0)))[:, values > 1e-9]
+    dimensions = root.shape[1] + bool(dof)
+    axis = np.linspace(-6.5, 6.5, {1: 201, 2: 45}[dimensions])
+    scores = np.stack(np.meshgrid(*[axis] * dimensions)).reshape(dimensions, -1)
+    scores = scores[:, (scores**2).sum(axis=0) < 6.6**2]
+    chance = np.exp(-(scores**2).sum(axis=0) / 2)
+    threshold = stats.t.ppf(book.pd, dof) if dof else ndtri(book.pd)
+    scale = np.sqrt(stats.chi2.ppf(ndtr(scores[-1]), dof) / dof) if dof else 1.0
+    w, x = book.sensitivity[book.sector, None], (root @ scores[: root.shape[1]])[book.sector]
+    return ndtr((threshold[:, None] * scale - w * x) / np.sqrt(1 - w**2)), chance / chance.sum()
+
+
+class Exact:
+    """The loss distribution of a book whose clients lose whole numbers, by Fourier transform."""
+
+    def __init__(self, book, dof=None):
+        cost = np.bincount(book.client, book.exposure * book.lgd)
+        assert np.allclose(cost, np.round(cost))
+        self.loss = np.arange(2 * (round(cost.sum()) // 2 + 1))
+        _, first, self._kind, counts = np.unique(
+            [cost, book.pd, book.sector], axis=1, return_index=True, return_inverse=True, return_counts=True
+        )
+        pd, self._chance = years(book, dof)
+        self._cost, self._pd = cost[first], pd[first, :, None]
+        self._shift = np.exp(-2j * np.pi * np.outer(self._cost, np.fft.rfftfreq(len(self.loss))))
+        self._transform = np.prod([self._one(kind) ** count for kind, count in enumerate(counts)], axis=0)
+        self.probability = np.maximum(np.fft.irfft(self._chance @ self._transform), 0)
+
+    def _one(self, kind):
+        return 1 + self._pd[kind] * (self._shift[kind] - 1)
+
+    def level(self, confidence):
+        return tail_of(self.loss, self.probability, confidence)[:2]
+
+    def contributions(self, confidence):
+        """By client."""
+        inside = tail_of(self.loss, self.probability, confidence)[2]
+        by_kind = [
+            cost * np.fft.irfft(self._chance @ (self._transform / self._one(kind) * defaults)) @ inside
+            for kind, cost in enumerate(self._cost)
+            for defaults in [self._pd[kind] * self._shift[kind]]
+        ]
+        return np.array(by_kind)[self._kind] / (1 - confidence)
+
+
+def plain_twin(book, count, dof=None, lgd_model="normal"):
+    """Draws every client's assets and every loan's LGD. The losses by scenario and loan; no pools."""
+    random, owner, b = np.random.default_rng(7), book.client, book.lgd_sensitivity
+    x = random.multivariate_normal(np.zeros(len(book.correlation)), book.correlation, count)[:, book.sector]
+    w = book.sensitivity[book.sector]
+    own = np.sqrt(1 - w**2)
+    scale = np.sqrt(random.chisquare(dof, (count, 1)) / dof) if dof else np.ones((count, 1))
+    quantile = stats.t(dof).ppf if dof else ndtri
+    defaulted = w * x + own * random.standard_normal(x.shape) < quantile(book.pd) * scale
+    scenario, loan = np.nonzero(defaulted[:, owner])
+    client, mean, deviation = owner[loan], book.lgd[loan], book.lgd_volatility[loan]
+    factor = x[scenario, client]
+    score = -b[loan] * factor + np.sqrt(1 - b[loan] ** 2) * random.standard_normal(len(loan))
+    if lgd_model == "normal":
+        lgd = mean + deviation * score
+    elif lgd_model == "beta":
+        size = mean * (1 - mean) / deviation**2 - 1
+        lgd = stats.beta.ppf(ndtr(score), mean * size, (1 - mean) * size)
+    else:
+        loss_rate, default_rate = (
+            ndtr((quantile(rate)[loan] * scale[scenario, 0] - w[client] * factor) / own[client])
+            for rate in (book.pd[owner] * book.lgd, book.pd[owner])
+        )
+        lgd = loss_rate / default_rate
+    losses = np.zeros((count, len(owner)))
+    losses[scenario, loan] = book.exposure[loan] * lgd
+    return losses
+
+
+def with_loan(book, *, sector, pd, exposure, lgd, lgd_volatility=0.0, lgd_sensitivity=0.0, client=None):
+    """The book with a deal in it."""
+    if client is None:
+        client = len(book.pd)
+        book = replace(
+            book, sector=np.append(book.sector, 0), pd=np.append(book.pd, 0), granules=np.append(book.granules, 1)
+        )
+    place, is_client = np.searchsorted(book.client, client, "right"), np.arange(len(book.pd)) == client
+    terms = {
+        "client": client, "exposure": exposure, "lgd": lgd,
+        "lgd_volatility": lgd_volatility, "lgd_sensitivity": lgd_sensitivity,
+    }  # fmt: skip
+    return replace(
+        book,
+        sector=np.where(is_client, sector, book.sector),
+        pd=np.where(is_client, pd, book.pd),
+        **{name: np.insert(getattr(book, name), place, value) for name, value in terms.items()},
+    )

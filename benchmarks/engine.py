@@ -89,7 +89,9 @@ def accuracy(book, baseline_seconds, run_seconds):
         values = [getattr(level, name) for level in levels]
         stated = np.sqrt(np.mean([getattr(level, f"{name}_error") ** 2 for level in levels]))
         scatter[name], label = np.std(values, ddof=1), {"var": "VaR", "es": "ES"}[name]
-        report(f"{label} {np.mean(values):,.0f}: scatter between seeds", f"{scatter[name] / np.mean(values):.3%}")
+        report(
+            f"{label} {np.mean(values):,.0f}: scatter between seeds", f"{scatter[name] / np.mean(values):.3%}"
+        )
         report(f"{label}: stated error over scatter", f"{stated / scatter[name]:.2f}", "about 1")
     steadiness = np.median(np.std(contributions, axis=0, ddof=1) / np.mean(contributions, axis=0))
     report("ES contributions: median scatter", f"{steadiness:.2%}", "under 2%")

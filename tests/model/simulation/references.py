@@ -1,10 +1,13 @@
-"""What the simulation is checked against. Nothing here shares code with it."""
+"""What the simulation is checked against: exact distributions, a plain twin, and books that are hard."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy import stats
 from scipy.special import ndtr, ndtri
+
+from cockpit.model.simulation import Settings
+from tests.books import portfolio
 
 
 def tail_of(loss, probability, confidence):
@@ -97,7 +100,10 @@ def with_loan(book, *, sector, pd, exposure, lgd, lgd_volatility=0.0, lgd_sensit
     if client is None:
         client = len(book.pd)
         book = replace(
-            book, sector=np.append(book.sector, 0), pd=np.append(book.pd, 0), granules=np.append(book.granules, 1)
+            book,
+            sector=np.append(book.sector, 0),
+            pd=np.append(book.pd, 0),
+            granules=np.append(book.granules, 1),
         )
     place, is_client = np.searchsorted(book.client, client, "right"), np.arange(len(book.pd)) == client
     terms = {
@@ -110,3 +116,29 @@ def with_loan(book, *, sector, pd, exposure, lgd, lgd_volatility=0.0, lgd_sensit
         pd=np.where(is_client, pd, book.pd),
         **{name: np.insert(getattr(book, name), place, value) for name, value in terms.items()},
     )
+
+
+def settings_for(dof, **others):
+    return Settings(copula="t" if dof else "gauss", dof=dof or 10, **others)
+
+
+def _lumpy(**others):
+    counts = [200, 60, 12, 2, 1]
+    sizes, pds = np.repeat([1, 3, 10, 40, 120], counts), np.repeat([0.02, 0.01, 0.005, 0.004, 0.0004], counts)
+    return portfolio(sizes, pds, **{"lgd": 1, "sensitivity": 0.35} | others)
+
+
+_TWO_SECTORS = np.repeat([0, 1], [400, 200])
+# Each with its copula's degrees of freedom.
+HARD_BOOKS = {
+    "fine": (portfolio(np.repeat([1, 2], [500, 200]), 0.02, lgd=1, sensitivity=0.4), None),
+    "lumpy": (_lumpy(), None),
+    "lumpy in two sectors": (_lumpy(sector=np.arange(275) % 2, correlation=0.4), None),
+    "lumpy under the t-copula": (_lumpy(), 4),
+    "no systematic risk": (_lumpy(sensitivity=0), None),
+    "negative correlation": (
+        portfolio(1 + _TWO_SECTORS, 0.01, lgd=1, sensitivity=0.5, sector=_TWO_SECTORS, correlation=-0.8),
+        None,
+    ),
+    "six loans": (portfolio([100, 50, 30, 20, 5, 5], [0.0005, 0.002, 0.01, 0.02, 0.05, 0.05], lgd=1), None),
+}

@@ -1,0 +1,62 @@
+"""Scenario blocks on a Dask cluster that the test starts on loopback."""
+
+import logging
+import os
+import signal
+import socket
+import sys
+
+import numpy as np
+import pytest
+
+from cockpit.errors import InputError
+from cockpit.model.simulation import Settings, simulate
+from tests.books import benchmark
+
+distributed = pytest.importorskip("distributed")
+
+
+def local_cluster(workers):
+    return distributed.LocalCluster(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False}, silence_logs=logging.CRITICAL,
+    )  # fmt: skip
+
+
+def test_the_result_is_identical_although_a_worker_is_killed():
+    book, settings = benchmark(3000, own_pds=True), Settings(copula="t", scenarios=2**18)
+    here = simulate(book, settings)
+    with local_cluster(2) as cluster, distributed.Client(cluster, set_as_default=False) as client:
+        address, process = min(client.run(os.getpid).items())
+        unfinished_at_kill = []
+
+        def kill_part_way(share, _step):
+            if share > 0.05 and not unfinished_at_kill:
+                unfinished_at_kill.append(len(cluster.scheduler.workers[address].processing))
+                os.kill(process, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+        there = simulate(book, settings, scheduler=cluster.scheduler_address, progress=kill_part_way)
+        assert unfinished_at_kill[0] > 0
+        assert address not in cluster.scheduler.workers
+    np.testing.assert_equal(there.scenarios.to_arrays(), here.scenarios.to_arrays())
+    np.testing.assert_equal(there.es_contribution, here.es_contribution)
+
+
+def test_a_cluster_without_workers_is_reported(monkeypatch):
+    monkeypatch.setattr("cockpit.model.simulation.blocks.WORKER_SECONDS", 0.2)
+    with local_cluster(0) as cluster, pytest.raises(InputError, match="Check that it has workers"):
+        simulate(benchmark(100), Settings(), scheduler=cluster.scheduler_address)
+
+
+def test_an_address_without_a_scheduler_is_reported(monkeypatch):
+    monkeypatch.setattr("cockpit.model.simulation.blocks.CONNECT_SECONDS", 0.3)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="No Dask scheduler answers"):
+            simulate(benchmark(100), Settings(), scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
+
+
+def test_the_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"credit-portfolio-cockpit\[dask\]"):
+        simulate(benchmark(100), Settings(), scheduler="unused")

@@ -94,7 +94,8 @@ def _small(
     mapped: Callable[..., Iterable[Any]], sums: Floats, density: Floats,
 ) -> None:  # fmt: skip
     cells, lgd = model.cells, model.lgd
-    size = (np.abs(lgd.mean) + 3 * np.abs(lgd.cyclical) + np.sqrt(lgd.variance)) / portfolio.granules
+    most = np.abs(lgd.mean) + 3 * np.abs(lgd.cyclical) + np.sqrt(lgd.variance)
+    size = (portfolio.by_client(lgd.amount) if lgd.kind == FRYE_JACOBS else most) / portfolio.granules
     size[model.tracked.client] = size[large_pools] = size[portfolio.pd == 0] = 0
     if not size.any():
         return
@@ -143,7 +144,8 @@ def _small_sums(
             if anywhere <= 0:
                 continue
             typical_x = _look_up(table, basis, nodes, _STEPS - 2, 1.0, 1) / anywhere
-            cost = max(lgd.mean[client] - lgd.cyclical[client] * typical_x, 0.0) / granules[client]
+            typical_scale = _look_up(table, basis, nodes, _STEPS - 2, 1.0, 3) / anywhere
+            cost = _typical_cost(lgd, client, typical_x, typical_scale) / granules[client]
             step, part = _locate(near.grid, cost)
             lifted = _look_up(table, basis, nodes, step, part, 0)
             # Scenarios that the default lifts into the tail count only as far as they do not hold it yet.
@@ -163,6 +165,13 @@ def _small_sums(
                     table, basis, nodes, low, low_part, 0
                 )
                 density[client] = rise / (deviation + min(cost, deviation)) / granules[client]
+
+
+@inlined
+def _typical_cost(lgd: Lgd, client: int, x: float, scale: float) -> float:
+    if lgd.kind == FRYE_JACOBS:
+        return client_loss(lgd, client, 0, x, scale)
+    return max(lgd.mean[client] - lgd.cyclical[client] * x, 0.0)
 
 
 @inlined

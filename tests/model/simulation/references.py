@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.special import ndtr, ndtri
 
 from cockpit.model.simulation import Settings
-from tests.books import portfolio
+from tests.books import VAR_SENSITIVITY, portfolio
 
 
 def tail_of(loss, probability, confidence):
@@ -142,3 +142,29 @@ HARD_BOOKS = {
     ),
     "six loans": (portfolio([100, 50, 30, 20, 5, 5], [0.0005, 0.002, 0.01, 0.02, 0.05, 0.05], lgd=1), None),
 }
+
+
+def three_segments_exactly(confidences, correlation=0.75, b=0.0):
+    """VaR and ES of the worked example, from its characteristic function.
+
+    Equally correlated sectors are independent given one common factor, which leaves two nested integrals.
+    """
+    step, points, w, margin, blur = 0.25, 2**14, VAR_SENSITIVITY, 20, 2
+    frequency = 2 * np.pi * np.fft.rfftfreq(points, step)[:2048]
+    scores = np.linspace(-7, 7, 141)
+    chance = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum()
+    given_common = np.eye(len(scores))
+    if correlation < 1:
+        given_common = np.exp(-((scores - correlation**0.5 * scores[:, None]) ** 2) / (2 - 2 * correlation))
+        given_common /= given_common.sum(axis=1, keepdims=True)
+    # A slight blur lets the transform die out. It adds 0.02 to a VaR.
+    x, transform = scores[:, None], np.exp(-1j * frequency * margin - (blur * frequency) ** 2 / 2)
+    pd = ndtr((ndtri(0.015) - w * x) / np.sqrt(1 - w * w))
+    for clients, exposure in ((1000, 1), (500, 5), (250, 50)):
+        s = frequency * exposure
+        cost = np.exp(-1j * s * (0.5 - 0.125 * b * x) - (0.125 * s) ** 2 * (1 - b * b) / 2)
+        transform = transform * (given_common @ (1 - pd + pd * cost) ** clients)
+    loss, probability = step * np.arange(points) - margin, np.fft.irfft(chance @ transform, points)
+    beyond = probability[::-1].cumsum()
+    var = np.interp(1 - np.array(confidences), beyond, loss[::-1] - step / 2)
+    return var, var + np.maximum(loss - var[:, None], 0) @ probability / (1 - np.array(confidences))

@@ -13,7 +13,15 @@ from cockpit.errors import InputError
 from cockpit.model.simulation import Settings, simulate
 from tests.books import benchmark
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(autouse=True)
+def _short_waits():
+    """Dask calls a dead worker for this long before it computes that worker's blocks again."""
+    with dask.config.set({"distributed.comm.timeouts.connect": "5s"}):
+        yield
 
 
 def local_cluster(workers):

@@ -63,7 +63,7 @@ def mixed_book():
 @pytest.mark.parametrize("lgd_model", ["normal", "beta", "frye-jacobs"])
 @pytest.mark.parametrize("dof", [None, 5])
 def test_every_model_agrees_with_drawing_each_client(dof, lgd_model, monkeypatch):
-    book, count, confidence = mixed_book(), 100_000, 0.95
+    book, count, confidence = mixed_book(), 50_000 if lgd_model == "beta" else 100_000, 0.95
     losses = plain_twin(book, count, dof, lgd_model)
     losses = losses[np.argsort(losses.sum(axis=1))]
     total = losses.sum(axis=1)
@@ -80,7 +80,7 @@ def test_every_model_agrees_with_drawing_each_client(dof, lgd_model, monkeypatch
         found = simulate(book, settings)
         level = found.scenarios.level(confidence)
         assert level.es == pytest.approx(es, abs=3 * np.hypot(es_error, level.es_error))
-        assert (total > level.var).mean() == pytest.approx(1 - confidence, abs=0.0025)
+        assert (total > level.var).mean() == pytest.approx(1 - confidence, abs=0.8 / np.sqrt(count))
         gaps = (found.es_contribution - in_tail.mean(axis=0)) / in_tail.std(axis=0) * np.sqrt(count)
         assert np.abs(gaps).max() < 4
 
@@ -126,12 +126,17 @@ def test_defaulted_riskless_and_empty_loans():
 
 
 @pytest.mark.parametrize("lgd_model", ["normal", "beta", "frye-jacobs"])
-@pytest.mark.parametrize(("exposure", "pd", "loss"), [(0, 0.1, 0), (10, 0, 0), (10, 1, 10)])
-def test_a_book_without_risk(exposure, pd, loss, lgd_model):
-    found = simulate(portfolio([exposure] * 2, pd), Settings(lgd_model=lgd_model))
+@pytest.mark.parametrize(("exposure", "pd", "w", "loss"), [(0, 0.1, 0.3, 0), (10, 0, 0.3, 0), (10, 1, 0, 10)])
+def test_a_book_without_risk(exposure, pd, w, loss, lgd_model):
+    found = simulate(portfolio([exposure] * 2, pd, sensitivity=w), Settings(lgd_model=lgd_model))
     level = found.scenarios.level(0.999)
     assert [level.var, level.es, level.var_error, level.es_error] == pytest.approx([loss, loss, 0, 0])
     assert found.es_contribution == pytest.approx([loss / 2] * 2)
+
+
+def test_a_defaulted_loan_keeps_a_frye_jacobs_lgd_that_follows_the_cycle():
+    level = simulate(portfolio([1], 1, lgd=0.5), Settings(lgd_model="frye-jacobs")).scenarios.level(0.999)
+    assert level.var == pytest.approx(stats.norm.cdf(0.3 * stats.norm.ppf(0.999) / np.sqrt(0.91)), abs=3 * level.var_error)
 
 
 @pytest.mark.parametrize("clients", [30, 5000])

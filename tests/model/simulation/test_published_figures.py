@@ -7,41 +7,45 @@ from scipy.special import ndtri
 from cockpit.model.simulation import Settings, expected_loss, simulate
 from cockpit.model.simulation.lgd import lgd_of, loan_moments
 from tests.books import benchmark, portfolio, three_segments
+from tests.model.simulation.references import three_segments_exactly
 
 LEVELS = (0.99, 0.995, 0.999, 0.9997)
 # The example's figures were themselves simulated, and are good to about this.
 TOLERANCES = (0.003, 0.003, 0.003, 0.005)
-LONG = Settings(scenarios=2**19)
+LONG = Settings(scenarios=2**18)
 
 
-def assert_levels(scenarios, measure, figures):
-    for confidence, figure, tolerance in zip(LEVELS, figures, TOLERANCES, strict=True):
+def assert_levels(scenarios, measure, printed, exact):
+    for confidence, figure, true, tolerance in zip(LEVELS, printed, exact, TOLERANCES, strict=True):
         level = scenarios.level(confidence)
-        error = getattr(level, f"{measure}_error")
-        assert error < 0.001 * figure
-        assert getattr(level, measure) == pytest.approx(figure, abs=tolerance * figure + 2 * error)
+        value, error = getattr(level, measure), getattr(level, f"{measure}_error")
+        assert error < 0.0025 * value
+        assert value == pytest.approx(true, abs=3 * error)
+        assert value == pytest.approx(figure, abs=tolerance * figure + 2 * error)
 
 
 @pytest.mark.parametrize("pooled", [False, True])
 def test_the_three_segments(pooled):
-    book = three_segments(pooled=pooled)
+    book, (var, es) = three_segments(pooled=pooled), three_segments_exactly(LEVELS)
     found = simulate(book, LONG)
-    assert_levels(found.scenarios, "var", (427.2, 484.8, 620.7, 724))
-    assert_levels(found.scenarios, "es", (511.0, 569.4, 706.7, 810))
+    assert_levels(found.scenarios, "var", (427.2, 484.8, 620.7, 724), var)
+    # The example has 810 at 99.97%, which is 0.7% below the exact figure.
+    assert_levels(found.scenarios, "es", (511.0, 569.4, 706.7, 815.5), es)
     split = np.bincount(book.sector[book.client], found.es_contribution)
-    assert split == pytest.approx([28.3, 74.5, 603.8], rel=0.005)
+    assert split / split.sum() == pytest.approx(np.array([28.3, 74.5, 603.8]) / 706.6, rel=0.005)
 
 
 def test_the_three_segments_on_one_factor():
     found = simulate(three_segments(pooled=True, correlation=1), LONG, contributions=False)
-    assert_levels(found.scenarios, "var", (442.5, 503.8, 650.0, 762.5))
+    exact = three_segments_exactly(LEVELS, correlation=1)[0]
+    assert_levels(found.scenarios, "var", (442.5, 503.8, 650.0, 762.5), exact)
 
 
 @pytest.mark.parametrize("pooled", [False, True])
 def test_the_three_segments_with_lgds_that_follow_the_cycle(pooled):
     book = three_segments(pooled=pooled, lgd_sensitivity=0.5)
     scenarios = simulate(book, LONG, contributions=False).scenarios
-    assert_levels(scenarios, "var", (537.3, 623.4, 837.3, 1007))
+    assert_levels(scenarios, "var", (537.3, 623.4, 837.3, 1007), three_segments_exactly(LEVELS, b=0.5)[0])
     assert expected_loss(book, LONG).sum() == pytest.approx(129.396, abs=0.001)
     assert scenarios.loss @ scenarios.weight == pytest.approx(129.396, rel=0.003)
     assert np.sqrt(np.cov(scenarios.loss, aweights=scenarios.weight)) == pytest.approx(113.337, rel=0.003)

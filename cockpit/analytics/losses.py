@@ -74,7 +74,9 @@ def error_column(key: str) -> Column:
 
 
 def with_relative_errors(rows: pd.DataFrame) -> pd.DataFrame:
-    shares = {f"{key}_error": rows[f"{key}_error"] / rows[key].abs().replace(0, np.nan) for key in ("var", "es")}
+    shares = {
+        f"{key}_error": rows[f"{key}_error"] / rows[key].abs().replace(0, np.nan) for key in ("var", "es")
+    }
     return rows.assign(**shares)
 
 

@@ -106,7 +106,8 @@ def compute(
         es=loan_es,
         **regulatory.columns,
     )
-    grid = _loss_grid(portfolio, distributions[method].level(wanted[-1]), level)
+    highest_var = max(found.level(level.confidence).var for found in distributions.values())
+    grid = _loss_grid(portfolio, distributions[method].level(wanted[-1]), level, highest_var)
     defaulted = loans["pd"].to_numpy() >= 1
     results = Results(
         tables=resolved.tables,
@@ -159,9 +160,10 @@ def _approximations(
     return found
 
 
-def _loss_grid(portfolio: Portfolio, farthest: Level, own: Level) -> Floats:
+def _loss_grid(portfolio: Portfolio, farthest: Level, own: Level, highest_var: float) -> Floats:
     top = max(farthest.var, 1.1 * own.es) or portfolio.exposure.sum() or 1.0
-    return np.linspace(0, 1.02 * top, _GRID_POINTS)
+    # The other methods' VaRs belong on the chart, unless they would squeeze the run's own curve.
+    return np.linspace(0, 1.02 * min(max(top, highest_var), 1.5 * top), _GRID_POINTS)
 
 
 def _refuse_simulation_options(parameters: Parameters) -> None:

@@ -136,7 +136,9 @@ def test_a_book_without_risk(exposure, pd, w, loss, lgd_model):
 
 def test_a_defaulted_loan_keeps_a_frye_jacobs_lgd_that_follows_the_cycle():
     level = simulate(portfolio([1], 1, lgd=0.5), Settings(lgd_model="frye-jacobs")).scenarios.level(0.999)
-    assert level.var == pytest.approx(stats.norm.cdf(0.3 * stats.norm.ppf(0.999) / np.sqrt(0.91)), abs=3 * level.var_error)
+    assert level.var == pytest.approx(
+        stats.norm.cdf(0.3 * stats.norm.ppf(0.999) / np.sqrt(0.91)), abs=3 * level.var_error
+    )
 
 
 @pytest.mark.parametrize("clients", [30, 5000])

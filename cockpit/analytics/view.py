@@ -8,6 +8,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from cockpit.analytics.measures import METHODS, TEXT_COLUMNS, label_of
 from cockpit.core.book import EXTRA
@@ -63,6 +64,13 @@ class RunView:
             if len(self._answers) > _KEPT_ANSWERS:
                 self._answers.popitem(last=False)
         return found
+
+    def forget(self) -> None:
+        """Free what has been derived, for one who asks many things once each of a large book."""
+        with self._lock:
+            self._answers.clear()
+        vars(self).pop("clients", None)
+        pa.default_memory_pool().release_unused()
 
     def money(self, value: float | None, unit: str = "short") -> str:
         return money(value, self.currency, unit)

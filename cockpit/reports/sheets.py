@@ -8,12 +8,14 @@ from typing import IO, Any
 import pandas as pd
 from xlsxwriter import Workbook
 
-from cockpit.analytics.table import Column, Table
+from cockpit.analytics.measures import STATUSES
+from cockpit.analytics.table import STATUS, Column, Table
+from cockpit.reports.bulk_rows import rows_xml
 from cockpit.text.numbers import split_unit
 
 EXCEL_ROWS = 1_048_576
 _ABOVE_ROWS = 4  # title, stamp, note, headings
-_CHUNK = 20_000
+_CHUNK, _BULK_FROM = 10_000, 100
 
 
 def write_tables(
@@ -68,10 +70,8 @@ def _write_part(sheet: Any, style: Any, table: Table, stamp: str, start: int, en
     rows, line = table.rows[[each.key for each in columns]].iloc[start:end], _ABOVE_ROWS
     for first in range(0, len(rows), _CHUNK):
         chunk = rows.iloc[first : first + _CHUNK]
-        for row in zip(*(values.tolist() for _, values in chunk.items()), strict=True):
-            for position, value in enumerate(row):
-                _write_cell(sheet, line, position, value, columns[position], formats[position])
-            line += 1
+        _write_rows(sheet, line, chunk, columns, formats)
+        line += len(chunk)
         yield len(chunk)
     if end >= len(table.rows):
         for position, each in enumerate(columns):
@@ -79,6 +79,29 @@ def _write_part(sheet: Any, style: Any, table: Table, stamp: str, start: int, en
                 bold=True, top=1, num_format=number_format(each.unit) if each.is_number else "General"
             )
             _write_cell(sheet, line, position, table.total.get(each.key), each, bold)
+
+
+def _write_rows(sheet: Any, line: int, rows: pd.DataFrame, columns: list[Column], formats: list[Any]) -> None:
+    if len(rows) >= _BULK_FROM and all(each.unit != "date" for each in columns):
+        shown = [
+            _as_written(values.iloc[:-1], each)
+            for (_, values), each in zip(rows.items(), columns, strict=True)
+        ]
+        if xml := rows_xml(line, shown, [style._get_xf_index() if style else 0 for style in formats]):
+            # XlsxWriter's pending row goes first. It writes the last one too, and so knows the size.
+            line, rows = line + len(rows) - 1, rows.tail(1)
+            sheet._write_single_row(line)
+            sheet.fh.write(xml)
+    for row in zip(*(values.tolist() for _, values in rows.items()), strict=True):
+        for position, value in enumerate(row):
+            _write_cell(sheet, line, position, value, columns[position], formats[position])
+        line += 1
+
+
+def _as_written(values: pd.Series, column: Column) -> pd.Series:
+    if column.unit == STATUS:
+        return values.map({light: column.show(light) for light in STATUSES}).astype("str")
+    return values if column.is_number or values.dtype == "str" else values.astype(object)
 
 
 def _write_cell(sheet: Any, line: int, position: int, value: Any, column: Column, style: Any) -> None:

@@ -1,9 +1,10 @@
 """All that a report draws on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from cockpit.analytics.changes.bridge import Change, change_between
 from cockpit.analytics.policy import InForce, policy_in_force, policy_of_run
 from cockpit.analytics.studies.stress import Tested, stress_results
 from cockpit.analytics.view import NAMING_COLUMNS, RunView
@@ -17,7 +18,7 @@ from cockpit.text import Message, t
 class Sources:
     view: RunView
     in_force: InForce
-    earlier: RunView | None = None
+    change: Change | str  # or why there is none
     stress: Sequence[Tested] = ()
     is_draft: bool = False
 
@@ -31,12 +32,17 @@ def gather(
     view: RunView,
     store: Store | None = None,
     *,
-    earlier: RunView | None = None,
+    earlier: Callable[[], RunView | None] = lambda: None,
     stress: Literal["compute", "stored", "none"] = "compute",
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Sources:
-    """Without a store: the run's own limits, and the shipped stress tests."""
+    """Without a store: the run's own limits, and the shipped stress tests.
+
+    `earlier` loads the run to compare with. It is let go at once, since two large runs fill the memory.
+    """
+    progress(0.0, Message("Laying out the report"))
+    change = _change(earlier(), view)
     if store:
         in_force = policy_in_force(store, view)
     else:
@@ -50,7 +56,16 @@ def gather(
     )
     stored = store.runs.summary(view.run.id) if store else None
     tests = [_nameless(view, tested, number) for number, tested in enumerate(tests, 1)]
-    return Sources(view, in_force, earlier, tests, is_draft=stored is not None and stored.published is None)
+    return Sources(view, in_force, change, tests, is_draft=stored is not None and stored.published is None)
+
+
+def _change(earlier: RunView | None, view: RunView) -> Change | str:
+    if earlier is None:
+        return t("No earlier run was given.")
+    try:
+        return change_between(earlier, view)
+    except InputError as error:
+        return str(error)
 
 
 def _nameless(view: RunView, tested: Tested, number: int) -> Tested:

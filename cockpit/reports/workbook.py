@@ -1,8 +1,8 @@
 """A run as an Excel workbook: the pack's tables in full, every loan, the parameters and a reconciliation."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from typing import IO, Any
 
 import numpy as np
@@ -20,9 +20,8 @@ from cockpit.core.book import ROW
 from cockpit.intake.parameters.settings_sheet import settings_of
 from cockpit.model.portfolio import Progress, no_progress
 from cockpit.model.pricing import ratio
-from cockpit.reports.pack import LeftOut, Pack
+from cockpit.reports.pack import Pack
 from cockpit.reports.sections.assumptions import notices
-from cockpit.reports.sections.change import change_of
 from cockpit.reports.sheets import EXCEL_ROWS, write_tables
 from cockpit.reports.sources import Sources
 from cockpit.text import Message, t
@@ -37,17 +36,13 @@ def write_workbook(
     progress: Progress = no_progress,
     most_rows: int = EXCEL_ROWS,
 ) -> None:
-    view, loans = sources.view, loan_table(sources.view)
-    tables = [
-        _findings(view, pack),
-        *_results(sources),
-        *_change(sources),
-        *_steering(sources),
-        loans,
-        *_parameters(sources),
-        run_reconciliation(view),
-        _sums_checked(view, loans),
-    ]
+    view, tables = sources.view, [_findings(sources.view, pack)]
+    for table in chain(_results(sources), _change(sources), _steering(sources)):
+        tables.append(table)
+        view.forget()
+    loans = loan_table(view)
+    view.forget()
+    tables += [loans, *_parameters(sources), run_reconciliation(view), _sums_checked(view, loans)]
     done, rows = 0, sum(len(table.rows) for table in tables)
 
     def written(count: int) -> None:
@@ -82,8 +77,7 @@ def _results(sources: Sources) -> Iterator[Table]:
 
 
 def _change(sources: Sources) -> Iterator[Table]:
-    with suppress(LeftOut):  # the findings say why
-        change = change_of(sources)
+    if not isinstance(change := sources.change, str):
         yield changes.steps_table(sources.view, change)
         yield changes.movers_table(sources.view, change)
 

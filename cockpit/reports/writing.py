@@ -21,7 +21,7 @@ def write_report(
 ) -> None:
     """`kind` is one of FORMATS. It is written in the current locale."""
     progress(0.0, Message("Laying out the report"))
-    pack = board_pack(sources)
+    pack = board_pack(sources, sources.view.forget)
     if kind == "xlsx":
         write_workbook(target, sources, pack, progress)
     else:

@@ -8,6 +8,8 @@ from typing import IO
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from cockpit.core.book import Book, BookInfo
 from cockpit.core.parameters import Parameters
@@ -37,13 +39,14 @@ def write_parts(run: Run) -> Iterator[tuple[str, IO[bytes]]]:
 
 def read_parts(part: Callable[[str], IO[bytes]]) -> Run:
     description = json.load(part(DESCRIPTION))
+    book = _read_frame(part("book.parquet"), pd.DataFrame())
     return Run(
         id=description["id"],
         created=datetime.fromisoformat(description["created"]),
         version=description["version"],
-        book=Book(_read_frame(part("book.parquet")), BookInfo.model_validate(description["book"])),
+        book=Book(book, BookInfo.model_validate(description["book"])),
         parameters=Parameters.from_dict(description["parameters"]),
-        loans=_read_frame(part("loans.parquet")),
+        loans=_read_frame(part("loans.parquet"), book),
         results=Results.model_validate(description["results"]),
         scenarios={
             name: np.load(part(f"scenarios/{name}.npy"), allow_pickle=False)
@@ -56,8 +59,15 @@ def _frame(frame: pd.DataFrame) -> IO[bytes]:
     return _written(lambda file: frame.to_parquet(file, compression="zstd", write_page_checksum=True))
 
 
-def _read_frame(file: IO[bytes]) -> pd.DataFrame:
-    return pd.read_parquet(file, page_checksum_verification=True)
+def _read_frame(file: IO[bytes], known: pd.DataFrame) -> pd.DataFrame:
+    """Column by column, which needs half the memory. One that `known` has too is held only once."""
+    parquet, columns = pq.ParquetFile(file, page_checksum_verification=True), []
+    index = parquet.schema_arrow.pandas_metadata["index_columns"]
+    for name in (name for name in parquet.schema_arrow.names if name not in index):
+        values = parquet.read([name], use_threads=False, use_pandas_metadata=True).to_pandas()[name]
+        columns.append(known[name] if name in known and known[name].equals(values) else values)
+    pa.default_memory_pool().release_unused()
+    return pd.concat(columns, axis="columns")
 
 
 def _array(array: np.ndarray) -> IO[bytes]:

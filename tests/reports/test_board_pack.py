@@ -48,7 +48,7 @@ def small():
 
 @pytest.fixture(scope="module")
 def crowded():
-    return gather(long_names(), earlier=long_names(0.9, date(2025, 9, 30)), stress="none")
+    return gather(long_names(), earlier=lambda: long_names(0.9, date(2025, 9, 30)), stress="none")
 
 
 def test_slides_and_paper_show_the_figures_of_the_screen(demo_view):
@@ -98,7 +98,7 @@ def test_a_section_without_data_is_left_out_with_a_note(small, kind):
 @pytest.mark.parametrize("loan", [{"pd": [1.0]}, {"pd": [1e-5]}, {"pd": [0.02], "lgd": [0.0]}], ids=str)
 def test_a_book_without_risk_capital_has_a_report(kind, loan):
     view = RunView(run_of({"exposure": [100.0], **loan}, as_of=None))
-    text = words(kind, gather(view, earlier=view, stress="none"))
+    text = words(kind, gather(view, earlier=lambda: view, stress="none"))
     assert "no risk capital to allocate" in text
     assert not re.search(r"\b(nan|inf)\b", text)
 
@@ -116,9 +116,9 @@ def test_hidden_names_are_in_no_format(tmp_path):
     with Store.open(tmp_path / "store.db") as store:
         store.runs.save(plain.run, "test")
         save_test(store, StressTest.from_dict(test), "test")
-        shown = gather(plain, store, earlier=earlier)
+        shown = gather(plain, store, earlier=lambda: earlier)
         views = [RunView(view.run, hide_names=True) for view in (plain, earlier)]
-        hidden = gather(views[0], store, earlier=views[1], stress="stored")
+        hidden = gather(views[0], store, earlier=lambda: views[1], stress="stored")
     assert [tested.outcome is not None for tested in hidden.stress] == [True] * len(shown.stress)
     text = words("xlsx", shown)
     assert [secret for secret in secrets if secret not in text] == []

@@ -49,13 +49,14 @@ def _run(options: Namespace) -> None:
     template = _template(_read(options.template), options.template) if options.template else None
     locale = Locale(options.language, options.numbers or options.language)
     with use_locale(locale), _replacing(output) as file:
-        plain, store = view_from(options)
+        view, store = view_from(options)
+        view = RunView(view.run, hide_names=options.hide_names)
         if store and kind == "pptx" and not template and (content := template_content(store)):
             template = _template(content, "")
         sources = gather(
-            RunView(plain.run, hide_names=options.hide_names),
+            view,
             store,
-            earlier=_earlier(options, plain, store),
+            earlier=lambda: _earlier(options, view, store),
             stress="none" if options.no_stress else "compute",
             threads=options.threads,
             progress=TerminalProgress(),

@@ -28,7 +28,7 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
         sources = gather(
             view,
             store,
-            earlier=view_of(request["earlier"]) if request["earlier"] else None,
+            earlier=lambda: view_of(request["earlier"]) if request["earlier"] else None,
             stress=request["stress"],
             threads=context.threads,
             progress=part_of(context.progress, 0, 0.6),

@@ -21,14 +21,16 @@ _CHAPTERS: tuple[tuple[str, Callable[[Sources], list[Section]]], ...] = (
 )
 
 
-def board_pack(sources: Sources) -> Pack:
+def board_pack(sources: Sources, between_chapters: Callable[[], None] = lambda: None) -> Pack:
     sections: list[Section] = []
     left_out = []
     for topic, build in _CHAPTERS:
+        between_chapters()
         try:
             sections += [replace(each, title=each.title.removesuffix(".")) for each in build(sources)]
         except LeftOut as reason:
             left_out.append(f"{t(topic)}: {reason}")
+    between_chapters()
     sections.insert(0, risk.overview(sources, sections))
     info = sources.view.run.book.info
     subtitle = f"{info.name}, {show(info.as_of, 'date')}" if info.as_of else info.name

@@ -3,9 +3,7 @@
 from dataclasses import replace
 
 from cockpit.analytics.changes import tables
-from cockpit.analytics.changes.bridge import Change, change_between
 from cockpit.charts.changes import change_waterfall
-from cockpit.errors import InputError
 from cockpit.reports.pack import LeftOut, Panel, Section
 from cockpit.reports.sources import Sources
 from cockpit.text import t
@@ -13,17 +11,10 @@ from cockpit.text import t
 _MOVERS = 10
 
 
-def change_of(sources: Sources) -> Change:
-    if sources.earlier is None:
-        raise LeftOut(t("No earlier run was given."))
-    try:
-        return change_between(sources.earlier, sources.view)
-    except InputError as error:
-        raise LeftOut(str(error)) from None
-
-
 def change_since(sources: Sources) -> list[Section]:
-    view, change = sources.view, change_of(sources)
+    view, change = sources.view, sources.change
+    if isinstance(change, str):
+        raise LeftOut(change)
     topic = t("Change since {day:date}", day=change.since) if change.since else t("What changed")
     panels: list[Panel] = [change_waterfall(view, change), replace(tables.steps_table(view, change), note="")]
     movers = tables.movers_table(view, change)

@@ -26,7 +26,10 @@ PAGE = Page("/presentation", mark("Presentation"), "easel", None, framed=False)
 def layout(visit: Visit) -> list[Any]:
     view, earlier = visit.view, visit.choice("earlier", earlier_runs(visit))
     sources = gather(
-        view, visit.store, earlier=None if earlier == "none" else visit.view_of(earlier), stress="stored"
+        view,
+        visit.store,
+        earlier=lambda: None if earlier == "none" else visit.view_of(earlier),
+        stress="stored",
     )
     pack = board_pack(sources)
     sections = [section for section in pack.sections if not section.is_appendix]

@@ -13,7 +13,7 @@ from cockpit.model.portfolio import Floats, Indices
 from cockpit.model.simulation.compiled import inlined, kernel
 from cockpit.model.simulation.draws import Key, binomial, gaussian, subkey, uniform
 from cockpit.model.simulation.lgd import BETA, NORMAL, Lgd, client_loss, loan_loss, loan_moments
-from cockpit.model.simulation.normal import normal_cdf
+from cockpit.model.simulation.normal import conditional_pds
 
 LANES = 512
 _MOST_SINGLE_DRAWS = 24  # a sum of more beta LGDs is taken as normal
@@ -103,9 +103,7 @@ def _fill_bounds(
     thresholds: Floats, loading: float, x: np.ndarray, scale: np.ndarray, bounds: np.ndarray
 ) -> None:
     for state in range(len(bounds)):
-        threshold, row = thresholds[state], bounds[state]
-        for lane in range(len(x)):
-            row[lane] = normal_cdf(threshold * scale[lane] - loading * x[lane])
+        conditional_pds(thresholds[state], loading, x, scale, bounds[state, : len(x)])
 
 
 @inlined
@@ -163,14 +161,14 @@ def _pool(clients: Clients, member: int, lgd: Lgd, years: Years, x: np.ndarray, 
             share = clients.last_share[member] if part else clients.share[member]
             own, below = subkey(key, part), 0.0
             for state in range(len(by_state)):
-                top = np.float64(bounds[state, lane]) if state < len(bounds) else 1.0
+                top = max(np.float64(bounds[state, lane]), below) if state < len(bounds) else 1.0
                 count = left if top >= 1 else binomial(subkey(own, state), left, (top - below) / (1 - below))
                 scratch.on_migration[lane] += share * count * by_state[state]
                 if state == 0 and count:
                     factor, scale = np.float64(x[lane]), np.float64(years.scale[lane])
                     cost = _pool_defaults(lgd, client, count, factor, scale, subkey(own, len(by_state)))
                     scratch.on_default[lane] += share * cost
-                left, below = left - count, max(top, below)
+                left, below = left - count, top
                 if left == 0:
                     break
 

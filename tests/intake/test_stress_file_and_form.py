@@ -73,5 +73,9 @@ def test_a_forms_faults_carry_its_labels():
     with pytest.raises(InputError) as refusal:
         stress_test_of(form)
     assert {fault.field for fault in refusal.value.faults} == {
-        "Economy, line 1", "Funding rate plus", "Shock 1, PD times", "Shock 1, LGD plus", "Shock 1, Downgrade",
-    }  # fmt: skip
+        "Economy, line 1",
+        "Funding rate plus",
+        "Shock 1, PD times",
+        "Shock 1, LGD plus",
+        "Shock 1, Downgrade",
+    }

@@ -1,5 +1,6 @@
 """The change in exposure, EL and capital between two runs, split into steps that add up exactly."""
 
+import threading
 from dataclasses import dataclass
 from datetime import date
 
@@ -46,9 +47,10 @@ class Change:
 
 def change_between(earlier: RunView, later: RunView) -> Change:
     """Kept with the later view. Raises InputError if no exchange rate links the runs' currencies."""
-    found: Change = later.remember(
-        (Change, earlier.run.id, earlier.allocation), lambda: _change(earlier, later)
-    )
+    key = (Change, earlier.run.id, earlier.allocation)
+    # Large books take seconds, so readers who ask at once wait for one answer.
+    with later.remember((threading.Lock, key), threading.Lock):
+        found: Change = later.remember(key, lambda: _change(earlier, later))
     return found
 
 

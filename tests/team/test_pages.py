@@ -98,7 +98,7 @@ def test_an_officer_changes_the_password_and_signs_out(page, store):
     for field, text in {"present": PASSWORD, "new": PASSWORD[::-1], "again": PASSWORD[::-1]}.items():
         page.fill(f"#account-{field}", text)
     page.get_by_role("button", name="Save").click()
-    page.wait_for_url("**/login?next=*")
+    page.wait_for_url("**/login?next=/account")
     assert page.problems and all("401" in problem for problem in page.problems)
     page.problems.clear()
 

@@ -113,16 +113,15 @@ def change_table(change: Change, mapping: Mapping[str, str], tables: Tables | No
             (name, mapping[name], tables and tables.sectors[name], new)
             for name, new in change.sectors.items()
         ]
-        note = t(
-            "The sector correlations stay as they are. Where sectors share an estimate, that understates "
-            "the risk: it was measured as if they moved as one."
-        )
+        note = t("The sector correlations stay as they are.")
         if change.pairs:
             note = t(
                 "Correlations that change too: {n:count}. Sectors that share an estimate get a correlation "
                 "of 1. A pair that the data do not fix keeps its value.",
                 n=len(change.pairs),
             )
+        elif len(set(mapping.values())) < len(mapping):
+            note += " " + t("That understates the risk of sectors that share an estimate: they move as one.")
     else:
         columns += [
             Column("old", t("LGD in the run"), "percent1"),

@@ -1,5 +1,6 @@
 """Tables and heatmaps as cells of text, fitted to a width."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -15,6 +16,7 @@ from cockpit.text import t
 # A shape for each status, so that it reads in black and white too.
 STATUS_SIGNS = {"green": "●", "amber": "▲", "red": "■"}
 PADDING = 0.45  # at each side of a cell, in ems
+_UNIT = re.compile(r" (?=[^ (]*\)$)")  # the space in "(CHF m)"
 _MOST_LINES = 5
 _NARROWEST_TEXT = 8  # ems
 
@@ -52,7 +54,10 @@ def grid_of(panel: Table | Heatmap, palette: Palette) -> Grid:
 
 def _table(table: Table, palette: Palette) -> Grid:
     rows = [
-        [Cell(plain(table.heading(each)), each.is_number, ink=palette.soft_ink) for each in table.columns]
+        [
+            Cell(_UNIT.sub("\u00a0", plain(table.heading(each))), each.is_number, ink=palette.soft_ink)
+            for each in table.columns
+        ]
     ]
     for position, texts in enumerate(table.cells()):
         is_total = position == len(table.rows)

@@ -13,6 +13,7 @@ LEADING = 1.2
 _UNPRINTABLE = re.compile(r"[\x00-\x20\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
 _INSIDE_AMOUNT = re.compile(r"(?<=\b[A-Z]{3}) (?=[−\d])|(?<=\d) (?=(?:m|bn|tn|Mio|Mrd|Bio)\b)")
 _CUT_WORD = re.compile(r",? \S{0,6}$")
+_NARROW = re.compile("[a-zß-ÿ0-9]")
 _REFERENCE_SIZE = 200
 
 
@@ -41,7 +42,7 @@ def _font(bold: bool) -> ImageFont.FreeTypeFont:
 
 @lru_cache(4096)
 def _advance(character: str, bold: bool) -> float:
-    if unicodedata.east_asian_width(character) in "WF":
+    if unicodedata.east_asian_width(character) in "WF" or character == "→":
         return 1.0
     return _font(bold).getlength(character) / _REFERENCE_SIZE
 
@@ -60,12 +61,10 @@ class Type:
         return replace(self, size=size, bold=bold)
 
     def width(self, text: str) -> float:
-        # Other fonts differ from the measured one most in their capitals.
-        stretches = (self.stretch ** (2 if character.isupper() else 1) for character in text)
-        return self.size * sum(
-            stretch * _advance(character, self.bold)
-            for character, stretch in zip(text, stretches, strict=True)
-        )
+        measured = sum(_advance(character, self.bold) for character in text)
+        # Other fonts differ from the measured one most in their capitals, spaces and signs.
+        wider = sum(_advance(character, self.bold) for character in text if not _NARROW.match(character))
+        return self.size * (self.stretch * measured + min(self.stretch - 1, 0.13) * wider)
 
     def widest_word(self, text: str) -> float:
         return max(map(self.width, text.split(" ")))

@@ -1,5 +1,6 @@
 """The board pack, built from the analytics that the pages use."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ from cockpit.reports.sections import assumptions, change, risk, steering, stress
 from cockpit.reports.sources import Sources
 from cockpit.text import mark, show, t
 
+_FULL_STOP = re.compile(r"(?<!Mio|Mrd|Bio)\.$")
 _CHAPTERS: tuple[tuple[str, Callable[[Sources], list[Section]]], ...] = (
     (mark("What changed"), change.change_since),
     (mark("Loss distribution"), risk.loss_distribution),
@@ -27,7 +29,7 @@ def board_pack(sources: Sources, between_chapters: Callable[[], None] = lambda: 
     for topic, build in _CHAPTERS:
         between_chapters()
         try:
-            sections += [replace(each, title=each.title.removesuffix(".")) for each in build(sources)]
+            sections += [replace(each, title=_FULL_STOP.sub("", each.title)) for each in build(sources)]
         except LeftOut as reason:
             left_out.append(f"{t(topic)}: {reason}")
     between_chapters()

@@ -30,7 +30,7 @@ def overview(sources: Sources, sections: Sequence[Section]) -> Section:
         level=view.results.level.confidence,
     )
     panels = [Remarks(t("What stands out"), findings.findings(view))]
-    if further := [f"{section.title}." for section in sections if section.in_summary]:
+    if further := [section.title.removesuffix(".") + "." for section in sections if section.in_summary]:
         panels.append(Remarks(t("Further findings"), further))
     return Section(t("Summary"), title, panels, figures=figures)
 

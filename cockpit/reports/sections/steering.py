@@ -47,7 +47,8 @@ def profitability(sources: Sources) -> list[Section]:
             rise=100 * found.rise,
         )
         table = earnings.client_table(view, basis, band).head(min(found.destroyers, _FULLEST))
-        table = replace(table, total={}, note="")
+        columns = [each for each in table.columns if each.key not in ("status", "rise")]
+        table = replace(table, columns=columns, total={}, note="")
         note = t("Clients and pools below the hurdle rate: {n:count}.", n=found.destroyers)
         sections.append(Section(t("Profitability"), title, [table], note=note))
     return sections

@@ -15,13 +15,13 @@ from cockpit.reports.lettering import Type, plain, unbroken
 from cockpit.reports.pack import Figure, Pack, Remarks, Section
 from cockpit.reports.plots import Box
 from cockpit.reports.slides.canvas import Canvas
-from cockpit.reports.slides.panels import parts_of
+from cockpit.reports.slides.panels import parts_of, text_size
 from cockpit.reports.slides.template import TITLES, Template, own_template, placeholder
 from cockpit.text import t
 
 _GUTTER = 32
 # Against the font that is measured. A template's font is unknown, so it gets more room.
-_ARIAL, _UNKNOWN_FONT = 1.13, 1.22
+_ARIAL, _UNKNOWN_FONT = 1.13, 1.29
 
 
 def pack_slides(pack: Pack, template: Template | None = None) -> bytes:
@@ -66,11 +66,14 @@ class _Deck:
         )
         strip = replace(body, height=self._strip_height(section.figures, body.width))
         area = body.inset(top=strip.height + 18 * bool(section.figures), bottom=high + 6 * bool(high))
-        columns, left = [], area.left
-        for panel, share in zip(section.panels, section.shares, strict=True):
+        boxes, left = [], area.left
+        for share in section.shares:
             box = replace(area, left=left, width=share * (area.width - _GUTTER * (len(section.panels) - 1)))
-            columns.append(parts_of(panel, box, self.type, self.palette))
+            boxes.append(box)
             left = box.right + _GUTTER
+        placed = list(zip(section.panels, boxes, strict=True))
+        type_ = self.type.sized(min(text_size(panel, box, self.type) for panel, box in placed))
+        columns = [parts_of(panel, box, type_, self.palette) for panel, box in placed]
         count = max(map(len, columns), default=1)
         for number in range(count):
             canvas = self._slide(section.topic, section.title + f" ({number + 1}/{count})" * (count > 1))

@@ -16,6 +16,7 @@ from cockpit.reports.slides.canvas import BULLET_GAP, BULLET_INDENT, Canvas
 from cockpit.reports.slides.charts import SlideChart
 
 Part = Callable[[Canvas], None]
+_TEXT_SIZES = (16, 15, 14, 13, 12, 11)
 _LEAST_PADDING = 3.0  # of a table's row
 
 
@@ -38,7 +39,13 @@ def parts_of(panel: Panel, box: Box, type_: Type, palette: Palette) -> list[Part
     if isinstance(panel, Table | Heatmap):
         return [framed(part) for part in _tables(grids.grid_of(panel, palette), panel.title, inner, type_)]
     crowded = isinstance(panel, Bars) and len(panel.categories) * len(panel.series) * 19 > inner.height
-    return [framed(lambda canvas: SlideChart(canvas, inner, type_.sized(10 if crowded else 12)).draw(panel))]
+    return [
+        framed(
+            lambda canvas: SlideChart(
+                canvas, inner, type_.sized(10 if crowded or inner.width < 330 else 12)
+            ).draw(panel)
+        )
+    ]
 
 
 def _pages(heights: Sequence[float], room: float) -> list[slice]:
@@ -57,15 +64,19 @@ def _filled(heights: Sequence[float], room: float) -> list[slice]:
     return [slice(*ends) for ends in zip(starts, [*starts[1:], len(heights)], strict=True)]
 
 
+def text_size(panel: Panel, box: Box, type_: Type) -> float:
+    """The largest at which a panel's sentences need one slide. Panels side by side share the least."""
+    if not isinstance(panel, Remarks):
+        return _TEXT_SIZES[0]
+    inner = box.inset(top=type_.sized(13, bold=True).height(panel.title, box.width) + 8)
+    fitting = (size for size in _TEXT_SIZES if len(_remarks(panel.sentences, inner, type_.sized(size))) == 1)
+    return next(fitting, _TEXT_SIZES[-1])
+
+
 def _remarks(sentences: Sequence[str], box: Box, type_: Type) -> list[Part]:
-    for size in (16, 15, 14, 13, 12, 11):
-        type_, width = type_.sized(size), box.width - BULLET_INDENT * size
-        texts = [
-            type_.shorten(unbroken(text), width, max(int(box.height / type_.line), 1)) for text in sentences
-        ]
-        pages = _pages([type_.height(text, width) + BULLET_GAP * size for text in texts], box.height)
-        if len(pages) == 1:
-            break
+    width, lines = box.width - BULLET_INDENT * type_.size, max(int(box.height / type_.line), 1)
+    texts = [type_.shorten(unbroken(text), width, lines) for text in sentences]
+    pages = _pages([type_.height(text, width) + BULLET_GAP * type_.size for text in texts], box.height)
     return [partial(Canvas.bullets, box=box, sentences=texts[page], type_=type_) for page in pages]
 
 

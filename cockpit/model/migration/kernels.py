@@ -32,6 +32,7 @@ class Clients(NamedTuple):
     sector: Indices
     thresholds: Floats  # by end of the band and state: the top of each but the best, divided by √(1−w²)
     banded: np.ndarray
+    continues: np.ndarray  # its band starts where the previous cell's ends
     # By member.
     client: Indices
     place: np.ndarray  # in its band, from 0 to 1
@@ -76,16 +77,23 @@ def add_losses(
     for cell in range(len(clients.sector)):
         x, begin = years.factors[clients.sector[cell]], clients.first_member[cell]
         loading, banded = lgd.loading[clients.client[begin]], clients.banded[cell]
-        for end in range(1 + banded):
+        if clients.continues[cell]:
+            for state in range(len(scratch.bounds)):
+                low, high = scratch.ends[0, state], scratch.ends[1, state]
+                for lane in range(lanes):
+                    low[lane] = high[lane]
+        for end in range(int(clients.continues[cell]), 1 + banded):
             bounds = scratch.ends[end] if banded else scratch.bounds
             _fill_bounds(clients.thresholds[cell, end], loading, x, years.scale, bounds)
         for member in range(begin, clients.first_member[cell + 1]):
-            if banded:
-                _interpolate(scratch.ends, clients.place[member], lanes, scratch.bounds)
             if clients.granules[member]:
+                if banded:
+                    _interpolate(scratch.ends, clients.place[member], lanes, scratch.bounds)
                 _pool(clients, member, lgd, years, x, scratch)
             else:
-                _states(clients, member, years, scratch)
+                if banded:  # default's bound alone: `_states` interpolates the others without storing them
+                    _interpolate(scratch.ends, clients.place[member], lanes, scratch.bounds[:1])
+                _states(clients, member, banded, years, scratch)
                 _single(clients, member, lgd, years, x, scratch)
             for lane in range(lanes):
                 loss[lane] += on_default[lane] + on_migration[lane]
@@ -115,7 +123,7 @@ def _interpolate(ends: np.ndarray, place: np.float32, lanes: int, bounds: np.nda
 
 
 @inlined
-def _states(clients: Clients, member: int, years: Years, scratch: Scratch) -> None:
+def _states(clients: Clients, member: int, banded: bool, years: Years, scratch: Scratch) -> None:
     """Counts the bounds below each draw. There is no branch, so all lanes are compared at once."""
     key, number, rank = subkey(clients.key, clients.client[member]), years.number, clients.tracked[member]
     bounds, draws, state = scratch.bounds, scratch.draws, scratch.state
@@ -129,9 +137,15 @@ def _states(clients: Clients, member: int, years: Years, scratch: Scratch) -> No
             survives, pd = not years.tracked_defaults[rank, lane], bounds[0, lane]
             state[lane], draws[lane] = survives, (pd + (1 - pd) * draws[lane]) * survives
     for bound in range(1, len(bounds)):
-        row = bounds[bound]
-        for lane in range(len(number)):
-            state[lane] = np.uint32(state[lane] + np.uint32(draws[lane] > row[lane]))
+        if banded:
+            low, high, place = scratch.ends[0, bound], scratch.ends[1, bound], clients.place[member]
+            for lane in range(len(number)):
+                above = draws[lane] > low[lane] + place * (high[lane] - low[lane])
+                state[lane] = np.uint32(state[lane] + np.uint32(above))
+        else:
+            row = bounds[bound]
+            for lane in range(len(number)):
+                state[lane] = np.uint32(state[lane] + np.uint32(draws[lane] > row[lane]))
 
 
 @inlined

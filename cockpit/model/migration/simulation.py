@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from cockpit.model.migration.kernels import LANES, Clients, Years, add_losses, new_scratch
 from cockpit.model.migration.revaluation import Moves
@@ -129,6 +129,10 @@ def _clients(portfolio: Portfolio, moves: Moves, copula: Copula, default_mode: D
     first_member, cell = np.append(np.flatnonzero(opens), len(client)), np.cumsum(opens) - 1
     head = client[first_member[:-1]]
     low, high = portfolio.pd[head], portfolio.pd[client[first_member[1:] - 1]]
+    # Neighbouring bands meet at their common edge, whose bounds are then computed once.
+    banded, step = high > low, np.diff(keys[1:, head], prepend=-2000)
+    continues = banded & np.roll(banded, 1) & (step[0] == 1) & ~step[1:].any(axis=0)
+    low[continues] = high[np.roll(continues, -1)] = expit(band[head][continues] * _BAND_WIDTH)
 
     # P(default or a rating up to each), for every state but the best.
     upwards = np.cumsum(moves.destinations[:, ::-1], axis=1)
@@ -146,7 +150,8 @@ def _clients(portfolio: Portfolio, moves: Moves, copula: Copula, default_mode: D
         first_member=first_member,
         sector=portfolio.sector[head],
         thresholds=thresholds / np.sqrt(1 - portfolio.client_sensitivity[head, None, None] ** 2),
-        banded=high > low,
+        banded=banded,
+        continues=continues,
         client=client,
         place=share(portfolio.pd[client] - low[cell], (high - low)[cell]).astype(np.float32),
         tracked=tracked[client],

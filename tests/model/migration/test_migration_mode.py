@@ -5,7 +5,7 @@ from scipy.stats import norm, t
 
 from cockpit.core.parameters.migration import Migration
 from cockpit.model.migration.revaluation import Moves, value_lost
-from cockpit.model.migration.simulation import simulate_migration
+from cockpit.model.migration.simulation import MigrationMode, simulate_migration
 from cockpit.model.simulation import Settings, simulate
 from tests.books import benchmark, portfolio, three_segments
 from tests.matrices import standard_and_poors
@@ -130,3 +130,15 @@ def test_loans_of_a_client_move_together_on_any_number_of_threads():
     one, two = run(whole, moves_of(whole, BB)), run(split, moves_of(split, BB), threads=2)
     assert two.scenarios.loss == pytest.approx(one.scenarios.loss)
     assert two.es_by_migration == pytest.approx(one.es_by_migration[[0, 0, 1]] * [1 / 3, 2 / 3, 1])
+
+
+def test_clients_in_bands_of_pds_draw_what_they_would_in_far_narrower_bands(monkeypatch):
+    book = benchmark(1600, own_pds=True)
+    moves, settings = moves_of(book, BB), Settings(scenarios=2048, sampling="plain", confidences=(0.99,))
+    banded = MigrationMode.of(book, moves, settings)
+    monkeypatch.setattr("cockpit.model.migration.simulation._BAND_WIDTH", 0.01)
+    narrow = MigrationMode.of(book, moves, settings)
+    assert banded.clients.continues.sum() > 100
+    one, other = banded(0, 2048)["loss"], narrow(0, 2048)["loss"]
+    assert np.isclose(one, other).mean() > 0.9
+    assert one.mean() == pytest.approx(other.mean(), rel=3e-4)

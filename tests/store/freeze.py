@@ -9,8 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cockpit.analytics.imports.memory import remember
-from cockpit.analytics.imports.order import Order
+from cockpit.analytics.imports.order import Order, Upload
 from cockpit.analytics.policy import policy_of_run, save_policy
 from cockpit.analytics.quote import price
 from cockpit.analytics.quote.saved import save_quote
@@ -29,6 +28,7 @@ from tests.store.samples import small_book, small_run
 from tests.team.people import PASSWORD
 
 RELEASED = Path(__file__).with_name("released")
+BOOK = b"client,sector,rating,exposure,lgd\nA,Hotels,M,1000,0.4\nB,Trade,A,2000,0.5\n"
 DEAL = {
     "client": "0001",
     "exposure": 2000,
@@ -49,19 +49,18 @@ def fill(store):
     save_policy(store, view, policy, 0, "manager")
     save_working_copy(store, run.parameters, 0, "manager")
     save_test(store, StressTest.from_dict({"name": "Bad season", "factors": {"Hotels": -2}}), "manager")
-    remember(store, "a form", Order(), "manager")
+    file = Upload(id=store.files.put("book.csv", BOOK, "manager"), name="book.csv")
+    store.jobs.submit("import", {"order": Order(file=file).to_dict(), "compute": True}, "manager")
     store.jobs.submit("study", {"run": run.id, "kind": model_risk.KIND, "request": {}}, "manager")
     run_pending(store)
+    assert {job.state for job in store.jobs.list()} == {"done"} and len(store.runs.list()) == 3
     store.accounts.add("manager", Role.MANAGER, PASSWORD, "setup")
     quote = price(view, DEAL, policy)
     return {
         "published": run.id,
-        "runs": {
-            each.id: {"exposure": each.results.exposure, "var": each.results.level.var}
-            for each in (earlier, run)
-        },
+        "runs": {each.id: {"exposure": each.exposure, "var": each.var} for each in store.runs.list()},
         "quotes": {save_quote(store, quote, "manager"): quote.to_json()},
-        "file": store.files.put("book.csv", b"exposure\n1\n", "manager"),
+        "file": file.id,
         "token": store.tokens.create("manager", "opens only this synthetic store", "setup"),
         "audit": len(store.audit.list()),
     }

@@ -1,0 +1,72 @@
+"""A store from each release must open whole. If this fails, add a migration: never change the files."""
+
+import json
+import lzma
+
+import pytest
+
+from cockpit.analytics.imports.memory import last_query
+from cockpit.analytics.library import Library
+from cockpit.analytics.policy import policy_in_force
+from cockpit.analytics.quote.saved import saved_quote
+from cockpit.analytics.studies import model_risk
+from cockpit.analytics.working_parameters import working_copy
+from cockpit.store import Role, Store
+from cockpit.store.backup import restore
+from cockpit.web.access import Access
+from cockpit.web.app import create_app
+from tests.databases import postgres
+from tests.store.freeze import BOOK, RELEASED
+from tests.team.people import open_page, signed_in
+
+VERSIONS = sorted(path.stem for path in RELEASED.glob("*.json"))
+
+
+def test_there_is_one():
+    assert VERSIONS
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("way", ["opened in place", "restored into postgresql"])
+def test_it_opens_whole(version, way, tmp_path):
+    expected, path = json.loads((RELEASED / f"{version}.json").read_text()), tmp_path / "old.db"
+    path.write_bytes(lzma.decompress((RELEASED / f"{version}.db.xz").read_bytes()))
+    restoring = way.startswith("restored")
+    with Store.open(postgres().new_database() if restoring else path) as store:
+        if restoring:
+            restore(path, store, "test")
+        assert len(store.audit.list()) == expected["audit"] + restoring
+        check_contents(store, expected)
+        check_pages(store, expected)
+
+
+def check_contents(store, expected):
+    library = Library(store)
+    assert {run.id for run in store.runs.list()} == set(expected["runs"])
+    for run_id, figures in expected["runs"].items():
+        run = store.runs.load(run_id)
+        assert {"exposure": run.results.exposure, "var": run.results.level.var} == figures
+        assert run.loans["exposure"].sum() == pytest.approx(figures["exposure"])
+    for quote_id, figures in expected["quotes"].items():
+        saved = saved_quote(store, quote_id)
+        assert saved.figures == figures
+        again = saved.as_quoted(library).to_json()
+        for key in ("required_rate", "marginal_capital", "marginal_es"):
+            assert again[key] == pytest.approx(figures[key])
+    view = library.view(store.runs.published().id)
+    assert view.run.id == expected["published"]
+    assert policy_in_force(store, view).policy.limits[0].amount == 150_000
+    assert working_copy(store).parameters == view.parameters
+    assert store.studies.get(view.run.id, model_risk.KIND, {})
+    assert last_query(store) == ""
+    assert store.files.read(expected["file"]) == BOOK
+    assert store.tokens.owner(expected["token"]).role == Role.MANAGER
+
+
+def check_pages(store, expected):
+    app = create_app(store, Access(login=True))
+    client = signed_in(app, "manager")
+    for run_id in expected["runs"]:
+        for page in app.server.extensions["cockpit"].pages:
+            assert "frame" in open_page(client, f"{page.path}?run={run_id}").json["response"], page.path
+    assert "Bad season" in open_page(client, "/stress").text

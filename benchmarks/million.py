@@ -93,9 +93,7 @@ def main(large=1_000_000):
     with tempfile.TemporaryDirectory() as name:
         folder, totals = Path(name), {}
         in_own_process(write_books, folder, (WARM_UP_LOANS, small, large))
-        print(
-            f"{'loans':>10}{'read s':>9}{'compute s':>11}{'store s':>9}{'CPU s':>8}{'scenarios':>11}{'peak GB':>9}"
-        )
+        print("     loans   read s  compute s  store s   CPU s  scenarios  peak GB")
         for loans in (small, large):
             (read, computed, stored), busy, count, peak = in_own_process(file_to_store, folder, loans)
             totals[loans] = read + computed + stored, busy

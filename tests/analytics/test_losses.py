@@ -88,7 +88,7 @@ def test_a_lumpy_book_warns_in_the_chart_and_the_table():
     ],
 )
 def test_unusual_runs_can_be_shown(model, columns):
-    unusual = view_of(20, model, **columns)
+    unusual = view_of(20, {"scenarios": 8192} | model, **columns)
     assert losses.histogram(unusual)[1].sum() == pytest.approx(1, abs=1e-3)
     for chart in (charts.distribution_chart(unusual), charts.tail_chart(unusual)):
         json.dumps(figure(chart, LIGHT), allow_nan=False)

@@ -26,8 +26,7 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     return njit(forceinline=True, **_OPTIONS)(function)
 
 
-@intrinsic
-def multiply_add(context: Any, first: Any, second: Any, third: Any) -> tuple[Any, Callable[..., Any]]:
+def _multiply_add(context: Any, first: Any, second: Any, third: Any) -> tuple[Any, Callable[..., Any]]:
     """first·second + third modulo 2³². Numba would widen it to 64 bits, which halves a vector's lanes."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -36,12 +35,15 @@ def multiply_add(context: Any, first: Any, second: Any, third: Any) -> tuple[Any
     return types.uint32(types.uint32, types.uint32, types.uint32), build
 
 
+multiply_add: Any = intrinsic(_multiply_add)
+
+
 def _drop_stale_code() -> None:
     """Numba watches only a kernel's own file, not the files of the kernels that it calls."""
     package = Path(__file__).parent
     with suppress(OSError, ValueError):
         edited = max(source.stat().st_mtime for source in package.glob("*.py"))
-        for index in package.glob("__pycache__/*.nbi"):
+        for index in package.parent.glob("*/__pycache__/*.nbi"):
             if index.stat().st_mtime < edited:
                 index.unlink()
 

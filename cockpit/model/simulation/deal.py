@@ -127,7 +127,7 @@ class DealEffect:
         pd = np.empty(scenarios.count, np.float32)
         conditional_pds(lgd.threshold[client], lgd.loading[client], x[order], self._record.scale, pd)
         # A small client's defaults are not recorded. Its mean loss stands in for them.
-        defaulted = pd
+        defaulted: np.ndarray = pd
         if client in self._rank:
             defaulted = np.unpackbits(scenarios.details["defaults"][self._rank[client]], count=len(pd))[order]
         reach = max(np.abs(cost).max(), np.abs(whole).max())

@@ -94,8 +94,8 @@ def _landscape(space: FactorSpace, cells: Cells, mean: Floats, cyclical: Floats)
 
 
 def _some(terms: Landscape, index: Indices) -> Landscape:
-    parts = terms.sector, terms.threshold, terms.loading, terms.mean, terms.cyclical
-    return Landscape(terms.space, *(part[index] for part in parts))
+    parts = terms.threshold, terms.loading, terms.mean, terms.cyclical
+    return Landscape(terms.space, terms.sector[index], *(part[index] for part in parts))
 
 
 def _large_clients(

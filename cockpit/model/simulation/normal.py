@@ -1,6 +1,7 @@
 """Φ and Φ⁻¹ for kernels, several times quicker than the C library's."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -21,7 +22,7 @@ def _cubic_pieces() -> np.ndarray:
 
 
 def _tail_polynomial() -> np.ndarray:
-    def exponent(place: np.ndarray) -> np.ndarray:
+    def exponent(place: Any) -> Any:
         t = (place + 1) / 4
         return np.log(erfcx(1 / t - 2) / (2 * t))
 

@@ -59,7 +59,7 @@ class Scenarios:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "Scenarios":
         # Read-only or strided arrays would have the kernels compiled a second time.
-        rest = {name: np.require(values, requirements="CW") for name, values in arrays.items()}
+        rest = {name: np.require(values, requirements=("C", "W")) for name, values in arrays.items()}
         return cls(rest.pop("loss"), rest.pop("weight"), rest.pop("factors"), rest.pop("scale"), rest)
 
     @cached_property

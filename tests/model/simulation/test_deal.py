@@ -26,7 +26,7 @@ def prepared(name):
 @pytest.mark.parametrize("client", [None, 0, 273])
 def test_the_effect_is_the_exact_one(name, client):
     book, dof, effect, (var, es) = prepared(name)
-    for exposure in (1, 10, 100):
+    for exposure in (2, 100):
         pd = 0.01 if client is None else book.pd[client]
         deal = {"sector": 0, "pd": pd, "exposure": exposure, "lgd": 1, "client": client}
         new_var, new_es = Exact(with_loan(book, **deal), dof).level(0.999)

@@ -250,7 +250,8 @@ def _curve(chart: Lines, series: Series, position: int, divisors: dict[str, floa
 
 
 def _lines(chart: Lines, palette: Palette) -> tuple[list[Json], Json]:
-    x_divisor, x_axis = _value_axis(chart.x, [part.x for part in (*chart.series, *chart.bands)], palette)
+    places = [series.x for series in chart.series] + [band.x for band in chart.bands]
+    x_divisor, x_axis = _value_axis(chart.x, places, palette)
     heights = [series.values for series in chart.series] + [band.high for band in chart.bands]
     y_divisor, y_axis = _value_axis(chart.y, heights, palette)
     divisors = {"x": x_divisor, "y": y_divisor}

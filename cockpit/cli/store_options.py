@@ -36,7 +36,7 @@ def action_adder(parser: ArgumentParser) -> Callable[[str, str], ArgumentParser]
 
 
 def add_worker_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--threads", type=positive, metavar="N", help="for computations; left out: all cores")
+    parser.add_argument("--threads", type=positive, metavar="N", help="for computations")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a dask.distributed cluster")
 
 

@@ -1,5 +1,6 @@
 """The app on waitress, with the published run kept ready for the next quote."""
 
+import gc
 import logging
 import threading
 from collections.abc import Iterator
@@ -71,6 +72,8 @@ def kept_warm(library: Library) -> Iterator[None]:
             if ending.wait(WARM_SECONDS):
                 return
 
+    # A full collection would otherwise walk all the libraries' objects, and halt every quote meanwhile.
+    gc.freeze()
     threading.Thread(target=watch, name="warm", daemon=True).start()
     try:
         yield

@@ -28,6 +28,7 @@ def _run(options: Namespace) -> None:
     from cockpit.jobs.logs import log_to_standard_error
     from cockpit.jobs.process import worker_process
     from cockpit.jobs.seed import is_unused, seed_demo
+    from cockpit.model.simulation.blocks import thread_count
     from cockpit.web.access import Access, Provider
     from cockpit.web.app import create_app
     from cockpit.web.server import address_of, kept_warm, listen
@@ -47,7 +48,8 @@ def _run(options: Namespace) -> None:
             print_notices(["Nobody can sign in yet. Run: cockpit users add NAME --role administrator"])
         if access.login and not access.https and not access.is_local:
             print_notices(["Passwords and figures cross the network unencrypted. Put a TLS proxy in front."])
-        worker = worker_process(store, threads=options.threads, scheduler=options.scheduler)
+        spare_cores = max(1, thread_count(None) - 1)  # one is for the quotes
+        worker = worker_process(store, threads=options.threads or spare_cores, scheduler=options.scheduler)
         with (
             nullcontext() if options.no_worker else worker,
             kept_warm(app.server.extensions["cockpit"].library),

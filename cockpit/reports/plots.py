@@ -60,7 +60,8 @@ class BarPlot:
     sets: Sequence[BarSet]
     horizontal: bool
     stacked: bool
-    printed: bool  # each bar has its value, so the value axis needs no ticks
+    printed: bool  # each bar has its value
+    ticked: bool  # the value axis is drawn
     label_width: float  # the room for a category's name
     markers: Sequence[Marker]
 
@@ -131,28 +132,36 @@ def bar_plot(chart: Bars | Waterfall, width: float, height: float, type_: Type, 
     horizontal, count = not stands_upright(chart, width, type_), max(len(names), 1)
     top = legend_height([each.name for each in sets], width, type_) + line * (1.3 if markers else 0.5)
     widest = max((type_.width(label) for each in sets for label in each.labels), default=0)
+    is_cut = scale.low > 0  # then the axis must show it
     printed = not stacked and not chart.axis.log and all(each.interval is None for each in sets)
     if horizontal:
         label_width = min(max(map(type_.width, names), default=0) + 1, 0.44 * width)
         area = Box(0, 0, width, height).inset(label_width + type_.size, top, type_.size, 0.3 * line)
         area = replace(area, height=min(area.height, count * line * (2.5 + 2 * len(sets))))
         printed &= BAR_FILL * area.height / count / len(sets) >= 0.85 * type_.size
-        area = area if printed else area.inset(right=type_.size, bottom=2.8 * line)
+        area = area if printed and not is_cut else area.inset(right=type_.size, bottom=2.8 * line)
         lines = max(1, min(3, int(area.height / count / line)))
     else:
         printed &= widest <= (BAR_FILL if len(sets) > 1 else 1) * (width - line) / count / len(sets)
-        left = 0.5 * line if printed else _room_for_ticks(scale, type_)
+        left = 0.5 * line if printed and not is_cut else _room_for_ticks(scale, type_)
         label_width = 0.92 * (width - left) / count
         lines = min(3, max((len(type_.wrap(name, label_width)) for name in names), default=1))
         area = Box(0, 0, width, height).inset(left, top, 0.3 * line, line * (lines + 0.9))
     if printed:
         room = (widest + type_.size) / area.width if horizontal else 1.6 * line / area.height
-        scale = _with_room(scale, reach, room, below=isinstance(chart, Bars))
+        if is_cut:
+            scale = replace(
+                scale, high=scale.low + (np.nanmax(reach) / scale.divisor - scale.low) / (1 - room)
+            )
+        else:
+            scale = _with_room(scale, reach, room, below=isinstance(chart, Bars))
     elif horizontal:
         steps = int(area.width / (max(type_.width(text) for _, text in scale.ticks()) + 1.5 * type_.size))
         scale = scale_of(chart.axis, [reach], from_zero=True, most_steps=min(max(steps, 2), 5))
     names = [type_.shorten(name, label_width, lines) for name in names]
-    return BarPlot(area, scale, names, sets, horizontal, stacked, printed, label_width, markers)
+    return BarPlot(
+        area, scale, names, sets, horizontal, stacked, printed, is_cut or not printed, label_width, markers
+    )
 
 
 def _with_room(scale: Scale, values: np.ndarray, room: float, below: bool) -> Scale:

@@ -99,6 +99,14 @@ def test_a_waterfall_that_crosses_zero_spans_each_step():
     assert list(zip(start + below, start + above, strict=True)) == [(0, 4), (-3, 4), (-3, -2), (-2, 0)]
 
 
+def test_an_axis_that_does_not_start_at_zero_is_shown():
+    steps = [Step("Before", 345, True), Step("New", 10), Step("After", 355, True)]
+    cut = Waterfall("Cut", steps, Axis("Not from zero", limits=(320, 360)))
+    (chart,) = charts_on(slides_of(pack_slides(pack_of(cut)))[1])
+    assert (chart.value_axis.visible, chart.value_axis.minimum_scale) == (True, 320)
+    assert "320" in pdf_text(pack_pdf(pack_of(cut)))
+
+
 def test_a_table_too_long_and_too_wide_loses_no_cell():
     table = wide_table(50, 20)
     cells = {cell for row in table.cells() for cell in row}

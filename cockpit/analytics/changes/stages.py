@@ -43,7 +43,8 @@ class Stage:
 def stages(earlier: Run, later: Run, matching: Matching, conversion: float) -> Iterator[Stage]:
     """From `repaid` to `parameters`, in the later run's currency. An idle step may be missing."""
     pairs = np.arange(len(matching.later))
-    old, new = earlier.loans.take(matching.earlier), later.loans.take(matching.later)
+    needed = ["pd", "rating", "collateral", *_LGD_FIELDS]
+    old, new = earlier.loans[needed].take(matching.earlier), later.loans[needed].take(matching.later)
     by_earlier = np.argsort(matching.earlier, kind="stable")
     book = _some_loans(earlier.portfolio, matching.earlier[by_earlier])
     book = replace(book, exposure=conversion * book.exposure)

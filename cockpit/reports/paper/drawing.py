@@ -71,7 +71,8 @@ def _height(chart: Bars | Lines | Waterfall, width: float, type_: Type) -> float
     names = [step.label for step in chart.steps] if isinstance(chart, Waterfall) else chart.categories
     beside = len(chart.series) if isinstance(chart, Bars) and not chart.stacked else 1
     wraps = any(type_.width(name) > 0.43 * width for name in names)
-    around = 7 if isinstance(chart, Bars) and (chart.stacked or chart.markers) else 2 + beside
+    has_axis = chart.axis.limits or (isinstance(chart, Bars) and (chart.stacked or chart.markers))
+    around = 7 if has_axis else 2 + beside
     return min(560, type_.line * (around + len(names) * max(1.15 * beside, 2.1 if wraps else 1.45)))
 
 
@@ -112,9 +113,9 @@ def _bars(drawing: Drawing, plot: BarPlot, joined: bool) -> None:
         return (left, area.top + across) if plot.horizontal else (area.left + across, top)
 
     _legend(drawing, [(each.name, each.colours[0]) for each in plot.sets])
-    if not plot.printed and plot.horizontal:
+    if plot.ticked and plot.horizontal:
         _x_axis(drawing, area, scale, scale.ticks())
-    elif not plot.printed:
+    elif plot.ticked:
         _y_axis(drawing, area, scale)
     whole, thickness = plot.slot * len(plot.categories), plot.thickness(type_)
     for marker in plot.markers:

@@ -8,7 +8,7 @@ from dash import html
 
 from cockpit.analytics.table import Table
 from cockpit.charts.spec import Bars, Lines, Waterfall
-from cockpit.reports.lettering import Type
+from cockpit.reports.lettering import Type, unbroken
 from cockpit.reports.pack import Panel, Remarks, Section
 from cockpit.reports.plots import line_plot
 from cockpit.reports.sections import board_pack
@@ -39,26 +39,32 @@ def layout(visit: Visit) -> list[Any]:
 
 
 def _stage(visit: Visit, section: Section) -> list[Any]:
+    if _has_many_steps(section.panels[0]):  # their names need the whole width
+        section = replace(section, panels=section.panels[:1])
     figures = [ui.kpi(each.label, each.value, each.detail, light=each.status) for each in section.figures]
     widths = " ".join(f"minmax(0, {100 * share:.1f}fr)" for share in section.shares)
     panels = [html.Section([html.H2(panel.title), _panel(visit, panel)]) for panel in section.panels]
     return [
-        html.Header([html.P(section.topic, className="topic"), html.H1(section.title)]),
+        html.Header([html.P(section.topic, className="topic"), html.H1(unbroken(section.title))]),
         ui.kpis(*figures) if figures else None,
         html.Div(panels, className="panels", style={"gridTemplateColumns": widths}),
         html.P(section.note, className="help") if section.note else None,
     ]
 
 
+def _has_many_steps(panel: Panel) -> bool:
+    return isinstance(panel, Waterfall) and len(panel.steps) > 5
+
+
 def _panel(visit: Visit, panel: Panel) -> Any:
     if isinstance(panel, Remarks):
-        return html.Div(ui.sentences(panel.sentences), className="scroll", tabIndex="0")
+        return html.Div(ui.sentences(map(unbroken, panel.sentences)), className="scroll", tabIndex="0")
     if isinstance(panel, Table):
         return ui.table(panel)
     if isinstance(panel, Lines):
         panel = _without_crowded_names(panel)
-    crowded = (isinstance(panel, Bars) and len(panel.categories) * len(panel.series) > 14) or (
-        isinstance(panel, Waterfall) and len(panel.steps) > 5
+    crowded = (isinstance(panel, Bars) and len(panel.categories) * len(panel.series) > 14) or _has_many_steps(
+        panel
     )
     return ui.chart(visit, panel, height="100%", font_size=14 if crowded else 17)
 

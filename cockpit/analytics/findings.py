@@ -1,9 +1,11 @@
 """What stands out in a run, in plain sentences, and what diversification saves."""
 
 import numpy as np
+import pandas as pd
 
 from cockpit.analytics.concentration import name_concentration, top_clients
-from cockpit.analytics.view import RunView
+from cockpit.analytics.view import RunView, per_view
+from cockpit.model.portfolio import sum_by
 from cockpit.text import t
 
 _NOTABLE = 0.02  # a share of the book
@@ -23,11 +25,12 @@ def tail_finding(view: RunView) -> str:
     }
     if horizon == 1:
         return t(
-            "The book expects to lose {expected} in a year; one year in {odds:count} costs more than {var}.",
+            "The book expects to lose {expected} in a year; at most one year in {odds:count} "
+            "costs more than {var}.",
             **values,
         )
     return t(
-        "Over {years} years the book expects to lose {expected}; one such period in {odds:count} "
+        "Over {years} years the book expects to lose {expected}; at most one such period in {odds:count} "
         "costs more than {var}.",
         years=f"{horizon:g}",
         **values,
@@ -70,10 +73,22 @@ def name_finding(view: RunView) -> str:
     )  # fmt: skip
 
 
+@per_view
+def _performing_by_rating(view: RunView) -> pd.DataFrame:
+    """The highest PD first. A defaulted loan may have kept its rating, and a scale may be in any order."""
+    loans, (codes, names) = view.run.loans, view.codes("rating")
+    performing = loans["pd"].to_numpy() < 1
+    sums = {
+        key: sum_by(codes, performing * loans[key].to_numpy(), len(names))
+        for key in ("exposure", "expected_loss")
+    }
+    rows = pd.DataFrame({"name": names, "pd": names.map(view.tables.ratings), **sums})
+    return rows[rows["exposure"] > 0].sort_values("pd", kind="stable")[::-1]
+
+
 def rating_finding(view: RunView) -> str:
     """The fewest weak ratings that bring half of the performing book's expected loss."""
-    ratings = view.by("rating")
-    weakest = ratings[(ratings["loans"] > 0) & (ratings["value"].map(view.tables.ratings) < 1)][::-1]
+    weakest = _performing_by_rating(view)
     expected = weakest["expected_loss"].to_numpy()
     if len(weakest) < 3 or expected.sum() <= 0:
         return ""

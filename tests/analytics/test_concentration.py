@@ -71,3 +71,25 @@ def test_large_estimates_are_read_in_millions(demo_view):
     assert rounded.rows["capital"].tolist() == pytest.approx((table.rows["capital"] / 1e6).tolist())
     by_client = summary.contributions_table(demo_view, "client")
     assert by_client.rounded() is by_client
+
+
+_SCALE = {"B": 0.05, "A": 0.001, "BB": 0.01, "BBB": 0.003}
+_RATED = [{"rating": name, "pd": pd} for name, pd in _SCALE.items()]
+
+
+@pytest.mark.parametrize("ratings", [{}, _SCALE])
+def test_the_weak_ratings_leave_out_defaulted_loans_on_a_scale_in_any_order(ratings):
+    view = view_of([*_RATED, {"rating": "BBB", "pd": 1.0}], ratings=ratings)
+    assert findings.rating_finding(view) == (
+        "Loans rated B or worse are 25% of the performing exposure and bring 78% of its expected loss."
+    )
+
+
+def test_a_defaulted_loan_does_not_move_its_ratings_pd():
+    view = view_of([*_RATED, {"rating": "BBB", "pd": 1.0}, {"rating": "D", "pd": 1.0}])
+    assert view.tables.ratings == _SCALE | {"D": 1.0}
+
+
+def test_the_tail_sentence_holds_where_var_is_the_most_that_can_be_lost():
+    view = view_of([{}], model={"method": "simulation", "scenarios": 4096})
+    assert findings.tail_finding(view).endswith("at most one year in 1,000 costs more than CHF 50.0.")

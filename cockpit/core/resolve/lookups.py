@@ -31,7 +31,7 @@ def resolve_ratings(sheet: Worksheet, parameters: Parameters) -> dict[str, float
     _place_on_scale(sheet, parameters.ratings or AGENCY_SCALE, own_scale=bool(parameters.ratings))
     unrated, needs_scale = sheet.blank("rating"), sheet.blank("pd")
     sheet.loans["rated"] = ~unrated
-    own = sheet.loans.loc[~unrated & ~needs_scale].groupby("rating")["pd"].median().sort_values(kind="stable")
+    own = _median_pds(sheet.loans.loc[~unrated & ~needs_scale, ["rating", "pd"]])
     scale = dict(parameters.ratings)
     if not scale and ((needs_scale & ~unrated).any() or own.empty):
         scale = dict(AGENCY_SCALE)
@@ -58,6 +58,12 @@ def resolve_ratings(sheet: Worksheet, parameters: Parameters) -> dict[str, float
             )
         )
     return scale
+
+
+def _median_pds(loans: pd.DataFrame) -> pd.Series:
+    """By rating, lowest first. Defaulted loans count only for a rating that has no others."""
+    performing = loans["pd"].where(loans["pd"] < 1)
+    return performing.groupby(loans["rating"]).median().fillna(1.0).sort_values(kind="stable")
 
 
 def _place_on_scale(sheet: Worksheet, scale: dict[str, float], *, own_scale: bool) -> None:

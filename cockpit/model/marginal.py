@@ -63,6 +63,20 @@ class BookRisk:
         roots = sum(math.sqrt(max(self.ul**2 + change, 0.0)) for change in (before, after))
         return (after - before) / roots if roots else 0.0
 
+    def contributions(self, booked: Sequence[ClientRisk], instead: Sequence[ClientRisk]) -> list[float]:
+        """The risk contribution of each client `instead`, in a book that has them and not those `booked`."""
+        sector_ul = self.sector_ul.copy()
+        for sign, clients in ((-1, booked), (1, instead)):
+            for client in clients:
+                sector_ul[client.sector] += sign * client.systematic_ul
+        ul = math.sqrt(max(self.ul**2 + self._variance_change(booked, instead), 0.0))
+        covariances = (
+            client.systematic_ul * (self.correlation[client.sector] @ sector_ul)
+            + client.unsystematic_variance
+            for client in instead
+        )
+        return [float(each / ul) if ul else 0.0 for each in covariances]
+
     def concentration_indicator(self, marginal_ul: float, deal: ClientRisk) -> float:
         """(ΔUL / standalone UL of the deal) ÷ (UL / Σ standalone ULs) − 1; NaN where there is no risk."""
         if not deal.standalone_ul or not self.ul:

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cockpit.analytics.limits.ledger import (
     COUNTERPARTY,
     Rule,
     column_label,
+    held_by_loan,
     key_of,
     ledger_of,
     rules_of,
@@ -23,6 +25,8 @@ from cockpit.text import t
 
 # A further loan takes these from the client's loans in the book, unless it gives its own.
 _OF_THE_CLIENT = ("client", "name", "group", "sector", "rating", "business_unit", "region")
+# A client has one of each, so a deal that gives it another takes all its loans along.
+_ONE_A_CLIENT = ("sector", "rating", "group", COUNTERPARTY)
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Addition:
     fields: Mapping[str, Any]  # by the book's column names; only the text ones are read
     exposure: float
     capital: float  # risk capital
+    replaces: int | None = None  # the position of a loan of the book; the amounts are then net of it
 
 
 @dataclass(frozen=True)
@@ -91,24 +96,34 @@ class Touched:
 
 
 def limits_touched(view: RunView, policy: Policy, additions: Sequence[Addition]) -> Touched:
-    """The deals' joint effect. The capital of the loans already in the book is held as it is."""
+    """The deals' joint effect. The capital of other clients is held as it is."""
     rules = rules_of(view, policy).rules
     if not rules:
         return Touched((), ())
     clients = ledger_of(view, "client")
     added: dict[tuple[Rule, str], tuple[str, float]] = {}
+    moved: dict[tuple[Rule, int], str] = {}  # loans of the book, and the key that they get
     unchecked = []
     for number, deal in enumerate(additions):
         client = clients.position(key_of("client", deal.fields.get("client") or ""))
         loan = int(clients.a_loan[client]) if client >= 0 else -1
+        loan = loan if deal.replaces is None else deal.replaces
         for rule in rules:
             key, name = _value_of(view, rule.column, deal.fields, loan, number)
+            if key and loan >= 0:
+                moved |= {(rule, each): key for each in _taken_along(view, rule, key, deal, loan)}
             if not key:
                 # A client need not belong to a group.
                 unchecked += [rule.column] * (rule.column not in NAMING_COLUMNS)
             elif rule.amount(key) < float("inf"):
                 so_far = added.get((rule, key), (name, 0.0))[1]
                 added[rule, key] = (name, so_far + getattr(deal, rule.measure))
+    for (rule, loan), key in moved.items():
+        code, held = rule.ledger.codes[loan], float(held_by_loan(view, rule.measure)[loan])
+        for each, amount in ((key, held), (rule.ledger.keys[code] if code >= 0 else "", -held)):
+            if (rule, each) in added:
+                name, so_far = added[rule, each]
+                added[rule, each] = (name, so_far + amount)
 
     touches = []
     for (rule, key), (name, amount) in added.items():
@@ -117,6 +132,17 @@ def limits_touched(view: RunView, policy: Policy, additions: Sequence[Addition])
         shown = str(rule.ledger.names[position]) if position >= 0 else name
         touches.append(Touch(rule.column, shown, rule.measure, rule.amount(key), before, before + amount))
     return Touched(tuple(sorted(touches, key=lambda touch: -touch.use)), tuple(dict.fromkeys(unchecked)))
+
+
+def _taken_along(view: RunView, rule: Rule, key: str, deal: Addition, loan: int) -> range:
+    """The book's loans that come under `key` through the deal. `loan` is one of its client's."""
+    owner, position = view.run.portfolio.client, rule.ledger.position(key)
+    if rule.column in _ONE_A_CLIENT:
+        start, stop = np.searchsorted(owner, [owner[loan], owner[loan] + 1])
+    else:
+        start, stop = loan, loan + (deal.replaces is not None)
+    is_there = position >= 0 and (rule.ledger.codes[start:stop] == position).any()
+    return range(0) if is_there else range(start, stop)
 
 
 def _value_of(

@@ -8,6 +8,7 @@ import numpy as np
 
 from cockpit.analytics.view import RunView, per_view
 from cockpit.core.compute import simulation_settings
+from cockpit.core.regulatory.weights import looks_like_millions
 from cockpit.core.term_structure import Lifetime, TermStructure
 from cockpit.model.marginal import BookRisk, default_moments, loan_severity
 from cockpit.model.portfolio import Portfolio, sum_by
@@ -47,6 +48,11 @@ class Desk:
             weights = loans["exposure"].where(loans[name].notna(), 0.0)
             means[name] = float((weights * loans[name]).sum() / weights.sum()) if weights.any() else math.nan
         return means
+
+    @cached_property
+    def turnover_in_millions(self) -> bool:
+        """The book's unit, which one client's figure does not tell."""
+        return looks_like_millions(self._view.run.loans["turnover"].to_numpy())
 
     @cached_property
     def segments(self) -> dict[tuple[str, str], tuple[float, float]]:

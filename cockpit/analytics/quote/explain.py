@@ -73,6 +73,8 @@ def _return(quote: Quote) -> str:
         return (
             t("Enter the funding rate and the operating cost.") if no_costs else t("Enter the interest rate.")
         )
+    if quote.lacks_capital and colour != "red":
+        return t("The run has no risk capital to judge the return by.")
     if quote.capital <= 0:
         covered = colour == "green"
         return t("Needs no capital, and covers its costs.") if covered else t("Does not cover its costs.")

@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import pandas as pd
 
-from cockpit.analytics.limits import Touched, limits_touched
+from cockpit.analytics.limits import Touched
 from cockpit.analytics.measures import label_of
+from cockpit.analytics.quote.booking import added_ul, limits_after
 from cockpit.analytics.quote.desk import desk_of
 from cockpit.analytics.quote.quote import COLOURS, Quote, price
 from cockpit.analytics.quote.saved import SavedQuote
@@ -19,7 +19,6 @@ from cockpit.analytics.view import RunView
 from cockpit.core.parameters.steering import Policy
 from cockpit.core.regulatory import binding_rwa
 from cockpit.errors import InputError, name_key
-from cockpit.model.marginal import NO_LOANS, ClientRisk
 from cockpit.text import Message, t
 
 
@@ -43,39 +42,31 @@ def joint_effect(view: RunView, policy: Policy, quotes: Sequence[Quote]) -> Join
         by_client[
             deal.client.index if deal.client else deal["client"] or name_key(deal["name"]) or (number,)
         ].append(quote)
-    together = _added_ul(view, list(by_client.values()))
-    one_by_one = sum(_added_ul(view, [[quote]]) for quote in quotes)
-    # Each deal's own capital, by UL or ES, bears its part of what the deals add by meeting.
-    own = [quote.change["capital"] for quote in quotes]
-    meeting, weight = view.results.capital_multiplier * (together - one_by_one), sum(map(abs, own))
-    capital = [each + (meeting * abs(each) / weight if weight else 0.0) for each in own]
-    additions = [replace(quote.addition, capital=each) for quote, each in zip(quotes, capital, strict=True)]
+    clients = [_as_one_client(each) for each in by_client.values()]
+    settled = [quote for each in clients for quote in each]
+    # Each deal has its own capital, by UL or ES. What the deals add by meeting is taken from the UL.
+    meeting = added_ul(view, clients) - sum(added_ul(view, [[quote]]) for quote in settled)
     return JointEffect(
-        exposure=sum(quote.change["exposure"] for quote in quotes),
-        expected_loss=sum(quote.change["expected_loss"] for quote in quotes),
-        capital=sum(capital),
-        capital_one_by_one=sum(own),
-        regulatory_capital=_added_regulatory_capital(view, quotes),
-        limits=limits_touched(view, policy, additions),
+        exposure=sum(quote.change["exposure"] for quote in settled),
+        expected_loss=sum(quote.change["expected_loss"] for quote in settled),
+        capital=sum(quote.change["capital"] for quote in settled) + view.results.capital_multiplier * meeting,
+        capital_one_by_one=sum(quote.change["capital"] for quote in quotes),
+        regulatory_capital=_added_regulatory_capital(view, settled),
+        limits=limits_after(view, policy, clients),
     )
 
 
-def _added_ul(view: RunView, clients: list[list[Quote]]) -> float:
-    book = desk_of(view).book
-    booked: list[ClientRisk] = []
-    before: list[ClientRisk] = []
-    after: list[ClientRisk] = []
-    for quotes in clients:
-        first, largest = quotes[0], max(quotes, key=lambda quote: quote.exposure)
-        pd, client = first.desk.horizon_pd(max(quote.deal["pd"] for quote in quotes)), first.deal.client
-        replaced = [quote.deal.loan["index"] for quote in quotes if quote.deal.loan]
-        kept = client.severity(replaced) if client else NO_LOANS
-        booked += first.booked_risk
-        before += [book.client(largest.sector, pd, client.severity())] if client else []
-        after.append(
-            book.client(largest.sector, pd, reduce(lambda total, quote: total + quote.severity, quotes, kept))
-        )
-    return book.marginal_ul(booked, before, after)
+def _as_one_client(quotes: list[Quote]) -> list[Quote]:
+    if len(quotes) == 1:
+        return quotes
+    worst = max(quotes, key=lambda quote: quote.deal["pd"]).deal
+    shared = {key: worst[key] for key in ("pd", "rating", "rated")} | {
+        "sector": max(quotes, key=lambda quote: quote.exposure).deal["sector"],
+        "group": next(filter(None, (quote.deal["group"] for quote in quotes)), ""),
+    }
+    return [
+        replace(quote, deal=replace(quote.deal, values={**quote.deal.values, **shared})) for quote in quotes
+    ]
 
 
 def _added_regulatory_capital(view: RunView, quotes: Sequence[Quote]) -> float:

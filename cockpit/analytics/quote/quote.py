@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cockpit.analytics.jsonable import jsonable
-from cockpit.analytics.limits import Addition, Touched, limits_touched
+from cockpit.analytics.limits import Touched
 from cockpit.analytics.policy import policy_of_run
+from cockpit.analytics.quote.booking import limits_after
 from cockpit.analytics.quote.clients import search_clients
 from cockpit.analytics.quote.deal import Deal, Fields, read_deal
 from cockpit.analytics.quote.desk import Desk, desk_of
@@ -71,6 +72,12 @@ class Quote:
         sector, pd = self.desk.sectors[client.largest["sector"]], client.largest["horizon_pd"]
         return [self.desk.book.client(sector, pd, client.severity())]
 
+    @property
+    def rerates(self) -> bool:
+        """Whether the deal gives a client of the book another PD or sector."""
+        client = self.deal.client
+        return client is not None and any(client.largest[key] != self.deal[key] for key in ("pd", "sector"))
+
     def loss_at(self, pd: float) -> float:
         return self.exposure * self.desk.loss_rate(self.sector, pd, self.deal.lgd)
 
@@ -132,8 +139,7 @@ class Quote:
         found = effect.of(
             exposure=self.exposure, lgd=lgd, lgd_volatility=volatility, lgd_sensitivity=sensitivity, **client
         )
-        booked = deal.client.largest if deal.client else deal.values
-        if (booked["pd"], booked["sector"]) == (deal["pd"], deal["sector"]):
+        if not self.rerates:
             return found
         rerating = effect.of(exposure=0.0, lgd=lgd, **client)
         return Effect(es=found.es - rerating.es, var=found.var - rerating.var)
@@ -141,8 +147,11 @@ class Quote:
     @lazy
     def marginal_capital(self) -> float:
         """On the scale of the view's allocation, so that it compares with the capital of the book's loans."""
+        return self.capital_by(self.view.allocation)
+
+    def capital_by(self, allocation: str) -> float:
         results = self.view.results
-        if self.view.allocation == "es" and (beyond := results.level.es - results.expected_loss) > 0:
+        if allocation == "es" and (beyond := results.level.es - results.expected_loss) > 0:
             return results.risk_capital * (self.tail.es - self.horizon_loss) / beyond
         return results.capital_multiplier * self.marginal_ul
 
@@ -173,8 +182,14 @@ class Quote:
         deal, (irb, standardised) = self.deal, self.desk.rwa
         if deal.loan:
             irb, standardised = irb - deal.loan["irb_rwa"], standardised - deal.loan["standardised_rwa"]
-        values = {**deal.values, "rating": deal["rating"] if deal["rated"] else ""}
-        return deal_capital(values, self.view.parameters, self.view.tables, irb, standardised)
+        # A PD of the deal's own does not take the client's rating away.
+        booked = deal.client.largest if deal.client else deal.values
+        rating = next((each["rating"] for each in (deal.values, booked) if each["rated"]), "")
+        in_millions = None if "turnover" in deal.given else self.desk.turnover_in_millions
+        return deal_capital(
+            {**deal.values, "rating": rating}, self.view.parameters, self.view.tables, irb, standardised,
+            turnover_in_millions=in_millions,
+        )  # fmt: skip
 
     def capital_on(self, basis: str) -> float:
         return self.regulatory.regulatory_capital if basis == "regulatory" else self.marginal_capital
@@ -182,6 +197,13 @@ class Quote:
     @property
     def capital(self) -> float:
         return self.capital_on(self.basis)
+
+    @property
+    def lacks_capital(self) -> bool:
+        """Whether the deal has a risk that the run cannot price, having no capital to scale it by."""
+        return (
+            self.basis == "economic" and self.view.results.capital_multiplier <= 0 and self.marginal_ul != 0
+        )
 
     def margins_on(self, basis: str, above_hurdle: float = 0.0) -> Margins:
         parameters = self.view.parameters
@@ -193,6 +215,14 @@ class Quote:
         return self.margins_on(self.basis)
 
     @lazy
+    def replaced(self) -> "Quote | None":
+        """The loan that the deal replaces, at the deal's PD and sector."""
+        if (loan := self.deal.loan) is None:
+            return None
+        terms = {field: loan[field] for field in ("exposure", "lgd", "lgd_volatility", "lgd_sensitivity")}
+        return replace(self, deal=replace(self.deal, values={**self.deal.values, **terms}))
+
+    @lazy
     def change(self) -> dict[str, float]:
         """What the book gains: the deal, less the loan that it replaces."""
         gained = {
@@ -200,20 +230,18 @@ class Quote:
             "expected_loss": self.horizon_loss,
             "capital": self.marginal_capital,
         }
-        if (loan := self.deal.loan) is None:
+        if (old := self.replaced) is None:
             return gained
-        terms = {field: loan[field] for field in ("exposure", "lgd", "lgd_volatility", "lgd_sensitivity")}
-        old = replace(self, deal=replace(self.deal, values={**self.deal.values, **terms}))
         lost = {"exposure": old.exposure, "expected_loss": old.horizon_loss, "capital": old.marginal_capital}
         return {key: gained[key] - lost[key] for key in gained}
 
     @property
-    def addition(self) -> Addition:
-        return Addition(self.deal.values, self.change["exposure"], self.change["capital"])
+    def change_in_loss_on_default(self) -> float:
+        return float(self.severity.mean[0] - (self.replaced.severity.mean[0] if self.replaced else 0.0))
 
     @lazy
     def limits(self) -> Touched:
-        return limits_touched(self.view, self.policy, [self.addition])
+        return limits_after(self.view, self.policy, [[self]])
 
     @lazy
     def lights(self) -> dict[str, str]:
@@ -226,7 +254,7 @@ class Quote:
                 earned + slack >= (hurdle + bound) * self.capital
                 for bound in (bands.raroc.green, bands.raroc.red)
             ]
-            found["raroc"] = "green" if met[0] else "amber" if met[1] else "red"
+            found["raroc"] = "green" if met[0] and not self.lacks_capital else "amber" if met[1] else "red"
         measures = {
             "expected_loss": self.expected_loss / self.exposure if self.exposure else math.nan,
             "concentration_indicator": self.concentration_indicator,
@@ -269,7 +297,8 @@ class Quote:
     @property
     def warnings(self) -> list[Message]:
         """What must be seen with the price."""
-        return [*self.deal.doubts, *filter(None, [self.warning])]
+        unpriced = Message("The book's VaR is not above its expected loss, so this price means little.")
+        return [*self.deal.doubts, *[unpriced] * self.lacks_capital, *filter(None, [self.warning])]
 
     @property
     def notices(self) -> list[Message]:
@@ -287,10 +316,6 @@ class Quote:
             )
         if (years := self.view.parameters.model.horizon) != 1:
             notices.append(Message("Capital covers the run's horizon of {years:number} years.", years=years))
-        if self.view.results.risk_capital <= 0:
-            notices.append(
-                Message("The book's VaR is not above its expected loss, so this price means little.")
-            )
         return [*notices, *self.regulatory.notices]
 
     def to_json(self) -> dict[str, Any]:

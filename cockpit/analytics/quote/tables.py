@@ -8,6 +8,7 @@ import pandas as pd
 
 from cockpit.analytics.measures import MEASURES, label_of
 from cockpit.analytics.quote import explain
+from cockpit.analytics.quote.booking import totals_after
 from cockpit.analytics.quote.deal import PD_SOURCE
 from cockpit.analytics.quote.quote import Quote
 from cockpit.analytics.table import STATUS, Column, Table, column
@@ -112,7 +113,11 @@ def statement(quote: Quote) -> Table:
 def client_lines(quote: Quote) -> list[tuple[str, float, float]]:
     """The client's totals before and after the deal."""
     before = quote.deal.client.totals if quote.deal.client else dict.fromkeys(quote.change, 0.0)
-    return [(label_of(key), before[key], before[key] + change) for key, change in quote.change.items()]
+    return [(label_of(key), before[key], after) for key, after in totals_after(quote).items()]
+
+
+def client_note() -> str:
+    return t("Its share of the book's capital, which can rise by more than the marginal capital.")
 
 
 def client_totals(quote: Quote) -> Table:
@@ -122,7 +127,7 @@ def client_totals(quote: Quote) -> Table:
         Column("before", t("Before"), "amount"),
         Column("after", t("After"), "amount"),
     ]
-    return Table(t("The client's total"), columns, rows, quote.view.currency)
+    return Table(t("The client's total"), columns, rows, quote.view.currency, note=client_note())
 
 
 def light_table(quote: Quote) -> Table:

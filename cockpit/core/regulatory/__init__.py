@@ -73,6 +73,8 @@ def deal_capital(
     tables: Tables,
     book_irb_rwa: float = 0.0,
     book_standardised_rwa: float = 0.0,
+    *,
+    turnover_in_millions: bool | None = None,
 ) -> DealCapital:
     """`deal` has the fields of a resolved loan; all but `exposure`, `pd` and `lgd` may be missing."""
     settings = parameters.regulatory
@@ -83,7 +85,7 @@ def deal_capital(
         grade=np.array([words.grade(deal.get("rating") or "")]),
         **{name: np.array([deal.get(name)], dtype=float) for name in _NUMBERS},
     )
-    weights = Weights(facts, parameters, tables.currency)
+    weights = Weights(facts, parameters, tables.currency, turnover_in_millions)
     irb, standardised = (float(rwa[0]) for rwa in _rwa(weights))
     before = binding_rwa(book_irb_rwa, book_standardised_rwa, settings)
     after = binding_rwa(book_irb_rwa + irb, book_standardised_rwa + standardised, settings)

@@ -40,10 +40,17 @@ class Facts:
     limit: Floats
 
 
+def looks_like_millions(turnover: Floats) -> bool:
+    given = turnover[turnover > 0]
+    return bool(2 * (given < _MILLIONS_BELOW).sum() > len(given))
+
+
 class Weights:
     """Both approaches for some loans, with the steps between, and what had to be assumed."""
 
-    def __init__(self, facts: Facts, parameters: Parameters, currency: str) -> None:
+    def __init__(
+        self, facts: Facts, parameters: Parameters, currency: str, in_millions: bool | None = None
+    ) -> None:
         self.facts, self.settings = facts, parameters.regulatory
         default_class = names.ASSET_CLASSES.index(self.settings.default_asset_class)
         self.asset_class = np.where(facts.asset_class < 0, default_class, facts.asset_class)
@@ -51,11 +58,9 @@ class Weights:
         self.wholesale = self.asset_class < names.MORTGAGE
         rates = {name.upper(): rate for name, rate in parameters.exchange_rates.items()}
         self._euro = 1.0 if currency.upper() == "EUR" else rates.get("EUR")
-
-    @lazy
-    def _in_millions(self) -> bool:
-        given = self.facts.turnover[self.facts.turnover > 0]
-        return self.settings.turnover_unit is None and 2 * (given < _MILLIONS_BELOW).sum() > len(given)
+        if in_millions is None:
+            in_millions = looks_like_millions(facts.turnover)
+        self._in_millions = self.settings.turnover_unit is None and in_millions
 
     @lazy
     def _sme_turnover(self) -> Floats:

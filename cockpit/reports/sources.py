@@ -13,6 +13,11 @@ from cockpit.model.portfolio import Progress, no_progress
 from cockpit.store import Store
 from cockpit.text import Message, t
 
+_NOT_COMPARED = (
+    "drawn", "limit", "ccf", "sum_exposure_squared", "interest_rate", "funding_rate", "operating_cost",
+    "fee_rate", "maturity", "turnover", "ltv", "business_unit", "region", "asset_class",
+)  # fmt: skip
+
 
 @dataclass(frozen=True, eq=False)
 class Sources:
@@ -42,7 +47,7 @@ def gather(
     `earlier` loads the run to compare with. It is let go at once, since two large runs fill the memory.
     """
     progress(0.0, Message("Laying out the report"))
-    change = _change(earlier(), view)
+    change = _change(_slim(earlier()), view)
     if store:
         in_force = policy_in_force(store, view)
     else:
@@ -57,6 +62,16 @@ def gather(
     stored = store.runs.summary(view.run.id) if store else None
     tests = [_nameless(view, tested, number) for number, tested in enumerate(tests, 1)]
     return Sources(view, in_force, change, tests, is_draft=stored is not None and stored.published is None)
+
+
+def _slim(earlier: RunView | None) -> RunView | None:
+    """Without the columns that a comparison does not read."""
+    if earlier is None:
+        return None
+    run = earlier.run
+    loans, book = run.loans.drop(columns=[*_NOT_COMPARED, *run.book.extra_columns]), run.book.loans.head(0)
+    slim = replace(run, loans=loans, book=replace(run.book, loans=book.copy()))
+    return RunView(slim, earlier.allocation, earlier.hide_names)
 
 
 def _change(earlier: RunView | None, view: RunView) -> Change | str:

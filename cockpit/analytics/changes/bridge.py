@@ -6,7 +6,6 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from scipy.special import ndtri
 
 from cockpit.analytics.changes.matching import Matching, match_loans
@@ -58,7 +57,6 @@ def change_between(earlier: RunView, later: RunView) -> Change:
 def _change(earlier: RunView, later: RunView) -> Change:
     conversion, notices = _conversion(earlier.run, later.run)
     matching = match_loans(earlier.run, later.run)
-    pa.default_memory_pool().release_unused()  # what the matching of texts took
     before, after = {key: conversion * value for key, value in headline(earlier).items()}, headline(later)
     steps, causes = _walk(earlier, later, matching, conversion)
     same_model = _model(earlier.parameters) == _model(later.parameters)

@@ -175,6 +175,8 @@ class SlideChart:
         self._pen(names.format.line, self.palette.muted, 0.75)
         self.canvas.style(names.tick_labels.font, self.type, self.palette.ink)
         names._element.find(qn("c:txPr")).find(qn("a:bodyPr")).attrib.update({"rot": "0", "vert": "horz"})
+        for offset in names._element.findall(qn("c:lblOffset")):  # PowerPoint must skip no name
+            offset.addnext(parse_xml(f'<c:tickLblSkip {nsdecls("c")} val="1"/>'))
         if not plot.ticked:
             values.minimum_scale, values.maximum_scale = plot.scale.low, plot.scale.high
             values.visible = values.has_major_gridlines = False

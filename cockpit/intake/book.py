@@ -22,7 +22,7 @@ from cockpit.intake.draft import Draft
 from cockpit.intake.fields import AMOUNTS, fields_of
 from cockpit.intake.headings import plain
 from cockpit.intake.joins import join
-from cockpit.intake.matching import match_columns
+from cockpit.intake.matching import match_columns, overlooked
 from cockpit.intake.maturity import read_as_of
 from cockpit.intake.rates import PLAUSIBLE
 from cockpit.intake.rows import NEEDS, set_aside_totals, settle_rows
@@ -121,6 +121,10 @@ def examine(
             draft.faults.append(_no_exposure(table))
         return Reading(table, matching.headings, draft.faults)
 
+    asked = {fault.kind for fault in draft.faults}
+    draft.faults += [
+        fault for fault in overlooked(table, draft.headings, choices.columns) if fault.kind not in asked
+    ]
     parsed, lines = set_aside_totals(draft)
     if len(draft.table):
         read_as_of(draft)

@@ -31,6 +31,7 @@ class Cells:
     text: pa.Array  # trimmed, never null
     stored: Floats | None = None  # NaN where the cell is text
     percent: Flags | None = None  # where a stored fraction is displayed as a percentage
+    shortened: bool = False  # some format displays thousands or millions
 
     @classmethod
     def of_text(cls, text: pa.Array | pa.ChunkedArray | Sequence[str]) -> "Cells":
@@ -56,7 +57,7 @@ class Cells:
         else:
             text = self.text.take(positions)
         stored, percent = (None if part is None else part[positions] for part in (self.stored, self.percent))
-        return Cells(text, stored, percent)  # type: ignore[arg-type]
+        return Cells(text, stored, percent, self.shortened)  # type: ignore[arg-type]
 
     @property
     def filled(self) -> Flags:

@@ -11,24 +11,25 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.remedies import with_option
 from cockpit.errors import name_key
 from cockpit.intake import nace
+from cockpit.intake.amounts import is_unit, read_amounts
 from cockpit.intake.cells import TEXT, distinct, flags, map_distinct
 from cockpit.intake.choices import QUESTIONS
-from cockpit.intake.currencies import CURRENCY_PATTERN, currency_code
+from cockpit.intake.currencies import currency_code
 from cockpit.intake.draft import Draft
-from cockpit.intake.fields import AMOUNTS, YES_NO
-from cockpit.intake.headings import SCALES, parse_heading, scale_in
+from cockpit.intake.fields import in_default
+from cockpit.intake.headings import parse_heading
 from cockpit.intake.maturity import read_maturity
-from cockpit.intake.numbers import Numbers
-from cockpit.intake.rates import PLAUSIBLE
+from cockpit.intake.numbers import Numbers, parse_numbers
+from cockpit.intake.rates import PLAUSIBLE, unlikely_pds
 from cockpit.text import Message
 
 _NOTHING = pa.array(["-", "--", "–", "—", "n/a", "N/A", "n.a.", "k.A.", "NULL", "null", "nan", "NaN"], TEXT)
+_DITTO = pa.array(["dito", "Dito", "dto.", "do.", "ditto", "Ditto", '"', "''", "〃"], TEXT)
 _CATEGORIES = ("sector", "business_unit", "region", "collateral", "asset_class")
 _IDENTIFIERS = ("client", "transaction", "group")
 _EXCEL_ERROR = (
     r"^#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|ZAHL!|NULL!)$|^=[A-Z_a-z.]+\(.*\)$|^=[A-Z]+\d+$"
 )
-_LEAST_TURNOVER_SHARE = 0.005  # of the exposure
 
 
 def read_columns(draft: Draft, parameters: Parameters, parsed: dict[str, Numbers]) -> None:
@@ -38,7 +39,7 @@ def read_columns(draft: Draft, parameters: Parameters, parsed: dict[str, Numbers
             _read_text(draft, name)
         elif name in PLAUSIBLE:
             _read_rate(draft, name)
-    _read_amounts(draft, parsed)
+    read_amounts(draft, parsed)
     _read_sector_codes(draft, parameters)
     if "maturity" in draft.headings:
         read_maturity(draft)
@@ -72,10 +73,18 @@ def _read_text(draft: Draft, name: str) -> None:
             lambda value: Message("'{value}' is a long number that a spreadsheet has rounded.", value=value),
             Message("Export the column as text."),
         )
+        draft.refuse(
+            name,
+            flags(pc.is_in(text, _DITTO)),
+            lambda value: Message("'{value}' only points to the row above.", value=value),
+            Message("Write it out in each row."),
+        )
     elif name in _CATEGORIES:
         text = _one_spelling(text)
     elif name == "currency":
-        text = map_distinct(text, currency_code)
+        text = map_distinct(
+            text, lambda code: parse_heading(code).currency if is_unit(code) else currency_code(code)
+        )
     draft.texts[name] = text
 
 
@@ -96,9 +105,24 @@ def _read_rate(draft: Draft, name: str) -> None:
     rates, faults = draft.table.read_rates(heading, name)
     draft.faults += faults
     draft.numbers[name] = np.where(rates.doubtful, np.nan, rates.values)
-    if not rates.doubtful.any():
-        draft.readings[name] = Message(QUESTIONS[name].answers[rates.unit])
-    if rates.inferred and rates.unit == "percent" and not rates.doubtful.any():
+    if rates.doubtful.any():
+        return
+    if name == "pd" and unlikely_pds(rates, beside_percent=_writes_percent(draft), ours=heading == name):
+        draft.faults += draft.table.question(
+            name,
+            heading,
+            np.arange(len(rates.values)) == np.argmax(rates.values > 0),
+            lambda value: Message(
+                "Read as it stands, '{value}' is a PD of {pd:percent3}, and the others are high too.",
+                value=value,
+                pd=rates.values[np.argmax(rates.values > 0)],
+            ),
+            Message("Write the values with a percent sign."),
+        )
+        draft.numbers[name] = np.full(len(rates.values), np.nan)
+        return
+    draft.readings[name] = Message(QUESTIONS[name].answers.get(rates.unit, "‰"))
+    if rates.inferred and rates.unit == "percent":
         draft.notices.append(
             Message(
                 "'{heading}' was read in percent: its values are too large for fractions.", heading=heading
@@ -106,146 +130,14 @@ def _read_rate(draft: Draft, name: str) -> None:
         )
 
 
-def _read_amounts(draft: Draft, parsed: dict[str, Numbers]) -> None:
-    numbers = dict(parsed)
-    for name in (*AMOUNTS, "turnover", "clients", "sum_exposure_squared"):
-        if name not in draft.headings:
-            continue
-        if name not in numbers:
-            numbers[name], faults = draft.table.read_numbers(draft.headings[name])
-            draft.faults += faults
-        draft.numbers[name] = numbers[name].values
-        draft.refuse(
-            name,
-            numbers[name].percent,
-            lambda value: Message("'{value}' is not valid here.", value=value),
-            Message("Enter a number."),
-        )
-    amounts = [name for name in AMOUNTS if name in draft.numbers]
-    units = _units(draft, amounts)
-    for name in amounts:
-        _scale(draft, name, units[name])
-    if "sum_exposure_squared" in draft and amounts:
-        draft.numbers["sum_exposure_squared"] = (
-            draft.values("sum_exposure_squared") * SCALES[units[amounts[0]]] ** 2
-        )
-    if "turnover" in draft:
-        _scale_turnover(draft, amounts)
-    if amounts:
-        _read_currency(draft, {name: numbers[name] for name in amounts})
-    if "undrawn" in draft:
-        limit = draft.values("drawn") + np.nan_to_num(draft.numbers.pop("undrawn"))
-        draft.numbers["limit"] = np.where(draft.blank("limit"), limit, draft.values("limit"))
-
-
-def _own_unit(draft: Draft, name: str) -> str:
-    unit = parse_heading(draft.headings[name]).unit
-    return unit if unit in SCALES else ""
-
-
-def _units(draft: Draft, amounts: list[str]) -> dict[str, str]:
-    """A column's heading is taken at its word. A unit named anywhere else is a question."""
+def _writes_percent(draft: Draft) -> bool:
+    """Whether a title speaks of percent, or the LGD is a bare 45."""
     table = draft.table
-    units = {name: _own_unit(draft, name) for name in amounts}
-    answer = table.answers.get("amounts", "")
-    if answer and len(set(units.values())) == 1:
-        return dict.fromkeys(amounts, answer)
-    around = [*table.titles, *(note for note in table.notes.values() if len(note) < 200), table.sheet]
-    hints = [text for text in around if scale_in(text)] + [
-        draft.headings[name] for name in amounts if units[name]
-    ]
-    if hints and not answer and not all(units.values()):
-        draft.faults += table.question(
-            "amounts",
-            next(draft.headings[name] for name in amounts if not units[name]),
-            np.ones(len(table), bool),
-            lambda _: Message("The column names no unit, but the file says '{text}'.", text=hints[0][:100]),
-            Message("Name the unit in the heading."),
-        )
-    return {name: unit or answer or "units" for name, unit in units.items()}
-
-
-def _scale(draft: Draft, name: str, unit: str) -> None:
-    draft.readings[name] = Message(QUESTIONS["amounts"].answers[unit])
-    if unit != "units":
-        draft.numbers[name] = draft.numbers[name] * SCALES[unit]
-        draft.notices.append(
-            Message(
-                "'{heading}' was multiplied by {factor:count}.",
-                heading=draft.headings[name],
-                factor=SCALES[unit],
-            )
-        )
-
-
-def _scale_turnover(draft: Draft, amounts: list[str]) -> None:
-    unit = draft.table.answers.get("turnover") or _own_unit(draft, "turnover")
-    _scale(draft, "turnover", unit or "units")
-    turnover, amount = draft.values("turnover"), draft.values(amounts[0] if amounts else "")
-    both = (turnover > 0) & (amount > 0)
-    if not unit and both.any() and np.median(turnover[both] / amount[both]) < _LEAST_TURNOVER_SHARE:
-        draft.faults += draft.table.question(
-            "turnover",
-            draft.headings["turnover"],
-            np.arange(len(both)) == both.argmax(),
-            lambda value: Message("A turnover of {value} is very small beside the loan.", value=value),
-            Message("Name the unit in the heading."),
-        )
-
-
-def _read_currency(draft: Draft, amounts: dict[str, Numbers]) -> None:
-    """The amounts' own currency wins over a column, which may name the one the loan was made in."""
-    named = {name: parse_heading(draft.headings[name]).currency for name in amounts}
-    in_headings = sorted(set(named.values()) - {""})
-    if len(in_headings) > 1:
-        draft.refuse(
-            next(name for name in reversed(named) if named[name]),
-            np.arange(len(draft.table)) == 0,
-            lambda _: Message(
-                "The columns of amounts are in different currencies: {names}.", names=in_headings
-            ),
-            Message("Give them in one."),
-        )
-    if (
-        in_headings
-        and "currency" in draft
-        and set(distinct(draft.texts["currency"])[0]) - {"", in_headings[0]}
-    ):
-        notice = Message(
-            "All amounts are in {currency}, as their heading says, whatever the column '{heading}' holds.",
-            currency=in_headings[0],
-            heading=draft.headings.pop("currency"),
-        )
-        draft.notices.append(notice)
-    in_title = re.search(
-        rf"\b(?i:in) (?:[Tk]|Mio\.? |Tsd\.? )?({CURRENCY_PATTERN})(?!\w)", " ".join(draft.table.titles)
-    )
-    if in_headings or (in_title and "currency" not in draft):
-        code = in_headings[0] if in_headings else currency_code(in_title[1] if in_title else "")
-        draft.texts["currency"] = pa.repeat(pa.scalar(code, TEXT), len(draft.table))
-    for name, numbers in amounts.items():
-        if numbers.currencies is not None:
-            _add_currency_signs(draft, name, numbers.currencies)
-
-
-def _add_currency_signs(draft: Draft, name: str, signs: pa.Array) -> None:
-    if "currency" in draft:
-        given = draft.texts["currency"]
-        dollar = pc.and_(pc.equal(signs, "USD"), pc.ends_with(given, "D"))  # $ also stands for CAD and AUD
-        draft.refuse(
-            name,
-            flags(pc.not_equal(signs, ""))
-            & ~draft.blank("currency")
-            & flags(pc.not_equal(signs, given))
-            & ~flags(dollar),
-            lambda value: Message(
-                "'{value}' is not in the currency that the row or heading names.", value=value
-            ),
-            Message("Correct one of them."),
-        )
-        signs = pc.if_else(pc.equal(given, ""), signs, given)
-    used = set(distinct(signs)[0]) - {""}
-    draft.texts["currency"] = map_distinct(signs, lambda _: min(used)) if len(used) == 1 else signs
+    for name in {"lgd", "recovery"} & draft.headings.keys():
+        first = table.columns[draft.headings[name]].take(np.arange(min(len(table), 2000)))
+        if (parse_numbers(first, ".", small=True).values > 2).any():
+            return True
+    return any(re.search(r"(?i)(?<!\d )(?<!\d)%|prozent|per ?cent", title) for title in table.titles)
 
 
 def _read_sector_codes(draft: Draft, parameters: Parameters) -> None:
@@ -279,13 +171,14 @@ def _read_sector_codes(draft: Draft, parameters: Parameters) -> None:
 
 def _read_default_flag(draft: Draft) -> None:
     texts, index = distinct(draft.table.columns[draft.headings["defaulted"]].text)
+    says = [in_default(draft.headings["defaulted"], text) for text in texts]
     draft.refuse(
         "defaulted",
-        np.array([text.lower() not in YES_NO for text in texts])[index],
+        np.array([answer is None for answer in says])[index],
         lambda value: Message("'{value}' is not valid here.", value=value),
         Message("Enter yes or no."),
     )
-    defaulted = np.array([YES_NO.get(text.lower(), False) for text in texts])[index]
+    defaulted = np.array([bool(answer) for answer in says])[index]
     draft.numbers["defaulted"] = defaulted.astype(float)
     draft.readings["defaulted"] = Message("{n:count} defaulted", n=defaulted.sum())
     if defaulted.any():

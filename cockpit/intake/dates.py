@@ -16,6 +16,9 @@ _MONTHS = (
     "january januar jänner", "february februar", "march märz maerz mrz", "april", "may mai", "june juni",
     "july juli", "august", "september", "october oktober", "november", "december dezember",
 )  # fmt: skip
+_NO_DATE = {
+    "00.00.0000", "0000-00-00", "00000000", "b.a.w.", "baw", "unbefristet", "on demand", "perpetual",
+}  # fmt: skip
 _TIME = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d:?\d\d)?$")
 _WORD = r"[a-zäöü]{3,9}"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -53,7 +56,7 @@ def parse_dates(cells: Cells, order: str = "", *, future: bool = False) -> Dates
     if not order and lost_by_day != lost_by_month:
         order = "day-first" if lost_by_day < lost_by_month else "month-first"
     values = month_first if order == "month-first" else day_first
-    empty = np.array([text.lower() in EMPTY for text in texts], bool)
+    empty = np.array([text.lower() in EMPTY | _NO_DATE for text in texts], bool)
     doubtful = (day_first != month_first) & ~np.isnat(values) & (not order)
     return Dates(values[index], (np.isnat(values) & ~empty)[index], doubtful[index])
 

@@ -25,6 +25,7 @@ class Draft:
     readings: dict[str, Message] = field(default_factory=dict)  # field → how its column was understood
     faults: list[Fault] = field(default_factory=list)
     notices: list[Message] = field(default_factory=list)
+    credit_marks: str = ""  # the column whose H or CR made amounts negative
 
     def __contains__(self, name: str) -> bool:
         return name in self.texts or name in self.numbers

@@ -46,16 +46,20 @@ YES_NO = {
     **dict.fromkeys(("1", "1.0", "true", "wahr", "yes", "y", "ja", "j", "x", "default", "defaulted"), True),
     **dict.fromkeys(("0", "0.0", "false", "falsch", "no", "n", "nein", "", "-", "performing"), False),
 }
+_IN_DEFAULT = re.compile(r"(in )?default(ed)?|non.?performing|npl|ausgefallen|ausfall|notleidend")
+_OTHER_HORIZON = re.compile(r"life|kumul|cumul|laufzeit|(?<![\d.])([2-9]|10)[ -]?(y|j)", re.I)
 
 _CLIENT = (
     "client, customer, borrower, obligor, counterparty, debtor, issuer, cp, kunde, kunden, kreditnehmer, "
-    "schuldner, gegenpartei, partner, geschäftspartner, emittent"
+    "schuldner, gegenpartei, partner, geschäftspartner, emittent, debitor, debitoren, gp, kd"
 )
 _LOAN = (
     "transaction, loan, facility, contract, deal, account, credit, position, exposure, transaktion, "
     "transaktions, kredit, vertrag, vertrags, konto, darlehen, darlehens, geschäft, geschäfts"
 )
 _GROUP = "group, client group, parent, konzern, gruppe, gruppen, kundengruppe, gvk"
+_STAGE = "stage, ifrs 9 stage, ifrs stage, ecl stage, ifrs 9 stufe"
+_STATUS = "status, loan status, credit status, kreditstatus"
 _NUMBER = "id, no, nr, number, num, nummer, key, code, ref"
 
 
@@ -65,7 +69,7 @@ def _each(firsts: str, seconds: str) -> str:
 
 # For each field its headings in ranks. A better rank wins; two columns of the same rank are a question.
 _SYNONYMS = {
-    "client": (f"cif, kdnr, {_each(_CLIENT, _NUMBER)}", _CLIENT, "number, nummer, id"),
+    "client": (f"cif, stammnummer, stammnr, {_each(_CLIENT, _NUMBER)}", _CLIENT, "number, nummer, id"),
     "transaction": (_each(_LOAN, _NUMBER), "transaction, transaktion, loan, facility, contract, vertrag"),
     "name": (f"name, {_each(_CLIENT, 'name')}, firmenname, company name", f"firma, company, {_CLIENT}"),
     "group": (f"{_GROUP}, {_each(_GROUP, _NUMBER)}, kreditnehmereinheit", _each(_GROUP, "name")),
@@ -90,6 +94,7 @@ _SYNONYMS = {
     "pd": (
         "pd, probability of default, default probability, ausfallwahrscheinlichkeit, pd 1y, 1y pd, pd 1j, "
         "pd 12m, 12m pd, pd 1 year, 1 year pd, one year pd, pd 1 jahr, einjahres pd",
+        "pd ttc, ttc pd, pd pit, pit pd",
     ),
     "exposure": (
         "exposure, ead, exposure at default, credit exposure, kreditexposure, exposure amount, ead amount, "
@@ -117,7 +122,10 @@ _SYNONYMS = {
         "collateral, deckung, sicherheit, sicherheiten, besicherung",
         "seniority",
     ),
-    "lgd": ("lgd, loss given default, verlustquote, verlustquote bei ausfall, ausfallverlustquote",),
+    "lgd": (
+        "lgd, loss given default, verlustquote, verlustquote bei ausfall, ausfallverlustquote, "
+        "verlust bei ausfall, expected lgd, erwartete verlustquote",
+    ),
     "recovery": ("recovery, recovery rate, erlösquote, verwertungsquote, rückgewinnungsquote",),
     "lgd_volatility": (_each("lgd", "volatility, volatilität, vol, vola, sd, std"),),
     "lgd_sensitivity": ("lgd sensitivity, lgd sensitivität",),
@@ -150,10 +158,15 @@ _SYNONYMS = {
     "asset_class": ("asset class, exposure class, basel class, forderungsklasse, positionsklasse",),
     "turnover": ("turnover, annual turnover, annual sales, umsatz, jahresumsatz",),
     "ltv": ("ltv, loan to value, belehnung, belehnungsgrad, beleihungsauslauf",),
-    "currency": ("currency, ccy, currency code, währung, whg, währungscode, wahrung",),
+    "currency": (
+        "currency, ccy, currency code, währung, whg, währungscode, wahrung",
+        "curr, whrg, wkz, waers, kontowährung, kreditwährung, loan currency, account currency",
+    ),
     "defaulted": (
         "defaulted, is default, is defaulted, default flag, default status, default, npl, npl flag, "
-        "non performing, ausgefallen, ausfall, ausfallkennzeichen, ausfallstatus",
+        "non performing, ausgefallen, ausfall, ausfallkennzeichen, ausfallstatus, in default",
+        _STAGE,
+        _STATUS,
     ),
     "nace": (
         f"nace, noga, wz, {_each('nace, noga, wz', 'code, 2008, 2025, rev 2, schlüssel')}, önace",
@@ -174,4 +187,22 @@ def fields_of(heading: str) -> dict[str, int]:
     parsed = parse_heading(re.sub(r" \[[A-Z]{1,2}\]$", "", heading))  # the second of two alike ranks the same
     if parsed.name in RANKS:
         return {field: 2 * rank for field, rank in RANKS[parsed.name].items()}
+    if "pd" in RANKS.get(parsed.stem, {}) and is_other_horizon(heading):
+        return {}
     return {field: 2 * rank + 1 for field, rank in RANKS.get(parsed.stem, {}).items()}
+
+
+def is_other_horizon(heading: str) -> bool:
+    """`PD (5Y)` and `Lifetime PD` are not the one-year PD."""
+    return bool(_OTHER_HORIZON.search(heading))
+
+
+def in_default(heading: str, text: str) -> bool | None:
+    """What a cell of a default flag, an IFRS 9 stage or a status says; None if it cannot be told."""
+    name, text = parse_heading(heading).stem, text.lower()
+    if name in _STAGE.replace(" ", "").split(","):
+        stage = re.fullmatch(r"(?:stage|stufe|s)? ?([123])|poci|-?", text)
+        return stage[1] == "3" if stage else None
+    if _IN_DEFAULT.fullmatch(text):
+        return True
+    return False if name in _STATUS.replace(" ", "").split(",") else YES_NO.get(text)

@@ -8,7 +8,8 @@ from functools import lru_cache
 from cockpit.intake.currencies import CURRENCY_PATTERN, currency_code
 
 _UNITS = {
-    "percent": "% pct percent percentage prozent",
+    "percent": "% pct percent percentage prozent proz",
+    "permille": "‰ promille permille",
     "bp": "bp bps basispunkte basispunkten",
     "fraction": "fraction decimal dezimal",
     "thousands": "thousand thousands tausend tausenden tsd k 000 000s 1000",
@@ -23,13 +24,14 @@ _PREFIXES = {"t": "thousands", "k": "thousands", "m": "millions", "mio": "millio
 _MONEY = re.compile(rf"(t|k|m|mio)?({CURRENCY_PATTERN})(k|m|000)?")
 _FILLERS = {"in", "of", "pa", "the", "der", "des"}
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "σ": "sum ", "∑": "sum ", "#": " no "})
+_ASIDES = re.compile(r"\(.*?\)|\[.*?\]|(per|as of|at)? ?\d+[-./]\d+[-./]\d+|[¹²³⁴]\)?|\d\)$")
 SCALES = {"units": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 
 
 @dataclass(frozen=True)
 class Heading:
     name: str  # lower case, letters and digits only, without the units
-    stem: str  # the same without a date and what stands in brackets
+    stem: str  # the same without a date, a footnote mark and what stands in brackets
     unit: str
     currency: str
 
@@ -42,7 +44,7 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     name, unit, currency = _take_units(_words(text))
-    stem = _take_units(_words(re.sub(r"\(.*?\)|\[.*?\]|(per|as of|at)? ?\d+[-./]\d+[-./]\d+", " ", text)))[0]
+    stem = _take_units(_words(_ASIDES.sub(" ", text)))[0]
     return Heading(name, stem, unit, currency)
 
 
@@ -64,7 +66,7 @@ def scale_in(sentence: str) -> str:
 def _words(text: str) -> list[str]:
     text = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)
     text = re.sub(r"\b1['’., ]000\b", "1000", re.sub(r"\bp\. ?a\b", "", text))
-    return re.findall(r"%|[tkm]?[€$£¥]|[^\W_]+", text)
+    return re.findall(r"[%‰]|[tkm]?[€$£¥]|[^\W_]+", text)
 
 
 def _take_units(words: list[str]) -> tuple[str, str, str]:

@@ -40,6 +40,14 @@ def find_layout(grid: Grid, known: Callable[[str], bool] | None = None) -> Layou
     header = _header(top, known)
     titles = [_sentence(cells) for position, cells in top.items() if position < header]
     headings, start = top[header], header + 1
+    if known and header - 1 in top:
+        headings = _with_row_above(top[header - 1], headings, known)
+    if known and start in top and _are_subheadings(headings, top[start]):
+        pairs = zip(_spread(headings), headings, top[start], strict=True)
+        headings = [
+            (below if known(below) else f"{over} ({below})") if below else own for over, own, below in pairs
+        ]
+        start += 1
     if start in top and _only_units(top[start]):
         headings = [f"{name} {unit}".strip() for name, unit in zip(headings, top[start], strict=True)]
         start += 1
@@ -71,7 +79,9 @@ def _header(top: dict[int, list[str]], known: Callable[[str], bool] | None) -> i
     widths = {position: sum(map(bool, cells)) for position, cells in top.items()}
     if known:
         scores = {
-            position: sum(known(cell) for cell in set(cells) if 0 < len(cell) < 100)
+            position: sum(
+                known(cell) / (1 + cell.endswith(":")) for cell in set(cells) if 0 < len(cell) < 100
+            )
             for position, cells in top.items()
         }
         best = max(scores, key=lambda position: (scores[position], not _has_figure(top[position])))
@@ -83,6 +93,32 @@ def _header(top: dict[int, list[str]], known: Callable[[str], bool] | None) -> i
         if not title or _has_figure(top[following]):
             return position
     return wide[0]
+
+
+def _spread(cells: list[str]) -> list[str]:
+    """A merged cell's text stands in its first column only."""
+    return [next(filter(None, cells[position::-1]), "") for position in range(len(cells))]
+
+
+def _with_row_above(above: list[str], headings: list[str], known: Callable[[str], bool]) -> list[str]:
+    """`Kunde` over `Nr.` is one heading."""
+    if sum(map(bool, above)) < 2:
+        return headings
+    return [
+        f"{over} {name}" if name and not known(name) and known(f"{over} {name}") else name
+        for over, name in zip(_spread(above), headings, strict=True)
+    ]
+
+
+def _are_subheadings(headings: list[str], below: list[str]) -> bool:
+    """`Exposure` across `2024` and `2025`, with nothing below the first heading."""
+    words = [cell for cell in below if not re.fullmatch(r"(\d\d?\.\d\d?\.)?20\d\d(-\d\d-\d\d)?", cell)]
+    spans = any(
+        headings[left] and not headings[left + 1] and below[left] and below[left + 1]
+        for left in range(len(headings) - 1)
+    )
+    first = next(number for number, heading in enumerate(headings) if heading)
+    return spans and not below[first] and not _has_figure(words) and not _only_units(below)
 
 
 def _only_units(cells: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Which column is which field."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,8 +9,9 @@ from cockpit.core.book import NUMBER_FIELDS
 from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, nearest
 from cockpit.intake.cells import Cells, distinct
+from cockpit.intake.currencies import CODES
 from cockpit.intake.dates import parse_dates
-from cockpit.intake.fields import AMOUNTS, FIELD_LABELS, YES_NO, fields_of
+from cockpit.intake.fields import AMOUNTS, FIELD_LABELS, fields_of, in_default, is_other_horizon
 from cockpit.intake.headings import parse_heading, plain
 from cockpit.intake.numbers import parse_numbers
 from cockpit.intake.table import Table, few
@@ -62,6 +64,36 @@ def match_columns(table: Table, chosen: dict[str, str]) -> Matching:
     return matching
 
 
+def overlooked(table: Table, headings: dict[str, str], chosen: dict[str, str]) -> list[Fault]:
+    """Columns that seem to hold what would otherwise be assumed: `LGD_DT`, or codes of several currencies."""
+    free = [heading for heading in table.columns if heading not in headings.values()]
+    alike: dict[str, list[str]] = {"lgd": [], "pd": [], "currency": []}
+    converted = any(parse_heading(headings.get(name, "")).currency for name in AMOUNTS)
+    for heading in free:
+        cells = table.columns[heading]
+        words = re.findall(r"[a-z]+", heading.lower())
+        if "lgd" in words and "recovery" not in headings and cells.filled.any():
+            alike["lgd"].append(heading)
+        elif "pd" in words and not is_other_horizon(heading) and cells.filled.any():
+            alike["pd"].append(heading)
+        elif not converted and len(cells) and cells[cells.filled.argmax()].upper() in CODES:
+            codes = {text.upper() for text in distinct(cells.text)[0]} - {""}
+            alike["currency"] += [heading] * (len(codes.intersection(CODES)) > 1)
+    return [
+        Fault(
+            cause=Message("'{heading}' may hold the {field}.", heading=found[0], field=name),
+            remedy=with_option(
+                Message("Choose its column, or none."), f'--column {name}="{found[0]}", --column {name}='
+            ),
+            source=table.source,
+            kind=f"column-{name}",
+            suggestion=found[0],
+        )
+        for name, found in alike.items()
+        if found and name not in headings and name not in chosen
+    ]
+
+
 def _heading(table: Table, wanted: str) -> str | None:
     if wanted in table.columns:
         return wanted
@@ -90,10 +122,12 @@ def _fits(table: Table, heading: str, name: str, rank: int) -> bool:
     if name in AMOUNTS and parse_heading(heading).unit == "percent":
         return False
     if name == "defaulted":
-        texts, index = distinct(sample.text)
-        return (
-            bool(np.array([text.lower() in YES_NO for text in texts])[index].mean() > 0.5) or heading == name
-        )
+        texts, index = distinct(table.columns[heading].text.take(filled))
+        says = [in_default(heading, text) for text in texts]
+        understood = np.array([answer is not None for answer in says])[index].mean() > 0.5
+        return heading == name or (bool(understood) and (rank < 2 or any(says)))
+    if name in ("pd", "lgd", "recovery") and parse_heading(heading).currency:
+        return False
     if name == "client" and rank >= _MERE_NUMBER:
         return _tells_names_apart(table, heading)
     if rank < 2 or heading == name:

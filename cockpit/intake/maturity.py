@@ -56,7 +56,7 @@ def read_maturity(draft: Draft) -> None:
     cells = draft.table.columns[heading]
     unit = draft.table.answers.get("maturity") or parse_heading(heading).unit
     dates = parse_dates(cells.take(np.flatnonzero(cells.filled)[:2000]), future=True)
-    is_date = (~np.isnat(dates.values)).sum() > dates.unreadable.sum()
+    is_date = (~np.isnat(dates.values)).sum() >= max(dates.unreadable.sum(), 1)
     only_serials = pc.all(pc.match_substring_regex(cells.text, r"^\d*$")).as_py()
     if is_date and not (unit in A_YEAR and only_serials):
         years = _from_dates(draft, heading)

@@ -36,7 +36,7 @@ PLAUSIBLE = {
 @dataclass(frozen=True)
 class Rates:
     values: Floats  # fractions
-    unit: str  # "percent", "fraction" or "bp", for the cells without a sign
+    unit: str  # "percent", "fraction", "permille" or "bp", for the cells without a sign
     inferred: bool  # from the values alone
     doubtful: Flags  # the cells to ask about; then `values` are not to be used
 
@@ -51,15 +51,37 @@ def as_fractions(
     if bare.any() and not answer:
         size, plausible = np.abs(numbers.values[bare]), PLAUSIBLE[like]
         if heading == "percent":
-            doubtful[bare] = size.max() <= min(plausible.percent_from, plausible.most)
+            # Beside cells shown as 1.2%, a bare 0.005 has probably lost its format.
+            signed = np.nanmax(np.abs(numbers.values[numbers.percent]), initial=0)
+            doubtful[bare] = size.max() <= max(min(plausible.percent_from, plausible.most), min(signed, 0.2))
         elif not heading:
             unit, doubtful[bare] = _by_values(size, plausible, ours and like == "pd")
             if unit == "fraction" and numbers.percent.any():
                 doubtful = bare
     values = numbers.values.copy()
-    for _ in range({"fraction": 0, "percent": 1, "bp": 2}[unit]):
+    if unit == "permille":
+        values[bare] *= 10
+    for _ in range({"fraction": 0, "percent": 1, "permille": 2, "bp": 2}[unit]):
         values[bare] = hundredths(values[bare])
     return Rates(values, unit, bool(bare.any()) and not (answer or heading), doubtful)
+
+
+def unlikely_pds(rates: Rates, *, beside_percent: bool, ours: bool) -> bool:
+    """Whether a book's PDs, whose unit only their values tell, come out too high to go unasked.
+
+    A good book in percent stays below 1, and one in basis points may stay below 100.
+    """
+    given = rates.values[rates.values > 0]
+    performing = given[given < 1]
+    if not rates.inferred or not len(given):
+        return False
+    if not len(performing):
+        return rates.unit == "fraction" and (beside_percent or not ours)
+    middle = np.quantile(performing, 0.5, method="lower")
+    if rates.unit == "percent":
+        return bool(middle > PLAUSIBLE["pd"].usual)
+    # No PD in percent is below 0.01.
+    return bool(performing.min() >= 0.01 and middle > (0.03 if beside_percent else 1 if ours else 0.1))
 
 
 def _by_values(size: Floats, plausible: Plausible, trusted: bool) -> tuple[str, Flags]:

@@ -14,8 +14,8 @@ from cockpit.intake.choices import ask
 from cockpit.intake.draft import Draft
 from cockpit.intake.fields import AMOUNTS
 from cockpit.intake.numbers import Numbers
-from cockpit.intake.table import name_rows
-from cockpit.intake.totals import find_totals
+from cockpit.intake.table import Table, name_rows
+from cockpit.intake.totals import find_statistics, find_totals
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 
@@ -31,16 +31,23 @@ NEEDS = {
 
 def set_aside_totals(draft: Draft) -> tuple[dict[str, Numbers], Lines]:
     """Totals go first, so that they sway no decision about a column. Returns the amounts read on the way."""
+    statistics = find_statistics(draft.table)
+    draft.table.notes.update(_as_notes(draft.table, statistics))
+    draft.keep(~statistics)
     table = draft.table
     name = next(name for name in ("exposure", "drawn") if name in draft.headings)
     heading = draft.headings[name]
     numbers, faults = table.read_numbers(heading)
     totals = find_totals(table, draft.headings, numbers.values)
     footer = _footer(draft, numbers.values, totals.rows)
-    notes = table.notes | {
-        int(table.rows[at]): " ".join(cells[at] for cells in table.columns.values())
-        for at in np.flatnonzero(footer)
-    }
+    notes = table.notes | _as_notes(table, footer)
+    draft.refuse(
+        name,
+        totals.doubtful,
+        lambda value: Message("{value} is the sum of the rows above, so this may be a total.", value=value),
+        ask("sums", Message("Correct the file, or say which is meant.")),
+        "sums",
+    )
     lines = [ReconciliationLine(label=Message("Rows below the headings"), rows=len(table) + len(table.notes))]
     if notes:
         lines.append(
@@ -80,6 +87,13 @@ def set_aside_totals(draft: Draft) -> tuple[dict[str, Numbers], Lines]:
             )
         )
     return {name: numbers}, lines
+
+
+def _as_notes(table: Table, rows: Flags) -> dict[int, str]:
+    return {
+        int(table.rows[at]): " ".join(cells[at] for cells in table.columns.values())
+        for at in np.flatnonzero(rows)
+    }
 
 
 def _footer(draft: Draft, amounts: Floats, totals: Flags) -> Flags:
@@ -162,7 +176,13 @@ def _negative(draft: Draft) -> Lines:
             draft.refuse(
                 name,
                 negative,
-                lambda value: Message("The amount {value} is negative.", value=value),
+                lambda value: (
+                    Message(
+                        "{value} is a credit balance by '{heading}'.", value=value, heading=draft.credit_marks
+                    )
+                    if draft.credit_marks
+                    else Message("The amount {value} is negative.", value=value)
+                ),
                 remedy,
                 "negative",
             )

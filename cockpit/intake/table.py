@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
 from cockpit.errors import Fault, InputError
-from cockpit.intake.cells import Cells, Flags, Grid, check_size, refusal
+from cockpit.intake.cells import Cells, Flags, Grid, check_size, flags, refusal
 from cockpit.intake.choices import ask, require_known
 from cockpit.intake.dates import parse_dates
 from cockpit.intake.headings import parse_heading, plain
@@ -88,11 +89,20 @@ class Table:
         numbers = parse_numbers(cells, point, small=small)
         if numbers.doubtful.any() and self._decimal_sign:
             numbers = parse_numbers(cells, self._decimal_sign, small=small)
+        formulas = numbers.unreadable
+        if formulas.any():
+            formulas = formulas & flags(pc.match_substring_regex(cells.text, "^(=|#[A-Z])"))
         faults = self.faults(
             heading,
-            numbers.unreadable,
+            numbers.unreadable & ~formulas,
             lambda value: Message("'{value}' cannot be read as a number of this column.", value=value),
             Message("Enter a number, with the same decimal sign as the others."),
+        )
+        faults += self.faults(
+            heading,
+            formulas,
+            lambda value: Message("'{value}' is a formula without a result.", value=value),
+            Message("Correct it in Excel and save the file again."),
         )
         return numbers, faults + self.question(
             "decimal",
@@ -109,7 +119,7 @@ class Table:
             numbers,
             like,
             answer=self.answers.get(like, ""),
-            heading=unit if unit in RATE_UNITS else "",
+            heading=unit if unit in (*RATE_UNITS, "permille") else "",
             ours=heading == like,
         )
         return rates, faults + self.question(

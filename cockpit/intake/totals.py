@@ -17,6 +17,15 @@ _WORDS = (
 )
 _LABEL = rf"(?i)^[^\pL\pN]*({_WORDS})\b|\b({_WORDS})[^\pL\pN]*$"
 _BARE_LABEL = re.compile(rf"\W*({_WORDS})\W*", re.I)
+_BESIDE_LABEL = re.compile(rf"^\W*({_WORDS})\W+|\W+({_WORDS})\W*$", re.I)
+_MOST_ECHOES = 200_000
+_STATISTIC = re.compile(
+    r"\W*(durchschnitt|mittelwert|ø|average|mean|median|minimum|maximum|count|anzahl( \w+)?|vorjahr|vormonat|"
+    r"(previous|prior) (year|month)|(davon|of which|thereof) .+)\W*",
+    re.I,
+)
+_LEGAL_FORM = re.compile(r"\b(AG|SA|S\.A|SE|GmbH|KG|S[aà]rl|Ltd|Limited|plc|Inc|LLC|LLP|Co|NV|BV)\b", re.I)
+_BEYOND_CHANCE = 4  # loans whose sum another loan will hardly equal
 _IDENTIFIERS = ("client", "transaction", "name")
 _DESCRIPTORS = (*((name,) for name in _IDENTIFIERS), ("sector",), ("pd", "rating"), ("lgd", "collateral"))
 _GROUPINGS = ("sector", "rating", "currency", "business_unit", "region", "collateral")
@@ -26,6 +35,7 @@ _GROUPINGS = ("sector", "rating", "currency", "business_unit", "region", "collat
 class Totals:
     rows: Flags
     wrong: dict[int, float]  # by position: the sum of the loans that the total stands for
+    doubtful: Flags  # neither in `rows` nor clearly loans
 
 
 def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Totals:
@@ -39,12 +49,16 @@ def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Tota
     labelled, bare = _labels(table)
     telling = (lacking > 0) | (described < 2)
     certain = (labelled & sparse) | (bare & telling)
+    echoes = _echoes(table, labelled & ~certain)
     last = np.arange(len(table)) == np.flatnonzero(~np.isnan(amounts))[-1:].sum()
     unlabelled = sparse & (last | (True if anonymous is None else anonymous))
-    suspected = unlabelled | bare | (labelled & telling)
+    suspected = unlabelled | bare | (labelled & telling) | echoes
+    if last.any() and labelled[last].all() and not _LEGAL_FORM.search(" ".join(_row(table, last.argmax()))):
+        suspected |= last
     candidates = np.flatnonzero(certain | (suspected & ~np.isnan(amounts)))
     # Of a row that merely lacks something, one loan of the same amount proves nothing.
     plain = certain if anonymous is None else certain | (sparse & anonymous)
+    plain = plain | echoes
 
     loans = np.nan_to_num(amounts)
     loans[candidates] = 0
@@ -65,7 +79,57 @@ def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Tota
                 distinct(table.columns[headings[name]].text)[1], np.where(rows, 0, np.nan_to_num(amounts))
             )
             wrong = {at: total for at, total in wrong.items() if np.abs(by_group - amounts[at]).min() > 0.01}
-    return Totals(rows, wrong)
+    # A row with a name and no label, which lacks one thing only, may be a loan after all.
+    weak = rows & ~labelled & (lacking < 2) & (False if anonymous is None else ~anonymous)
+    weak &= np.arange(len(table)) < _BEYOND_CHANCE
+    rows &= ~weak
+    doubtful = weak | _running_sums(table, headings, np.where(rows, np.nan, amounts))
+    answer = table.answers.get("sums")
+    return Totals(rows | (doubtful & (answer == "totals")), wrong, doubtful & (not answer))
+
+
+def find_statistics(table: Table) -> Flags:
+    """Rows such as `Average` or `of which EUR`, among the totals at the foot of the table."""
+    found = np.zeros(len(table), bool)
+    for position in range(len(table) - 1, max(len(table) - 50, 0), -1):
+        cells, label = next(
+            ((cells, cells[position]) for cells in table.columns.values() if cells[position]), (None, "")
+        )
+        if cells and _STATISTIC.fullmatch(label) and pc.equal(cells.text, label).true_count == 1:
+            found[position] = True
+        elif not re.search(rf"(?i)\b({_WORDS})\b", label):
+            break
+    return found
+
+
+def _row(table: Table, position: int | np.integer) -> list[str]:
+    return [cells[position] for cells in table.columns.values()]
+
+
+def _echoes(table: Table, labelled: Flags) -> Flags:
+    """`Total Bau` below a row with `Bau`: a subtotal may have every cell filled."""
+    found = np.zeros(len(table), bool)
+    for position in np.flatnonzero(labelled[1:])[:_MOST_ECHOES] + 1:
+        above = set(_row(table, position - 1)) - {""}
+        rests = (_BESIDE_LABEL.sub("", cell) for cell in set(_row(table, position)) - above)
+        found[position] = any(rest in above for rest in rests)
+    return found
+
+
+def _running_sums(table: Table, headings: dict[str, str], amounts: Floats) -> Flags:
+    """Rows that pass for loans, but add up those above: all with a gap in one column, or the last."""
+    counted = np.flatnonzero(~np.isnan(amounts))
+    values, found = amounts[counted], np.zeros(len(table), bool)
+    others = {heading for name, heading in headings.items() if name not in ("transaction", "name", "sector")}
+    for heading in table.columns.keys() - others:
+        gaps = ~table.columns[heading].filled[counted]
+        ends = np.flatnonzero(gaps)
+        if len(ends) and np.diff(ends, prepend=-1).max() > 2:
+            blocks = np.diff(np.cumsum(np.where(gaps, 0, values))[ends], prepend=0)
+            found[counted[ends]] |= np.allclose(blocks, values[ends], rtol=1e-6, atol=0.01)
+    if len(values) > _BEYOND_CHANCE and values[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-6):
+        found[counted[-1]] = True
+    return found
 
 
 def _gaps(table: Table, headings: dict[str, str]) -> tuple[np.ndarray, int, Flags | None]:
@@ -113,7 +177,7 @@ class _Sums:
     def explains(self, number: int, amount: float, *, several: bool) -> bool:
         """With `several`, one loan of the same amount is no proof."""
         found = any(
-            abs(total - amount) <= self._tolerance(amount, rows) and rows > several
+            abs(total - amount) <= self._tolerance(amount, rows, 1e-3 if several else 5e-3) and rows > several
             for total, rows in self._blocks(number, amount)
         )
         self._starts.append(self._at[number] + self._added)
@@ -135,7 +199,7 @@ class _Sums:
         at_the_head = number == 0 == position or (number > 0 and self._positions[0] == 0)
         return [*blocks, (self._at[-1] + self._added, self._positions[-1] - 1), *[following] * at_the_head]
 
-    def _tolerance(self, amount: float, rows: int) -> float:
+    def _tolerance(self, amount: float, rows: int, share: float) -> float:
         """Each displayed amount may have been rounded."""
         step = 1.0 if amount == round(amount) else self._step
-        return min(step * (0.5 + max(rows, 0) ** 0.5), 1e-3 * abs(amount)) + 1e-10 * abs(amount)
+        return min(step * (0.5 + max(rows, 0) ** 0.5), share * abs(amount)) + 1e-10 * abs(amount)

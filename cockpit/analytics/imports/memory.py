@@ -13,7 +13,11 @@ _KIND = "import-choices"
 def remember(store: Store, form: str, check: Check, user: str) -> None:
     """Not what holds for one month only: the date, exchange rates, and a total that did not agree."""
     order = check.order
-    answers = {question: answer for question, answer in order.choices.answers.items() if question != "totals"}
+    answers = {
+        question: answer
+        for question, answer in order.choices.answers.items()
+        if question not in ("totals", "sums")
+    }
     kept = Order(
         joined=order.joined,
         choices=order.choices.replace(as_of=None, answers=answers),

@@ -12,7 +12,7 @@ from cockpit.intake.fields import FIELD_LABELS
 from cockpit.intake.rates import PLAUSIBLE
 from cockpit.text import show, t
 from cockpit.web import components as ui
-from cockpit.web.pages.data.form import NONE, asks, id_of, names_to_match
+from cockpit.web.pages.data.form import NO_COLUMN, NONE, asks, id_of, names_to_match
 
 _DEFAULTS = (
     "rating", "pd", "collateral", "lgd", "sector", "currency", "exposure", "drawn", "ccf", "maturity",
@@ -113,8 +113,14 @@ def _columns(check: Check) -> Iterator[html.Div]:
                 n=preview.repeated_names,
             )
         if reason:
+            none = {} if unset or field in ("exposure", "drawn") else {NO_COLUMN: t("None of the columns")}
             yield _select(
-                t("Column for: {field}", field=t(label)), id_of("field", field), options, "", reason, unset
+                t("Column for: {field}", field=t(label)),
+                id_of("field", field),
+                options | none,
+                "",
+                reason,
+                unset,
             )
 
 

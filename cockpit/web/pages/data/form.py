@@ -11,6 +11,7 @@ from cockpit.intake.typed import parse_date, parse_field, parse_number
 from cockpit.text import Message, t
 
 NONE = "-"  # a select cannot show an option whose value is empty
+NO_COLUMN = "none"
 MOST_UNKNOWN_NAMES = 40
 Values = dict[str, dict[Any, str]]
 
@@ -81,7 +82,8 @@ def _columns(check: Check, fields: dict[int, str], answered: dict[str, str]) -> 
     columns = check.preview.columns
     changed = [(columns[at], field) for at, field in fields.items() if field != columns[at].field]
     given = [(field, column.heading) for column, field in changed if field]
-    given += [(field, columns[int(position)].heading) for field, position in answered.items()]
+    given += [(field, columns[int(at)].heading) for field, at in answered.items() if at != NO_COLUMN]
+    declined = {field: "" for field, at in answered.items() if at == NO_COLUMN}
     new: dict[str, str] = {}
     for field, heading in given:
         if new.setdefault(field, heading) != heading:
@@ -92,7 +94,7 @@ def _columns(check: Check, fields: dict[int, str], answered: dict[str, str]) -> 
             )
             raise InputError(cause, Message("Choose one."))
     kept = {field: old for field, old in check.order.choices.columns.items() if old not in new.values()}
-    return kept | {column.field: "" for column, field in changed if not field} | new
+    return kept | declined | {column.field: "" for column, field in changed if not field} | new
 
 
 def _default(field: str, text: str) -> str:

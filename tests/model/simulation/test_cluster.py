@@ -11,6 +11,7 @@ import pytest
 
 from cockpit.errors import InputError
 from cockpit.model.simulation import Settings, simulate
+from cockpit.model.simulation.settings import FIRST_ROUND
 from tests.books import benchmark
 
 dask = pytest.importorskip("dask")
@@ -32,20 +33,21 @@ def local_cluster(workers):
 
 
 def test_the_result_is_identical_although_a_worker_is_killed():
-    book, settings = benchmark(3000, own_pds=True), Settings(copula="t", scenarios=2**18)
+    """The run needs several rounds, so that work is left after the kill however quick the workers are."""
+    book, settings = benchmark(3000, own_pds=True), Settings(copula="t", target_error=0.0006)
     here = simulate(book, settings)
+    assert here.scenarios.count > FIRST_ROUND
     with local_cluster(2) as cluster, distributed.Client(cluster, set_as_default=False) as client:
-        address, process = min(client.run(os.getpid).items())
-        unfinished_at_kill = []
+        processes, killed = client.run(os.getpid), []
 
-        def kill_part_way(share, _step):
-            if share > 0.05 and not unfinished_at_kill:
-                unfinished_at_kill.append(len(cluster.scheduler.workers[address].processing))
-                os.kill(process, getattr(signal, "SIGKILL", signal.SIGTERM))
+        def kill_the_busiest(share, _step):
+            if share > 0.05 and not killed:
+                workers = cluster.scheduler.workers
+                killed.append(max(processes, key=lambda address: len(workers[address].has_what)))
+                os.kill(processes[killed[0]], getattr(signal, "SIGKILL", signal.SIGTERM))
 
-        there = simulate(book, settings, scheduler=cluster.scheduler_address, progress=kill_part_way)
-        assert unfinished_at_kill[0] > 0
-        assert address not in cluster.scheduler.workers
+        there = simulate(book, settings, scheduler=cluster.scheduler_address, progress=kill_the_busiest)
+        assert killed[0] not in cluster.scheduler.workers
     np.testing.assert_equal(there.scenarios.to_arrays(), here.scenarios.to_arrays())
     np.testing.assert_equal(there.es_contribution, here.es_contribution)
 

@@ -11,6 +11,7 @@ from cockpit.analytics.limits.ledger import (
     COUNTERPARTY,
     Rule,
     column_label,
+    column_name,
     held_by_loan,
     key_of,
     ledger_of,
@@ -21,7 +22,7 @@ from cockpit.analytics.measures import label_of
 from cockpit.analytics.table import STATUS, Column, Table
 from cockpit.analytics.view import NAMING_COLUMNS, RunView
 from cockpit.core.parameters.steering import Policy
-from cockpit.text import t
+from cockpit.text import Message, t
 
 # A further loan takes these from the client's loans in the book, unless it gives its own.
 _OF_THE_CLIENT = ("client", "name", "group", "sector", "rating", "business_unit", "region")
@@ -90,9 +91,15 @@ class Touched:
         return Table(t("Limits touched"), columns, rows, currency, note=self.note)
 
     @property
+    def notices(self) -> list[Message]:
+        names = [column_name(column) for column in self.unchecked]
+        return [Message("Not checked, for want of a value: the limits by {names}.", names=names)] * bool(
+            names
+        )
+
+    @property
     def note(self) -> str:
-        names = [label_of(column) for column in self.unchecked]
-        return t("Not checked, for want of a value: the limits by {names}.", names=names) if names else ""
+        return " ".join(map(str, self.notices))
 
 
 def limits_touched(view: RunView, policy: Policy, additions: Sequence[Addition]) -> Touched:

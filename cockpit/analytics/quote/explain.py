@@ -8,9 +8,10 @@ from cockpit.analytics.quote.quote import Quote
 from cockpit.analytics.quote.remedies import Remedy
 from cockpit.text import mark, show, t
 
+_SHOWN_AS_ZERO = 0.005
 _NO_REMEDY = {
     "interest_rate": mark("No rate would turn a light green."),
-    "exposure": mark("No smaller amount would turn a light green."),
+    "exposure": mark("No smaller amount, down to 1% of this one, would turn a light green."),
     "collateral": mark("No collateral would turn a light green."),
 }
 
@@ -68,6 +69,8 @@ def lights(quote: Quote) -> list[Light]:
 
 def _return(quote: Quote) -> str:
     colour, band = quote.lights.get("raroc"), quote.policy.benchmarks.raroc
+    if not quote.exposure:
+        return t("Enter the amount.")
     if colour is None:
         no_costs = math.isnan(quote.margins.required_rate)
         return (
@@ -109,7 +112,9 @@ def _expected_loss(quote: Quote) -> str:
 def _concentration(quote: Quote) -> str:
     if "concentration_indicator" not in quote.lights:
         return t("Cannot be told where there is no risk.")
-    if quote.concentration_indicator <= 0:
+    if abs(quote.concentration_indicator) < _SHOWN_AS_ZERO:
+        cause = t("Spreads the risk about as well as the book does.")
+    elif quote.concentration_indicator < 0:
         cause = t("Spreads the risk better than the book does.")
     elif quote.other_loans.mean[0] > 0:
         cause = t("Adds to what the bank has at risk with this client and sector.")
@@ -162,5 +167,7 @@ def remedy_effect(remedy: Remedy) -> str:
     return " ".join(parts)
 
 
-def no_remedy(field: str) -> str:
+def no_remedy(quote: Quote, field: str) -> str:
+    if field == "interest_rate" and "raroc" not in quote.lights:
+        return _return(quote)  # what must be entered first
     return t(_NO_REMEDY[field])

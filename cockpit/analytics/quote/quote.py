@@ -11,6 +11,7 @@ from cockpit.analytics.quote.booking import limits_after
 from cockpit.analytics.quote.clients import search_clients
 from cockpit.analytics.quote.deal import Deal, Fields, read_deal
 from cockpit.analytics.quote.desk import Desk, desk_of
+from cockpit.analytics.quote.multiplier import multiplier_warning
 from cockpit.analytics.view import RunView
 from cockpit.core.parameters.steering import Band, Policy
 from cockpit.core.regulatory import DealCapital, deal_capital
@@ -23,9 +24,6 @@ from cockpit.model.simulation import Effect
 from cockpit.text import Message
 
 COLOURS = ("green", "amber", "red")
-# A client counts as large from a loss on default of this many times the book's UL.
-_LARGE_CLIENT = 0.25
-_MISLEADING_GAP = 0.2
 _ROUNDING = 1e-12  # so that a deal priced at its required rate is green
 
 
@@ -274,25 +272,7 @@ class Quote:
 
     @lazy
     def warning(self) -> Message | None:
-        """If the client is so large that capital is no constant multiple of UL."""
-        results = self.view.results
-        at_stake = float((self.other_loans + self.severity).mean[0])
-        if not self.exposure or self.deal["pd"] in (0, 1) or at_stake <= _LARGE_CLIENT * results.ul:
-            return None
-        if self.desk.effect is None:
-            return Message(
-                "This client is so large that capital as a constant multiple of UL may mislead. "
-                "A run by simulation shows the deal's own effect on VaR."
-            )
-        simulated = self.tail.var - self.horizon_loss
-        if abs(simulated - self.marginal_capital) <= _MISLEADING_GAP * abs(self.marginal_capital):
-            return None
-        return Message(
-            "This client is so large that a constant multiplier misleads: it gives {capital:short} "
-            "of risk capital, while the scenarios give {simulated:short}. Ask the portfolio manager.",
-            capital=self.marginal_capital,
-            simulated=simulated,
-        )
+        return multiplier_warning(self)
 
     @property
     def warnings(self) -> list[Message]:
@@ -335,7 +315,7 @@ class Quote:
                 "required_rate": self.margins.required_rate,
                 "economic_profit": self.margins.economic_profit,
                 "lights": self.lights,
-                "notices": [*self.warnings, *self.notices],
+                "notices": [*self.warnings, *self.notices, *self.limits.notices],
             }
         )
         return found

@@ -24,7 +24,7 @@ def _run(options: Namespace) -> None:
     fields = pairs(options.deal, "--deal")
     view, store = view_from(options)
     quote = price(view, fields, policy_in_force(store, view).policy if store else None)
-    print_notices([*quote.warnings, *quote.notices])
+    print_notices([*quote.warnings, *quote.notices, *quote.limits.notices])
     if options.json:
         print_json(quote.to_json())
         return
@@ -38,7 +38,7 @@ def _run(options: Namespace) -> None:
         print_table(quote.limits.table(view.currency))
     for field, found in remedies(quote).items():
         lines = [f"{explain.remedy_value(quote, each)}: {explain.remedy_effect(each)}" for each in found]
-        print(*map(printable, lines or [explain.no_remedy(field)]), sep="\n")
+        print(*map(printable, lines or [explain.no_remedy(quote, field)]), sep="\n")
 
 
 COMMAND = Command("price", "price a deal against a book or the published run", _configure, _run)

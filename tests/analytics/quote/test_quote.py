@@ -4,7 +4,7 @@ import math
 import pandas as pd
 import pytest
 
-from cockpit.analytics.quote import price, search_clients
+from cockpit.analytics.quote import explain, price, search_clients
 from cockpit.analytics.view import RunView
 from cockpit.core.book import Book
 from cockpit.core.compute import compute
@@ -224,3 +224,31 @@ def test_a_new_client_with_a_known_name_is_pointed_out(demo_view):
 def test_search_takes_words_in_any_order_and_no_patterns(demo_view):
     assert "C10002" in search_clients(demo_view, "SHREW lemon")[0]["client"].tolist()
     assert search_clients(demo_view, "L.mon (")[1] == 0
+
+
+def test_a_small_deal_is_warned_of_where_the_multiplier_is_far_off(example):
+    def warning(view, pd):
+        return str(price(view, {"sector": "C", "pd": pd, "exposure": 2}).warning or "")
+
+    heavy_tails = worked_example.parameters(scenarios=8192, copula="t", dof=5)
+    view = RunView(compute(worked_example.book(), heavy_tails))
+    assert [bool(warning(view, pd)) for pd in (0.0005, 0.03, 0.4)] == [True, False, True]
+    assert not warning(RunView(view.run, "es"), 0.4)
+    assert not any(warning(example, pd) for pd in (0.002, 0.015, 0.1))
+
+    fitted = worked_example.parameters(0.6, method="lognormal")
+    assert "more than the 1.00" in warning(RunView(compute(worked_example.book(), fitted)), 0.4)
+
+
+def test_limits_that_were_not_checked_are_in_the_json():
+    view = view_of([{"region": "North"}], limits=[{"column": "region", "amount": 1}])
+    notices = price(view, {"pd": 0.01, "exposure": 5}).to_json()["notices"]
+    assert "Not checked, for want of a value: the limits by Region." in notices
+
+
+def test_the_words_hold_for_an_incomplete_deal_and_a_book_of_one():
+    view = view_of([RATES | {"client": "K"}])
+    no_rate, no_amount = (price(view, {"client": "K", "exposure": amount}) for amount in (500, 0))
+    assert explain.no_remedy(no_rate, "interest_rate") == "Enter the interest rate."
+    assert explain.lights(no_amount)[0].reason == "Enter the amount."
+    assert "about as well as the book" in explain.lights(no_rate)[2].reason

@@ -95,7 +95,9 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
         ui.columns(
             [
                 ui.card(t("Margin statement"), statement, actions=downloads),
-                ui.card(t("The client's total"), client, help=tables.client_note()),
+                ui.card(
+                    t("The client's total"), client, tags.P(tables.client_note(), className="help no-print")
+                ),
             ],
             [
                 ui.card(t("Default risk"), _table([], tables.default_risk(quote))),

@@ -33,11 +33,7 @@ def way_to_green(quote: Quote) -> html.Section | None:
         return choice(face, remedy.field, value, _LEVERS[remedy.field][1], "match")
 
     def lever(field: str) -> html.Div:
-        none = (
-            t("Enter a rate first.")
-            if field == "interest_rate" and "raroc" not in quote.lights
-            else explain.no_remedy(field)
-        )
+        none = explain.no_remedy(quote, field)
         options: list[Any] = [*map(option, found[field])] or [html.P(none, className="help")]
         return html.Div([html.H3(t(_LEVERS[field][0])), *options], className="matches")
 

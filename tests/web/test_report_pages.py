@@ -44,7 +44,7 @@ def test_one_click_gives_the_pack_with_stress_tests_and_the_change(page, demo_st
     expect(page.locator(".made a")).to_have_count(2)
 
 
-def test_a_template_is_checked_used_and_removed(page, tmp_path):
+def test_a_template_is_checked_used_and_removed(page, demo_store, tmp_path):
     (tmp_path / "notes.pptx").write_text("no slides")
     (tmp_path / "bank.potx").write_bytes(bank_potx())
     visit(page, "/reports?stress=no")
@@ -54,6 +54,7 @@ def test_a_template_is_checked_used_and_removed(page, tmp_path):
     expect(page.get_by_text("Slides use the template 'bank.potx'.")).to_be_visible()
     slides = Presentation(io.BytesIO(ordered(page, "PowerPoint")))
     assert slides.slide_width / slides.slide_height == pytest.approx(4 / 3)
+    assert demo_store.documents.get("report-template", "name").version == 1
     page.get_by_role("button", name="Remove").click()
     expect(page.get_by_text("own design")).to_be_visible()
 

@@ -88,8 +88,7 @@ def test_a_server_restarts_its_killed_worker_and_takes_it_along_when_killed_itse
     store, tmp_path, monkeypatch
 ):
     log = tmp_path / "log"
-    endless = small_run().parameters.with_model(method="simulation", sampling="plain", scenarios=40_000_000)
-    job_id = store.jobs.submit("recompute", {"run": FIRST, "parameters": endless.to_dict()}, "manager")
+    long = small_run().parameters.with_model(method="simulation", sampling="plain", scenarios=10_000_000)
 
     def worker_at_work(attempt):
         wait_for(lambda: (job := store.jobs.get(job_id)).attempts == attempt and job.state == "running")
@@ -103,8 +102,9 @@ def test_a_server_restarts_its_killed_worker_and_takes_it_along_when_killed_itse
             return True
 
     with server_process(store.url, log) as (server, address):
-        worker_at_work(1).kill()
         assert requests.post(f"{address}/api/v1/quotes", json=DEAL, timeout=120).json()["run"]["id"] == FIRST
+        job_id = store.jobs.submit("recompute", {"run": FIRST, "parameters": long.to_dict()}, "manager")
+        worker_at_work(1).kill()
         second = worker_at_work(2)
         server.kill()
         wait_for(lambda: has_ended(second))

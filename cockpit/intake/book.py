@@ -46,6 +46,9 @@ class Source:
         """`location` is a path or a database's URL. `name` is what messages call the file."""
         if is_database(location):
             grid = read_database(str(location), choices.query, first_rows)
+            if not len(grid):
+                cause = Message("The book has no loans.")
+                raise refusal(grid.source, cause, Message("Check the address and the query."))
             return cls(grid.source, [table_of(grid)])
         if choices.query:
             raise InputError(

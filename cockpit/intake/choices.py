@@ -55,7 +55,7 @@ QUESTIONS = {
     "empty": Question(mark("Rows with empty cells"), _LEAVE_OUT),
     "unnamed": Question(mark("Rows without a client"), _LEAVE_OUT | {"own": mark("Each is its own client")}),
     "sums": Question(
-        mark("Rows that equal the sum above them"),
+        mark("Rows that may be totals"),
         {"totals": mark("They are totals: leave them out"), "loans": mark("They are loans")},
     ),
     "totals": Question(mark("Totals that do not agree"), {"ignore": mark("Go on: the loans are right")}),

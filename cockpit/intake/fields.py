@@ -47,6 +47,9 @@ YES_NO = {
     **dict.fromkeys(("0", "0.0", "false", "falsch", "no", "n", "nein", "", "-", "performing"), False),
 }
 _IN_DEFAULT = re.compile(r"(in )?default(ed)?|non.?performing|npl|ausgefallen|ausfall|notleidend")
+_ANOTHER_FIGURE = re.compile(
+    r"\b(vor(jahr|monat|quartal)|previous|prior|stress|budget|rappen|cents?\b)", re.I
+)
 _OTHER_HORIZON = re.compile(r"life|kumul|cumul|laufzeit|(?<![\d.])([2-9]|10)[ -]?(y|j)", re.I)
 
 _CLIENT = (
@@ -187,7 +190,7 @@ def fields_of(heading: str) -> dict[str, int]:
     parsed = parse_heading(re.sub(r" \[[A-Z]{1,2}\]$", "", heading))  # the second of two alike ranks the same
     if parsed.name in RANKS:
         return {field: 2 * rank for field, rank in RANKS[parsed.name].items()}
-    if "pd" in RANKS.get(parsed.stem, {}) and is_other_horizon(heading):
+    if _ANOTHER_FIGURE.search(heading) or ("pd" in RANKS.get(parsed.stem, {}) and is_other_horizon(heading)):
         return {}
     return {field: 2 * rank + 1 for field, rank in RANKS.get(parsed.stem, {}).items()}
 

@@ -50,6 +50,10 @@ def parse_heading(text: str) -> Heading:
 
 def scale_in(sentence: str) -> str:
     """The unit in a title or footnote such as `All amounts in CHF thousands`, or ""."""
+    for aside in re.findall(r"\((.*?)\)", sentence):
+        name, unit, _ = _take_units(_words(aside))
+        if not name and unit in SCALES and len(aside) > 2:
+            return unit
     words = _words(sentence)
     for position, word in enumerate(words):
         money = _MONEY.fullmatch(word)

@@ -72,6 +72,8 @@ def overlooked(table: Table, headings: dict[str, str], chosen: dict[str, str]) -
     for heading in free:
         cells = table.columns[heading]
         words = re.findall(r"[a-z]+", heading.lower())
+        if {"date", "datum", "model", "modell", "source", "quelle"}.intersection(words):
+            continue
         if "lgd" in words and "recovery" not in headings and cells.filled.any():
             alike["lgd"].append(heading)
         elif "pd" in words and not is_other_horizon(heading) and cells.filled.any():

@@ -44,7 +44,7 @@ def set_aside_totals(draft: Draft) -> tuple[dict[str, Numbers], Lines]:
     draft.refuse(
         name,
         totals.doubtful,
-        lambda value: Message("{value} is the sum of the rows above, so this may be a total.", value=value),
+        lambda value: Message("By its name or its amount of {value}, this row may be a total.", value=value),
         ask("sums", Message("Correct the file, or say which is meant.")),
         "sums",
     )

@@ -19,9 +19,10 @@ _LABEL = rf"(?i)^[^\pL\pN]*({_WORDS})\b|\b({_WORDS})[^\pL\pN]*$"
 _BARE_LABEL = re.compile(rf"\W*({_WORDS})\W*", re.I)
 _BESIDE_LABEL = re.compile(rf"^\W*({_WORDS})\W+|\W+({_WORDS})\W*$", re.I)
 _MOST_ECHOES = 200_000
+_PARTS = "davon|of which|thereof"
 _STATISTIC = re.compile(
     r"\W*(durchschnitt|mittelwert|ø|average|mean|median|minimum|maximum|count|anzahl( \w+)?|vorjahr|vormonat|"
-    r"(previous|prior) (year|month)|(davon|of which|thereof) .+)\W*",
+    rf"(previous|prior) (year|month)|({_PARTS}) .+)\W*",
     re.I,
 )
 _LEGAL_FORM = re.compile(r"\b(AG|SA|S\.A|SE|GmbH|KG|S[aà]rl|Ltd|Limited|plc|Inc|LLC|LLP|Co|NV|BV)\b", re.I)
@@ -53,8 +54,8 @@ def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Tota
     last = np.arange(len(table)) == np.flatnonzero(~np.isnan(amounts))[-1:].sum()
     unlabelled = sparse & (last | (True if anonymous is None else anonymous))
     suspected = unlabelled | bare | (labelled & telling) | echoes
-    if last.any() and labelled[last].all() and not _LEGAL_FORM.search(" ".join(_row(table, last.argmax()))):
-        suspected |= last
+    titled = _titled(table, headings)
+    suspected |= titled & labelled
     candidates = np.flatnonzero(certain | (suspected & ~np.isnan(amounts)))
     # Of a row that merely lacks something, one loan of the same amount proves nothing.
     plain = certain if anonymous is None else certain | (sparse & anonymous)
@@ -84,6 +85,9 @@ def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Tota
     weak &= np.arange(len(table)) < _BEYOND_CHANCE
     rows &= ~weak
     doubtful = weak | _running_sums(table, headings, np.where(rows, np.nan, amounts))
+    # So may one that is called a total and does not add up. A wrong total is larger than any loan.
+    largest = np.nanmax(np.abs(amounts[~titled & ~rows]), initial=0)
+    doubtful |= ~rows & (echoes | (titled & (~labelled | (np.abs(amounts) > largest))))
     answer = table.answers.get("sums")
     return Totals(rows | (doubtful & (answer == "totals")), wrong, doubtful & (not answer))
 
@@ -104,6 +108,17 @@ def find_statistics(table: Table) -> Flags:
 
 def _row(table: Table, position: int | np.integer) -> list[str]:
     return [cells[position] for cells in table.columns.values()]
+
+
+def _titled(table: Table, headings: dict[str, str]) -> Flags:
+    """Rows whose name, or first cell, reads `Total …` or `of which …`, and is no company's."""
+    found = np.zeros(len(table), bool)
+    names = {headings[name] for name in _IDENTIFIERS if name in headings} or table.headings[:1]
+    for heading in names:
+        text = table.columns[heading].text
+        for position in np.flatnonzero(flags(pc.match_substring_regex(text, f"{_LABEL}|^({_PARTS}) "))):
+            found[position] |= not _LEGAL_FORM.search(text[position].as_py())
+    return found
 
 
 def _echoes(table: Table, labelled: Flags) -> Flags:

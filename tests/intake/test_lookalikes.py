@@ -1,5 +1,8 @@
 """Files that look like something they are not: each is read rightly, or asked about."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 import xlsxwriter
 import xlwt
@@ -80,6 +83,16 @@ def test_a_unit_in_a_column_of_its_own(tmp_path):
     assert [fault.row for fault in faults_of(mixed, answers={"amounts": "thousands"})] == [3]
 
 
+@pytest.mark.parametrize("title", ["Kreditbuch (Tsd.)", "Loan book ('000)"])
+def test_a_unit_in_a_titles_brackets(tmp_path, title):
+    assert kinds(text_file(tmp_path, f"{title}\n{BOOK}")) == ["amounts"]
+
+
+def test_last_years_figure_is_not_the_exposure(tmp_path):
+    book = read(text_file(tmp_path, "EAD (Vorjahr);Saldo;PD\n10;100;1%\n"))
+    assert book.loans["exposure"].tolist() == [100]
+
+
 def test_a_credit_balance_is_negative(tmp_path):
     path = text_file(tmp_path, "Saldo;S/H;PD\n100;S;1%\n70;H;1%\n")
     assert kinds(path) == ["negative"]
@@ -96,6 +109,7 @@ def test_dito_is_no_client(tmp_path):
         "Total Bau;Bau;350;1%\n",
         "Total Kredite;alle;350;1%\n",
         "Total;;351;\n",
+        "Zwischensumme 1;Bau;350;1%\nTotal Bank;alle;350;1%\n",
         "Durchschnitt;alle;175;1%\nAnzahl;2;;\n",
         "Total;;350;\ndavon Bau;;350;\nVorjahr;;300;1%\n",
     ],
@@ -119,6 +133,8 @@ def test_a_company_called_total_may_equal_the_sum(tmp_path):
         ("Kunde;Konto;EAD;PD\nA;1;100;1%\nA;2;250;1%\nA;;350;1%\nB;3;70;1%\nB;;70;1%\n", 3, 2),
         ("Kunde;EAD;PD\nA;100;1%\nB;250;1%\nC;70;1%\nD;11;1%\nBank;431;1%\n", 4, 1),
         ("Kunde;EAD;PD\nA;100;1%\nB;200;1%\nC;300;\n", 2, 1),
+        (BOOK + "Total Kredite;alle;999;1%\n", 2, 1),
+        (BOOK + "davon Blanko;Bau;50;1%\nC;Bau;70;1%\n", 3, 1),
     ],
 )
 def test_a_row_that_may_be_a_loan_or_a_total_is_a_question(tmp_path, text, loans, totals):
@@ -188,3 +204,12 @@ def test_percent_formats_and_errors_in_xls(tmp_path):
 def test_a_formula_that_was_never_calculated_is_not_zero(tmp_path):
     path = workbook(tmp_path, {"K": [["EAD", "PD", "LGD"], [100, 0.01, "=1-0.6"]]})
     assert "'=1-0.6' is a formula without a result" in str(faults_of(path)[0])
+
+
+def test_a_quoted_table_an_empty_result_and_no_query(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "bank.db")) as connection:
+        connection.execute('CREATE TABLE "Loan Book" AS SELECT 100 AS ead, 0.01 AS pd')
+    address = f"sqlite:///{tmp_path / 'bank.db'}"
+    assert read(address, query='"Loan Book"').loans["exposure"].tolist() == [100]
+    assert "no loans" in str(faults_of(address, query='SELECT * FROM "Loan Book" WHERE 0')[0])
+    assert "No table is named" in str(faults_of(address)[0])

@@ -18,6 +18,7 @@ _READ_ONLY = {
     **dict.fromkeys(("postgresql", "mysql", "mariadb", "oracle"), "SET TRANSACTION READ ONLY"),
 }
 _QUOTED_OR_COMMENT = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/""", re.DOTALL)
+_NAME = r'(\w+|"\w[\w -]*")'
 _WRITES = re.compile(r";|\b(insert|update|delete|merge|into|drop|alter|create|truncate|exec)\b", re.I)
 
 
@@ -50,18 +51,19 @@ def read_database(address: str, query: str, first_rows: int | None = None) -> Gr
         reason = str(getattr(error, "orig", error)).partition("\n")[0]
         for secret in filter(None, [url.password, *url.query.values()]):
             reason = reason.replace(str(secret), "***")
-        cause = Message("The database answered: {reason}", reason=reason)
+        cause = Message("The database answered: {reason}", reason=reason.rstrip(".") + ".")
         raise refusal(source, cause, Message("Check the address and the query.")) from None
 
 
 def _statement(query: str, source: str) -> sql.Executable:
-    if re.fullmatch(r"\w+(\.\w+)?", query):
-        schema, _, table = query.rpartition(".")
+    if re.fullmatch(rf"{_NAME}(\.{_NAME})?", query):
+        schema, _, table = query.replace('"', "").rpartition(".")
         return sql.select(sql.text("*")).select_from(sql.table(table, schema=schema or None))
     bare = _QUOTED_OR_COMMENT.sub(" ", query)
     if not re.match(r"\s*(select|with)\b", bare, re.I) or _WRITES.search(bare):
         remedy = Message("Give a table's name or one SELECT statement.")
-        raise refusal(source, Message("The query must read, and only read."), with_option(remedy, "--query"))
+        cause = Message("The query must read, and only read.") if query else Message("No table is named.")
+        raise refusal(source, cause, with_option(remedy, "--query"))
     return sql.text(query.replace(":", r"\:"))
 
 

@@ -79,7 +79,7 @@ def _connect(scheduler: str) -> Any:
     except ImportError:
         raise InputError(
             Message("Running on a cluster needs Dask, which is not installed."),
-            Message("Install the extra: pip install 'credit-portfolio-cockpit[dask]'."),
+            Message("Install it: pip install 'dask[distributed]'."),
             field="scheduler",
         ) from None
     try:

@@ -4,6 +4,7 @@ import html
 import math
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from cockpit.text.locale import SEPARATORS
 Json = dict[str, Any]
 FONT = "Inter, 'Segoe UI', system-ui, -apple-system, Roboto, 'Helvetica Neue', Arial, sans-serif"
 _MOST_PRINTED_BARS, _MOST_PRINTED_COLUMNS = 44, 16
+_NAME_SIZE = (0.12, 0.06)  # a little over half of a point's name, as shares of the plot
+_SIDES = {"top center": (0, 1.4), "middle right": (1, 0), "bottom center": (0, -1.4)}
 
 
 def figure(chart: Bars | Lines | Waterfall, palette: Palette, font_size: int = 12) -> Json:
@@ -99,7 +102,7 @@ def _category_axis(names: Sequence[str], horizontal: bool) -> Json:
 
 
 def _whiskers(series: Series, divisor: float, palette: Palette) -> Json:
-    if series.interval is None:
+    if series.interval is None or np.isnan(np.asarray(series.interval, float)).all():
         return {"visible": False}
     values, (low, high) = np.asarray(series.values, float), series.interval
     return {
@@ -243,10 +246,34 @@ def _curve(chart: Lines, series: Series, position: int, divisors: dict[str, floa
         trace |= {
             "mode": trace["mode"] + "+text",
             "text": labels,
-            "textposition": "top center",
+            "textposition": _free_sides(chart, series),
             "cliponaxis": False,
         }
     return trace
+
+
+def _free_sides(chart: Lines, series: Series) -> list[str]:
+    """For each named point, the side where its name is farthest from other points and lines."""
+    steps = np.linspace(0, 1, 40)
+    marks = np.hstack(
+        [
+            [
+                part if each.style == "points" else np.interp(steps, np.linspace(0, 1, len(part)), part)
+                for part in (each.x, each.values)
+            ]
+            for each in chart.series
+            if len(each.x)
+        ]
+    ).T
+    marks = marks[np.isfinite(marks).all(axis=1)]
+    size = np.maximum(np.ptp(marks, axis=0), 1e-300) * _NAME_SIZE if len(marks) else np.ones(2)
+
+    def room(point: np.ndarray, side: str) -> float:
+        others = marks[(marks != point).any(axis=1)]
+        return float(np.abs((others - point) / size - _SIDES[side]).max(axis=1).min(initial=1.0))
+
+    points = np.column_stack([series.x, series.values])[: series.printed]
+    return [max(_SIDES, key=partial(room, point)) for point in points]
 
 
 def _lines(chart: Lines, palette: Palette) -> tuple[list[Json], Json]:

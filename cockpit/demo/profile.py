@@ -1,4 +1,4 @@
-"""What kind of bank the demo is. Every figure is made up."""
+"""What kind of bank the demo is. Every figure is synthetic."""
 
 from datetime import date
 from typing import NamedTuple

@@ -40,7 +40,7 @@ def _run(options: Namespace) -> None:
     with open_store(options, create=True) as store:
         app = create_app(store, access)
         server = listen(app, access, options.port, options.proxy)
-        # A team's officers must never find themselves pricing against a made-up bank.
+        # A team's officers must never find themselves pricing against a synthetic bank.
         if not access.login and is_unused(store):
             print_notices(["Computing the synthetic demo bank. Only the first start does this."])
             seed_demo(store, threads=options.threads, progress=TerminalProgress())

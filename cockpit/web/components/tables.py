@@ -38,8 +38,12 @@ def table(content: Table) -> html.Div:
     content = content.rounded()
     columns, texts = content.aligned_columns(), content.cells()
     records = content.rows.to_dict("records")
+
+    def heading(of: Column) -> str:
+        return content.heading(of).replace(content.currency, content.currency.replace(" ", "\u00a0"))
+
     head = [
-        tags.Th(content.heading(each), title=each.help or None, scope="col", className=_alignment(each))
+        tags.Th(heading(each), title=each.help or None, scope="col", className=_alignment(each))
         for each in columns
     ]
 

@@ -47,7 +47,7 @@ def upload(
         html.Span(hint, className="help") if hint else None,
         html.Progress(max="1", hidden=True, **{"aria-label": t("Upload")}),  # type: ignore[arg-type]
         html.Span(className="upload-refusal", role="alert"),
-        dcc.Store(id),
+        dcc.Store(id, data=None),  # left out, a page built again would hand in the last file once more
     ]
     return html.Div(parts, className="upload area" if hint else "upload", **settings)
 

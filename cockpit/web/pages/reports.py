@@ -4,7 +4,7 @@ from tempfile import TemporaryFile
 from typing import Any
 
 import flask
-from dash import ALL, Input, State, ctx, dcc, html, set_props
+from dash import ALL, Input, State, ctx, dcc, html
 
 from cockpit.analytics.changes.history import natural_earlier, run_label, visible_runs
 from cockpit.reports import FORMATS
@@ -183,8 +183,6 @@ def take_template(visit: Visit, file: dict[str, Any] | None) -> None:
     from cockpit.reports.slides.template import bank_template  # python-pptx is slow to load
 
     if file:
-        # A store keeps its data when the page is built again, and would hand in the file once more.
-        set_props("report-template", {"data": None})
         name, content = visit.store.files.get(file["id"]).name, visit.store.files.read(file["id"])
         bank_template(content, name)
         save_template(visit.store, content, name, visit.user.name)

@@ -132,7 +132,7 @@ class Adoption:
     def _draft(self, change: Change) -> html.Section:
         visit, cautions = self.visit, []
         if self.is_sample:
-            cautions.append(t("These estimates come from made-up data. Do not publish a run with them."))
+            cautions.append(t("These estimates come from synthetic data. Do not publish a run with them."))
         if 0 in change.sectors.values():
             cautions.append(t("A sensitivity of zero understates the risk. Consider the upper ends."))
         shown = visit.view.parameters if visit.summary else None

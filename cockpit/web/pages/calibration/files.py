@@ -45,7 +45,7 @@ def source_card(
             if visit.query.get(name)
         ]
     else:
-        shown = [html.Span(t("Synthetic sample"), className="tag draft"), t("Made-up data, to try the page.")]
+        shown = [html.Span(t("Synthetic sample"), className="tag draft"), t("To try the page.")]
         buttons = [_upload(main, uploads[main], primary=True)]
     examples = [
         html.A(

@@ -71,7 +71,7 @@ def is_unit(text: str) -> bool:
 
 def _units_in_cells(draft: Draft) -> list[str]:
     """The unit in a column of its own. It must be the same in all rows."""
-    found = []
+    found: list[str] = []
     for heading, cells in draft.table.columns.items():
         first = cells[cells.filled.argmax()][:30] if len(cells) else ""
         if not parse_heading(first).currency or parse_heading(first).name:

@@ -83,7 +83,11 @@ def overlooked(table: Table, headings: dict[str, str], chosen: dict[str, str]) -
             alike["currency"] += [heading] * (len(codes.intersection(CODES)) > 1)
     return [
         Fault(
-            cause=Message("'{heading}' may hold the {field}.", heading=found[0], field=name),
+            cause=Message(
+                "'{heading}' may be the column for: {field}.",
+                heading=found[0],
+                field=Message(FIELD_LABELS[name]),
+            ),
             remedy=with_option(
                 Message("Choose its column, or none."), f'--column {name}="{found[0]}", --column {name}='
             ),

@@ -20,6 +20,7 @@ _BARE_LABEL = re.compile(rf"\W*({_WORDS})\W*", re.I)
 _BESIDE_LABEL = re.compile(rf"^\W*({_WORDS})\W+|\W+({_WORDS})\W*$", re.I)
 _MOST_ECHOES = 200_000
 _PARTS = "davon|of which|thereof"
+_TITLE = rf"{_LABEL}|^({_PARTS}) |^(gesamt|kredit)?(portfolio|bestand)$"
 _STATISTIC = re.compile(
     r"\W*(durchschnitt|mittelwert|ø|average|mean|median|minimum|maximum|count|anzahl( \w+)?|vorjahr|vormonat|"
     rf"(previous|prior) (year|month)|({_PARTS}) .+)\W*",
@@ -116,7 +117,7 @@ def _titled(table: Table, headings: dict[str, str]) -> Flags:
     names = {headings[name] for name in _IDENTIFIERS if name in headings} or table.headings[:1]
     for heading in names:
         text = table.columns[heading].text
-        for position in np.flatnonzero(flags(pc.match_substring_regex(text, f"{_LABEL}|^({_PARTS}) "))):
+        for position in np.flatnonzero(flags(pc.match_substring_regex(text, _TITLE))):
             found[position] |= not _LEGAL_FORM.search(text[position].as_py())
     return found
 

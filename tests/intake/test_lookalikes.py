@@ -133,6 +133,7 @@ def test_a_company_called_total_may_equal_the_sum(tmp_path):
         ("Kunde;Konto;EAD;PD\nA;1;100;1%\nA;2;250;1%\nA;;350;1%\nB;3;70;1%\nB;;70;1%\n", 3, 2),
         ("Kunde;EAD;PD\nA;100;1%\nB;250;1%\nC;70;1%\nD;11;1%\nBank;431;1%\n", 4, 1),
         ("Kunde;EAD;PD\nA;100;1%\nB;200;1%\nC;300;\n", 2, 1),
+        ("Kunde;EAD\nA;100\nB;250\nPortfolio;350\n", 2, 1),
         (BOOK + "Total Kredite;alle;999;1%\n", 2, 1),
         (BOOK + "davon Blanko;Bau;50;1%\nC;Bau;70;1%\n", 3, 1),
     ],

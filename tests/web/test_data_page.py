@@ -100,6 +100,8 @@ def test_what_is_no_book_is_refused_and_a_query_is_read(page, tmp_path, monkeypa
 
 def test_a_column_that_may_be_the_lgd_can_be_declined(page, demo_store, tmp_path):
     load(page, text_file(tmp_path, "Kunde;Branche;EAD;PD;LGD alt\na;Hotels;1000;2%;10%\n"))
+    expect(page.locator("main")).to_contain_text("Provisional until the faults are settled.")
+    expect(page.locator(".data-columns")).to_contain_text("1,000.00")
     page.get_by_label("Column for: LGD").select_option(label="None of the columns")
     press(page, "Compute")
     assert demo_store.runs.list()[0].expected_loss == pytest.approx(1000 * 0.02 * 0.45)

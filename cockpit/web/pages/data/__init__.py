@@ -1,6 +1,7 @@
 """The Data page. A job reads the file, and `?job=` shows what it found; the server never opens a book."""
 
 import io
+from dataclasses import replace
 from typing import Any
 
 import flask
@@ -111,7 +112,9 @@ def faults(visit: Visit, job: str) -> Table:
 
 @ui.table_source(PAGE, "file-reconciliation")
 def checked_rows(visit: Visit, job: str) -> Table:
-    return reconciliation_table(_check(visit, job).preview.reconciliation)
+    preview = _check(visit, job).preview
+    table = reconciliation_table(preview.reconciliation)
+    return replace(table, note=t("Provisional until the faults are settled.")) if preview.faults else table
 
 
 @ui.table_source(PAGE, "reconciliation")

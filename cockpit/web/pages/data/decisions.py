@@ -83,9 +83,11 @@ def _default_kinds(field: str) -> list[str]:
 def _answer(check: Check, key: str) -> html.Div:
     question, chosen = QUESTIONS[key], check.order.choices.answers.get(key, "")
     options = {answer: t(label) for answer, label in question.answers.items()}
-    return _select(
-        t(question.label), id_of("answer", key), options, chosen, _reason(check, *_answer_kinds(key))
-    )
+    label = t("Unit of {field}", field=t(question.label)) if key in PLAUSIBLE else t(question.label)
+    reason = _reason(check, *_answer_kinds(key))
+    if key == "empty" and reason:
+        reason = f"{reason} {t('Leave such rows out, or enter a default instead.')}"
+    return _select(label, id_of("answer", key), options, chosen, reason)
 
 
 def _default(check: Check, field: str) -> html.Div:

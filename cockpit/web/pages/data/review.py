@@ -113,4 +113,4 @@ def _value(field: str, value: float | str | None) -> str:
         return show(value or None)
     if field == "maturity":
         return t("{n:number1} years", n=value)
-    return show(value, "percent3" if field == "pd" else "percent" if field in PLAUSIBLE else "amount")
+    return show(value, "percent3" if field == "pd" else "percent" if field in PLAUSIBLE else "amount2")

@@ -78,7 +78,7 @@ def _capital_gained(view: RunView, clients: ByClient, allocation: str, held: Flo
     contributions = desk.book.contributions(booked, [_risk_after(quotes) for quotes in clients])
     return [
         view.results.capital_multiplier * contribution
-        - (float(held[client.loans.index].sum()) if (client := quotes[0].deal.client) else 0.0)
+        - (float(held[client.positions].sum()) if (client := quotes[0].deal.client) else 0.0)
         for quotes, contribution in zip(clients, contributions, strict=True)
     ]
 

@@ -1,8 +1,7 @@
 """The clients that a deal may be for: found by number, by a loan's number, or by part of the name."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,23 +15,40 @@ from cockpit.text import Message
 Loan = dict[str, Any]  # a row of the view's loans, with its position under `index`
 
 
-@dataclass(frozen=True, eq=False)
 class Client:
-    index: int
-    loans: pd.DataFrame
-    largest: Loan
-    group: str
-    totals: dict[str, float]  # exposure, expected loss and capital
-    _severity: Severity  # by loan
+    """Read from the view's arrays: slicing its frame would cost more than the rest of a quote."""
+
+    def __init__(self, view: RunView, index: int) -> None:
+        self._view, self._columns, self.index = view, _columns(view), index
+        self.positions = np.arange(*np.searchsorted(view.run.portfolio.client, [index, index + 1]))
+        self.largest = self.loan(int(self.positions[self._columns["exposure"][self.positions].argmax()]))
+        self.group: str = view.clients["group"].iat[index]
+        summed = ("exposure", "expected_loss", "capital")
+        self.totals = {key: float(self._columns[key][self.positions].sum()) for key in summed}
+
+    @property
+    def loans(self) -> pd.DataFrame:
+        return self._view.loans.iloc[self.positions[0] : self.positions[-1] + 1]
 
     def severity(self, without: Collection[int] = ()) -> Severity:
         """The sums over its loans, but for those at these positions of the book."""
-        kept = ~self.loans.index.isin(without) if without else slice(None)
-        own = self._severity
-        return Severity(*(part[kept].sum(keepdims=True) for part in (own.mean, own.cyclical, own.variance)))
+        kept = np.setdiff1d(self.positions, list(without)) if without else self.positions
+        own = self._view.run.portfolio.loan_severity.take(kept)
+        return Severity(*(part.sum(keepdims=True) for part in (own.mean, own.cyclical, own.variance)))
 
     def loan(self, index: int) -> Loan:
-        return {**self.loans.loc[index].to_dict(), "index": index}
+        row = {name: values[index] for name, values in self._columns.items()}
+        return {name: value if isinstance(value, str) else value.item() for name, value in row.items()} | {
+            "index": index
+        }
+
+
+@per_view
+def _columns(view: RunView) -> dict[str, Any]:
+    return {
+        name: values.array if values.dtype == "str" else values.to_numpy()
+        for name, values in view.loans.items()
+    }
 
 
 def client_numbered(view: RunView, number: str) -> Client | None:
@@ -46,7 +62,7 @@ def loan_numbered(view: RunView, number: str, client: Client | None) -> tuple[Cl
     if not len(positions):
         return None
     if client is not None:
-        positions = positions[np.isin(positions, client.loans.index)]
+        positions = positions[np.isin(positions, client.positions)]
     if len(positions) != 1:
         cause = (
             Message("Several loans have the number '{number}'.", number=number)
@@ -120,19 +136,4 @@ def _client_of_loan(view: RunView, position: int, field: str) -> Client:
 
 @per_view
 def _clients(view: RunView) -> Callable[[int], Client]:
-    portfolio, starts = view.run.portfolio, np.append(view.first_loan, view.results.loans)
-
-    @lru_cache(256)
-    def client(index: int) -> Client:
-        loans = view.loans.iloc[starts[index] : starts[index + 1]]
-        largest = int(loans["exposure"].idxmax())
-        return Client(
-            index=index,
-            loans=loans,
-            largest={**loans.loc[largest].to_dict(), "index": largest},
-            group=next(filter(None, loans["group"]), ""),
-            totals={key: float(loans[key].sum()) for key in ("exposure", "expected_loss", "capital")},
-            _severity=portfolio.loan_severity.take(loans.index.to_numpy()),
-        )
-
-    return client
+    return lru_cache(256)(partial(Client, view))

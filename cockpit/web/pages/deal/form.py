@@ -219,7 +219,8 @@ def _client_part(made: _Form) -> list[Any]:
             html.Small(_facts(view, client.largest, client.totals["exposure"])),
         ]
     )
-    chosen = html.Div([facts, choice(t("Change"), "client", "", _OF_A_CLIENT)], className="chosen-client")
+    other = [ui.icon("x-lg"), html.Span(t("Another client"), className="visually-hidden")]
+    chosen = html.Div([facts, choice(other, "client", "", _OF_A_CLIENT)], className="chosen-client")
     parts = [chosen, made.hidden("client"), made.hidden("transaction")]
     loans = client.loans[client.loans["transaction"] != ""].nlargest(_MOST_LOANS_LISTED, "exposure")
     options = {"": t("A further loan")} | {

@@ -109,7 +109,7 @@ class Lines:
 
 @dataclass(frozen=True, eq=False)
 class Heatmap:
-    """A table of shaded, printed values. It is drawn as a table on screen too, so it is easy to read aloud."""
+    """A table of shaded, printed values. It is a table on screen too, so it is easy to read aloud."""
 
     title: str
     rows: Sequence[str]

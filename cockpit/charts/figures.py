@@ -254,17 +254,14 @@ def _curve(chart: Lines, series: Series, position: int, divisors: dict[str, floa
 
 def _free_sides(chart: Lines, series: Series) -> list[str]:
     """For each named point, the side where its name is farthest from other points and lines."""
-    steps = np.linspace(0, 1, 40)
-    marks = np.hstack(
-        [
-            [
-                part if each.style == "points" else np.interp(steps, np.linspace(0, 1, len(part)), part)
-                for part in (each.x, each.values)
-            ]
-            for each in chart.series
-            if len(each.x)
-        ]
-    ).T
+
+    def along(each: Series, part: Sequence[float] | np.ndarray) -> np.ndarray:
+        if each.style == "points":
+            return np.asarray(part)
+        return np.asarray(np.interp(np.linspace(0, 1, 40), np.linspace(0, 1, len(part)), part))
+
+    drawn = [each for each in chart.series if len(each.x)]
+    marks = np.vstack([np.column_stack([along(each, each.x), along(each, each.values)]) for each in drawn])
     marks = marks[np.isfinite(marks).all(axis=1)]
     size = np.maximum(np.ptp(marks, axis=0), 1e-300) * _NAME_SIZE if len(marks) else np.ones(2)
 

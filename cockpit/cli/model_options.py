@@ -10,6 +10,7 @@ from cockpit.text import Message
 
 if TYPE_CHECKING:
     from cockpit.analytics.view import RunView
+    from cockpit.core.book import Book
     from cockpit.core.parameters import Parameters
     from cockpit.core.run import Run
     from cockpit.store import Store
@@ -73,13 +74,18 @@ def parameters_from(options: Namespace, stored: "Parameters | None" = None) -> "
 
 def run_from(options: Namespace, stored: "Run | None" = None) -> "Run":
     """The run of BOOK, or else the stored one: computed again only if the options change its parameters."""
-    from cockpit.core.compute import compute
-
     parameters = parameters_from(options, stored.parameters if stored else None)
     if stored and parameters == stored.parameters:
         return stored
+    return computed(options, stored.book if stored else book_from(options, parameters), parameters)
+
+
+def computed(options: Namespace, book: "Book", parameters: "Parameters") -> "Run":
+    """With progress and notices on standard error."""
+    from cockpit.core.compute import compute
+
     run = compute(
-        stored.book if stored else book_from(options, parameters),
+        book,
         parameters,
         confidences=confidences_from(options),
         threads=options.threads,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 from scipy.stats import trim_mean
 
@@ -119,3 +120,7 @@ def _completed(sectors: Sequence[str], pairwise: Floats) -> tuple[Floats, list[M
 def first_few(names: Sequence[str], most: int = 8) -> list[str]:
     """Names for a notice: the first few, and how many more there are."""
     return [*names[:most], f"… (+{len(names) - most})"] if len(names) > most else list(names)
+
+
+def names_where(names: Sequence[str], chosen: ArrayLike) -> list[str]:
+    return first_few([names[index] for index in np.flatnonzero(chosen).tolist()])

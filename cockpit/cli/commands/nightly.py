@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from cockpit.cli.book_options import book_from
 from cockpit.cli.command import Command
-from cockpit.cli.model_options import add_model_options, confidences_from, parameters_from
-from cockpit.cli.output import TerminalProgress, print_notices
+from cockpit.cli.model_options import add_model_options, computed, parameters_from
+from cockpit.cli.output import print_notices
 from cockpit.cli.store_options import add_database_option, open_store, operator
 from cockpit.errors import InputError
 from cockpit.text import Message
@@ -31,7 +31,6 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.core.compute import compute
     from cockpit.jobs.process import lower_priority
 
     most = _most_change(options.max_change)
@@ -39,15 +38,7 @@ def _run(options: Namespace) -> None:
     with open_store(options, create=True) as store:
         published = store.runs.published()
         parameters = parameters_from(options, None if options.parameters else _in_force(store, published))
-        run = compute(
-            book_from(options, parameters),
-            parameters,
-            confidences=confidences_from(options),
-            threads=options.threads,
-            scheduler=options.scheduler,
-            progress=TerminalProgress(),
-        )
-        print_notices(run.results.notices)
+        run = computed(options, book_from(options, parameters), parameters)
         print(store.runs.save(run, operator()), flush=True)
         if options.draft:
             return

@@ -9,7 +9,7 @@ import numpy as np
 from cockpit.errors import InputError
 from cockpit.estimation.defaults import likelihood, moments
 from cockpit.estimation.defaults.history import DefaultHistory, DefaultSummary
-from cockpit.estimation.estimate import HIGHEST_SENSITIVITY, Estimate, SectorFit, first_few
+from cockpit.estimation.estimate import HIGHEST_SENSITIVITY, Estimate, SectorFit, first_few, names_where
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 
@@ -48,7 +48,7 @@ def fit_history(history: DefaultHistory) -> DefaultFit:
         moments.sensitivity_by_moments(pd, variance, len(one.rates), one.obligors)
         for pd, variance, one in zip(pds, variances, series, strict=True)
     ]
-    obligors = None if history.obligors is None else np.round(np.nanmean(history.obligors, axis=0))
+    obligors = None if history.obligors is None else np.asarray(np.nanmean(history.obligors, axis=0)).round()
     methods = {"moments": _by_moments(history.sectors, pds, sensitivities, *_co_movement(history), obligors)}
     fits = [fit for one in series if (fit := likelihood.fit_series(one))]
     if len(fits) == len(series):
@@ -100,11 +100,11 @@ def _usable(history: DefaultHistory) -> tuple[DefaultHistory, list[Message]]:
             Message("Use a longer history, or estimate from share prices."),
         )
     warnings = []
-    if names := _named(history.sectors, short):
+    if names := names_where(history.sectors, short):
         warnings.append(
             Message("Left out, with fewer than {n:count} years: {names}.", n=FEWEST_YEARS, names=names)
         )
-    if names := _named(history.sectors, flat):
+    if names := names_where(history.sectors, flat):
         warnings.append(
             Message(
                 "Left out, because no client or every client defaulted: {names}. That says nothing about "
@@ -167,7 +167,7 @@ def _thin_data(history: DefaultHistory) -> list[Message]:
     warnings = [_short(short)] if short else []
     if history.obligors is not None:
         defaults = np.round(np.nansum(history.rates * history.obligors, axis=0))
-        if names := _named(history.sectors, defaults < ENOUGH_DEFAULTS):
+        if names := names_where(history.sectors, defaults < ENOUGH_DEFAULTS):
             warnings.append(
                 Message(
                     "Fewer than {n:count} defaults in all: {names}. Go by the interval, not the estimate.",
@@ -181,7 +181,7 @@ def _thin_data(history: DefaultHistory) -> list[Message]:
 def _at_bounds(methods: dict[str, SectorFit]) -> list[Message]:
     values = np.array([[one.value for one in fit.sensitivities] for fit in methods.values()])
     sectors, warnings = methods["moments"].sectors, []
-    if names := _named(sectors, (values == 0).any(axis=0)):
+    if names := names_where(sectors, (values == 0).any(axis=0)):
         warnings.append(
             Message(
                 "An estimate is zero for {names}: the years differ no more than chance alone would make "
@@ -190,7 +190,7 @@ def _at_bounds(methods: dict[str, SectorFit]) -> list[Message]:
                 names=names,
             )
         )
-    if names := _named(sectors, (values > HIGHEST_SENSITIVITY - 0.001).any(axis=0)):
+    if names := names_where(sectors, (values > HIGHEST_SENSITIVITY - 0.001).any(axis=0)):
         warnings.append(
             Message(
                 "An estimate is at its ceiling for {names}: clients seem to default all together or not at "
@@ -246,7 +246,3 @@ def _too_short(years: int) -> InputError:
             enough=ENOUGH_YEARS,
         ),
     )
-
-
-def _named(sectors: Sequence[str], chosen: np.ndarray) -> list[str]:
-    return first_few([sectors[index] for index in np.flatnonzero(chosen)])

@@ -31,7 +31,9 @@ def sensitivity_by_moments(
     pd: float, variance: float, years: int | None, obligors: Floats | None
 ) -> Estimate:
     """w with Φ₂(S,S;w²) = variance + p², or 0 if the variance is negative."""
-    value = min(float(np.sqrt(max(implied_asset_correlation(pd, pd, variance), 0))), HIGHEST_SENSITIVITY)
+    value = min(
+        float(np.sqrt(np.maximum(implied_asset_correlation(pd, pd, variance), 0))), HIGHEST_SENSITIVITY
+    )
     if years is None:
         return Estimate(value)
     random = np.random.default_rng(_SEED)

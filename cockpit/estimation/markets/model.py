@@ -79,7 +79,7 @@ def simulate_paths(
         shock = correlation * rate_shock + np.sqrt(1 - correlation**2) * own_shock
         growth = (drift - model.equity_volatility**2 / 2) * step + model.equity_volatility * step**0.5 * shock
         log_index[now + 1] = log_index[now] + growth
-    return Paths(np.arange(steps + 1) * step, np.exp(log_index), rates)
+    return Paths(np.arange(steps + 1, dtype=np.float64) * step, np.exp(log_index), rates)
 
 
 def _next_rate(model: MarketModel, rate: Floats, step: float, shock: Floats) -> Floats:

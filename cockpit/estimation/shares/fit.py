@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from cockpit.errors import InputError
-from cockpit.estimation.estimate import SectorFit, first_few
+from cockpit.estimation.estimate import SectorFit, names_where
 from cockpit.estimation.shares import mean_correlation as means
 from cockpit.estimation.shares.mean_correlation import MeanCorrelations
 from cockpit.estimation.shares.merton import MertonFit, debt_from_pd, fit_merton
@@ -94,7 +94,8 @@ def fit_shares(
     if (failed := np.isnan(merton.drifts)).any():
         raise InputError(
             Message(
-                "No asset volatility fits the prices and debt of {names}.", names=_named(prices.firms, failed)
+                "No asset volatility fits the prices and debt of {names}.",
+                names=names_where(prices.firms, failed),
             ),
             Message("Check that the debt is per share, in the currency of the price."),
         )
@@ -156,9 +157,9 @@ def _usable(firms: Sequence[str], sectors: np.ndarray, returns: Floats) -> tuple
             Message("Use a longer period, more firms or a coarser classification."),
         )
     warnings = []
-    if names := _named(firms, unclassified):
+    if names := names_where(firms, unclassified):
         warnings.append(Message("Left out, without a sector: {names}.", names=names))
-    if names := _named(firms, short):
+    if names := names_where(firms, short):
         warnings.append(
             Message(
                 "Left out, with fewer than {n:count} returns or a price that hardly moves: {names}.",
@@ -166,7 +167,9 @@ def _usable(firms: Sequence[str], sectors: np.ndarray, returns: Floats) -> tuple
                 names=names,
             )
         )
-    if names := _named([f"{sector} ({firm})" for firm, sector in zip(firms, sectors, strict=True)], alone):
+    if names := names_where(
+        [f"{sector} ({firm})" for firm, sector in zip(firms, sectors, strict=True)], alone
+    ):
         warnings.append(
             Message("Left out, because a correlation within a sector needs two firms: {names}.", names=names)
         )
@@ -186,7 +189,7 @@ def _thin_data(
                 years=len(returns) * prices.step,
             )
         )
-    if names := _named(sectors, np.bincount(sector) < ENOUGH_FIRMS):
+    if names := names_where(sectors, np.bincount(sector) < ENOUGH_FIRMS):
         warnings.append(
             Message(
                 "Fewer than {n:count} firms: {names}. Estimate and interval describe these firms, which may "
@@ -196,13 +199,13 @@ def _thin_data(
             )
         )
     values = np.array([[one.value for one in fit.sensitivities] for fit in methods.values()])
-    if names := _named(sectors, (values == 0).any(axis=0)):
+    if names := names_where(sectors, (values == 0).any(axis=0)):
         warnings.append(
             Message(
                 "An estimate is zero for {names}: on average these firms do not move together.", names=names
             )
         )
-    if names := _named(prices.firms, (np.abs(returns) > np.log(1.9)).any(axis=0)):
+    if names := names_where(prices.firms, (np.abs(returns) > np.log(1.9)).any(axis=0)):
         warnings.append(
             Message(
                 "The price halves or doubles in one step: {names}. "
@@ -215,7 +218,7 @@ def _thin_data(
 
 def _notices(prices: Prices, returns: Floats, assumed: int, pd: float, sizeless: int) -> tuple[Message, ...]:
     notices = []
-    if names := _named(prices.firms, np.isnan(returns).any(axis=0)):
+    if names := names_where(prices.firms, np.isnan(returns).any(axis=0)):
         notices.append(
             Message(
                 "Gaps, late listings or delistings: {names}. Each pair of firms counts on the dates that "
@@ -240,7 +243,3 @@ def _notices(prices: Prices, returns: Floats, assumed: int, pd: float, sizeless:
             )
         )
     return tuple(notices)
-
-
-def _named(names: Sequence[str], chosen: np.ndarray) -> list[str]:
-    return first_few([names[index] for index in np.flatnonzero(chosen)])

@@ -130,7 +130,7 @@ def linear_from_spearman(rho: Floats) -> Floats:
     return 2 * np.sin(np.pi * rho / 6)
 
 
-def _sector_sums(scores: Floats, members: Floats) -> Floats:
+def _sector_sums(scores: np.ndarray, members: np.ndarray) -> Floats:
     """By date and sector: Σz, Σz² and the number of firms."""
     known = ~np.isnan(scores)
     filled = np.where(known, scores, 0)

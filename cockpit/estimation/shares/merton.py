@@ -137,7 +137,7 @@ class _Likelihood:
         """−ln L at the best drift for each volatility, that drift, and the asset returns."""
         volatility, debt = np.exp(log_volatility), self.debt[firms]
         assets, delta = implied_assets(
-            self.prices[..., firms], debt, volatility, self.years_left[:, None], self.rate
+            self.prices[..., firms], debt, volatility, np.asarray(self.years_left, float)[:, None], self.rate
         )
         log_assets = np.log(assets)
         returns = np.diff(log_assets, axis=1)

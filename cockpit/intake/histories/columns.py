@@ -72,7 +72,9 @@ class Columns:
                 else Message("This value is missing.")
             )
 
-        self.faults += self.table.faults(heading, where & ~np.isin(self.table.rows, faulty), cause, remedy)
+        self.faults += self.table.faults(
+            heading, where & ~np.isin(self.table.rows, np.array(faulty)), cause, remedy
+        )
 
     def numbers(self, heading: str, *, small: bool = False) -> Floats:
         numbers, faults = self.table.read_numbers(heading, small=small)

@@ -25,9 +25,16 @@ def read_amounts(draft: Draft, parsed: dict[str, Numbers]) -> None:
         if name not in draft.headings:
             continue
         if name not in numbers:
-            numbers[name], faults = draft.table.read_numbers(draft.headings[name])
+            numbers[name], faults = draft.table.read_numbers(draft.headings[name], amounts=True)
             draft.faults += faults
         draft.numbers[name] = numbers[name].values
+        if example := numbers[name].settled_elsewhere:
+            notice = Message(
+                "In '{heading}', '{value}' was read with a thousands separator, going by the other columns.",
+                heading=draft.headings[name],
+                value=example,
+            )
+            draft.notices.append(notice)
         draft.refuse(
             name,
             numbers[name].percent,

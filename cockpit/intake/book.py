@@ -14,6 +14,7 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.remedies import with_option
 from cockpit.core.resolve import resolve
 from cockpit.errors import Fault, InputError
+from cockpit.intake.beside import ask_about, take_apart
 from cockpit.intake.cells import refusal
 from cockpit.intake.choices import Choices, require_known
 from cockpit.intake.columns import read_columns
@@ -114,7 +115,10 @@ def examine(
 ) -> Reading:
     """Read as far as the faults allow."""
     table, faults = _choose_table(source, choices)
+    parts = take_apart(table, choices.columns)
+    table = parts.loans
     matching = match_columns(table, choices.columns)
+    faults += ask_about(parts, matching.headings, choices.columns)
     figures = tuple(heading for name, heading in matching.headings.items() if name in (*AMOUNTS, *PLAUSIBLE))
     table = replace(table, answers=choices.answers, figures=figures, asks=True, notes=dict(table.notes))
     draft = Draft(table, dict(matching.headings), choices.as_of, faults=faults + matching.faults)
@@ -132,7 +136,7 @@ def examine(
     if len(draft.table):
         read_as_of(draft)
         read_columns(draft, parameters, parsed)
-        _join_all(draft, source, joined, parameters)
+        _join_all(draft, source, joined, parts.scales, parameters)
         rename(draft, choices.rename, parameters)
         fill_defaults(draft, choices.defaults, parameters)
         lines += settle_rows(draft)
@@ -209,10 +213,13 @@ def _no_exposure(table: Table) -> Fault:
     )
 
 
-def _join_all(draft: Draft, source: Source, joined: Sequence[Source], parameters: Parameters) -> None:
+def _join_all(
+    draft: Draft, source: Source, joined: Sequence[Source], beside: list[Table], parameters: Parameters
+) -> None:
     """Client data go first: they may bring the rating that another table turns into a PD."""
     answers = draft.table.answers
     waiting = [(table, len(other.tables) == 1) for other in joined for table in other.tables]
+    waiting += [(table, False) for table in beside]
     waiting += [(table, False) for table in source.tables if table.sheet != draft.table.sheet]
     waiting.sort(
         key=lambda pair: (

@@ -1,6 +1,7 @@
 """Dates in the usual spellings and as Excel's serial numbers, decided for a whole column at once."""
 
 import re
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -32,6 +33,14 @@ _FORMS = [
         rf"(?P<month>{_WORD})\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
     )
 ]
+_MONTH_FORMS = [
+    re.compile(form)
+    for form in (
+        r"(?P<month>\d\d?)[-/.](?P<year>20\d\d)",
+        r"(?P<year>20\d\d)[-/.]?(?P<month>\d\d)",
+        rf"(?P<month>{_WORD})[-./ ]+(?P<year>20\d\d)",
+    )
+]
 _EITHER_ORDER = re.compile(rf"(\d\d?)[-/](\d\d?)[-/]{_YEAR}")
 _IN_A_SENTENCE = re.compile(
     rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d\d?\.? {_WORD}\.? \d{{4}}|{_WORD}\.? \d\d?, \d{{4}}"
@@ -43,13 +52,21 @@ class Dates:
     values: np.ndarray  # datetime64[D]; NaT where empty or unreadable
     unreadable: Flags
     doubtful: Flags  # such as 01/02/2030, where nothing tells day from month
+    month_only: Flags  # such as 12/2030
 
 
 def parse_dates(cells: Cells, order: str = "", *, future: bool = False) -> Dates:
-    """`order` is "day-first" or "month-first". With `future`, a year of two digits is 20xx."""
+    """`order` is "day-first" or "month-first".
+
+    With `future`, a year of two digits is 20xx, and a month without a day stands for its last.
+    """
     texts, index = distinct(cells.text)
+    ends = [_month_end(text) if future else None for text in texts]
     day_first, month_first = (
-        np.array([parse_date(text, first, future=future) for text in texts], "datetime64[D]")
+        np.array(
+            [end or parse_date(text, first, future=future) for text, end in zip(texts, ends, strict=True)],
+            "datetime64[D]",
+        )
         for first in (True, False)
     )
     lost_by_day, lost_by_month = np.isnat(day_first[index]).sum(), np.isnat(month_first[index]).sum()
@@ -58,7 +75,8 @@ def parse_dates(cells: Cells, order: str = "", *, future: bool = False) -> Dates
     values = month_first if order == "month-first" else day_first
     empty = np.array([text.lower() in EMPTY | _NO_DATE for text in texts], bool)
     doubtful = (day_first != month_first) & ~np.isnat(values) & (not order)
-    return Dates(values[index], (np.isnat(values) & ~empty)[index], doubtful[index])
+    month_only = np.array([end is not None for end in ends], bool)
+    return Dates(values[index], (np.isnat(values) & ~empty)[index], doubtful[index], month_only[index])
 
 
 def parse_date(text: str, day_first: bool = True, *, future: bool = False) -> date | None:
@@ -90,6 +108,14 @@ def date_in(sentence: str) -> date | None:
         for day_first in (True, False)
     } - {None}
     return readings.pop() if len(readings) == 1 else None
+
+
+def _month_end(text: str) -> date | None:
+    found = next(filter(None, (form.fullmatch(text.lower()) for form in _MONTH_FORMS)), None)
+    if not found or not 1 <= (month := _month(found["month"])) <= 12:
+        return None
+    year = int(found["year"])
+    return date(year, month, monthrange(year, month)[1])
 
 
 def _month(text: str) -> int:

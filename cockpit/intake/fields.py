@@ -128,6 +128,7 @@ _SYNONYMS = {
     "lgd": (
         "lgd, loss given default, verlustquote, verlustquote bei ausfall, ausfallverlustquote, "
         "verlust bei ausfall, expected lgd, erwartete verlustquote",
+        "downturn lgd, lgd downturn",
     ),
     "recovery": ("recovery, recovery rate, erlösquote, verwertungsquote, rückgewinnungsquote",),
     "lgd_volatility": (_each("lgd", "volatility, volatilität, vol, vola, sd, std"),),

@@ -21,6 +21,7 @@ _ROWS_SAMPLED = 2_000
 _MERE_NUMBER = fields_of("number")["client"]
 # No figure depends on these, so the first of two equal candidates serves.
 _DESCRIPTIVE = ("transaction", "name", "business_unit", "region", "nace", "as_of")
+_ABOUT_A_FIGURE = {"date", "datum", "model", "modell", "source", "quelle"}
 
 
 @dataclass
@@ -71,8 +72,8 @@ def overlooked(table: Table, headings: dict[str, str], chosen: dict[str, str]) -
     converted = any(parse_heading(headings.get(name, "")).currency for name in AMOUNTS)
     for heading in free:
         cells = table.columns[heading]
-        words = re.findall(r"[a-z]+", heading.lower())
-        if {"date", "datum", "model", "modell", "source", "quelle"}.intersection(words):
+        words = _words(heading)
+        if words & _ABOUT_A_FIGURE:
             continue
         if "lgd" in words and "recovery" not in headings and cells.filled.any():
             alike["lgd"].append(heading)
@@ -98,6 +99,16 @@ def overlooked(table: Table, headings: dict[str, str], chosen: dict[str, str]) -
         for name, found in alike.items()
         if found and name not in headings and name not in chosen
     ]
+
+
+def _words(heading: str) -> set[str]:
+    return set(re.findall(r"[a-z]+", heading.lower()))
+
+
+def _may_be_another_lgd(heading: str) -> bool:
+    """A recovery rate, or a heading such as `LGD_TTC` that has no rank to compete with."""
+    fields, words = fields_of(heading), _words(heading)
+    return "recovery" in fields or (not fields and "lgd" in words and not words & _ABOUT_A_FIGURE)
 
 
 def _heading(table: Table, wanted: str) -> str | None:
@@ -134,6 +145,8 @@ def _fits(table: Table, heading: str, name: str, rank: int) -> bool:
         return heading == name or (bool(understood) and (rank < 2 or any(says)))
     if name in ("pd", "lgd", "recovery") and parse_heading(heading).currency:
         return False
+    if name == "lgd" and "downturn" in plain(heading) and any(map(_may_be_another_lgd, table.columns)):
+        return False
     if name == "client" and rank >= _MERE_NUMBER:
         return _tells_names_apart(table, heading)
     if rank < 2 or heading == name:
@@ -141,7 +154,7 @@ def _fits(table: Table, heading: str, name: str, rank: int) -> bool:
     numbers = parse_numbers(sample)
     if name == "collateral":
         return not (np.nan_to_num(numbers.values) > 1000).any()
-    if name == "maturity" and parse_dates(sample).unreadable.mean() < 0.5:
+    if name == "maturity" and parse_dates(sample, future=True).unreadable.mean() < 0.5:
         return True
     return name not in NUMBER_FIELDS or name == "maturity" or bool(numbers.unreadable.mean() < 0.5)
 

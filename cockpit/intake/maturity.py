@@ -57,9 +57,11 @@ def read_maturity(draft: Draft) -> None:
     unit = draft.table.answers.get("maturity") or parse_heading(heading).unit
     dates = parse_dates(cells.take(np.flatnonzero(cells.filled)[:2000]), future=True)
     is_date = (~np.isnat(dates.values)).sum() >= max(dates.unreadable.sum(), 1)
-    only_serials = pc.all(pc.match_substring_regex(cells.text, r"^\d*$")).as_py()
-    if is_date and not (unit in A_YEAR and only_serials):
+    only_numbers = pc.all(pc.match_substring_regex(cells.text, r"^\d*(\.\d+)?$")).as_py()
+    if is_date and not (unit in A_YEAR and only_numbers):
         years = _from_dates(draft, heading)
+        if dates.month_only.any():
+            draft.notices.append(Message("Assumed: a maturity without a day falls on its month's last day."))
     else:
         years = _from_terms(draft, heading, unit if unit in A_YEAR else "")
     if endless := int((years > _LONGEST).sum()):

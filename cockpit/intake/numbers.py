@@ -38,6 +38,7 @@ class Numbers:
     doubtful: Flags  # such as 1.234, where nothing tells the decimal sign
     point: str = ""  # the decimal sign, if the column itself shows it
     currencies: pa.Array | None = None  # by cell, if any cell names one
+    settled_elsewhere: str = ""  # a cell that would be doubtful but for the other columns
 
     def take(self, keep: Flags) -> "Numbers":
         currencies = None if self.currencies is None else self.currencies.filter(keep)
@@ -48,6 +49,7 @@ class Numbers:
             self.doubtful[keep],
             self.point,
             currencies,
+            self.settled_elsewhere,
         )
 
 

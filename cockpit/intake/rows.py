@@ -31,23 +31,18 @@ NEEDS = {
 
 def set_aside_totals(draft: Draft) -> tuple[dict[str, Numbers], Lines]:
     """Totals go first, so that they sway no decision about a column. Returns the amounts read on the way."""
-    statistics = find_statistics(draft.table)
+    name = next(name for name in ("exposure", "drawn") if name in draft.headings)
+    heading = draft.headings[name]
+    statistics, doubtful = find_statistics(draft.table, draft.headings, heading)
+    _ask_if_totals(draft, name, doubtful)
     draft.table.notes.update(_as_notes(draft.table, statistics))
     draft.keep(~statistics)
     table = draft.table
-    name = next(name for name in ("exposure", "drawn") if name in draft.headings)
-    heading = draft.headings[name]
-    numbers, faults = table.read_numbers(heading)
+    numbers, faults = table.read_numbers(heading, amounts=True)
     totals = find_totals(table, draft.headings, numbers.values)
     footer = _footer(draft, numbers.values, totals.rows)
     notes = table.notes | _as_notes(table, footer)
-    draft.refuse(
-        name,
-        totals.doubtful,
-        lambda value: Message("By its name or its amount of {value}, this row may be a total.", value=value),
-        ask("sums", Message("Correct the file, or say which is meant.")),
-        "sums",
-    )
+    _ask_if_totals(draft, name, totals.doubtful)
     lines = [ReconciliationLine(label=Message("Rows below the headings"), rows=len(table) + len(table.notes))]
     if notes:
         lines.append(
@@ -76,7 +71,7 @@ def set_aside_totals(draft: Draft) -> tuple[dict[str, Numbers], Lines]:
     draft.keep(loans)
     draft.table.notes.update(notes)
     if faults and not loans.all():
-        numbers, faults = draft.table.read_numbers(heading)
+        numbers, faults = draft.table.read_numbers(heading, amounts=True)
     else:
         numbers = numbers.take(loans)
     draft.faults += faults + draft.table.overlong_faults()
@@ -87,6 +82,16 @@ def set_aside_totals(draft: Draft) -> tuple[dict[str, Numbers], Lines]:
             )
         )
     return {name: numbers}, lines
+
+
+def _ask_if_totals(draft: Draft, name: str, rows: Flags) -> None:
+    draft.refuse(
+        name,
+        rows,
+        lambda value: Message("By its name or its amount of {value}, this row may be a total.", value=value),
+        ask("sums", Message("Correct the file, or say which is meant.")),
+        "sums",
+    )
 
 
 def _as_notes(table: Table, rows: Flags) -> dict[int, str]:

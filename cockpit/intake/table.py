@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,7 @@ class Table:
     answers: dict[str, str] = field(default_factory=dict)  # see `choices.QUESTIONS`
     figures: tuple[str, ...] | None = None  # the columns that may show the file's decimal sign; None: all
     asks: bool = False  # whether a doubt can be settled by an answer, or only in the file
+    blocks: tuple[list[str], ...] = ()  # the headings, parted at empty columns
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -83,12 +85,20 @@ class Table:
         """datetime64[D]; NaT where empty."""
         return _or_raise(*self.read_dates(heading))
 
-    def read_numbers(self, heading: str, *, small: bool = False) -> tuple[Numbers, list[Fault]]:
+    def read_numbers(
+        self, heading: str, *, small: bool = False, amounts: bool = False
+    ) -> tuple[Numbers, list[Fault]]:
+        """`amounts` seldom have three decimals, so no other column may make 120 of `120.000`."""
         cells = self.columns[heading]
         point = {"point": ".", "comma": ","}.get(self.answers.get("decimal", ""), "")
         numbers = parse_numbers(cells, point, small=small)
         if numbers.doubtful.any() and self._decimal_sign:
-            numbers = parse_numbers(cells, self._decimal_sign, small=small)
+            doubtful = cells.text.filter(numbers.doubtful)
+            if not (
+                amounts and pc.match_substring_regex(doubtful, rf"\d[{self._decimal_sign}]\d").true_count
+            ):
+                numbers = parse_numbers(cells, self._decimal_sign, small=small)
+                numbers = replace(numbers, settled_elsewhere=doubtful[0].as_py())
         formulas = numbers.unreadable
         if formulas.any():
             formulas = formulas & flags(pc.match_substring_regex(cells.text, "^(=|#[A-Z])"))
@@ -218,6 +228,7 @@ def table_of(grid: Grid, known: Callable[[str], bool] | None = None) -> Table:
     return Table(
         grid.source, grid.sheet, columns, rows, layout.titles, notes, grid.notices,
         tuple(rows[overlong].tolist()), tuple(rows[short].tolist()), grid.cut,
+        blocks=tuple(list(block) for named, block in groupby(layout.headings, bool) if named),
     )  # fmt: skip
 
 

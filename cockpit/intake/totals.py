@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cockpit.intake.cells import Flags, distinct, flags
+from cockpit.intake.numbers import EMPTY
 from cockpit.intake.table import Table
 from cockpit.model.portfolio import Floats
 
@@ -26,6 +27,7 @@ _STATISTIC = re.compile(
     rf"(previous|prior) (year|month)|({_PARTS}) .+)\W*",
     re.I,
 )
+_NO_PARTICULAR = EMPTY | {"alle", "all", "diverse", "various", "total", "gesamt"}
 _LEGAL_FORM = re.compile(r"\b(AG|SA|S\.A|SE|GmbH|KG|S[aà]rl|Ltd|Limited|plc|Inc|LLC|LLP|Co|NV|BV)\b", re.I)
 _BEYOND_CHANCE = 4  # loans whose sum another loan will hardly equal
 _IDENTIFIERS = ("client", "transaction", "name")
@@ -93,18 +95,40 @@ def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Tota
     return Totals(rows | (doubtful & (answer == "totals")), wrong, doubtful & (not answer))
 
 
-def find_statistics(table: Table) -> Flags:
-    """Rows such as `Average` or `of which EUR`, among the totals at the foot of the table."""
-    found = np.zeros(len(table), bool)
+def find_statistics(table: Table, headings: dict[str, str], amounts: str) -> tuple[Flags, Flags]:
+    """Rows such as `Average` or `of which EUR` among the totals at the foot, and those of them in doubt.
+
+    A client may be called Median. With both a number of its own and a rating, sector or collateral, the row
+    is a loan; with one of the two, it is a question.
+    """
+    found, doubtful = np.zeros((2, len(table)), bool)
+    answer = table.answers.get("sums")
     for position in range(len(table) - 1, max(len(table) - 50, 0), -1):
         cells, label = next(
             ((cells, cells[position]) for cells in table.columns.values() if cells[position]), (None, "")
         )
         if cells and _STATISTIC.fullmatch(label) and pc.equal(cells.text, label).true_count == 1:
-            found[position] = True
+            amount = table.columns[amounts][position]
+            signs = _signs_of_a_loan(table, headings, position, {label, amount}) if amount else 0
+            if signs == 2:
+                break
+            found[position] = not (signs and answer == "loans")
+            doubtful[position] = signs and not answer
         elif not re.search(rf"(?i)\b({_WORDS})\b", label):
             break
-    return found
+    return found, doubtful
+
+
+def _signs_of_a_loan(table: Table, headings: dict[str, str], position: int, apart_from: set[str]) -> int:
+    """One for an identifier, and one for a category. An average rating of 3.4 is none."""
+    own = {
+        name: text
+        for name, heading in headings.items()
+        if (text := table.columns[heading][position]) not in apart_from and text.lower() not in _NO_PARTICULAR
+    }
+    categories = [own[name] for name in ("rating", "sector", "nace", "collateral") if name in own]
+    described = any(not re.fullmatch(r"\d[.,]\d+", text) for text in categories)
+    return any(name in own for name in _IDENTIFIERS) + described
 
 
 def _row(table: Table, position: int | np.integer) -> list[str]:

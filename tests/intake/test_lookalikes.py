@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from datetime import date
 
 import pytest
 import xlsxwriter
@@ -214,3 +215,72 @@ def test_a_quoted_table_an_empty_result_and_no_query(tmp_path):
     assert read(address, query='"Loan Book"').loans["exposure"].tolist() == [100]
     assert "no loans" in str(faults_of(address, query='SELECT * FROM "Loan Book" WHERE 0')[0])
     assert "No table is named" in str(faults_of(address)[0])
+
+
+@pytest.mark.parametrize(
+    ("sign", "decimals", "thousands"), [(".", "point", "comma"), (",", "comma", "point")]
+)
+def test_the_pds_do_not_give_amounts_three_decimals(tmp_path, sign, decimals, thousands):
+    path = text_file(tmp_path, "EAD;PD\n120.000;0.01\n45.500;0.02\n900;0.02\n".replace(".", sign))
+    assert kinds(path) == ["decimal"]
+    assert read(path, answers={"decimal": decimals}).loans["exposure"].tolist() == [120, 45.5, 900]
+    loans = read(path, answers={"decimal": thousands}).loans
+    assert loans[["exposure", "pd"]].to_numpy().tolist() == [[120_000, 0.01], [45_500, 0.02], [900, 0.02]]
+
+
+@pytest.mark.parametrize("telling", [1234.567, 0.125, 45.5])
+def test_three_decimals_that_the_column_shows_itself(tmp_path, telling):
+    book = read(text_file(tmp_path, f"EAD,PD\n120.125,0.01\n{telling},0.02\n"))
+    assert book.loans["exposure"].tolist() == [120.125, telling]
+
+
+def test_thousands_that_another_column_settles_are_named(tmp_path):
+    book = read(text_file(tmp_path, "EAD;PD\n120,000;0.01\n"))
+    assert book.loans["exposure"].tolist() == [120_000]
+    assert "'120,000' was read with a thousands separator" in notices(book)
+
+
+RATED = "Name;Kunden-Nr.;Rating;Branche;EAD\nA;1;BB;Bau;100\nB;2;B;Bau;250\n"
+
+
+@pytest.mark.parametrize(
+    ("foot", "exposures"),
+    [
+        ("Median;3;BBB;Pharma;70\n", [100, 250, 70]),
+        ("Maximum;3;BB;Bau;70\nTotal;;;;420\nDurchschnitt;;;;140\n", [100, 250, 70]),
+        ("Median;;;;175\nAnzahl;2;2;2;2\n", [100, 250]),
+    ],
+)
+def test_a_client_may_be_called_median(tmp_path, foot, exposures):
+    assert read(text_file(tmp_path, RATED + foot)).loans["exposure"].tolist() == exposures
+
+
+def test_a_median_with_a_sector_but_no_number_is_a_question(tmp_path):
+    path = text_file(tmp_path, BOOK + "Median;Pharma;70;1%\n")
+    assert kinds(path) == ["sums"]
+    assert [len(read(path, answers={"sums": answer}).loans) for answer in ("totals", "loans")] == [2, 3]
+
+
+def test_a_downturn_lgd_serves_if_it_is_the_only_one(tmp_path):
+    book = read(text_file(tmp_path, "EAD;PD;Downturn LGD\n100;1%;30%\n"))
+    assert book.loans["lgd"].tolist() == [0.3]
+    assert "'Downturn LGD' as lgd" in notices(book)
+    both = "EAD;PD;Downturn LGD;{}\n100;1%;30%;20%\n".format
+    assert read(text_file(tmp_path, both("LGD"))).loans["lgd"].tolist() == [0.2]
+    assert read(text_file(tmp_path, both("Recovery"))).loans["lgd"].tolist() == [0.8]
+    assert kinds(text_file(tmp_path, both("LGD_TTC"))) == ["column-lgd"]
+
+
+@pytest.mark.parametrize("month", ["12/2030", "2030-12", "12.2030", "Dez 2030", "203012"])
+def test_a_maturity_without_a_day(tmp_path, month):
+    path = text_file(tmp_path, f"EAD;PD;Fälligkeit\n100;1%;{month}\n")
+    book = read(path, as_of=date(2026, 12, 31))
+    assert book.loans["maturity"].tolist() == [4]
+    assert "month's last day" in notices(book)
+
+
+def test_what_only_looks_like_a_month(tmp_path):
+    years = text_file(tmp_path, "EAD;PD;Restlaufzeit (Jahre)\n100;1%;12.2030\n")
+    assert read(years).loans["maturity"].tolist() == [12.203]
+    text = "EAD;PD;Fälligkeit\n100;1%;12/2030\n70;1%;13/2030\n"
+    assert [fault.row for fault in faults_of(text_file(tmp_path, text))] == [3]

@@ -1,6 +1,7 @@
 """Each matched column read as its field: names, rates, amounts with their unit and currency, and flags."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pyarrow as pa
@@ -89,15 +90,19 @@ def _read_text(draft: Draft, name: str) -> None:
 
 
 def _one_spelling(text: pa.Array) -> pa.Array:
-    """`Bau` and `bau ` are one name, spelled the commoner way."""
+    """`Bau`, `bau ` and `Bau.` are one name, spelled the commoner way."""
     names, index = distinct(text)
     counts = np.bincount(index, minlength=len(names)).tolist()
     spelling: dict[str, str] = {}
     for _, name in sorted(
         zip(counts, names, strict=True), key=lambda pair: (-pair[0], pair[1].isupper(), pair[1])
     ):
-        spelling.setdefault(name_key(name), " ".join(name.split()))
-    return map_distinct(text, lambda name: spelling[name_key(name)])
+        spelling.setdefault(_spelling_key(name), " ".join(name.split()))
+    return map_distinct(text, lambda name: spelling[_spelling_key(name)])
+
+
+def _spelling_key(name: str) -> str:
+    return name_key(unicodedata.normalize("NFKC", name).rstrip(".") or name)
 
 
 def _read_rate(draft: Draft, name: str) -> None:

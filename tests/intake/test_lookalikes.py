@@ -284,3 +284,8 @@ def test_what_only_looks_like_a_month(tmp_path):
     assert read(years).loans["maturity"].tolist() == [12.203]
     text = "EAD;PD;Fälligkeit\n100;1%;12/2030\n70;1%;13/2030\n"
     assert [fault.row for fault in faults_of(text_file(tmp_path, text))] == [3]
+
+
+@pytest.mark.parametrize("spelling", ["Bau.", "\uff22\uff41\uff55"])
+def test_a_period_or_wide_letters_make_no_new_sector(tmp_path, spelling):
+    assert set(read(text_file(tmp_path, BOOK + f"C;{spelling};70;1%\n")).loans["sector"]) == {"Bau"}

@@ -3,6 +3,7 @@
 import shutil
 import threading
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
 from werkzeug.serving import WSGIRequestHandler, make_server
@@ -53,11 +54,23 @@ def visit(page, address):
     return page
 
 
+def follow(page, address):
+    """Open another page as a link does, without loading the app again."""
+    page.evaluate("address => dash_clientside.cockpit.navigate(address)", address)
+    page.wait_for_selector(f"main[data-path='{address.partition('?')[0]}']")
+    settle(page)
+
+
 def upload(page, id, path):
     """Choose a file in the upload with this id."""
     with page.expect_file_chooser() as dialog:
         page.click(f".upload[data-upload*='{id}'] button")
     dialog.value.set_files(path)
+
+
+def assert_sound(page):
+    assert "The program failed" not in page.content()
+    assert page.problems == []
 
 
 @contextmanager
@@ -75,8 +88,7 @@ def watched_page(chromium, address, **options):
     page.on("request", lambda request: request.url.startswith(own) or problems.append(request.url))
     try:
         yield page
-        assert "The program failed" not in page.content()
-        assert problems == []
+        assert_sound(page)
     finally:
         context.close()
 
@@ -102,12 +114,27 @@ def chromium():
         yield browser
 
 
+# A module's tests share one tab and one address: a new tab spends three seconds on compiling the scripts.
+@pytest.fixture(scope="module")
+def _tab(chromium):
+    current = SimpleNamespace(app=None)
+    forward = SimpleNamespace(server=lambda *request: current.app.server(*request))
+    with serving(forward) as address, watched_page(chromium, address) as page:
+        yield page, current
+
+
 @pytest.fixture
-def page(chromium, demo_store):
+def page(_tab, demo_store):
     """The app on `demo_store`, with a worker."""
-    with (
-        worker_thread(demo_store),
-        serving(create_app(demo_store)) as address,
-        watched_page(chromium, address) as page,
-    ):
-        yield page
+    page, current = _tab
+    current.app = create_app(demo_store)
+    with worker_thread(demo_store):
+        try:
+            yield page
+            assert_sound(page)
+        finally:
+            for other in page.context.pages[1:]:
+                other.close()
+            page.goto("/assets/icon.svg")
+            page.context.clear_cookies()
+            page.problems.clear()

@@ -2,7 +2,6 @@
 
 import io
 from datetime import date
-from urllib.parse import urlsplit
 
 import openpyxl
 import pandas as pd
@@ -19,7 +18,7 @@ from cockpit.core.stress import StressTest
 from cockpit.store import Role, Store
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
-from tests.browser import serving, settle, watched_page
+from tests.browser import follow, serving, settle, watched_page
 from tests.team.people import PASSWORD, open_page, sign_in, signed_in
 
 # The tag comes early, so that it is whole in a chart's shortened label too.
@@ -103,8 +102,7 @@ def test_names_stay_text_on_every_page_and_in_every_workbook(chromium, app):
         assert NAME in page.locator("main").inner_text()
         deal = f"/deal?client={NAME}3&exposure=100000&interest_rate=3"
         for path in (*(each.path for each in app.server.extensions["cockpit"].pages), deal):
-            page.evaluate("address => dash_clientside.cockpit.navigate(address)", path)
-            page.wait_for_selector(f"main[data-path='{urlsplit(path).path}']")
+            follow(page, path)
             check(page)
             for position in range(1, page.locator(".tabs").first.locator("[data-filter]").count()):
                 page.locator(".tabs [data-filter]").nth(position).click()

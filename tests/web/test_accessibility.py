@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from cockpit.discovery import discover
-from tests.browser import visit
+from tests.browser import follow, visit
 
 FILLED = {
     "/deal": "?client=C10002&exposure=30m&interest_rate=1.5&pd=2",
@@ -13,8 +13,11 @@ FILLED = {
 PATHS = [page.path + FILLED.get(page.path, "") for page in discover("cockpit.web.pages", "PAGE")]
 
 
-@pytest.mark.parametrize(("theme", "language"), [("light", "en"), ("dark", "de")])
-def test_no_page_has_a_serious_finding_or_is_wider_than_the_screen(page, theme, language):
+# The dark theme has the same elements, so only its colours are checked again.
+@pytest.mark.parametrize(
+    ("theme", "language", "rules"), [("light", "en", {}), ("dark", "de", {"runOnly": ["color-contrast"]})]
+)
+def test_no_page_has_a_serious_finding_or_is_wider_than_the_screen(page, theme, language, rules):
     visit(page, "/nowhere")
     page.context.add_cookies(
         [
@@ -22,12 +25,15 @@ def test_no_page_has_a_serious_finding_or_is_wider_than_the_screen(page, theme, 
             for name, value in (("theme", theme), ("language", language))
         ]
     )
-    found = []
+    visit(page, "/nowhere")
+    found, axe = [], Axe()
     for path in PATHS:
-        visit(page, path)
+        follow(page, path)
         found += [
             (path, violation["id"], node["html"][:160], node.get("failureSummary", "")[:200])
-            for violation in Axe().run(page).response["violations"]
+            for violation in axe.run(page, options={"resultTypes": ["violations"], **rules}).response[
+                "violations"
+            ]
             if violation["impact"] in ("serious", "critical")
             for node in violation["nodes"][:3]
         ]

@@ -68,5 +68,5 @@ def test_an_address_without_a_scheduler_is_reported(monkeypatch):
 
 def test_the_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"credit-portfolio-cockpit\[dask\]"):
+    with pytest.raises(InputError, match=r"pip install .dask"):
         simulate(benchmark(100), Settings(), scheduler="unused")

@@ -26,6 +26,24 @@ from cockpit.web.pages.deal.form import field_id
 
 ROUNDS = 400
 RATES = {"interest_rate": "3", "funding_rate": "1", "operating_cost": "0.5", "maturity": "5"}
+EMPTY_FIELDS = (  # the browser sends the whole form
+    "transaction",
+    "sector",
+    "rating",
+    "collateral",
+    "fee_rate",
+    "pd_source",
+    "asset_class",
+    "pd",
+    "lgd",
+    "drawn",
+    "limit",
+    "ccf",
+    "turnover",
+    "group",
+    "business_unit",
+    "region",
+)
 POLICY = Policy.from_dict(
     {"limits": [{"column": "client", "amount": 1e6}, {"column": "sector", "amount": 1e12}]}
 )
@@ -77,7 +95,11 @@ def request_for(outputs: list[str], inputs: list[Any], state: list[Any]) -> byte
 
 
 def deal_request(outputs: list[str], number: int) -> bytes:
-    typed = {"client": "C10002", "exposure": str(30_000_000 + 1000 * number), **RATES}
+    typed = dict.fromkeys(EMPTY_FIELDS, "") | {
+        "client": "C10002",
+        "exposure": str(30_000_000 + number),
+        **RATES,
+    }
     fields = [{"id": field_id(name), "property": "value", "value": value} for name, value in typed.items()]
     return request_for(outputs, [fields], [{"id": "deal-rest", "property": "data", "value": {}}])
 

@@ -19,6 +19,8 @@ from cockpit.text import Message, current_locale
 from cockpit.text.locale import SEPARATORS
 
 A_YEAR = {"years": 1.0, "months": 12.0, "days": 365.0}
+# What is typed most has one reading in any number format, and needs none of a column's machinery.
+_PLAIN = re.compile(r"(?:[0-9]{1,15}|[1-9][0-9]{0,2}(?:'[0-9]{3}){1,4})(?:(?P<point>[.,])[0-9]{1,2})?")
 
 
 def parse_number(text: str, *, field: str = "", percent: bool = False, small: bool = False) -> float:
@@ -90,6 +92,10 @@ def _split_unit(text: str, units: dict[str, float]) -> tuple[str, str]:
 
 
 def _read(text: str, field: str, *, small: bool) -> Numbers:
+    if plain := _PLAIN.fullmatch(text):
+        no = np.zeros(1, bool)
+        value = float(text.replace("'", "").replace(",", "."))
+        return Numbers(np.array([value]), no, no, no, plain["point"] or "")
     point = SEPARATORS[current_locale().numbers][1]
     numbers = parse_numbers(Cells.of_text([text]), point, small=small)
     if np.isnan(numbers.values[0]):

@@ -66,4 +66,6 @@ def margins(
 
 def ratio(part: Amount, whole: Amount) -> Amount:
     """part / whole, and NaN unless the whole is positive."""
+    if isinstance(whole, float):
+        return part / (whole if whole > 0 else np.nan)
     return part / np.where(np.greater(whole, 0), whole, np.nan)[()]

@@ -32,7 +32,7 @@ def remedies(quote: Quote) -> dict[str, list[Remedy]]:
 
 def lowest_rate(quote: Quote, above_hurdle: float = 0.0) -> float:
     """The required rate, rounded up to a basis point so that asking for it is enough; or NaN."""
-    exact = quote.margins_on(quote.basis, above_hurdle).required_rate
+    exact = (quote.margins_on(quote.basis, above_hurdle) if above_hurdle else quote.margins).required_rate
     return math.ceil(round(exact * _BASIS_POINTS, 9)) / _BASIS_POINTS if abs(exact) <= 1 else math.nan
 
 

@@ -15,7 +15,7 @@ from cockpit.web.components import tags
 def _table(head: Sequence[str], lines: Sequence[Sequence[Any]], sums: Sequence[int] = ()) -> Any:
     """A label and its figures in each line."""
     body = [
-        tags.Tr([tags.Td(cell) for cell in line], className="sum" * (number in sums))
+        tags.Tr([tags.Td(cell) for cell in line], **({"className": "sum"} if number in sums else {}))
         for number, line in enumerate(lines)
     ]
     heading = tags.Thead(tags.Tr([tags.Th(text, scope="col") for text in head])) if head else None

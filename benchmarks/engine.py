@@ -48,14 +48,18 @@ def cockpit(book, threads=1, **settings):
     return simulate(book, Settings(**settings), threads=threads)
 
 
-def best_times(*works, clock=time.thread_time):
+def best_times(*works):
     """The clock counts the calling thread alone, so that a busy machine disturbs the ratios less."""
-    times = np.empty((6, len(works)))
+    return timings(works, 5, time.thread_time).min(axis=0)
+
+
+def timings(works, turns, clock):
+    times = np.empty((1 + turns, len(works)))
     for turn, position in np.ndindex(times.shape):
         start = clock()
         works[position]()
         times[turn, position] = clock() - start
-    return times[1:].min(axis=0)
+    return times[1:]
 
 
 def report(name, value, target=""):
@@ -109,8 +113,9 @@ def two_threads(book):
         report("two threads against one", "one core only")
         return
     for count in (None, THREAD_SCENARIOS):
-        runs = (partial(cockpit, book, threads, scenarios=count) for threads in (1, 2))
-        one, two = best_times(*runs, clock=time.perf_counter)
+        runs = [partial(cockpit, book, threads, scenarios=count) for threads in (1, 2)]
+        # By the wall clock, single times scatter too much for the best of a few to mean anything.
+        one, two = np.median(timings(runs, 25, time.perf_counter), axis=0)
         size = f"{count:,} scenarios" if count else "the default run"
         report(f"two threads against one, {size}", f"{one / two:.2f}×", "at least 1.7×")
 

@@ -14,7 +14,6 @@ from flask.testing import FlaskClient
 from cockpit.core.book import ROW, Book
 from cockpit.core.compute import compute
 from cockpit.demo import demo_book, demo_parameters
-from cockpit.jobs import run_pending
 from cockpit.store import Store
 from cockpit.web.app import create_app
 
@@ -49,9 +48,18 @@ def repeated(book: Book, loans: int) -> Book:
 
 
 def served(store: Store, loans: int) -> FlaskClient:
-    for quarters_back in (1, 0):
-        run = compute(repeated(demo_book(quarters_back), loans), demo_parameters())
-        store.runs.publish(store.runs.save(run, "benchmark"), "benchmark")
+    demo, parameters = demo_book(), demo_parameters()
+    book = repeated(demo, loans)
+    # Limits on segments grow with the book, so that Rebalance has a mix to find.
+    growth = {"client": 1, "group": 1}
+    limits = [
+        limit.to_dict()
+        | {"amount": limit.amount * growth.get(limit.column, len(book.loans) / len(demo.loans))}
+        for limit in parameters.limits
+    ]
+    store.runs.publish(
+        store.runs.save(compute(book, parameters.replace(limits=limits)), "benchmark"), "benchmark"
+    )
     return create_app(store).server.test_client()
 
 
@@ -83,8 +91,6 @@ def main(loans: int) -> None:
         for address in ADDRESSES:
             first = seconds(large, address)
             seconds(demo, address)
-            if "changes" in address:  # its comparison is a job
-                run_pending(demo_store), run_pending(large_store)
             pairs = [(seconds(demo, address), seconds(large, address)) for _ in range(ROUNDS)]
             small, big = (1000 * statistics.median(times) for times in zip(*pairs, strict=True))
             print(f"{address[:27]:<28}{small:>10.0f}{big:>11.0f}{big / small:>7.1f}{first:>23.1f}")

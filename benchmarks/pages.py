@@ -28,8 +28,6 @@ ADDRESSES = (
     "/regulatory",
     "/limits",
     "/rebalance",
-    "/stress",
-    "/changes",
     "/reports",
 )
 ROUNDS = 9

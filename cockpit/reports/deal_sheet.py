@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 
 from cockpit.analytics.measures import label_of
 from cockpit.analytics.quote import Quote, explain, tables
+from cockpit.analytics.quote.remedies import lowest_rate
 from cockpit.analytics.table import Column, Table
 from cockpit.reports.pack import Figure, Pack, Section
 from cockpit.reports.paper import one_page_pdf
@@ -35,7 +36,7 @@ def _sections(quote: Quote, topic: str) -> list[Section]:
     hurdle = t("Hurdle rate {rate:percent1}", rate=view.parameters.hurdle_rate)
     figures = [
         Figure(label_of("exposure"), view.money(quote.exposure)),
-        Figure(label_of("required_rate"), show(float(margins.required_rate), "percent2"), offered),
+        Figure(t("Rate to ask for"), show(lowest_rate(quote), "percent2"), offered),
         Figure(
             label_of("raroc"), show(float(margins.raroc), "percent1"), hurdle, quote.lights.get("raroc", "")
         ),

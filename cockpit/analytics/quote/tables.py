@@ -11,6 +11,7 @@ from cockpit.analytics.quote import explain
 from cockpit.analytics.quote.booking import totals_after
 from cockpit.analytics.quote.deal import PD_SOURCE
 from cockpit.analytics.quote.quote import Quote
+from cockpit.analytics.quote.remedies import lowest_rate
 from cockpit.analytics.table import STATUS, Column, Table, column
 from cockpit.text import show, t
 
@@ -166,5 +167,6 @@ def comparison_row(quote: Quote) -> dict[str, Any]:
         "status": quote.verdict,
         **{field: quote.deal[field] for field in fields},
         "marginal_capital": quote.marginal_capital,
-        **{key: float(getattr(quote.margins, key)) for key in ("required_rate", "raroc", "economic_profit")},
+        "required_rate": lowest_rate(quote),
+        **{key: float(getattr(quote.margins, key)) for key in ("raroc", "economic_profit")},
     }

@@ -52,7 +52,7 @@ def layout(visit: Visit) -> list[Any]:
         charts.shares_chart(view),
         help=t("A longer blue bar marks a concentration."),
         actions=[ui.allocation_switch(visit), contributions.download(visit, by="sector")],
-        height=490,
+        height=min(490, 130 + 60 * len(view.by("sector"))),
     )
     ratings = ui.chart_card(
         visit, charts.rating_profile(view), actions=[contributions.download(visit, by="rating")], height=190

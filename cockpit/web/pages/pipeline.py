@@ -79,7 +79,8 @@ def _open_deals(visit: Visit) -> list[Any]:
         start = ui.link_button(t("Price a deal"), visit.link("/deal"), primary=True)
         return [*left_out, ui.empty_state(t("No deal is in the pipeline."), action=start, icon="funnel")]
     joint = found.effect
-    breaches = sum(each.status == "red" for each in joint.limits.limits)
+    statuses = [each.status for each in joint.limits.limits]
+    near = t("Nearly full: {n:count}", n=statuses.count("amber"))
     alone = t("{amount} one by one", amount=view.money(joint.capital_one_by_one))
     figures = ui.kpis(
         ui.measure_kpi("exposure", joint.exposure, view.currency, t("Deals: {n:count}", n=len(found.priced))),
@@ -87,7 +88,7 @@ def _open_deals(visit: Visit) -> list[Any]:
         ui.kpi(t("Risk capital"), view.money(joint.capital), alone, t("What the deals add together.")),
         ui.measure_kpi("regulatory_capital", joint.regulatory_capital, view.currency),
         ui.kpi(
-            t("Limits exceeded"), str(breaches), help=t("With every deal made."),
+            t("Limits exceeded"), str(statuses.count("red")), near, help=t("With every deal made."),
             light=joint.limits.limits[0].status if joint.limits.limits else "",
         ),
     )  # fmt: skip

@@ -1,5 +1,6 @@
 import io
 import re
+from dataclasses import replace
 
 import openpyxl
 from playwright.sync_api import expect
@@ -105,3 +106,14 @@ def test_saved_quotes_make_the_pipeline(page, demo_store):
     page.get_by_role("button", name="Take out of the pipeline").click()
     expect(page.locator(".kpis")).to_contain_text("CHF 30.0 m")
     assert sorted(each.is_open for each in saved_quotes(demo_store)) == [False, True]
+
+
+def test_a_publication_while_the_officer_types_is_never_used_unseen(page, demo_store, demo_run):
+    visit(page, DEAL)
+    demo_store.runs.publish(demo_store.runs.save(replace(demo_run, id="a" * 12), "manager"), "manager")
+    press(page, "Save the quote")
+    expect(page.locator("#alert")).to_contain_text("Another run has been published")
+    assert saved_quotes(demo_store) == []
+    field(page, "Amount").fill("2m")
+    expect(page.locator(".header")).to_contain_text("a" * 12)
+    expect(field(page, "Amount")).to_have_value("2m")

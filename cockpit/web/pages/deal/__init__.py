@@ -25,6 +25,7 @@ from cockpit.web.pages.deal.form import deal_fields, field_id, field_label, form
 from cockpit.web.visit import CONTEXT, Visit
 
 PAGE = Page("/deal", mark("Deal"), "stoplights", LENDING, order=0, role=Role.OFFICER)
+_SHOWN_RUN = "shown_run"  # the one in the header; another may have been published since
 
 
 class _Enquiry:
@@ -32,7 +33,9 @@ class _Enquiry:
 
     def __init__(self, visit: Visit, typed: Mapping[str, Any], rest: Mapping[str, Any]) -> None:
         self.visit, self.typed = visit, deal_fields(typed)
-        self.rest = {key: value for key, value in rest.items() if key not in (*deal_fields(rest), *CONTEXT)}
+        elsewhere = (*deal_fields(rest), *CONTEXT, _SHOWN_RUN)
+        self.rest = {key: value for key, value in rest.items() if key not in elsewhere}
+        self.header_is_stale = rest.get(_SHOWN_RUN, visit.view.run.id) != visit.view.run.id
         self.policy = policy_in_force(visit.store, visit.view).policy
         self.basis = (
             rest["basis"] if rest.get("basis") in BASES else visit.view.parameters.pricing.capital_basis
@@ -121,7 +124,10 @@ def layout(visit: Visit) -> list[Any]:
         html.Div(details, id="deal-details", className="stack"),
     ]
     both = [html.Div(entry, className="no-print"), html.Div(results, className="stack")]
-    return [html.Div(both, className="deal"), dcc.Store("deal-rest", data=enquiry.rest)]
+    return [
+        html.Div(both, className="deal"),
+        dcc.Store("deal-rest", data=enquiry.rest | {_SHOWN_RUN: visit.view.run.id}),
+    ]
 
 
 _TYPED, _REST = Input(field_id(ALL), "value"), State("deal-rest", "data")
@@ -144,7 +150,10 @@ for _cleared, _changed in (("pd", "rating"), (PD_SOURCE, "pd"), ("lgd", "collate
     prevent_initial_call=True,
 )
 def show_quote(visit: Visit, _values: list[Any], rest: dict[str, Any]) -> tuple[Any, Any]:
-    return _answer(_Enquiry.of_form(visit, ctx.inputs_list[0], rest))
+    enquiry = _Enquiry.of_form(visit, ctx.inputs_list[0], rest)
+    if enquiry.header_is_stale:
+        ui.go_to(enquiry.address(PAGE.path))
+    return _answer(enquiry)
 
 
 # Apart from the quote, which need not wait for the search for better terms.
@@ -177,6 +186,11 @@ def _on_click(button: str) -> Callable[[Callable[[_Enquiry], str]], None]:
 @_on_click("deal-save")
 def _save(enquiry: _Enquiry) -> str:
     visit = enquiry.visit
+    if enquiry.header_is_stale:
+        raise InputError(
+            Message("Another run has been published, so the figures shown are out of date."),
+            Message("Reload the page, check them, and save again."),
+        )
     return visit.link("/pipeline", quote=save_quote(visit.store, enquiry.quote, visit.user.name))
 
 

@@ -1,15 +1,15 @@
 """A second table beside the loans, past an empty column, such as a rating scale. Its rows are not theirs."""
 
-import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow.compute as pc
 
-from cockpit.core.remedies import with_option
 from cockpit.errors import Fault
 from cockpit.intake.cells import Cells, Flags, flags
 from cockpit.intake.fields import AMOUNTS, FIELD_LABELS, fields_of
+from cockpit.intake.headings import unlettered
+from cockpit.intake.matching import choose_or_decline
 from cockpit.intake.table import Table
 from cockpit.text import Message
 
@@ -39,9 +39,9 @@ def take_apart(table: Table, chosen: dict[str, str]) -> Parts:
         others = [heading for heading in table.columns if heading not in block]
         loans = np.any([table.columns[heading].filled for heading in amounts], axis=0)
         keys = [heading for heading in block if _is_key(table, heading, block, others, loans)]
-        wanted = set(chosen.values()) & set(block) - set(map(_unlettered, others))
+        wanted = set(chosen.values()) & set(block) - set(map(unlettered, others))
         if not wanted and any(_is_scale(table, key, block, others, loans) for key in keys):
-            source = f"{table.source} ({', '.join(map(_unlettered, block))})"
+            source = f"{table.source} ({', '.join(map(unlettered, block))})"
             parts.scales.append(replace(_only(table, block), source=source, notices=(), overlong=()))
             apart += block
         elif keys:
@@ -54,7 +54,7 @@ def take_apart(table: Table, chosen: dict[str, str]) -> Parts:
 def ask_about(parts: Parts, headings: dict[str, str], chosen: dict[str, str]) -> list[Fault]:
     """Takes the doubtful columns out of `headings` until the user has chosen."""
     doubtful = {*parts.doubtful}
-    doubtful |= {_unlettered(heading) for heading in doubtful if heading not in parts.loans.columns}
+    doubtful |= {unlettered(heading) for heading in doubtful if heading not in parts.loans.columns}
     asked = {
         name: heading for name, heading in headings.items() if heading in doubtful and name not in chosen
     }
@@ -68,9 +68,7 @@ def ask_about(parts: Parts, headings: dict[str, str], chosen: dict[str, str]) ->
                 heading=heading,
                 field=Message(FIELD_LABELS[name]),
             ),
-            remedy=with_option(
-                Message("Choose its column, or none."), f'--column {name}="{heading}", --column {name}='
-            ),
+            remedy=choose_or_decline(name, heading),
             source=parts.loans.source,
             kind=f"column-{name}",
         )
@@ -81,7 +79,7 @@ def ask_about(parts: Parts, headings: dict[str, str], chosen: dict[str, str]) ->
 def _is_key(table: Table, heading: str, block: list[str], others: list[str], loans: Flags) -> bool:
     """Each value stands once, and the column either ends elsewhere than the loans or lists their values."""
     cells, fields = table.columns[heading], _fields([heading])
-    second_identifier = fields & _IDENTIFIERS and _unlettered(heading) in map(_unlettered, others)
+    second_identifier = fields & _IDENTIFIERS and unlettered(heading) in map(unlettered, others)
     if not (fields & _KEYS or second_identifier or (not fields and heading == block[0])):
         return False
     filled = np.flatnonzero(cells.filled)
@@ -104,7 +102,7 @@ def _is_scale(table: Table, key: str, block: list[str], others: list[str], loans
         and name in fields_of(other)
         and values & _fields(block)
         and _share_listed(table.columns[other], cells) >= 0.5
-        and (_unlettered(other) == _unlettered(key) or _ends_elsewhere(cells, loans))
+        and (unlettered(other) == unlettered(key) or _ends_elsewhere(cells, loans))
         for name, values in _SCALES.items()
         for other in others
     )
@@ -126,16 +124,11 @@ def _fields(headings: list[str]) -> set[str]:
     return {name for heading in headings for name in fields_of(heading)}
 
 
-def _unlettered(heading: str) -> str:
-    """`Rating [E]` is the sheet's second `Rating`."""
-    return re.sub(r" \[[A-Z]{1,2}\]$", "", heading)
-
-
 def _only(table: Table, headings: list[str]) -> Table:
     """These columns, and the rows that have something in them."""
     columns: dict[str, Cells] = {}
     for heading in headings:
-        name = _unlettered(heading)
+        name = unlettered(heading)
         freed = name in table.columns and name not in (*headings, *columns)
         columns[name if freed else heading] = table.columns[heading]
     filled = np.any([cells.filled for cells in columns.values()], axis=0)

@@ -17,7 +17,7 @@ _MONTHS = (
     "january januar jänner", "february februar", "march märz maerz mrz", "april", "may mai", "june juni",
     "july juli", "august", "september", "october oktober", "november", "december dezember",
 )  # fmt: skip
-_NO_DATE = {
+_NO_DATE = EMPTY | {
     "00.00.0000", "0000-00-00", "00000000", "b.a.w.", "baw", "unbefristet", "on demand", "perpetual",
 }  # fmt: skip
 _TIME = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d:?\d\d)?$")
@@ -73,7 +73,7 @@ def parse_dates(cells: Cells, order: str = "", *, future: bool = False) -> Dates
     if not order and lost_by_day != lost_by_month:
         order = "day-first" if lost_by_day < lost_by_month else "month-first"
     values = month_first if order == "month-first" else day_first
-    empty = np.array([text.lower() in EMPTY | _NO_DATE for text in texts], bool)
+    empty = np.array([text.lower() in _NO_DATE for text in texts], bool)
     doubtful = (day_first != month_first) & ~np.isnat(values) & (not order)
     month_only = np.array([end is not None for end in ends], bool)
     return Dates(values[index], (np.isnat(values) & ~empty)[index], doubtful[index], month_only[index])

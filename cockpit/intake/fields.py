@@ -2,7 +2,7 @@
 
 import re
 
-from cockpit.intake.headings import parse_heading
+from cockpit.intake.headings import parse_heading, unlettered
 from cockpit.text import mark
 
 # The book's own fields, then those that are turned into one of them.
@@ -188,7 +188,7 @@ for _field, _ranks in _SYNONYMS.items():
 
 def fields_of(heading: str) -> dict[str, int]:
     """The fields that a heading may stand for, with its rank for each. Words in brackets cost half a rank."""
-    parsed = parse_heading(re.sub(r" \[[A-Z]{1,2}\]$", "", heading))  # the second of two alike ranks the same
+    parsed = parse_heading(unlettered(heading))  # the second of two alike ranks the same
     if parsed.name in RANKS:
         return {field: 2 * rank for field, rank in RANKS[parsed.name].items()}
     if _ANOTHER_FIGURE.search(heading) or ("pd" in RANKS.get(parsed.stem, {}) and is_other_horizon(heading)):

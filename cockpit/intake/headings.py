@@ -41,6 +41,11 @@ def plain(text: str) -> str:
     return "".join(_words(text))
 
 
+def unlettered(heading: str) -> str:
+    """`Rating [E]` is the sheet's second `Rating`."""
+    return re.sub(r" \[[A-Z]{1,2}\]$", "", heading)
+
+
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     name, unit, currency = _take_units(_words(text))

@@ -89,9 +89,7 @@ def overlooked(table: Table, headings: dict[str, str], chosen: dict[str, str]) -
                 heading=found[0],
                 field=Message(FIELD_LABELS[name]),
             ),
-            remedy=with_option(
-                Message("Choose its column, or none."), f'--column {name}="{found[0]}", --column {name}='
-            ),
+            remedy=choose_or_decline(name, found[0]),
             source=table.source,
             kind=f"column-{name}",
             suggestion=found[0],
@@ -99,6 +97,13 @@ def overlooked(table: Table, headings: dict[str, str], chosen: dict[str, str]) -
         for name, found in alike.items()
         if found and name not in headings and name not in chosen
     ]
+
+
+def choose_or_decline(name: str, heading: str) -> Message:
+    """The remedy for a column that may or may not be this field."""
+    return with_option(
+        Message("Choose its column, or none."), f'--column {name}="{heading}", --column {name}='
+    )
 
 
 def _words(heading: str) -> set[str]:

@@ -19,6 +19,7 @@ from cockpit.analytics.view import RunView
 from cockpit.core.parameters.steering import Policy
 from cockpit.core.regulatory import binding_rwa
 from cockpit.errors import InputError, name_key
+from cockpit.lazy import lazy
 from cockpit.text import Message, t
 
 
@@ -90,7 +91,7 @@ class Pipeline:
     priced: list[tuple[SavedQuote, Quote]]
     left_out: list[tuple[SavedQuote, str]]  # with the reason
 
-    @property
+    @lazy
     def effect(self) -> JointEffect:
         return joint_effect(self.view, self.policy, [quote for _, quote in self.priced])
 

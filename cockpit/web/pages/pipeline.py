@@ -23,8 +23,12 @@ PAGE = Page("/pipeline", mark("Pipeline"), "funnel", LENDING, order=10, role=Rol
 
 
 def _repriced(visit: Visit) -> pipeline.Pipeline:
-    policy = policy_in_force(visit.store, visit.view).policy
-    return pipeline.reprice(visit.view, policy, saved_quotes(visit.store))
+    """Once a request: the key figures and three tables all show it."""
+    if "pipeline" not in flask.g:
+        policy = policy_in_force(visit.store, visit.view).policy
+        flask.g.pipeline = pipeline.reprice(visit.view, policy, saved_quotes(visit.store))
+    found: pipeline.Pipeline = flask.g.pipeline
+    return found
 
 
 def _linked(visit: Visit, table: Table) -> Table:

@@ -1,7 +1,6 @@
 """What pricing needs of a run, prepared once."""
 
 import math
-from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from cockpit.analytics.view import RunView, per_view
 from cockpit.core.compute import simulation_settings
 from cockpit.core.regulatory.weights import looks_like_millions
-from cockpit.core.term_structure import Lifetime, TermStructure
+from cockpit.core.term_structure import TermStructure
 from cockpit.model.marginal import BookRisk, default_moments, loan_severity
 from cockpit.model.portfolio import Portfolio, sum_by
 from cockpit.model.simulation import DealEffect, Scenarios, expected_loss
@@ -30,7 +29,7 @@ class Desk:
         self.rwa = (float(view.run.loans["irb_rwa"].sum()), float(view.run.loans["standardised_rwa"].sum()))
         self.loss_rate = lru_cache(1024)(self._loss_rate)
         self.pd_within = lru_cache(1024)(self._pd_within)
-        self.lifetime = lru_cache(1024)(self._lifetime)
+        self.lifetime = lru_cache(1024)(self.terms.lifetime)
 
     @cached_property
     def effect(self) -> DealEffect | None:
@@ -74,17 +73,14 @@ class Desk:
     def _pd_within(self, pd: float, years: float) -> float:
         return float(self.terms.cumulative_pd(pd, years))
 
-    def _lifetime(self, pd: float, years: float) -> Lifetime:
-        return self.terms.lifetime(pd, years)
-
     def _loss_rate(self, sector: int, pd: float, lgd: Lgd) -> float:
         """The expected loss of a loan of 1, under the run's copula and LGD model."""
         sensitivity = self.book.sensitivity[[sector]]
         if (self._settings.copula, self._settings.lgd_model) == ("gauss", "normal"):
             return float(default_moments(pd, float(sensitivity[0])).expected_loss(loan_severity(1, *lgd))[0])
         one, only = np.ones(1), np.zeros(1, np.int64)
-        loan = Portfolio(only, one, one, one, one, only, pd * one, one, sensitivity, np.eye(1))
-        loan = replace(loan, lgd=lgd[0] * one, lgd_volatility=lgd[1] * one, lgd_sensitivity=lgd[2] * one)
+        mean, volatility, cycle = (part * one for part in lgd)
+        loan = Portfolio(only, one, mean, volatility, cycle, only, pd * one, one, sensitivity, np.eye(1))
         return float(expected_loss(loan, self._settings)[0])
 
 

@@ -11,7 +11,7 @@ from cockpit.analytics.limits import Touched
 from cockpit.analytics.measures import label_of
 from cockpit.analytics.quote.booking import added_ul, limits_after
 from cockpit.analytics.quote.desk import desk_of
-from cockpit.analytics.quote.quote import COLOURS, Quote, price
+from cockpit.analytics.quote.quote import Quote, price, worst_light
 from cockpit.analytics.quote.saved import SavedQuote
 from cockpit.analytics.quote.tables import comparison_row
 from cockpit.analytics.table import STATUS, Column, Table, column
@@ -186,7 +186,7 @@ def archive_table(view: RunView, saved: Sequence[SavedQuote]) -> Table:
     records = [
         _who(view, each)
         | {key: each.figures[key] for key in figures}
-        | {"status": max(each.figures["lights"].values(), key=COLOURS.index, default=""), "run": each.run_id}
+        | {"status": worst_light(each.figures["lights"]), "run": each.run_id}
         | {"currency": each.body["currency"], "open": t("Yes") if each.is_open else t("No")}
         for each in saved
     ]

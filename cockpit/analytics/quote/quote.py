@@ -267,8 +267,7 @@ class Quote:
 
     @property
     def verdict(self) -> str:
-        """The worst light, or "" without any."""
-        return max(self.lights.values(), key=COLOURS.index, default="")
+        return worst_light(self.lights)
 
     @lazy
     def warning(self) -> Message | None:
@@ -319,6 +318,11 @@ class Quote:
             }
         )
         return found
+
+
+def worst_light(lights: dict[str, str]) -> str:
+    """Empty without any."""
+    return max(lights.values(), key=COLOURS.index, default="")
 
 
 def _colour(value: float, band: Band) -> str:

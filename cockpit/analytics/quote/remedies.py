@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from cockpit.analytics.quote.deal import read_deal
 from cockpit.analytics.quote.quote import COLOURS, Quote
 
-LEVERS = ("interest_rate", "exposure", "collateral")
 _SMALLEST_PART = 0.01  # of the amount asked for; less is no longer the same deal
 _HALVINGS = 13  # on a log scale: finer than the three digits that are kept
 _BASIS_POINTS = 10_000
@@ -17,7 +16,7 @@ _BASIS_POINTS = 10_000
 
 @dataclass(frozen=True)
 class Remedy:
-    field: str  # one of LEVERS
+    field: str  # "interest_rate", "exposure" or "collateral"
     value: float | str
     lights: dict[str, str]  # with it
     improved: tuple[str, ...]

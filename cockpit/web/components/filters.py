@@ -16,7 +16,7 @@ def labelled_group(label: str, control: Any) -> html.Div:
     )
 
 
-def _data(name: str, clears: tuple[str, ...]) -> dict[str, Any]:
+def filter_attributes(name: str, clears: tuple[str, ...]) -> dict[str, Any]:
     return {"data-filter": name, "data-clears": " ".join(clears)}
 
 
@@ -26,7 +26,7 @@ def _buttons(
     return [
         html.Button(
             text,
-            **_data(name, clears),
+            **filter_attributes(name, clears),
             **attributes(data_value=value, aria_pressed=str(value == chosen).lower()),
         )
         for value, text in options.items()
@@ -39,7 +39,7 @@ def filter_select(
     """`options` maps values to their texts. `clears` names the filters that a change makes pointless."""
     items = [html.Option(text, value=value, selected=value == chosen) for value, text in options.items()]
     select = html.Select(
-        items, className="form-select", **_data(name, clears), **attributes(data_chosen=chosen)
+        items, className="form-select", **filter_attributes(name, clears), **attributes(data_chosen=chosen)
     )
     return html.Label([html.Span(label), select], className="filter")
 

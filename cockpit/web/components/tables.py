@@ -179,6 +179,13 @@ def _page_of(content: Table, request: dict[str, Any]) -> dict[str, Any]:
     return {"rowData": rows, "rowCount": len(content.rows)}
 
 
+def send_tables(name: str, tables: Sequence[Table], stamp: str) -> flask.Response:
+    file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+    write_tables(file, tables, stamp)
+    file.seek(0)
+    return flask.send_file(file, as_attachment=True, download_name=f"{name}.xlsx")
+
+
 def table_source(
     page: Handlers, name: str, role: Role | None = None
 ) -> Callable[[Callable[..., Table]], TableSource]:
@@ -199,10 +206,7 @@ def table_source(
         @page.route(f"/download/{name}.xlsx", role=role)
         def download(visit: Visit) -> flask.Response:
             content = build(visit, **json.loads(visit.query.get("of", "{}")))
-            file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
-            write_tables(file, [content], visit.view.stamp if visit.summary else "")
-            file.seek(0)
-            return flask.send_file(file, as_attachment=True, download_name=f"{name}.xlsx")
+            return send_tables(name, [content], visit.view.stamp if visit.summary else "")
 
         return TableSource(name, build)
 

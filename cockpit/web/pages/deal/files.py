@@ -8,10 +8,10 @@ import flask
 
 from cockpit.analytics.quote import Quote, explain, tables
 from cockpit.analytics.table import Table
-from cockpit.reports.sheets import write_tables
 from cockpit.text import t
 from cockpit.web import components as ui
 from cockpit.web.components import tags
+from cockpit.web.components.tables import send_tables
 
 
 def download_links(sheet: str, workbook: str) -> list[Any]:
@@ -22,7 +22,7 @@ def download_links(sheet: str, workbook: str) -> list[Any]:
 
 
 def send_sheet(quote: Quote, user: str, day: date, quote_id: str = "") -> flask.Response:
-    from cockpit.reports.deal_sheet import deal_sheet
+    from cockpit.reports.deal_sheet import deal_sheet  # Typst is slow to load
 
     content = deal_sheet(quote, quoted_by=user, quoted_on=day, quote_id=quote_id)
     return flask.send_file(io.BytesIO(content), as_attachment=True, download_name="deal-sheet.pdf")
@@ -38,7 +38,4 @@ def send_workbook(quote: Quote, *further: Table) -> flask.Response:
         quote.limits.table(quote.view.currency),
         *further,
     ]
-    file = io.BytesIO()
-    write_tables(file, content, quote.view.stamp)
-    file.seek(0)
-    return flask.send_file(file, as_attachment=True, download_name="deal.xlsx")
+    return send_tables("deal", content, quote.view.stamp)

@@ -19,6 +19,8 @@ from cockpit.core.resolve.worksheet import RANGES
 from cockpit.errors import InputError
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui
+from cockpit.web.components.filters import filter_attributes
+from cockpit.web.components.tags import attributes
 from cockpit.web.components.typed import typed_amount, typed_percent
 
 PERCENT_FIELDS = tuple(name for name in NUMBER_FIELDS if RANGES[name][1] <= 1)
@@ -90,7 +92,7 @@ def choice(
     label: Any, field: str, value: str, clears: tuple[str, ...] = (), look: str = "button"
 ) -> html.Button:
     """A button that puts a value into the form."""
-    data: dict[str, Any] = {"data-filter": field, "data-value": value, "data-clears": " ".join(clears)}
+    data = filter_attributes(field, clears) | attributes(data_value=value)
     return html.Button(label, type="button", className=look, **data)
 
 

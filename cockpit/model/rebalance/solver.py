@@ -6,12 +6,12 @@ Capital is convex in them and exposure linear, so the optimum is global unless a
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
+from cockpit.lazy import lazy
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.model.rebalance.economics import Economics
 
@@ -51,7 +51,7 @@ class Optimiser:
         rules, growth = self._constraints, self._economics.capital_growth(scale)[0]
         return np.concatenate([rules.exposure_limits @ scale, rules.capital_limits @ growth])
 
-    @cached_property
+    @lazy
     def nearest_to_limits(self) -> Floats:
         """A mix within the bounds with the least sum of squared breaches. If it has any, every mix has."""
         rules = self._constraints
@@ -64,11 +64,11 @@ class Optimiser:
         start = np.clip(self._today, rules.lower, rules.upper)
         return self._minimise(breaches, start, Bounds(rules.lower, rules.upper), [], 1e-15).x
 
-    @cached_property
+    @lazy
     def least_capital(self) -> Floats:
         return self._solve(np.append(0 * self._today, 1), np.inf, self.nearest_to_limits)
 
-    @cached_property
+    @lazy
     def most_profit(self) -> Floats:
         found = [self._solve(self._loss, np.inf, self.nearest_to_limits)]
         if len(self._constraints.capital_limits):  # these are not convex, so try from the other end too
@@ -93,7 +93,7 @@ class Optimiser:
             return [self.most_profit]
         return [self.best(budget) for budget in low + (high - low) * np.linspace(0, 1, points) ** 1.5]
 
-    @cached_property
+    @lazy
     def _loss(self) -> Floats:
         """Minus the profit. Capital always costs a little, or nothing would hold its ceiling down."""
         charge = max(self._economics.capital_charge, 1e-6) * self._unit

@@ -82,10 +82,6 @@ class StressTest(Section):
         return self
 
     @property
-    def fixes_factors(self) -> bool:
-        return bool(self.factors) or self.riskiest_sector is not None or self.all_sectors is not None
-
-    @property
     def assumptions(self) -> dict[str, Any]:
         """All that decides the result, the same however the test is named or written."""
         return self.model_dump(mode="json", exclude={"name", "description"}, exclude_defaults=True)

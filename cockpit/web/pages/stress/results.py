@@ -7,7 +7,7 @@ import flask
 from dash import html
 
 from cockpit.analytics.measures import label_of
-from cockpit.analytics.stress import tables, wording
+from cockpit.analytics.stress import saved, tables, wording
 from cockpit.analytics.stress.outcome import Outcome
 from cockpit.analytics.studies.stress import KIND, Tested, stress_results
 from cockpit.analytics.table import Table
@@ -92,7 +92,7 @@ def all_tests(visit: Visit) -> list[Any]:
 def one_test(visit: Visit, key: str) -> list[Any]:
     view, found = visit.view, find_test(visit, key)
     entry, outcome = found.entry, found.outcome
-    options = {each.entry.key: each.entry.label for each in stress_results(view, visit.store)}
+    options = {each.key: each.label for each in saved.all_tests(visit.store)}
     bar = [
         ui.link_button(t("All tests"), visit.link(PAGE.path), icon="arrow-left"),
         ui.filter_select("test", t("Stress test"), options, key, clears=("measure",)),

@@ -71,17 +71,6 @@ def design(portfolio: Portfolio, settings: Settings) -> tuple[DefaultMode, Indic
     return _with_mixture(model, components, slots, factor_key), large[pooled]
 
 
-def factor_sampler(portfolio: Portfolio, settings: Settings) -> FactorSampler:
-    """For another model of the same book: factors shifted towards the years in which it has most defaults."""
-    space, key = FactorSpace.of(portfolio.correlation, settings), stream_key(settings.seed, Stream.FACTORS)
-    if settings.sampling == "plain":
-        return FactorSampler.plain(space, key)
-    severity, radius = portfolio.severity, _radius(settings)
-    whole = _landscape(space, cells_of(portfolio, space.copula), severity.mean, severity.cyclical)
-    components = _shifted(whole.bad_directions(radius), settings, space.dimensions)
-    return _sampler(space, components, _slots_for_first(components), key)
-
-
 def _radius(settings: Settings) -> float:
     """How many standard deviations from the mean a year as rare as the tail lies."""
     return max(float(ndtri(settings.confidence)), 1.0)

@@ -24,6 +24,7 @@ from cockpit.errors import Fault, InputError
 from cockpit.store import Role
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui
+from cockpit.web.components.tags import attributes
 from cockpit.web.page import LENDING, Page
 from cockpit.web.visit import CONTEXT, Visit
 
@@ -229,8 +230,9 @@ def _opinion_table(visit: Visit, content: Table, findings: Sequence[Finding], te
         lines.append(html.Tr([*line, html.Td(_deal_link(visit, finding, texts), className="number")]))
     head.append(html.Th(t("Price the deal"), scope="col", className="number"))
     whole = html.Table([html.Thead(html.Tr(head)), html.Tbody(lines)], className="figures opinions")
-    label: dict[str, Any] = {"aria-label": content.title}
-    return html.Div(whole, className="scroll", tabIndex="0", role="group", **label)
+    return html.Div(
+        whole, className="scroll", tabIndex="0", role="group", **attributes(aria_label=content.title)
+    )
 
 
 def _term_prices(visit: Visit, found: Review, findings: Sequence[Finding], texts: Texts) -> html.P | None:

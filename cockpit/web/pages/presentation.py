@@ -15,6 +15,7 @@ from cockpit.reports.sections import board_pack
 from cockpit.reports.sources import gather
 from cockpit.text import mark, t
 from cockpit.web import components as ui
+from cockpit.web.components.tags import attributes
 from cockpit.web.page import Page
 from cockpit.web.pages.reports import earlier_runs
 from cockpit.web.visit import Visit
@@ -85,19 +86,15 @@ def _without_crowded_names(chart: Lines) -> Lines:
 
 def _controls(visit: Visit, number: int, count: int) -> html.Nav:
     def step(key: str, to: int, icon: str, label: str) -> html.Button:
-        data: dict[str, Any] = {
-            "data-step": key,
-            "data-filter": "view",
-            "data-clears": "",
-            "data-value": str(to),
-        }
-        data["aria-label"] = label
+        data = attributes(
+            data_step=key, data_filter="view", data_clears="", data_value=str(to), aria_label=label
+        )
         return html.Button(
             ui.icon(icon), className="button", title=label, disabled=not 1 <= to <= count, **data
         )
 
-    whole: dict[str, Any] = {"data-full-screen": "toggle", "aria-label": t("Full screen")}
-    place: dict[str, Any] = {"data-views": str(count), "aria-label": t("Presentation")}
+    whole = attributes(data_full_screen="toggle", aria_label=t("Full screen"))
+    place = attributes(data_views=str(count), aria_label=t("Presentation"))
     leave = visit.link("/reports", earlier=visit.query.get("earlier"))
     return html.Nav(
         [

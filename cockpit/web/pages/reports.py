@@ -13,6 +13,7 @@ from cockpit.store import Job, Role
 from cockpit.text import current_locale, mark, show, t
 from cockpit.text.locale import LANGUAGES, SEPARATORS
 from cockpit.web import components as ui
+from cockpit.web.components.tags import attributes
 from cockpit.web.page import PORTFOLIO, Page
 from cockpit.web.visit import Visit
 
@@ -65,7 +66,7 @@ def layout(visit: Visit) -> list[Any]:
         _offer(text, ui.button(FORMATS[kind], {"report": kind}, primary=kind == "pptx", icon=icon))
         for kind, (icon, text) in _OFFERS.items()
     ]
-    start: dict[str, Any] = {"data-full-screen": "enter"}
+    start = attributes(data_full_screen="enter")
     address = visit.link("/presentation", earlier=visit.query.get("earlier"))
     present = html.A([ui.icon("easel"), t("Present")], href=address, className="button in-app", **start)
     offers.append(
@@ -133,7 +134,7 @@ def _made(visit: Visit, job: Job) -> html.Div:
     request = job.request
     facts = [FORMATS[request["format"]], LANGUAGES[request["language"]], show(job.created, "date")]
     about = html.P(" · ".join(facts + [t("client names hidden")] * request["hide_names"]), className="help")
-    data: dict[str, Any] = {"data-report": job.id, "data-state": job.state}
+    data = attributes(data_report=job.id, data_state=job.state)
     if job.active:
         return html.Div([ui.job_progress(job.id, refresh_on_failure=True), about], **data)
     if job.state != "done":

@@ -15,6 +15,7 @@ from itertools import pairwise
 from multiprocessing import get_context
 from pathlib import Path
 
+from benchmarks import callbacks
 from cockpit.core.book import ROW
 from cockpit.core.compute import compute
 from cockpit.demo import demo_book, demo_parameters
@@ -66,21 +67,13 @@ def page_times(database):
     """By page: the seconds of the first visit, and of the quickest of five more."""
     from cockpit.web.app import create_app
 
-    outputs = [("frame", "children"), ("context", "data"), ("alert", "children")]
     with Store.open(database) as store:
         browser = create_app(store).server.test_client()
 
         def visit(path):
-            inputs = [("url", "pathname", path), ("url", "search", ""), ("refresh", "data", None)]
-            request = {
-                "output": "..{}..".format("...".join(f"{name}.{part}" for name, part in outputs)),
-                "outputs": [{"id": name, "property": part} for name, part in outputs],
-                "inputs": [{"id": name, "property": part, "value": value} for name, part, value in inputs],
-                "state": [{"id": "context", "property": "data", "value": {}}],
-                "changedPropIds": [],
-            }
+            request = callbacks.page_request(path)
             start = time.process_time()
-            answer = browser.post("/_dash-update-component", json=request)
+            answer = browser.post(callbacks.ADDRESS, json=request)
             seconds = time.process_time() - start
             assert "frame" in answer.json["response"] and "There is no such page" not in answer.text, path
             return seconds

@@ -21,6 +21,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks import callbacks
 from cockpit.core.compute import compute
 from cockpit.core.run import Run
 from cockpit.demo import demo_book, demo_parameters
@@ -28,7 +29,6 @@ from cockpit.store import Role, Store
 from tests.databases import postgres, wait_for
 
 TARGET = 5
-OUTPUTS = ("deal-verdict", "deal-details")
 
 
 @contextmanager
@@ -47,19 +47,7 @@ def request_for(client: str, rng: random.Random) -> str:
         "exposure": str(rng.randrange(100_000, 5_000_000)),
         "interest_rate": f"{rng.uniform(1, 4):.2f}",
     }
-    fields = [
-        {"id": {"form": "deal", "field": name}, "property": "value", "value": text}
-        for name, text in typed.items()
-    ]
-    return json.dumps(
-        {
-            "output": ".." + "...".join(f"{name}.children" for name in OUTPUTS) + "..",
-            "outputs": [{"id": name, "property": "children"} for name in OUTPUTS],
-            "inputs": [fields],
-            "state": [{"id": name, "property": "data", "value": {}} for name in ("deal-rest", "context")],
-            "changedPropIds": [],
-        }
-    )
+    return json.dumps(callbacks.deal_request(typed))
 
 
 def officer(
@@ -73,7 +61,7 @@ def officer(
             body = request_for(rng.choice(clients), rng)
             time.sleep(max(0, due - time.perf_counter()))
             try:
-                connection.request("POST", "/_dash-update-component", body, headers)
+                connection.request("POST", callbacks.ADDRESS, body, headers)
                 answered = b"RAROC" in connection.getresponse().read()
             except (OSError, HTTPException):
                 connection.close()

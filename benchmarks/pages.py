@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 from flask.testing import FlaskClient
 
+from benchmarks import callbacks
 from cockpit.core.book import ROW, Book
 from cockpit.core.compute import compute
 from cockpit.demo import demo_book, demo_parameters
@@ -62,17 +63,9 @@ def served(store: Store, loans: int) -> FlaskClient:
 
 
 def seconds(client: FlaskClient, address: str) -> float:
-    path, _, query = address.partition("?")
-    outputs = [("frame", "children"), ("context", "data"), ("alert", "children")]
-    inputs = [("url", "pathname", path), ("url", "search", f"?{query}"), ("refresh", "data", None)]
-    body = {
-        "output": ".." + "...".join(".".join(each) for each in outputs) + "..",
-        "outputs": [{"id": name, "property": part} for name, part in outputs],
-        "inputs": [{"id": name, "property": part, "value": value} for name, part, value in inputs],
-        "state": [{"id": "context", "property": "data", "value": {}}],
-    }
+    body = callbacks.page_request(address)
     start = time.perf_counter()
-    answer = client.post("/_dash-update-component", json=body)
+    answer = client.post(callbacks.ADDRESS, json=body)
     elapsed = time.perf_counter() - start
     assert "frame" in json.loads(answer.text)["response"] and "notice error" not in answer.text, address
     return elapsed

@@ -14,6 +14,7 @@ from typing import Any
 import waitress
 from dash import Input, Output
 
+from benchmarks import callbacks
 from cockpit.analytics.quote import price
 from cockpit.analytics.view import RunView
 from cockpit.core.compute import compute
@@ -22,7 +23,6 @@ from cockpit.demo import benchmark_book, demo_book, demo_parameters
 from cockpit.store import Store
 from cockpit.web.app import create_app
 from cockpit.web.page import SHARED
-from cockpit.web.pages.deal.form import field_id
 
 ROUNDS = 400
 RATES = {"interest_rate": "3", "funding_rate": "1", "operating_cost": "0.5", "maturity": "5"}
@@ -82,26 +82,16 @@ def compare_sizes(large: int) -> None:
         )
 
 
-def request_for(outputs: list[str], inputs: list[Any], state: list[Any]) -> bytes:
-    named = [{"id": name, "property": "children"} for name in outputs]
-    key = "...".join(f"{name}.children" for name in outputs)
-    context = {"id": "context", "property": "data", "value": {}}
-    body = (
-        {"output": key, "outputs": named[0]}
-        if len(named) == 1
-        else {"output": f"..{key}..", "outputs": named}
-    )
-    return json.dumps(body | {"inputs": inputs, "state": [*state, context], "changedPropIds": []}).encode()
-
-
-def deal_request(outputs: list[str], number: int) -> bytes:
-    typed = dict.fromkeys(EMPTY_FIELDS, "") | {
+def typed(number: int) -> dict[str, str]:
+    return dict.fromkeys(EMPTY_FIELDS, "") | {
         "client": "C10002",
         "exposure": str(30_000_000 + number),
         **RATES,
     }
-    fields = [{"id": field_id(name), "property": "value", "value": value} for name, value in typed.items()]
-    return request_for(outputs, [fields], [{"id": "deal-rest", "property": "data", "value": {}}])
+
+
+def encoded(request: dict[str, Any]) -> bytes:
+    return json.dumps(request).encode()
 
 
 def compare_callbacks() -> None:
@@ -113,15 +103,19 @@ def compare_callbacks() -> None:
         connection = http.client.HTTPConnection("127.0.0.1", int(server.effective_port))
 
         def post(body: bytes, expected: bytes) -> None:
-            connection.request("POST", "/_dash-update-component", body, {"Content-Type": "application/json"})
+            connection.request("POST", callbacks.ADDRESS, body, {"Content-Type": "application/json"})
             answer = connection.getresponse().read()
             assert expected in answer, answer[:300]
 
-        empty = request_for(["nothing"], [{"id": "nothing", "property": "title", "value": ""}], [])
+        empty = encoded(
+            callbacks.request_for(["nothing.children"], [callbacks.given("nothing", "title", "")])
+        )
         found = medians(
             empty=lambda _: post(empty, b"nothing"),
-            quote=lambda number: post(deal_request(["deal-verdict", "deal-details"], number), b"Margin II"),
-            remedies=lambda number: post(deal_request(["deal-options"], number), b"Getting to green"),
+            quote=lambda number: post(encoded(callbacks.deal_request(typed(number))), b"Margin II"),
+            remedies=lambda number: post(
+                encoded(callbacks.deal_request(typed(number), ("deal-options",))), b"Getting to green"
+            ),
         )
     for name, label, target in (
         ("quote", "Deal callback", " (target: at most 5)"),

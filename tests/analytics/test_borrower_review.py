@@ -98,6 +98,7 @@ def test_kmv_needs_the_users_mapping_and_is_real_world():
         ({"cds_5": "20"}, "safer", "amber"),
         ({"cds_5": "150"}, "riskier", "amber"),
         ({"cds_1": "60", "cds_5": "200"}, "riskier_later", "amber"),
+        ({"cds_1": "10", "cds_5": "90"}, "riskier_later", "amber"),
         ({"cds_5": "300"}, "much_riskier", "red"),
     ],
 )

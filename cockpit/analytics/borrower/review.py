@@ -175,6 +175,7 @@ def _verdict(first_year: float, term: float) -> str:
         return "much_riskier"
     if first_year > AMBER_RATIO:
         return "riskier"
-    if term > AMBER_RATIO:
+    # A low first year must not earn "safer" for a curve that ends above the rating's.
+    if term > AMBER_RATIO or (term > 1 and first_year < 1 / AMBER_RATIO):
         return "riskier_later"
     return "safer" if min(first_year, term) < 1 / AMBER_RATIO else "agrees"

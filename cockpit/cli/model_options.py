@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from cockpit.cli.book_options import add_book_options, book_from, has_book_options
 from cockpit.cli.output import TerminalProgress, print_notices
+from cockpit.cli.store_options import open_store
 from cockpit.errors import InputError
 from cockpit.text import Message
 
@@ -99,7 +100,6 @@ def computed(options: Namespace, book: "Book", parameters: "Parameters") -> "Run
 def view_from(options: Namespace) -> "tuple[RunView, Store | None]":
     """The run asked for, and the store if it came from there."""
     from cockpit.analytics.view import RunView
-    from cockpit.store import Store
 
     if options.book is not None:
         return RunView(run_from(options)), None
@@ -107,7 +107,7 @@ def view_from(options: Namespace) -> "tuple[RunView, Store | None]":
         raise InputError(
             Message("There are options for reading a book, but no book."), Message("Name its file.")
         )
-    store = Store.open(options.database)
+    store = open_store(options, create=options.database is None)
     if (published := store.runs.published()) is None:
         raise InputError(
             Message("No run has been published yet."), Message("Name a book's file, or publish a run.")

@@ -109,3 +109,9 @@ def test_bad_input_exits_with_2_and_its_cause(example, capsys, arguments, messag
 def test_price_without_a_published_run_says_so(capsys):
     assert main(["price", "--deal", "exposure=1"]) == 2
     assert "No run has been published yet." in capsys.readouterr().err
+
+
+def test_a_mistyped_store_is_named_and_not_made(tmp_path, capsys):
+    assert main(["price", "--database", str(tmp_path / "typo.db"), "--deal", "exposure=1"]) == 2
+    assert "There is no store at" in capsys.readouterr().err
+    assert not (tmp_path / "typo.db").exists()

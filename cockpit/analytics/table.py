@@ -63,6 +63,12 @@ class Table:
     def head(self, count: int) -> "Table":
         return replace(self, rows=self.rows.head(count))
 
+    def linked(self, addresses: Sequence[str]) -> "Table":
+        """With each row's first cell as a link on screen; an empty address gives none."""
+        first, *others = self.columns
+        columns = [replace(first, link="address"), *others]
+        return replace(self, columns=columns, rows=self.rows.assign(address=addresses))
+
     def rounded(self) -> "Table":
         """To read, not to download: a short table of large estimates in millions, without false digits."""
         keys = [each.key for each in self.columns if each.unit == "amount"]

@@ -1,6 +1,5 @@
 """Who earns the hurdle rate, who destroys value, and the repricing that would mend it."""
 
-from dataclasses import replace
 from typing import Any
 
 from dash import html
@@ -32,8 +31,7 @@ def segments(visit: Visit, by: str, basis: str) -> Table:
     if len(table.rows) > _MOST_LINKS:
         return table
     links = [visit.link(PAGE.path, by=by, basis=basis, list="clients", only=at) for at in table.rows.index]
-    columns = [replace(table.columns[0], link="link"), *table.columns[1:]]
-    return replace(table, columns=columns, rows=table.rows.assign(link=links))
+    return table.linked(links)
 
 
 def _segment(view: RunView, by: str, only: str) -> earnings.Segment:

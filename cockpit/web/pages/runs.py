@@ -1,6 +1,5 @@
 """The stored runs: look at one, publish it, go back, verify or delete it, and follow the jobs."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -23,8 +22,7 @@ _SEEN = State("runs-seen", "data")
 @ui.table_source(PAGE, "stored-runs")
 def stored_runs(visit: Visit) -> Table:
     table = records.runs_table(visit.store)
-    rows = table.rows.assign(address=[visit.link("/runs", run=run) for run in table.rows["id"]])
-    return replace(table, rows=rows, columns=[replace(table.columns[0], link="address"), *table.columns[1:]])
+    return table.linked([visit.link("/runs", run=run) for run in table.rows["id"]])
 
 
 @PAGE.layout

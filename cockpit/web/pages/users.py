@@ -1,6 +1,5 @@
 """Accounts and API tokens."""
 
-from dataclasses import replace
 from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update
@@ -21,11 +20,8 @@ _ACCOUNT = State("users-account", "data")
 
 
 def _linked(visit: Visit, table: Table, parameter: str) -> Table:
-    first, *others = table.columns
-    addresses = [visit.link("/users", **{parameter: value}) for value in table.rows[first.key]]
-    return replace(
-        table, rows=table.rows.assign(address=addresses), columns=[replace(first, link="address"), *others]
-    )
+    values = table.rows[table.columns[0].key]
+    return table.linked([visit.link("/users", **{parameter: value}) for value in values])
 
 
 @ui.table_source(PAGE, "accounts")

@@ -35,9 +35,7 @@ def find_test(visit: Visit, key: str) -> Tested:
 @ui.table_source(PAGE, "stress-tests")
 def comparison(visit: Visit) -> Table:
     content = tables.comparison_table(visit.view, stress_results(visit.view, visit.store))
-    links = [key and visit.link(PAGE.path, test=key) for key in content.rows["key"]]
-    columns = [replace(content.columns[0], link="link"), *content.columns[1:]]
-    return replace(content, columns=columns, rows=content.rows.assign(link=links))
+    return content.linked([key and visit.link(PAGE.path, test=key) for key in content.rows["key"]])
 
 
 @ui.table_source(PAGE, "stress-test")

@@ -17,7 +17,7 @@ from scipy.special import ndtri
 from cockpit.model.correlation import square_root
 from cockpit.model.simulation import DealEffect, Settings, simulate
 from cockpit.model.simulation.blocks import thread_count
-from tests.books import benchmark
+from tests.helpers.books import benchmark
 
 CLIENTS, CONFIDENCE = 10_000, 0.999
 BASELINE_SCENARIOS, BATCH = 2048, 16  # a batch that fits the cache is NumPy's quickest

@@ -15,7 +15,7 @@ import numpy as np
 
 from cockpit.core.book import Book
 from cockpit.core.parameters import Parameters
-from cockpit.intake import read_book
+from cockpit.intake.book.reading import read_book
 
 AS_OF = date(2025, 12, 31)
 SECTORS = ("Bau", "Gastgewerbe", "Immobilien", "Handel", "Nahrungsmittel", "Uhren", "Öl und Gas")

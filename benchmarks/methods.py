@@ -16,7 +16,7 @@ import numpy as np
 from cockpit.model.analytic import GRANULARITIES, METHODS, distribution
 from cockpit.model.moments import Moments, conditional_pd, portfolio_moments
 from cockpit.model.portfolio import Portfolio
-from tests.books import benchmark, equicorrelation, portfolio
+from tests.helpers.books import benchmark, equicorrelation, portfolio
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:

@@ -16,7 +16,7 @@ from cockpit.model.correlation import square_root
 from cockpit.model.migration.revaluation import Moves
 from cockpit.model.migration.simulation import simulate_migration
 from cockpit.model.simulation import Settings
-from tests.books import benchmark
+from tests.helpers.books import benchmark
 
 CLIENTS, BATCH = 10_000, 16
 SPREADS = np.array([30, 40, 60, 85, 130, 200, 380, 650]) / 1e4

@@ -20,7 +20,7 @@ from cockpit.core.book import ROW
 from cockpit.core.compute import compute
 from cockpit.demo import demo_book, demo_parameters
 from cockpit.demo.benchmark import benchmark_book
-from cockpit.intake import read_book
+from cockpit.intake.book.reading import read_book
 from cockpit.store import Store
 
 PAGES = ("/", "/concentrations", "/losses", "/deal")

@@ -26,7 +26,7 @@ from cockpit.core.compute import compute
 from cockpit.core.run import Run
 from cockpit.demo import demo_book, demo_parameters
 from cockpit.store import Role, Store
-from tests.databases import postgres, wait_for
+from tests.helpers.databases import postgres, wait_for
 
 TARGET = 5
 

@@ -15,14 +15,14 @@ import waitress
 from dash import Input, Output
 
 from benchmarks import callbacks
-from cockpit.analytics.quote import price
-from cockpit.analytics.view import RunView
 from cockpit.core.compute import compute
 from cockpit.core.parameters.steering import Policy
 from cockpit.demo import benchmark_book, demo_book, demo_parameters
+from cockpit.features.pricing import price
 from cockpit.store import Store
 from cockpit.web.app import create_app
 from cockpit.web.page import SHARED
+from cockpit.workspace.view import RunView
 
 ROUNDS = 400
 RATES = {"interest_rate": "3", "funding_rate": "1", "operating_cost": "0.5", "maturity": "5"}

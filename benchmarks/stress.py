@@ -15,17 +15,17 @@ import flask
 import numpy as np
 import plotly.utils
 
-from cockpit.analytics.library import Library
-from cockpit.analytics.stress.saved import all_tests
-from cockpit.analytics.studies import study_of
-from cockpit.analytics.view import RunView
 from cockpit.core.book import Book
 from cockpit.core.compute import compute
 from cockpit.demo import benchmark_book, demo_book, demo_parameters
+from cockpit.features.stress.saved import all_tests
+from cockpit.features.studies import study_of
 from cockpit.model.portfolio import no_progress
 from cockpit.store import Store
 from cockpit.web.pages import changes, stress
 from cockpit.web.visit import LOCAL_USER, Site, Visit
+from cockpit.workspace.run_cache import RunCache
+from cockpit.workspace.view import RunView
 
 TARGET = 3
 VIEWS = {
@@ -60,7 +60,7 @@ def page_times(books):
     """By view: the first visit, and the best later one."""
     with tempfile.TemporaryDirectory() as folder, Store.open(Path(folder) / "store.db") as store:
         fill(store, books)
-        site = Site(store, Library(store), [])
+        site = Site(store, RunCache(store), [])
 
         def seconds(module, query):
             start = time.perf_counter()

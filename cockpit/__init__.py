@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from cockpit.errors import InputError
 
 if TYPE_CHECKING:
-    from cockpit.notebook import Analysis, analyse, published
+    from cockpit.api import Analysis, analyse, published
 
 __all__ = ["Analysis", "InputError", "analyse", "published"]
 
@@ -14,5 +14,5 @@ __all__ = ["Analysis", "InputError", "analyse", "published"]
 def __getattr__(name: str) -> Any:
     """Loaded on first use, so that `cockpit --help` does not wait for pandas and numba."""
     if name in __all__:
-        return getattr(import_module("cockpit.notebook"), name)
+        return getattr(import_module("cockpit.api"), name)
     raise AttributeError(f"module 'cockpit' has no attribute {name!r}")

@@ -4,12 +4,12 @@ import os
 
 import pytest
 
-from cockpit.analytics.view import RunView
 from cockpit.core.compute import compute
 from cockpit.demo import demo_book, demo_parameters
 from cockpit.store import Store
+from cockpit.workspace.view import RunView
 
-pytest_plugins = ["tests.browser"]
+pytest_plugins = ["tests.helpers.browser"]
 
 
 @pytest.fixture(autouse=True)

@@ -43,8 +43,8 @@ def has_book_options(options: Namespace) -> bool:
 
 
 def book_from(options: Namespace, parameters: "Parameters") -> "Book":
-    from cockpit.intake import read_book
-    from cockpit.intake.typed import parse_date
+    from cockpit.intake.book.reading import read_book
+    from cockpit.intake.forms.typed import parse_date
 
     return read_book(
         options.book,

@@ -10,11 +10,11 @@ from cockpit.errors import InputError
 from cockpit.text import Message
 
 if TYPE_CHECKING:
-    from cockpit.analytics.view import RunView
     from cockpit.core.book import Book
     from cockpit.core.parameters import Parameters
     from cockpit.core.run import Run
     from cockpit.store import Store
+    from cockpit.workspace.view import RunView
 
 _SETTINGS = ("method", "scenarios", "seed", "sampling", "copula", "dof")
 
@@ -48,7 +48,7 @@ def add_model_options(parser: ArgumentParser, *, book_optional: bool = False) ->
 
 
 def confidences_from(options: Namespace) -> list[float]:
-    from cockpit.intake.typed import parse_number
+    from cockpit.intake.forms.typed import parse_number
 
     return [parse_number(text, field="--confidence", small=True) for text in options.confidence]
 
@@ -99,7 +99,7 @@ def computed(options: Namespace, book: "Book", parameters: "Parameters") -> "Run
 
 def view_from(options: Namespace) -> "tuple[RunView, Store | None]":
     """The run asked for, and the store if it came from there."""
-    from cockpit.analytics.view import RunView
+    from cockpit.workspace.view import RunView
 
     if options.book is not None:
         return RunView(run_from(options)), None

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from cockpit.text import Message
 
 if TYPE_CHECKING:
-    from cockpit.analytics.table import Table
+    from cockpit.presentation.table import Table
 
 
 def print_json(result: Any) -> None:
-    from cockpit.analytics.jsonable import jsonable
+    from cockpit.presentation.jsonable import jsonable
 
     print(json.dumps(jsonable(result), indent=2, allow_nan=False))
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
 
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.quote import Quote, explain, tables
-from cockpit.analytics.quote.remedies import lowest_rate
-from cockpit.analytics.table import Column, Table
+from cockpit.features.pricing import Quote, explain, tables
+from cockpit.features.pricing.remedies import lowest_rate
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Column, Table
 from cockpit.reports.pack import Figure, Pack, Section
 from cockpit.reports.paper import one_page_pdf
 from cockpit.text import show, t

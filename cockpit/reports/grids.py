@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cockpit.analytics.measures import STATUSES
-from cockpit.analytics.table import STATUS, Table
-from cockpit.charts.palette import Palette
-from cockpit.charts.spec import Heatmap
+from cockpit.presentation.charts import Heatmap
+from cockpit.presentation.measures import STATUSES
+from cockpit.presentation.palette import Palette
+from cockpit.presentation.table import STATUS, Table
 from cockpit.reports.lettering import Type, plain
 from cockpit.text import t
 

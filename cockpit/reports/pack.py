@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from cockpit.analytics.table import Table
-from cockpit.charts.spec import Chart
+from cockpit.presentation.charts import Chart
+from cockpit.presentation.table import Table
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from cockpit.charts.palette import Palette
-from cockpit.charts.spec import Band, Bars, Lines, Marker, Series, Waterfall
+from cockpit.presentation.charts import Band, Bars, Lines, Marker, Series, Waterfall
+from cockpit.presentation.palette import Palette
 from cockpit.reports.lettering import Type, plain
 from cockpit.reports.scales import Scale, scale_of
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cockpit.charts.spec import Axis
+from cockpit.presentation.charts import Axis
 from cockpit.text import show
 
 

@@ -8,8 +8,8 @@ from typing import IO, Any
 import pandas as pd
 from xlsxwriter import Workbook
 
-from cockpit.analytics.measures import STATUSES
-from cockpit.analytics.table import STATUS, Column, Table
+from cockpit.presentation.measures import STATUSES
+from cockpit.presentation.table import STATUS, Column, Table
 from cockpit.reports.bulk_rows import rows_xml
 from cockpit.text.numbers import split_unit
 

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from cockpit.analytics.changes.bridge import Change, change_between
-from cockpit.analytics.policy import InForce, policy_in_force, policy_of_run
-from cockpit.analytics.studies.stress import Tested, stress_results
-from cockpit.analytics.view import NAMING_COLUMNS, RunView
 from cockpit.errors import InputError
+from cockpit.features.changes.attribution import Change, change_between
+from cockpit.features.stress.study import Tested, stress_results
 from cockpit.model.portfolio import Progress, no_progress
 from cockpit.store import Store
 from cockpit.text import Message, t
+from cockpit.workspace.policy import InForce, policy_in_force, policy_of_run
+from cockpit.workspace.view import NAMING_COLUMNS, RunView
 
 _NOT_COMPARED = (
     "drawn", "limit", "ccf", "sum_exposure_squared", "interest_rate", "funding_rate", "operating_cost",

@@ -8,23 +8,27 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from cockpit.analytics import concentration, limits, losses, regulatory, summary
-from cockpit.analytics import profitability as earnings
-from cockpit.analytics.changes import tables as changes
-from cockpit.analytics.imports.tables import run_reconciliation
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.stress.tables import comparison_table
-from cockpit.analytics.table import Column, Table, column
-from cockpit.analytics.view import NAMING_COLUMNS, RunView
 from cockpit.core.book import ROW
+from cockpit.features import limits
+from cockpit.features.changes import tables as changes
+from cockpit.features.concentration import tables as concentration
+from cockpit.features.losses import distribution as losses
+from cockpit.features.overview import summary
+from cockpit.features.profitability import earnings
+from cockpit.features.regulatory import tables as regulatory
+from cockpit.features.stress.tables import comparison_table
 from cockpit.intake.parameters.settings_sheet import settings_of
 from cockpit.model.portfolio import Progress, no_progress
 from cockpit.model.pricing import ratio
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Column, Table, column
 from cockpit.reports.pack import Pack
 from cockpit.reports.sections.assumptions import notices
 from cockpit.reports.sheets import EXCEL_ROWS, write_tables
 from cockpit.reports.sources import Sources
 from cockpit.text import Message, t
+from cockpit.workspace.uploads.tables import run_reconciliation
+from cockpit.workspace.view import NAMING_COLUMNS, RunView
 
 _LARGEST_RISKS = 100
 

@@ -1,1 +1,1 @@
-"""The Dash app. A callback reads its inputs, asks `analytics`, and returns components."""
+"""The Dash app. A callback reads its inputs, asks a feature, and returns components."""

@@ -12,7 +12,6 @@ import flask
 from dash.exceptions import PreventUpdate
 from werkzeug.exceptions import HTTPException
 
-from cockpit.analytics.library import Library
 from cockpit.discovery import discover
 from cockpit.errors import InputError
 from cockpit.shipped_files import ASSETS
@@ -24,6 +23,7 @@ from cockpit.web.access import Access, protect
 from cockpit.web.api import api_blueprint
 from cockpit.web.page import SHARED, Handler, Handlers
 from cockpit.web.visit import Site, Visit, request_locale
+from cockpit.workspace.run_cache import RunCache
 
 _log = logging.getLogger(__name__)
 _INDEX = """<!DOCTYPE html>
@@ -35,7 +35,7 @@ _INDEX = """<!DOCTYPE html>
 
 def create_app(store: Store, access: Access | None = None) -> dash.Dash:
     server = flask.Flask(__name__, static_folder=_bootstrap_folder(), static_url_path="/bootstrap")
-    site = server.extensions["cockpit"] = Site(store, Library(store), discover("cockpit.web.pages", "PAGE"))
+    site = server.extensions["cockpit"] = Site(store, RunCache(store), discover("cockpit.web.pages", "PAGE"))
     app = dash.Dash(
         __name__,
         server=server,  # type: ignore[arg-type]

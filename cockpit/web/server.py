@@ -10,13 +10,13 @@ from typing import Any
 import dash
 import waitress
 
-from cockpit.analytics.library import Library
-from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.quote import warm_up
 from cockpit.errors import InputError
+from cockpit.features.pricing import warm_up
 from cockpit.store import StoreUnavailable
 from cockpit.text import Message
 from cockpit.web.access import Access
+from cockpit.workspace.policy import policy_in_force
+from cockpit.workspace.run_cache import RunCache
 
 THREADS = 8
 MOST_CONNECTIONS = 500  # a browser keeps up to six open; Windows cannot watch more than 512
@@ -58,7 +58,7 @@ def address_of(server: Any) -> str:
 
 
 @contextmanager
-def kept_warm(library: Library) -> Iterator[None]:
+def kept_warm(run_cache: RunCache) -> Iterator[None]:
     """Loads each newly published run before an officer asks for it, whichever process published it."""
     ending = threading.Event()
 
@@ -66,8 +66,8 @@ def kept_warm(library: Library) -> Iterator[None]:
         warm = ""
         while True:
             with suppress(StoreUnavailable):
-                if (published := library.store.runs.published()) and published.id != warm:
-                    _warm(library, published.id)
+                if (published := run_cache.store.runs.published()) and published.id != warm:
+                    _warm(run_cache, published.id)
                     warm = published.id
             if ending.wait(WARM_SECONDS):
                 return
@@ -81,10 +81,10 @@ def kept_warm(library: Library) -> Iterator[None]:
         ending.set()
 
 
-def _warm(library: Library, run_id: str) -> None:
+def _warm(run_cache: RunCache, run_id: str) -> None:
     try:
-        view = library.view(run_id)
-        warm_up(view, policy_in_force(library.store, view).policy)
+        view = run_cache.view(run_id)
+        warm_up(view, policy_in_force(run_cache.store, view).policy)
     except StoreUnavailable:
         raise
     except Exception:

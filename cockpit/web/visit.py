@@ -7,13 +7,13 @@ from urllib.parse import urlencode
 
 import flask
 
-from cockpit.analytics.library import Library
-from cockpit.analytics.view import RunView
 from cockpit.errors import InputError
 from cockpit.lazy import lazy
 from cockpit.store import Role, RunSummary, Store, User
 from cockpit.text import Locale, Message
 from cockpit.text.locale import LANGUAGES, SEPARATORS
+from cockpit.workspace.run_cache import RunCache
+from cockpit.workspace.view import RunView
 
 if TYPE_CHECKING:
     from cockpit.web.page import Page
@@ -28,7 +28,7 @@ class Site:
     """What one app shares between requests."""
 
     store: Store
-    library: Library
+    run_cache: RunCache
     pages: list["Page"]
     current_user: Callable[[], User | None] = lambda: LOCAL_USER
     has_login: bool = False
@@ -111,7 +111,7 @@ class Visit:
 
     def view_of(self, run_id: str) -> RunView:
         allocation = self.choice("allocation", ("", "ul", "es"))
-        return self.site.library.view(run_id, allocation, self.context.get("names") == "hidden")
+        return self.site.run_cache.view(run_id, allocation, self.context.get("names") == "hidden")
 
     def choice(self, name: str, allowed: Mapping[str, object] | tuple[str, ...] | list[str]) -> str:
         """A filter's value from the URL, or the first allowed one. The filter's control shows which."""

@@ -4,8 +4,8 @@ import pytest
 
 from cockpit.cli import main
 from cockpit.intake.parameters import write_parameters
-from tests import worked_example
-from tests.books import VAR_SENSITIVITY
+from tests.helpers import worked_example
+from tests.helpers.books import VAR_SENSITIVITY
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from cockpit.cli import main
-from tests.intake.files import text_file, workbook
+from tests.helpers.files import text_file, workbook
 
 
 def analyse(capsys, *arguments):

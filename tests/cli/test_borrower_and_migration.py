@@ -4,7 +4,7 @@ import pytest
 import tomli_w
 
 from cockpit.cli import main
-from tests.matrices import schierenbeck
+from tests.helpers.matrices import schierenbeck
 
 MERTON = "borrower merton --equity 46.792 --equity-volatility 0.403044 --debt 70 --rate 0.05 --years 5"
 

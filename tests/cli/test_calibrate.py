@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cockpit.analytics.calibration.sources import SAMPLES
 from cockpit.cli import main
 from cockpit.demo.histories import MARKETS
 from cockpit.demo.profile import COLLATERAL, SECTORS
+from cockpit.features.calibration.sources import SAMPLES
 from cockpit.model.correlation import is_valid
 from tests.estimation import published
 

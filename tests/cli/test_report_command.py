@@ -2,8 +2,8 @@ import pytest
 
 from cockpit.cli import main
 from cockpit.store import Store
-from tests.report_books import three_loans
-from tests.report_reading import all_xml, bank_potx, pdf_text
+from tests.helpers.report_books import three_loans
+from tests.helpers.report_reading import all_xml, bank_potx, pdf_text
 
 BOOK = "client,sector,pd,exposure\nAlder,Hotels,2%,{first}\nBirch,Retail,1%,2500000\n"
 QUICK = ["--method", "gamma", "--no-stress"]

@@ -1,8 +1,8 @@
 import pytest
 
-from cockpit.analytics.regulatory import bridge_table, regulatory_table
 from cockpit.core.regulatory.bridge import bridge
-from tests.steering_books import mixed_rows, view_of
+from cockpit.features.regulatory.tables import bridge_table, regulatory_table
+from tests.helpers.steering_books import mixed_rows, view_of
 
 # Basel's own world: one factor, its asset correlation, a one-year term and countless small clients.
 POOL = {"asset_class": "mortgage", "exposure": 1e6, "clients": 1e9}

@@ -8,7 +8,7 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.resolve import portfolio_of, resolve
 from cockpit.core.term_structure import TermStructure
 from cockpit.errors import InputError
-from tests.matrices import RATINGS, lines, schierenbeck, standard_and_poors
+from tests.helpers.matrices import RATINGS, lines, schierenbeck, standard_and_poors
 
 
 def structure(matrix, ratings=None, **more):

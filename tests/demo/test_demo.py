@@ -2,16 +2,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cockpit.analytics.limits import limit_summary
-from cockpit.analytics.policy import policy_of_run
-from cockpit.analytics.profitability import client_table, profit_by
 from cockpit.core.resolve import portfolio_of, resolve
 from cockpit.demo import QUARTER_ENDS, benchmark_book, demo_book, demo_parameters
 from cockpit.demo.files import demo_files
-from cockpit.intake import read_book
+from cockpit.features.limits import limit_summary
+from cockpit.features.profitability.earnings import client_table, profit_by
+from cockpit.intake.book.reading import read_book
 from cockpit.intake.parameters import read_parameters
 from cockpit.model.moments import portfolio_moments
 from cockpit.shipped_files import DATA
+from cockpit.workspace.policy import policy_of_run
 
 
 def moments_of(book, parameters):

@@ -5,18 +5,18 @@ from contextlib import closing
 
 import pytest
 
-from cockpit.analytics.imports.checking import BOOK_DATABASE
-from cockpit.analytics.imports.order import Check, Order, Upload
-from cockpit.analytics.imports.tables import first_of_each_kind
-from cockpit.analytics.working_parameters import save_working_copy
 from cockpit.core.parameters import Parameters
 from cockpit.errors import InputError
-from cockpit.intake.templates import csv_template, workbook_template
+from cockpit.intake.book.templates import csv_template, workbook_template
 from cockpit.jobs import run_pending
 from cockpit.shipped_files import DATA
 from cockpit.store import Store
 from cockpit.web.pages.data.form import id_of, revised
-from tests.intake.files import workbook
+from cockpit.workspace.uploads.checking import BOOK_DATABASE
+from cockpit.workspace.uploads.order import Check, Order, Upload
+from cockpit.workspace.uploads.tables import first_of_each_kind
+from cockpit.workspace.working_parameters import save_working_copy
+from tests.helpers.files import workbook
 
 
 @pytest.fixture

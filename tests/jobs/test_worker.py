@@ -10,7 +10,7 @@ from cockpit.jobs.logs import _WithoutValues
 from cockpit.store import Store, jobs
 from cockpit.store.columns import now
 from cockpit.text import Locale, Message, use_locale
-from tests.databases import postgres, wait_for
+from tests.helpers.databases import postgres, wait_for
 
 
 def only(run):

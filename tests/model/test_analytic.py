@@ -13,7 +13,7 @@ from cockpit.errors import InputError
 from cockpit.model.analytic import GRANULARITIES, METHODS, distribution
 from cockpit.model.analytic.conditional import FACTORS, mean_and_variance, sector_means
 from cockpit.model.moments import conditional_pd, portfolio_moments
-from tests.books import UL_SENSITIVITY, VAR_SENSITIVITY, benchmark, portfolio, three_segments
+from tests.helpers.books import UL_SENSITIVITY, VAR_SENSITIVITY, benchmark, portfolio, three_segments
 
 VARIANTS = [("one-factor", granularity) for granularity in GRANULARITIES] + [
     (method, "first-order") for method in METHODS if method != "one-factor"

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy.optimize import minimize
 
 from cockpit.model.correlation import is_valid, nearest_correlation, square_root
-from tests.books import equicorrelation
+from tests.helpers.books import equicorrelation
 
 
 @pytest.mark.parametrize("correlation", [1, 0.75, 0, -0.25])

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from cockpit.model.moments import exact_ul, pd_variance, portfolio_moments
-from tests.books import UL_SENSITIVITY, benchmark, portfolio, three_segments
+from tests.helpers.books import UL_SENSITIVITY, benchmark, portfolio, three_segments
 
 X = np.linspace(-9, 9, 901)
 DENSITY = stats.norm.pdf(X) * (X[1] - X[0])

@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 from cockpit.model.moments import portfolio_moments
-from tests.books import portfolio
+from tests.helpers.books import portfolio
 
 
 def test_a_clients_severity_sums_its_loans():

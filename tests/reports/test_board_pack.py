@@ -11,10 +11,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from cockpit.analytics import summary
-from cockpit.analytics.stress.saved import save_test
-from cockpit.analytics.view import RunView
 from cockpit.core.stress import StressTest
+from cockpit.features.overview import summary
+from cockpit.features.stress.saved import save_test
 from cockpit.reports import FORMATS
 from cockpit.reports.plots import Box
 from cockpit.reports.sections import board_pack
@@ -23,8 +22,9 @@ from cockpit.reports.workbook import write_workbook
 from cockpit.reports.writing import write_report
 from cockpit.store import Store
 from cockpit.text import Locale, Message, use_locale
-from tests.report_books import long_names, run_of, three_loans
-from tests.report_reading import all_xml, charts_on, pdf_text, slides_of, texts_on
+from cockpit.workspace.view import RunView
+from tests.helpers.report_books import long_names, run_of, three_loans
+from tests.helpers.report_reading import all_xml, charts_on, pdf_text, slides_of, texts_on
 
 
 def report(kind, sources):

@@ -7,9 +7,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from cockpit.analytics.table import STATUS, Column, Table
+from cockpit.presentation.table import STATUS, Column, Table
 from cockpit.reports import sheets
-from tests.report_reading import all_xml
+from tests.helpers.report_reading import all_xml
 
 COLUMNS = [
     Column("name", "Name"),

@@ -1,9 +1,9 @@
 from datetime import date
 
-from cockpit.analytics.quote import price
+from cockpit.features.pricing import price
 from cockpit.reports.deal_sheet import deal_sheet
-from tests.report_books import three_loans
-from tests.report_reading import pdf_text
+from tests.helpers.report_books import three_loans
+from tests.helpers.report_reading import pdf_text
 
 
 def test_the_deal_sheet_is_one_page_with_the_quote_and_its_run():

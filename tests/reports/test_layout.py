@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from pptx import Presentation
 
-from cockpit.analytics.table import Column, Table
-from cockpit.charts.spec import Axis, Band, Bars, Heatmap, Lines, Marker, Series, Step, Waterfall
 from cockpit.errors import InputError
+from cockpit.presentation.charts import Axis, Band, Bars, Heatmap, Lines, Marker, Series, Step, Waterfall
+from cockpit.presentation.table import Column, Table
 from cockpit.reports.lettering import Type
 from cockpit.reports.pack import Pack, Remarks, Section
 from cockpit.reports.paper import one_page_pdf, pack_pdf
@@ -20,7 +20,7 @@ from cockpit.reports.plots import Box
 from cockpit.reports.scales import scale_of
 from cockpit.reports.slides import pack_slides
 from cockpit.reports.slides.template import bank_template
-from tests.report_reading import all_xml, bank_potx, charts_on, pdf_text, slides_of, texts_on
+from tests.helpers.report_reading import all_xml, bank_potx, charts_on, pdf_text, slides_of, texts_on
 
 MONEY = Axis("Loss", "amount", "CHF")
 X = np.arange(5.0)

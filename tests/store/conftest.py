@@ -1,1 +1,1 @@
-from tests.databases import database_url, empty_store, quick_hashes  # noqa: F401
+from tests.helpers.databases import database_url, empty_store, quick_hashes  # noqa: F401

@@ -9,21 +9,21 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cockpit.analytics.imports.order import Order, Upload
-from cockpit.analytics.policy import policy_of_run, save_policy
-from cockpit.analytics.quote import price
-from cockpit.analytics.quote.saved import save_quote
-from cockpit.analytics.stress.saved import save_test
-from cockpit.analytics.studies import model_risk
-from cockpit.analytics.view import RunView
-from cockpit.analytics.working_parameters import save_working_copy
 from cockpit.core.compute import compute
 from cockpit.core.parameters.steering import Limit
 from cockpit.core.stress import StressTest
+from cockpit.features.losses import model_risk
+from cockpit.features.pricing import price
+from cockpit.features.pricing.saved import save_quote
+from cockpit.features.stress.saved import save_test
 from cockpit.jobs import run_pending
 from cockpit.store import Role, Store
 from cockpit.store.backup import back_up
 from cockpit.version import VERSION
+from cockpit.workspace.policy import policy_of_run, save_policy
+from cockpit.workspace.uploads.order import Order, Upload
+from cockpit.workspace.view import RunView
+from cockpit.workspace.working_parameters import save_working_copy
 from tests.store.samples import small_book, small_run
 from tests.team.people import PASSWORD
 

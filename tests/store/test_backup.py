@@ -3,7 +3,7 @@ import pytest
 from cockpit.errors import InputError
 from cockpit.store import Role, Store, chunks, schema
 from cockpit.store.backup import back_up, restore
-from tests.databases import postgres
+from tests.helpers.databases import postgres
 from tests.store.samples import HOSTILE, small_run
 
 KEPT = "runs run_chunks publications studies documents files file_chunks accounts tokens".split()  # noqa: SIM905

@@ -12,7 +12,7 @@ from cockpit.errors import InputError
 from cockpit.store import Store, StoreUnavailable, schema
 from cockpit.store.database import Database
 from cockpit.store.migrations import VERSION_TABLE
-from tests.databases import postgres
+from tests.helpers.databases import postgres
 from tests.store.samples import small_run
 
 

@@ -5,17 +5,17 @@ import lzma
 
 import pytest
 
-from cockpit.analytics.imports.memory import last_query
-from cockpit.analytics.library import Library
-from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.quote.saved import saved_quote
-from cockpit.analytics.studies import model_risk
-from cockpit.analytics.working_parameters import working_copy
+from cockpit.features.losses import model_risk
+from cockpit.features.pricing.saved import saved_quote
 from cockpit.store import Role, Store
 from cockpit.store.backup import restore
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
-from tests.databases import postgres
+from cockpit.workspace.policy import policy_in_force
+from cockpit.workspace.run_cache import RunCache
+from cockpit.workspace.uploads.memory import last_query
+from cockpit.workspace.working_parameters import working_copy
+from tests.helpers.databases import postgres
 from tests.store.freeze import BOOK, RELEASED
 from tests.team.people import open_page, signed_in
 
@@ -41,7 +41,7 @@ def test_it_opens_whole(version, way, tmp_path):
 
 
 def check_contents(store, expected):
-    library = Library(store)
+    run_cache = RunCache(store)
     assert {run.id for run in store.runs.list()} == set(expected["runs"])
     for run_id, figures in expected["runs"].items():
         run = store.runs.load(run_id)
@@ -50,10 +50,10 @@ def check_contents(store, expected):
     for quote_id, figures in expected["quotes"].items():
         saved = saved_quote(store, quote_id)
         assert saved.figures == figures
-        again = saved.as_quoted(library).to_json()
+        again = saved.as_quoted(run_cache).to_json()
         for key in ("required_rate", "marginal_capital", "marginal_es"):
             assert again[key] == pytest.approx(figures[key])
-    view = library.view(store.runs.published().id)
+    view = run_cache.view(store.runs.published().id)
     assert view.run.id == expected["published"]
     assert policy_in_force(store, view).policy.limits[0].amount == 150_000
     assert working_copy(store).parameters == view.parameters

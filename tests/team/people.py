@@ -1,7 +1,7 @@
 """An account for each role, and ways to act as one."""
 
 from cockpit.store import Role
-from tests.browser import settle
+from tests.helpers.browser import settle
 
 PASSWORD = "twelve letters or more"
 

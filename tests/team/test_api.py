@@ -3,13 +3,13 @@ import re
 
 import pytest
 
-from cockpit.analytics.quote import price
-from cockpit.analytics.quote.saved import saved_quote
-from cockpit.analytics.view import RunView
+from cockpit.features.pricing import price
+from cockpit.features.pricing.saved import saved_quote
 from cockpit.store import Store
 from cockpit.web.access import Access
 from cockpit.web.api import shapes
 from cockpit.web.app import create_app
+from cockpit.workspace.view import RunView
 from tests.store.samples import HOSTILE, small_run
 from tests.team.people import add_everyone
 

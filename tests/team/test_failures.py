@@ -10,13 +10,13 @@ import psutil
 import pytest
 import requests
 
-from cockpit.analytics.imports.order import Order, Upload
-from cockpit.analytics.working_parameters import save_working_copy
 from cockpit.jobs import run_pending
 from cockpit.store import Store, schema
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
-from tests.databases import postgres, wait_for
+from cockpit.workspace.uploads.order import Order, Upload
+from cockpit.workspace.working_parameters import save_working_copy
+from tests.helpers.databases import postgres, wait_for
 from tests.store.samples import small_run
 from tests.team import dying
 from tests.team.people import add_everyone, open_page, signed_in

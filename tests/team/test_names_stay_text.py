@@ -7,18 +7,18 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from cockpit.analytics.quote import price
-from cockpit.analytics.quote.saved import save_quote
-from cockpit.analytics.stress.saved import save_test
-from cockpit.analytics.view import RunView
 from cockpit.core.book import EXTRA, Book, BookInfo
 from cockpit.core.compute import compute
 from cockpit.core.parameters import Parameters
 from cockpit.core.stress import StressTest
+from cockpit.features.pricing import price
+from cockpit.features.pricing.saved import save_quote
+from cockpit.features.stress.saved import save_test
 from cockpit.store import Role, Store
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
-from tests.browser import follow, serving, settle, watched_page
+from cockpit.workspace.view import RunView
+from tests.helpers.browser import follow, serving, settle, watched_page
 from tests.team.people import PASSWORD, open_page, sign_in, signed_in
 
 # The tag comes early, so that it is whole in a chart's shortened label too.

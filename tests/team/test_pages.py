@@ -8,7 +8,7 @@ from cockpit.store import Role, Store, StoreUnavailable
 from cockpit.text import Message
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
-from tests.browser import serving, settle, visit, watched_page
+from tests.helpers.browser import serving, settle, visit, watched_page
 from tests.store.samples import small_run
 from tests.team.people import PASSWORD, add_everyone, sign_in
 

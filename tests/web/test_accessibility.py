@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from cockpit.discovery import discover
-from tests.browser import follow, visit
+from tests.helpers.browser import follow, visit
 
 FILLED = {
     "/deal": "?client=C10002&exposure=30m&interest_rate=1.5&pd=2",

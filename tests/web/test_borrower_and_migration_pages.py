@@ -3,9 +3,9 @@ from urllib.parse import parse_qsl, urlsplit
 import openpyxl
 from playwright.sync_api import expect
 
-from cockpit.analytics.working_parameters import save_working_copy
 from cockpit.demo import demo_parameters
-from tests.browser import settle, visit
+from cockpit.workspace.working_parameters import save_working_copy
+from tests.helpers.browser import settle, visit
 from tests.intake.parameters.test_migration_input import BY_COLUMNS, text
 
 

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from cockpit.analytics.calibration.sources import SAMPLES
-from cockpit.analytics.stress.saved import all_tests
-from cockpit.analytics.working_parameters import working_copy
+from cockpit.features.calibration.sources import SAMPLES
+from cockpit.features.stress.saved import all_tests
 from cockpit.store import Store
 from cockpit.web.app import create_app
-from tests.browser import serving, settle, upload, visit, watched_page
+from cockpit.workspace.working_parameters import working_copy
+from tests.helpers.browser import serving, settle, upload, visit, watched_page
 
 
 def downloads(page):

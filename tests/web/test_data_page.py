@@ -5,11 +5,11 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from cockpit.analytics.imports.checking import BOOK_DATABASE
-from cockpit.analytics.working_parameters import save_working_copy
 from cockpit.core.parameters import Parameters
-from tests.browser import settle, upload, visit
-from tests.intake.files import text_file, workbook
+from cockpit.workspace.uploads.checking import BOOK_DATABASE
+from cockpit.workspace.working_parameters import save_working_copy
+from tests.helpers.browser import settle, upload, visit
+from tests.helpers.files import text_file, workbook
 
 
 @pytest.fixture(autouse=True)

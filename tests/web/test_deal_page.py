@@ -5,11 +5,11 @@ from dataclasses import replace
 import openpyxl
 from playwright.sync_api import expect
 
-from cockpit.analytics.quote import price
-from cockpit.analytics.quote.remedies import lowest_rate
-from cockpit.analytics.quote.saved import saved_quotes
-from tests.browser import settle, visit
-from tests.steering_books import press
+from cockpit.features.pricing import price
+from cockpit.features.pricing.remedies import lowest_rate
+from cockpit.features.pricing.saved import saved_quotes
+from tests.helpers.browser import settle, visit
+from tests.helpers.steering_books import press
 
 DEAL = "/deal?client=C10002&exposure=30m&interest_rate=1.5&maturity=5"
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from cockpit.core.compute import compute
 from cockpit.demo.benchmark import benchmark_book
 from cockpit.text import show
-from tests.browser import settle, visit
+from tests.helpers.browser import settle, visit
 
 
 def card(page, title):

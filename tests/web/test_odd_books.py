@@ -7,13 +7,13 @@ import flask
 import plotly.utils
 import pytest
 
-from cockpit.analytics.library import Library
-from cockpit.analytics.quote import price
-from cockpit.analytics.quote.saved import save_quote
+from cockpit.features.pricing import price
+from cockpit.features.pricing.saved import save_quote
 from cockpit.store import Store
 from cockpit.web.pages import concentrations, deal, overview, pipeline
 from cockpit.web.visit import LOCAL_USER, Site, Visit
-from tests.steering_books import RATES, publish, view_of
+from cockpit.workspace.run_cache import RunCache
+from tests.helpers.steering_books import RATES, publish, view_of
 
 LOAN = RATES | {"client": "K", "transaction": "T"}
 BOOKS = {
@@ -47,7 +47,7 @@ def test_every_view_is_built_and_shows_no_raw_nan(tmp_path, book):
         view = publish(store, view_of(BOOKS[book], model=model, limits=LIMITS))
         for typed in DEALS:
             save_quote(store, price(view, typed), "officer")
-        site = Site(store, Library(store), [])
+        site = Site(store, RunCache(store), [])
         for allocation in ("ul", "es"):
             for module, query in VIEWS:
                 page = module.PAGE.build(Visit(site, LOCAL_USER, query | {"allocation": allocation}))

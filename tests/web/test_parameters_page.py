@@ -1,11 +1,11 @@
 import pytest
 from playwright.sync_api import expect
 
-from cockpit.analytics.policy import policy_of_run, save_policy
-from cockpit.analytics.working_parameters import differing_tables, working_copy
 from cockpit.intake.parameters import read_parameters
-from tests.browser import settle, upload, visit
-from tests.steering_books import press, publish, view_of
+from cockpit.workspace.policy import policy_of_run, save_policy
+from cockpit.workspace.working_parameters import differing_tables, working_copy
+from tests.helpers.browser import settle, upload, visit
+from tests.helpers.steering_books import press, publish, view_of
 
 TABLES = {
     "ratings": {"Good": 0.01, "Poor": 0.05},

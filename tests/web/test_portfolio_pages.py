@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cockpit.text import money
-from tests.browser import settle, visit
+from tests.helpers.browser import settle, visit
 
 
 def test_the_overview_shows_the_run_in_either_language(page, demo_run):

@@ -8,9 +8,9 @@ from pptx import Presentation
 
 from cockpit.store import Store
 from cockpit.web.app import create_app
-from tests.browser import settle, upload, visit
-from tests.report_books import three_loans
-from tests.report_reading import all_xml, bank_potx, pdf_text
+from tests.helpers.browser import settle, upload, visit
+from tests.helpers.report_books import three_loans
+from tests.helpers.report_reading import all_xml, bank_potx, pdf_text
 
 
 @pytest.fixture

@@ -7,11 +7,11 @@ import flask
 import plotly.utils
 import pytest
 
-from cockpit.analytics.library import Library
 from cockpit.store import Store
 from cockpit.web.pages import limits, parameters, profitability, rebalance, regulatory
 from cockpit.web.visit import LOCAL_USER, Site, Visit
-from tests.steering_books import RATES, publish, view_of
+from cockpit.workspace.run_cache import RunCache
+from tests.helpers.steering_books import RATES, publish, view_of
 
 POOL = RATES | {"exposure": 5000.0, "clients": 500.0}
 BOOKS = {
@@ -39,7 +39,7 @@ def pages_of(tmp_path):
     """Publishes a book, and gives every view of it as JSON."""
 
     def build(rows, **context):
-        site = Site(store, Library(store), [])
+        site = Site(store, RunCache(store), [])
         publish(store, view_of(rows, limits=LIMITS, regulatory={"tier1": 900}))
         return [
             json.dumps(

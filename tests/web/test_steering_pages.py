@@ -4,14 +4,14 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from cockpit.analytics.policy import policy_in_force, policy_of_run
-from cockpit.analytics.profitability import profitability
-from cockpit.analytics.regulatory import regulatory_summary
-from cockpit.intake.typed import parse_number
+from cockpit.features.profitability.earnings import profitability
+from cockpit.features.regulatory.tables import regulatory_summary
+from cockpit.intake.forms.typed import parse_number
 from cockpit.text import Locale, use_locale
 from cockpit.web.components.typed import typed_amount, typed_percent
-from tests.browser import visit
-from tests.steering_books import press, publish, view_of
+from cockpit.workspace.policy import policy_in_force, policy_of_run
+from tests.helpers.browser import visit
+from tests.helpers.steering_books import press, publish, view_of
 
 
 def downloaded_cells(page):

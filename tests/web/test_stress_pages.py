@@ -11,18 +11,18 @@ import plotly.utils
 import pytest
 from playwright.sync_api import expect
 
-from cockpit.analytics.library import Library
-from cockpit.analytics.stress.saved import EXAMPLES, all_tests, save_test
-from cockpit.analytics.studies import reverse_stress
-from cockpit.analytics.studies.stress import stress_results
 from cockpit.core.stress import StressTest
 from cockpit.errors import InputError
+from cockpit.features.stress import reverse_study as reverse_stress
+from cockpit.features.stress.saved import EXAMPLES, all_tests, save_test
+from cockpit.features.stress.study import stress_results
 from cockpit.model.portfolio import no_progress
 from cockpit.store import Role, Store, User
 from cockpit.web.pages import changes, stress
 from cockpit.web.visit import LOCAL_USER, Site, Visit
-from tests.browser import settle, upload, visit
-from tests.steering_books import RATES, mixed_rows, press, publish, view_of
+from cockpit.workspace.run_cache import RunCache
+from tests.helpers.browser import settle, upload, visit
+from tests.helpers.steering_books import RATES, mixed_rows, press, publish, view_of
 
 SIMULATED = {"method": "simulation", "scenarios": 2048}
 BOOKS = {
@@ -44,7 +44,7 @@ def demo_store(tmp_path):
 
 def built(store, module, user=LOCAL_USER, **query):
     with flask.Flask(__name__).test_request_context():
-        content = module.PAGE.build(Visit(Site(store, Library(store), []), user, query))
+        content = module.PAGE.build(Visit(Site(store, RunCache(store), []), user, query))
     return json.dumps(content, cls=plotly.utils.PlotlyJSONEncoder)
 
 
@@ -80,7 +80,7 @@ def test_a_viewer_sees_no_draft_starts_no_job_and_gets_no_editor(demo_store):
             built(demo_store, changes, VIEWER, **{end: draft})
     with flask.Flask(__name__).test_request_context(), pytest.raises(InputError, match="There is no run"):
         changes.detail.build(
-            Visit(Site(demo_store, Library(demo_store), []), VIEWER, {}), draft, second, "steps"
+            Visit(Site(demo_store, RunCache(demo_store), []), VIEWER, {}), draft, second, "steps"
         )
     for query in ({}, {"test": "recession"}, {"tab": "reverse"}, {"edit": "new"}):
         assert "stress-save" not in built(demo_store, stress, VIEWER, **query)

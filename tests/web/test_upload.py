@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from cockpit.store import Role, User
 from cockpit.web.app import create_app
-from tests.browser import upload, visit
+from tests.helpers.browser import upload, visit
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.analytics import summary
+    from cockpit.features.overview import summary
 
     view, _ = view_from(options)
     column, confidences = view.find_column(options.by), confidences_from(options)

@@ -35,9 +35,9 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _merton(options: Namespace) -> None:
-    from cockpit.analytics.borrower import tables
-    from cockpit.analytics.borrower.facts import read_facts
     from cockpit.borrower.merton import Firm
+    from cockpit.features.borrower import tables
+    from cockpit.features.borrower.facts import read_facts
 
     facts = read_facts({key: getattr(options, key) or "?" for key in _MERTON}, percent=False)
     firm = Firm.from_equity(*map(facts.value, ("equity", "equity_volatility", "debt", "years", "rate")))
@@ -48,11 +48,11 @@ def _merton(options: Namespace) -> None:
 
 
 def _compare(options: Namespace) -> None:
-    from cockpit.analytics.borrower import tables
-    from cockpit.analytics.borrower.facts import FIELDS, read_facts
-    from cockpit.analytics.borrower.models import MODELS
-    from cockpit.analytics.borrower.review import Bank, internal_rating, review
     from cockpit.core.parameters import Parameters
+    from cockpit.features.borrower import tables
+    from cockpit.features.borrower.facts import FIELDS, read_facts
+    from cockpit.features.borrower.models import MODELS
+    from cockpit.features.borrower.review import Bank, internal_rating, review
     from cockpit.intake.parameters import read_parameters
 
     texts, known = pairs(options.facts, "FIELD=VALUE"), ["rating", "pd", *FIELDS]

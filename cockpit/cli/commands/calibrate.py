@@ -54,9 +54,9 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.analytics.calibration import reports
+    from cockpit.features.calibration import reports
+    from cockpit.intake.forms.typed import parse_date, parse_number
     from cockpit.intake.histories import Source
-    from cockpit.intake.typed import parse_date, parse_number
 
     source = Source(options.file)
     if options.kind == "defaults":

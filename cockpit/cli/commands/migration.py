@@ -16,9 +16,9 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.analytics import migration
-    from cockpit.analytics.studies.migration import compare_modes
     from cockpit.core.compute import simulation_settings
+    from cockpit.features.migration import tables as migration
+    from cockpit.features.migration.study import compare_modes
 
     view, _ = view_from(options)
     column, confidences = view.find_column(options.by), confidences_from(options)

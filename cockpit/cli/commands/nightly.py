@@ -49,7 +49,7 @@ def _run(options: Namespace) -> None:
 
 
 def _most_change(text: str | None) -> float | None:
-    from cockpit.intake.typed import parse_number
+    from cockpit.intake.forms.typed import parse_number
 
     share = None if text is None else parse_number(text, field="--max-change", small=True)
     if share is not None and not 0 <= share < 1:
@@ -72,8 +72,8 @@ def _in_force(store: "Store", published: "RunSummary | None") -> "Parameters | N
 
 
 def _check_change(run: "RunSummary", published: "RunSummary", most: float) -> None:
-    from cockpit.analytics.measures import label_of
-    from cockpit.analytics.records import change_of
+    from cockpit.presentation.measures import label_of
+    from cockpit.workspace.admin_tables import change_of
 
     remedy = Message("Run {run} stays a draft. Look at it on the Runs page.", run=run.id)
     for key in _WATCHED:

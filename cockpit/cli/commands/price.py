@@ -18,8 +18,8 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.analytics.policy import policy_in_force
-    from cockpit.analytics.quote import explain, price, remedies, tables
+    from cockpit.features.pricing import explain, price, remedies, tables
+    from cockpit.workspace.policy import policy_in_force
 
     fields = pairs(options.deal, "--deal")
     view, store = view_from(options)

@@ -17,9 +17,9 @@ from cockpit.text import Locale, Message, use_locale
 from cockpit.text.locale import LANGUAGES, SEPARATORS
 
 if TYPE_CHECKING:
-    from cockpit.analytics.view import RunView
     from cockpit.reports.slides.template import Template
     from cockpit.store import Store
+    from cockpit.workspace.view import RunView
 
 
 def _configure(parser: ArgumentParser) -> None:
@@ -39,10 +39,10 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.analytics.view import RunView
     from cockpit.reports.sources import gather
     from cockpit.reports.stored_template import template_content
     from cockpit.reports.writing import write_report
+    from cockpit.workspace.view import RunView
 
     output = Path(options.output)
     kind = _format_of(output, options)
@@ -120,9 +120,9 @@ def _replacing(output: Path) -> Iterator[IO[bytes]]:
 
 def _earlier(options: Namespace, view: "RunView", store: "Store | None") -> "RunView | None":
     """An earlier book is read and computed like the present one, but keeps its own date."""
-    from cockpit.analytics.changes.history import natural_earlier, visible_runs
-    from cockpit.analytics.view import RunView
     from cockpit.cli.store_options import open_store
+    from cockpit.features.changes.history import natural_earlier, visible_runs
+    from cockpit.workspace.view import RunView
 
     if options.earlier is None:
         published = store.runs.published() if store else None

@@ -25,7 +25,7 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.analytics.records import runs_table
+    from cockpit.workspace.admin_tables import runs_table
 
     with open_store(options) as store:
         if options.action == "list":

@@ -52,7 +52,7 @@ def _run(options: Namespace) -> None:
         worker = worker_process(store, threads=options.threads or spare_cores, scheduler=options.scheduler)
         with (
             nullcontext() if options.no_worker else worker,
-            kept_warm(app.server.extensions["cockpit"].library),
+            kept_warm(app.server.extensions["cockpit"].run_cache),
         ):
             print_notices([f"Store: {store.database.name}"])
             print(f"The cockpit is at {access.origin or address_of(server)} (Ctrl-C ends it)", flush=True)

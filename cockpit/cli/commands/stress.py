@@ -31,8 +31,8 @@ def _configure(parser: ArgumentParser) -> None:
 
 def _test_from(options: Namespace) -> "StressTest":
     from cockpit.core.stress import StressTest
-    from cockpit.intake.stress_file import read_stress_test
-    from cockpit.intake.typed import parse_number
+    from cockpit.intake.forms.typed import parse_number
+    from cockpit.intake.parameters.stress_file import read_stress_test
 
     notices: list[Message] = []
     test = read_stress_test(options.scenario, notices=notices) if options.scenario else StressTest()
@@ -48,8 +48,8 @@ def _test_from(options: Namespace) -> "StressTest":
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.analytics.stress import tables, wording
-    from cockpit.analytics.stress.outcome import stress_outcome
+    from cockpit.features.stress import tables, wording
+    from cockpit.features.stress.outcome import stress_outcome
 
     test = _test_from(options)
     view, _ = view_from(options)

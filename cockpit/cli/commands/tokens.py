@@ -18,7 +18,7 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.analytics.records import tokens_table
+    from cockpit.workspace.admin_tables import tokens_table
 
     with open_store(options) as store:
         if options.action == "list":

@@ -31,8 +31,8 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.analytics.records import accounts_table
     from cockpit.store import Role
+    from cockpit.workspace.admin_tables import accounts_table
 
     with open_store(options, create=options.action == "add") as store:
         if options.action == "list":

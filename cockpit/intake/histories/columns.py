@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from cockpit.errors import Fault, InputError, name_key
-from cockpit.intake.cells import Flags
-from cockpit.intake.headings import parse_heading
-from cockpit.intake.rates import as_fractions
-from cockpit.intake.table import RATE_UNITS, Table, few, read_table
+from cockpit.intake.tabular.cells import Flags
+from cockpit.intake.tabular.headings import parse_heading
+from cockpit.intake.tabular.rates import as_fractions
+from cockpit.intake.tabular.table import RATE_UNITS, Table, few, read_table
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from cockpit.errors import name_key
 from cockpit.estimation.defaults.history import DefaultHistory, DefaultSummary
-from cockpit.intake.headings import parse_heading
 from cockpit.intake.histories.calendar import DATE, YEAR, read_years
 from cockpit.intake.histories.columns import Columns, Source
 from cockpit.intake.parameters.matrix import Entry, pairs_from
-from cockpit.intake.table import few
+from cockpit.intake.tabular.headings import parse_heading
+from cockpit.intake.tabular.table import few
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
 

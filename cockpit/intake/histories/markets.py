@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cockpit.estimation.markets.fit import MarketHistory
-from cockpit.intake.headings import parse_heading, plain
 from cockpit.intake.histories.calendar import DATE, DAYS_A_YEAR, MONTH, QUARTER, YEAR, read_calendar
 from cockpit.intake.histories.columns import Columns, Source
-from cockpit.intake.table import RATE_UNITS, few
+from cockpit.intake.tabular.headings import parse_heading, plain
+from cockpit.intake.tabular.table import RATE_UNITS, few
 from cockpit.text import Message
 
 _RATE_WORDS = re.compile("rate|zins|bill|yield|ibor|saron|sofr|estr|eonia|sonia")

@@ -6,9 +6,9 @@ import numpy as np
 
 from cockpit.errors import name_key
 from cockpit.estimation.workouts import Workouts
-from cockpit.intake.headings import SCALES, parse_heading
 from cockpit.intake.histories.calendar import DATE, DAYS_A_YEAR
 from cockpit.intake.histories.columns import Columns, Source
+from cockpit.intake.tabular.headings import SCALES, parse_heading
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from cockpit.intake.fields import fields_of
-from cockpit.intake.headings import parse_heading
+from cockpit.intake.book.fields import fields_of
+from cockpit.intake.tabular.headings import parse_heading
 from cockpit.text import mark
 from cockpit.text.locale import catalogue
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cockpit.errors import name_key, nearest
-from cockpit.intake.cells import Cells, Grid
-from cockpit.intake.numbers import parse_numbers
 from cockpit.intake.parameters.matrix import Entry
 from cockpit.intake.parameters.reading import Place, Reading
-from cockpit.intake.table import name_rows
+from cockpit.intake.tabular.cells import Cells, Grid
+from cockpit.intake.tabular.numbers import parse_numbers
+from cockpit.intake.tabular.table import name_rows
 from cockpit.text import Message
 
 _ROWS_SEARCHED = 30

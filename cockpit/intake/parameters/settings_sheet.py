@@ -11,11 +11,11 @@ import tomli_w
 
 from cockpit.core.parameters import ModelSettings, Pricing
 from cockpit.errors import InputError
-from cockpit.intake.headings import SCALES, parse_heading
-from cockpit.intake.numbers import hundredths
+from cockpit.intake.forms.typed import parse_number
 from cockpit.intake.parameters.reading import Reading
-from cockpit.intake.table import Table
-from cockpit.intake.typed import parse_number
+from cockpit.intake.tabular.headings import SCALES, parse_heading
+from cockpit.intake.tabular.numbers import hundredths
+from cockpit.intake.tabular.table import Table
 from cockpit.text import Message
 
 _SYNONYMS = {

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from cockpit.errors import InputError, name_key
-from cockpit.intake.cells import Grid, refusal
-from cockpit.intake.fields import fields_of
-from cockpit.intake.headings import SCALES, parse_heading, plain
+from cockpit.intake.book.fields import fields_of
 from cockpit.intake.parameters import lists
 from cockpit.intake.parameters.lists import ASSET_CORRELATION, Column, Listing
 from cockpit.intake.parameters.matrix_sheets import find_matrix, take_correlations, take_migration
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.parameters.settings_sheet import take_settings
-from cockpit.intake.sources import open_sheets
-from cockpit.intake.table import Table, name_rows, table_of
+from cockpit.intake.tabular.cells import Grid, refusal
+from cockpit.intake.tabular.headings import SCALES, parse_heading, plain
+from cockpit.intake.tabular.sources import open_sheets
+from cockpit.intake.tabular.table import Table, name_rows, table_of
 from cockpit.text import Message
 
 _MOST_ROWS = 5_000

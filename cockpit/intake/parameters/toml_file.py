@@ -9,9 +9,9 @@ from typing import Any
 import tomli_w
 
 from cockpit.core.parameters import Parameters
-from cockpit.intake.cells import refusal
 from cockpit.intake.parameters.matrix import Entry, lower_triangle
 from cockpit.intake.parameters.reading import Reading
+from cockpit.intake.tabular.cells import refusal
 from cockpit.text import Message, mark, t
 
 _MOST_BYTES = 20_000_000

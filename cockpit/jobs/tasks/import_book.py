@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from cockpit.analytics.imports.checking import check, open_source
-from cockpit.analytics.imports.memory import remember
-from cockpit.analytics.imports.order import Order
 from cockpit.core.compute import compute
+from cockpit.demo import demo_parameters
 from cockpit.jobs.task import Context, Task
 from cockpit.text import Message, mark
+from cockpit.workspace.uploads.checking import check, open_source
+from cockpit.workspace.uploads.memory import remember
+from cockpit.workspace.uploads.order import Order
 
 
 def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
@@ -15,7 +16,11 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
     context.progress(0.02, Message("Reading the file"))
     source = open_source(context.store, order)
     found, book, parameters = check(
-        context.store, order, source, lambda done, step: context.progress(reading_share * done, step)
+        context.store,
+        order,
+        source,
+        demo_parameters(),
+        lambda done, step: context.progress(reading_share * done, step),
     )
     result = {"check": found.model_dump(mode="json", exclude_unset=True)}
     if book is None or not request["compute"]:

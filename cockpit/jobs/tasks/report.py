@@ -4,9 +4,9 @@ import re
 from tempfile import TemporaryFile
 from typing import Any
 
-from cockpit.analytics.view import RunView
 from cockpit.jobs.task import Context, Task
 from cockpit.text import Locale, mark, t, use_locale
+from cockpit.workspace.view import RunView
 
 
 def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:

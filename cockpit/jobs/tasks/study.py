@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from cockpit.analytics.studies import study_of
-from cockpit.analytics.view import RunView
+from cockpit.features.studies import study_of
 from cockpit.jobs.task import Context, Task
 from cockpit.text import Message, mark
+from cockpit.workspace.view import RunView
 
 
 def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:

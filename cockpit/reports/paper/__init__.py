@@ -9,10 +9,10 @@ from typing import Any
 
 import typst
 
-from cockpit.analytics.measures import STATUSES
-from cockpit.analytics.table import Table
-from cockpit.charts.palette import LIGHT
-from cockpit.charts.spec import Heatmap
+from cockpit.presentation.charts import Heatmap
+from cockpit.presentation.measures import STATUSES
+from cockpit.presentation.palette import LIGHT
+from cockpit.presentation.table import Table
 from cockpit.reports import grids
 from cockpit.reports.lettering import Type, font_folder, plain
 from cockpit.reports.pack import Figure, Pack, Panel, Remarks, Section

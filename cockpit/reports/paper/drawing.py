@@ -7,8 +7,8 @@ from dataclasses import astuple
 from itertools import groupby
 from typing import Any
 
-from cockpit.charts.palette import Palette
-from cockpit.charts.spec import Bars, Lines, Series, Waterfall
+from cockpit.presentation.charts import Bars, Lines, Series, Waterfall
+from cockpit.presentation.palette import Palette
 from cockpit.reports import plots
 from cockpit.reports.lettering import Type, plain
 from cockpit.reports.plots import BarPlot, Box, LinePlot

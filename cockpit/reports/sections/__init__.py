@@ -1,4 +1,4 @@
-"""The board pack, built from the analytics that the pages use."""
+"""The board pack, built from the features that the pages use."""
 
 import re
 from collections.abc import Callable

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from cockpit.analytics import losses
-from cockpit.analytics.measures import METHODS
-from cockpit.analytics.studies.model_risk import LGD_MODELS, copula_name
-from cockpit.analytics.table import Column, Table
-from cockpit.analytics.view import RunView
+from cockpit.features.losses import distribution as losses
+from cockpit.features.losses.model_risk import LGD_MODELS, copula_name
+from cockpit.presentation.measures import METHODS
+from cockpit.presentation.table import Column, Table
 from cockpit.reports.pack import Remarks, Section
 from cockpit.reports.sources import Sources
 from cockpit.text import show, t
+from cockpit.workspace.view import RunView
 
 
 def assumptions(sources: Sources) -> list[Section]:

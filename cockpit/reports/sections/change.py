@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from cockpit.analytics.changes import tables
-from cockpit.charts.changes import change_waterfall
+from cockpit.features.changes import tables
+from cockpit.features.changes.charts import change_waterfall
 from cockpit.reports.pack import LeftOut, Panel, Section
 from cockpit.reports.sources import Sources
 from cockpit.text import t

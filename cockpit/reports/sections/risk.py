@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from cockpit.analytics import concentration, findings, losses, summary
-from cockpit.analytics.measures import label_of
-from cockpit.charts import portfolio
-from cockpit.charts.losses import distribution_chart
-from cockpit.charts.spec import Heatmap
+from cockpit.features.concentration import charts as portfolio
+from cockpit.features.concentration import tables as concentration
+from cockpit.features.losses import distribution as losses
+from cockpit.features.losses.charts import distribution_chart
+from cockpit.features.overview import findings, summary
+from cockpit.presentation.charts import Heatmap
+from cockpit.presentation.measures import label_of
 from cockpit.reports.pack import Figure, LeftOut, Panel, Remarks, Section, only
 from cockpit.reports.sources import Sources
 from cockpit.text import t

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
-from cockpit.analytics import limits, regulatory
-from cockpit.analytics import profitability as earnings
-from cockpit.charts import steering
+from cockpit.features import limits
+from cockpit.features.profitability import earnings
+from cockpit.features.profitability.charts import economic_profit_chart, risk_return_chart
+from cockpit.features.regulatory import tables as regulatory
+from cockpit.features.regulatory.charts import bridge_chart
 from cockpit.reports.pack import LeftOut, Panel, Section
 from cockpit.reports.sources import Sources
 from cockpit.text import t
@@ -30,8 +32,8 @@ def profitability(sources: Sources) -> list[Section]:
         **values,
     )
     charts: list[Panel] = [
-        steering.economic_profit_chart(view, "sector", basis, band),
-        steering.risk_return_chart(view, "sector", basis, band),
+        economic_profit_chart(view, "sector", basis, band),
+        risk_return_chart(view, "sector", basis, band),
     ]
     note = (
         t("Return on: {capital}.", capital=t(earnings.BASES[basis]))
@@ -92,6 +94,4 @@ def regulatory_capital(sources: Sources) -> list[Section]:
         share=view.results.risk_capital / found.capital,
     )
     note = f"{regulatory.what_binds(view)} {regulatory.bridge_table(view).note}"
-    return [
-        Section(t("Regulatory capital"), title, [steering.bridge_chart(view)], note=note, in_summary=True)
-    ]
+    return [Section(t("Regulatory capital"), title, [bridge_chart(view)], note=note, in_summary=True)]

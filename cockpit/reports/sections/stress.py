@@ -1,7 +1,7 @@
 """The stress tests against today."""
 
-from cockpit.analytics.stress import tables, wording
-from cockpit.charts.stress import comparison_chart
+from cockpit.features.stress import tables, wording
+from cockpit.features.stress.charts import comparison_chart
 from cockpit.reports.pack import LeftOut, Panel, Remarks, Section
 from cockpit.reports.sources import Sources
 from cockpit.text import t

@@ -10,7 +10,7 @@ from typing import Any
 from pptx.enum.shapes import PP_PLACEHOLDER as KIND
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 
-from cockpit.analytics.measures import STATUSES
+from cockpit.presentation.measures import STATUSES
 from cockpit.reports.lettering import Type, plain, unbroken
 from cockpit.reports.pack import Figure, Pack, Remarks, Section
 from cockpit.reports.plots import Box

@@ -11,7 +11,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Emu
 
-from cockpit.charts.palette import rgb
+from cockpit.presentation.palette import rgb
 from cockpit.reports.grids import PADDING, STATUS_SIGNS, Cell, Grid
 from cockpit.reports.lettering import Type, plain
 from cockpit.reports.plots import Box

@@ -16,7 +16,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 from xlsxwriter import Workbook
 
-from cockpit.charts.spec import Bars, Lines, Series, Waterfall
+from cockpit.presentation.charts import Bars, Lines, Series, Waterfall
 from cockpit.reports import plots
 from cockpit.reports.lettering import Type, plain
 from cockpit.reports.plots import BarPlot, Box, LinePlot

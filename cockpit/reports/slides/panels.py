@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from cockpit.analytics.table import Table
-from cockpit.charts.palette import Palette
-from cockpit.charts.spec import Bars, Heatmap
+from cockpit.presentation.charts import Bars, Heatmap
+from cockpit.presentation.palette import Palette
+from cockpit.presentation.table import Table
 from cockpit.reports import grids
 from cockpit.reports.grids import Grid
 from cockpit.reports.lettering import Type, unbroken

@@ -13,8 +13,8 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import qn
 from pptx.util import Pt
 
-from cockpit.charts.palette import DARK, LIGHT, Palette, rgb
 from cockpit.errors import InputError
+from cockpit.presentation.palette import DARK, LIGHT, Palette, rgb
 from cockpit.reports.plots import Box
 from cockpit.text import Message
 

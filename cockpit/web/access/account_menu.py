@@ -2,10 +2,10 @@
 
 from dash import html
 
-from cockpit.analytics.records import ROLES
 from cockpit.text import t
 from cockpit.web import components as ui
 from cockpit.web.visit import Visit
+from cockpit.workspace.admin_tables import ROLES
 
 
 def account_menu(visit: Visit) -> html.Details | None:

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.quote import price
-from cockpit.analytics.quote.saved import save_quote
-from cockpit.analytics.summary import summary_json
+from cockpit.features.overview.summary import summary_json
+from cockpit.features.pricing import price
+from cockpit.features.pricing.saved import save_quote
 from cockpit.store import NotFound, Role, RunSummary, User
 from cockpit.text import Message
 from cockpit.web.api import shapes
 from cockpit.web.api.description import Operation
 from cockpit.web.visit import Site
+from cockpit.workspace.policy import policy_in_force
 
 PUBLISHED = "published"
 
@@ -28,7 +28,7 @@ def get_run(site: Site, user: User, run: str, by: str = "sector") -> dict[str, A
     found = _existing(published) if run == PUBLISHED else site.store.runs.summary(run)
     if found is None or (user.role < Role.MANAGER and found.id != (published and published.id)):
         raise NotFound(Message("There is no run {run}.", run=run))
-    view = site.library.view(found.id)
+    view = site.run_cache.view(found.id)
     return {"run": _run(found, published)} | summary_json(view, view.find_column(by))
 
 
@@ -36,7 +36,7 @@ def quote_deal(site: Site, user: User, body: shapes.QuoteRequest) -> dict[str, A
     """Price a deal against the published run."""
     store = site.store
     published = _existing(store.runs.published())
-    view = site.library.view(published.id)
+    view = site.run_cache.view(published.id)
     quote = price(view, body.deal, policy_in_force(store, view).policy)
     figures = quote.to_json()
     saved = save_quote(store, quote, user.name) if body.save else None

@@ -9,8 +9,8 @@ import flask
 from flask import request
 from pydantic import BaseModel, ValidationError
 
-from cockpit.analytics.jsonable import jsonable
 from cockpit.errors import Fault, InputError
+from cockpit.presentation.jsonable import jsonable
 from cockpit.store import NotFound, StoreUnavailable, User
 from cockpit.text import Message
 from cockpit.web.api.description import PREFIX, Operation, describe

@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import BaseModel, Field, JsonValue
 
-from cockpit.analytics.quote.deal import PD_SOURCE
 from cockpit.core.book import NUMBER_FIELDS, TEXT_FIELDS
+from cockpit.features.pricing.deal import PD_SOURCE
 
 _DEAL_FIELDS: dict[str, JsonValue] = {
     **{name: {"type": ["string", "null"]} for name in (*TEXT_FIELDS, PD_SOURCE)},

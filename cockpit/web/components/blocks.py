@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from cockpit.analytics.measures import MEASURES, STATUSES
+from cockpit.presentation.measures import MEASURES, STATUSES
 from cockpit.text import money, show, t
 from cockpit.web.components import tags
 from cockpit.web.components.tags import attributes

@@ -6,9 +6,9 @@ from typing import Any
 
 from dash import dcc, html
 
-from cockpit.charts import Bars, Chart, Heatmap
-from cockpit.charts.figures import figure
-from cockpit.charts.palette import PALETTES
+from cockpit.presentation.charts import Bars, Chart, Heatmap
+from cockpit.presentation.figures import figure
+from cockpit.presentation.palette import PALETTES
 from cockpit.text import t
 from cockpit.web.components import tags
 from cockpit.web.components.blocks import card

@@ -12,8 +12,8 @@ import flask
 import numpy as np
 from dash import MATCH, Input, Output, State, dcc, html, no_update
 
-from cockpit.analytics.measures import STATUSES
-from cockpit.analytics.table import STATUS, Column, Table
+from cockpit.presentation.measures import STATUSES
+from cockpit.presentation.table import STATUS, Column, Table
 from cockpit.reports.sheets import write_tables
 from cockpit.store import Role
 from cockpit.text import t

@@ -6,14 +6,14 @@ from typing import Any
 
 from dash import Input, State, dcc, html
 
-from cockpit.analytics import records
-from cockpit.analytics.table import Table
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.store.columns import now
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.page import ADMINISTRATION, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace import admin_tables
 
 PAGE = Page("/audit", mark("Audit"), "journal-text", ADMINISTRATION, order=60, role=Role.MANAGER)
 MOST_SHOWN = 1000
@@ -39,7 +39,7 @@ def trail(visit: Visit, kind: str, search: str, until: str, whole: bool = False)
         until=datetime.fromisoformat(until),
         limit=None if whole else MOST_SHOWN + 1,
     )
-    table = records.audit_table(entries, visit.context.get("names") == "hidden")
+    table = admin_tables.audit_table(entries, visit.context.get("names") == "hidden")
     if whole or len(entries) <= MOST_SHOWN:
         return table
     note = t("These are the latest {n:count} entries; the download has all.", n=MOST_SHOWN)

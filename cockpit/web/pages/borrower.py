@@ -5,9 +5,12 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, dcc, html
 
-from cockpit.analytics.borrower import tables
-from cockpit.analytics.borrower.facts import CDS_TERMS, FIELDS, read_facts
-from cockpit.analytics.borrower.review import (
+from cockpit.core.parameters import Parameters
+from cockpit.errors import Fault, InputError
+from cockpit.features.borrower import tables
+from cockpit.features.borrower.charts import pd_curves
+from cockpit.features.borrower.facts import CDS_TERMS, FIELDS, read_facts
+from cockpit.features.borrower.review import (
     INTERNAL,
     VERDICTS,
     Bank,
@@ -17,10 +20,7 @@ from cockpit.analytics.borrower.review import (
     internal_rating,
     review,
 )
-from cockpit.analytics.table import Table
-from cockpit.charts.borrower import pd_curves
-from cockpit.core.parameters import Parameters
-from cockpit.errors import Fault, InputError
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui

@@ -2,18 +2,17 @@
 
 from typing import Any
 
-from cockpit.analytics.changes import history, tables
-from cockpit.analytics.changes.bridge import Change, change_between
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.table import Table
-from cockpit.analytics.view import RunView
-from cockpit.charts import changes as charts
 from cockpit.errors import InputError
+from cockpit.features.changes import charts, history, tables
+from cockpit.features.changes.attribution import Change, change_between
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Table
 from cockpit.store import Role, RunSummary
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.page import PORTFOLIO, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace.view import RunView
 
 PAGE = Page("/changes", mark("What changed"), "arrow-left-right", PORTFOLIO, order=40)
 _MEASURES = ("capital", "expected_loss", "exposure")

@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
-from cockpit.analytics import concentration
-from cockpit.analytics.measures import MEASURES, label_of
-from cockpit.analytics.table import Table
-from cockpit.charts import portfolio as charts
+from cockpit.features.concentration import charts
+from cockpit.features.concentration import tables as concentration
+from cockpit.presentation.measures import MEASURES, label_of
+from cockpit.presentation.table import Table
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.components.tags import attributes

@@ -4,15 +4,16 @@ from typing import Any
 
 from dash import html
 
-from cockpit.analytics import losses, summary
-from cockpit.analytics.studies import Json, model_risk
-from cockpit.analytics.table import Table
-from cockpit.charts import losses as charts
 from cockpit.errors import InputError
+from cockpit.features.losses import charts, model_risk
+from cockpit.features.losses import distribution as losses
+from cockpit.features.overview import summary
+from cockpit.presentation.table import Table
 from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import PORTFOLIO, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace.study import Json
 
 PAGE = Page("/losses", mark("Losses"), "graph-down", PORTFOLIO, order=20)
 

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from cockpit.analytics import concentration, findings, summary
-from cockpit.analytics.table import Table
-from cockpit.charts import portfolio as charts
+from cockpit.features.concentration import charts
+from cockpit.features.concentration import tables as concentration
+from cockpit.features.overview import findings, summary
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import mark, t
 from cockpit.web import components as ui

@@ -6,11 +6,10 @@ from typing import Any
 import flask
 from dash import Input, State, dcc, html
 
-from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.quote import Quote, pipeline
-from cockpit.analytics.quote.saved import SavedQuote, saved_quote, saved_quotes, set_open
-from cockpit.analytics.table import Table
 from cockpit.errors import InputError
+from cockpit.features.pricing import Quote, pipeline
+from cockpit.features.pricing.saved import SavedQuote, saved_quote, saved_quotes, set_open
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
@@ -18,6 +17,7 @@ from cockpit.web.page import LENDING, Page
 from cockpit.web.pages.deal import answer, files
 from cockpit.web.pages.deal.form import typed_fields
 from cockpit.web.visit import Visit
+from cockpit.workspace.policy import policy_in_force
 
 PAGE = Page("/pipeline", mark("Pipeline"), "funnel", LENDING, order=10, role=Role.OFFICER)
 
@@ -100,7 +100,7 @@ def _open_deals(visit: Visit) -> list[Any]:
 
 
 def _as_quoted(visit: Visit, saved: SavedQuote) -> Quote:
-    return saved.as_quoted(visit.site.library, visit.context.get("names") == "hidden")
+    return saved.as_quoted(visit.site.run_cache, visit.context.get("names") == "hidden")
 
 
 def _one_quote(visit: Visit, saved: SavedQuote) -> list[Any]:

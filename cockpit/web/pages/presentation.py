@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from cockpit.analytics.table import Table
-from cockpit.charts.spec import Bars, Lines, Waterfall
+from cockpit.presentation.charts import Bars, Lines, Waterfall
+from cockpit.presentation.table import Table
 from cockpit.reports.lettering import Type, unbroken
 from cockpit.reports.pack import Panel, Remarks, Section
 from cockpit.reports.plots import line_plot

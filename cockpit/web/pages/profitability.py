@@ -4,18 +4,18 @@ from typing import Any
 
 from dash import html
 
-from cockpit.analytics import profitability as earnings
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.table import Table
-from cockpit.analytics.view import RunView
-from cockpit.charts.steering import economic_profit_chart, risk_return_chart
 from cockpit.core.parameters.steering import Band
+from cockpit.features.profitability import earnings
+from cockpit.features.profitability.charts import economic_profit_chart, risk_return_chart
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import STEERING, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace.policy import policy_in_force
+from cockpit.workspace.view import RunView
 
 PAGE = Page("/profitability", mark("Profitability"), "cash-coin", STEERING, order=10)
 _MOST_LINKS = 500

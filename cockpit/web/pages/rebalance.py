@@ -7,18 +7,16 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
-from cockpit.analytics import rebalance
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.profitability import BASES, has_rates
-from cockpit.analytics.rebalance import Bound, Proposal, Wishes
-from cockpit.analytics.studies.rebalance import STUDY, rerun_request
-from cockpit.analytics.table import Table
-from cockpit.analytics.view import RunView
-from cockpit.charts.steering import frontier_chart, moves_chart
 from cockpit.core.parameters.steering import Policy
 from cockpit.errors import Fault, InputError
-from cockpit.intake.typed import parse_number
+from cockpit.features import rebalance
+from cockpit.features.profitability.earnings import BASES, has_rates
+from cockpit.features.rebalance import Bound, Proposal, Wishes
+from cockpit.features.rebalance.charts import frontier_chart, moves_chart
+from cockpit.features.rebalance.study import STUDY, rerun_request
+from cockpit.intake.forms.typed import parse_number
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
@@ -26,6 +24,8 @@ from cockpit.web.components.typed import typed_amount, typed_percent
 from cockpit.web.page import STEERING, Page
 from cockpit.web.pages.profitability import no_rates
 from cockpit.web.visit import Visit
+from cockpit.workspace.policy import policy_in_force
+from cockpit.workspace.view import RunView
 
 PAGE = Page("/rebalance", mark("Rebalance"), "sliders", STEERING, order=60, role=Role.MANAGER)
 _SETTINGS = ("by", "basis", "total", "breaches", "budget", "least", "most", "bounds")

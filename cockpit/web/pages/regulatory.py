@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from cockpit.analytics import regulatory
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.table import Table
-from cockpit.charts.steering import bridge_chart, capital_comparison_chart
+from cockpit.features.regulatory import tables as regulatory
+from cockpit.features.regulatory.charts import bridge_chart, capital_comparison_chart
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Table
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.page import STEERING, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace.policy import policy_in_force
 
 PAGE = Page("/regulatory", mark("Regulatory capital"), "bank", STEERING, order=20)
 

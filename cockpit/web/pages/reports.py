@@ -6,7 +6,7 @@ from typing import Any
 import flask
 from dash import ALL, Input, State, ctx, dcc, html
 
-from cockpit.analytics.changes.history import natural_earlier, run_label, visible_runs
+from cockpit.features.changes.history import natural_earlier, run_label, visible_runs
 from cockpit.reports import FORMATS
 from cockpit.reports.stored_template import MOST_MEGABYTES, remove_template, save_template, template_name
 from cockpit.store import Job, Role

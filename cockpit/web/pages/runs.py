@@ -5,14 +5,14 @@ from typing import Any
 import pandas as pd
 from dash import Input, State, dcc, html
 
-from cockpit.analytics import records
-from cockpit.analytics.table import Column, Table
 from cockpit.jobs import known_tasks
+from cockpit.presentation.table import Column, Table
 from cockpit.store import Job, Role, RunSummary
 from cockpit.text import mark, money, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import SETUP, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace import admin_tables
 
 PAGE = Page("/runs", mark("Runs"), "clock-history", SETUP, order=80, role=Role.MANAGER)
 _FINISHED_JOBS = 4
@@ -21,7 +21,7 @@ _SEEN = State("runs-seen", "data")
 
 @ui.table_source(PAGE, "stored-runs")
 def stored_runs(visit: Visit) -> Table:
-    table = records.runs_table(visit.store)
+    table = admin_tables.runs_table(visit.store)
     return table.linked([visit.link("/runs", run=run) for run in table.rows["id"]])
 
 
@@ -84,7 +84,7 @@ def _comparison(run: RunSummary, published: RunSummary) -> Any:
         Column("new", t("This run")),
         Column("change", t("Change"), "change1"),
     ]
-    rows = pd.DataFrame(records.comparison_lines(run, published), columns=[each.key for each in columns])
+    rows = pd.DataFrame(admin_tables.comparison_lines(run, published), columns=[each.key for each in columns])
     return html.Div(ui.table(Table(t("Against the published run"), columns, rows)), className="comparison")
 
 

@@ -4,15 +4,15 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update
 
-from cockpit.analytics import records
-from cockpit.analytics.table import Table
 from cockpit.errors import InputError
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.store.accounts import SHORTEST_PASSWORD, Account
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.page import ADMINISTRATION, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace import admin_tables
 
 PAGE = Page("/users", mark("Users"), "people", ADMINISTRATION, needs_login=True, role=Role.ADMINISTRATOR)
 _ROLES = {role.key: role for role in Role}
@@ -26,12 +26,12 @@ def _linked(visit: Visit, table: Table, parameter: str) -> Table:
 
 @ui.table_source(PAGE, "accounts")
 def accounts(visit: Visit) -> Table:
-    return _linked(visit, records.accounts_table(visit.store), "account")
+    return _linked(visit, admin_tables.accounts_table(visit.store), "account")
 
 
 @ui.table_source(PAGE, "api-tokens")
 def tokens(visit: Visit) -> Table:
-    return _linked(visit, records.tokens_table(visit.store), "token")
+    return _linked(visit, admin_tables.tokens_table(visit.store), "token")
 
 
 @PAGE.layout
@@ -60,7 +60,7 @@ def _tokens(visit: Visit) -> Any:
 
 
 def _role_field(id: str, role: Role) -> Any:
-    return ui.select_field(t("Role"), id, {each.key: t(records.ROLES[each]) for each in Role}, role.key)
+    return ui.select_field(t("Role"), id, {each.key: t(admin_tables.ROLES[each]) for each in Role}, role.key)
 
 
 def _password_field(label: str, id: str) -> Any:

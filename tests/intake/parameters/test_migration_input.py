@@ -8,10 +8,10 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.term_structure import TermStructure
 from cockpit.demo import demo_parameters
 from cockpit.errors import InputError
+from cockpit.intake.forms.migration import MigrationForm, form_of, with_migration
 from cockpit.intake.parameters import read_parameters
-from cockpit.intake.parameters.migration_form import MigrationForm, form_of, with_migration
 from cockpit.text import Locale, use_locale
-from tests.matrices import RATINGS, schierenbeck
+from tests.helpers.matrices import RATINGS, schierenbeck
 
 BY_COLUMNS = schierenbeck()
 BY_ROWS = {start: {end: line[start] / 100 for end, line in BY_COLUMNS.items()} for start in RATINGS}

@@ -7,8 +7,8 @@ from cockpit.core.parameters.migration import Migration
 from cockpit.model.migration.revaluation import Moves, value_lost
 from cockpit.model.migration.simulation import MigrationMode, simulate_migration
 from cockpit.model.simulation import Settings, simulate
-from tests.books import benchmark, portfolio, three_segments
-from tests.matrices import standard_and_poors
+from tests.helpers.books import benchmark, portfolio, three_segments
+from tests.helpers.matrices import standard_and_poors
 
 MATRIX = Migration(matrix=standard_and_poors()).read()[0].matrix
 SPREADS = np.array([0.003, 0.004, 0.006, 0.012, 0.03, 0.05, 0.11])

@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.special import ndtr, ndtri
 
 from cockpit.model.simulation import Settings
-from tests.books import VAR_SENSITIVITY, portfolio
+from tests.helpers.books import VAR_SENSITIVITY, portfolio
 
 
 def tail_of(loss, probability, confidence):

@@ -12,7 +12,7 @@ import pytest
 from cockpit.errors import InputError
 from cockpit.model.simulation import Settings, simulate
 from cockpit.model.simulation.settings import FIRST_ROUND
-from tests.books import benchmark
+from tests.helpers.books import benchmark
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")

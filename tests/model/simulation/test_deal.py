@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cockpit.model.simulation import DealEffect, Effect, Scenarios, Settings, simulate
-from tests.books import benchmark, portfolio, three_segments
+from tests.helpers.books import benchmark, portfolio, three_segments
 from tests.model.simulation.references import HARD_BOOKS, Exact, settings_for, with_loan
 
 

@@ -6,7 +6,7 @@ from scipy.special import ndtri
 
 from cockpit.model.simulation import Settings, expected_loss, simulate
 from cockpit.model.simulation.lgd import lgd_of, loan_moments
-from tests.books import benchmark, portfolio, three_segments
+from tests.helpers.books import benchmark, portfolio, three_segments
 from tests.model.simulation.references import three_segments_exactly
 
 LEVELS = (0.99, 0.995, 0.999, 0.9997)

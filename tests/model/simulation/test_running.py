@@ -14,7 +14,7 @@ from cockpit.core.compute import compute
 from cockpit.demo import demo_book
 from cockpit.errors import InputError
 from cockpit.model.simulation import Settings, simulate
-from tests.books import benchmark, portfolio, three_segments
+from tests.helpers.books import benchmark, portfolio, three_segments
 
 SEEDS = 60
 

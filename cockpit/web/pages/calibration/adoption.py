@@ -6,19 +6,19 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update
 
-from cockpit.analytics.calibration.changes import Change, End, change_table, matching
-from cockpit.analytics.studies.calibration import STUDY, impact_request, impact_table
-from cockpit.analytics.table import Table
-from cockpit.analytics.working_parameters import differing_tables, save_working_copy, working_copy
-from cockpit.charts import Chart
 from cockpit.core.tables import Tables
 from cockpit.errors import InputError
 from cockpit.estimation.estimate import SectorFit
+from cockpit.features.calibration.changes import Change, End, change_table, matching
+from cockpit.features.calibration.study import STUDY, impact_request, impact_table
+from cockpit.presentation.charts import Chart
+from cockpit.presentation.table import Table
 from cockpit.text import Message, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration import form
 from cockpit.web.pages.calibration.page import PAGE, Builders, PartTables, Query, choice, warnings
 from cockpit.web.visit import Visit
+from cockpit.workspace.working_parameters import differing_tables, save_working_copy, working_copy
 
 _KEEP, _AS_OTHERS = "(keep)", "(others)"
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from cockpit.analytics.calibration import defaults, sources
-from cockpit.analytics.calibration.common import METHODS, pair_table, vague_pairs
-from cockpit.charts import calibration as charts
+from cockpit.features.calibration import charts, defaults, sources
+from cockpit.features.calibration.common import METHODS, pair_table, vague_pairs
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration import adoption, form

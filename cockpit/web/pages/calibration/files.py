@@ -6,8 +6,8 @@ from typing import Any
 import flask
 from dash import ALL, Input, Output, State, ctx, html, no_update
 
-from cockpit.analytics.calibration.sources import SAMPLES
 from cockpit.errors import InputError
+from cockpit.features.calibration.sources import SAMPLES
 from cockpit.text import t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration.page import PAGE, QUERY, Query, address

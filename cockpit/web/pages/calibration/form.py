@@ -8,7 +8,7 @@ from typing import Any
 from dash import ALL, Input, State, ctx, html
 
 from cockpit.errors import InputError
-from cockpit.intake.typed import parse_number
+from cockpit.intake.forms.typed import parse_number
 from cockpit.text import Message, show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration.page import PAGE, QUERY, Query, address

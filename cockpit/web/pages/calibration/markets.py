@@ -5,11 +5,10 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update
 
-from cockpit.analytics.calibration import markets, sources
-from cockpit.analytics.stress.saved import save_test
-from cockpit.charts import calibration as charts
 from cockpit.core.stress import StressTest
 from cockpit.estimation.markets.model import Paths, simulate_paths
+from cockpit.features.calibration import charts, markets, sources
+from cockpit.features.stress.saved import save_test
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration import form

@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import html
 
-from cockpit.analytics.table import Table
 from cockpit.errors import InputError
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, mark
 from cockpit.web import components as ui

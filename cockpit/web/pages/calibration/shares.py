@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from cockpit.analytics.calibration import shares, sources
-from cockpit.analytics.calibration.common import METHODS, pair_table, vague_pairs
-from cockpit.charts import calibration as charts
 from cockpit.estimation.shares.fit import DEFAULT_PD, DEFAULT_RATE, ShareFit
+from cockpit.features.calibration import charts, shares, sources
+from cockpit.features.calibration.common import METHODS, pair_table, vague_pairs
+from cockpit.intake.forms.typed import parse_date
 from cockpit.intake.histories import SharesFile
-from cockpit.intake.typed import parse_date
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration import adoption, form

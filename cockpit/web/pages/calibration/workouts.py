@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from cockpit.analytics.calibration import sources
-from cockpit.analytics.calibration.changes import Change, matching_collateral, without_volatility
-from cockpit.analytics.calibration.workouts import lgd_table
-from cockpit.charts import calibration as charts
 from cockpit.estimation.workouts import DEFAULT_DISCOUNT_RATE, HIGHEST_DISCOUNT_RATE, fit_workouts
+from cockpit.features.calibration import charts, sources
+from cockpit.features.calibration.changes import Change, matching_collateral, without_volatility
+from cockpit.features.calibration.workouts import lgd_table
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration import form

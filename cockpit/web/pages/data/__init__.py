@@ -7,18 +7,11 @@ from typing import Any
 import flask
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
-from cockpit.analytics.imports.order import Check, Order, Upload
-from cockpit.analytics.imports.tables import (
-    fault_table,
-    first_of_each_kind,
-    reconciliation_table,
-    run_reconciliation,
-)
-from cockpit.analytics.table import Table
 from cockpit.core.remedies import without_option
 from cockpit.errors import InputError
-from cockpit.intake import Choices
-from cockpit.intake.templates import csv_template, workbook_template
+from cockpit.intake.book.choices import Choices
+from cockpit.intake.book.templates import csv_template, workbook_template
+from cockpit.presentation.table import Table
 from cockpit.store import Job, Role
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
@@ -27,6 +20,13 @@ from cockpit.web.pages.data import review, start
 from cockpit.web.pages.data.decisions import decisions
 from cockpit.web.pages.data.form import id_of, revised
 from cockpit.web.visit import Visit
+from cockpit.workspace.uploads.order import Check, Order, Upload
+from cockpit.workspace.uploads.tables import (
+    fault_table,
+    first_of_each_kind,
+    reconciliation_table,
+    run_reconciliation,
+)
 
 PAGE = Page("/data", mark("Data"), "database", SETUP, order=10, role=Role.MANAGER)
 _PROGRESS = Output("data-progress", "children", allow_duplicate=True)

@@ -5,14 +5,14 @@ from typing import Any
 
 from dash import html
 
-from cockpit.analytics.imports.order import Check
 from cockpit.core.parameters import DEFAULT_SENSITIVITY
-from cockpit.intake.choices import QUESTIONS
-from cockpit.intake.fields import FIELD_LABELS
-from cockpit.intake.rates import PLAUSIBLE
+from cockpit.intake.book.choices import QUESTIONS
+from cockpit.intake.book.fields import FIELD_LABELS
+from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.data.form import NO_COLUMN, NONE, asks, id_of, names_to_match
+from cockpit.workspace.uploads.order import Check
 
 _DEFAULTS = (
     "rating", "pd", "collateral", "lgd", "sector", "currency", "exposure", "drawn", "ccf", "maturity",

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from cockpit.analytics.imports.order import Check, Order
 from cockpit.errors import InputError
-from cockpit.intake.fields import FIELD_LABELS
-from cockpit.intake.preview import Preview
-from cockpit.intake.rates import PLAUSIBLE
-from cockpit.intake.typed import parse_date, parse_field, parse_number
+from cockpit.intake.book.fields import FIELD_LABELS
+from cockpit.intake.book.preview import Preview
+from cockpit.intake.forms.typed import parse_date, parse_field, parse_number
+from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import Message, t
+from cockpit.workspace.uploads.order import Check, Order
 
 NONE = "-"  # a select cannot show an option whose value is empty
 NO_COLUMN = "none"

@@ -5,15 +5,15 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import html
 
-from cockpit.analytics.imports.order import Check
 from cockpit.core.remedies import without_option
-from cockpit.intake.fields import FIELD_LABELS
-from cockpit.intake.preview import BECOMES, ColumnPreview
-from cockpit.intake.rates import PLAUSIBLE
+from cockpit.intake.book.fields import FIELD_LABELS
+from cockpit.intake.book.preview import BECOMES, ColumnPreview
+from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.data.form import NONE, asks, id_of
 from cockpit.web.visit import Visit
+from cockpit.workspace.uploads.order import Check
 
 
 def action_bar(visit: Visit, check: Check) -> html.Div:

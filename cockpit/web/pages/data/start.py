@@ -5,15 +5,15 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import html
 
-from cockpit.analytics.imports.checking import has_book_database
-from cockpit.analytics.imports.memory import last_query
-from cockpit.intake.cells import MOST_ROWS
+from cockpit.intake.tabular.cells import MOST_ROWS
 from cockpit.store import RunSummary
 from cockpit.text import money, t
 from cockpit.web import components as ui
 from cockpit.web.components.upload import MOST_MEGABYTES
 from cockpit.web.pages.data.review import progress_area
 from cockpit.web.visit import Visit
+from cockpit.workspace.uploads.checking import has_book_database
+from cockpit.workspace.uploads.memory import last_query
 
 
 def load_card(visit: Visit) -> html.Section:

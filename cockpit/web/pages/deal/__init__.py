@@ -7,14 +7,13 @@ from typing import Any
 import flask
 from dash import ALL, Input, Output, State, ctx, dcc, html
 
-from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.profitability import BASES
-from cockpit.analytics.quote import Quote, price
-from cockpit.analytics.quote.deal import MISSING, PD_SOURCE
-from cockpit.analytics.quote.saved import save_quote
-from cockpit.analytics.table import Table
 from cockpit.errors import InputError
+from cockpit.features.pricing import Quote, price
+from cockpit.features.pricing.deal import MISSING, PD_SOURCE
+from cockpit.features.pricing.saved import save_quote
+from cockpit.features.profitability.earnings import BASES
 from cockpit.lazy import lazy
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
@@ -23,6 +22,7 @@ from cockpit.web.page import LENDING, Page
 from cockpit.web.pages.deal import answer, files, options
 from cockpit.web.pages.deal.form import deal_fields, field_id, field_label, form, matches
 from cockpit.web.visit import CONTEXT, Visit
+from cockpit.workspace.policy import policy_in_force
 
 PAGE = Page("/deal", mark("Deal"), "stoplights", LENDING, order=0, role=Role.OFFICER)
 _SHOWN_RUN = "shown_run"  # the one in the header; another may have been published since

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from cockpit.analytics.measures import MEASURES
-from cockpit.analytics.quote import Quote, explain, tables
-from cockpit.analytics.quote.remedies import lowest_rate
+from cockpit.features.pricing import Quote, explain, tables
+from cockpit.features.pricing.remedies import lowest_rate
+from cockpit.presentation.measures import MEASURES
 from cockpit.text import show, t
 from cockpit.text.numbers import amount_decimals
 from cockpit.web import components as ui

@@ -6,8 +6,8 @@ from typing import Any
 
 import flask
 
-from cockpit.analytics.quote import Quote, explain, tables
-from cockpit.analytics.table import Table
+from cockpit.features.pricing import Quote, explain, tables
+from cockpit.presentation.table import Table
 from cockpit.text import t
 from cockpit.web import components as ui
 from cockpit.web.components import tags

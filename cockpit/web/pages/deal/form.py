@@ -6,22 +6,22 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import html
 
-from cockpit.analytics.limits.ledger import rules_of
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.quote import Client, search_clients
-from cockpit.analytics.quote.clients import Loan, client_numbered, loan_numbered
-from cockpit.analytics.quote.deal import PD_SOURCE, standard_rates
-from cockpit.analytics.view import RunView
 from cockpit.core.book import EXTRA, FIELDS, NUMBER_FIELDS
 from cockpit.core.parameters.steering import Policy
 from cockpit.core.regulatory import ASSET_CLASSES
 from cockpit.core.resolve.worksheet import RANGES
 from cockpit.errors import InputError
+from cockpit.features.limits.ledger import rules_of
+from cockpit.features.pricing import Client, search_clients
+from cockpit.features.pricing.clients import Loan, client_numbered, loan_numbered
+from cockpit.features.pricing.deal import PD_SOURCE, standard_rates
+from cockpit.presentation.measures import label_of
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.components.filters import filter_attributes
 from cockpit.web.components.tags import attributes
 from cockpit.web.components.typed import typed_amount, typed_percent
+from cockpit.workspace.view import RunView
 
 PERCENT_FIELDS = tuple(name for name in NUMBER_FIELDS if RANGES[name][1] <= 1)
 _PAUSE_MILLISECONDS = 150

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from cockpit.analytics.quote import Quote, Remedy, explain, remedies, tables
-from cockpit.analytics.table import STATUS, Column, Table
 from cockpit.errors import InputError
+from cockpit.features.pricing import Quote, Remedy, explain, remedies, tables
+from cockpit.presentation.table import STATUS, Column, Table
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.pages.deal.form import choice, deal_fields, typed_fields

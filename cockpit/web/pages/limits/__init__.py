@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from cockpit.analytics import limits
-from cockpit.analytics.policy import benchmark_table, policy_in_force
-from cockpit.analytics.table import Table
-from cockpit.charts.steering import limit_use_chart
 from cockpit.core.parameters.steering import Policy
 from cockpit.errors import InputError
+from cockpit.features import limits
+from cockpit.features.limits.charts import limit_use_chart
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.limits.editor import PAGE, editor
 from cockpit.web.visit import Visit
+from cockpit.workspace.policy import benchmark_table, policy_in_force
 
 
 def _policy(visit: Visit) -> Policy:

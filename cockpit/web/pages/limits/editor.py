@@ -5,18 +5,18 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
-from cockpit.analytics.limits.ledger import find_limit_column, suggested_values
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.policy import BENCHMARK_NAMES, InForce, discard_policy, save_policy
 from cockpit.core.parameters.steering import Limit, Policy
 from cockpit.errors import Fault, InputError
-from cockpit.intake.typed import parse_number
+from cockpit.features.limits.ledger import find_limit_column, suggested_values
+from cockpit.intake.forms.typed import parse_number
+from cockpit.presentation.measures import label_of
 from cockpit.store import Role
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.components.typed import typed_amount, typed_percent
 from cockpit.web.page import STEERING, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace.policy import BENCHMARK_NAMES, InForce, discard_policy, save_policy
 
 PAGE = Page("/limits", mark("Limits"), "speedometer2", STEERING, order=30)
 _PARTS = ("column", "value", "measure", "amount")

@@ -4,20 +4,20 @@ from typing import Any
 
 from dash import html
 
-from cockpit.analytics import migration
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.studies import Json
-from cockpit.analytics.studies.migration import KIND, MODES
-from cockpit.analytics.studies.model_risk import copula_name
-from cockpit.analytics.table import Table
-from cockpit.charts import migration as charts
 from cockpit.errors import InputError
+from cockpit.features.losses.model_risk import copula_name
+from cockpit.features.migration import charts
+from cockpit.features.migration import tables as migration
+from cockpit.features.migration.study import KIND, MODES
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import PORTFOLIO, Page
 from cockpit.web.pages.migration import editor
 from cockpit.web.visit import Visit
+from cockpit.workspace.study import Json
 
 PAGE = Page(
     "/migration",

@@ -5,16 +5,16 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import Input, Output, State, ctx, dcc, html, no_update
 
-from cockpit.analytics.working_parameters import save_working_copy, working_copy
 from cockpit.core.parameters import Parameters
 from cockpit.core.term_structure import TermStructure
 from cockpit.errors import InputError
-from cockpit.intake.parameters.migration_form import MigrationForm, form_of, with_migration
+from cockpit.intake.forms.migration import MigrationForm, form_of, with_migration
 from cockpit.store import Role
 from cockpit.text import t
 from cockpit.web import components as ui
 from cockpit.web.page import Handlers
 from cockpit.web.visit import Visit
+from cockpit.workspace.working_parameters import save_working_copy, working_copy
 
 HANDLERS = Handlers(role=Role.MANAGER)
 

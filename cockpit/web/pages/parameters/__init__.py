@@ -5,17 +5,17 @@ from typing import Any
 
 from dash import ALL, MATCH, Input, Output, State, ctx, dcc, html, no_update
 
-from cockpit.analytics.working_parameters import save_working_copy, working_copy
 from cockpit.core.parameters import Parameters
 from cockpit.errors import InputError
+from cockpit.intake.forms.parameters import LISTINGS, Form, Row, form_of, parameters_of, realigned
 from cockpit.intake.parameters import read_parameters, write_parameters
-from cockpit.intake.parameters.form import LISTINGS, Form, Row, form_of, parameters_of, realigned
 from cockpit.store import Role
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.page import SETUP, Page
 from cockpit.web.pages.parameters import grids, review, settings
 from cockpit.web.visit import Visit
+from cockpit.workspace.working_parameters import save_working_copy, working_copy
 
 PAGE = Page("/parameters", mark("Parameters"), "sliders2", SETUP, order=20, role=Role.MANAGER)
 

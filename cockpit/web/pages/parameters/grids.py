@@ -5,7 +5,7 @@ from typing import Any
 import dash_ag_grid as dag
 from dash import html
 
-from cockpit.intake.parameters.form import LISTINGS, Row, in_percent
+from cockpit.intake.forms.parameters import LISTINGS, Row, in_percent
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.components.tables import GRID_THEME

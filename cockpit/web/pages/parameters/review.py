@@ -5,15 +5,15 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from cockpit.analytics.policy import policy_in_force
-from cockpit.analytics.table import Column, Table
-from cockpit.analytics.working_parameters import WorkingCopy, correlation_repairs, differing_tables
 from cockpit.core.parameters import Parameters
 from cockpit.core.tables import Repair
-from cockpit.intake.parameters.form import LISTINGS
+from cockpit.intake.forms.parameters import LISTINGS
+from cockpit.presentation.table import Column, Table
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.visit import Visit
+from cockpit.workspace.policy import policy_in_force
+from cockpit.workspace.working_parameters import WorkingCopy, correlation_repairs, differing_tables
 
 _TITLES = {table: listing.title for table, listing in LISTINGS.items()} | {
     "model": mark("Settings"),

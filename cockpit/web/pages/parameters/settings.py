@@ -4,11 +4,11 @@ from typing import Any
 
 from dash import html
 
-from cockpit.analytics.measures import METHODS
-from cockpit.analytics.profitability import BASES
 from cockpit.core.parameters import TARGET_RATINGS, Parameters
 from cockpit.errors import InputError
-from cockpit.intake.parameters.form import SETTINGS, Form, typed, value_at
+from cockpit.features.profitability.earnings import BASES
+from cockpit.intake.forms.parameters import SETTINGS, Form, typed, value_at
+from cockpit.presentation.measures import METHODS
 from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
 

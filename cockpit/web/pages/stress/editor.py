@@ -4,12 +4,12 @@ from typing import Any
 
 from dash import ALL, MATCH, Input, Output, State, ctx, dcc, html, no_update
 
-from cockpit.analytics.stress import wording
-from cockpit.analytics.stress.saved import delete_test, save_test, saved_key
 from cockpit.core.stress import StressTest
 from cockpit.errors import InputError
-from cockpit.intake.stress_file import read_stress_test
-from cockpit.intake.stress_form import WHOLE_BOOK, form_of, stress_test_of
+from cockpit.features.stress import wording
+from cockpit.features.stress.saved import delete_test, save_test, saved_key
+from cockpit.intake.forms.stress import WHOLE_BOOK, form_of, stress_test_of
+from cockpit.intake.parameters.stress_file import read_stress_test
 from cockpit.store import Role
 from cockpit.text import Message, t
 from cockpit.web import components as ui

@@ -6,12 +6,12 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.stress.shocks import part_choices
-from cockpit.analytics.view import RunView
-from cockpit.intake.stress_form import ANY_BOOK, LABELS, NAMED, WHOLE_BOOK, Form, Row
+from cockpit.features.stress.shocks import part_choices
+from cockpit.intake.forms.stress import ANY_BOOK, LABELS, NAMED, WHOLE_BOOK, Form, Row
+from cockpit.presentation.measures import label_of
 from cockpit.text import t
 from cockpit.web import components as ui
+from cockpit.workspace.view import RunView
 
 
 def field_id(part: Any, row: Any, name: Any) -> dict[str, Any]:

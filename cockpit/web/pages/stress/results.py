@@ -6,14 +6,13 @@ from typing import Any
 import flask
 from dash import html
 
-from cockpit.analytics.measures import label_of
-from cockpit.analytics.stress import saved, tables, wording
-from cockpit.analytics.stress.outcome import Outcome
-from cockpit.analytics.studies.stress import KIND, Tested, stress_results
-from cockpit.analytics.table import Table
-from cockpit.charts import stress as charts
 from cockpit.errors import InputError
-from cockpit.intake.stress_file import write_stress_test
+from cockpit.features.stress import charts, saved, tables, wording
+from cockpit.features.stress.outcome import Outcome
+from cockpit.features.stress.study import KIND, Tested, stress_results
+from cockpit.intake.parameters.stress_file import write_stress_test
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, t
 from cockpit.web import components as ui

@@ -5,15 +5,14 @@ from typing import Any
 
 from dash import Input, State, dcc, html
 
-from cockpit.analytics.stress import reverse
-from cockpit.analytics.stress.reverse import Reverse
-from cockpit.analytics.stress.saved import save_test
-from cockpit.analytics.studies.reverse_stress import KIND
-from cockpit.analytics.studies.stress import faults_of
-from cockpit.analytics.table import Table
-from cockpit.charts import stress as charts
 from cockpit.errors import InputError
-from cockpit.intake.typed import parse_number
+from cockpit.features.stress import charts, reverse
+from cockpit.features.stress.reverse import Reverse
+from cockpit.features.stress.reverse_study import KIND
+from cockpit.features.stress.saved import save_test
+from cockpit.features.stress.study import faults_of
+from cockpit.intake.forms.typed import parse_number
+from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, show, t
 from cockpit.web import components as ui

@@ -1,1 +1,0 @@
-"""A stored run, cached; answers every question that a page, report or command asks."""

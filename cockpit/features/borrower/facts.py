@@ -1,0 +1,145 @@
+"""What can be entered about a borrower. The page, its URL and the command line use the same names."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from cockpit.errors import Fault, InputError
+from cockpit.intake.forms.typed import parse_number
+from cockpit.text import Message, mark, show, t
+
+CDS_TERMS = (1, 2, 3, 4, 5, 7, 10)
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    kind: Literal["amount", "number", "rate", "price", "bp", "pairs"]
+    default: float | None = None
+    term: int = 0  # of a CDS
+
+    @property
+    def label(self) -> str:
+        return t(self.name, n=self.term)
+
+
+FIELDS = {
+    "years": Field(mark("Term in years"), "number", 5),
+    "rate": Field(mark("Risk-free rate"), "rate", 0.02),
+    "debt": Field(mark("Debt"), "amount"),
+    "short_term_debt": Field(mark("Of it due in a year"), "amount"),
+    "assets": Field(mark("Value of the assets"), "amount"),
+    "asset_volatility": Field(mark("Asset volatility"), "rate"),
+    "share_price": Field(mark("Share price"), "amount"),
+    "shares": Field(mark("Number of shares"), "amount"),
+    "equity": Field(mark("Market value of equity"), "amount"),
+    "equity_volatility": Field(mark("Equity volatility"), "rate"),
+    **{f"cds_{term}": Field(mark("CDS {n} y"), "bp", term=term) for term in CDS_TERMS},
+    "bond_price": Field(mark("Clean price"), "price"),
+    "bond_coupon": Field(mark("Coupon"), "rate"),
+    "bond_years": Field(mark("Years left"), "number"),
+    "recovery": Field(mark("Recovery rate"), "rate", 0.4),
+    "sharpe_ratio": Field(mark("Sharpe ratio"), "number"),
+    "rate_curve": Field(mark("Zero rates by term"), "pairs"),
+    "mapping": Field(mark("Default rates by distance to default"), "pairs"),
+    "coupon": Field(mark("Coupon on the debt"), "rate"),
+    "barrier": Field(mark("Constant barrier"), "amount"),
+    "barrier_growth": Field(mark("Growth of the barrier"), "rate"),
+    "lowest_assets": Field(mark("Lowest value survived"), "amount"),
+    "age": Field(mark("Age of figures in years"), "number", 0.5),
+    "premiums": Field(mark("CDS premiums a year"), "number", 4),
+    "speed": Field(mark("Mean reversion (CIR)"), "number", 0.3),
+    "intensity_volatility": Field(mark("Volatility (CIR)"), "rate", 0.05),
+    "jump_rate": Field(mark("Jumps a year"), "number"),
+    "jump_size": Field(mark("Mean jump"), "rate"),
+}
+
+
+@dataclass
+class Facts:
+    """The values given, rates as fractions. It remembers each default that a model asks for."""
+
+    numbers: dict[str, float] = field(default_factory=dict)
+    pairs: dict[str, dict[float, float]] = field(default_factory=dict)
+    assumed: dict[str, float] = field(default_factory=dict)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.numbers or key in self.pairs
+
+    def value(self, key: str, default: float | None = None) -> float:
+        """The given value, or else this default, or else the field's own."""
+        if key in self.numbers:
+            return self.numbers[key]
+        if (fallback := FIELDS[key].default if default is None else default) is None:
+            cause = Message("'{name}' is still missing.", name=FIELDS[key].label)
+            raise InputError(
+                [Fault(cause=cause, remedy=Message("Enter it as well."), field=key, kind="missing")]
+            )
+        return self.assumed.setdefault(key, fallback)
+
+    def assumptions(self) -> list[Message]:
+        units = {"rate": "level", "amount": "short"}
+        return [
+            Message(
+                "Assumed: {name} = {value}.",
+                name=FIELDS[key].label,
+                value=show(value, units.get(FIELDS[key].kind, "number" if value % 1 else "count")),
+            )
+            for key, value in self.assumed.items()
+        ]
+
+
+def read_facts(texts: Mapping[str, str], *, percent: bool) -> Facts:
+    """With `percent` a rate of `40` is 40%, as in a form; without, 40% is `0.4` or `40%`."""
+    facts, faults = Facts(), []
+    for key in FIELDS:
+        if not (text := texts.get(key, "").strip()):
+            continue
+        try:
+            if FIELDS[key].kind == "pairs":
+                facts.pairs[key] = _pairs(key, text, percent)
+            else:
+                facts.numbers[key] = _number(key, text, percent)
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return facts
+
+
+def _number(key: str, text: str, percent: bool) -> float:
+    kind = FIELDS[key].kind
+    if kind in ("rate", "price"):
+        return parse_number(text, field=key, percent=percent or kind == "price", small=True)
+    if kind == "bp":
+        digits = re.sub(r"\s*bps?$", "", text, flags=re.IGNORECASE)
+        # Without a leading zero or a fourth decimal, 1,250 may well be a distressed name's quote.
+        small = not re.fullmatch(r"[1-9]\d{0,2}[.,]\d\d0", digits)
+        return parse_number(digits, field=key, small=small) / (1 if "%" in text else 1e4)
+    if "%" in text:
+        raise InputError(
+            Message("'{value}' is not valid here.", value=text), Message("Enter a number."), field=key
+        )
+    # A script's 46.792 has a decimal point, whatever a person might mean by it.
+    is_plain = not percent and re.fullmatch(r"\d+\.\d+", text) is not None
+    return parse_number(text, field=key, small=kind == "number" or is_plain)
+
+
+def _pairs(key: str, text: str, percent: bool) -> dict[float, float]:
+    found: dict[float, float] = {}
+    parts = [part for part in re.split(r";|,\s", text) if part.strip()]
+    for part in parts:
+        point, colon, rate = part.partition(":")
+        if not colon:
+            cause = Message("'{value}' is not valid here.", value=part.strip())
+            raise InputError(cause, Message("Write pairs such as 1: 4%; 3: 0.5%."), field=key)
+        at = parse_number(point, field=key, small=True)
+        if at in found:
+            cause = Message("'{name}' is given twice.", name=point.strip())
+            raise InputError(cause, Message("Keep one."), field=key)
+        found[at] = parse_number(rate, field=key, percent=percent, small=True)
+    if not found:
+        cause = Message("'{value}' is not valid here.", value=text)
+        raise InputError(cause, Message("Write pairs such as 1: 4%; 3: 0.5%."), field=key)
+    return found

@@ -1,0 +1,70 @@
+"""Uploaded files and samples, read and fitted once. A stored file never changes, so its id is the key."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+
+from cockpit.estimation.defaults.fit import DefaultFit
+from cockpit.estimation.markets.fit import MarketFit, fit_markets
+from cockpit.estimation.shares.fit import ShareFit, fit_shares
+from cockpit.features.calibration.defaults import fit_defaults
+from cockpit.features.calibration.shares import Period
+from cockpit.intake import histories
+from cockpit.intake.histories import DefaultsFile, MarketsFile, SharesFile, Source, WorkoutsFile
+from cockpit.shipped_files import DATA
+from cockpit.store import Store
+
+SAMPLES = {
+    name: DATA / "samples" / f"synthetic-{name}.csv"
+    for name in ("defaults", "share-prices", "share-firms", "workouts", "markets")
+}
+
+
+@contextmanager
+def _opened(store: Store, ids: list[str], samples: list[str]) -> Iterator[list[Source]]:
+    """The stored files that `ids` name. Without the first of them, the samples."""
+    if not ids[0]:
+        yield [Source(SAMPLES[name]) for name in samples]
+        return
+    with ExitStack() as stack:
+        yield [
+            Source(stack.enter_context(store.files.path(file)), store.files.get(file).name)
+            for file in ids
+            if file
+        ]
+
+
+@lru_cache(maxsize=8)
+def defaults(store: Store, history: str, correlations: str) -> tuple[DefaultsFile, DefaultFit]:
+    with _opened(store, [history, correlations], ["defaults"]) as sources:
+        file = histories.read_defaults(*sources)
+    return file, fit_defaults(file)
+
+
+@lru_cache(maxsize=2)
+def shares(store: Store, prices: str, firms: str) -> SharesFile:
+    with _opened(store, [prices, firms], ["share-prices", "share-firms"]) as sources:
+        return histories.read_shares(*sources)
+
+
+@lru_cache(maxsize=12)
+def share_fit(file: SharesFile, classification: str, period: Period, pd: float, rate: float) -> ShareFit:
+    prices = file.prices.between(period.start, period.end)
+    return fit_shares(prices, file.firms(classification), pd=pd, rate=rate)
+
+
+@lru_cache(maxsize=4)
+def workouts(store: Store, cash_flows: str) -> WorkoutsFile:
+    with _opened(store, [cash_flows], ["workouts"]) as sources:
+        return histories.read_workouts(*sources)
+
+
+@lru_cache(maxsize=4)
+def markets(store: Store, series: str) -> MarketsFile:
+    with _opened(store, [series], ["markets"]) as sources:
+        return histories.read_markets(*sources)
+
+
+@lru_cache(maxsize=4)
+def market_fit(file: MarketsFile, kind: str) -> MarketFit:
+    return fit_markets(file.history, kind)

@@ -1,0 +1,260 @@
+"""The change in exposure, EL and capital between two runs, split into steps that add up exactly."""
+
+import threading
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from cockpit.core.compute import simulation_settings
+from cockpit.core.parameters import Parameters
+from cockpit.core.run import Run
+from cockpit.errors import InputError, name_key
+from cockpit.features.changes.matching import Matching, match_loans
+from cockpit.features.changes.stages import STEPS, stages
+from cockpit.features.overview.summary import headline
+from cockpit.model.moments import conditional_pd, portfolio_moments
+from cockpit.model.portfolio import Floats, Portfolio, sum_by
+from cockpit.model.simulation import expected_loss
+from cockpit.text import Message
+from cockpit.workspace.view import RunView
+
+MEASURES = ("exposure", "expected_loss", "capital")
+KEPT_MOVERS = 300  # for each measure
+_ROUNDING = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """In the later run's currency. `sectors` and `movers` have `<measure>_before` and `_after`."""
+
+    earlier_id: str
+    since: date | None  # the earlier book's date
+    before: dict[str, float]  # the headline figures
+    after: dict[str, float]
+    steps: pd.DataFrame  # by STEPS and MEASURES; each column adds up to after − before
+    spread: float  # the part of the change in capital that was shared out over the steps
+    error: float  # the standard error of the change in capital
+    repaid: int
+    new: int
+    continuing: int
+    sectors: pd.DataFrame
+    movers: pd.DataFrame
+    notices: tuple[Message, ...]
+
+
+def change_between(earlier: RunView, later: RunView) -> Change:
+    """Kept with the later view. Raises InputError if no exchange rate links the runs' currencies."""
+    key = (Change, earlier.run.id, earlier.allocation)
+    # Large books take seconds, so readers who ask at once wait for one answer.
+    with later.remember((threading.Lock, key), threading.Lock):
+        found: Change = later.remember(key, lambda: _change(earlier, later))
+    return found
+
+
+def _change(earlier: RunView, later: RunView) -> Change:
+    conversion, notices = _conversion(earlier.run, later.run)
+    matching = match_loans(earlier.run, later.run)
+    before, after = {key: conversion * value for key, value in headline(earlier).items()}, headline(later)
+    steps, causes = _walk(earlier, later, matching, conversion)
+    same_model = _model(earlier.parameters) == _model(later.parameters)
+    estimated = steps["capital"].copy()
+    steps["capital"], spread = _capital_steps(estimated, after["capital"] - before["capital"], same_model)
+    if not same_model:
+        notices.append(
+            Message(
+                "The runs differ in confidence, horizon or method. That counts as a change of parameters."
+            )
+        )
+    if abs(spread) > max(estimated.abs().sum() / 2, 1e-6 * abs(after["capital"])):
+        notices.append(
+            Message(
+                "The split of capital is rough: the steps are small beside simulation noise, or they change "
+                "the shape of the tail. Exposure and expected loss are exact."
+            )
+        )
+    return Change(
+        earlier_id=earlier.run.id,
+        since=earlier.run.book.info.as_of,
+        before=before,
+        after=after,
+        steps=steps,
+        spread=spread,
+        error=float(np.hypot(conversion * earlier.results.level.var_error, later.results.level.var_error)),
+        repaid=earlier.results.loans - len(matching.later),
+        new=later.results.loans - len(matching.later),
+        continuing=len(matching.later),
+        sectors=_sectors(earlier, later, conversion),
+        movers=_movers(earlier, later, matching, conversion, causes),
+        notices=(*notices, *_matching_notices(matching)),
+    )
+
+
+def _conversion(earlier: Run, later: Run) -> tuple[float, list[Message]]:
+    old, new = earlier.results.tables.currency, later.results.tables.currency
+    if name_key(old) == name_key(new):
+        return 1.0, []
+    if not old or not new:
+        return 1.0, [
+            Message("Assumed: both runs are in {currency}; one names no currency.", currency=old or new)
+        ]
+    then, now = (
+        {name_key(name): rate for name, rate in run.parameters.exchange_rates.items()}
+        for run in (earlier, later)
+    )
+    if (rate := 1 / then[name_key(new)] if name_key(new) in then else now.get(name_key(old))) is None:
+        raise InputError(
+            Message(
+                "One run is in {old} and the other in {new}, and neither has the exchange rate.",
+                old=old,
+                new=new,
+            ),
+            Message("Add it to the parameters of one of them, and compute that run again."),
+        )
+    return rate, [
+        Message(
+            "The earlier run is converted from {old} to {new} at {rate:number4}.", old=old, new=new, rate=rate
+        )
+    ]
+
+
+def _model(parameters: Parameters) -> tuple[object, ...]:
+    model = parameters.model
+    dof = model.dof if model.copula == "t" else None
+    granularity = model.granularity if model.method == "one-factor" else None
+    return parameters.confidence, model.horizon, model.method, model.copula, dof, model.lgd_model, granularity
+
+
+def _matching_notices(matching: Matching) -> list[Message]:
+    notices = []
+    if not len(matching.later):
+        notices.append(
+            Message(
+                "The runs have no loan in common, so all counts as repaid and new. Check that both books "
+                "use the same client and transaction numbers."
+            )
+        )
+    if matching.unnumbered:
+        notices.append(
+            Message(
+                "{n:count} loans without a transaction number were paired by client, amount and collateral.",
+                n=matching.unnumbered,
+            )
+        )
+    if matching.nameless:
+        notices.append(
+            Message(
+                "Rows with no client, transaction or name pair up only if sector, amount and collateral "
+                "are the same. Otherwise they count as repaid and new."
+            )
+        )
+    return notices
+
+
+def estimated_capital(portfolio: Portfolio, confidence: float) -> float:
+    """UL times the multiplier of a fine-grained one-factor book. It has no noise, so small steps show."""
+    if not len(portfolio.client):
+        return 0.0
+    moments, factor, severity = portfolio_moments(portfolio), -float(ndtri(confidence)), portfolio.severity
+    bad = conditional_pd(portfolio.pd, portfolio.client_sensitivity, np.array(factor))
+    excess = (severity.mean - severity.cyclical * factor) @ bad - moments.expected_loss.sum()
+    systematic = moments.sector_ul.sum()
+    return moments.ul * (
+        float(excess / systematic) if excess > 0 and systematic > 1e-6 * moments.ul else -factor
+    )
+
+
+def _walk(
+    earlier: RunView, later: RunView, matching: Matching, conversion: float
+) -> tuple[pd.DataFrame, dict[str, Floats]]:
+    """Each step's change in the totals, with capital as estimated; and in the EL of each later client."""
+    old, new = earlier.run, later.run
+    estimate = estimated_capital(old.portfolio, old.parameters.confidence)
+    last = estimated_capital(new.portfolio, new.parameters.confidence)
+    # Scaled to the earlier run's capital; a book without risk has nothing to scale to.
+    scale = old.results.risk_capital / estimate if estimate > 0 and old.results.risk_capital > 0 else 1.0
+    totals = {"": conversion * np.array([old.results.exposure, old.results.expected_loss, scale * estimate])}
+
+    old_el, new_el = conversion * old.loans["expected_loss"].to_numpy(), new.loans["expected_loss"].to_numpy()
+    size, owner = len(new.portfolio.pd), new.portfolio.client[matching.later]
+    gone = np.ones(len(old_el), dtype=bool)
+    gone[matching.earlier] = False
+    heir = matching.successor[old.portfolio.client]
+    causes = {"repaid": -sum_by(heir[gone & (heir >= 0)], old_el[gone & (heir >= 0)], size)}
+    level = sum_by(owner, old_el[matching.earlier], size)
+    for stage in stages(old, new, matching, conversion):
+        book, parameters = stage.portfolio, stage.parameters
+        loan_el = expected_loss(book, simulation_settings(parameters)) if len(book.client) else np.zeros(0)
+        totals[stage.step] = np.array(
+            [book.exposure.sum(), loan_el.sum(), scale * estimated_capital(book, parameters.confidence)]
+        )
+        if stage.step != "repaid":
+            previous, level = level, sum_by(owner[stage.order], loan_el, size)
+            causes[stage.step] = level - previous
+    totals["new"] = np.array([new.results.exposure, new.results.expected_loss, scale * last])
+    causes["new"] = new.portfolio.by_client(new_el) - level
+
+    levels = pd.DataFrame.from_dict(totals, orient="index", columns=list(MEASURES))
+    steps = levels.diff().reindex(list(STEPS), fill_value=0.0)
+    return steps.mask(steps.abs() <= _ROUNDING * levels.abs().max(), 0.0), causes
+
+
+def _capital_steps(estimated: pd.Series, actual: float, same_model: bool) -> tuple[pd.Series, float]:
+    """What the estimate misses goes to the steps by their size, or to a changed model if there is one."""
+    missed, sizes = actual - estimated.sum(), estimated.abs()
+    if same_model and sizes.any():
+        return estimated + missed * sizes / sizes.sum(), float(missed)
+    return estimated + missed * (estimated.index == "parameters"), 0.0
+
+
+def _sectors(earlier: RunView, later: RunView, conversion: float) -> pd.DataFrame:
+    old, new = (view.by("sector").set_index("name")[list(MEASURES)] for view in (earlier, later))
+    spelling = {name_key(name): name for name in new.index}
+    old = conversion * old.rename(index=lambda name: spelling.get(name_key(name), name))
+    return old.add_suffix("_before").join(new.add_suffix("_after"), how="outer").fillna(0.0).reset_index()
+
+
+def _movers(
+    earlier: RunView, later: RunView, matching: Matching, conversion: float, causes: dict[str, Floats]
+) -> pd.DataFrame:
+    """Later clients keep their index, and those who left follow them."""
+    size, left = len(later.first_loan), np.flatnonzero(matching.successor < 0)
+    entity = matching.successor.copy()
+    entity[left] = size + np.arange(len(left))
+    count, sums = size + len(left), {}
+    for name in MEASURES:
+        old_values, new_values = (view.loans[name].to_numpy() for view in (earlier, later))
+        sums[f"{name}_before"] = sum_by(entity[earlier.run.portfolio.client], conversion * old_values, count)
+        sums[f"{name}_after"] = sum_by(later.run.portfolio.client, new_values, count)
+    moves = [np.abs(sums[f"{name}_after"] - sums[f"{name}_before"]) for name in MEASURES]
+    kept = np.unique([np.argsort(-move, kind="stable")[:KEPT_MOVERS] for move in moves])
+    predecessor = np.full(count, -1)
+    predecessor[entity] = np.arange(len(entity))
+
+    def described(view: RunView, clients: np.ndarray, present: np.ndarray) -> pd.DataFrame:
+        rows = view.loans[["name", "sector", "rating"]].take(view.first_loan[clients[present]])
+        return rows.set_axis(kept[present]).reindex(kept)
+
+    old, new = (
+        described(earlier, predecessor[kept], predecessor[kept] >= 0),
+        described(later, kept, kept < size),
+    )
+    if later.hide_names:
+        old["name"] = "–"  # its stand-in is a rank in the earlier run, and here another client's
+    effects = pd.DataFrame(
+        {step: values[kept[kept < size]] for step, values in causes.items()}, index=kept[kept < size]
+    ).abs()
+    noticeable = effects.max(axis="columns") > 1e-9 * sums["expected_loss_after"][effects.index]
+    cause = effects.idxmax(axis="columns").where(noticeable, "").reindex(kept, fill_value="repaid")
+    return pd.DataFrame(
+        {
+            "name": new["name"].fillna(old["name"]),
+            "sector": new["sector"].fillna(old["sector"]),
+            "rating_before": old["rating"].fillna("–"),
+            "rating_after": new["rating"].fillna("–"),
+            "cause": cause.mask(predecessor[kept] < 0, "new"),
+            **{name: values[kept] for name, values in sums.items()},
+        }
+    )

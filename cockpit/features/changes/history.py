@@ -1,0 +1,79 @@
+"""The runs that a reader may compare, and their key figures over time."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import pandas as pd
+
+from cockpit.presentation.table import Column, Table, column
+from cockpit.store import RunSummary, Store
+from cockpit.text import show, t
+
+
+def visible_runs(store: Store, *, drafts: bool) -> list[RunSummary]:
+    """The latest book first. Without `drafts`, only runs that are or once were published."""
+    runs = [run for run in store.runs.list() if drafts or run.published]
+    return sorted(runs, key=lambda run: (day_of(run), run.created), reverse=True)
+
+
+def day_of(run: RunSummary) -> date:
+    return run.as_of or run.created.date()
+
+
+def run_label(run: RunSummary) -> str:
+    return " · ".join([show(day_of(run), "date"), *[t("Draft")] * (not run.published), run.id, run.book_name])
+
+
+def natural_earlier(runs: Sequence[RunSummary], later: RunSummary) -> RunSummary | None:
+    """What a reader would compare with: the book's last earlier date, or for a draft the published run."""
+    order = (day_of(later), later.created)
+    older = [run for run in runs if (day_of(run), run.created) < order]
+    related = [run for run in older if run.published or run.book_name == later.book_name]
+
+    def fitness(run: RunSummary) -> tuple[object, ...]:
+        is_reference = run.published is not None and later.published is None
+        return (
+            is_reference or day_of(run) < day_of(later),
+            day_of(run),
+            run.published is not None,
+            run.created,
+        )
+
+    return max(related or older, key=fitness, default=None)
+
+
+def history(runs: Sequence[RunSummary], shown: RunSummary) -> list[RunSummary]:
+    """One run a date, oldest first: `shown`, else a published one, else the newest draft of the same book."""
+    by_day: dict[date, RunSummary] = {}
+    for run in sorted(
+        runs, key=lambda run: (run.id == shown.id, run.published is not None, run.published or run.created)
+    ):
+        if run.currency == shown.currency and (run.published or run.book_name == shown.book_name):
+            by_day[day_of(run)] = run
+    return [by_day[day] for day in sorted(by_day)]
+
+
+def history_table(runs: Sequence[RunSummary], shown: RunSummary) -> Table:
+    chosen = history(runs, shown)
+    rows = pd.DataFrame(
+        [
+            vars(run)
+            | {
+                "day": day_of(run),
+                "capital": run.var - run.expected_loss,
+                "state": t("Published") if run.published else t("Draft"),
+            }
+            for run in chosen
+        ]
+    )
+    columns = [
+        Column("day", t("Date"), "date"),
+        Column("id", t("Run")),
+        Column("state", t("Status")),
+        *(column(key, unit="short4") for key in ("exposure", "expected_loss", "ul", "var", "es", "capital")),
+    ]
+    note = t("One run for each date, in the currency of the run shown.")
+    if len({(run.confidence, run.method) for run in chosen}) > 1:
+        columns.append(Column("confidence", t("Confidence"), "level"))
+        note += " " + t("The runs differ in confidence or method, which moves VaR, ES and capital.")
+    return Table(t("Key figures over time"), columns, rows, shown.currency, note=note)

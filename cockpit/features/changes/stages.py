@@ -1,0 +1,146 @@
+"""The books between two runs: the earlier one, turned into the later by one kind of change at a time."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cockpit.core.parameters import Parameters
+from cockpit.core.run import Run
+from cockpit.core.tables import AGENCY_SCALE
+from cockpit.core.term_structure import horizon_pd
+from cockpit.errors import name_key
+from cockpit.features.changes.matching import Matching, exchange_rates
+from cockpit.model.portfolio import Floats, Indices, Portfolio
+from cockpit.text import mark
+
+# In the order in which they are taken. Up to `parameters`, the earlier run's parameters hold.
+STEPS = {
+    "repaid": mark("Repaid or written off"),
+    "currency": mark("Exchange rates"),
+    "exposure": mark("Exposure"),
+    "rating": mark("Rating"),
+    "default": mark("Defaults and cures"),
+    "collateral": mark("Collateral"),
+    "sector": mark("Sector"),
+    "parameters": mark("Parameters"),
+    "new": mark("New business"),
+}
+_LGD_FIELDS = {"lgd": "lgd", "lgd_volatility": "volatility", "lgd_sensitivity": "sensitivity"}
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The continuing loans after a step, in the order of the matching's pairs."""
+
+    step: str
+    portfolio: Portfolio
+    parameters: Parameters
+    order: Indices  # the pair behind each of the portfolio's loans
+
+
+def stages(earlier: Run, later: Run, matching: Matching, conversion: float) -> Iterator[Stage]:
+    """From `repaid` to `parameters`, in the later run's currency. An idle step may be missing."""
+    pairs = np.arange(len(matching.later))
+    needed = ["pd", "rating", "collateral", *_LGD_FIELDS]
+    old, new = earlier.loans[needed].take(matching.earlier), later.loans[needed].take(matching.later)
+    by_earlier = np.argsort(matching.earlier, kind="stable")
+    book = _some_loans(earlier.portfolio, matching.earlier[by_earlier])
+    book = replace(book, exposure=conversion * book.exposure)
+    yield Stage("repaid", book, earlier.parameters, by_earlier)
+    if not len(pairs):
+        return
+
+    exposure = _revalued(earlier, later, matching, conversion)
+    if not np.array_equal(exposure[by_earlier], book.exposure):
+        yield Stage("currency", replace(book, exposure=exposure[by_earlier]), earlier.parameters, by_earlier)
+
+    final = _some_loans(later.portfolio, matching.later)
+    first = np.flatnonzero(np.diff(final.client, prepend=-1))
+    clients = earlier.portfolio.client[matching.earlier[first]]
+    book = replace(
+        earlier.portfolio,
+        client=final.client,
+        exposure=final.exposure,
+        granules=final.granules,
+        pd=earlier.portfolio.pd[clients],
+        sector=earlier.portfolio.sector[clients],
+        **{name: old[name].to_numpy() for name in _LGD_FIELDS},
+    )
+    yield Stage("exposure", book, earlier.parameters, pairs)
+
+    scales = [run.parameters.ratings or AGENCY_SCALE for run in (earlier, later)]
+    one_year = _by_earlier_table(old, new, "pd", "rating", *scales)[first]
+    was = old["pd"].to_numpy()[first]
+    pds = np.where(
+        one_year == was, book.pd, horizon_pd(one_year, earlier.parameters, earlier.results.tables)[0]
+    )
+    lgds = {
+        name: _by_earlier_table(
+            old, new, name, "collateral", *(_collateral(run, key) for run in (earlier, later))
+        )
+        for name, key in _LGD_FIELDS.items()
+    }
+    known = pd.Index([name_key(name) for name in earlier.results.tables.sectors])
+    sector = known.get_indexer(pd.Index([name_key(name) for name in later.results.tables.sectors]))[
+        final.sector
+    ]
+    changes: dict[str, dict[str, np.ndarray]] = {
+        "rating": {"pd": np.where((one_year < 1) == (was < 1), pds, book.pd)},
+        "default": {"pd": pds},
+        "collateral": lgds,
+        # A sector that the earlier run does not know comes with the parameters that describe it.
+        "sector": {"sector": np.where(sector < 0, book.sector, sector)},
+    }
+    for step, arrays in changes.items():
+        if not all(np.array_equal(values, getattr(book, name)) for name, values in arrays.items()):
+            book = replace(book, **arrays)
+            yield Stage(step, book, earlier.parameters, pairs)
+    yield Stage("parameters", final, later.parameters, pairs)
+
+
+def _some_loans(portfolio: Portfolio, loans: Indices) -> Portfolio:
+    clients, client = np.unique(portfolio.client[loans], return_inverse=True)
+    return replace(
+        portfolio,
+        client=client,
+        **{name: getattr(portfolio, name)[loans] for name in ("exposure", *_LGD_FIELDS)},
+        **{name: getattr(portfolio, name)[clients] for name in ("sector", "pd", "granules")},
+    )
+
+
+def _revalued(earlier: Run, later: Run, matching: Matching, conversion: float) -> Floats:
+    """The earlier exposures at the later exchange rates, for loans that kept their currency."""
+    currencies = [
+        run.loans["currency"].take(loans).replace("", run.results.tables.currency).reset_index(drop=True)
+        for run, loans in ((earlier, matching.earlier), (later, matching.later))
+    ]
+    old_rate = conversion * exchange_rates(earlier)[matching.earlier]
+    move = np.where(currencies[0] == currencies[1], exchange_rates(later)[matching.later] / old_rate, 1.0)
+    return conversion * earlier.portfolio.exposure[matching.earlier] * move
+
+
+def _collateral(run: Run, key: str) -> dict[str, float]:
+    return {name: getattr(kind, key) for name, kind in run.results.tables.collateral.items()}
+
+
+def _by_earlier_table(
+    old: pd.DataFrame,
+    new: pd.DataFrame,
+    field: str,
+    by: str,
+    earlier: Mapping[str, float],
+    later: Mapping[str, float],
+) -> Floats:
+    """The later values as the earlier parameters would give them. A row's own value is no parameter."""
+    before, after = old[field].to_numpy(), new[field].to_numpy()
+    then = _look_up(new[by], earlier)
+    by_tables = (before == _look_up(old[by], earlier)) & (after == _look_up(new[by], later))
+    return np.where(by_tables & ~np.isnan(then), then, after)
+
+
+def _look_up(names: pd.Series, table: Mapping[str, float]) -> Floats:
+    codes, distinct = pd.factorize(names)
+    by_key = {name_key(name): value for name, value in table.items()}
+    return np.array([by_key.get(name_key(name), np.nan) for name in distinct], dtype=float)[codes]

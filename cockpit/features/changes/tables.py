@@ -1,0 +1,161 @@
+"""A change between two runs as tables and sentences. `view` is always the later run."""
+
+import pandas as pd
+
+from cockpit.features.changes.attribution import KEPT_MOVERS, MEASURES, Change
+from cockpit.features.changes.stages import STEPS
+from cockpit.model.pricing import ratio
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Column, Table, column
+from cockpit.text import show, t
+from cockpit.workspace.view import RunView
+
+# Shown only where they move something.
+_OCCASIONAL = ("currency", "default", "sector")
+
+
+def shown_steps(change: Change) -> pd.DataFrame:
+    steps = change.steps[change.steps.any(axis="columns") | ~change.steps.index.isin(_OCCASIONAL)]
+    return steps.assign(name=[t(STEPS[step]) for step in steps.index])
+
+
+def ends(view: RunView, change: Change) -> tuple[str, str]:
+    """What to call the two runs."""
+    until = view.run.book.info.as_of
+    if change.since and until and change.since != until:
+        return show(change.since, "date"), show(until, "date")
+    return t("Before"), t("After")
+
+
+def _runs_note(view: RunView, change: Change) -> str:
+    return t("From run {earlier} to run {later}.", earlier=change.earlier_id, later=view.run.id)
+
+
+def _comparison(view: RunView, change: Change) -> list[Column]:
+    labels = (*ends(view, change), t("Change"))
+    return [
+        Column(key, label, "amount") for key, label in zip(("before", "after", "change"), labels, strict=True)
+    ]
+
+
+def figures_table(view: RunView, change: Change) -> Table:
+    rows = pd.DataFrame({"before": change.before, "after": change.after})
+    rows["name"], rows["change"] = [label_of(key) for key in rows.index], rows["after"] - rows["before"]
+    rows["relative"] = ratio(rows["change"].to_numpy(), rows["before"].to_numpy())
+    columns = [Column("name", t("Measure")), *_comparison(view, change), Column("relative", "%", "change1")]
+    return Table(t("Key figures"), columns, rows, view.currency, note=_runs_note(view, change))
+
+
+def steps_table(view: RunView, change: Change) -> Table:
+    start, end = ends(view, change)
+    rows = pd.concat(
+        [pd.DataFrame([{"name": start, **change.before}]), shown_steps(change)], ignore_index=True
+    )
+    total = {"name": end, **{key: change.after[key] for key in MEASURES}}
+    columns = [Column("name", t("Step")), *map(column, MEASURES)]
+    return Table(t("The change, step by step"), columns, rows, view.currency, total, _runs_note(view, change))
+
+
+def _moved(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
+    before, after = rows[f"{measure}_before"], rows[f"{measure}_after"]
+    rows = rows.assign(before=before, after=after, change=after - before)
+    return rows.sort_values("change", key=abs, ascending=False, kind="stable")
+
+
+def sector_table(view: RunView, change: Change, measure: str = "capital") -> Table:
+    rows = _moved(change.sectors, measure)
+    total = {"name": t("Total"), **rows[["before", "after", "change"]].sum()}
+    columns = [column("name", "sector"), *_comparison(view, change)]
+    title = t("{measure} by sector", measure=label_of(measure))
+    return Table(title, columns, rows, view.currency, total, _runs_note(view, change))
+
+
+def movers_table(view: RunView, change: Change, measure: str = "capital") -> Table:
+    rows = _moved(change.movers, measure).head(KEPT_MOVERS)
+    rows = rows[rows["change"].abs() > 1e-9 * rows["before"].abs()]
+    old, new = rows["rating_before"], rows["rating_after"]
+    rows = rows.assign(
+        rating=new.mask(new == "–", old).mask((old != new) & (old != "–") & (new != "–"), old + " → " + new),
+        reason=[t(STEPS[step]) if step else t("Rest of the book") for step in rows["cause"]],
+    )
+    columns = [
+        column("name", "client"),
+        column("sector"),
+        column("rating"),
+        Column("reason", t("Main cause"), help=t("The step that moves this client's expected loss most.")),
+        *_comparison(view, change),
+    ]
+    title = t("{measure}: the largest movers", measure=label_of(measure))
+    return Table(title, columns, rows, view.currency, note=_runs_note(view, change))
+
+
+def finding(view: RunView, change: Change, measure: str = "capital") -> str:
+    """One sentence, fit for a slide's title."""
+    before, after, steps = change.before[measure], change.after[measure], change.steps[measure]
+    values = {"measure": label_of(measure), "after": view.money(after)}
+    if abs(after - before) <= 1e-9 * abs(before):
+        return t("{measure} is unchanged at {after}.", **values)
+    rose = after > before
+    step = steps.idxmax() if rose else steps.idxmin()
+    values |= {
+        "change": view.money(abs(after - before)),
+        "step": t(STEPS[str(step)]),
+        "part": signed(steps[step]),
+    }
+    if rose:
+        return t("{measure} rose by {change} to {after}; largest cause: {step} ({part}).", **values)
+    return t("{measure} fell by {change} to {after}; largest cause: {step} ({part}).", **values)
+
+
+def signed(amount: float) -> str:
+    return "+" * bool(amount > 0) + show(amount, "short")
+
+
+def against(change: Change, measure: str) -> str:
+    """A few words to stand under a later figure."""
+    before, difference = change.before[measure], change.after[measure] - change.before[measure]
+    return f"{signed(difference)} ({show(float(ratio(difference, before)), 'change1')})"
+
+
+def findings(view: RunView, change: Change) -> list[str]:
+    lines = [finding(view, change, "capital"), finding(view, change, "expected_loss")]
+    if len(movers := movers_table(view, change).rows):
+        name, amount = movers["name"].iat[0], signed(movers["change"].iat[0])
+        lines.append(t("The client whose capital moved most is {name} ({amount}).", name=name, amount=amount))
+    counts = {"kept": change.continuing, "new": change.new, "repaid": change.repaid}
+    return [
+        *lines,
+        t("Loans: {kept:count} continue, {new:count} are new and {repaid:count} have gone.", **counts),
+    ]
+
+
+def method(view: RunView, change: Change) -> list[str]:
+    lines = [
+        t(
+            "The earlier book is turned into the later one in the order shown. Each step holds the steps "
+            "before it, so a joint effect belongs to the later step."
+        ),
+        t(
+            "Rating and collateral are valued with the earlier parameters. A new PD for a rating, or a new "
+            "LGD for a kind of collateral, is a change of parameters; a loan's own PD or LGD is not."
+        ),
+        t(
+            "Exposure and expected loss are exact at every step. Capital at a step is that book's UL times a "
+            "multiplier in closed form, scaled to the earlier run."
+        ),
+    ]
+    if change.spread:
+        lines.append(
+            t(
+                "That misses the change in capital by {amount}, which the steps share by their size.",
+                amount=view.money(abs(change.spread), "short2"),
+            )
+        )
+    if change.error and change.steps["capital"].any():
+        lines.append(
+            t(
+                "Simulation noise in the change in capital is about {amount} (one standard error).",
+                amount=view.money(change.error, "short2"),
+            )
+        )
+    return lines

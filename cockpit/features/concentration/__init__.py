@@ -1,0 +1,1 @@
+"""Where the risk sits: in which segments, and with which clients."""

@@ -1,0 +1,201 @@
+"""Where the risk sits: in which cells of two columns, and with which clients."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cockpit.model.concentration import herfindahl, lorenz_curve
+from cockpit.model.portfolio import Floats, Indices
+from cockpit.model.pricing import ratio
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Column, Table, column
+from cockpit.text import t
+from cockpit.workspace.view import ADDITIVE, RunView, per_view
+
+MOST_ROWS, MOST_COLUMNS = 60, 24
+TOP = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """The values of a column on one axis. Past its room, the smallest share a last class."""
+
+    of_loan: Indices
+    values: list[str]
+    names: list[str]
+    merged: int  # how many values the last class stands for, or 0
+
+    def __len__(self) -> int:
+        return len(self.names) + bool(self.merged)
+
+    @property
+    def labels(self) -> list[str]:
+        return self.names + [t("{n:count} others", n=self.merged)] * bool(self.merged)
+
+
+@per_view
+def classes(view: RunView, by: str, most: int) -> Classes:
+    totals = view.by(by)
+    kept = totals if len(totals) <= most else totals.head(most - 1)
+    position = np.full(len(totals), len(kept))
+    position[kept.index] = np.arange(len(kept))
+    return Classes(
+        position[view.codes(by)[0]], list(kept["value"]), list(kept["name"]), len(totals) - len(kept)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    rows: Classes
+    columns: Classes
+    sums: dict[str, np.ndarray]  # rows × columns, with the totals as a further row and column
+
+    def values(self, measure: str, as_share: bool = False) -> Floats:
+        """NaN where there are no loans."""
+        if measure == "relative_risk":
+            intensity = ratio(self.sums["capital"], self.sums["exposure"])
+            return np.asarray(ratio(intensity, intensity[-1, -1]) - 1)
+        values = self.sums[measure]
+        return np.where(self.sums["loans"] > 0, ratio(values, values[-1, -1]) if as_share else values, np.nan)
+
+
+@per_view
+def grid(view: RunView, down: str, across: str, most_rows: int = MOST_ROWS) -> Grid:
+    rows, columns = classes(view, down, most_rows), classes(view, across, MOST_COLUMNS)
+    cells = view.totals(rows.of_loan * len(columns) + columns.of_loan, len(rows) * len(columns))
+    sums = {}
+    for key in ("loans", *ADDITIVE):
+        inner = cells[key].to_numpy().reshape(len(rows), len(columns))
+        with_row_totals = np.column_stack([inner, inner.sum(axis=1)])
+        sums[key] = np.vstack([with_row_totals, with_row_totals.sum(axis=0)])
+    return Grid(rows, columns, sums)
+
+
+def grid_table(view: RunView, down: str, across: str, measure: str, as_share: bool = False) -> Table:
+    cells = grid(view, down, across)
+    values, names = cells.values(measure, as_share), [*cells.columns.labels, t("Total")]
+    unit = "change0" if measure == "relative_risk" else "percent1" if as_share else "amount"
+    keys = [f"c{position}" for position in range(len(names))]
+    rows = pd.DataFrame(values[:-1], columns=keys).assign(name=cells.rows.labels)
+    columns = [
+        Column("name", label_of(down)),
+        *(Column(*pair, unit) for pair in zip(keys, names, strict=True)),
+    ]
+    total = {"name": t("Total"), **dict(zip(keys, values[-1], strict=True))}
+    return Table(grid_title(down, across, measure), columns, rows, view.currency, total)
+
+
+def grid_title(down: str, across: str, measure: str) -> str:
+    name = label_of(
+        "ul_contribution" if measure == "ul" else "es_contribution" if measure == "es" else measure
+    )
+    return f"{name}: {label_of(down)} × {label_of(across)}"
+
+
+@per_view
+def _in_cell(view: RunView, down: str, across: str, row: int, column: int) -> Indices:
+    """The positions of a cell's loans, most capital first."""
+    cells = grid(view, down, across)
+    positions = np.flatnonzero((cells.rows.of_loan == row) & (cells.columns.of_loan == column))
+    return positions[np.argsort(-view.capital[positions], kind="stable")]
+
+
+@per_view
+def _cell_rows(
+    view: RunView, down: str, across: str, row: int, column: int, of_clients: bool
+) -> pd.DataFrame:
+    described = ["client", "name", "transaction", "collateral", "rating", "pd", "lgd"]
+    loans = view.loans[[*described, "client_index", *ADDITIVE]].take(
+        _in_cell(view, down, across, row, column)
+    )
+    if not of_clients:
+        return loans
+    grouped = loans.groupby("client_index", sort=False)
+    sums = grouped[list(ADDITIVE)].sum().assign(loans=grouped.size())
+    clients = view.clients[["client", "name", "sector", "rating", "pd"]].take(sums.index)
+    return pd.concat([clients, sums], axis="columns").sort_values("capital", ascending=False, kind="stable")
+
+
+def cell_table(view: RunView, down: str, across: str, row: int, column_at: int, of_clients: bool) -> Table:
+    """The clients or loans in one cell, with what they hold in that cell."""
+    cells, rows = grid(view, down, across), _cell_rows(view, down, across, row, column_at, of_clients)
+    names = {"row": cells.rows.labels[row], "column": cells.columns.labels[column_at]}
+    title = (
+        t("Clients in {row} × {column}", **names) if of_clients else t("Loans in {row} × {column}", **names)
+    )
+    described = ["sector", "rating", "loans"] if of_clients else ["transaction", "collateral", "lgd"]
+    columns = [
+        column("name", "client"),
+        *(column(key) for key in described if not (view.hide_names and key == "transaction")),
+        column("pd"),
+        column("exposure"),
+        column("expected_loss"),
+        column("ul", "ul_contribution"),
+        column("capital"),
+    ]
+    total = {"name": t("Total"), **{key: sums[row, column_at] for key, sums in cells.sums.items()}}
+    return Table(title, columns, rows, view.currency, total)
+
+
+@per_view
+def top_clients(view: RunView) -> pd.DataFrame:
+    """Single performing clients, most capital first. A pool is no name."""
+    clients = view.clients
+    single = clients[(clients["clients"] == 1) & (clients["pd"] < 1)]
+    return single.sort_values(["capital", "exposure"], ascending=False, kind="stable")
+
+
+def top_clients_table(view: RunView, brief: bool = False) -> Table:
+    keys = ["sector", "rating", "exposure", "capital", "risk_share"]
+    if not brief:
+        keys = [*keys[:2], "pd", "loans", "exposure", "expected_loss", *keys[3:], "relative_risk"]
+    columns = [column("name", "client"), *map(column, keys)]
+    return Table(t("Largest risks"), columns, top_clients(view), view.currency)
+
+
+@dataclass(frozen=True, eq=False)
+class NameConcentration:
+    """Of the performing book. A pool counts with the clients in it."""
+
+    clients: int
+    hhi: float
+    top_exposure_share: float  # of the TOP clients by capital, in the whole book
+    top_risk_share: float
+    lorenz: dict[str, tuple[Floats, Floats]]  # for exposure and capital
+
+    @property
+    def effective_names(self) -> float:
+        return float(ratio(1.0, self.hhi))
+
+
+@per_view
+def name_concentration(view: RunView) -> NameConcentration:
+    clients, top = view.clients, top_clients(view).head(TOP)
+    performing = clients.loc[clients["pd"] < 1, ["clients", "granules", "exposure", "capital"]]
+    counts = performing["clients"].to_numpy()
+    return NameConcentration(
+        clients=round(counts.sum()),
+        hhi=herfindahl(performing["exposure"].to_numpy(), performing["granules"].to_numpy()),
+        top_exposure_share=float(top["exposure_share"].sum()),
+        top_risk_share=float(top["risk_share"].sum()),
+        lorenz={key: lorenz_curve(performing[key].to_numpy(), counts) for key in ("exposure", "capital")},
+    )
+
+
+@per_view
+def used_correlation(view: RunView, most: int = 500) -> tuple[list[str], Floats]:
+    """The correlations of the sectors with most capital."""
+    names = list(view.by("sector")["value"].head(most))
+    positions = pd.Index(list(view.tables.sectors)).get_indexer(names)
+    return names, view.run.portfolio.correlation[np.ix_(positions, positions)]
+
+
+def correlation_table(view: RunView) -> Table:
+    names, matrix = used_correlation(view)
+    rows = pd.DataFrame(matrix).rename(columns=str).assign(name=names)
+    columns = [
+        Column("name", label_of("sector")),
+        *(Column(str(at), name, "number") for at, name in enumerate(names)),
+    ]
+    return Table(t("Sector correlations"), columns, rows)

@@ -1,0 +1,152 @@
+"""The book's use of each limit, its headroom and its breaches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cockpit.core.parameters.steering import Policy
+from cockpit.features.limits.ledger import (
+    AMBER_FROM,
+    BREACH_FROM,
+    COUNTERPARTY,
+    Rule,
+    column_label,
+    ledger_of,
+    rules_of,
+)
+from cockpit.model.portfolio import Floats
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import STATUS, Column, Table, column
+from cockpit.text import Message, t
+from cockpit.workspace.view import RunView, per_view
+
+_MOST_VALUES_IN_FULL = 50
+_FULLEST_SHOWN = 5
+_LARGEST_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class LimitSummary:
+    """Counts of limited values, large exposures among them."""
+
+    checked: int
+    breached: int
+    nearly_full: int
+    reportable: int | None  # large exposures; None without Tier 1
+    unmatched: tuple[Message, ...]
+
+
+@per_view
+def limit_summary(view: RunView, policy: Policy) -> LimitSummary:
+    matched, statuses = rules_of(view, policy), limit_use(view, policy)["status"]
+    return LimitSummary(
+        checked=sum(int(np.isfinite(rule.amounts).sum()) for rule in matched.rules),
+        breached=int((statuses == "red").sum()),
+        nearly_full=int((statuses == "amber").sum()),
+        reportable=int(_large_exposures(view, policy.tier1)["reportable"].sum()) if policy.tier1 else None,
+        unmatched=matched.unmatched,
+    )
+
+
+@per_view
+def limit_use(view: RunView, policy: Policy) -> pd.DataFrame:
+    """Fullest first. A limit on each of many values shows its amber and red ones and the next five."""
+    parts = [_rule_use(view, rule) for rule in rules_of(view, policy).rules]
+    empty = pd.DataFrame({key: [] for key in ("column", "measure", "name", "used", "amount")})
+    rows = pd.concat(parts, ignore_index=True) if parts else empty
+    use = (rows["used"] / rows["amount"]).to_numpy(float)
+    rows = rows.assign(use=use, headroom=rows["amount"] - rows["used"], status=_statuses(use))
+    return rows.sort_values("use", ascending=False, kind="stable", ignore_index=True)
+
+
+def _statuses(use: Floats) -> np.ndarray:
+    return np.select([use > BREACH_FROM, use >= AMBER_FROM], ["red", "amber"], "green")
+
+
+def _rule_use(view: RunView, rule: Rule) -> pd.DataFrame:
+    shown = np.flatnonzero(np.isfinite(rule.amounts))
+    if len(shown) > _MOST_VALUES_IN_FULL or rule.column == COUNTERPARTY:
+        use = rule.use[shown] / rule.amounts[shown]
+        count = min(int((use >= AMBER_FROM).sum()) + _FULLEST_SHOWN, len(shown))
+        own = np.array([rule.ledger.position(key) for key in rule.own], dtype=np.int64)
+        shown = np.union1d(shown[np.argsort(-use, kind="stable")[:count]], own[own >= 0])
+    absent = [limit for key, limit in rule.own.items() if rule.ledger.position(key) < 0]
+    return pd.DataFrame(
+        {
+            "column": rule.column,
+            "measure": rule.measure,
+            "name": [*rule.ledger.names[shown], *(view.label(rule.column, value) for value, _ in absent)],
+            "used": np.append(rule.use[shown], np.zeros(len(absent))),
+            "amount": np.append(rule.amounts[shown], [amount for _, amount in absent]),
+        }
+    )
+
+
+def limit_table(view: RunView, policy: Policy) -> Table:
+    rows = limit_use(view, policy)
+    columns = [
+        Column("status", t("Status"), STATUS, t("Red beyond the limit, amber from 90% of it.")),
+        Column("kind", t("Limit on")),
+        column("name"),
+        Column("what", t("Measure")),
+        Column("used", t("Used"), "amount"),
+        Column("amount", t("Limit"), "amount"),
+        Column("use", t("Use"), "percent1"),
+        Column("headroom", t("Headroom"), "amount", t("The limit less its use; negative in a breach.")),
+    ]
+    rows = rows.assign(
+        kind=rows["column"].map({key: column_label(key) for key in rows["column"].unique()}),
+        what=rows["measure"].map({key: label_of(key) for key in ("exposure", "capital")}),
+    )
+    note = t(
+        "A limit on each of many clients or groups lists the amber and red ones and the next five. "
+        "Pools are no single clients."
+    )
+    return Table(t("Use of limits"), columns, rows, view.currency, note=note)
+
+
+@per_view
+def _large_exposures(view: RunView, tier1: float) -> pd.DataFrame:
+    ledger, shares = ledger_of(view, COUNTERPARTY), view.parameters.regulatory.large_exposures
+    exposure = ledger.sums["exposure"]
+    reportable = exposure * BREACH_FROM >= shares.reportable * tier1
+    count = max(int((reportable | (exposure >= AMBER_FROM * shares.limit * tier1)).sum()), _LARGEST_SHOWN)
+    shown = np.argsort(-exposure, kind="stable")[:count]
+    members = np.bincount(ledger.codes[view.first_loan] + 1, view.clients["clients"], len(exposure) + 1)[1:]
+    return pd.DataFrame(
+        {
+            "status": _statuses(exposure[shown] / (shares.limit * tier1)),
+            "name": ledger.names[shown],
+            "clients": members[shown],
+            "exposure": exposure[shown],
+            "of_tier1": exposure[shown] / tier1,
+            "reportable": reportable[shown],
+            "headroom": shares.limit * tier1 - exposure[shown],
+        }
+    )
+
+
+def large_exposure_table(view: RunView, policy: Policy) -> Table | None:
+    """Every reportable client or connected group, and at least the ten largest. None without Tier 1."""
+    if policy.tier1 is None:
+        return None
+    rows, shares = _large_exposures(view, policy.tier1), view.parameters.regulatory.large_exposures
+    columns = [
+        Column("status", t("Status"), STATUS, t("Red beyond the limit, amber from 90% of it.")),
+        Column("name", t("Client or group")),
+        column("clients"),
+        column("exposure"),
+        Column("of_tier1", t("Share of Tier 1"), "percent1"),
+        Column("report", t("Reportable")),
+        Column("headroom", t("Headroom"), "amount"),
+    ]
+    note = t(
+        "Tier 1 is {tier1}. Reportable from {reportable:level}, limited to {limit:level}. Exposure at "
+        "default, with no deduction for collateral and no exemption for sovereigns.",
+        tier1=view.money(policy.tier1),
+        reportable=shares.reportable,
+        limit=shares.limit,
+    )
+    rows = rows.assign(report=np.where(rows["reportable"], t("Yes"), t("No")))
+    return Table(t("Large exposures"), columns, rows, view.currency, note=note)

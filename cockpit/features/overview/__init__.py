@@ -1,0 +1,1 @@
+"""A run's headline figures, and what stands out in it."""

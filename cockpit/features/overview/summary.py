@@ -1,0 +1,135 @@
+"""A run's headline figures and its contributions along a column."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from cockpit.model.level import Level
+from cockpit.presentation.measures import MEASURES, label_of
+from cockpit.presentation.table import Column, Table, column
+from cockpit.text import t
+from cockpit.workspace.view import ADDITIVE, RunView
+
+
+def headline(view: RunView) -> dict[str, float]:
+    """By the keys of the measures' catalogue."""
+    results = view.results
+    return {
+        "exposure": results.exposure,
+        "expected_loss": results.expected_loss,
+        "ul": results.ul,
+        "var": results.level.var,
+        "es": results.level.es,
+        "capital": results.risk_capital,
+    }
+
+
+def headline_details(view: RunView) -> dict[str, str]:
+    """A few words to stand under each headline figure."""
+    results, level = view.results, view.results.level
+
+    def of_exposure(amount: float) -> str:
+        return t(
+            "{share:percent2} of exposure", share=amount / results.exposure if results.exposure else None
+        )
+
+    def at_level(value: float, error: float) -> str:
+        if not error:
+            return t("at {level:level}", level=level.confidence)
+        return t(
+            "at {level:level}, ± {error:percent2}",
+            level=level.confidence,
+            error=error / value if value else None,
+        )
+
+    return {
+        "exposure": t("{n:count} clients", n=results.clients),
+        "expected_loss": of_exposure(results.expected_loss),
+        "ul": of_exposure(results.ul),
+        "var": at_level(level.var, level.var_error),
+        "es": at_level(level.es, level.es_error),
+        "capital": t("{multiplier:number} × UL", multiplier=results.capital_multiplier),
+    }
+
+
+def key_figures(view: RunView) -> Table:
+    details, results = headline_details(view), view.results
+    rows = [(MEASURES[key].label, value, details[key]) for key, value in headline(view).items()]
+    if results.defaulted_exposure:
+        rows.insert(1, (t("of which defaulted"), results.defaulted_exposure, ""))
+        rows.insert(3, (t("of which defaulted"), results.defaulted_expected_loss, ""))
+    columns = [
+        Column("measure", t("Measure")),
+        Column("value", t("Amount"), "amount"),
+        Column("detail", t("Note")),
+    ]
+    return Table(
+        t("Key figures"), columns, pd.DataFrame(rows, columns=["measure", "value", "detail"]), view.currency
+    )
+
+
+def _levels(view: RunView, confidences: Sequence[float]) -> list[dict[str, float]]:
+    results = view.results
+    known: dict[float, Level] = {level.confidence: level for level in results.methods[0].levels}
+    return [
+        asdict(level)
+        | {
+            "risk_capital": level.var - results.expected_loss,
+            "capital_multiplier": (level.var - results.expected_loss) / results.ul if results.ul else 0.0,
+        }
+        for level in (known[confidence] for confidence in confidences or [results.level.confidence])
+    ]
+
+
+def levels_table(view: RunView, confidences: Sequence[float] = ()) -> Table:
+    """The run's own method at these confidences, or at all that it reports."""
+    rows = pd.DataFrame(
+        _levels(view, confidences or [each.confidence for each in view.results.methods[0].levels])
+    )
+    error = t("± standard error")
+    columns = [
+        Column("confidence", t("Confidence"), "level"),
+        column("var"),
+        Column("var_error", error, "amount"),
+        column("es"),
+        Column("es_error", error, "amount"),
+        column("risk_capital", "capital"),
+        column("capital_multiplier"),
+    ]
+    shown = [each for each in columns if not each.key.endswith("_error") or rows[each.key].any()]
+    return Table(t("By confidence"), shown, rows, view.currency)
+
+
+def contribution_columns() -> list[Column]:
+    return [
+        column("exposure"),
+        column("expected_loss"),
+        column("ul", "ul_contribution"),
+        column("es", "es_contribution"),
+        column("capital"),
+        column("exposure_share"),
+        column("risk_share"),
+        column("relative_risk"),
+    ]
+
+
+def contributions_table(view: RunView, by: str) -> Table:
+    rows = view.by(by)
+    total = {"name": t("Total"), **rows[["loans", *ADDITIVE, "exposure_share", "risk_share"]].sum()}
+    columns = [Column("name", label_of(by)), column("loans"), *contribution_columns()]
+    return Table(t("Contributions: {column}", column=label_of(by)), columns, rows, view.currency, total)
+
+
+def summary_json(view: RunView, by: str = "sector", confidences: Sequence[float] = ()) -> dict[str, Any]:
+    """What `cockpit analyse --json` prints. Scripts rely on these keys."""
+    results, rows = view.results, view.by(by)
+    contributions = rows[["value", "exposure", "expected_loss", "ul", "es"]].rename(columns={"value": "name"})
+    figures = ("loans", "clients", "exposure", "expected_loss", "ul", "ul_exact", "ul_one_factor")
+    return {key: getattr(results, key) for key in figures} | {
+        "notices": [str(notice) for notice in results.notices],
+        "levels": _levels(view, confidences),
+        "contributions": contributions[rows["loans"] > 0].to_dict("records"),
+        "regulatory": {key: float(rows[key].sum()) for key in ("irb_rwa", "standardised_rwa")},
+    }

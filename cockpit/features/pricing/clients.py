@@ -1,0 +1,139 @@
+"""The clients that a deal may be for: found by number, by a loan's number, or by part of the name."""
+
+from collections.abc import Callable, Collection
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cockpit.errors import InputError, name_key
+from cockpit.model.portfolio import Severity
+from cockpit.text import Message
+from cockpit.workspace.view import RunView, per_view
+
+Loan = dict[str, Any]  # a row of the view's loans, with its position under `index`
+
+
+class Client:
+    """Read from the view's arrays: slicing its frame would cost more than the rest of a quote."""
+
+    def __init__(self, view: RunView, index: int) -> None:
+        self._view, self._columns, self.index = view, _columns(view), index
+        self.positions = np.arange(*np.searchsorted(view.run.portfolio.client, [index, index + 1]))
+        self.largest = self.loan(int(self.positions[self._columns["exposure"][self.positions].argmax()]))
+        self.group: str = view.clients["group"].iat[index]
+        summed = ("exposure", "expected_loss", "capital")
+        self.totals = {key: float(self._columns[key][self.positions].sum()) for key in summed}
+
+    @property
+    def loans(self) -> pd.DataFrame:
+        return self._view.loans.iloc[self.positions[0] : self.positions[-1] + 1]
+
+    def severity(self, without: Collection[int] = ()) -> Severity:
+        """The sums over its loans, but for those at these positions of the book."""
+        kept = np.setdiff1d(self.positions, list(without)) if without else self.positions
+        own = self._view.run.portfolio.loan_severity.take(kept)
+        return Severity(*(part.sum(keepdims=True) for part in (own.mean, own.cyclical, own.variance)))
+
+    def loan(self, index: int) -> Loan:
+        row = {name: values[index] for name, values in self._columns.items()}
+        return {name: value if isinstance(value, str) else value.item() for name, value in row.items()} | {
+            "index": index
+        }
+
+
+@per_view
+def _columns(view: RunView) -> dict[str, Any]:
+    return {
+        name: values.array if values.dtype == "str" else values.to_numpy()
+        for name, values in view.loans.items()
+    }
+
+
+def client_numbered(view: RunView, number: str) -> Client | None:
+    positions = _positions(view, "client", number)
+    return _client_of_loan(view, int(positions[0]), "client") if len(positions) else None
+
+
+def loan_numbered(view: RunView, number: str, client: Client | None) -> tuple[Client, Loan] | None:
+    """With a client, only among its loans."""
+    positions = _positions(view, "transaction", number)
+    if not len(positions):
+        return None
+    if client is not None:
+        positions = positions[np.isin(positions, client.positions)]
+    if len(positions) != 1:
+        cause = (
+            Message("Several loans have the number '{number}'.", number=number)
+            if len(positions)
+            else Message("The loan '{number}' is another client's.", number=number)
+        )
+        raise InputError(cause, Message("Correct it, or leave it out for a new loan."), field="transaction")
+    owner = _client_of_loan(view, int(positions[0]), "transaction")
+    return owner, owner.loan(int(positions[0]))
+
+
+def search_clients(view: RunView, text: str, most: int = 6) -> tuple[pd.DataFrame, int]:
+    """The largest clients whose name or number holds every word, and how many do. Pools are left out."""
+    found = _search_texts(view)
+    for word in name_key(text).split():
+        found = found[found.str.contains(word, regex=False)]
+    return view.clients.loc[found.index[:most]], len(found)
+
+
+def client_named(view: RunView, name: str) -> str:
+    """The number of a client of this name, or ""."""
+    hashes, order = _name_index(view)
+    key = name_key(name)
+    (wanted,) = _hashes([key])
+    at = int(np.searchsorted(hashes, wanted))
+    return str(view.clients["client"].iat[order[at]]) if at < len(hashes) and hashes[at] == wanted else ""
+
+
+def _hashes(texts: Any) -> np.ndarray:
+    """Sorted hashes index a million names in a fraction of a dictionary's memory."""
+    return np.fromiter(map(hash, texts), np.int64, len(texts))
+
+
+def _sorted(hashes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    order = np.argsort(hashes, kind="stable")
+    return hashes[order], order
+
+
+@per_view
+def _name_index(view: RunView) -> tuple[np.ndarray, np.ndarray]:
+    return _sorted(_hashes([name_key(name) for name in view.clients["name"].tolist()]))
+
+
+@per_view
+def _index(view: RunView, column: str) -> tuple[np.ndarray, np.ndarray]:
+    return _sorted(_hashes(view.run.loans[column].tolist()))
+
+
+def _positions(view: RunView, column: str, value: str) -> np.ndarray:
+    (hashes, order), wanted = _index(view, column), hash(value)
+    return order[np.searchsorted(hashes, wanted) : np.searchsorted(hashes, wanted, "right")]
+
+
+@per_view
+def _search_texts(view: RunView) -> pd.Series:
+    clients = view.clients.loc[view.clients["clients"] == 1, ["name", "client", "exposure"]]
+    clients = clients.sort_values("exposure", ascending=False, kind="stable")
+    return (clients["name"] + " " + clients["client"]).str.lower().str.replace("ß", "ss")
+
+
+def _client_of_loan(view: RunView, position: int, field: str) -> Client:
+    client = _clients(view)(int(view.run.portfolio.client[position]))
+    if client.largest["clients"] > 1:
+        raise InputError(
+            Message("'{name}' is a pool of clients.", name=client.largest[field]),
+            Message("Leave it out, and price the deal as one for a new client."),
+            field=field,
+        )
+    return client
+
+
+@per_view
+def _clients(view: RunView) -> Callable[[int], Client]:
+    return lru_cache(256)(partial(Client, view))

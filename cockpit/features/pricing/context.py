@@ -1,0 +1,89 @@
+"""What pricing needs of a run, prepared once."""
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from cockpit.core.compute import simulation_settings
+from cockpit.core.regulatory.weights import looks_like_millions
+from cockpit.core.term_structure import TermStructure
+from cockpit.model.marginal import BookRisk, default_moments, loan_severity
+from cockpit.model.portfolio import Portfolio, sum_by
+from cockpit.model.simulation import DealEffect, Scenarios, expected_loss
+from cockpit.workspace.view import RunView, per_view
+
+Lgd = tuple[float, float, float]  # mean, volatility, sensitivity
+
+
+class Desk:
+    def __init__(self, view: RunView) -> None:
+        self._view, results, portfolio = view, view.results, view.run.portfolio
+        self._settings = simulation_settings(view.parameters)
+        self.sectors = {name: index for index, name in enumerate(view.tables.sectors)}
+        self.book = BookRisk(
+            portfolio.sensitivity, portfolio.correlation, np.array(results.sector_ul), results.ul,
+            results.ul_standalone,
+        )  # fmt: skip
+        self.terms = TermStructure.of(view.parameters, view.tables)
+        self.rwa = (float(view.run.loans["irb_rwa"].sum()), float(view.run.loans["standardised_rwa"].sum()))
+        self.loss_rate = lru_cache(1024)(self._loss_rate)
+        self.pd_within = lru_cache(1024)(self._pd_within)
+        self.lifetime = lru_cache(1024)(self.terms.lifetime)
+
+    @cached_property
+    def effect(self) -> DealEffect | None:
+        """None for a run without scenarios."""
+        run = self._view.run
+        if not run.scenarios:
+            return None
+        return DealEffect(Scenarios.from_arrays(run.scenarios), run.portfolio, self._settings)
+
+    @cached_property
+    def mean_rates(self) -> dict[str, float]:
+        """The book's, weighted by exposure; NaN where it has none."""
+        loans, means = self._view.run.loans, {}
+        for name in ("funding_rate", "operating_cost"):
+            weights = loans["exposure"].where(loans[name].notna(), 0.0)
+            means[name] = float((weights * loans[name]).sum() / weights.sum()) if weights.any() else math.nan
+        return means
+
+    @cached_property
+    def turnover_in_millions(self) -> bool:
+        """The book's unit, which one client's figure does not tell."""
+        return looks_like_millions(self._view.run.loans["turnover"].to_numpy())
+
+    @cached_property
+    def segments(self) -> dict[tuple[str, str], tuple[float, float]]:
+        """By sector and rating, where there is exposure: that exposure, and its share of the book's risk."""
+        view = self._view
+        (sector, sectors), (rating, ratings) = view.codes("sector"), view.codes("rating")
+        cell, size = sector * len(ratings) + rating, len(sectors) * len(ratings)
+        risk = view.capital if view.allocation == "es" else view.run.loans["ul"].to_numpy()
+        exposures, risks = sum_by(cell, view.run.portfolio.exposure, size), sum_by(cell, risk, size)
+        total = float(risks.sum()) or math.nan
+        return {
+            (sectors[at // len(ratings)], ratings[at % len(ratings)]): (exposures[at], risks[at] / total)
+            for at in np.flatnonzero(exposures)
+        }
+
+    def horizon_pd(self, pd: float) -> float:
+        return self.pd_within(pd, self._view.parameters.model.horizon)
+
+    def _pd_within(self, pd: float, years: float) -> float:
+        return float(self.terms.cumulative_pd(pd, years))
+
+    def _loss_rate(self, sector: int, pd: float, lgd: Lgd) -> float:
+        """The expected loss of a loan of 1, under the run's copula and LGD model."""
+        sensitivity = self.book.sensitivity[[sector]]
+        if (self._settings.copula, self._settings.lgd_model) == ("gauss", "normal"):
+            return float(default_moments(pd, float(sensitivity[0])).expected_loss(loan_severity(1, *lgd))[0])
+        one, only = np.ones(1), np.zeros(1, np.int64)
+        mean, volatility, cycle = (part * one for part in lgd)
+        loan = Portfolio(only, one, mean, volatility, cycle, only, pd * one, one, sensitivity, np.eye(1))
+        return float(expected_loss(loan, self._settings)[0])
+
+
+@per_view
+def desk_of(view: RunView) -> Desk:
+    return Desk(view)

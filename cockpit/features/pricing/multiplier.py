@@ -1,0 +1,64 @@
+"""When capital as a constant multiple of UL misleads."""
+
+from typing import TYPE_CHECKING
+
+from cockpit.text import Message
+
+if TYPE_CHECKING:
+    from cockpit.features.pricing.quote import Quote
+
+# A client counts as large from a loss on default of this many times the book's UL.
+_LARGE_CLIENT = 0.25
+_MISLEADING_GAP = 0.2
+# UL overstates the tail risk of a high PD and understates that of a low one, most under the t-copula.
+_MISLEADING_FACTOR = 2.0
+
+
+def multiplier_warning(quote: "Quote") -> Message | None:
+    if not quote.exposure or quote.deal["pd"] in (0, 1):
+        return None
+    at_stake = float((quote.other_loans + quote.severity).mean[0])
+    return _for_size(quote) if at_stake > _LARGE_CLIENT * quote.view.results.ul else _for_pd(quote)
+
+
+def _for_size(quote: "Quote") -> Message | None:
+    if quote.desk.effect is None:
+        return Message(
+            "This client is so large that capital as a constant multiple of UL may mislead. "
+            "A run by simulation shows the deal's own effect on VaR."
+        )
+    simulated = quote.tail.var - quote.horizon_loss
+    if abs(simulated - quote.marginal_capital) <= _MISLEADING_GAP * abs(quote.marginal_capital):
+        return None
+    return Message(
+        "This client is so large that a constant multiplier misleads: it gives {capital:short} "
+        "of risk capital, while the scenarios give {simulated:short}. Ask the portfolio manager.",
+        capital=quote.marginal_capital,
+        simulated=simulated,
+    )
+
+
+def _for_pd(quote: "Quote") -> Message | None:
+    capital, at_stake = quote.marginal_capital, float(quote.severity.mean[0])
+    if capital <= 0:
+        return None
+    if quote.desk.effect is None:
+        if capital <= at_stake:
+            return None
+        return Message(
+            "The run's multiplier gives {capital:short} of risk capital, more than the {loss:short} "
+            "that a default would cost on average. Ask the portfolio manager.",
+            capital=capital,
+            loss=at_stake,
+        )
+    # A small deal's effect on VaR is noisy, so its effect on ES must agree.
+    simulated = quote.tail.var - quote.horizon_loss
+    low, high = sorted((simulated, quote.capital_by("es")))
+    if low / _MISLEADING_FACTOR <= capital <= high * _MISLEADING_FACTOR:
+        return None
+    return Message(
+        "For this deal a constant multiplier misleads: it gives {capital:short} of risk capital, "
+        "while the scenarios give {simulated:short}. Ask the portfolio manager.",
+        capital=capital,
+        simulated=simulated,
+    )

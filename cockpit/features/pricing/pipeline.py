@@ -1,0 +1,203 @@
+"""What the open quotes would do to the book if all were made."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from cockpit.core.parameters.steering import Policy
+from cockpit.core.regulatory import binding_rwa
+from cockpit.errors import InputError, name_key
+from cockpit.features.limits import Touched
+from cockpit.features.pricing.booking import added_ul, limits_after
+from cockpit.features.pricing.context import desk_of
+from cockpit.features.pricing.quote import Quote, price, worst_light
+from cockpit.features.pricing.saved import SavedQuote
+from cockpit.features.pricing.tables import comparison_row
+from cockpit.lazy import lazy
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import STATUS, Column, Table, column
+from cockpit.text import Message, t
+from cockpit.workspace.view import RunView
+
+
+@dataclass(frozen=True)
+class JointEffect:
+    """On the book, in currency."""
+
+    exposure: float
+    expected_loss: float
+    capital: float  # risk capital, at the run's multiplier
+    capital_one_by_one: float
+    regulatory_capital: float
+    limits: Touched
+
+
+def joint_effect(view: RunView, policy: Policy, quotes: Sequence[Quote]) -> JointEffect:
+    """Deals with one client default together: at the worst of their PDs, in the sector of the largest."""
+    by_client: defaultdict[object, list[Quote]] = defaultdict(list)
+    for number, quote in enumerate(quotes):
+        deal = quote.deal
+        by_client[
+            deal.client.index if deal.client else deal["client"] or name_key(deal["name"]) or (number,)
+        ].append(quote)
+    clients = [_as_one_client(each) for each in by_client.values()]
+    settled = [quote for each in clients for quote in each]
+    # Each deal has its own capital, by UL or ES. What the deals add by meeting is taken from the UL.
+    meeting = added_ul(view, clients) - sum(added_ul(view, [[quote]]) for quote in settled)
+    return JointEffect(
+        exposure=sum(quote.change["exposure"] for quote in settled),
+        expected_loss=sum(quote.change["expected_loss"] for quote in settled),
+        capital=sum(quote.change["capital"] for quote in settled) + view.results.capital_multiplier * meeting,
+        capital_one_by_one=sum(quote.change["capital"] for quote in quotes),
+        regulatory_capital=_added_regulatory_capital(view, settled),
+        limits=limits_after(view, policy, clients),
+    )
+
+
+def _as_one_client(quotes: list[Quote]) -> list[Quote]:
+    if len(quotes) == 1:
+        return quotes
+    worst = max(quotes, key=lambda quote: quote.deal["pd"]).deal
+    shared = {key: worst[key] for key in ("pd", "rating", "rated")} | {
+        "sector": max(quotes, key=lambda quote: quote.exposure).deal["sector"],
+        "group": next(filter(None, (quote.deal["group"] for quote in quotes)), ""),
+    }
+    return [
+        replace(quote, deal=replace(quote.deal, values={**quote.deal.values, **shared})) for quote in quotes
+    ]
+
+
+def _added_regulatory_capital(view: RunView, quotes: Sequence[Quote]) -> float:
+    settings, before = view.parameters.regulatory, desk_of(view).rwa
+    after = [
+        total
+        + sum(
+            getattr(each.regulatory, key) - (each.deal.loan[key] if each.deal.loan else 0) for each in quotes
+        )
+        for total, key in zip(before, ("irb_rwa", "standardised_rwa"), strict=True)
+    ]
+    return settings.capital_ratio * (
+        binding_rwa(after[0], after[1], settings) - binding_rwa(*before, settings)
+    )
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    view: RunView
+    policy: Policy
+    priced: list[tuple[SavedQuote, Quote]]
+    left_out: list[tuple[SavedQuote, str]]  # with the reason
+
+    @lazy
+    def effect(self) -> JointEffect:
+        return joint_effect(self.view, self.policy, [quote for _, quote in self.priced])
+
+
+def reprice(view: RunView, policy: Policy, saved: Sequence[SavedQuote]) -> Pipeline:
+    """The open quotes on this run. Of several for one loan of the book, the newest counts."""
+    found, replaced = Pipeline(view, policy, [], []), set()
+    for each in (each for each in saved if each.is_open):
+        try:
+            if each.body["currency"] != view.currency:
+                raise InputError(Message("It was quoted in another currency than this book's."))
+            quote = price(view, each.fields, policy, basis=each.body["basis"])
+            if loan := quote.deal.loan:
+                if loan["index"] in replaced:
+                    raise InputError(Message("There is a newer quote for the same loan."))
+                replaced.add(loan["index"])
+        except InputError as error:
+            found.left_out.append((each, str(error)))
+        else:
+            found.priced.append((each, quote))
+    return found
+
+
+def effect_table(view: RunView, effect: JointEffect) -> Table:
+    results = view.results
+    today = {
+        "exposure": results.exposure,
+        "expected_loss": results.expected_loss,
+        "capital": results.risk_capital,
+        "regulatory_capital": view.parameters.regulatory.capital_ratio
+        * binding_rwa(*desk_of(view).rwa, view.parameters.regulatory),
+    }
+    rows = pd.DataFrame(
+        [(label_of(key), value, getattr(effect, key)) for key, value in today.items()],
+        columns=["measure", "before", "added"],
+    )
+    rows["after"], rows["change"] = (
+        rows["before"] + rows["added"],
+        rows["added"] / rows["before"].replace(0, math.nan),
+    )
+    columns = [
+        Column("measure", t("Measure")),
+        Column("before", t("The book today"), "amount"),
+        Column("added", t("Pipeline"), "amount"),
+        Column("after", t("Together"), "amount"),
+        Column("change", t("Change"), "change2"),
+    ]
+    return Table(t("If every deal is made"), columns, rows, view.currency)
+
+
+def client_label(view: RunView, saved: SavedQuote) -> str:
+    if view.hide_names:
+        return t("Quote {id}", id=saved.id)
+    return str(saved.body["name"] or saved.fields.get("client") or t("New client"))
+
+
+def open_table(view: RunView, pipeline: Pipeline) -> Table:
+    """With the figures of this run, and `id` to link by."""
+    columns = [
+        Column("status", t("Status"), STATUS),
+        Column("client", t("Client"), link="address"),
+        *map(
+            column,
+            ("exposure", "interest_rate", "required_rate", "marginal_capital", "raroc", "economic_profit"),
+        ),
+        Column("user", t("Quoted by")),
+        Column("day", t("Quoted on"), "date"),
+    ]
+    rows = pd.DataFrame(
+        [comparison_row(quote) | _who(view, saved) for saved, quote in pipeline.priced],
+        columns=["id", *(each.key for each in columns)],
+    )
+    note = t("Priced again on the run shown, one deal at a time.") if len(rows) else ""
+    return Table(t("Deals in the pipeline"), columns, rows, view.currency, note=note)
+
+
+def archive_table(view: RunView, saved: Sequence[SavedQuote]) -> Table:
+    """With the figures as quoted."""
+    figures = ("exposure", "required_rate", "raroc")
+    columns = [
+        Column("status", t("Status"), STATUS),
+        Column("client", t("Client"), link="address"),
+        column("currency"),
+        column("exposure"),
+        column("required_rate", unit="percent3"),
+        column("raroc"),
+        Column("user", t("Quoted by")),
+        Column("day", t("Quoted on"), "date"),
+        Column("run", t("Run")),
+        Column("open", t("In the pipeline")),
+    ]
+    records = [
+        _who(view, each)
+        | {key: each.figures[key] for key in figures}
+        | {"status": worst_light(each.figures["lights"]), "run": each.run_id}
+        | {"currency": each.body["currency"], "open": t("Yes") if each.is_open else t("No")}
+        for each in saved
+    ]
+    rows = pd.DataFrame(records, columns=["id", *(each.key for each in columns)])
+    return Table(t("Every saved quote, as quoted"), columns, rows.astype(dict.fromkeys(figures, float)))
+
+
+def _who(view: RunView, saved: SavedQuote) -> dict[str, object]:
+    return {
+        "id": saved.id,
+        "client": client_label(view, saved),
+        "user": saved.user,
+        "day": saved.quoted.date(),
+    }

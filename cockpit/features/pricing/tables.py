@@ -1,0 +1,172 @@
+"""A quote's tables, for the Deal page, the deal sheet and the terminal."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from cockpit.features.pricing import explain
+from cockpit.features.pricing.booking import totals_after
+from cockpit.features.pricing.deal import PD_SOURCE
+from cockpit.features.pricing.quote import Quote
+from cockpit.features.pricing.remedies import lowest_rate
+from cockpit.presentation.measures import MEASURES, label_of
+from cockpit.presentation.table import STATUS, Column, Table, column
+from cockpit.text import show, t
+
+Line = tuple[str, str]  # a label and its value
+
+
+def terms(quote: Quote) -> list[Line]:
+    """The deal as it was priced."""
+    deal, view = quote.deal, quote.view
+    texts = {
+        name: view.label(name, deal[name])
+        for name in ("group", "sector", "rating", "collateral")
+        if deal[name]
+    }
+    numbers = {"pd": "percent2", "lgd": "percent1", "maturity": "number1"}
+    numbers |= dict.fromkeys(("interest_rate", "funding_rate", "operating_cost", "fee_rate"), "percent2")
+    return [
+        *([(t("Client number"), deal["client"])] if deal["client"] and not view.hide_names else []),
+        (label_of("exposure"), view.money(quote.exposure, "amount")),
+        *((label_of(name), text) for name, text in texts.items()),
+        *((label_of(name), show(deal[name], unit)) for name, unit in numbers.items()),
+        *([(t("Source of the PD"), deal[PD_SOURCE])] if PD_SOURCE in deal.values else []),
+    ]
+
+
+def default_risk(quote: Quote) -> list[Line]:
+    pd, years, money = quote.deal["pd"], quote.deal["maturity"], quote.view.money
+    lines = [
+        (t("PD over one year"), show(pd, "percent2")),
+        (t("PD over three years"), show(quote.desk.pd_within(pd, 3.0), "percent2")),
+    ]
+    if quote.lifetime:
+        lines.append(
+            (t("PD over the term, {years:number1} years", years=years), show(quote.lifetime.pd, "percent2"))
+        )
+    lines.append((t("Expected loss, first year"), money(quote.expected_loss, "amount")))
+    return lines + [(t("Lifetime expected loss"), money(quote.lifetime_loss, "amount"))] * bool(
+        quote.lifetime
+    )
+
+
+def capital(quote: Quote) -> list[Line]:
+    """Simulated figures get three digits."""
+    money, regulatory = quote.view.money, quote.margins_on("regulatory")
+    return [
+        (label_of("marginal_ul"), money(quote.marginal_ul)),
+        (label_of("marginal_capital"), money(quote.marginal_capital)),
+        (label_of("marginal_var"), money(quote.tail.var)),
+        (label_of("marginal_es"), money(quote.tail.es)),
+        (label_of("regulatory_capital"), money(quote.regulatory.regulatory_capital)),
+        (t("Return on regulatory capital"), show(regulatory.raroc, "percent1")),
+    ]
+
+
+def figures(quote: Quote) -> Table:
+    """One row of real numbers, for a spreadsheet."""
+    row = quote.to_json()
+    keys = [key for key in row if key in MEASURES]
+    rows = pd.DataFrame([{key: row[key] for key in keys}], dtype=float)
+    return Table(t("Risk and capital"), [column(key) for key in keys], rows, quote.view.currency)
+
+
+def statement_lines(quote: Quote) -> list[tuple[str, float, bool]]:
+    """The margin statement: each line's label, its signed amount a year, and whether it is a sum."""
+    found, is_taxed = quote.margins, quote.view.parameters.pricing.tax_rate > 0
+    over_term = not math.isclose(quote.priced_loss, quote.expected_loss, rel_tol=1e-6)
+    regulatory = quote.basis == "regulatory"
+    return [
+        (t("Interest"), found.interest, False),
+        *[(t("Fees"), found.fees, False)] * bool(found.fees),
+        (t("Funding"), -found.funding, False),
+        (t("Operating cost"), -found.operating_cost, False),
+        (
+            t("Expected loss, mean over the term") if over_term else t("Expected loss"),
+            -found.expected_loss,
+            False,
+        ),
+        (t("Margin I: risk-adjusted return"), found.margin_one, True),
+        *[(t("Tax"), -found.tax, False)] * is_taxed,
+        (
+            t("Cost of regulatory capital") if regulatory else t("Cost of risk capital"),
+            -found.capital_cost,
+            False,
+        ),
+        (t("Margin II: economic profit"), found.economic_profit, True),
+    ]
+
+
+def statement(quote: Quote) -> Table:
+    rows = pd.DataFrame(statement_lines(quote), columns=["line", "amount", "is_sum"])
+    rows["share"] = rows["amount"] / (quote.exposure or math.nan)
+    columns = [
+        Column("line", t("A year")),
+        Column("share", t("On exposure"), "percent2"),
+        Column("amount", t("Amount"), "amount"),
+    ]
+    return Table(t("Margin statement"), columns, rows, quote.view.currency)
+
+
+def client_lines(quote: Quote) -> list[tuple[str, float, float]]:
+    """The client's totals before and after the deal."""
+    before = quote.deal.client.totals if quote.deal.client else dict.fromkeys(quote.change, 0.0)
+    return [(label_of(key), before[key], after) for key, after in totals_after(quote).items()]
+
+
+def client_note() -> str:
+    return t("Its share of the book's capital, which can rise by more than the marginal capital.")
+
+
+def client_totals(quote: Quote) -> Table:
+    rows = pd.DataFrame(client_lines(quote), columns=["measure", "before", "after"])
+    columns = [
+        Column("measure", t("Measure")),
+        Column("before", t("Before"), "amount"),
+        Column("after", t("After"), "amount"),
+    ]
+    return Table(t("The client's total"), columns, rows, quote.view.currency, note=client_note())
+
+
+def light_table(quote: Quote) -> Table:
+    rows = pd.DataFrame([vars(light) for light in explain.lights(quote)])
+    columns = [
+        Column("colour", t("Status"), STATUS),
+        Column("label", t("Measure")),
+        Column("value", t("Value")),
+        Column("reason", t("Why")),
+    ]
+    return Table(t("Traffic lights"), columns, rows, note=explain.verdict_sentence(quote))
+
+
+def lines_table(title: str, lines: Sequence[Line]) -> Table:
+    columns = [Column("label", t("Measure")), Column("value", t("Value"))]
+    return Table(title, columns, pd.DataFrame(lines, columns=["label", "value"]))
+
+
+def comparison_columns() -> list[Column]:
+    return [
+        column("exposure"),
+        column("rating"),
+        column("collateral"),
+        column("maturity"),
+        column("interest_rate"),
+        column("required_rate"),
+        column("marginal_capital"),
+        column("raroc"),
+        column("economic_profit"),
+    ]
+
+
+def comparison_row(quote: Quote) -> dict[str, Any]:
+    fields = ("exposure", "rating", "collateral", "maturity", "interest_rate")
+    return {
+        "status": quote.verdict,
+        **{field: quote.deal[field] for field in fields},
+        "marginal_capital": quote.marginal_capital,
+        "required_rate": lowest_rate(quote),
+        **{key: float(getattr(quote.margins, key)) for key in ("raroc", "economic_profit")},
+    }

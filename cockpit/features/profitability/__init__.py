@@ -1,0 +1,1 @@
+"""What the book earns on its capital."""

@@ -1,0 +1,78 @@
+"""The charts of profitability."""
+
+import numpy as np
+import pandas as pd
+
+from cockpit.core.parameters.steering import Band
+from cockpit.features.profitability.earnings import BASES, profit_by
+from cockpit.presentation.charts import MOST_BARS, Axis, Bars, Lines, Series
+from cockpit.presentation.measures import label_of
+from cockpit.text import t
+from cockpit.workspace.view import RunView, per_view
+
+_MOST_POINTS = 60
+_FIRST_NAMED, _NAMED_POINTS = 4, 10
+# The room that a point's name takes, as shares of the chart's width and height.
+_NAME_WIDTH, _NAME_HEIGHT = 0.2, 0.1
+
+
+@per_view
+def _largest_by_profit(view: RunView, by: str, basis: str, band: Band) -> pd.DataFrame:
+    rows = profit_by(view, by, basis, band).dropna(subset="economic_profit")
+    return rows.nlargest(_MOST_POINTS, "capital")
+
+
+def _nameable(rows: pd.DataFrame) -> list[int]:
+    """The points to name: the worst and the largest, then those that stand alone; never two that collide."""
+    points = rows[["capital_rate", "return_rate"]].to_numpy()
+    room = np.ptp(np.vstack([points, [0, 0]]), axis=0) * (_NAME_WIDTH, _NAME_HEIGHT)
+    named: list[int] = []
+    near = (np.abs(points[:, None] - points) <= room).all(axis=2)
+    profit = rows["economic_profit"].to_numpy()
+    worst = np.argsort(profit)[: min(int((profit < 0).sum()), _FIRST_NAMED)]
+    for position in (*worst, *range(min(len(rows), _FIRST_NAMED)), *np.flatnonzero(near.sum(axis=1) == 1)):
+        if not near[position, named].any():
+            named.append(int(position))
+    return named[:_NAMED_POINTS]
+
+
+def risk_return_chart(view: RunView, by: str, basis: str, band: Band) -> Lines:
+    """Points above the line earn more than the hurdle rate; their areas are exposures."""
+    rows, hurdle = _largest_by_profit(view, by, basis, band), view.parameters.hurdle_rate
+    named = _nameable(rows)
+    rows = rows.take([*named, *(position for position in range(len(rows)) if position not in named)])
+    ends = np.array([0, 1.05 * rows["capital_rate"].to_numpy().max(initial=0)])
+    points = Series(
+        t("{column}, sized by exposure", column=label_of(by)),
+        rows["return_rate"].to_numpy(),
+        rows["capital_rate"].to_numpy(),
+        "points",
+        "accent",
+        labels=rows["name"].tolist(),
+        printed=len(named),
+        sizes=rows["exposure"].to_numpy(),
+    )
+    return Lines(
+        t("Risk against return"),
+        [points, Series(t("Hurdle rate {rate:percent1}", rate=hurdle), hurdle * ends, ends, "dashed", "ink")],
+        Axis(t("{capital} per unit of exposure", capital=t(BASES[basis])), "percent1"),
+        Axis(t("Return after expected loss, on exposure"), "percent2"),
+    )
+
+
+@per_view
+def _extremes(view: RunView, by: str, basis: str, band: Band) -> pd.DataFrame:
+    rows = profit_by(view, by, basis, band).dropna(subset="economic_profit")
+    return rows[rows.index.isin(rows["economic_profit"].abs().nlargest(MOST_BARS).index)]
+
+
+def economic_profit_chart(view: RunView, by: str, basis: str, band: Band) -> Bars:
+    """The values that make or destroy the most."""
+    rows, label = _extremes(view, by, basis, band), label_of("economic_profit")
+    return Bars(
+        t("Who makes and who destroys value"),
+        rows["name"].tolist(),
+        [Series(label, rows["economic_profit"].to_numpy())],
+        Axis(label, "amount", view.currency),
+        horizontal=True,
+    )

@@ -1,0 +1,66 @@
+"""A proposed mix computed as a book of its own, which tests the optimiser's fixed capital multiplier."""
+
+import numpy as np
+import pandas as pd
+
+from cockpit.core.book import ROW, Book
+from cockpit.core.compute import compute
+from cockpit.core.parameters.steering import Policy
+from cockpit.features.limits.use import limit_use
+from cockpit.features.profitability.earnings import capital_on, loan_earnings, priced_loans
+from cockpit.features.rebalance import Proposal
+from cockpit.features.rebalance.segments import economics_of, segments_of
+from cockpit.model.portfolio import Floats, Progress
+from cockpit.workspace.study import Json, Study
+from cockpit.workspace.view import RunView
+
+_POWERS = {"exposure": 1, "drawn": 1, "limit": 1, "sum_exposure_squared": 2}
+_MOST_BREACHES_NAMED = 5
+
+
+def rerun_request(view: RunView, policy: Policy, proposal: Proposal) -> Json:
+    by = proposal.wishes.by
+    return {
+        "by": by,
+        "basis": proposal.wishes.basis,
+        "scales": dict(
+            zip(segments_of(view, by).values, proposal.best.scale[:-1].round(9).tolist(), strict=True)
+        ),
+        "allocation": view.allocation,
+        "policy": policy.model_dump(mode="json", exclude_none=True, exclude={"benchmarks"}),
+    }
+
+
+def scaled_book(view: RunView, scale_by_loan: Floats) -> Book:
+    book = view.run.book
+    rows = book.loans[ROW] if ROW in book.loans else np.arange(1, len(book.loans) + 1)
+    scale = scale_by_loan[pd.Index(view.run.loans[ROW]).get_indexer(rows)]
+    amounts = {name: book.loans[name] * scale**power for name, power in _POWERS.items() if name in book.loans}
+    return Book(book.loans.assign(**amounts), book.info)
+
+
+def _rerun(view: RunView, request: Json, progress: Progress) -> Json:
+    by, basis = request["by"], request["basis"]
+    view = RunView(view.run, request["allocation"])
+    segments = segments_of(view, by)
+    scale = np.array([*(request["scales"][value] for value in segments.values), 1.0])
+    run = compute(scaled_book(view, scale[segments.of_loan]), view.parameters, progress=progress)
+    after = RunView(run, view.allocation)
+    # The proposal is also charged for the capital that it shifts onto loans without rates.
+    before_others, after_others = (
+        capital_on(each, basis)[~priced_loans(each)].sum() for each in (view, after)
+    )
+    shifted = economics_of(view, by, basis).capital_charge * (after_others - before_others)
+    use = limit_use(after, Policy.from_dict(request["policy"]))
+    breaches = use.loc[use["status"] == "red", ["column", "name", "use"]]
+    return {
+        "exposure": run.results.exposure,
+        "capital": float(capital_on(after, basis).sum()),
+        "economic_profit": float(loan_earnings(after, basis)["economic_profit"].sum() - shifted),
+        "var_error": run.results.level.var_error,
+        "breached": len(breaches),
+        "breaches": breaches.head(_MOST_BREACHES_NAMED).to_numpy().tolist(),
+    }
+
+
+STUDY = Study("rebalance", _rerun)

@@ -1,0 +1,1 @@
+"""Regulatory capital, and how it differs from risk capital."""

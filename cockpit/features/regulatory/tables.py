@@ -1,0 +1,234 @@
+"""Regulatory capital by approach and by segment, and the bridge from it to risk capital."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cockpit.core.regulatory import ASSET_CLASSES, NOTICE, REGULATORY_COLUMNS, binding_rwa, book_weights
+from cockpit.core.regulatory.bridge import Bridge, bridge
+from cockpit.model.pricing import ratio
+from cockpit.presentation.measures import label_of
+from cockpit.presentation.table import Column, Table, column
+from cockpit.text import Message, mark, t
+from cockpit.workspace.view import RunView, per_view
+
+CLASS_NAMES = {
+    "corporate": mark("Corporates"),
+    "bank": mark("Banks"),
+    "sovereign": mark("Sovereigns"),
+    "financial": mark("Financial firms"),
+    "mortgage": mark("Residential mortgages"),
+    "revolving": mark("Revolving retail"),
+    "retail": mark("Other retail"),
+}
+_STEPS = {
+    "capital_ratio": (
+        mark("Ratio and scaling"),
+        mark("The bank's capital ratio and scaling factor, against 8% and 1."),
+    ),
+    "maturity": (
+        mark("Maturity"),
+        mark("IRB adds capital for downgrades of long loans; the model counts defaults only."),
+    ),
+    "floors": (mark("PD and LGD floors"), mark("The book's own PDs and LGDs in place of the floored ones.")),
+    "confidence": (
+        mark("Confidence, horizon"),
+        mark("The run's confidence and horizon in place of Basel's."),
+    ),
+    "correlation": (
+        mark("Correlation level"),
+        mark("The sectors' sensitivities in place of Basel's asset correlations."),
+    ),
+    "cyclical_lgd": (mark("LGD in a bad year"), mark("Collateral loses value just when defaults are many.")),
+    "sectors": (
+        mark("Sector diversification"),
+        mark("Sectors do not all have their worst year together, as IRB assumes."),
+    ),
+    "names": (mark("Name concentration"), mark("Large clients add a risk of their own, which IRB ignores.")),
+    "names_estimated": (
+        mark("Name concentration"),
+        mark("The risk of large clients, by the first-order adjustment."),
+    ),
+    "copula": (
+        mark("Copula, LGD model"),
+        mark("The run's copula and LGD model, with what that adjustment misses."),
+    ),
+    "fit": (
+        mark("Fitted distribution"),
+        mark("The run's fitted distribution, with what that adjustment misses."),
+    ),
+}
+_ALWAYS_SHOWN = ("correlation", "sectors", "names")
+
+
+@dataclass(frozen=True)
+class RegulatorySummary:
+    irb_rwa: float
+    standardised_rwa: float
+    floor_rwa: float
+    rwa: float  # what capital is held against
+    capital: float
+    irb_weight: float
+    standardised_weight: float
+    assumptions: tuple[Message, ...]
+
+    def share_of_rwa(self, amount: float) -> float:
+        return ratio(amount, self.rwa)
+
+
+@per_view
+def regulatory_summary(view: RunView) -> RegulatorySummary:
+    irb, standardised, capital = (float(view.run.loans[name].sum()) for name in REGULATORY_COLUMNS)
+    settings = view.parameters.regulatory
+    return RegulatorySummary(
+        irb_rwa=irb,
+        standardised_rwa=standardised,
+        floor_rwa=settings.output_floor * standardised,
+        rwa=binding_rwa(irb, standardised, settings),
+        capital=capital,
+        irb_weight=ratio(irb, view.results.exposure),
+        standardised_weight=ratio(standardised, view.results.exposure),
+        assumptions=tuple(notice for notice in view.results.notices if notice.template == NOTICE),
+    )
+
+
+def what_binds(view: RunView) -> str:
+    found, settings = regulatory_summary(view), view.parameters.regulatory
+    if settings.approach == "standardised":
+        return t("The bank holds capital by the standardised approach.")
+    values = {"floor": settings.output_floor, "gap": view.money(abs(found.floor_rwa - found.irb_rwa))}
+    if found.floor_rwa > found.irb_rwa:
+        return t(
+            "The output floor binds: {floor:level} of the standardised RWA is {gap} above the IRB RWA.",
+            **values,
+        )
+    return t("The IRB approach binds: its RWA is {gap} above the output floor of {floor:level}.", **values)
+
+
+@per_view
+def _loan_rows(view: RunView) -> pd.DataFrame:
+    weights = book_weights(view.run.loans, view.parameters, view.tables)
+    rows = view.loans[["name", "transaction", "exposure", *REGULATORY_COLUMNS]].assign(
+        class_index=weights.asset_class,
+        pd=weights.pd,
+        lgd=weights.lgd,
+        asset_correlation=weights.asset_correlation,
+        maturity_adjustment=weights.maturity_adjustment,
+        irb_weight=weights.irb,
+        standardised_weight=weights.standardised,
+    )
+    return rows.sort_values("regulatory_capital", ascending=False, kind="stable")
+
+
+@per_view
+def _by(view: RunView, by: str) -> pd.DataFrame:
+    if by == "asset_class":  # as the regulator sees it, whatever the book calls it
+        classes = _loan_rows(view)["class_index"].sort_index().to_numpy()
+        rows = view.totals(classes, len(ASSET_CLASSES)).assign(name=ASSET_CLASSES)
+        rows = rows[rows["loans"] > 0]
+    else:
+        rows = view.by(by)
+    rows = rows.assign(
+        irb_weight=ratio(rows["irb_rwa"], rows["exposure"]),
+        standardised_weight=ratio(rows["standardised_rwa"], rows["exposure"]),
+    )
+    return rows if by == "rating" else rows.sort_values("regulatory_capital", ascending=False, kind="stable")
+
+
+def regulatory_table(view: RunView, by: str = "asset_class") -> Table:
+    rows, found, exposure = _by(view, by), regulatory_summary(view), view.results.exposure
+    if by == "asset_class":
+        rows = rows.assign(name=[t(CLASS_NAMES[name]) for name in rows["name"]])
+    per_exposure = t("RWA divided by the exposure.")
+    columns = [
+        column("name", by),
+        column("exposure"),
+        Column(
+            "irb_rwa", t("IRB RWA"), "amount", t("Risk-weighted assets from the bank's own PDs and LGDs.")
+        ),
+        Column("irb_weight", t("IRB weight"), "percent1", per_exposure),
+        Column(
+            "standardised_rwa",
+            t("Standardised RWA"),
+            "amount",
+            t("Risk-weighted assets from Basel's table of weights."),
+        ),
+        Column("standardised_weight", t("Standardised weight"), "percent1", per_exposure),
+        column("regulatory_capital"),
+        column("capital"),
+    ]
+    total = {
+        "name": t("Total"),
+        "exposure": exposure,
+        "irb_rwa": found.irb_rwa,
+        "irb_weight": found.irb_weight,
+        "standardised_rwa": found.standardised_rwa,
+        "standardised_weight": found.standardised_weight,
+        "regulatory_capital": found.capital,
+        "capital": view.results.risk_capital,
+    }
+    title = t("Regulatory capital by {column}", column=label_of(by))
+    return Table(title, columns, rows, view.currency, total, what_binds(view))
+
+
+@per_view
+def _named_loan_rows(view: RunView, class_names: tuple[str, ...]) -> pd.DataFrame:
+    rows = _loan_rows(view)
+    return rows.assign(asset_class=pd.array(class_names, dtype="str").take(rows["class_index"].to_numpy()))
+
+
+def risk_weight_table(view: RunView) -> Table:
+    """Each loan with what went into its weights."""
+    columns = [
+        column("name", "client"),
+        *([] if view.hide_names else [column("transaction")]),
+        column("asset_class"),
+        column("exposure"),
+        column("pd", help=t("After the floor.")),
+        column("lgd", help=t("After the floor.")),
+        Column("asset_correlation", "R", "number3", t("Basel's asset correlation.")),
+        Column("maturity_adjustment", "MA", "number2", t("The maturity adjustment.")),
+        Column("irb_weight", t("IRB weight"), "percent1"),
+        Column("standardised_weight", t("Standardised weight"), "percent0"),
+        column("regulatory_capital"),
+    ]
+    rows = _named_loan_rows(view, tuple(t(CLASS_NAMES[name]) for name in ASSET_CLASSES))
+    return Table(t("Risk weights by loan"), columns, rows, view.currency)
+
+
+@per_view
+def _bridge(view: RunView) -> Bridge:
+    return bridge(view.run)
+
+
+def bridge_table(view: RunView) -> Table:
+    """Rows with `is_total` are levels; the others are changes, and lead from each level to the next."""
+    found, held = _bridge(view), regulatory_summary(view).capital
+    negligible = 1e-9 * max(abs(found.irb), abs(found.economic))
+    rows = []
+    if abs(held - found.irb) > negligible:
+        by_floor = view.parameters.regulatory.approach == "irb"
+        rows += [
+            (t("Regulatory capital"), held, True, ""),
+            (
+                t("Output floor") if by_floor else t("Standardised approach"),
+                found.irb - held,
+                False,
+                t("What the standardised weights ask beyond IRB."),
+            ),
+        ]
+    rows.append((t("IRB capital"), found.irb, True, ""))
+    rows += [
+        (t(_STEPS[name][0]), change, False, t(_STEPS[name][1]))
+        for name, change in found.steps.items()
+        if abs(change) > negligible or name in _ALWAYS_SHOWN
+    ]
+    rows.append((t("Risk capital"), found.economic, True, ""))
+    frame = pd.DataFrame(rows, columns=["step", "amount", "is_total", "reason"])
+    frame["amount"] = np.where(frame["amount"].abs() > negligible, frame["amount"], 0.0)
+    columns = [Column("step", t("Step")), Column("amount", t("Amount"), "amount"), Column("reason", t("Why"))]
+    note = t("One assumption changes at a time, so a step's size depends on those before it.")
+    if error := view.results.level.var_error:
+        note += " " + t("The last step carries the VaR's standard error of {error}.", error=view.money(error))
+    return Table(t("From regulatory to risk capital"), columns, frame, view.currency, note=note)

@@ -1,0 +1,1 @@
+"""A table read as a loan book. `reading` has the steps in their order."""

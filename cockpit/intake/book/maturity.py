@@ -1,0 +1,128 @@
+"""The book's date, and maturities as years from it."""
+
+import re
+from datetime import date
+
+import numpy as np
+import pyarrow.compute as pc
+
+from cockpit.core.remedies import with_option
+from cockpit.intake.book.choices import QUESTIONS
+from cockpit.intake.book.draft import Draft
+from cockpit.intake.forms.typed import A_YEAR
+from cockpit.intake.tabular.cells import distinct
+from cockpit.intake.tabular.dates import date_in, parse_dates
+from cockpit.intake.tabular.headings import parse_heading
+from cockpit.model.portfolio import Floats
+from cockpit.text import Message
+
+_LONGEST = 100  # years; a later date, such as 31.12.9999, stands for none
+_PRINTED = re.compile(r"\b(erstellt|gedruckt|druck|created|printed|generated|export)", re.I)
+_AS_OF = re.compile(r"\b(stichtag|stand|per|as of|as at|reporting date)\b(.{1,25})", re.I)
+
+
+def read_as_of(draft: Draft) -> None:
+    """The user's date, or the one in a column, a heading or a title."""
+    heading = draft.headings.get("as_of")
+    if draft.as_of:
+        return
+    if heading:
+        values, faults = draft.table.read_dates(heading)
+        days = np.unique(values[~np.isnat(values)]).tolist()
+        draft.faults += faults
+        if len(days) > 1:
+            draft.refuse(
+                "as_of",
+                np.arange(len(values)) == np.argmax(values == np.datetime64(days[-1])),
+                lambda _: Message(
+                    "The rows are of {n:count} dates, so a loan may stand here twice.", n=len(days)
+                ),
+                with_option(Message("Keep the rows of one date, or give the book's date."), "--as-of"),
+            )
+        draft.as_of = days[-1] if days else None
+        return
+    texts = [*draft.table.titles, *draft.headings.values()]
+    named = [found[2] for text in texts if (found := _AS_OF.search(text))]
+    found_days = set(map(date_in, named or [text for text in texts if not _PRINTED.search(text)])) - {None}
+    if len(found_days) == 1:
+        draft.as_of = found_days.pop()
+        draft.notices.append(
+            Message("The book's date, {day:date}, was taken from its title.", day=draft.as_of)
+        )
+
+
+def read_maturity(draft: Draft) -> None:
+    heading = draft.headings["maturity"]
+    cells = draft.table.columns[heading]
+    unit = draft.table.answers.get("maturity") or parse_heading(heading).unit
+    dates = parse_dates(cells.take(np.flatnonzero(cells.filled)[:2000]), future=True)
+    is_date = (~np.isnat(dates.values)).sum() >= max(dates.unreadable.sum(), 1)
+    only_numbers = pc.all(pc.match_substring_regex(cells.text, r"^\d*(\.\d+)?$")).as_py()
+    if is_date and not (unit in A_YEAR and only_numbers):
+        years = _from_dates(draft, heading)
+        if dates.month_only.any():
+            draft.notices.append(Message("Assumed: a maturity without a day falls on its month's last day."))
+    else:
+        years = _from_terms(draft, heading, unit if unit in A_YEAR else "")
+    if endless := int((years > _LONGEST).sum()):
+        draft.notices.append(
+            Message("{n:count} loans that run for over 100 years count as having no maturity.", n=endless)
+        )
+    if overdue := int((years < 0).sum()):
+        draft.notices.append(
+            Message("{n:count} loans are past their maturity, and stay in the book as due now.", n=overdue)
+        )
+    draft.numbers["maturity"] = np.where(years > _LONGEST, np.nan, np.maximum(years, 0))
+
+
+def _from_dates(draft: Draft, heading: str) -> Floats:
+    values, faults = draft.table.read_dates(heading, future=True)
+    draft.faults += faults
+    start = draft.as_of or date.today()
+    if not draft.as_of:
+        notice = Message("Assumed: maturities count from {day:date}, as the book has no date.", day=start)
+        draft.notices.append(with_option(notice, "--as-of"))
+    draft.readings["maturity"] = Message("Dates, as years from {day:date}", day=start)
+    return (values - np.datetime64(start)) / np.timedelta64(1, "D") / 365.25
+
+
+def _from_terms(draft: Draft, heading: str, unit: str) -> Floats:
+    texts, index = distinct(draft.table.columns[heading].text)
+    small = not any(re.fullmatch(r"\d{3,}", text) for text in texts) and unit != "days"
+    numbers, faults = draft.table.read_numbers(heading, small=small)
+    draft.faults += faults
+    if not unit:
+        unit = _unit_by_values(numbers.values[numbers.values > 0], ours=heading == "maturity")
+        if unit in ("months", "days"):
+            reading = Message(QUESTIONS["maturity"].answers[unit])
+            draft.notices.append(
+                Message(
+                    "The values of '{heading}' are too large for years. Read as: {unit}.",
+                    heading=heading,
+                    unit=reading,
+                )
+            )
+    if not unit:
+        draft.faults += draft.table.question(
+            "maturity",
+            heading,
+            np.arange(len(index)) == np.nanargmax(numbers.values),
+            lambda value: Message("A maturity of {value} may be in years, months or days.", value=value),
+            Message("Name the unit in the heading."),
+        )
+        return np.full(len(index), np.nan)
+    draft.readings["maturity"] = Message(QUESTIONS["maturity"].answers[unit])
+    return numbers.values / A_YEAR[unit]
+
+
+def _unit_by_values(terms: Floats, *, ours: bool) -> str:
+    if not len(terms):
+        return "years"
+    whole_years_of_months = (terms % 12 == 0).mean() > 0.7
+    if terms.max() <= 50:
+        return "" if whole_years_of_months and not ours else "years"
+    if np.median(terms) > 600 or (terms % 365 == 0).all():
+        return "days"
+    if terms.max() <= 600 and whole_years_of_months and not (terms % 30 == 0).all():
+        return "months"
+    return "years" if np.median(terms) <= 10 and terms.max() <= _LONGEST and ours else ""

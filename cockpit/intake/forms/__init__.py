@@ -1,0 +1,1 @@
+"""Values typed into forms and options."""

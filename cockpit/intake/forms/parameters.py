@@ -1,0 +1,229 @@
+"""Parameters as the texts of a form, and back. Rates are shown and typed in percent."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from cockpit.core.parameters import Parameters
+from cockpit.errors import InputError, name_key
+from cockpit.intake.forms.typed import parse_number
+from cockpit.intake.parameters import lists
+from cockpit.intake.parameters.lists import Column, Listing
+from cockpit.intake.parameters.matrix import Entry, lower_triangle
+from cockpit.intake.parameters.reading import Place, Reading
+from cockpit.text import Message, current_locale, mark, t
+from cockpit.text.locale import SEPARATORS
+
+# Texts by column. `id` stays when the name changes, and `exact` holds the values that the texts round.
+Row = dict[str, Any]
+LISTINGS = {
+    listing.table: listing
+    for listing in (lists.RATINGS, lists.COLLATERAL, lists.SECTORS, lists.EXCHANGE_RATES)
+}
+
+
+@dataclass(frozen=True)
+class Setting:
+    label: str
+    kind: str  # "percent", "number", "count", "amount", "text" or "choice"
+
+
+SETTINGS = {
+    "model.confidence": Setting(mark("Confidence level"), "percent"),
+    "model.target_rating": Setting(mark("Target rating"), "choice"),
+    "model.hurdle_rate": Setting(mark("Hurdle rate"), "percent"),
+    "pricing.capm.risk_free_rate": Setting(mark("Risk-free rate"), "percent"),
+    "pricing.capm.market_return": Setting(mark("Market return"), "percent"),
+    "pricing.capm.equity_beta": Setting(mark("The bank's equity beta"), "number"),
+    "pricing.tax_rate": Setting(mark("Tax rate"), "percent"),
+    "pricing.capital_basis": Setting(mark("Capital for pricing"), "choice"),
+    "pricing.funding_rate": Setting(mark("Funding rate"), "percent"),
+    "pricing.operating_cost": Setting(mark("Operating cost"), "percent"),
+    "regulatory.tier1": Setting(mark("Tier 1 capital"), "amount"),
+    "model.currency": Setting(mark("Currency of the results"), "text"),
+    "model.default_sensitivity": Setting(mark("Sensitivity of other sectors"), "number"),
+    "correlation.default": Setting(mark("Correlation of empty cells"), "number"),
+    "model.method": Setting(mark("Method"), "choice"),
+    "model.granularity": Setting(mark("Granularity adjustment"), "choice"),
+    "model.allocation": Setting(mark("Capital allocated by"), "choice"),
+    "model.copula": Setting(mark("Copula"), "choice"),
+    "model.dof": Setting(mark("Degrees of freedom"), "number"),
+    "model.lgd_model": Setting(mark("LGD model"), "choice"),
+    "model.horizon": Setting(mark("Horizon in years"), "number"),
+    "model.sampling": Setting(mark("Sampling"), "choice"),
+    "model.scenarios": Setting(mark("Scenarios"), "count"),
+    "model.target_error": Setting(mark("Target error"), "percent"),
+    "model.seed": Setting(mark("Seed"), "count"),
+}
+
+
+@dataclass(frozen=True)
+class Form:
+    settings: dict[str, str]  # "" leaves a setting to its default
+    rows: dict[str, list[Row]]  # by table
+    correlations: list[Row]  # a row for each sector, with a cell under the id of each sector above it
+
+
+def in_percent(column: Column) -> bool:
+    return column.kind in ("pd", "lgd", "lgd_volatility")
+
+
+def typed(value: Any, kind: str) -> str:
+    """A value as its reader would type it."""
+    if value is None or isinstance(value, str) or kind == "count":
+        return "" if value is None else str(value)
+    thousands, point = SEPARATORS[current_locale().numbers]
+    if kind == "amount":
+        return f"{value:,.{2 if value % 1 else 0}f}".translate({ord(","): thousands, ord("."): point})
+    return f"{value * (100 if kind == 'percent' else 1):.6g}".replace(".", point)
+
+
+def value_at(tables: dict[str, Any], name: str) -> Any:
+    value: Any = tables
+    for key in name.split("."):
+        value = (value or {}).get(key)
+    return value
+
+
+def form_of(parameters: Parameters, book_sectors: tuple[str, ...] = ()) -> Form:
+    """Where the parameters list no sector, the book's get a row each, to fill in."""
+    tables = parameters.to_dict()
+    names, triangle = lower_triangle(parameters.correlation.pairs, parameters.sectors or book_sectors)
+    tables["sectors"] = {name: parameters.sectors.get(name) for name in names}
+    rows = {
+        table: [
+            row_of(listing, f"r{number}", *item) for number, item in enumerate(tables.get(table, {}).items())
+        ]
+        for table, listing in LISTINGS.items()
+    }
+    ids = [row["id"] for row in rows["sectors"]]
+    correlations = [
+        _row(own, name, {other: (value, "number") for other, value in zip(ids, line[:-1], strict=False)})
+        for own, name, line in zip(ids, names, triangle, strict=True)
+    ]
+    settings = {name: typed(value_at(tables, name), setting.kind) for name, setting in SETTINGS.items()}
+    return Form(settings, rows, correlations)
+
+
+def row_of(listing: Listing, row_id: str, name: str, values: Any) -> Row:
+    columns = listing.columns[1:]
+    values = values if isinstance(values, dict) else {columns[0].key: values}
+    return _row(row_id, name, {column.key: (values.get(column.key), _kind(column)) for column in columns})
+
+
+def _row(row_id: str, name: str, cells: dict[str, tuple[float | None, str]]) -> Row:
+    exact = {key: value for key, (value, _) in cells.items() if value is not None}
+    return {"id": row_id, "name": name, "exact": exact} | {key: typed(*cell) for key, cell in cells.items()}
+
+
+def _kind(column: Column) -> str:
+    return "percent" if in_percent(column) else "number"
+
+
+def parameters_of(form: Form, base: Parameters) -> Parameters:
+    """`base` with all that the form shows replaced. Each fault names its table, row and column."""
+    before = base.to_dict()
+    reading = Reading(
+        "", {table: values for table, values in base.to_dict().items() if table not in LISTINGS}
+    )
+    reading.tables.get("correlation", {}).pop("pairs", None)
+    reading.tables.get("pricing", {}).pop("capm", None)
+    for name in SETTINGS:
+        table, _, key = name.partition(".")
+        reading.tables.get(table, {}).pop(key, None)
+    for name, setting in SETTINGS.items():
+        place: Place = {"source": "", "field": t(setting.label)}
+        reading.places[name] = place
+        value = _parse(form.settings.get(name), setting.kind, value_at(before, name), place, reading)
+        if value is not None:
+            reading.put(tuple(name.split(".")), value, place)
+    reading.in_percent = {name for name, setting in SETTINGS.items() if setting.kind == "percent"}
+    for table, listing in LISTINGS.items():
+        _take_rows(listing, form.rows[table], reading)
+    _take_correlations(form, reading)
+    reading.tables = {table: values for table, values in reading.tables.items() if values}
+    return reading.finish()
+
+
+def _text(cell: Any) -> str:
+    return "" if cell is None else str(cell).strip()
+
+
+def _parse(cell: Any, kind: str, exact: Any, place: Place, reading: Reading) -> Any:
+    """None where the cell is empty or at fault."""
+    text = _text(cell)
+    if not text or kind in ("text", "choice"):
+        return text or None
+    if text == typed(exact, kind):
+        return exact
+    if kind == "count" and text.isdecimal() and len(text) < 30:
+        return int(text)
+    try:
+        return parse_number(text, percent=kind == "percent", small=kind == "number")
+    except InputError as error:
+        reading.faults += [fault.model_copy(update=place) for fault in error.faults]
+        return None
+
+
+def _take_rows(listing: Listing, rows: list[Row], reading: Reading) -> None:
+    first, *columns = listing.columns
+    seen = set()
+    # A sector may stand in the list for its correlations alone, if something else gives its sensitivity.
+    optional = listing is lists.SECTORS and (
+        value_at(reading.tables, "model.default_sensitivity") is not None
+        or not any(_text(row.get("sensitivity")) for row in rows)
+    )
+    for number, row in enumerate(rows, 1):
+        name = _text(row.get("name"))
+        places: dict[Column, Place] = {
+            column: {
+                "source": t(listing.title),
+                "row": number,
+                "field": f"{name} · {t(column.label)}".strip(" ·"),
+            }
+            for column in listing.columns
+        }
+        empty = [column for column in listing.columns if not _text(row.get(column.key))]
+        if len(empty) == len(listing.columns):
+            continue
+        for column in empty:
+            if column.required and (column is first or not optional):
+                reading.refuse(Message("This value is missing."), Message("Enter it."), places[column])
+        if name and name_key(name) in seen:
+            reading.refuse(
+                Message("'{name}' is given twice.", name=name), Message("Keep one."), places[first]
+            )
+            continue
+        seen.add(name_key(name))
+        exact = row.get("exact") or {}
+        values = {
+            column: _parse(row.get(column.key), _kind(column), exact.get(column.key), places[column], reading)
+            for column in columns
+        }
+        for column, value in values.items():
+            if name and value is not None and values[columns[0]] is not None:
+                path = (listing.table, name, column.key) if len(columns) > 1 else (listing.table, name)
+                reading.put(path, value, places[column])
+                if in_percent(column):
+                    reading.in_percent.add(".".join(path))
+
+
+def _take_correlations(form: Form, reading: Reading) -> None:
+    names = {row["id"]: name for row in form.rows["sectors"] if (name := _text(row.get("name")))}
+    for number, row in enumerate(form.correlations, 1):
+        for other in (key for key in names if key in row and row["id"] in names):
+            first, second = names[other], names[row["id"]]
+            place: Place = {"source": t("Correlations"), "row": number, "field": f"{second} / {first}"}
+            value = _parse(row[other], "number", (row.get("exact") or {}).get(other), place, reading)
+            if value is not None and name_key(first) != name_key(second):
+                reading.correlations.append(Entry(first, second, value, place))
+
+
+def realigned(correlations: list[Row], sectors: list[Row]) -> list[Row]:
+    """The matrix's rows after sectors were added, renamed or removed."""
+    old = {row["id"]: row for row in correlations}
+    ids = [row["id"] for row in sectors]
+    return [
+        {"id": own, "name": _text(sector.get("name")), "exact": old.get(own, {}).get("exact", {})}
+        | {other: old.get(own, {}).get(other, "") for other in ids[:number]}
+        for number, (own, sector) in enumerate(zip(ids, sectors, strict=True))
+    ]

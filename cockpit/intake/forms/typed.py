@@ -1,0 +1,129 @@
+"""Values typed into a form or an option, read by the rules for a file's columns."""
+
+import re
+from datetime import date
+
+import numpy as np
+
+from cockpit.core.book import FIELDS, TEXT_FIELDS
+from cockpit.core.resolve.worksheet import RANGES, range_problem
+from cockpit.errors import InputError
+from cockpit.intake.book.choices import require_known
+from cockpit.intake.tabular import dates
+from cockpit.intake.tabular.cells import Cells
+from cockpit.intake.tabular.currencies import currency_code
+from cockpit.intake.tabular.headings import SCALES, parse_heading
+from cockpit.intake.tabular.numbers import Numbers, hundredths, parse_numbers
+from cockpit.intake.tabular.rates import PLAUSIBLE, as_fractions
+from cockpit.text import Message, current_locale
+from cockpit.text.locale import SEPARATORS
+
+A_YEAR = {"years": 1.0, "months": 12.0, "days": 365.0}
+# What is typed most has one reading in any number format, and needs none of a column's machinery.
+_PLAIN = re.compile(r"(?:[0-9]{1,15}|[1-9][0-9]{0,2}(?:'[0-9]{3}){1,4})(?:(?P<point>[.,])[0-9]{1,2})?")
+
+
+def parse_number(text: str, *, field: str = "", percent: bool = False, small: bool = False) -> float:
+    """`1'250'000`, `1.25 m`, `250k`, `2,5E-05`; `1.5%` is 0.015. `field` is the place named in an error.
+
+    With `percent` the form field is labelled in percent, so `1.5` is 0.015 as well. `1,250` is read by
+    the reader's number format, unless the value is `small`, and so cannot be in the thousands.
+    """
+    digits, unit = _split_unit(text, SCALES)
+    numbers = _read(digits, field, small=small or percent or bool(unit and unit != "thousands"))
+    values = hundredths(numbers.values) if percent and not numbers.percent[0] else numbers.values
+    return float(values[0]) * SCALES.get(unit, 1.0)
+
+
+def parse_field(field: str, text: str, *, percent: bool = False, as_of: date | None = None) -> str | float:
+    """A field of the book, checked against its range. Empty gives "" or NaN.
+
+    Rates come back as fractions: `0.015`, `1.5%` and `1.5` are the same PD. A maturity comes back in
+    years: `5`, `18 months`, or a date, counted from `as_of` or today.
+    """
+    try:
+        require_known(field, list(FIELDS))
+    except InputError as error:
+        raise InputError(
+            Message("There is no field '{field}'.", field=field), error.faults[0].remedy
+        ) from None
+    text = " ".join(text.split())
+    if field in TEXT_FIELDS:
+        return currency_code(text) if field == "currency" else text
+    if not text:
+        return np.nan
+    if field in PLAUSIBLE:
+        value = _rate(field, text, percent)
+    elif field == "maturity":
+        value = _years(text, as_of or date.today())
+    else:
+        value = parse_number(text, field=field)
+        if "%" in text:
+            raise InputError(
+                Message("'{value}' is not valid here.", value=text), Message("Enter a number."), field=field
+            )
+    least, most = RANGES[field]
+    if not least <= value <= most:
+        raise InputError(*range_problem(field, value), field=field)
+    if field == "clients" and value % 1:
+        raise InputError(
+            Message("'{value}' is not valid here.", value=text), Message("Enter a whole number."), field=field
+        )
+    return value
+
+
+def parse_date(text: str, *, field: str = "") -> date:
+    readings = {dates.parse_date(text.strip(), day_first, future=True) for day_first in (True, False)}
+    found = [reading for reading in readings if reading]
+    if len(found) == 1:
+        return found[0]
+    cause = (
+        Message("In '{value}' the day or the month may come first.", value=text)
+        if found
+        else Message("'{value}' is not a date.", value=text)
+    )
+    raise InputError(cause, Message("Write dates as 2030-12-31."), field=field)
+
+
+def _split_unit(text: str, units: dict[str, float]) -> tuple[str, str]:
+    found = re.fullmatch(r"(.*\d)\s*([^\W\d]+\.?)", text.strip())
+    unit = parse_heading(found[2]).unit if found else ""
+    return (found[1], unit) if found and unit in units else (text, "")
+
+
+def _read(text: str, field: str, *, small: bool) -> Numbers:
+    if plain := _PLAIN.fullmatch(text):
+        no = np.zeros(1, bool)
+        value = float(text.replace("'", "").replace(",", "."))
+        return Numbers(np.array([value]), no, no, no, plain["point"] or "")
+    point = SEPARATORS[current_locale().numbers][1]
+    numbers = parse_numbers(Cells.of_text([text]), point, small=small)
+    if np.isnan(numbers.values[0]):
+        raise InputError(
+            Message("'{value}' is not a number.", value=text[:80]), Message("Enter a number."), field=field
+        )
+    # A grouped 250.000 typed by someone whose screen shows 250,000 must not become 250.
+    if (
+        not small
+        and re.search(rf"(?<![\d.,'’])[1-9]\d{{0,2}}[{point}]\d{{3}}(?![\d.,eE])", text)
+        and not numbers.point
+    ):
+        cause = Message("'{value}' may have a decimal sign or a thousands separator.", value=text)
+        remedy = Message("Write the numbers without a thousands separator and with two or four decimals.")
+        raise InputError(cause, remedy, field=field)
+    return numbers
+
+
+def _rate(field: str, text: str, percent: bool) -> float:
+    rates = as_fractions(_read(text, field, small=True), field, answer="percent" * percent, ours=True)
+    if rates.doubtful[0]:
+        cause = Message("'{value}' may be a percentage or a fraction.", value=text)
+        raise InputError(cause, Message("Write it with a percent sign."), field=field)
+    return float(rates.values[0])
+
+
+def _years(text: str, as_of: date) -> float:
+    if any(dates.parse_date(text, day_first) for day_first in (True, False)):
+        return (parse_date(text, field="maturity") - as_of).days / 365.25
+    digits, unit = _split_unit(text, A_YEAR)
+    return float(_read(digits, "maturity", small=True).values[0]) / A_YEAR.get(unit, 1.0)

@@ -1,0 +1,167 @@
+"""Where the table is in a grid: its heading row, its body, and the titles and footnotes around it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pyarrow.compute as pc
+from openpyxl.utils import get_column_letter
+
+from cockpit.intake.tabular.cells import Flags, Grid, flags
+from cockpit.intake.tabular.headings import parse_heading
+from cockpit.model.portfolio import Indices
+
+_ROWS_SEARCHED = 100
+_MOST_FOOTNOTES = 200
+_FIGURE = re.compile(r"\W*(\w{2,3}\W+)?\d[\d\W]*([eE][-+]?\d+|\w{3})?\W*")
+_SENTENCE = re.compile(r"^[*#©¹²³(]|^\d\)|:|\S+ \S+ \S+ \S+")
+
+
+@dataclass(frozen=True)
+class Layout:
+    headings: list[str]  # one for each of the grid's columns; "" for a column that is empty throughout
+    header: int  # the heading row's position; −1 where the format names its columns
+    body: Indices
+    titles: list[str]
+    notes: dict[int, str]  # by position: footnotes, section titles and repeated headings
+
+
+def find_layout(grid: Grid, known: Callable[[str], bool] | None = None) -> Layout:
+    """The heading row is the one with most headings that are `known`, or else the first wide one."""
+    filled = [column.filled for column in grid.columns]
+    count = np.asarray(np.sum(filled, axis=0, dtype=np.int16) if filled else np.zeros(0, np.int16))
+    if grid.headings is not None:
+        return Layout(_unique(grid.headings, filled), -1, np.flatnonzero(count), [], {})
+    if not count.any():
+        return Layout([], -1, np.zeros(0, np.int64), [], {})
+    top = {int(position): _row(grid, position) for position in np.flatnonzero(count)[:_ROWS_SEARCHED]}
+    header = _header(top, known)
+    titles = [_sentence(cells) for position, cells in top.items() if position < header]
+    headings, start = top[header], header + 1
+    if known and header - 1 in top:
+        headings = _with_row_above(top[header - 1], headings, known)
+    if known and start in top and _are_subheadings(headings, top[start]):
+        pairs = zip(_spread(headings), headings, top[start], strict=True)
+        headings = [
+            (below if known(below) else f"{over} ({below})") if below else own for over, own, below in pairs
+        ]
+        start += 1
+    if start in top and _only_units(top[start]):
+        headings = [f"{name} {unit}".strip() for name, unit in zip(headings, top[start], strict=True)]
+        start += 1
+    body = count > 0
+    body[:start] = False
+    notes = {
+        int(position): _sentence(_row(grid, position))
+        for position in np.flatnonzero(body & _not_data(grid, top[header], body, count))
+    }
+    body[list(notes)] = False
+    return Layout(
+        _unique(headings, [cells & body for cells in filled]), header, np.flatnonzero(body), titles, notes
+    )
+
+
+def _row(grid: Grid, position: int | np.integer) -> list[str]:
+    return [column[position] for column in grid.columns]
+
+
+def _sentence(cells: list[str]) -> str:
+    return " ".join(filter(None, cells))
+
+
+def _has_figure(cells: list[str]) -> bool:
+    return any(_FIGURE.fullmatch(cell) for cell in cells if len(cell) < 50)
+
+
+def _header(top: dict[int, list[str]], known: Callable[[str], bool] | None) -> int:
+    widths = {position: sum(map(bool, cells)) for position, cells in top.items()}
+    if known:
+        scores = {
+            position: sum(
+                known(cell) / (1 + cell.endswith(":")) for cell in set(cells) if 0 < len(cell) < 100
+            )
+            for position, cells in top.items()
+        }
+        best = max(scores, key=lambda position: (scores[position], not _has_figure(top[position])))
+        if scores[best] > 1 or (scores[best] and not _has_figure(top[best])):
+            return best
+    wide = [position for position, width in widths.items() if width > 0.6 * max(widths.values())]
+    for position, following in pairwise(wide):
+        title = following > position + 1 or _has_figure(top[position])
+        if not title or _has_figure(top[following]):
+            return position
+    return wide[0]
+
+
+def _spread(cells: list[str]) -> list[str]:
+    """A merged cell's text stands in its first column only."""
+    return [next(filter(None, cells[position::-1]), "") for position in range(len(cells))]
+
+
+def _with_row_above(above: list[str], headings: list[str], known: Callable[[str], bool]) -> list[str]:
+    """`Kunde` over `Nr.` is one heading."""
+    if sum(map(bool, above)) < 2:
+        return headings
+    return [
+        f"{over} {name}" if name and not known(name) and known(f"{over} {name}") else name
+        for over, name in zip(_spread(above), headings, strict=True)
+    ]
+
+
+def _are_subheadings(headings: list[str], below: list[str]) -> bool:
+    """`Exposure` across `2024` and `2025`, with nothing below the first heading."""
+    words = [cell for cell in below if not re.fullmatch(r"(\d\d?\.\d\d?\.)?20\d\d(-\d\d-\d\d)?", cell)]
+    spans = any(
+        headings[left] and not headings[left + 1] and below[left] and below[left + 1]
+        for left in range(len(headings) - 1)
+    )
+    first = next(number for number, heading in enumerate(headings) if heading)
+    return spans and not below[first] and not _has_figure(words) and not _only_units(below)
+
+
+def _only_units(cells: list[str]) -> bool:
+    parsed = [parse_heading(cell) for cell in cells if cell]
+    return not _has_figure(cells) and all(not cell.name and (cell.unit or cell.currency) for cell in parsed)
+
+
+def _not_data(grid: Grid, headings: list[str], body: Flags, count: np.ndarray) -> Flags:
+    width = sum(map(bool, headings))
+    found = body.copy()
+    for column, heading in zip(grid.columns, headings, strict=True):
+        if heading and found.any():
+            found &= flags(pc.equal(column.text, heading))
+    if body.any() and not re.search(r"\w", "".join(_row(grid, first_row := body.argmax()))):
+        found[first_row] = True  # a line of dashes under the headings
+    if width > 1:
+        for position in np.flatnonzero(body & (count == 1)):
+            text = _sentence(_row(grid, position))
+            rule = not re.search(r"\w", text)
+            found[position] = rule or (
+                not _has_figure([text]) and (width > 3 or bool(_SENTENCE.search(text)))
+            )
+    for position in np.flatnonzero(body & ~found)[::-1][:_MOST_FOOTNOTES]:
+        cells = _row(grid, position)
+        short = grid.lengths is not None and grid.lengths[position] < width
+        apart = count[position - 1] == 0 or found[position - 1]
+        first = next(filter(None, cells))
+        if (
+            _has_figure(cells)
+            or not (short or apart or count[position] <= width / 2)
+            or not _SENTENCE.search(first)
+        ):
+            break
+        found[position] = True
+    return found
+
+
+def _unique(headings: list[str], filled: list[Flags]) -> list[str]:
+    """A column without a heading is called by its letter, and so is the second of two with the same."""
+    names: list[str] = []
+    for number, (heading, cells) in enumerate(zip(headings, filled, strict=True), 1):
+        name = " ".join(heading.split())
+        if (name and name in names) or (not name and cells.any()):
+            name = f"{name} [{get_column_letter(number)}]".strip()
+        names.append(name)
+    return names

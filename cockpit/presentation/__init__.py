@@ -1,0 +1,1 @@
+"""Tables, charts and measures, each described once for screen, slide, paper and terminal."""

@@ -1,0 +1,113 @@
+"""A table described once, for the screen, a download, a report and the terminal."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from cockpit.presentation.measures import MEASURES, STATUSES, label_of
+from cockpit.text import show, t
+from cockpit.text.numbers import amount_decimals
+
+STATUS = "status"  # a unit for "green", "amber" and "red"
+_ESTIMATES = {"capital", "risk_capital", "marginal_capital", "var", "es", "ul", "economic_profit"}
+_SHORT, _MILLION = 60, 1e6
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    label: str  # translated
+    unit: str = "text"  # of cockpit.text.numbers, or STATUS
+    help: str = ""
+    link: str = ""  # the key of a column that holds each row's address, for the screen
+
+    @property
+    def is_number(self) -> bool:
+        return self.unit not in ("text", "date", STATUS)
+
+    @property
+    def is_amount(self) -> bool:
+        return self.unit.startswith(("amount", "short"))
+
+    def show(self, value: Any) -> str:
+        if value is None or value is pd.NA or value is pd.NaT:
+            return show(None)
+        if self.unit == STATUS:
+            return t(STATUSES[value]) if value in STATUSES else show(None)
+        return show(value, self.unit)
+
+
+def column(key: str, measure: str = "", **changes: str) -> Column:
+    """A column from the catalogue: `column("exposure")`, `column("ul", "ul_contribution")`."""
+    name = measure or key
+    found = MEASURES.get(name)
+    return replace(Column(key, label_of(name), *((found.unit, found.help) if found else ())), **changes)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` holds real numbers, NaN where missing; it may have further columns and a million rows."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: pd.DataFrame
+    currency: str = ""
+    total: Mapping[str, Any] = field(default_factory=dict)  # by column key
+    note: str = ""
+
+    def heading(self, of: Column) -> str:
+        return f"{of.label} ({self.currency})" if of.is_amount and self.currency else of.label
+
+    def head(self, count: int) -> "Table":
+        return replace(self, rows=self.rows.head(count))
+
+    def linked(self, addresses: Sequence[str]) -> "Table":
+        """With each row's first cell as a link on screen; an empty address gives none."""
+        first, *others = self.columns
+        columns = [replace(first, link="address"), *others]
+        return replace(self, columns=columns, rows=self.rows.assign(address=addresses))
+
+    def rounded(self) -> "Table":
+        """To read, not to download: a short table of large estimates in millions, without false digits."""
+        keys = [each.key for each in self.columns if each.unit == "amount"]
+        if not _ESTIMATES.intersection(keys) or len(self.rows) > _SHORT:
+            return self
+        if any(each.is_amount and each.unit != "amount" for each in self.columns):
+            return self
+        sizes = self.rows[keys].apply(pd.to_numeric).abs()
+        typical = sizes.where(sizes > 0).median().min()
+        if not typical >= _MILLION / 4:
+            return self
+        unit = "amount1" if typical >= 10 * _MILLION else "amount2"
+        return replace(
+            self,
+            columns=[replace(each, unit=unit) if each.key in keys else each for each in self.columns],
+            rows=self.rows.assign(**{key: pd.to_numeric(self.rows[key]) / _MILLION for key in keys}),
+            currency=f"{self.currency} {t('m')}".strip(),
+            total={
+                key: value / _MILLION if key in keys and value else value for key, value in self.total.items()
+            },
+        )
+
+    def aligned_columns(self) -> list[Column]:
+        """The columns, with the same decimals for all amounts in each."""
+        top = self.rows.head(200)
+        return [
+            replace(each, unit=f"amount{amount_decimals(pd.to_numeric(top[each.key]).abs().max())}")
+            if each.unit == "amount" and top[each.key].notna().any()
+            else each
+            for each in self.columns
+        ]
+
+    def cells(self) -> list[list[str]]:
+        """Every row as text, the total last. For short tables."""
+        columns = self.aligned_columns()
+        rows = self.rows[[each.key for each in columns]].itertuples(index=False)
+        text = [[each.show(value) for each, value in zip(columns, row, strict=True)] for row in rows]
+        if self.total:
+            text.append(
+                [each.show(self.total[each.key]) if each.key in self.total else "" for each in columns]
+            )
+        return text

@@ -1,0 +1,172 @@
+"""Tables of what the store keeps: runs, accounts, tokens and the audit trail."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from cockpit.presentation.measures import METHODS, label_of
+from cockpit.presentation.table import Column, Table, column
+from cockpit.store import Role, RunSummary, Store
+from cockpit.store.audit import AuditEntry
+from cockpit.text import mark, money, show, t
+
+ROLES = {
+    Role.VIEWER: mark("Viewer"),
+    Role.OFFICER: mark("Loan officer"),
+    Role.MANAGER: mark("Portfolio manager"),
+    Role.ADMINISTRATOR: mark("Administrator"),
+}
+ACTIONS = {
+    "run.save": mark("Computed a run"),
+    "run.publish": mark("Published a run"),
+    "run.verify": mark("Verified a run"),
+    "run.delete": mark("Deleted a run"),
+    "file.save": mark("Stored a file"),
+    "parameters.save": mark("Changed the parameters"),
+    "policy.save": mark("Changed the limits"),
+    "policy.delete": mark("Reset the limits"),
+    "quote.save": mark("Saved a quote"),
+    "quote.api": mark("Quoted through the API"),
+    "job.cancel": mark("Cancelled a job"),
+    "login.succeed": mark("Signed in"),
+    "login.fail": mark("Failed to sign in"),
+    "account.add": mark("Added an account"),
+    "account.role": mark("Changed a role"),
+    "account.password": mark("Changed a password"),
+    "account.disable": mark("Disabled an account"),
+    "account.enable": mark("Enabled an account"),
+    "token.create": mark("Created a token"),
+    "token.revoke": mark("Revoked a token"),
+    "store.backup": mark("Made a backup"),
+    "store.restore": mark("Restored a backup"),
+}
+_WITHOUT_CLIENTS = ("run", "job", "login", "account", "token", "store")
+COMPARED = ("loans", "exposure", "expected_loss", "ul", "var", "es")
+
+
+def _table(title: str, columns: Sequence[Column], rows: list[dict[str, Any]], currency: str = "") -> Table:
+    return Table(title, columns, pd.DataFrame(rows, columns=[each.key for each in columns]), currency)
+
+
+def state_of(run: RunSummary, published: RunSummary | None) -> str:
+    if published and run.id == published.id:
+        return t("Published")
+    return t("Published before") if run.published else t("Draft")
+
+
+def runs_table(store: Store) -> Table:
+    """The latest book first, and of one day's runs the newest."""
+    runs, published = store.runs.list(), store.runs.published()
+    runs.sort(key=lambda run: run.as_of or run.created.date(), reverse=True)
+    currencies = {run.currency for run in runs}
+    columns = [
+        Column("id", t("Run")),
+        Column("state", t("State")),
+        Column("book_name", t("Book")),
+        Column("as_of", t("As of"), "date"),
+        Column("created", t("Computed"), "date"),
+        Column("created_by", t("By")),
+        *([column("currency")] if len(currencies) > 1 else []),
+        *(column(key, unit="short") for key in ("exposure", "expected_loss", "var")),
+        Column("confidence", t("Confidence"), "level"),
+    ]
+    rows = [asdict(run) | {"state": state_of(run, published)} for run in runs]
+    return _table(t("Stored runs"), columns, rows, currencies.pop() if len(currencies) == 1 else "")
+
+
+def change_of(key: str, run: RunSummary, published: RunSummary) -> float | None:
+    """None where the two figures do not measure the same thing."""
+    if key != "loans" and run.currency != published.currency:
+        return None
+    if key in ("var", "es") and run.confidence != published.confidence:
+        return None
+    before = getattr(published, key)
+    return getattr(run, key) / before - 1 if before else None
+
+
+def comparison_lines(run: RunSummary, published: RunSummary) -> list[tuple[str, str, str, float | None]]:
+    """(label, the published run's text, the other's, the relative change)."""
+
+    def texts(of: RunSummary) -> dict[str, str]:
+        method = f"{t(METHODS.get(of.method, of.method))}, {show(of.confidence, 'level')}"
+        return {t("As of"): show(of.as_of, "date"), t("Method"): method} | {
+            label_of(key): show(of.loans, "count") if key == "loans" else money(getattr(of, key), of.currency)
+            for key in COMPARED
+        }
+
+    changes = {label_of(key): change_of(key, run, published) for key in COMPARED}
+    new = texts(run)
+    return [(label, old, new[label], changes.get(label)) for label, old in texts(published).items()]
+
+
+def accounts_table(store: Store) -> Table:
+    columns = [
+        Column("name", t("User name")),
+        Column("role", t("Role")),
+        Column("kind", t("Signs in by")),
+        Column("state", t("State")),
+        Column("created", t("Created"), "date"),
+    ]
+    rows = [
+        {
+            "name": account.name,
+            "role": t(ROLES[account.role]),
+            "kind": t("Single sign-on") if account.single_sign_on else t("Password"),
+            "state": t("Disabled") if account.disabled else t("Active"),
+            "created": account.created.date(),
+        }
+        for account in store.accounts.list()
+    ]
+    return _table(t("Accounts"), columns, rows)
+
+
+def tokens_table(store: Store) -> Table:
+    columns = [
+        Column("id", t("Token")),
+        Column("label", t("Purpose")),
+        Column("account", t("Account")),
+        Column("created", t("Created"), "date"),
+        Column("expires", t("Expires"), "date"),
+    ]
+    rows = [asdict(token) | {"created": token.created.date()} for token in store.tokens.list()]
+    return _table(t("API tokens"), columns, rows)
+
+
+def audit_table(entries: Sequence[AuditEntry], hide_names: bool = False) -> Table:
+    columns = [
+        Column("at", t("When"), "date"),
+        Column("user", t("Who")),
+        Column("action", t("What")),
+        Column("subject", t("Subject")),
+        Column("details", t("Details")),
+    ]
+    rows = []
+    for entry in entries:
+        hidden = hide_names and entry.action.partition(".")[0] not in _WITHOUT_CLIENTS
+        about = {"subject": entry.subject, "details": _details(entry.details or {})}
+        rows.append(
+            {"at": entry.at, "user": entry.user, "action": _action(entry.action)}
+            | ({"subject": t("Hidden"), "details": ""} if hidden else about)
+        )
+    return _table(t("Audit trail"), columns, rows)
+
+
+def _action(key: str) -> str:
+    if key in ACTIONS:
+        return t(ACTIONS[key])
+    kind, _, verb = key.rpartition(".")
+    return {"save": t("Saved: {kind}", kind=kind), "delete": t("Deleted: {kind}", kind=kind)}.get(verb, key)
+
+
+def _details(details: dict[str, Any]) -> str:
+    def text(value: Any) -> str:
+        return (
+            show(value) if value is None or isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        )
+
+    changes = [f"{place}: {text(old)} → {text(new)}" for place, old, new in details.get("changes", ())]
+    others = [f"{key}: {text(value)}" for key, value in details.items() if key != "changes" and value != ""]
+    return "; ".join([*changes, *others])

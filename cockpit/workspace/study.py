@@ -1,0 +1,19 @@
+"""Questions on a run that need a new simulation. `features/studies.py` lists them.
+
+A job computes the result, and the store keeps it under the run, the kind and the request.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from cockpit.model.portfolio import Progress
+from cockpit.workspace.view import RunView
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Study:
+    kind: str
+    compute: Callable[[RunView, Json, Progress], Json]

@@ -1,0 +1,228 @@
+"""One run as a reader sees it, with whatever has been derived from it kept."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from cockpit.core.book import EXTRA
+from cockpit.core.run import Run
+from cockpit.errors import InputError, name_key, nearest
+from cockpit.model.moments import share
+from cockpit.model.portfolio import Floats, Indices, sum_by
+from cockpit.model.pricing import ratio
+from cockpit.presentation.measures import METHODS, TEXT_COLUMNS, label_of
+from cockpit.text import Message, money, t
+
+ADDITIVE = (
+    "exposure", "expected_loss", "ul", "ul_systematic", "ul_unsystematic", "ul_standalone", "es", "capital",
+    "irb_rwa", "standardised_rwa", "regulatory_capital",
+)  # fmt: skip
+NAMING_COLUMNS = ("client", "name", "group", "transaction")
+_KEPT_ANSWERS = 96
+_Arguments = ParamSpec("_Arguments")
+_Answer = TypeVar("_Answer")
+
+
+def per_view(
+    function: Callable[Concatenate["RunView", _Arguments], _Answer],
+) -> Callable[Concatenate["RunView", _Arguments], _Answer]:
+    """Keep the answer with the view. Arguments must be hashable, and the answer free of translations."""
+
+    @wraps(function)
+    def cached(view: "RunView", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:
+        key = (function, args, tuple(sorted(kwargs.items())))
+        return cast(_Answer, view.remember(key, lambda: function(view, *args, **kwargs)))
+
+    return cached
+
+
+class RunView:
+    """Capital is allocated by `allocation`. With `hide_names`, show only `name` columns and `label()`."""
+
+    def __init__(self, run: Run, allocation: str = "", hide_names: bool = False) -> None:
+        self.run, self.hide_names = run, hide_names
+        self.results, self.parameters, self.tables = run.results, run.parameters, run.results.tables
+        self.allocation = allocation or run.parameters.model.allocation
+        self.currency = self.tables.currency
+        self._answers: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def remember(self, key: Hashable, answer: Callable[[], Any]) -> Any:
+        with self._lock:
+            if key in self._answers:
+                self._answers.move_to_end(key)
+                return self._answers[key]
+        found = answer()  # outside the lock, so that a slow answer holds up no other
+        with self._lock:
+            self._answers[key] = found
+            if len(self._answers) > _KEPT_ANSWERS:
+                self._answers.popitem(last=False)
+        return found
+
+    def forget(self) -> None:
+        """Free what has been derived, for one who asks many things once each of a large book."""
+        with self._lock:
+            self._answers.clear()
+        vars(self).pop("clients", None)
+        pa.default_memory_pool().release_unused()
+
+    def money(self, value: float | None, unit: str = "short") -> str:
+        return money(value, self.currency, unit)
+
+    @property
+    def stamp(self) -> str:
+        """Book, date, run, method and confidence: what every export carries."""
+        info = self.run.book.info
+        parts = [
+            info.name,
+            t("as of {day:date}", day=info.as_of)
+            if info.as_of
+            else t("computed {day:date}", day=self.run.created.date()),
+            t("run {id}", id=self.run.id),
+            t(METHODS[self.parameters.model.method]),
+            t("{level:level} confidence", level=self.results.level.confidence),
+            self.horizon_label,
+        ]
+        return " · ".join(filter(None, parts))
+
+    @property
+    def horizon_label(self) -> str:
+        """Empty for the usual single year."""
+        years = self.parameters.model.horizon
+        return "" if years == 1 else t("horizon {years} years", years=f"{years:g}")
+
+    @cached_property
+    def capital(self) -> Floats:
+        """By loan, adding up to the risk capital: in proportion to UL, or to ES less EL."""
+        loans = self.run.loans
+        basis = (loans["es"] - loans["expected_loss"] if self.allocation == "es" else loans["ul"]).to_numpy()
+        return self.results.risk_capital * share(basis, float(basis.sum()))
+
+    @cached_property
+    def loans(self) -> pd.DataFrame:
+        """The run's loans with `capital`, and with `name` always the client's name to show."""
+        names = self._client_names.take(self.run.portfolio.client)
+        return self.run.loans.assign(capital=self.capital, name=names)
+
+    @cached_property
+    def first_loan(self) -> Indices:
+        """The position of each client's first loan."""
+        return np.flatnonzero(np.diff(self.run.portfolio.client, prepend=-1))
+
+    @cached_property
+    def clients(self) -> pd.DataFrame:
+        """A row for each client or pool, indexed by `client_index`; `clients` is above 1 for a pool."""
+        described = ["client", "name", "sector", "rating", "pd", "clients", "granules"]
+        frame = self.loans[described].take(self.first_loan).reset_index(drop=True)
+        frame["group"] = self._first_given("group")
+        return pd.concat([frame, self.totals(self.run.portfolio.client, len(frame))], axis="columns")
+
+    @cached_property
+    def _client_names(self) -> pd.api.extensions.ExtensionArray:
+        if self.hide_names:
+            return ("#" + pd.Series(_ranks(self.run.portfolio.by_client(self.capital))).astype("str")).array
+        names, ids = self._first_given("name"), self.run.loans["client"].take(self.first_loan)
+        return names.mask(names == "", ids.reset_index(drop=True)).array
+
+    def _first_given(self, column: str) -> pd.Series:
+        """By client, the first of its loans' values that is not empty."""
+        values, positions = self.run.loans[column], self.first_loan.copy()
+        given = np.flatnonzero((values != "").to_numpy())[::-1]
+        positions[self.run.portfolio.client[given]] = given
+        return values.take(positions).reset_index(drop=True)
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The text columns that the book fills, to group or filter by. Further columns may hold names."""
+        loans = self.run.loans
+        own = [
+            name for name in TEXT_COLUMNS if name not in ("name", "transaction") and (loans[name] != "").any()
+        ]
+        return own + [name for name in loans.columns if name.startswith(EXTRA) and not self.hide_names]
+
+    def find_column(self, name: str) -> str:
+        """The column that a user means by a field's name or by a heading of their file."""
+        headings = {
+            heading: field for field, heading in self.run.book.info.headings.items() if field in TEXT_COLUMNS
+        }
+        spellings = {each.removeprefix(EXTRA): each for each in self.columns} | headings
+        spellings |= {each: each for each in (*TEXT_COLUMNS, *self.columns)}
+        if found := {name_key(spelling): each for spelling, each in spellings.items()}.get(name_key(name)):
+            return found
+        choices = [each.removeprefix(EXTRA) for each in self.columns]
+        raise InputError(
+            Message("The book has no text column '{name}'.", name=name),
+            Message("Did you mean '{name}'?", name=close)
+            if (close := nearest(name, choices))
+            else Message("Choose {choices}.", choices=choices),
+        )
+
+    @per_view
+    def codes(self, column: str) -> tuple[Indices, pd.Index]:
+        """Each loan's position among the column's values. Ratings keep their order, empty ones included."""
+        values = self.run.loans[column]
+        if column == "rating":
+            names = pd.Index(list(self.tables.ratings), dtype="str")
+            names = names.append(pd.Index(values.unique()).difference(names))
+            return names.get_indexer(values).astype(np.int64), names
+        codes, names = pd.factorize(values, sort=True)
+        return codes.astype(np.int64), names
+
+    def totals(self, codes: Indices, size: int) -> pd.DataFrame:
+        """The ADDITIVE measures summed by each loan's code, with `loans`, shares and relative risk."""
+        sums = {key: sum_by(codes, self.loans[key].to_numpy(), size) for key in ADDITIVE}
+        exposure_share = share(sums["exposure"], self.results.exposure)
+        risk_share = share(sums["capital"], self.results.risk_capital)
+        has_risk = 1.0 if self.results.risk_capital else np.nan
+        return pd.DataFrame(
+            {
+                "loans": np.bincount(codes, minlength=size),
+                **sums,
+                "exposure_share": exposure_share,
+                "risk_share": risk_share,
+                "relative_risk": has_risk * ratio(risk_share, exposure_share) - 1,
+            },
+            copy=False,
+        )
+
+    @per_view
+    def by(self, column: str) -> pd.DataFrame:
+        """`totals` by a column, with its raw `value` and its `name` to show; most capital first."""
+        codes, values = self.codes(column)
+        frame = self.totals(codes, len(values))
+        names = pd.Series(values, dtype="str")
+        if column in ("client", "name"):
+            positions = np.zeros(len(values), dtype=np.int64)
+            positions[codes] = np.arange(len(codes))
+            names = self.loans["name"].take(positions).reset_index(drop=True).where(names != "", "")
+        elif self.hide_names and column in NAMING_COLUMNS:
+            names = ("#" + pd.Series(_ranks(frame["capital"].to_numpy())).astype("str")).where(
+                names != "", ""
+            )
+        frame.insert(0, "value", values)
+        frame.insert(1, "name", names.mask(names == "", "–"))
+        return frame if column == "rating" else frame.sort_values("capital", ascending=False, kind="stable")
+
+    def label(self, column: str, value: str) -> str:
+        """What to show for one value of a column: a client's name, or a stand-in while names are hidden."""
+        if column != "client" and not (
+            self.hide_names and (column in NAMING_COLUMNS or column not in self.columns)
+        ):
+            return value
+        values = self.codes(column)[1]
+        if value in values and column in NAMING_COLUMNS:
+            return str(self.by(column)["name"].at[values.get_loc(value)])
+        return label_of(column) if self.hide_names else value
+
+
+def _ranks(values: Floats) -> Indices:
+    """1 for the largest."""
+    ranks = np.empty(len(values), dtype=np.int64)
+    ranks[np.argsort(-values, kind="stable")] = np.arange(1, len(values) + 1)
+    return ranks

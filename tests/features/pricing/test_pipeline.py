@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import pytest
+
+from cockpit.core.parameters.steering import Policy
+from cockpit.errors import InputError
+from cockpit.features.pricing import price
+from cockpit.features.pricing.pipeline import joint_effect, reprice
+from cockpit.features.pricing.saved import save_quote, saved_quote, saved_quotes, set_open
+from cockpit.workspace.policy import policy_of_run
+from cockpit.workspace.run_cache import RunCache
+from cockpit.workspace.view import RunView
+from tests.helpers.steering_books import mixed_rows, publish, view_of
+
+DEAL = {"client": "C10002", "exposure": 2e6, "interest_rate": 0.03}
+
+
+def test_the_joint_effect_is_that_of_a_run_with_every_deal():
+    rows = [row | {"transaction": f"T{number}"} for number, row in enumerate(mixed_rows(60))]
+    view, fixed = view_of(rows), {"lgd": 0.5, "lgd_volatility": 0.1}
+    new = {"client": "N", "sector": "B", "pd": 0.02, "exposure": 400.0} | fixed
+    further = {"client": "C0", "exposure": 300.0} | fixed
+    deals = [new, new, further, {"transaction": "T1", "exposure": 900.0}]
+    policy = Policy.from_dict({"limits": [{"column": "client", "amount": 700}]})
+    effect = joint_effect(view, policy, [price(view, deal) for deal in deals])
+
+    rerun = view_of([rows[0], rows[1] | {"exposure": 900.0}, *rows[2:], new, new, rows[0] | further])
+    before, after = view.results, rerun.results
+    assert effect.exposure == pytest.approx(after.exposure - before.exposure)
+    assert effect.expected_loss == pytest.approx(after.expected_loss - before.expected_loss)
+    assert effect.capital == pytest.approx(before.capital_multiplier * (after.ul - before.ul))
+    assert effect.capital > effect.capital_one_by_one
+    assert effect.regulatory_capital == pytest.approx(
+        rerun.loans["regulatory_capital"].sum() - view.loans["regulatory_capital"].sum()
+    )
+    assert {each.name: each.after for each in effect.limits.limits} == pytest.approx(
+        {"N": 800, "C0": rows[0]["exposure"] + 1200}
+    )
+
+
+def test_a_saved_quote_keeps_its_run_and_benchmarks(demo_store, demo_view):
+    strict = Policy.from_dict({"benchmarks": {"raroc": {"green": 0.9, "red": 0.8}}})
+    quote = price(demo_view, DEAL | {"pd": "2%", "pd_source": "Merton"}, strict, basis="regulatory")
+    name = save_quote(demo_store, quote, "officer")
+    publish(demo_store, view_of(mixed_rows(6)))
+
+    saved = saved_quote(demo_store, name)
+    again = saved.as_quoted(RunCache(demo_store))
+    assert again.to_json() == saved.figures == quote.to_json()
+    assert (again.lights["raroc"], again.deal["pd_source"], saved.drift(again)) == ("red", "Merton", None)
+    assert demo_store.audit.list(action="quote")[0].user == "officer"
+    with pytest.raises(InputError):
+        demo_store.runs.delete(demo_view.run.id, "manager")
+
+
+def test_a_quote_on_a_draft_is_not_saved(demo_store, demo_run):
+    with pytest.raises(InputError, match="published run"):
+        save_quote(demo_store, price(RunView(replace(demo_run, id="0" * 12)), DEAL), "manager")
+
+
+def test_what_cannot_be_priced_again_is_named_and_closed_quotes_do_not_count(demo_store, demo_view):
+    first, _ = (save_quote(demo_store, price(demo_view, DEAL), "officer") for _ in range(2))
+    set_open(demo_store, saved_quote(demo_store, first), False, "officer")
+    assert len(reprice(demo_view, policy_of_run(demo_view), saved_quotes(demo_store)).priced) == 1
+    found = reprice(view_of(mixed_rows(6)), Policy(), saved_quotes(demo_store))
+    assert found.priced == []
+    assert ["no client 'C10002'" in reason for _, reason in found.left_out] == [True]

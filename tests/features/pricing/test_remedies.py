@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+from cockpit.core.parameters.steering import Policy
+from cockpit.features.pricing import price, remedies
+from cockpit.features.pricing.quote import COLOURS
+from cockpit.workspace.view import RunView
+
+
+def random_deals(view, count):
+    random = np.random.default_rng(5)
+    singles = view.clients.loc[view.clients["clients"] == 1, "client"].tolist()
+    for number in range(count):
+        new = {"sector": random.choice(list(view.tables.sectors)), "rating": f"R{random.integers(2, 9)}"}
+        yield (new if number % 2 else {"client": random.choice(singles)}) | {
+            "exposure": round(10 ** random.uniform(5, 8.4)),
+            "interest_rate": random.uniform(0.014, 0.035),
+            "collateral": random.choice(list(view.tables.collateral)),
+            "maturity": random.integers(1, 10),
+        }
+
+
+@pytest.mark.parametrize(
+    ("basis", "allocation"), [("economic", "ul"), ("economic", "es"), ("regulatory", "ul")]
+)
+def test_a_remedy_does_what_it_says_and_a_lesser_one_does_not(demo_run, basis, allocation):
+    view, seen = RunView(demo_run, allocation), set()
+    for deal in random_deals(view, 24):
+        quote = price(view, deal, basis=basis)
+        for field, found in remedies(quote).items():
+            for remedy in found:
+                lights = price(view, deal | {field: remedy.value}, basis=basis).lights
+                assert lights == remedy.lights
+                assert all(COLOURS.index(lights[key]) <= COLOURS.index(quote.lights[key]) for key in lights)
+                assert all(lights[key] != quote.lights[key] for key in remedy.improved)
+                if field != "collateral":
+                    lesser = remedy.value - 1e-4 if field == "interest_rate" else remedy.value * 1.012
+                    assert price(view, deal | {field: lesser}, basis=basis).lights != lights
+                seen.add(field)
+    assert seen == {"interest_rate", "exposure", "collateral"}
+
+
+def test_amounts_stop_at_the_limit_and_at_its_amber_zone(demo_view):
+    policy = Policy.from_dict({"limits": [{"column": "client", "amount": 1e6}]})
+    deal = {"sector": "Health", "rating": "R2", "exposure": 3e6, "interest_rate": 0.05}
+    found = remedies(price(demo_view, deal, policy))
+    assert [(each.value, each.lights["limits"]) for each in found["exposure"]] == [
+        (1e6, "amber"),
+        (899_000, "green"),
+    ]
+    assert found["interest_rate"] == found["collateral"] == []
+
+
+def test_a_green_deal_needs_none(demo_view):
+    quote = price(demo_view, {"sector": "Health", "rating": "R2", "exposure": 1e5, "interest_rate": 0.05})
+    assert (quote.verdict, remedies(quote)) == ("green", {})

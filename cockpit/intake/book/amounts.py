@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cockpit.intake.book.choices import QUESTIONS
 from cockpit.intake.book.draft import Draft
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
 from cockpit.intake.tabular.currencies import CURRENCY_PATTERN, currency_code
 from cockpit.intake.tabular.headings import SCALES, parse_heading, plain, scale_in
 from cockpit.intake.tabular.numbers import Numbers
+from cockpit.intake.tabular.questions import QUESTIONS
 from cockpit.text import Message
 
 _DEBIT_OR_CREDIT = {"sh", "shkz", "shkzg", "shkennzeichen", "sollhaben", "dc", "drcr", "debitcredit"}

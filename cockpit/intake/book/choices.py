@@ -1,6 +1,5 @@
 """What the user decided about a file. The command line and the browser fill the same object."""
 
-from dataclasses import dataclass
 from datetime import date
 from typing import Self
 
@@ -8,58 +7,8 @@ from pydantic import Field, model_validator
 
 from cockpit.core.book import FIELDS, TEXT_FIELDS
 from cockpit.core.parameters.base import Section
-from cockpit.core.remedies import with_option
-from cockpit.errors import InputError, nearest
 from cockpit.intake.book.fields import FIELD_LABELS
-from cockpit.intake.tabular.rates import PLAUSIBLE
-from cockpit.text import Message, mark
-
-
-@dataclass(frozen=True)
-class Question:
-    label: str
-    answers: dict[str, str]  # the key that is stored, and its label
-
-
-_RATE_UNITS = {
-    "percent": mark("Percent: 1.5 is 1.5%"),
-    "fraction": mark("Fractions: 0.015 is 1.5%"),
-    "bp": mark("Basis points: 150 is 1.5%"),
-}
-_SCALES = {
-    "units": mark("Whole units"),
-    "thousands": mark("Thousands"),
-    "millions": mark("Millions"),
-    "billions": mark("Billions"),
-}
-_LEAVE_OUT = {"leave-out": mark("Leave these rows out")}
-# A fault that an answer settles has the question's key as its `kind`.
-QUESTIONS = {
-    "decimal": Question(
-        mark("Decimal sign"), {"point": mark("Point: 1,234.50"), "comma": mark("Comma: 1.234,50")}
-    ),
-    "amounts": Question(mark("Unit of amounts"), _SCALES),
-    "turnover": Question(mark("Unit of turnover"), _SCALES),
-    "dates": Question(
-        mark("Order in dates"), {"day-first": mark("Day first"), "month-first": mark("Month first")}
-    ),
-    "maturity": Question(
-        mark("Unit of maturity"), {"years": mark("Years"), "months": mark("Months"), "days": mark("Days")}
-    ),
-    "negative": Question(mark("Negative amounts"), _LEAVE_OUT | {
-        "zero": mark("Count them as zero"), "flip": mark("Reverse the sign of all amounts")}),
-    "repeated": Question(
-        mark("Repeated transaction numbers"),
-        {"keep": mark("Keep all: they are different loans"), "first": mark("Keep the first of each")},
-    ),
-    "empty": Question(mark("Rows with empty cells"), _LEAVE_OUT),
-    "unnamed": Question(mark("Rows without a client"), _LEAVE_OUT | {"own": mark("Each is its own client")}),
-    "sums": Question(
-        mark("Rows that may be totals"),
-        {"totals": mark("They are totals: leave them out"), "loans": mark("They are loans")},
-    ),
-    "totals": Question(mark("Totals that do not agree"), {"ignore": mark("Go on: the loans are right")}),
-} | {field: Question(FIELD_LABELS[field], _RATE_UNITS) for field in PLAUSIBLE}  # fmt: skip
+from cockpit.intake.tabular.questions import QUESTIONS, require_known
 
 
 class Choices(Section):
@@ -85,20 +34,3 @@ class Choices(Section):
         for question, answer in self.answers.items():
             require_known(answer, list(QUESTIONS[question].answers))
         return self
-
-
-def require_known(name: str, known: list[str]) -> None:
-    if name not in known:
-        close = nearest(name, known)
-        remedy = (
-            Message("Did you mean '{name}'?", name=close)
-            if close
-            else Message("Choose {choices}.", choices=known)
-        )
-        raise InputError(Message("'{value}' is not valid here.", value=name), remedy)
-
-
-def ask(question: str, sentence: Message) -> Message:
-    """A remedy with the command line's option for it. The Data page shows a control instead."""
-    answers = "|".join(QUESTIONS[question].answers)
-    return with_option(sentence, f"--choose {question}={answers}")

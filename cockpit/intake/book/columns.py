@@ -9,22 +9,20 @@ import pyarrow.compute as pc
 
 from cockpit.core.book import TEXT_FIELDS
 from cockpit.core.parameters import Parameters
-from cockpit.core.remedies import with_option
 from cockpit.errors import name_key
-from cockpit.intake.book import nace
 from cockpit.intake.book.amounts import is_unit, read_amounts
-from cockpit.intake.book.choices import QUESTIONS
 from cockpit.intake.book.draft import Draft
 from cockpit.intake.book.fields import in_default
 from cockpit.intake.book.maturity import read_maturity
-from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
+from cockpit.intake.book.sector_codes import read_sector_codes
+from cockpit.intake.tabular.cells import NOTHING, TEXT, distinct, flags, map_distinct
 from cockpit.intake.tabular.currencies import currency_code
 from cockpit.intake.tabular.headings import parse_heading
 from cockpit.intake.tabular.numbers import Numbers, parse_numbers
+from cockpit.intake.tabular.questions import QUESTIONS
 from cockpit.intake.tabular.rates import PLAUSIBLE, unlikely_pds
 from cockpit.text import Message
 
-_NOTHING = pa.array(["-", "--", "–", "—", "n/a", "N/A", "n.a.", "k.A.", "NULL", "null", "nan", "NaN"], TEXT)
 _DITTO = pa.array(["dito", "Dito", "dto.", "do.", "ditto", "Ditto", '"', "''", "〃"], TEXT)
 _CATEGORIES = ("sector", "business_unit", "region", "collateral", "asset_class")
 _IDENTIFIERS = ("client", "transaction", "group")
@@ -41,7 +39,7 @@ def read_columns(draft: Draft, parameters: Parameters, parsed: dict[str, Numbers
         elif name in PLAUSIBLE:
             _read_rate(draft, name)
     read_amounts(draft, parsed)
-    _read_sector_codes(draft, parameters)
+    read_sector_codes(draft, parameters)
     if "maturity" in draft.headings:
         read_maturity(draft)
     if "recovery" in draft:
@@ -55,7 +53,7 @@ def read_columns(draft: Draft, parameters: Parameters, parsed: dict[str, Numbers
 
 def _read_text(draft: Draft, name: str) -> None:
     text = draft.table.columns[draft.headings[name]].text
-    if (nothing := pc.is_in(text, _NOTHING)).true_count:
+    if (nothing := pc.is_in(text, NOTHING)).true_count:
         text = pc.if_else(nothing, pa.scalar("", TEXT), text)
     if pc.starts_with(text, '="').true_count:  # how exports keep Excel from dropping leading zeros
         text = pc.replace_substring_regex(text, '^="(.*)"$', r"\1")
@@ -143,35 +141,6 @@ def _writes_percent(draft: Draft) -> bool:
         if (parse_numbers(first, ".", small=True).values > 2).any():
             return True
     return any(re.search(r"(?i)(?<!\d )(?<!\d)%|prozent|per ?cent", title) for title in table.titles)
-
-
-def _read_sector_codes(draft: Draft, parameters: Parameters) -> None:
-    name = "sector" if "sector" in draft.headings else "nace"
-    if name not in draft.headings:
-        return
-    text = draft.texts.get("sector", draft.table.columns[draft.headings[name]].text)
-    codes = distinct(text)[0]
-    if name == "sector" and "nace" not in draft.headings and not nace.are_codes(codes):
-        return
-    if name == "sector" and draft.headings.get("nace", draft.headings[name]) != draft.headings[name]:
-        del draft.headings["nace"]  # the bank's own sectors win; the codes stay as a further column
-        return
-    sectors = nace.roll_up(codes, parameters.sectors)
-    draft.texts["sector"] = map_distinct(text, sectors.__getitem__)
-    heading = draft.headings["sector"] = draft.headings[name]
-    draft.refuse(
-        "sector",
-        draft.blank("sector") & flags(pc.not_equal(text, "")) & ~flags(pc.is_in(text, _NOTHING)),
-        lambda value: Message("'{value}' is not a NACE or NOGA code.", value=value),
-        with_option(
-            Message("Correct it, or match the column to the sector."), f'--column sector="{heading}"'
-        ),
-    )
-    draft.texts[f"extra:{heading}"] = text
-    draft.readings["sector"] = draft.readings["nace"] = Message("Codes, rolled up to sectors")
-    draft.notices.append(
-        Message("The codes in '{heading}' were rolled up to sectors by NACE Rev. 2.", heading=heading)
-    )
 
 
 def _read_default_flag(draft: Draft) -> None:

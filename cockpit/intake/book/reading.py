@@ -14,18 +14,20 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.remedies import with_option
 from cockpit.core.resolve import resolve
 from cockpit.errors import Fault, InputError
-from cockpit.intake.book.choices import Choices, require_known
+from cockpit.intake.book.as_of import read_as_of
+from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.columns import read_columns
 from cockpit.intake.book.defaults import fill_defaults, rename
 from cockpit.intake.book.draft import Draft
 from cockpit.intake.book.fields import AMOUNTS, fields_of
 from cockpit.intake.book.joins import join
 from cockpit.intake.book.matching import match_columns, overlooked
-from cockpit.intake.book.maturity import read_as_of
-from cockpit.intake.book.rows import NEEDS, set_aside_totals, settle_rows
+from cockpit.intake.book.rows import NEEDS, settle_rows
 from cockpit.intake.book.side_tables import ask_about, take_apart
+from cockpit.intake.book.total_rows import set_aside_totals
 from cockpit.intake.tabular.cells import refusal
 from cockpit.intake.tabular.headings import plain
+from cockpit.intake.tabular.questions import require_known
 from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.intake.tabular.sources import open_sheets
 from cockpit.intake.tabular.sources.database import is_database, read_database

@@ -8,12 +8,12 @@ import numpy as np
 from cockpit.core.book import FIELDS, TEXT_FIELDS
 from cockpit.core.resolve.worksheet import RANGES, range_problem
 from cockpit.errors import InputError
-from cockpit.intake.book.choices import require_known
 from cockpit.intake.tabular import dates
 from cockpit.intake.tabular.cells import Cells
 from cockpit.intake.tabular.currencies import currency_code
 from cockpit.intake.tabular.headings import SCALES, parse_heading
 from cockpit.intake.tabular.numbers import Numbers, hundredths, parse_numbers
+from cockpit.intake.tabular.questions import require_known
 from cockpit.intake.tabular.rates import PLAUSIBLE, as_fractions
 from cockpit.text import Message, current_locale
 from cockpit.text.locale import SEPARATORS

@@ -17,6 +17,8 @@ from cockpit.text import Message
 
 Flags = NDArray[np.bool_]
 TEXT = pa.large_string()
+# What exports write into a cell that has no value.
+NOTHING = pa.array(["-", "--", "–", "—", "n/a", "N/A", "n.a.", "k.A.", "NULL", "null", "nan", "NaN"], TEXT)
 
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000

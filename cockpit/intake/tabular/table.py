@@ -11,12 +11,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cockpit.errors import Fault, InputError
-from cockpit.intake.book.choices import ask, require_known
 from cockpit.intake.tabular.cells import Cells, Flags, Grid, check_size, flags, refusal
 from cockpit.intake.tabular.dates import parse_dates
 from cockpit.intake.tabular.headings import parse_heading, plain
 from cockpit.intake.tabular.layout import find_layout
 from cockpit.intake.tabular.numbers import Numbers, parse_numbers
+from cockpit.intake.tabular.questions import ask, require_known
 from cockpit.intake.tabular.rates import Rates, as_fractions
 from cockpit.intake.tabular.sources import open_sheets
 from cockpit.model.portfolio import Floats, Indices

@@ -6,8 +6,8 @@ from typing import Any
 from dash import html
 
 from cockpit.core.parameters import DEFAULT_SENSITIVITY
-from cockpit.intake.book.choices import QUESTIONS
 from cockpit.intake.book.fields import FIELD_LABELS
+from cockpit.intake.tabular.questions import QUESTIONS
 from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import show, t
 from cockpit.web import components as ui

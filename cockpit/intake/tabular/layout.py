@@ -9,9 +9,11 @@ import numpy as np
 import pyarrow.compute as pc
 from openpyxl.utils import get_column_letter
 
+from cockpit.errors import Fault, InputError
 from cockpit.intake.tabular.cells import Flags, Grid, flags
 from cockpit.intake.tabular.headings import parse_heading
 from cockpit.model.portfolio import Indices
+from cockpit.text import Message
 
 _ROWS_SEARCHED = 100
 _MOST_FOOTNOTES = 200
@@ -28,16 +30,22 @@ class Layout:
     notes: dict[int, str]  # by position: footnotes, section titles and repeated headings
 
 
-def find_layout(grid: Grid, known: Callable[[str], bool] | None = None) -> Layout:
+def find_layout(
+    grid: Grid, known: Callable[[str], bool] | None = None, header_row: int | None = None
+) -> Layout:
     """The heading row is the one with most headings that are `known`, or else the first wide one."""
     filled = [column.filled for column in grid.columns]
     count = np.asarray(np.sum(filled, axis=0, dtype=np.int16) if filled else np.zeros(0, np.int16))
+    chosen = None if header_row is None else _position_of(grid, header_row, count)
     if grid.headings is not None:
         return Layout(_unique(grid.headings, filled), -1, np.flatnonzero(count), [], {})
     if not count.any():
         return Layout([], -1, np.zeros(0, np.int64), [], {})
-    top = {int(position): _row(grid, position) for position in np.flatnonzero(count)[:_ROWS_SEARCHED]}
-    header = _header(top, known)
+    searched = np.flatnonzero(count)[:_ROWS_SEARCHED].tolist()
+    if chosen is not None:
+        searched += [position for position in range(chosen, min(chosen + 3, len(grid))) if count[position]]
+    top = {position: _row(grid, position) for position in searched}
+    header = _header(top, known) if chosen is None else chosen
     titles = [_sentence(cells) for position, cells in top.items() if position < header]
     headings, start = top[header], header + 1
     if known and header - 1 in top:
@@ -61,6 +69,26 @@ def find_layout(grid: Grid, known: Callable[[str], bool] | None = None) -> Layou
     return Layout(
         _unique(headings, [cells & body for cells in filled]), header, np.flatnonzero(body), titles, notes
     )
+
+
+def _position_of(grid: Grid, header_row: int, count: np.ndarray) -> int:
+    """Where in the grid the row is that the user named as the heading row."""
+    if grid.headings is not None:
+        cause = Message("This source names its columns itself, and has no heading row.")
+        raise _wrong_row(grid, cause, Message("Leave the heading row out."))
+    position = header_row - grid.first_row
+    remedy = Message("Enter the number of the row with the headings, counted from 1.")
+    if header_row < 1 or position >= len(grid):
+        cause = Message("There is no row {row}.", row=header_row)
+        raise _wrong_row(grid, cause, remedy)
+    if position < 0 or not count[position]:
+        cause = Message("Row {row} is empty, so it cannot hold the headings.", row=header_row)
+        raise _wrong_row(grid, cause, remedy)
+    return position
+
+
+def _wrong_row(grid: Grid, cause: Message, remedy: Message) -> InputError:
+    return InputError([Fault(cause=cause, remedy=remedy, source=grid.source, kind="header-row")])
 
 
 def _row(grid: Grid, position: int | np.integer) -> list[str]:

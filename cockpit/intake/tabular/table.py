@@ -46,6 +46,7 @@ class Table:
     figures: tuple[str, ...] | None = None  # the columns that may show the file's decimal sign; None: all
     asks: bool = False  # whether a doubt can be settled by an answer, or only in the file
     blocks: tuple[list[str], ...] = ()  # the headings, parted at empty columns
+    header_row: int | None = None  # as the user's editor numbers it; None where the format names its columns
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -209,8 +210,9 @@ def _or_raise(result: Any, faults: list[Fault]) -> Any:
     return result
 
 
-def table_of(grid: Grid, known: Callable[[str], bool] | None = None) -> Table:
-    layout = find_layout(grid, known)
+def table_of(grid: Grid, known: Callable[[str], bool] | None = None, header_row: int | None = None) -> Table:
+    """`known` tells a heading that is expected. `header_row` counts from 1, as the user's editor does."""
+    layout = find_layout(grid, known, header_row)
     check_size(grid.source, len(layout.body), 0)
     rows = layout.body + grid.first_row
     named = zip(layout.headings, grid.columns, strict=False)
@@ -229,6 +231,7 @@ def table_of(grid: Grid, known: Callable[[str], bool] | None = None) -> Table:
         grid.source, grid.sheet, columns, rows, layout.titles, notes, grid.notices,
         tuple(rows[overlong].tolist()), tuple(rows[short].tolist()), grid.cut,
         blocks=tuple(list(block) for named, block in groupby(layout.headings, bool) if named),
+        header_row=layout.header + grid.first_row if layout.header >= 0 else None,
     )  # fmt: skip
 
 

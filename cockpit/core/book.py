@@ -6,20 +6,14 @@ from datetime import date
 import pandas as pd
 from pydantic import BaseModel
 
+from cockpit.core.schema import SCHEMA
 from cockpit.text import Message
 
 # Pandas' `str` dtype; "" where a cell is empty, never NaN.
-TEXT_FIELDS = (
-    "client", "transaction", "name", "group", "sector", "business_unit", "region",
-    "rating", "collateral", "asset_class", "currency",
-)  # fmt: skip
+TEXT_FIELDS = tuple(name for name, declared in SCHEMA.items() if declared.is_text)
 # float64; NaN where a cell is empty. Rates are fractions, amounts are whole units of the row's
 # currency, and `maturity` is in years from the book's date. A defaulted loan has a `pd` of 1.
-NUMBER_FIELDS = (
-    "pd", "exposure", "drawn", "limit", "ccf", "lgd", "lgd_volatility", "lgd_sensitivity",
-    "clients", "sum_exposure_squared", "interest_rate", "funding_rate", "operating_cost", "fee_rate",
-    "maturity", "turnover", "ltv",
-)  # fmt: skip
+NUMBER_FIELDS = tuple(name for name, declared in SCHEMA.items() if not declared.is_text)
 FIELDS = TEXT_FIELDS + NUMBER_FIELDS
 ROW = "row"  # int64: the row in the user's file
 # Further columns are text. The prefix keeps a heading such as "capital" apart from our own columns.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from cockpit.core.book import EXTRA
+from cockpit.core.schema import SCHEMA
 from cockpit.text import mark, t
 
 
@@ -21,10 +22,12 @@ class Measure:
         return t(self.explanation)
 
 
-MEASURES = {
+_LOAN_FIELDS = {
+    name: Measure(field.label, field.unit, field.help) for name, field in SCHEMA.items() if not field.is_text
+}
+MEASURES = _LOAN_FIELDS | {
     "loans": Measure(mark("Loans"), "count"),
     "clients": Measure(mark("Clients"), "count"),
-    "exposure": Measure(mark("Exposure"), "amount", mark("The amount owed at default.")),
     "expected_loss": Measure(mark("Expected loss"), "amount", mark("The mean loss over the horizon (EL).")),
     "ul": Measure(mark("Unexpected loss"), "amount", mark("The standard deviation of the loss (UL).")),
     "ul_contribution": Measure(
@@ -51,12 +54,6 @@ MEASURES = {
     "relative_risk": Measure(
         mark("Relative risk"), "change0", mark("Risk per unit of exposure, against the book's average.")
     ),
-    "pd": Measure(mark("PD"), "percent2", mark("The probability of default within one year.")),
-    "lgd": Measure(mark("LGD"), "percent1", mark("The share of the exposure lost at default.")),
-    "interest_rate": Measure(mark("Interest rate"), "percent2"),
-    "funding_rate": Measure(mark("Funding rate"), "percent2"),
-    "operating_cost": Measure(mark("Operating cost"), "percent2"),
-    "fee_rate": Measure(mark("Fees"), "percent2"),
     "maturity": Measure(mark("Term in years"), "number1"),
     "raroc": Measure(mark("RAROC"), "percent1", mark("The return after expected loss, on the capital used.")),
     "economic_profit": Measure(
@@ -90,19 +87,7 @@ MEASURES = {
     ),
 }
 
-TEXT_COLUMNS = {
-    "sector": mark("Sector"),
-    "rating": mark("Rating"),
-    "business_unit": mark("Business unit"),
-    "region": mark("Region"),
-    "collateral": mark("Collateral"),
-    "asset_class": mark("Asset class"),
-    "currency": mark("Currency"),
-    "group": mark("Group"),
-    "client": mark("Client"),
-    "name": mark("Name"),
-    "transaction": mark("Transaction"),
-}
+TEXT_COLUMNS = {name: field.label for name, field in SCHEMA.items() if field.is_text}
 METHODS = {
     "simulation": mark("Simulation"),
     "semi-analytic": mark("Semi-analytic"),

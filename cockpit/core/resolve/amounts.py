@@ -4,6 +4,7 @@ import numpy as np
 
 from cockpit.core.parameters import Parameters
 from cockpit.core.resolve.worksheet import Worksheet
+from cockpit.core.schema import Kind, fields_of_kind
 from cockpit.errors import name_key
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
@@ -93,7 +94,7 @@ def _convert(sheet: Worksheet, parameters: Parameters) -> str:
     if foreign:
         sheet.refuse_missing(sheet.blank("currency"), "currency")
         rate = np.nan_to_num(sheet.look_up("currency", rates), nan=1.0)
-        for field in ("exposure", "drawn", "limit", "turnover"):
+        for field in fields_of_kind(Kind.AMOUNT):
             sheet.loans[field] = sheet.numbers(field) * rate
         sheet.loans["sum_exposure_squared"] = sheet.numbers("sum_exposure_squared") * rate**2
         applied = [f"{name} {rates[name]:g}" for name in foreign if name in rates]

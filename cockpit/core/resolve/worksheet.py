@@ -8,33 +8,13 @@ from numpy.typing import NDArray
 
 from cockpit.core.book import NUMBER_FIELDS, ROW, TEXT_FIELDS, Book
 from cockpit.core.remedies import with_option
+from cockpit.core.schema import SCHEMA
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 
 Mask = NDArray[np.bool_]
 MOST_FAULTS_OF_A_KIND = 1000
-_LARGEST = 1e30
-RANGES = {
-    "pd": (0, 1), "ccf": (0, 1), "lgd": (0, 1), "lgd_volatility": (0, 0.5), "lgd_sensitivity": (-1, 1),
-    "exposure": (0, _LARGEST), "drawn": (0, _LARGEST), "limit": (0, _LARGEST), "turnover": (0, _LARGEST),
-    "clients": (1, 1e9), "sum_exposure_squared": (0, _LARGEST**2), "ltv": (0, 100), "maturity": (0, 100),
-    "interest_rate": (-1, 1), "funding_rate": (-1, 1), "operating_cost": (0, 1), "fee_rate": (-1, 1),
-}  # fmt: skip
-
-
-def range_problem(field: str, value: float) -> tuple[Message, Message]:
-    """The cause and remedy for a value outside its field's range."""
-    low, high = RANGES[field]
-    if high <= 1:
-        remedy = Message("Enter a value from {low:percent0} to {high:percent0}.", low=low, high=high)
-        return Message("{value} is out of range.", value=f"{100 * value:g}%"), remedy
-    remedy = (
-        Message("Enter a value from {low} to {high}.", low=low, high=high)
-        if high <= 100
-        else Message("Enter a finite value of at least {low}.", low=low)
-    )
-    return Message("{value} is out of range.", value=f"{value:g}"), remedy
 
 
 class Worksheet:
@@ -113,13 +93,14 @@ class Worksheet:
             self.refuse(rows, field, lambda _: problem, f"missing-{field}")
 
     def check_ranges(self) -> None:
-        for field in RANGES:
+        for field in NUMBER_FIELDS:
             if field in self.given:
                 self._check_range(field)
 
     def _check_range(self, field: str) -> None:
-        values, (low, high) = self.numbers(field), RANGES[field]
-        self.refuse((values < low) | (values > high), field, lambda at: range_problem(field, values[at]))
+        values, declared = self.numbers(field), SCHEMA[field]
+        outside = (values < declared.low) | (values > declared.high)
+        self.refuse(outside, field, lambda at: declared.out_of_range(values[at]))
 
     def raise_faults(self) -> None:
         if self.faults:

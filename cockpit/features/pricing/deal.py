@@ -15,12 +15,12 @@ from cockpit.core.ratings import on_scale
 from cockpit.core.regulatory.names import MORTGAGE, REVOLVING, Vocabulary
 from cockpit.core.resolve.amounts import DEFAULT_CCF, exposure_at_default
 from cockpit.core.resolve.lookups import nearest_rating
-from cockpit.core.resolve.worksheet import RANGES, range_problem
+from cockpit.core.schema import Kind, fields_of_kind
 from cockpit.core.tables import collateral_named, unknown_name
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.features.pricing.clients import Client, Loan, client_named, client_numbered, loan_numbered
 from cockpit.features.pricing.context import Lgd, desk_of
-from cockpit.intake.forms.typed import parse_field
+from cockpit.intake.forms.typed import checked, parse_field
 from cockpit.model.pricing import Terms
 from cockpit.text import Message, current_locale
 from cockpit.workspace.view import RunView
@@ -113,9 +113,7 @@ def _parse(field: str, value: Any, percent: bool) -> Any:
             Message("Enter a number."),
             field=field,
         )
-    if value < RANGES[field][0] or value > RANGES[field][1]:
-        raise InputError(*range_problem(field, float(value)), field=field)
-    return float(value)
+    return checked(field, float(value))
 
 
 @lru_cache(4096)
@@ -199,7 +197,9 @@ class _Draft:
                 remedy = Message("Add it to exchange_rates in the parameters.")
                 self.faults.append(Fault(cause=cause, remedy=remedy, field="currency"))
                 return
-            values |= {field: rate * values[field] for field in (*_AMOUNTS, "turnover") if field in values}
+            values |= {
+                field: rate * values[field] for field in fields_of_kind(Kind.AMOUNT) if field in values
+            }
             applied = f"{currency} {rate:g}"
             self.notices.append(
                 Message("Converted to {home} at these rates: {rates}.", home=home, rates=applied)

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cockpit.core.schema import Kind, fields_of_kind
 from cockpit.intake.book.draft import Draft
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
@@ -17,11 +18,18 @@ from cockpit.text import Message
 
 _DEBIT_OR_CREDIT = {"sh", "shkz", "shkzg", "shkennzeichen", "sollhaben", "dc", "drcr", "debitcredit"}
 _LEAST_TURNOVER_SHARE = 0.005  # of the exposure
+# Rates and the maturity have readers of their own, and the turnover has its own unit.
+_PLAIN_NUMBERS = [
+    name
+    for name in dict.fromkeys((*AMOUNTS, *fields_of_kind(Kind.AMOUNT, Kind.COUNT, Kind.NUMBER, Kind.YEARS)))
+    if name != "maturity"
+]
+_IN_ONE_UNIT = {*AMOUNTS, *fields_of_kind(Kind.AMOUNT)} - {"turnover"}
 
 
 def read_amounts(draft: Draft, parsed: dict[str, Numbers]) -> None:
     numbers = dict(parsed)
-    for name in (*AMOUNTS, "turnover", "clients", "sum_exposure_squared"):
+    for name in _PLAIN_NUMBERS:
         if name not in draft.headings:
             continue
         if name not in numbers:
@@ -41,7 +49,7 @@ def read_amounts(draft: Draft, parsed: dict[str, Numbers]) -> None:
             lambda value: Message("'{value}' is not valid here.", value=value),
             Message("Enter a number."),
         )
-    amounts = [name for name in AMOUNTS if name in draft.numbers]
+    amounts = [name for name in _PLAIN_NUMBERS if name in _IN_ONE_UNIT and name in draft.numbers]
     _sign_credits(draft, amounts)
     units = _units(draft, amounts)
     for name in amounts:

@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from cockpit.core.book import FIELDS, TEXT_FIELDS
-from cockpit.core.resolve.worksheet import RANGES, range_problem
+from cockpit.core.book import FIELDS
+from cockpit.core.schema import SCHEMA, Kind
 from cockpit.errors import InputError
 from cockpit.intake.tabular import dates
 from cockpit.intake.tabular.cells import Cells
@@ -14,7 +14,7 @@ from cockpit.intake.tabular.currencies import currency_code
 from cockpit.intake.tabular.headings import SCALES, parse_heading
 from cockpit.intake.tabular.numbers import Numbers, hundredths, parse_numbers
 from cockpit.intake.tabular.questions import require_known
-from cockpit.intake.tabular.rates import PLAUSIBLE, as_fractions
+from cockpit.intake.tabular.rates import as_fractions
 from cockpit.text import Message, current_locale
 from cockpit.text.locale import SEPARATORS
 
@@ -48,47 +48,52 @@ def parse_field(field: str, text: str, *, percent: bool = False, as_of: date | N
             Message("There is no field '{field}'.", field=field), error.faults[0].remedy
         ) from None
     text = " ".join(text.split())
-    if field in TEXT_FIELDS:
+    kind = SCHEMA[field].kind
+    if kind is Kind.TEXT:
         return currency_code(text) if field == "currency" else text
     if not text:
         return np.nan
-    if field in PLAUSIBLE:
+    if kind is Kind.RATE:
         value = _rate(field, text, percent)
-    elif field == "maturity":
-        value = _years(text, as_of or date.today())
+    elif kind is Kind.YEARS:
+        value = _years(field, text, as_of or date.today())
     else:
         value = parse_number(text, field=field)
         if "%" in text:
             raise InputError(
                 Message("'{value}' is not valid here.", value=text), Message("Enter a number."), field=field
             )
-    least, most = RANGES[field]
-    if not least <= value <= most:
-        raise InputError(*range_problem(field, value), field=field)
-    if field == "clients" and value % 1:
-        raise InputError(
-            Message("'{value}' is not valid here.", value=text), Message("Enter a whole number."), field=field
-        )
-    return value
+    return checked(field, value)
+
+
+def checked(field: str, value: float) -> float:
+    """The number, if the field can take it."""
+    declared = SCHEMA[field]
+    if value < declared.low or value > declared.high:
+        raise InputError(*declared.out_of_range(value), field=field)
+    if declared.kind is Kind.COUNT and value % 1 > 0:
+        cause = Message("'{value}' is not valid here.", value=f"{value:g}")
+        raise InputError(cause, Message("Enter a whole number."), field=field)
+    return float(value)
 
 
 def parse_date(text: str, *, field: str = "") -> date:
     readings = {dates.parse_date(text.strip(), day_first, future=True) for day_first in (True, False)}
-    found = [reading for reading in readings if reading]
-    if len(found) == 1:
-        return found[0]
+    days = [reading for reading in readings if reading]
+    if len(days) == 1:
+        return days[0]
     cause = (
         Message("In '{value}' the day or the month may come first.", value=text)
-        if found
+        if days
         else Message("'{value}' is not a date.", value=text)
     )
     raise InputError(cause, Message("Write dates as 2030-12-31."), field=field)
 
 
 def _split_unit(text: str, units: dict[str, float]) -> tuple[str, str]:
-    found = re.fullmatch(r"(.*\d)\s*([^\W\d]+\.?)", text.strip())
-    unit = parse_heading(found[2]).unit if found else ""
-    return (found[1], unit) if found and unit in units else (text, "")
+    parts = re.fullmatch(r"(.*\d)\s*([^\W\d]+\.?)", text.strip())
+    unit = parse_heading(parts[2]).unit if parts else ""
+    return (parts[1], unit) if parts and unit in units else (text, "")
 
 
 def _read(text: str, field: str, *, small: bool) -> Numbers:
@@ -122,8 +127,8 @@ def _rate(field: str, text: str, percent: bool) -> float:
     return float(rates.values[0])
 
 
-def _years(text: str, as_of: date) -> float:
+def _years(field: str, text: str, as_of: date) -> float:
     if any(dates.parse_date(text, day_first) for day_first in (True, False)):
-        return (parse_date(text, field="maturity") - as_of).days / 365.25
+        return (parse_date(text, field=field) - as_of).days / 365.25
     digits, unit = _split_unit(text, A_YEAR)
-    return float(_read(digits, "maturity", small=True).values[0]) / A_YEAR.get(unit, 1.0)
+    return float(_read(digits, field, small=True).values[0]) / A_YEAR.get(unit, 1.0)

@@ -8,21 +8,21 @@ from functools import lru_cache
 from cockpit.intake.tabular.currencies import CURRENCY_PATTERN, currency_code
 
 _UNITS = {
-    "percent": "% pct percent percentage prozent proz",
+    "percent": "% pct percent percentage prozent proz pourcent pourcentage percento percentuale",
     "permille": "‰ promille permille",
-    "bp": "bp bps basispunkte basispunkten",
+    "bp": "bp bps basispunkte basispunkten pb",
     "fraction": "fraction decimal dezimal",
-    "thousands": "thousand thousands tausend tausenden tsd k 000 000s 1000",
-    "millions": "million millions millionen mio mn mm m mill",
-    "billions": "billion billions milliarden mrd mia bn",
-    "years": "years year yrs y jahre jahren jahr",
-    "months": "months month monate monaten mte",
-    "days": "days tage tagen",
+    "thousands": "thousand thousands tausend tausenden tsd k 000 000s 1000 milliers migliaia",
+    "millions": "million millions millionen mio mn mm m mill mios milioni",
+    "billions": "billion billions milliarden mrd mia bn milliards miliardi",
+    "years": "years year yrs y jahre jahren jahr ans annees anni",
+    "months": "months month monate monaten mte mois mesi",
+    "days": "days tage tagen jours giorni",
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _PREFIXES = {"t": "thousands", "k": "thousands", "m": "millions", "mio": "millions"}
 _MONEY = re.compile(rf"(t|k|m|mio)?({CURRENCY_PATTERN})(k|m|000)?")
-_FILLERS = {"in", "of", "pa", "the", "der", "des"}
+_FILLERS = {"in", "en", "of", "pa", "the", "der", "des"}
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "σ": "sum ", "∑": "sum ", "#": " no "})
 _ASIDES = re.compile(r"\(.*?\)|\[.*?\]|(per|as of|at)? ?\d+[-./]\d+[-./]\d+|[¹²³⁴]\)?|\d\)$")
 SCALES = {"units": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
@@ -74,7 +74,10 @@ def scale_in(sentence: str) -> str:
 
 def _words(text: str) -> list[str]:
     text = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)
+    text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))  # accents are often left out
     text = re.sub(r"\b1['’., ]000\b", "1000", re.sub(r"\bp\. ?a\b", "", text))
+    # `No. of client` counts clients, where the French `No client` names one.
+    text = re.sub(r"(?<![a-z])no[\W_]*of(?![a-z])", "number of", text)
     return re.findall(r"[%‰]|[tkm]?[€$£¥]|[^\W_]+", text)
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from cockpit.core.remedies import with_option
+from cockpit.core.schema import COLUMNS
 from cockpit.errors import InputError, nearest
-from cockpit.intake.book.fields import FIELD_LABELS
 from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import Message, mark
 
@@ -53,7 +53,7 @@ QUESTIONS = {
         {"totals": mark("They are totals: leave them out"), "loans": mark("They are loans")},
     ),
     "totals": Question(mark("Totals that do not agree"), {"ignore": mark("Go on: the loans are right")}),
-} | {field: Question(FIELD_LABELS[field], _RATE_UNITS) for field in PLAUSIBLE}  # fmt: skip
+} | {field: Question(COLUMNS[field].label, _RATE_UNITS) for field in PLAUSIBLE}  # fmt: skip
 
 
 def require_known(name: str, known: list[str]) -> None:

@@ -4,33 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cockpit.core.schema import COLUMNS, Plausible
 from cockpit.intake.tabular.cells import Flags
 from cockpit.intake.tabular.numbers import Numbers, hundredths
 from cockpit.model.portfolio import Floats
 
-
-@dataclass(frozen=True)
-class Plausible:
-    """What a kind of rate looks like when it is written as a fraction."""
-
-    usual: float  # a column's median stays at or below this
-    most: float  # no single value is above this
-    percent_from: float = 0  # a column in percent reaches beyond this
-
-
-PLAUSIBLE = {
-    "pd": Plausible(0.3, 1),
-    "lgd": Plausible(1, 1, 2),
-    "recovery": Plausible(1, 1, 2),
-    "ccf": Plausible(1, 1, 2),
-    "lgd_volatility": Plausible(0.5, 0.5, 1),
-    "lgd_sensitivity": Plausible(1, 1, 2),
-    "ltv": Plausible(2, 10, 10),
-    "interest_rate": Plausible(0.25, 0.49, 0.15),
-    "funding_rate": Plausible(0.15, 0.3),
-    "operating_cost": Plausible(0.05, 0.19),
-    "fee_rate": Plausible(0.05, 0.19),
-}
+PLAUSIBLE = {name: field.plausible for name, field in COLUMNS.items() if field.plausible}
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,18 @@ from typing import Literal
 
 from pydantic import BaseModel, Field, JsonValue
 
-from cockpit.core.book import NUMBER_FIELDS, TEXT_FIELDS
+from cockpit.core.schema import SCHEMA
 from cockpit.features.pricing.deal import PD_SOURCE
 
 _DEAL_FIELDS: dict[str, JsonValue] = {
-    **{name: {"type": ["string", "null"]} for name in (*TEXT_FIELDS, PD_SOURCE)},
-    **{
-        name: {"type": ["number", "string", "null"]}
-        for name in NUMBER_FIELDS
-        if name not in ("clients", "sum_exposure_squared")
-    },
+    name: {
+        "type": ["string", "null"] if field.is_text else ["number", "string", "null"],
+        "description": field.help,
+    }
+    for name, field in SCHEMA.items()
+    if not field.pools_only
 }
+_DEAL_FIELDS[PD_SOURCE] = {"type": ["string", "null"], "description": "Where the deal's own PD comes from."}
 
 
 class QuoteRequest(BaseModel, extra="forbid", strict=True):

@@ -6,24 +6,23 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import html
 
-from cockpit.core.book import EXTRA, FIELDS, NUMBER_FIELDS
+from cockpit.core.book import EXTRA, FIELDS
 from cockpit.core.parameters.steering import Policy
-from cockpit.core.regulatory import ASSET_CLASSES
-from cockpit.core.resolve.worksheet import RANGES
+from cockpit.core.schema import SCHEMA, Kind, fields_of_kind
 from cockpit.errors import InputError
 from cockpit.features.limits.ledger import rules_of
 from cockpit.features.pricing import Client, search_clients
 from cockpit.features.pricing.clients import Loan, client_numbered, loan_numbered
 from cockpit.features.pricing.deal import PD_SOURCE, standard_rates
 from cockpit.presentation.measures import label_of
-from cockpit.text import mark, show, t
+from cockpit.text import show, t
 from cockpit.web import components as ui
 from cockpit.web.components.filters import filter_attributes
 from cockpit.web.components.tags import attributes
 from cockpit.web.components.typed import typed_amount, typed_percent
 from cockpit.workspace.view import RunView
 
-PERCENT_FIELDS = tuple(name for name in NUMBER_FIELDS if RANGES[name][1] <= 1)
+PERCENT_FIELDS = fields_of_kind(Kind.RATE)
 _PAUSE_MILLISECONDS = 150
 _MOST_LOANS_LISTED = 30
 _OF_A_CLIENT = (
@@ -38,28 +37,9 @@ _OF_A_CLIENT = (
     "transaction",
 )
 _OF_A_LOAN = ("exposure", "drawn", "limit", "ccf", "collateral", "lgd", "maturity", "interest_rate")
-_LABELS = {
-    "exposure": mark("Amount"),
-    "maturity": mark("Term"),
-    "drawn": mark("Drawn"),
-    "limit": mark("Credit limit"),
-    "ccf": mark("Conversion factor"),
-    "turnover": mark("Turnover"),
-    "ltv": mark("Loan to value"),
-    "client": mark("Client number"),
-    "lgd_volatility": mark("LGD volatility"),
-    "lgd_sensitivity": mark("LGD sensitivity"),
-    PD_SOURCE: mark("Source of the PD"),
-}
-_CLASS_NAMES = (
-    mark("Corporate"),
-    mark("Bank"),
-    mark("Sovereign"),
-    mark("Financial institution"),
-    mark("Residential mortgage"),
-    mark("Revolving retail"),
-    mark("Other retail"),
-)
+# "More details" offers every other field of the schema. These appear only when the address gives them.
+_RARELY_ASKED = ("name", "transaction", "lgd_volatility", "lgd_sensitivity", "currency")
+_IF_THE_BOOK_HAS = ("group", "business_unit", "region")
 
 
 def field_id(name: Any) -> dict[str, Any]:
@@ -67,7 +47,9 @@ def field_id(name: Any) -> dict[str, Any]:
 
 
 def field_label(name: str) -> str:
-    return t(_LABELS[name]) if name in _LABELS else label_of(name)
+    if name == PD_SOURCE:
+        return t("Source of the PD")
+    return t(SCHEMA[name].deal_label or SCHEMA[name].label) if name in SCHEMA else label_of(name)
 
 
 def deal_fields(query: Mapping[str, Any]) -> dict[str, str]:
@@ -79,11 +61,7 @@ def typed_fields(given: Mapping[str, Any]) -> dict[str, str]:
     """Values that were read, as texts for the form again."""
 
     def typed(name: str, value: float) -> str:
-        return (
-            typed_percent(value) + "%" * (name == "ltv")
-            if name in (*PERCENT_FIELDS, "ltv")
-            else typed_amount(value)
-        )
+        return typed_percent(value) if name in PERCENT_FIELDS else typed_amount(value)
 
     return {name: value if isinstance(value, str) else typed(name, value) for name, value in given.items()}
 
@@ -134,15 +112,22 @@ class _Form:
 
     def text(self, name: str, **props: Any) -> html.Label:
         self.built.add(name)
-        amounts = dict.fromkeys(
-            ("exposure", "drawn", "limit", "turnover"), self.typed.get("currency", self.view.currency)
-        )
-        units = amounts | dict.fromkeys(PERCENT_FIELDS, "%") | {"maturity": t("years")}
+        currency = self.typed.get("currency", self.view.currency)
+        units = {Kind.AMOUNT: currency, Kind.RATE: "%", Kind.YEARS: t("years")}
         props = {"label": field_label(name), "placeholder": self._otherwise(name), **props}
         return ui.text_field(
-            id=field_id(name), value=self.typed.get(name, ""), unit=units.get(name, ""),
-            debounce=_PAUSE_MILLISECONDS, **props,
-        )  # fmt: skip
+            id=field_id(name),
+            value=self.typed.get(name, ""),
+            unit=units.get(SCHEMA[name].kind, "") if name in SCHEMA else "",
+            debounce=_PAUSE_MILLISECONDS,
+            **props,
+        )
+
+    def control(self, name: str) -> html.Label:
+        """A list if the field has choices, and otherwise a text box."""
+        if name in SCHEMA and (choices := SCHEMA[name].choices):
+            return self.select(name, {key: t(label) for key, label in choices.items()}, t("Automatic"))
+        return self.text(name)
 
     def select(self, name: str, options: Mapping[str, str], empty: str = "") -> html.Label:
         self.built.add(name)
@@ -194,15 +179,17 @@ def form(view: RunView, policy: Policy, typed: Mapping[str, str]) -> list[Any]:
     )
     shown = set(made.built)
     limited = [rule.column for rule in rules_of(view, policy).rules if rule.column.startswith(EXTRA)]
-    texts = ["pd", "lgd", "drawn", "limit", "ccf", "turnover", "client"]
-    texts += [name for name in ("group", "business_unit", "region") if name in view.columns] + limited
-    more = [made.hidden(PD_SOURCE), made.select("asset_class", _asset_classes(), t("Automatic"))]
-    more += [made.text(name) for name in dict.fromkeys([*texts, *typed]) if name not in made.built]
+    more = [made.hidden(PD_SOURCE)]
+    names = dict.fromkeys([*_offered(view), *limited, *typed])
+    more += [made.control(name) for name in names if name not in made.built]
     return [*client, main, ui.fold(t("More details"), ui.form_grid(*more), open=bool(typed.keys() - shown))]
 
 
-def _asset_classes() -> dict[str, str]:
-    return dict(zip(ASSET_CLASSES, map(t, _CLASS_NAMES), strict=True))
+def _offered(view: RunView) -> list[str]:
+    """The numbers first, then the texts."""
+    left_out = {*_RARELY_ASKED, *(name for name in _IF_THE_BOOK_HAS if name not in view.columns)}
+    names = [name for name, field in SCHEMA.items() if not field.pools_only and name not in left_out]
+    return sorted(names, key=lambda name: SCHEMA[name].is_text)
 
 
 def _client_part(made: _Form) -> list[Any]:

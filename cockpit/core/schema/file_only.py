@@ -45,7 +45,7 @@ FILE_ONLY = {
         mark("Gives the sector, as a section of NACE Rev. 2."),
         headings=(
             "nace, noga, wz, önace, code noga, codice noga, code nace, codice nace, "
-            + each("nace, noga, wz", "code, 2008, 2025, rev 2, schlüssel"),
+            + each("nace, noga, wz", "code, 2008, 2025, rev 2, rev 2.1, 2.1, section, abschnitt, schlüssel"),
         ),
     ),
     "as_of": Field(

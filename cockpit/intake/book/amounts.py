@@ -11,7 +11,7 @@ from cockpit.intake.book.draft import Draft
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
 from cockpit.intake.tabular.currencies import CURRENCY_PATTERN, currency_code
-from cockpit.intake.tabular.headings import SCALES, parse_heading, plain, scale_in
+from cockpit.intake.tabular.headings import SCALES, parse_heading, plain, scale_in, scale_of
 from cockpit.intake.tabular.numbers import Numbers
 from cockpit.intake.tabular.questions import QUESTIONS
 from cockpit.text import Message
@@ -53,13 +53,13 @@ def read_amounts(draft: Draft, parsed: dict[str, Numbers]) -> None:
     _sign_credits(draft, amounts)
     units = _units(draft, amounts)
     for name in amounts:
-        _scale(draft, name, units[name])
+        _scale(draft, name, units[name], numbers[name])
     if "sum_exposure_squared" in draft and amounts:
         draft.numbers["sum_exposure_squared"] = (
             draft.values("sum_exposure_squared") * SCALES[units[amounts[0]]] ** 2
         )
     if "turnover" in draft:
-        _scale_turnover(draft, amounts)
+        _scale_turnover(draft, amounts, numbers["turnover"])
     if amounts:
         _read_currency(draft, {name: numbers[name] for name in amounts})
     if "undrawn" in draft:
@@ -145,10 +145,13 @@ def _units(draft: Draft, amounts: list[str]) -> dict[str, str]:
     return {name: unit or answer or "units" for name, unit in units.items()}
 
 
-def _scale(draft: Draft, name: str, unit: str) -> None:
+def _scale(draft: Draft, name: str, unit: str, numbers: Numbers) -> None:
     draft.readings[name] = Message(QUESTIONS["amounts"].answers[unit])
+    # A cell such as 400k has its own unit, which no answer about the column overrides.
+    suffixed = False if numbers.suffixed is None else numbers.suffixed
+    factor = np.where(suffixed, scale_of(draft.headings[name]), SCALES[unit])
+    draft.numbers[name] = draft.numbers[name] * factor
     if unit != "units":
-        draft.numbers[name] = draft.numbers[name] * SCALES[unit]
         draft.notices.append(
             Message(
                 "'{heading}' was multiplied by {factor:count}.",
@@ -158,9 +161,9 @@ def _scale(draft: Draft, name: str, unit: str) -> None:
         )
 
 
-def _scale_turnover(draft: Draft, amounts: list[str]) -> None:
+def _scale_turnover(draft: Draft, amounts: list[str], numbers: Numbers) -> None:
     unit = draft.table.answers.get("turnover") or _own_unit(draft, "turnover")
-    _scale(draft, "turnover", unit or "units")
+    _scale(draft, "turnover", unit or "units", numbers)
     turnover, amount = draft.values("turnover"), draft.values(amounts[0] if amounts else "")
     both = (turnover > 0) & (amount > 0)
     if not unit and both.any() and np.median(turnover[both] / amount[both]) < _LEAST_TURNOVER_SHARE:

@@ -1,5 +1,6 @@
-"""A second table beside the loans, past an empty column, such as a rating scale. Its rows are not theirs."""
+"""A second table beside the loans, such as a rating scale. Its rows are not theirs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -33,18 +34,18 @@ def take_apart(table: Table, chosen: dict[str, str]) -> Parts:
     if not amounts:
         return parts
     apart: list[str] = []
-    for block in table.blocks:
+    loans = np.any([table.columns[heading].filled for heading in amounts], axis=0)
+    for block in _blocks(table, amounts, loans):
         if len(block) < 2 or set(block) & set(amounts):
             continue
         others = [heading for heading in table.columns if heading not in block]
-        loans = np.any([table.columns[heading].filled for heading in amounts], axis=0)
         keys = [heading for heading in block if _is_key(table, heading, block, others, loans)]
         wanted = set(chosen.values()) & set(block) - set(map(unlettered, others))
         if not wanted and any(_is_scale(table, key, block, others, loans) for key in keys):
             source = f"{table.source} ({', '.join(map(unlettered, block))})"
             parts.scales.append(replace(_only(table, block), source=source, notices=(), overlong=()))
             apart += block
-        elif keys:
+        elif keys or any(_lists_loans_values(table, heading, others, loans) for heading in block):
             parts.doubtful += block
     if apart:
         parts.loans = _only(table, [heading for heading in table.columns if heading not in apart])
@@ -63,8 +64,7 @@ def ask_about(parts: Parts, headings: dict[str, str], chosen: dict[str, str]) ->
     return [
         Fault(
             cause=Message(
-                "'{heading}' stands past an empty column, and may belong to another table. "
-                "Is it the column for: {field}?",
+                "'{heading}' may belong to another table beside the loans. Is it the column for: {field}?",
                 heading=heading,
                 field=Message(FIELD_LABELS[name]),
             ),
@@ -74,6 +74,39 @@ def ask_about(parts: Parts, headings: dict[str, str], chosen: dict[str, str]) ->
         )
         for name, heading in asked.items()
     ]
+
+
+def _blocks(table: Table, amounts: list[str], loans: Flags) -> Iterator[list[str]]:
+    """The headings of what may be other tables: past an empty column, or right next to the loans."""
+    for block in table.blocks:
+        own = [number for number, heading in enumerate(block) if heading in amounts]
+        if not own:
+            yield block
+            continue
+        before = [block[:end] for end in range(own[0], 1, -1)]
+        after = [block[start:] for start in range(own[-1] + 1, len(block) - 1)]
+        for lists in (before, after):
+            yield next((headings for headings in lists if _is_adjoining_list(table, headings, loans)), [])
+
+
+def _is_adjoining_list(table: Table, headings: list[str], loans: Flags) -> bool:
+    """Columns that end together, elsewhere than the loans, and of which one lists values of the loans."""
+    first, *rest = (table.columns[heading] for heading in headings)
+    if not first[0] or not _ends_elsewhere(first, loans):
+        return False
+    if not all(np.array_equal(first.filled, cells.filled) for cells in rest):
+        return False
+    others = [heading for heading in table.columns if heading not in headings]
+    return any(_lists_loans_values(table, heading, others, loans) for heading in headings)
+
+
+def _lists_loans_values(table: Table, heading: str, others: list[str], loans: Flags) -> bool:
+    """A column that ends elsewhere than the loans, and repeats the values of theirs for the same field."""
+    cells, fields = table.columns[heading], _fields([heading]) & (_KEYS | _IDENTIFIERS)
+    same = [table.columns[other] for other in others if _fields([other]) & fields]
+    if not same or cells.filled.sum() < 2 or not _ends_elsewhere(cells, loans):
+        return False
+    return any(_share_listed(column, cells) >= 0.5 for column in same)
 
 
 def _is_key(table: Table, heading: str, block: list[str], others: list[str], loans: Flags) -> bool:

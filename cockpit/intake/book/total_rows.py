@@ -8,10 +8,11 @@ from cockpit.core.book import ReconciliationLine
 from cockpit.errors import Fault
 from cockpit.intake.book.draft import Draft
 from cockpit.intake.tabular.cells import Flags
+from cockpit.intake.tabular.closing_rows import find_statistics
 from cockpit.intake.tabular.numbers import Numbers
 from cockpit.intake.tabular.questions import ask
 from cockpit.intake.tabular.table import Table, name_rows
-from cockpit.intake.tabular.totals import find_statistics, find_totals
+from cockpit.intake.tabular.totals import find_totals
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 

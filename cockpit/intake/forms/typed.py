@@ -11,8 +11,8 @@ from cockpit.errors import InputError
 from cockpit.intake.tabular import dates
 from cockpit.intake.tabular.cells import Cells
 from cockpit.intake.tabular.currencies import currency_code
-from cockpit.intake.tabular.headings import SCALES, parse_heading
-from cockpit.intake.tabular.numbers import Numbers, hundredths, parse_numbers
+from cockpit.intake.tabular.headings import parse_heading
+from cockpit.intake.tabular.numbers import Numbers, hundredths, parse_numbers, suffix_scale
 from cockpit.intake.tabular.questions import require_known
 from cockpit.intake.tabular.rates import as_fractions
 from cockpit.text import Message, current_locale
@@ -29,10 +29,9 @@ def parse_number(text: str, *, field: str = "", percent: bool = False, small: bo
     With `percent` the form field is labelled in percent, so `1.5` is 0.015 as well. `1,250` is read by
     the reader's number format, unless the value is `small`, and so cannot be in the thousands.
     """
-    digits, unit = _split_unit(text, SCALES)
-    numbers = _read(digits, field, small=small or percent or bool(unit and unit != "thousands"))
+    numbers = _read(text, field, small=small or percent or suffix_scale(text.strip()) >= 1e6, unit=1.0)
     values = hundredths(numbers.values) if percent and not numbers.percent[0] else numbers.values
-    return float(values[0]) * SCALES.get(unit, 1.0)
+    return float(values[0])
 
 
 def parse_field(field: str, text: str, *, percent: bool = False, as_of: date | None = None) -> str | float:
@@ -96,13 +95,13 @@ def _split_unit(text: str, units: dict[str, float]) -> tuple[str, str]:
     return (parts[1], unit) if parts and unit in units else (text, "")
 
 
-def _read(text: str, field: str, *, small: bool) -> Numbers:
+def _read(text: str, field: str, *, small: bool, unit: float | None = None) -> Numbers:
     if plain := _PLAIN.fullmatch(text):
         no = np.zeros(1, bool)
         value = float(text.replace("'", "").replace(",", "."))
         return Numbers(np.array([value]), no, no, no, plain["point"] or "")
     point = SEPARATORS[current_locale().numbers][1]
-    numbers = parse_numbers(Cells.of_text([text]), point, small=small)
+    numbers = parse_numbers(Cells.of_text([text]), point, small=small, unit=unit)
     if np.isnan(numbers.values[0]):
         raise InputError(
             Message("'{value}' is not a number.", value=text[:80]), Message("Enter a number."), field=field

@@ -14,7 +14,7 @@ from cockpit.intake.parameters.matrix_sheets import find_matrix, take_correlatio
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.parameters.settings_sheet import take_settings
 from cockpit.intake.tabular.cells import Grid, refusal
-from cockpit.intake.tabular.headings import SCALES, parse_heading, plain
+from cockpit.intake.tabular.headings import plain, scale_of
 from cockpit.intake.tabular.sources import open_sheets
 from cockpit.intake.tabular.table import Table, name_rows, table_of
 from cockpit.text import Message
@@ -163,10 +163,9 @@ def _values(column: Column, table: Table, heading: str, reading: Reading) -> lis
     if column.kind == "text":
         return [text or None for text in table.text(heading)]
     if column.kind in ("number", "amount"):
-        numbers, faults = table.read_numbers(heading, small=column.kind == "number")
-        values = numbers.values * (
-            SCALES.get(parse_heading(heading).unit, 1.0) if column.kind == "amount" else 1
-        )
+        is_amount = column.kind == "amount"
+        numbers, faults = table.read_numbers(heading, small=not is_amount, amounts=is_amount)
+        values = numbers.values * scale_of(heading) if is_amount else numbers.values
     else:
         rates, faults = table.read_rates(heading, column.kind)
         values = rates.values

@@ -5,10 +5,10 @@ CODES = (
     "RON", "BGN", "TRY", "RUB", "CNY", "HKD", "SGD", "INR", "KRW", "ZAR", "BRL", "MXN", "AED", "SAR", "ILS",
 )  # fmt: skip
 _SIGNS = {
-    "€": "EUR", "EURO": "EUR", "$": "USD", "US$": "USD", "£": "GBP", "¥": "JPY",
-    "FR": "CHF", "SFR": "CHF", "FRANKEN": "CHF",
+    "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "$": "USD", "US$": "USD", "£": "GBP", "¥": "JPY",
+    "FR": "CHF", "SFR": "CHF", "FRANKEN": "CHF", "FRANCS": "CHF", "FRANCHI": "CHF", "₹": "INR",
 }  # fmt: skip
-CURRENCY_PATTERN = rf"(?i:Euro|Franken|{'|'.join(CODES)}|S?Fr\.?|US\$|[€$£¥])"
+CURRENCY_PATTERN = rf"(?i:Euros?|Franken|Francs|Franchi|{'|'.join(CODES)}|S?Fr\.?|US\$|[€$£¥₹])"
 
 
 def currency_code(text: str) -> str:

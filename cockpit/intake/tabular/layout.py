@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,13 +10,13 @@ from openpyxl.utils import get_column_letter
 
 from cockpit.errors import Fault, InputError
 from cockpit.intake.tabular.cells import Flags, Grid, flags
+from cockpit.intake.tabular.heading_row import find_heading_row, has_figure
 from cockpit.intake.tabular.headings import parse_heading
 from cockpit.model.portfolio import Indices
 from cockpit.text import Message
 
 _ROWS_SEARCHED = 100
 _MOST_FOOTNOTES = 200
-_FIGURE = re.compile(r"\W*(\w{2,3}\W+)?\d[\d\W]*([eE][-+]?\d+|\w{3})?\W*")
 _SENTENCE = re.compile(r"^[*#©¹²³(]|^\d\)|:|\S+ \S+ \S+ \S+")
 
 
@@ -33,7 +32,7 @@ class Layout:
 def find_layout(
     grid: Grid, known: Callable[[str], bool] | None = None, header_row: int | None = None
 ) -> Layout:
-    """The heading row is the one with most headings that are `known`, or else the first wide one."""
+    """`header_row` is the user's choice, counted from 1. Without it, see `heading_row.find_heading_row`."""
     filled = [column.filled for column in grid.columns]
     count = np.asarray(np.sum(filled, axis=0, dtype=np.int16) if filled else np.zeros(0, np.int16))
     chosen = None if header_row is None else _position_of(grid, header_row, count)
@@ -45,7 +44,7 @@ def find_layout(
     if chosen is not None:
         searched += [position for position in range(chosen, min(chosen + 3, len(grid))) if count[position]]
     top = {position: _row(grid, position) for position in searched}
-    header = _header(top, known) if chosen is None else chosen
+    header = find_heading_row(top, known or (lambda _: False)) if chosen is None else chosen
     titles = [_sentence(cells) for position, cells in top.items() if position < header]
     headings, start = top[header], header + 1
     if known and header - 1 in top:
@@ -99,30 +98,6 @@ def _sentence(cells: list[str]) -> str:
     return " ".join(filter(None, cells))
 
 
-def _has_figure(cells: list[str]) -> bool:
-    return any(_FIGURE.fullmatch(cell) for cell in cells if len(cell) < 50)
-
-
-def _header(top: dict[int, list[str]], known: Callable[[str], bool] | None) -> int:
-    widths = {position: sum(map(bool, cells)) for position, cells in top.items()}
-    if known:
-        scores = {
-            position: sum(
-                known(cell) / (1 + cell.endswith(":")) for cell in set(cells) if 0 < len(cell) < 100
-            )
-            for position, cells in top.items()
-        }
-        best = max(scores, key=lambda position: (scores[position], not _has_figure(top[position])))
-        if scores[best] > 1 or (scores[best] and not _has_figure(top[best])):
-            return best
-    wide = [position for position, width in widths.items() if width > 0.6 * max(widths.values())]
-    for position, following in pairwise(wide):
-        title = following > position + 1 or _has_figure(top[position])
-        if not title or _has_figure(top[following]):
-            return position
-    return wide[0]
-
-
 def _spread(cells: list[str]) -> list[str]:
     """A merged cell's text stands in its first column only."""
     return [next(filter(None, cells[position::-1]), "") for position in range(len(cells))]
@@ -146,42 +121,43 @@ def _are_subheadings(headings: list[str], below: list[str]) -> bool:
         for left in range(len(headings) - 1)
     )
     first = next(number for number, heading in enumerate(headings) if heading)
-    return spans and not below[first] and not _has_figure(words) and not _only_units(below)
+    return spans and not below[first] and not has_figure(words) and not _only_units(below)
 
 
 def _only_units(cells: list[str]) -> bool:
     parsed = [parse_heading(cell) for cell in cells if cell]
-    return not _has_figure(cells) and all(not cell.name and (cell.unit or cell.currency) for cell in parsed)
+    return not has_figure(cells) and all(not cell.name and (cell.unit or cell.currency) for cell in parsed)
 
 
 def _not_data(grid: Grid, headings: list[str], body: Flags, count: np.ndarray) -> Flags:
+    """Repeated headings, rules, section titles and footnotes. `count`: each row's filled cells."""
     width = sum(map(bool, headings))
-    found = body.copy()
+    is_note = body.copy()
     for column, heading in zip(grid.columns, headings, strict=True):
-        if heading and found.any():
-            found &= flags(pc.equal(column.text, heading))
+        if heading and is_note.any():
+            is_note &= flags(pc.equal(column.text, heading))
     if body.any() and not re.search(r"\w", "".join(_row(grid, first_row := body.argmax()))):
-        found[first_row] = True  # a line of dashes under the headings
+        is_note[first_row] = True  # a line of dashes under the headings
     if width > 1:
         for position in np.flatnonzero(body & (count == 1)):
             text = _sentence(_row(grid, position))
             rule = not re.search(r"\w", text)
-            found[position] = rule or (
-                not _has_figure([text]) and (width > 3 or bool(_SENTENCE.search(text)))
+            is_note[position] = rule or (
+                not has_figure([text]) and (width > 3 or bool(_SENTENCE.search(text)))
             )
-    for position in np.flatnonzero(body & ~found)[::-1][:_MOST_FOOTNOTES]:
+    for position in np.flatnonzero(body & ~is_note)[::-1][:_MOST_FOOTNOTES]:
         cells = _row(grid, position)
         short = grid.lengths is not None and grid.lengths[position] < width
-        apart = count[position - 1] == 0 or found[position - 1]
+        apart = count[position - 1] == 0 or is_note[position - 1]
         first = next(filter(None, cells))
         if (
-            _has_figure(cells)
+            has_figure(cells)
             or not (short or apart or count[position] <= width / 2)
             or not _SENTENCE.search(first)
         ):
             break
-        found[position] = True
-    return found
+        is_note[position] = True
+    return is_note
 
 
 def _unique(headings: list[str], filled: list[Flags]) -> list[str]:

@@ -25,6 +25,8 @@ _SCALES = {
     "thousands": mark("Thousands"),
     "millions": mark("Millions"),
     "billions": mark("Billions"),
+    "lakhs": mark("Lakhs (100,000)"),
+    "crores": mark("Crores (10 million)"),
 }
 _LEAVE_OUT = {"leave-out": mark("Leave these rows out")}
 # A fault that an answer settles has the question's key as its `kind`.
@@ -51,6 +53,14 @@ QUESTIONS = {
     "sums": Question(
         mark("Rows that may be totals"),
         {"totals": mark("They are totals: leave them out"), "loans": mark("They are loans")},
+    ),
+    "nace": Question(
+        mark("Revision of NACE and NOGA"),
+        {"2008": mark("2008, Rev. 2: K is finance"), "2025": mark("2025, Rev. 2.1: L is finance")},
+    ),
+    "zero": Question(
+        mark("Leading zero of industry codes"),
+        {"lost": mark("It was lost: 141 is 01.41"), "none": mark("There is none: 141 is 14.1")},
     ),
     "totals": Question(mark("Totals that do not agree"), {"ignore": mark("Go on: the loans are right")}),
 } | {field: Question(COLUMNS[field].label, _RATE_UNITS) for field in PLAUSIBLE}  # fmt: skip

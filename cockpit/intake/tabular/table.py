@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 from cockpit.errors import Fault, InputError
 from cockpit.intake.tabular.cells import Cells, Flags, Grid, check_size, flags, refusal
 from cockpit.intake.tabular.dates import parse_dates
-from cockpit.intake.tabular.headings import parse_heading, plain
-from cockpit.intake.tabular.layout import find_layout
+from cockpit.intake.tabular.headings import parse_heading, plain, scale_of
+from cockpit.intake.tabular.layout import Layout, find_layout
 from cockpit.intake.tabular.numbers import Numbers, parse_numbers
 from cockpit.intake.tabular.questions import ask, require_known
 from cockpit.intake.tabular.rates import Rates, as_fractions
@@ -89,16 +89,20 @@ class Table:
     def read_numbers(
         self, heading: str, *, small: bool = False, amounts: bool = False
     ) -> tuple[Numbers, list[Fault]]:
-        """`amounts` seldom have three decimals, so no other column may make 120 of `120.000`."""
+        """`amounts` come back in the heading's unit, also those with a suffix such as `400k`.
+
+        They seldom have three decimals, so no other column may make 120 of `120.000`.
+        """
         cells = self.columns[heading]
         point = {"point": ".", "comma": ","}.get(self.answers.get("decimal", ""), "")
-        numbers = parse_numbers(cells, point, small=small)
+        unit = scale_of(heading) if amounts else None
+        numbers = parse_numbers(cells, point, small=small, unit=unit)
         if numbers.doubtful.any() and self._decimal_sign:
             doubtful = cells.text.filter(numbers.doubtful)
             if not (
                 amounts and pc.match_substring_regex(doubtful, rf"\d[{self._decimal_sign}]\d").true_count
             ):
-                numbers = parse_numbers(cells, self._decimal_sign, small=small)
+                numbers = parse_numbers(cells, self._decimal_sign, small=small, unit=unit)
                 numbers = replace(numbers, settled_elsewhere=doubtful[0].as_py())
         formulas = numbers.unreadable
         if formulas.any():
@@ -217,22 +221,35 @@ def table_of(grid: Grid, known: Callable[[str], bool] | None = None, header_row:
     rows = layout.body + grid.first_row
     named = zip(layout.headings, grid.columns, strict=False)
     columns = {heading: cells.take(layout.body) for heading, cells in named if heading}
-    overlong, short = np.zeros((2, len(rows)), bool)
-    if grid.lengths is not None and len(rows):
-        lengths, width = grid.lengths[layout.body], grid.lengths[layout.header]
-        for cells in grid.columns[width:]:
-            overlong |= cells.filled[layout.body]
-        # One cell too many with the last one empty: all after the stray separator have moved right.
-        overlong |= (lengths > max(width, np.median(lengths))) & grid.columns[width - 1].filled[layout.body]
-        last = max(number for number, cells in enumerate(grid.columns, 1) if cells[layout.header])
-        short = lengths < last
-    notes = {position + grid.first_row: text for position, text in layout.notes.items()}
+    overlong, short = _uneven_rows(grid, layout)
     return Table(
-        grid.source, grid.sheet, columns, rows, layout.titles, notes, grid.notices,
-        tuple(rows[overlong].tolist()), tuple(rows[short].tolist()), grid.cut,
+        source=grid.source,
+        sheet=grid.sheet,
+        columns=columns,
+        rows=rows,
+        titles=layout.titles,
+        notes={position + grid.first_row: text for position, text in layout.notes.items()},
+        notices=grid.notices,
+        overlong=tuple(rows[overlong].tolist()),
+        short=tuple(rows[short].tolist()),
+        cut=grid.cut,
         blocks=tuple(list(block) for named, block in groupby(layout.headings, bool) if named),
         header_row=layout.header + grid.first_row if layout.header >= 0 else None,
-    )  # fmt: skip
+    )
+
+
+def _uneven_rows(grid: Grid, layout: Layout) -> tuple[Flags, Flags]:
+    """The lines of a text file with more cells than there are headings, and those with fewer."""
+    overlong, short = np.zeros((2, len(layout.body)), bool)
+    if grid.lengths is None or not len(layout.body):
+        return overlong, short
+    lengths, width = grid.lengths[layout.body], grid.lengths[layout.header]
+    for cells in grid.columns[width:]:
+        overlong |= cells.filled[layout.body]
+    # One cell too many with the last one empty: all after the stray separator have moved right.
+    overlong |= (lengths > max(width, np.median(lengths))) & grid.columns[width - 1].filled[layout.body]
+    last = max(number for number, cells in enumerate(grid.columns, 1) if cells[layout.header])
+    return overlong, lengths < last
 
 
 def sheet_names(path: str | Path, *, name: str = "") -> list[str]:

@@ -8,30 +8,21 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cockpit.intake.tabular.cells import Flags, distinct, flags
-from cockpit.intake.tabular.numbers import EMPTY
+from cockpit.intake.tabular.outline import find_outline
 from cockpit.intake.tabular.table import Table
+from cockpit.intake.tabular.total_labels import BARE_TOTAL, PART_WORDS, TOTAL_WORDS
 from cockpit.model.portfolio import Floats
 
-_WORDS = (
-    "totals?|sub-? ?totals?|grand total|sum|summen?|zwischensumme|zwischentotal|teilsumme|gesamt|"
-    "gesamtsumme|gesamttotal|gesamtergebnis|ergebnis|insgesamt|übertrag"
-)
-_LABEL = rf"(?i)^[^\pL\pN]*({_WORDS})\b|\b({_WORDS})[^\pL\pN]*$"
-_BARE_LABEL = re.compile(rf"\W*({_WORDS})\W*", re.I)
-_BESIDE_LABEL = re.compile(rf"^\W*({_WORDS})\W+|\W+({_WORDS})\W*$", re.I)
+_LABEL = rf"(?i)^[^\pL\pN]*({TOTAL_WORDS})\b|\b({TOTAL_WORDS})[^\pL\pN]*$"
+_BESIDE_LABEL = re.compile(rf"^\W*({TOTAL_WORDS})\W+|\W+({TOTAL_WORDS})\W*$", re.I)
 _MOST_ECHOES = 200_000
-_PARTS = "davon|of which|thereof"
-_TITLE = rf"{_LABEL}|^({_PARTS}) |^(gesamt|kredit)?(portfolio|bestand)$"
-_STATISTIC = re.compile(
-    r"\W*(durchschnitt|mittelwert|ø|average|mean|median|minimum|maximum|count|anzahl( \w+)?|vorjahr|vormonat|"
-    rf"(previous|prior) (year|month)|({_PARTS}) .+)\W*",
-    re.I,
+_TITLE = rf"{_LABEL}|^({PART_WORDS}) |^(gesamt|kredit)?(portfolio|bestand)$"
+_LEGAL_FORM = re.compile(
+    r"\b(AG|SA|S\.A|SE|GmbH|KG|S[aà]rl|Ltd|Limited|plc|Inc|LLC|LLP|Co|NV|BV|SpA|S\.p\.A|Srl|SAS|Sagl)\b", re.I
 )
-_NO_PARTICULAR = EMPTY | {"alle", "all", "diverse", "various", "total", "gesamt"}
-_LEGAL_FORM = re.compile(r"\b(AG|SA|S\.A|SE|GmbH|KG|S[aà]rl|Ltd|Limited|plc|Inc|LLC|LLP|Co|NV|BV)\b", re.I)
 _BEYOND_CHANCE = 4  # loans whose sum another loan will hardly equal
-_IDENTIFIERS = ("client", "transaction", "name")
-_DESCRIPTORS = (*((name,) for name in _IDENTIFIERS), ("sector",), ("pd", "rating"), ("lgd", "collateral"))
+IDENTIFIERS = ("client", "transaction", "name")
+_DESCRIPTORS = (*((name,) for name in IDENTIFIERS), ("sector",), ("pd", "rating"), ("lgd", "collateral"))
 _GROUPINGS = ("sector", "rating", "currency", "business_unit", "region", "collateral")
 
 
@@ -42,93 +33,92 @@ class Totals:
     doubtful: Flags  # neither in `rows` nor clearly loans
 
 
+@dataclass(frozen=True)
+class _Looks:
+    """What each row's cells say of it, whatever its amount."""
+
+    labelled: Flags  # a cell starts or ends with a word such as Total
+    certain: Flags  # labelled, and unlike a loan
+    suspected: Flags  # a total if its amount is a sum
+    sparse: Flags  # lacks half of what describes a loan
+    lacking: np.ndarray  # how many of these things
+    anonymous: Flags | None  # has no name or number; None where the loans have none either
+    echoes: Flags  # `Total Bau` below `Bau`
+    titled: Flags  # its name reads like a total's
+
+
 def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Totals:
     """A client may be called Total SA, so a label alone is not enough, and neither is a matching sum.
 
     A total is a row that lacks half of what describes a loan and has a label or the right sum, or one
-    that has both a label and the right sum.
+    that has both a label and the right sum, or one of an outline of sums.
     """
+    looks = _looks(table, headings, amounts)
+    totals = _row_by_row(table, headings, amounts, looks)
+    rows, doubtful, answer = totals.rows, totals.doubtful, table.answers.get("sums")
+    identifiers = [headings[name] for name in IDENTIFIERS if name in headings]
+    outline = find_outline(table, amounts, looks.certain, identifiers)
+    if outline and (outline.certain or answer != "loans") and (totals.wrong or (outline.rows & ~rows).any()):
+        totals = _row_by_row(table, headings, np.where(outline.rows, np.nan, amounts), looks)
+        settled = outline.rows if outline.certain else outline.rows & rows
+        rows = totals.rows | settled
+        doubtful = (totals.doubtful | outline.rows) & ~rows
+    return Totals(rows | (doubtful & (answer == "totals")), totals.wrong, doubtful & (not answer))
+
+
+def _looks(table: Table, headings: dict[str, str], amounts: Floats) -> _Looks:
     lacking, described, anonymous = _gaps(table, headings)
     sparse = (lacking > 0) & (lacking >= described / 2)
     labelled, bare = _labels(table)
-    telling = (lacking > 0) | (described < 2)
-    certain = (labelled & sparse) | (bare & telling)
-    echoes = _echoes(table, labelled & ~certain)
+    label_tells = (lacking > 0) | (described < 2)
+    certain = (labelled & sparse) | (bare & label_tells)
+    echoes, titled = _echoes(table, labelled & ~certain), _titled(table, headings)
     last = np.arange(len(table)) == np.flatnonzero(~np.isnan(amounts))[-1:].sum()
-    unlabelled = sparse & (last | (True if anonymous is None else anonymous))
-    suspected = unlabelled | bare | (labelled & telling) | echoes
-    titled = _titled(table, headings)
-    suspected |= titled & labelled
-    candidates = np.flatnonzero(certain | (suspected & ~np.isnan(amounts)))
-    # Of a row that merely lacks something, one loan of the same amount proves nothing.
-    plain = certain if anonymous is None else certain | (sparse & anonymous)
-    plain = plain | echoes
+    unlabelled = sparse if anonymous is None else sparse & (last | anonymous)
+    suspected = unlabelled | bare | echoes | (labelled & (label_tells | titled))
+    return _Looks(labelled, certain, suspected, sparse, lacking, anonymous, echoes, titled)
 
-    loans = np.nan_to_num(amounts)
-    loans[candidates] = 0
-    sums = _Sums(loans, candidates)
-    rows, wrong = certain.copy(), {}
-    for number, position in enumerate(candidates.tolist()):
-        if np.isnan(amounts[position]):
-            continue
-        if sums.explains(number, amounts[position], several=not plain[position]):
-            rows[position] = True
-        elif certain[position]:
-            wrong[position] = sums.nearest(number, amounts[position])
-        else:
-            sums.count_as_loan(amounts[position])
-    for name in _GROUPINGS if wrong else ():  # a summary below the loans: Total Bau, Total EUR
-        if name in headings:
-            by_group = np.bincount(
-                distinct(table.columns[headings[name]].text)[1], np.where(rows, 0, np.nan_to_num(amounts))
-            )
+
+def _row_by_row(table: Table, headings: dict[str, str], amounts: Floats, looks: _Looks) -> Totals:
+    """Each row that looks like a total, checked against the loans around it."""
+    rows, wrong = _check_sums(amounts, looks)
+    for name in _GROUPINGS:  # a summary below the loans: Total Bau, Total EUR
+        if wrong and name in headings:
+            group = distinct(table.columns[headings[name]].text)[1]
+            by_group = np.bincount(group, np.where(rows, 0, np.nan_to_num(amounts)))
             wrong = {at: total for at, total in wrong.items() if np.abs(by_group - amounts[at]).min() > 0.01}
     # A row with a name and no label, which lacks one thing only, may be a loan after all.
-    weak = rows & ~labelled & (lacking < 2) & (False if anonymous is None else ~anonymous)
-    weak &= np.arange(len(table)) < _BEYOND_CHANCE
+    named = False if looks.anonymous is None else ~looks.anonymous
+    weak = rows & ~looks.labelled & (looks.lacking < 2) & named & (np.arange(len(table)) < _BEYOND_CHANCE)
     rows &= ~weak
     doubtful = weak | _running_sums(table, headings, np.where(rows, np.nan, amounts))
     # So may one that is called a total and does not add up. A wrong total is larger than any loan.
-    largest = np.nanmax(np.abs(amounts[~titled & ~rows]), initial=0)
-    doubtful |= ~rows & (echoes | (titled & (~labelled | (np.abs(amounts) > largest))))
-    answer = table.answers.get("sums")
-    return Totals(rows | (doubtful & (answer == "totals")), wrong, doubtful & (not answer))
+    largest = np.nanmax(np.abs(amounts[~looks.titled & ~rows]), initial=0)
+    called_total = looks.titled & (~looks.labelled | (np.abs(amounts) > largest))
+    return Totals(rows, wrong, doubtful | (~rows & (looks.echoes | called_total)))
 
 
-def find_statistics(table: Table, headings: dict[str, str], amounts: str) -> tuple[Flags, Flags]:
-    """Rows such as `Average` or `of which EUR` among the totals at the foot, and those of them in doubt.
-
-    A client may be called Median. With both a number of its own and a rating, sector or collateral, the row
-    is a loan; with one of the two, it is a question.
-    """
-    found, doubtful = np.zeros((2, len(table)), bool)
-    answer = table.answers.get("sums")
-    for position in range(len(table) - 1, max(len(table) - 50, 0), -1):
-        cells, label = next(
-            ((cells, cells[position]) for cells in table.columns.values() if cells[position]), (None, "")
-        )
-        if cells and _STATISTIC.fullmatch(label) and pc.equal(cells.text, label).true_count == 1:
-            amount = table.columns[amounts][position]
-            signs = _signs_of_a_loan(table, headings, position, {label, amount}) if amount else 0
-            if signs == 2:
-                break
-            found[position] = not (signs and answer == "loans")
-            doubtful[position] = signs and not answer
-        elif not re.search(rf"(?i)\b({_WORDS})\b", label):
-            break
-    return found, doubtful
-
-
-def _signs_of_a_loan(table: Table, headings: dict[str, str], position: int, apart_from: set[str]) -> int:
-    """One for an identifier, and one for a category. An average rating of 3.4 is none."""
-    own = {
-        name: text
-        for name, heading in headings.items()
-        if (text := table.columns[heading][position]) not in apart_from and text.lower() not in _NO_PARTICULAR
-    }
-    categories = [own[name] for name in ("rating", "sector", "nace", "collateral") if name in own]
-    described = any(not re.fullmatch(r"\d[.,]\d+", text) for text in categories)
-    return any(name in own for name in _IDENTIFIERS) + described
+def _check_sums(amounts: Floats, looks: _Looks) -> tuple[Flags, dict[int, float]]:
+    """The rows that are totals, and for those that do not agree the sum of their loans."""
+    candidates = np.flatnonzero(looks.certain | (looks.suspected & ~np.isnan(amounts)))
+    # Of a row that merely lacks something, one loan of the same amount proves nothing.
+    one_loan_will_do = looks.certain | looks.echoes
+    if looks.anonymous is not None:
+        one_loan_will_do |= looks.sparse & looks.anonymous
+    loans = np.nan_to_num(amounts)
+    loans[candidates] = 0
+    sums = _Sums(loans, candidates)
+    rows, wrong = looks.certain.copy(), {}
+    for number, position in enumerate(candidates.tolist()):
+        if np.isnan(amounts[position]):
+            continue
+        if sums.explains(number, amounts[position], several=not one_loan_will_do[position]):
+            rows[position] = True
+        elif looks.certain[position]:
+            wrong[position] = sums.nearest(number, amounts[position])
+        else:
+            sums.count_as_loan(amounts[position])
+    return rows, wrong
 
 
 def _row(table: Table, position: int | np.integer) -> list[str]:
@@ -137,39 +127,39 @@ def _row(table: Table, position: int | np.integer) -> list[str]:
 
 def _titled(table: Table, headings: dict[str, str]) -> Flags:
     """Rows whose name, or first cell, reads `Total …` or `of which …`, and is no company's."""
-    found = np.zeros(len(table), bool)
-    names = {headings[name] for name in _IDENTIFIERS if name in headings} or table.headings[:1]
+    titled = np.zeros(len(table), bool)
+    names = {headings[name] for name in IDENTIFIERS if name in headings} or table.headings[:1]
     for heading in names:
         text = table.columns[heading].text
         for position in np.flatnonzero(flags(pc.match_substring_regex(text, _TITLE))):
-            found[position] |= not _LEGAL_FORM.search(text[position].as_py())
-    return found
+            titled[position] |= not _LEGAL_FORM.search(text[position].as_py())
+    return titled
 
 
 def _echoes(table: Table, labelled: Flags) -> Flags:
     """`Total Bau` below a row with `Bau`: a subtotal may have every cell filled."""
-    found = np.zeros(len(table), bool)
+    echoes = np.zeros(len(table), bool)
     for position in np.flatnonzero(labelled[1:])[:_MOST_ECHOES] + 1:
         above = set(_row(table, position - 1)) - {""}
         rests = (_BESIDE_LABEL.sub("", cell) for cell in set(_row(table, position)) - above)
-        found[position] = any(rest in above for rest in rests)
-    return found
+        echoes[position] = any(rest in above for rest in rests)
+    return echoes
 
 
 def _running_sums(table: Table, headings: dict[str, str], amounts: Floats) -> Flags:
     """Rows that pass for loans, but add up those above: all with a gap in one column, or the last."""
     counted = np.flatnonzero(~np.isnan(amounts))
-    values, found = amounts[counted], np.zeros(len(table), bool)
+    values, is_sum = amounts[counted], np.zeros(len(table), bool)
     others = {heading for name, heading in headings.items() if name not in ("transaction", "name", "sector")}
     for heading in table.columns.keys() - others:
         gaps = ~table.columns[heading].filled[counted]
         ends = np.flatnonzero(gaps)
         if len(ends) and np.diff(ends, prepend=-1).max() > 2:
             blocks = np.diff(np.cumsum(np.where(gaps, 0, values))[ends], prepend=0)
-            found[counted[ends]] |= np.allclose(blocks, values[ends], rtol=1e-6, atol=0.01)
+            is_sum[counted[ends]] |= np.allclose(blocks, values[ends], rtol=1e-6, atol=0.01)
     if len(values) > _BEYOND_CHANCE and values[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-6):
-        found[counted[-1]] = True
-    return found
+        is_sum[counted[-1]] = True
+    return is_sum
 
 
 def _gaps(table: Table, headings: dict[str, str]) -> tuple[np.ndarray, int, Flags | None]:
@@ -183,7 +173,7 @@ def _gaps(table: Table, headings: dict[str, str]) -> tuple[np.ndarray, int, Flag
         if filled and (either := np.any(filled, axis=0)).mean() >= 0.3:
             usual[names[0]] = either
     lacking = np.sum([~filled for filled in usual.values()] or [np.zeros(len(table))], axis=0)
-    named = [usual[name] for name in _IDENTIFIERS if name in usual]
+    named = [usual[name] for name in IDENTIFIERS if name in usual]
     return lacking, len(usual), ~np.any(named, axis=0) if named else None
 
 
@@ -193,7 +183,7 @@ def _labels(table: Table) -> tuple[Flags, Flags]:
     for cells in table.columns.values():
         for position in np.flatnonzero(flags(pc.match_substring_regex(cells.text, _LABEL))):
             labelled[position] = True
-            bare[position] |= bool(_BARE_LABEL.fullmatch(cells[position]))
+            bare[position] |= bool(BARE_TOTAL.fullmatch(cells[position]))
     return labelled, bare
 
 
@@ -216,13 +206,13 @@ class _Sums:
 
     def explains(self, number: int, amount: float, *, several: bool) -> bool:
         """With `several`, one loan of the same amount is no proof."""
-        found = any(
+        agrees = any(
             abs(total - amount) <= self._tolerance(amount, rows, 1e-3 if several else 5e-3) and rows > several
             for total, rows in self._blocks(number, amount)
         )
         self._starts.append(self._at[number] + self._added)
         self._start_positions.append(self._positions[number])
-        return found
+        return agrees
 
     def nearest(self, number: int, amount: float) -> float:
         totals = [total for total, rows in self._blocks(number, amount) if rows > 0]
@@ -235,9 +225,11 @@ class _Sums:
         blocks = [
             (here - self._starts[start], position - self._start_positions[start] - 1) for start in starts
         ]
-        following = self._at[number + 1] - self._at[number], self._positions[number + 1] - position - 1
-        at_the_head = number == 0 == position or (number > 0 and self._positions[0] == 0)
-        return [*blocks, (self._at[-1] + self._added, self._positions[-1] - 1), *[following] * at_the_head]
+        blocks.append((self._at[-1] + self._added, self._positions[-1] - 1))
+        if self._positions[0] == 0:  # the table opens with a total, so totals may stand above their loans
+            following = self._at[number + 1] - self._at[number]
+            blocks.append((following, self._positions[number + 1] - position - 1))
+        return blocks
 
     def _tolerance(self, amount: float, rows: int, share: float) -> float:
         """Each displayed amount may have been rounded."""

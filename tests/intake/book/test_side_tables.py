@@ -62,3 +62,23 @@ def test_a_list_of_clients_is_a_question(tmp_path):
 def test_an_empty_column_may_be_mere_spacing(tmp_path, foot):
     path = csv(tmp_path, [row[:2] for row in LOANS] + foot, SCALE[:4])
     assert read(path).loans["pd"].tolist() == [0.01, 0.02, 0.05]
+
+
+def test_a_scale_may_adjoin_the_loans(tmp_path):
+    rows = [[*(loan or [""] * 3), *grade] for loan, grade in zip_longest(LOANS, SCALE)]
+    assert read(workbook(tmp_path, {"K": rows})).loans["pd"].tolist() == [0.02, 0.01, 0.02]
+
+
+def test_a_list_with_repeated_keys_is_a_question(tmp_path):
+    path = csv(tmp_path, LOANS, [*SCALE[:3], ["A", "3%"], ["B", "4%"]])
+    assert "column-pd" in {fault.kind for fault in faults_of(path)}
+
+
+def test_last_columns_that_only_the_first_loans_fill_are_theirs(tmp_path):
+    text = "EAD;PD;Deckung;LGD\n1;1%;Haus;20%\n2;1%;Auto;30%\n4;1%;;\n8;1%;;\n"
+    assert read(text_file(tmp_path, text), defaults={"lgd": "50%"}).loans["lgd"].tolist() == [
+        0.2,
+        0.3,
+        0.5,
+        0.5,
+    ]

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from cockpit.model.portfolio import Floats
+from cockpit.model.rounding import ranking
 from cockpit.text import Message
 
 # A valid singular matrix has eigenvalues a rounding error below zero.
 _ROUNDING = 1e-10
+# Eigenvalues this close count as repeated. It is no round number, so that no typed matrix lies on the edge.
+_REPEATED = 2.0**-10
 
 
 def least_eigenvalue(matrix: Floats) -> float:
@@ -26,7 +29,8 @@ def nearest_correlation(matrix: Floats) -> Floats:
     unit_diagonal, correction = matrix.copy(), np.zeros_like(matrix)
     for _ in range(500):
         shifted = unit_diagonal - correction
-        root = square_root(shifted)
+        values, vectors = np.linalg.eigh(shifted)
+        root = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
         semidefinite = root @ root.T
         correction = semidefinite - shifted
         unit_diagonal = semidefinite.copy()
@@ -41,14 +45,26 @@ def nearest_correlation(matrix: Floats) -> Floats:
 
 
 def square_root(matrix: Floats) -> Floats:
-    """R with R·Rᵀ = matrix, largest principal component first. Unlike Cholesky it takes singular ones."""
+    """R with R·Rᵀ = matrix, largest principal component first. Unlike Cholesky it takes singular ones.
+
+    Rounding decides an eigenvector's sign, and the basis of a repeated eigenvalue's space. So each such space
+    takes its basis from fixed, irregular vectors, projected onto it and made orthonormal. That leaves R·Rᵀ
+    as it is and makes R the same on every processor. Columns beyond the matrix's rank are 0.
+    """
     values, vectors = np.linalg.eigh(matrix)
-    return (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+    rank = int((values > _ROUNDING).sum())
+    values, vectors = values[::-1][:rank], vectors[:, ::-1][:, :rank]
+    reference = np.random.RandomState(0).uniform(-1, 1, matrix.shape)  # NumPy never changes this stream
+    root = np.zeros(matrix.shape)
+    for space in np.split(np.arange(rank), np.flatnonzero(-np.diff(values) > _REPEATED) + 1):
+        turn, triangle = np.linalg.qr(vectors[:, space].T @ reference[:, space])
+        root[:, space] = (vectors[:, space] * np.sqrt(values[space])) @ (turn * np.copysign(1, np.diag(triangle)))
+    return root
 
 
 def repair_notice(given: Floats, repaired: Floats, sectors: Sequence[str]) -> Message:
     rows, columns = np.triu_indices(len(sectors), 1)
-    largest = np.argsort(-np.abs(repaired - given)[rows, columns], kind="stable")[:3]
+    largest = ranking(np.abs(repaired - given)[rows, columns])[:3]
     changes = [
         Message(
             "{first} / {second} from {old:number} to {new:number}",

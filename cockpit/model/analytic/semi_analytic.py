@@ -10,6 +10,7 @@ from cockpit.model.analytic.distributions import Sampled, Tabulated
 from cockpit.model.correlation import square_root
 from cockpit.model.moments import Moments
 from cockpit.model.portfolio import Floats, Portfolio
+from cockpit.model.rounding import ranking, sum_of_rows
 
 _BATCHES = 16
 _SCENARIOS = 2048  # in a batch
@@ -43,6 +44,12 @@ def semi_analytic(portfolio: Portfolio, moments: Moments, seed: int, *, adjusted
     return Sampled(losses, weights)
 
 
+def exceedance_error(probability: Floats) -> Floats:
+    """A bound on the standard error of an estimated P(L > x): √(4p/n), as no weight exceeds 4."""
+    count = _BATCHES * _SCENARIOS
+    return np.sqrt(4 * np.maximum(probability, 1 / count) / count)
+
+
 def _systematic_losses(means: Floats, correlation: Floats, seed: int) -> tuple[Floats, Floats]:
     """Losses and likelihood ratios, a row for each independently scrambled batch of Sobol points."""
     bad, normal = np.searchsorted(FACTORS, [-3.0, 0.0])
@@ -62,11 +69,11 @@ def _systematic_losses(means: Floats, correlation: Floats, seed: int) -> tuple[F
 def _root_along(correlation: Floats, rise: Floats) -> Floats:
     """R with R·Rᵀ = ρ, reflected so that the first and most even Sobol coordinate raises the loss fastest."""
     root = square_root(correlation)
-    steepest = -root.T @ rise
+    steepest = -sum_of_rows(root * rise[:, None])
     mirror = steepest.copy()
     mirror[0] -= np.linalg.norm(steepest)
     length = np.linalg.norm(mirror)
-    if length <= 1e-9 * np.linalg.norm(steepest):
+    if length <= 1e-4 * np.linalg.norm(steepest):
         return root
     mirror /= length
     return root - 2 * np.outer(root @ mirror, mirror)
@@ -75,7 +82,7 @@ def _root_along(correlation: Floats, rise: Floats) -> Floats:
 def _shifts(root: Floats, rise: Floats) -> tuple[Floats, np.ndarray]:
     """The mixture's centres, one a row, and the number of scenarios around each."""
     joint = np.outer(_JOINT_SHIFTS, np.eye(1, len(root)))
-    largest = np.resize(np.argsort(-np.abs(rise), kind="stable"), _SINGLE_SECTORS)
+    largest = np.resize(ranking(np.abs(rise)), _SINGLE_SECTORS)
     single = -_SINGLE_SHIFT * np.sign(rise[largest, None]) * root[largest]
     quarter = _SCENARIOS // 4
     counts = np.repeat([quarter, quarter // _SINGLE_SECTORS], [len(joint), len(single)])

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import expit, logit, ndtri
 
 from cockpit.model.portfolio import Floats, Indices, Portfolio
+from cockpit.model.rounding import NEGLIGIBLE, ranking
 from cockpit.model.simulation.cells import Cells, by_node, cells_of
 from cockpit.model.simulation.copula import FactorSpace
 from cockpit.model.simulation.default_mode import DefaultMode, split
@@ -95,8 +96,8 @@ def _large_clients(
     square = lgd.mean**2 + lgd.cyclical**2 + lgd.variance
     importance = square / granules**2 * np.sqrt(pd)
     bar = np.partition(importance, -MOST_TRACKED)[-MOST_TRACKED] if len(pd) > MOST_TRACKED else 0.0
-    ranked = np.flatnonzero((importance >= bar) & (importance > 0))
-    ranked = ranked[np.argsort(-importance[ranked], kind="stable")[:MOST_TRACKED]]
+    ranked = np.flatnonzero((importance >= bar * (1 - NEGLIGIBLE)) & (importance > 0))
+    ranked = ranked[ranking(importance[ranked])[:MOST_TRACKED]]
 
     def from_each_rank(values: Floats) -> Floats:
         return np.maximum(values.sum() - np.cumsum(values[ranked]) + values[ranked], 0)
@@ -191,5 +192,5 @@ def _slots_by_pilot(model: DefaultMode, components: list[_Component], settings: 
     slots = np.array([component.slots for component in components])
     while slots.sum() < SLOTS:
         density = (slots[:, None] * ratio).sum(axis=0)
-        slots[np.argmin((need / (density + ratio)).sum(axis=1))] += 1
+        slots[ranking(-(need / (density + ratio)).sum(axis=1))[0]] += 1
     return slots

@@ -1,6 +1,6 @@
 """From a portfolio to its scenarios and ES contributions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,17 @@ class Simulation:
     scenarios: Scenarios
     es_contribution: Floats  # by loan, adding up to ES at the first confidence; empty if not asked for
     notices: tuple[Message, ...]
+
+
+def contributions_from(
+    portfolio: Portfolio, settings: Settings, scenarios: Scenarios, threads: int | None = None
+) -> Floats:
+    """Each loan's ES contribution, in currency, from scenarios that were drawn earlier."""
+    model, large_pools = design(portfolio, replace(settings, sampling="plain"))  # no pilot: nothing is drawn
+    client = scenarios.details["tracked"]
+    model = replace(model, tracked=model.tracked._replace(client=client, sector=portfolio.sector[client]))
+    with thread_map(thread_count(threads)) as mapped:
+        return es_contributions(portfolio, model, large_pools, scenarios, settings.confidence, mapped)
 
 
 def simulate(

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from cockpit.model.moments import normal_density
 from cockpit.model.portfolio import Floats, Indices, sum_by
+from cockpit.model.rounding import ranking, snapped, sum_of_rows
 from cockpit.model.simulation.copula import FactorSpace
 
 _MOST_STARTS = 12
@@ -39,7 +40,7 @@ class Landscape:
         by_factor = -rise * self.loading - emphasis * self.cyclical * ndtr(distance)
         by_row = sum_by(self.sector, by_factor, len(self.space.mean))
         by_row[-1] = (rise * self.threshold).sum() * scale_slope
-        return (self.space.loadings * by_row[:, None]).sum(axis=0)
+        return sum_of_rows(self.space.loadings * by_row[:, None])
 
     def _state(self, point: Floats) -> tuple[Floats, Floats, float]:
         rows = self.space.mean + (self.space.loadings * point).sum(axis=1)
@@ -55,7 +56,7 @@ class Landscape:
         origin = np.zeros(self.space.dimensions)
         stake = sum_by(self.sector, self.mean * np.sqrt(self.pd(origin)), len(self.space.mean))
         starts = [self.gradient(origin)]
-        starts += [-self.space.loadings[row] for row in np.argsort(-stake, kind="stable")[:_MOST_STARTS]]
+        starts += [-self.space.loadings[row] for row in ranking(stake)[:_MOST_STARTS]]
         peaks: list[Floats] = []
         for start in starts:
             direction = unit(start)
@@ -67,7 +68,7 @@ class Landscape:
                     break
             if direction.any() and all(direction @ peak <= 0.9 for peak in peaks):
                 peaks.append(direction)
-        peaks.sort(key=lambda peak: -self.loss(radius * peak))
+        peaks = [peaks[at] for at in ranking(np.array([self.loss(radius * peak) for peak in peaks]))]
         if not peaks or self.loss(radius * peaks[0]) <= self.loss(origin):
             return []
         # A peak that needs a much rarer year to do the same harm adds nothing to the tail.
@@ -76,5 +77,6 @@ class Landscape:
 
 
 def unit(vector: Floats) -> Floats:
+    """Snapped, since a climb that starts on a ridge between like sectors magnifies rounding errors."""
     length = np.sqrt((vector * vector).sum())
-    return vector / length if length > 0 else vector
+    return snapped(vector / length) if length > 0 else vector

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cockpit.model.portfolio import Floats, Indices
+from cockpit.model.rounding import snapped
 from cockpit.model.simulation.compiled import kernel
 from cockpit.model.simulation.copula import FactorSpace
 from cockpit.model.simulation.draws import Key, subkey, uniform
@@ -49,12 +50,7 @@ class FactorSampler:
     @classmethod
     def shifted(cls, space: FactorSpace, shifts: Floats, slots: Indices, key: Key) -> "FactorSampler":
         """Turns the space so that Sobol's first and best dimensions run along the first shifts."""
-        axes: list[Floats] = []
-        for candidate in shifts:
-            rest = candidate - sum((axis * (axis @ candidate) for axis in axes), np.zeros_like(candidate))
-            if np.linalg.norm(rest) > 0.1:
-                axes.append(rest / np.linalg.norm(rest))
-        turn = np.linalg.qr(np.column_stack([*axes, np.eye(space.dimensions)]))[0]
+        turn = _axes_along(shifts)
         turned = FactorSpace(space.copula, space.mean, space.loadings @ turn)
         return cls(turned, np.round(shifts @ turn, 6), slots, key, sobol=True)
 
@@ -66,7 +62,7 @@ class FactorSampler:
         """Scenarios `first` to `first + count`."""
         space, sectors = self.space, len(self.space.mean) - 1
         rank = np.tril(self.slots[:, None] == self.slots, -1).sum(axis=1)
-        rows = np.vstack([space.loadings, self.shifts])
+        rows = np.vstack([snapped(space.loadings), self.shifts])
         offsets = np.concatenate([space.mean, -(self.shifts**2).sum(axis=1) / 2])
         values, uniforms = np.empty((len(rows), count)), np.empty((spare, count))
         _draw(
@@ -84,6 +80,23 @@ class FactorSampler:
     def weights(self, log_ratio: Floats) -> Floats:
         """The model's density over the mixture's: 1 on average, and at most 1/(the unshifted share)."""
         return 1 / (self.shares[:, None] * np.exp(np.minimum(log_ratio, 600))).sum(axis=0)
+
+
+def _axes_along(shifts: Floats) -> Floats:
+    """Orthonormal columns, by Gram–Schmidt on the shifts and then on the principal components.
+
+    A vector that adds almost nothing is passed over. QR would let rounding choose its direction.
+    """
+    dimensions = shifts.shape[1]
+    axes = np.zeros((0, dimensions))
+    # 0.01 is below 1/√dimensions, so the components always complete the basis.
+    for candidates, least_length in ((shifts, 0.1), (np.eye(dimensions), 0.01)):
+        for candidate in candidates:
+            rest = candidate - (axes @ candidate) @ axes
+            rest -= (axes @ rest) @ axes  # a second pass removes the first one's rounding
+            if (length := np.linalg.norm(rest)) > least_length:
+                axes = np.vstack([axes, rest / length])
+    return axes.T
 
 
 @kernel

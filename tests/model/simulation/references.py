@@ -145,7 +145,7 @@ HARD_BOOKS = {
 
 
 def three_segments_exactly(confidences, correlation=0.75, b=0.0):
-    """VaR and ES of the worked example, from its characteristic function.
+    """VaR, ES and each segment's part of ES in the worked example, from its characteristic function.
 
     Equally correlated sectors are independent given one common factor, which leaves two nested integrals.
     """
@@ -160,11 +160,20 @@ def three_segments_exactly(confidences, correlation=0.75, b=0.0):
     # A slight blur lets the transform die out. It adds 0.02 to a VaR.
     x, transform = scores[:, None], np.exp(-1j * frequency * margin - (blur * frequency) ** 2 / 2)
     pd = ndtr((ndtri(0.015) - w * x) / np.sqrt(1 - w * w))
+    segments, weighted = [], []
     for clients, exposure in ((1000, 1), (500, 5), (250, 50)):
         s = frequency * exposure
         cost = np.exp(-1j * s * (0.5 - 0.125 * b * x) - (0.125 * s) ** 2 * (1 - b * b) / 2)
-        transform = transform * (given_common @ (1 - pd + pd * cost) ** clients)
+        others = (1 - pd + pd * cost) ** (clients - 1)
+        segments.append(given_common @ (others * (1 - pd + pd * cost)))
+        # E[L·exp(−iωL)] of the segment's loss L is i times the derivative of its transform.
+        own = exposure * (0.5 - 0.125 * b * x - 1j * s * 0.125**2 * (1 - b * b)) * cost
+        weighted.append(given_common @ (clients * pd * own * others))
+    parts = [transform * weighted[k] * segments[k - 1] * segments[k - 2] for k in range(3)]
+    transform = transform * np.prod(segments, axis=0)
     loss, probability = step * np.arange(points) - margin, np.fft.irfft(chance @ transform, points)
     beyond = probability[::-1].cumsum()
     var = np.interp(1 - np.array(confidences), beyond, loss[::-1] - step / 2)
-    return var, var + np.maximum(loss - var[:, None], 0) @ probability / (1 - np.array(confidences))
+    rest, inside = 1 - np.array(confidences), np.clip((loss - var[:, None]) / step + 0.5, 0, 1)
+    split = inside @ np.fft.irfft(chance @ np.array(parts), points).T / rest[:, None]
+    return var, var + np.maximum(loss - var[:, None], 0) @ probability / rest, split

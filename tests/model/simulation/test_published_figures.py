@@ -12,6 +12,8 @@ from tests.model.simulation.references import three_segments_exactly
 LEVELS = (0.99, 0.995, 0.999, 0.9997)
 # The example's figures were themselves simulated, and are good to about this.
 TOLERANCES = (0.003, 0.003, 0.003, 0.005)
+# Errors are measured on 24 to 32 replicates. Student's t then exceeds this once in 10,000 comparisons.
+ERRORS = 4.7
 LONG = Settings(scenarios=2**18)
 
 
@@ -20,19 +22,30 @@ def assert_levels(scenarios, measure, printed, exact):
         level = scenarios.level(confidence)
         value, error = getattr(level, measure), getattr(level, f"{measure}_error")
         assert error < 0.0025 * value
-        assert value == pytest.approx(true, abs=3 * error)
-        assert value == pytest.approx(figure, abs=tolerance * figure + 2 * error)
+        assert value == pytest.approx(true, abs=ERRORS * error)
+        assert value == pytest.approx(figure, abs=tolerance * figure + ERRORS * error)
 
 
 @pytest.mark.parametrize("pooled", [False, True])
 def test_the_three_segments(pooled):
-    book, (var, es) = three_segments(pooled=pooled), three_segments_exactly(LEVELS)
-    found = simulate(book, LONG)
+    book, (var, es, _) = three_segments(pooled=pooled), three_segments_exactly(LEVELS)
+    found = simulate(book, LONG, contributions=False)
     assert_levels(found.scenarios, "var", (427.2, 484.8, 620.7, 724), var)
     # The example has 810 at 99.97%, which is 0.7% below the exact figure.
     assert_levels(found.scenarios, "es", (511.0, 569.4, 706.7, 815.5), es)
-    split = np.bincount(book.sector[book.client], found.es_contribution)
-    assert split / split.sum() == pytest.approx(np.array([28.3, 74.5, 603.8]) / 706.6, rel=0.005)
+
+
+@pytest.mark.parametrize("pooled", [False, True])
+def test_the_three_segments_share_es_as_the_exact_distribution_does(pooled):
+    book, (_, (es,), (exact,)) = three_segments(pooled=pooled), three_segments_exactly([0.999])
+    assert exact.sum() == pytest.approx(es, abs=0.05)  # the reference's blur belongs to no segment
+    # The example's own split was simulated. No draw of ours enters this comparison.
+    assert exact / es == pytest.approx(np.array([28.3, 74.5, 603.8]) / 706.6, rel=0.005)
+    runs = [simulate(book, Settings(scenarios=2**14, seed=seed)) for seed in range(24)]
+    splits = np.array([np.bincount(book.sector[book.client], run.es_contribution) for run in runs])
+    error = splits.std(axis=0, ddof=1) / np.sqrt(len(runs))
+    assert (error < 0.004 * exact).all()
+    assert (np.abs(splits.mean(axis=0) - exact) < ERRORS * error).all()
 
 
 def test_the_three_segments_on_one_factor():
@@ -56,8 +69,8 @@ def test_the_benchmark_book():
     level = found.scenarios.level(0.999)
     assert level.var_error <= 0.0025 * level.var
     assert found.notices == ()
-    assert level.var == pytest.approx(6_828_000, abs=3 * np.hypot(level.var_error, 1000))
-    assert level.es == pytest.approx(7_738_400, abs=3 * np.hypot(level.es_error, 600))
+    assert level.var == pytest.approx(6_828_000, abs=ERRORS * np.hypot(level.var_error, 1000))
+    assert level.es == pytest.approx(7_738_400, abs=ERRORS * np.hypot(level.es_error, 600))
     assert found.scenarios.loss @ found.scenarios.weight == pytest.approx(1_457_070.90, rel=0.003)
 
 

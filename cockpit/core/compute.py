@@ -8,6 +8,7 @@ from typing import Protocol, get_args
 import numpy as np
 
 from cockpit.core.book import Book
+from cockpit.core.corrections import correction_names
 from cockpit.core.parameters import Method, Parameters
 from cockpit.core.regulatory import regulatory_capital
 from cockpit.core.resolve import portfolio_of, resolve
@@ -49,11 +50,15 @@ def compute(
     parameters: Parameters,
     *,
     confidences: Sequence[float] = (),
+    loss_grid: Sequence[float] | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Run:
-    """`confidences` are further levels to report, besides the run's own and the standard ones."""
+    """`confidences` are further levels to report, besides the run's own and the standard ones.
+
+    `loss_grid` gives the losses at which to report P(L > x). Without it they are chosen to suit a chart.
+    """
     for confidence in confidences:
         parameters.with_model(confidence=confidence)  # checks its range
     _refuse_simulation_options(parameters)
@@ -86,7 +91,7 @@ def compute(
     warnings = {name: found.warning for name, found in approximations.items() if found.warning}
     level = distributions[method].level(parameters.confidence)
     if method != "simulation":
-        loan_es = loan_el + (level.es - loan_el.sum()) * share(moments.contribution, moments.ul)
+        loan_es = approximate_es_contributions(level.es, loan_el, moments.contribution, moments.ul)
         notices += [warnings[method]] if method in warnings else []
     if level.var < loan_el.sum() * (1 - 1e-9):
         notices.append(
@@ -108,6 +113,8 @@ def compute(
     )
     highest_var = max(found.level(level.confidence).var for found in distributions.values())
     grid = _loss_grid(portfolio, distributions[method].level(wanted[-1]), level, highest_var)
+    if loss_grid is not None:
+        grid = np.array(loss_grid)
     defaulted = loans["pd"].to_numpy() >= 1
     results = Results(
         tables=resolved.tables,
@@ -139,7 +146,23 @@ def compute(
         notices=(*notices, *regulatory.notices),
     )
     progress(1.0, Message("Computed"))
-    return Run(secrets.token_hex(6), datetime.now(UTC), VERSION, book, parameters, loans, results, scenarios)
+    return Run(
+        id=secrets.token_hex(6),
+        created=datetime.now(UTC),
+        version=VERSION,
+        book=book,
+        parameters=parameters,
+        loans=loans,
+        results=results,
+        scenarios=scenarios,
+        confidences=tuple(confidences),
+        corrections=correction_names(),
+    )
+
+
+def approximate_es_contributions(es: float, loan_el: Floats, loan_ul: Floats, ul: float) -> Floats:
+    """Without scenarios, a loan bears its EL, and of the rest of ES its share in the book's UL."""
+    return loan_el + (es - loan_el.sum()) * share(loan_ul, ul)
 
 
 def _approximations(

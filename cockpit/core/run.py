@@ -75,6 +75,9 @@ class Run:
     loans: pd.DataFrame  # `Resolved.loans` and RESULT_COLUMNS
     results: Results
     scenarios: Mapping[str, np.ndarray]  # the simulation's record; empty for the other methods
+    confidences: tuple[float, ...] = ()  # further levels that were asked for
+    corrections: tuple[str, ...] = ()  # the names of those in force when it was computed
+    added_fields: tuple[str, ...] = ()  # fields of the loan that came after it was stored, and are empty
 
     @cached_property
     def portfolio(self) -> Portfolio:

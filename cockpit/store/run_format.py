@@ -11,10 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from cockpit.core.book import Book, BookInfo
+from cockpit.core.book import NUMBER_FIELDS, TEXT_FIELDS, Book, BookInfo
 from cockpit.core.parameters import Parameters
 from cockpit.core.run import Results, Run
 from cockpit.store.columns import to_json
+from cockpit.store.upgrades import RUN_UPGRADES, latest_format, upgraded
 
 DESCRIPTION = "run.json"
 
@@ -22,6 +23,7 @@ DESCRIPTION = "run.json"
 def write_parts(run: Run) -> Iterator[tuple[str, IO[bytes]]]:
     """Each part as a temporary file, for the caller to close."""
     description = {
+        "format": latest_format(RUN_UPGRADES),
         "id": run.id,
         "created": run.created,
         "version": run.version,
@@ -29,6 +31,8 @@ def write_parts(run: Run) -> Iterator[tuple[str, IO[bytes]]]:
         "parameters": run.parameters.to_dict(),
         "results": run.results,
         "scenarios": list(run.scenarios),
+        "confidences": run.confidences,
+        "corrections": run.corrections,
     }
     yield DESCRIPTION, _written(lambda file: file.write(to_json(description).encode()))
     yield "book.parquet", _frame(run.book.loans)
@@ -39,19 +43,26 @@ def write_parts(run: Run) -> Iterator[tuple[str, IO[bytes]]]:
 
 def read_parts(part: Callable[[str], IO[bytes]]) -> Run:
     description = json.load(part(DESCRIPTION))
+    description = upgraded(description, description.get("format", 1), RUN_UPGRADES)
     book = _read_frame(part("book.parquet"), pd.DataFrame())
+    loans = _read_frame(part("loans.parquet"), book)
+    empty = dict.fromkeys(TEXT_FIELDS, "") | dict.fromkeys(NUMBER_FIELDS, np.nan)
+    added = {name: value for name, value in empty.items() if name not in loans}
     return Run(
         id=description["id"],
         created=datetime.fromisoformat(description["created"]),
         version=description["version"],
         book=Book(book, BookInfo.model_validate(description["book"])),
         parameters=Parameters.from_dict(description["parameters"]),
-        loans=_read_frame(part("loans.parquet"), book),
+        loans=loans.assign(**added),
         results=Results.model_validate(description["results"]),
         scenarios={
             name: np.load(part(f"scenarios/{name}.npy"), allow_pickle=False)
             for name in description["scenarios"]
         },
+        confidences=tuple(description["confidences"]),
+        corrections=tuple(description["corrections"]),
+        added_fields=tuple(added),
     )
 
 

@@ -96,6 +96,8 @@ class Runs:
 
             try:
                 return read_parts(part)
+            except InputError:  # a ValueError that has a cause and remedy of its own
+                raise
             except (OSError, ValueError, EOFError) as error:
                 raise InputError(
                     Message("The stored run {run} is damaged.", run=run_id),

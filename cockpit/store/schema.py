@@ -52,7 +52,7 @@ studies = Table(
     "studies", metadata,
     _key("run_id", Words, ForeignKey("runs.id", ondelete="CASCADE")), _key("kind", Words),
     _key("request_hash", Words), _required("request", Json), _required("result", Json),
-    _required("created", Moment),
+    _required("created", Moment), Column("format", Integer, nullable=False, server_default="1"),
 )  # fmt: skip
 # A deleted document keeps its row without a body, so that a version is never used twice.
 documents = Table(

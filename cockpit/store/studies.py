@@ -9,6 +9,7 @@ from cockpit.store.columns import now, to_json
 from cockpit.store.database import Database
 from cockpit.store.runs import existing
 from cockpit.store.schema import studies
+from cockpit.store.upgrades import STUDY_UPGRADES, latest_format, upgraded
 
 
 def request_hash(request: dict[str, Any]) -> str:
@@ -24,6 +25,10 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _result(row: sql.Row[Any]) -> dict[str, Any]:
+    return upgraded(row.result, row.format, STUDY_UPGRADES.get(row.kind, []))
+
+
 class Studies:
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -31,18 +36,20 @@ class Studies:
     def get(self, run_id: str, kind: str, request: dict[str, Any]) -> dict[str, Any] | None:
         key = {"run_id": run_id, "kind": kind, "request_hash": request_hash(request)}
         with self._database.read() as connection:
-            return connection.scalar(sql.select(studies.c.result).filter_by(**key))
+            row = connection.execute(sql.select(studies).filter_by(**key)).first()
+        return _result(row) if row else None
 
     def put(self, run_id: str, kind: str, request: dict[str, Any], result: dict[str, Any]) -> None:
         key = {"run_id": run_id, "kind": kind, "request_hash": request_hash(request)}
+        stored = {"request": request, "result": result, "format": latest_format(STUDY_UPGRADES.get(kind, []))}
         with self._database.write(alone=True) as connection:
             existing(connection, run_id)
             connection.execute(studies.delete().filter_by(**key))
-            connection.execute(studies.insert().values(**key, request=request, result=result, created=now()))
+            connection.execute(studies.insert().values(**key, **stored, created=now()))
 
     def list(self, run_id: str, kind: str) -> list[tuple[dict[str, Any], dict[str, Any]]]:
         """(request, result), newest first."""
-        query = sql.select(studies.c.request, studies.c.result).filter_by(run_id=run_id, kind=kind)
+        query = sql.select(studies).filter_by(run_id=run_id, kind=kind)
         with self._database.read() as connection:
             rows = connection.execute(query.order_by(studies.c.created.desc()))
-            return [(row.request, row.result) for row in rows]
+            return [(row.request, _result(row)) for row in rows]

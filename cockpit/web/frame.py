@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl
 
 from dash import Input, Output, dcc, html
 
+from cockpit.core.corrections import corrections_since
 from cockpit.errors import InputError
 from cockpit.store import Role
 from cockpit.text import current_locale, show, t
@@ -59,12 +60,21 @@ def _content(visit: Visit, page: Page | None) -> list[Any]:
     if not visit.can(page.role):
         return [ui.empty_state(t("Your role may not open this page."), action=home, icon="lock")]
     try:
-        return list(page.build(visit))
+        content = list(page.build(visit))
     except InputError as error:
         if visit.summary is not None:
             return [ui.faults(error), ui.link_button(t("Start again"), visit.link(page.path))]
         action = ui.link_button(t("Load a book"), "/data") if visit.can(Role.MANAGER) else None
         return [ui.empty_state(str(error), action=action)]
+    return [*_corrected_rules(visit), *content] if page.framed else content
+
+
+def _corrected_rules(visit: Visit) -> list[Any]:
+    """Above every page that shows figures of a run whose rules have since been corrected."""
+    if (view := visit.used_view) is None:
+        return []
+    rules = [correction for correction in corrections_since(view.run) if not correction.redraws]
+    return [ui.corrections_notice(visit, view.run, rules)] if rules else []
 
 
 def _is_listed(visit: Visit, page: Page) -> bool:
@@ -77,7 +87,8 @@ def _side_bar(visit: Visit, shown: Page | None) -> html.Nav:
     items: list[Any] = [html.Div([ui.icon("speedometer2"), "Credit Cockpit"], className="brand")]
     for group in GROUPS:
         pages = [page for page in visit.site.pages if page.group == group and _is_listed(visit, page)]
-        items += [html.Div(t(group), className="group")] * bool(pages)
+        if pages:
+            items.append(html.Div(t(group), className="group"))
         items += [
             dcc.Link(
                 [ui.icon(page.icon), t(page.title)],
@@ -102,6 +113,7 @@ def _run_facts(visit: Visit) -> html.Div:
         className="tag draft" if visit.is_draft else "tag",
         title=t("Officers do not see this run.") if visit.is_draft else show(run.published, "date"),
     )
+    view = visit.used_view
     facts = [
         html.Strong(run.book_name, title=run.book_name),
         html.Span(
@@ -111,7 +123,7 @@ def _run_facts(visit: Visit) -> html.Div:
         ),
         html.Span(t("run {id}", id=run.id)),
         html.Span(t("{level:level} confidence", level=run.confidence)),
-        html.Strong(horizon) if (horizon := visit.horizon_label) else None,
+        html.Strong(view.horizon_label) if view and view.horizon_label else None,
         dcc.Link(state, href=visit.link("/runs")) if visit.can(Role.MANAGER) else state,
     ]
     return html.Div(facts, className="run-facts")

@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 from cockpit.store import Role
 from cockpit.text import mark
-from cockpit.web.visit import Visit
 
 # The side bar's groups, in order.
 PORTFOLIO, LENDING, STEERING, SETUP, ADMINISTRATION = GROUPS = (
@@ -66,7 +65,7 @@ class Page(Handlers):
     order: int = 50
     framed: bool = True  # False: no side bar and no header
     needs_login: bool = False  # listed only where there are accounts
-    build: Callable[[Visit], Sequence[Any]] = lambda _: []
+    build: Callable[..., Sequence[Any]] = lambda _: []  # takes a Visit, like every handler
 
     def layout(self, build: _Function) -> _Function:
         """The page as a function of the visit. It is built again whenever the URL changes."""

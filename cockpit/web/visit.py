@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 from urllib.parse import urlencode
 
 import flask
@@ -12,11 +11,9 @@ from cockpit.lazy import lazy
 from cockpit.store import Role, RunSummary, Store, User
 from cockpit.text import Locale, Message
 from cockpit.text.locale import LANGUAGES, SEPARATORS
+from cockpit.web.page import Page
 from cockpit.workspace.run_cache import RunCache
 from cockpit.workspace.view import RunView
-
-if TYPE_CHECKING:
-    from cockpit.web.page import Page
 
 # Query parameters that travel along from page to page.
 CONTEXT = ("run", "allocation", "names")
@@ -29,7 +26,7 @@ class Site:
 
     store: Store
     run_cache: RunCache
-    pages: list["Page"]
+    pages: list[Page]
     current_user: Callable[[], User | None] = lambda: LOCAL_USER
     has_login: bool = False
     callback_roles: dict[str, Role] = field(default_factory=dict)  # by the `output` of a callback's request
@@ -105,9 +102,9 @@ class Visit:
         )
 
     @property
-    def horizon_label(self) -> str:
-        """Of the run, if the page has used it. The header alone is no reason to load one."""
-        return self.view.horizon_label if "view" in vars(self) else ""
+    def used_view(self) -> RunView | None:
+        """The view, if the page has used it. The frame alone is no reason to load a run."""
+        return vars(self).get("view")
 
     def view_of(self, run_id: str) -> RunView:
         allocation = self.choice("allocation", ("", "ul", "es"))

@@ -1,6 +1,7 @@
 """Questions on a run that need a new simulation. `features/studies.py` lists them.
 
-A job computes the result, and the store keeps it under the run, the kind and the request.
+A job computes the result, and the store keeps it under the run, the kind and the request. A change to the
+layout of a result takes a step in `store/upgrades.py`, so that stored ones can still be shown.
 """
 
 from collections.abc import Callable

@@ -38,6 +38,13 @@ DEAL = {
 }
 
 
+def unpacked(version, folder):
+    """The path of a copy of that release's store."""
+    path = folder / "old.db"
+    path.write_bytes(lzma.decompress((RELEASED / f"{version}.db.xz").read_bytes()))
+    return path
+
+
 def fill(store):
     """Returns what a reader must find in it."""
     earlier = replace(small_run(1), book=small_book("Earlier book"))

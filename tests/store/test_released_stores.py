@@ -1,14 +1,15 @@
 """A store from each release must open whole. If this fails, add a migration: never change the files."""
 
 import json
-import lzma
 
 import pytest
 
+from cockpit.errors import InputError
 from cockpit.features.losses import model_risk
 from cockpit.features.pricing.saved import saved_quote
 from cockpit.store import Role, Store
 from cockpit.store.backup import restore
+from cockpit.text import Message
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
 from cockpit.workspace.policy import policy_in_force
@@ -16,7 +17,7 @@ from cockpit.workspace.run_cache import RunCache
 from cockpit.workspace.uploads.memory import last_query
 from cockpit.workspace.working_parameters import working_copy
 from tests.helpers.databases import postgres
-from tests.store.freeze import BOOK, RELEASED
+from tests.store.freeze import BOOK, RELEASED, unpacked
 from tests.team.people import open_page, signed_in
 
 VERSIONS = sorted(path.stem for path in RELEASED.glob("*.json"))
@@ -29,8 +30,7 @@ def test_there_is_one():
 @pytest.mark.parametrize("version", VERSIONS)
 @pytest.mark.parametrize("way", ["opened in place", "restored into postgresql"])
 def test_it_opens_whole(version, way, tmp_path):
-    expected, path = json.loads((RELEASED / f"{version}.json").read_text()), tmp_path / "old.db"
-    path.write_bytes(lzma.decompress((RELEASED / f"{version}.db.xz").read_bytes()))
+    expected, path = json.loads((RELEASED / f"{version}.json").read_text()), unpacked(version, tmp_path)
     restoring = way.startswith("restored")
     with Store.open(postgres().new_database() if restoring else path) as store:
         if restoring:
@@ -68,5 +68,29 @@ def check_pages(store, expected):
     client = signed_in(app, "manager")
     for run_id in expected["runs"]:
         for page in app.server.extensions["cockpit"].pages:
-            assert "frame" in open_page(client, f"{page.path}?run={run_id}").json["response"], page.path
+            assert faults_on(client, f"{page.path}?run={run_id}") == [], page.path
     assert "Bad season" in open_page(client, "/stress").text
+
+
+def faults_on(client, address):
+    """The error notices that a page shows, whether in place of its content, within it or as an alert."""
+    answer = open_page(client, address).json
+    faults = list(_error_notices(answer))
+    return faults if "frame" in answer["response"] else ["no page", *faults]
+
+
+def _error_notices(component):
+    if isinstance(component, dict) and component.get("className") == "notice error":
+        yield component
+    elif isinstance(component, dict | list):
+        for part in component.values() if isinstance(component, dict) else component:
+            yield from _error_notices(part)
+
+
+def test_a_page_that_shows_an_input_error_is_noticed(frozen_store, monkeypatch):
+    def refuse(*_):
+        raise InputError(Message("The book has no loans."), Message("Load a file with at least one."))
+
+    client = signed_in(create_app(frozen_store, Access(login=True)), "manager")
+    monkeypatch.setattr(RunCache, "view", refuse)
+    assert "The book has no loans." in str(faults_on(client, "/"))

@@ -14,10 +14,9 @@ def store(tmp_path):
 
 
 def places(store, run):
-    return [
-        difference.place
-        for difference in verify(store, store.runs.save(run, "manager"), "auditor", threads=2)
-    ]
+    outcome = verify(store, store.runs.save(run, "manager"), "auditor", threads=2)
+    assert not outcome.corrected and not outcome.redrawn
+    return [difference.place for difference in outcome.differences]
 
 
 @pytest.mark.parametrize("method", ["simulation", "gamma"])

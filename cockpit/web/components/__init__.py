@@ -16,6 +16,7 @@ from cockpit.web.components.blocks import (
     status,
 )  # fmt: skip
 from cockpit.web.components.charts import chart, chart_card
+from cockpit.web.components.corrections import corrections_notice
 from cockpit.web.components.feedback import alert, faults, go_to, notice, notices, refresh
 from cockpit.web.components.filters import (
     allocation_switch,
@@ -39,6 +40,7 @@ __all__ = [
     "chart",
     "chart_card",
     "columns",
+    "corrections_notice",
     "empty_state",
     "faults",
     "filter_segments",

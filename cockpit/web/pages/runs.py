@@ -5,7 +5,10 @@ from typing import Any
 import pandas as pd
 from dash import Input, State, dcc, html
 
+from cockpit.core.corrections import corrections_since
+from cockpit.errors import InputError
 from cockpit.jobs import known_tasks
+from cockpit.presentation.measures import MEASURES
 from cockpit.presentation.table import Column, Table
 from cockpit.store import Job, Role, RunSummary
 from cockpit.text import mark, money, show, t
@@ -37,6 +40,7 @@ def layout(visit: Visit) -> list[Any]:
     chosen = _chosen(visit, run, previous) if run else _missing(visit)
     return [
         dcc.Store("runs-seen", data={name: each.id if each else "" for name, each in seen.items()}),
+        _corrections(visit, run) if run else None,
         ui.columns(chosen, _jobs(visit), widths=(3, 2)),
         html.Div(stored_runs.card(visit, help=help), className="stored-runs"),
     ]
@@ -88,19 +92,54 @@ def _comparison(run: RunSummary, published: RunSummary) -> Any:
     return html.Div(ui.table(Table(t("Against the published run"), columns, rows)), className="comparison")
 
 
+def _corrections(visit: Visit, summary: RunSummary) -> Any:
+    try:
+        run = visit.view_of(summary.id).run
+    except InputError as error:  # a damaged run must not close the page on which it is deleted
+        return ui.faults(error)
+    corrections = corrections_since(run)
+    return ui.corrections_notice(visit, run, corrections) if corrections else None
+
+
 def _verified(visit: Visit, run: RunSummary) -> Any:
-    for entry in visit.store.audit.list(action="run.verify", search=run.id, limit=1):
-        found = entry.details or {}
-        if not found["differences"]:
-            text = t("Computed again on {when:date}: every figure is confirmed.", when=entry.at)
-            return ui.notice(text, kind="success")
+    entries = visit.store.audit.list(action="run.verify", search=run.id, limit=1)
+    if not entries:
+        return None
+    outcome, when = entries[0].details or {}, entries[0].at
+    if outcome["differences"]:
         text = t(
             "Computed again on {when:date}: figures differ ({n:count}), first {place}. "
             "`cockpit verify {run}` lists them.",
-            when=entry.at, n=found["differences"], place=found["first"], run=run.id,
-        )  # fmt: skip
+            when=when,
+            n=outcome["differences"],
+            place=outcome["first"],
+            run=run.id,
+        )
         return ui.notice(text, kind="error")
-    return None
+    if "corrected" in outcome:
+        text = t(
+            "Computed again on {when:date}: the corrections move {figures}. Nothing else differs. "
+            "`cockpit verify {run}` lists each figure.",
+            when=when,
+            figures=_labels(outcome["corrected"]),
+            run=run.id,
+        )
+        return ui.notice(text, kind="warning")
+    if "redrawn" in outcome:
+        text = t(
+            "Computed again on {when:date}: simulated figures agree within their standard errors, "
+            "and all others exactly.",
+            when=when,
+        )
+        return ui.notice(text, kind="success")
+    return ui.notice(
+        t("Computed again on {when:date}: every figure is confirmed.", when=when), kind="success"
+    )
+
+
+def _labels(figures: list[str]) -> list[str]:
+    labels = [measure.label for key, measure in MEASURES.items() if key in figures]
+    return labels if len(labels) == len(figures) else [*labels, t("further figures")]
 
 
 def _ask(visit: Visit, run: RunSummary) -> Any:

@@ -1,0 +1,65 @@
+"""What has been corrected since runs were first stored.
+
+A stored run keeps its figures, and names the corrections that it was computed with. Any other correction that
+touches it is announced on its pages, and `verify` lets it move the figures that it lists and no others.
+
+A change that moves a stored figure takes one entry in CORRECTIONS. No old rule is kept.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cockpit.core.run import Run
+from cockpit.text import Message
+
+# Groups of figures. The names are those that `cockpit verify` prints, and `*` stands for anything.
+LOSS_FIGURES = (
+    "loans.expected_loss",
+    "loans.ul*",
+    "loans.es",
+    "results.*expected_loss",
+    "results.ul*",
+    "results.sector_ul",
+    "results.level.*",
+    "results.methods.*",
+    "results.loss_grid",
+    "results.scenario_count",
+    "scenarios.*",
+)
+REGULATORY_FIGURES = ("loans.irb_rwa", "loans.standardised_rwa", "loans.regulatory_capital")
+SAMPLED_METHODS = ("simulation", "semi-analytic")
+
+
+@dataclass(frozen=True)
+class Correction:
+    name: str  # stored with runs, so it never changes
+    text: Message  # for users: what was wrong, and what holds now
+    touches: Callable[[Run], bool]  # cheap, since pages ask it
+    figures: tuple[str, ...] = ()  # those that it may move
+    redraws: bool = False  # a seed gives other scenarios, so sampled figures move within their errors
+
+
+def _is_sampled(run: Run) -> bool:
+    return any(result.method in SAMPLED_METHODS for result in run.results.methods)
+
+
+CORRECTIONS = [
+    Correction(
+        "draws-independent-of-rounding",
+        Message(
+            "A seed now draws the same scenarios on every processor. They are not those of this run, "
+            "so simulated figures move within their standard errors."
+        ),
+        touches=_is_sampled,
+        redraws=True,
+    ),
+]
+
+
+def correction_names() -> tuple[str, ...]:
+    return tuple(correction.name for correction in CORRECTIONS)
+
+
+def corrections_since(run: Run) -> list[Correction]:
+    """Those that came after the run was computed, and touch it."""
+    return [each for each in CORRECTIONS if each.name not in run.corrections and each.touches(run)]

@@ -58,7 +58,9 @@ def square_root(matrix: Floats) -> Floats:
     root = np.zeros(matrix.shape)
     for space in np.split(np.arange(rank), np.flatnonzero(-np.diff(values) > _REPEATED) + 1):
         turn, triangle = np.linalg.qr(vectors[:, space].T @ reference[:, space])
-        root[:, space] = (vectors[:, space] * np.sqrt(values[space])) @ (turn * np.copysign(1, np.diag(triangle)))
+        root[:, space] = (vectors[:, space] * np.sqrt(values[space])) @ (
+            turn * np.copysign(1, np.diag(triangle))
+        )
     return root
 
 

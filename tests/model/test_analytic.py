@@ -78,7 +78,10 @@ def test_two_sectors_against_quadrature(correlation, confidence):
         return np.trapezoid(given * stats.norm.pdf(first), first)
 
     level = of(book, "semi-analytic", "none").level(confidence)
-    assert level.var == approx(brentq(lambda x: exceedance(x) - (1 - confidence), 1, 190), rel=0.01)
+    exact = brentq(lambda x: exceedance(x) - (1 - confidence), 1, 190)
+    assert level.var_error < 0.01 * exact
+    # The error comes from 16 batches, and Student's t exceeds 5.2 once in 10,000 seeds.
+    assert level.var == approx(exact, abs=5.2 * level.var_error)
 
 
 def test_standard_errors_match_the_scatter_between_seeds():

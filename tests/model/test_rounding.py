@@ -74,7 +74,9 @@ def test_ties_keep_their_order():
     assert ranking(np.array([1, 2 - 1e-14, 0, 2, 1 + 1e-14, 2.001, 0])).tolist() == [5, 1, 3, 0, 4, 2, 6]
 
 
-@pytest.mark.parametrize("matrix", [*MATRICES.values(), equicorrelation(100, 0.5)], ids=[*MATRICES, "100 sectors"])
+@pytest.mark.parametrize(
+    "matrix", [*MATRICES.values(), equicorrelation(100, 0.5)], ids=[*MATRICES, "100 sectors"]
+)
 def test_the_square_root_is_steady_exact_and_starts_with_the_largest_component(matrix):
     root = square_root(matrix)
     assert np.abs(root @ root.T - matrix).max() < 1e-11

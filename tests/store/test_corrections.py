@@ -135,12 +135,12 @@ def test_pages_say_so_until_the_run_is_computed_again(frozen_store, corrected_ru
     for path in ("/", "/losses", "/runs"):
         assert open_page(manager, path).text.count("Compute it again") == 1
     assert "A portfolio manager can compute it again." in open_page(officer, "/deal").text
-    assert "since corrected" not in open_page(manager, "/?run=2a868e96a2ac").text  # its book has LGDs
+    assert "before a correction" not in open_page(manager, "/?run=2a868e96a2ac").text  # its book has LGDs
 
     frozen_store.jobs.submit("verify", {"run": SIMULATED}, "manager")
     job = frozen_store.jobs.submit("compute-again", {"run": SIMULATED}, "manager")
     run_pending(frozen_store)
-    assert "the corrections move Expected loss, " in open_page(manager, "/runs").text
+    assert "the corrections move LGD, Expected loss, " in open_page(manager, "/runs").text
     again = frozen_store.jobs.get(job).result["run"]
     assert "Compute it again" not in open_page(manager, f"/runs?run={again}").text
     assert frozen_store.runs.published().id == SIMULATED

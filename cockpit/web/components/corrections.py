@@ -20,7 +20,7 @@ def corrections_notice(visit: Visit, run: Run, corrections: Sequence[Correction]
     """A warning if a rule was corrected. New draws alone make no figure wrong."""
     rules = [correction for correction in corrections if not correction.redraws]
     if rules:
-        title = t("This run keeps the figures of version {version}, since corrected.", version=run.version)
+        title = t("This run of version {version} was computed before a correction.", version=run.version)
     else:
         title = t("This run was computed by version {version}. Its figures still hold.", version=run.version)
     texts = [html.Div(str(correction.text)) for correction in rules or corrections]

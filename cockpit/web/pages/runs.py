@@ -8,7 +8,7 @@ from dash import Input, State, dcc, html
 from cockpit.core.corrections import corrections_since
 from cockpit.errors import InputError
 from cockpit.jobs import known_tasks
-from cockpit.presentation.measures import MEASURES
+from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Column, Table
 from cockpit.store import Job, Role, RunSummary
 from cockpit.text import mark, money, show, t
@@ -19,6 +19,7 @@ from cockpit.workspace import admin_tables
 
 PAGE = Page("/runs", mark("Runs"), "clock-history", SETUP, order=80, role=Role.MANAGER)
 _FINISHED_JOBS = 4
+_MAIN_FIGURES = ("exposure", "pd", "lgd", "expected_loss", "ul", "var", "es", "regulatory_capital")
 _SEEN = State("runs-seen", "data")
 
 
@@ -138,7 +139,7 @@ def _verified(visit: Visit, run: RunSummary) -> Any:
 
 
 def _labels(figures: list[str]) -> list[str]:
-    labels = [measure.label for key, measure in MEASURES.items() if key in figures]
+    labels = [label_of(key) for key in _MAIN_FIGURES if key in figures]
     return labels if len(labels) == len(figures) else [*labels, t("further figures")]
 
 

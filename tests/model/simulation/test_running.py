@@ -152,7 +152,7 @@ def test_progress_can_cancel_a_run():
 _A_START = """
 from numba.core.event import install_recorder
 from cockpit.model.simulation import DealEffect, Settings, simulate
-from tests.books import portfolio
+from tests.helpers.books import portfolio
 
 book, settings = portfolio([*[1] * 600, 50, 900], granules=[*[1] * 601, 90]), Settings(scenarios=2048)
 with install_recorder("numba:compile") as compiled:

@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+QUICK := tests/core
 
-.PHONY: run setup test lint
+.PHONY: run setup test test-quick coverage lint
 
 # ARGS go to `cockpit serve`, as in: make run ARGS="--port 8060"
 run: .venv/installed
@@ -10,7 +12,13 @@ run: .venv/installed
 setup: .venv/installed-for-tests
 
 test: .venv/installed-for-tests
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
+
+test-quick: .venv/installed-for-tests
+	$(PYTEST) $(QUICK) $(ARGS)
+
+coverage: .venv/installed-for-tests
+	$(PYTEST) --cov --cov-report=term --cov-report=html $(ARGS)
 
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .

@@ -109,3 +109,23 @@ def test_lgds_can_be_estimated_before_there_is_a_book(chromium, tmp_path):
         estimate = next(row[2] for row in downloads(page) if row[:2] == ("Unsecured", 110))
         assert working_copy(store).parameters.collateral["unsecured"].lgd == pytest.approx(estimate, abs=1e-4)
         assert page.request.get("/calibration-samples/workouts").body() == SAMPLES["workouts"].read_bytes()
+
+
+def test_a_refused_history_has_a_way_on(page, tmp_path):
+    history = pd.read_csv(SAMPLES["defaults"]).query("sector in ('Hotels', 'Metals')")
+    history.rename(columns={"obligors": "cnt"}).to_csv(tmp_path / "own.csv", index=False)
+    visit(page, "/calibration")
+    upload(page, "history", tmp_path / "own.csv")
+    expect(page.locator(".notice.error")).to_contain_text("no column 'obligors'")
+    expect(page.locator(".notice.error")).not_to_contain_text("--column")
+    page.locator(".field", has=page.get_by_text("Obligors", exact=True)).locator("select").select_option(
+        "cnt"
+    )
+    enter(page, "Heading row", "900")
+    expect(page.locator(".notice.error")).to_contain_text("no row 900")
+    enter(page, "Heading row", "1")
+    expect(page.locator("main")).to_contain_text("take an estimate: 2 of")
+    upload(page, "history", SAMPLES["defaults"])
+    page.wait_for_url(lambda address: "cnt" not in address)
+    settle(page)
+    expect(page.locator(".notice.error")).to_have_count(0)

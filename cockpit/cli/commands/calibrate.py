@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from cockpit.cli.book_options import pairs
 from cockpit.cli.command import Command
 from cockpit.cli.output import print_json, print_notices, print_table
 
@@ -13,6 +14,14 @@ def _configure(parser: ArgumentParser) -> None:
     def kind(name: str, about: str, file: str) -> ArgumentParser:
         own = kinds.add_parser(name, help=about, description=about, allow_abbrev=False)
         own.add_argument("file", type=Path, metavar="FILE", help=file)
+        own.add_argument("--header-row", type=int, metavar="N", help="the row with FILE's headings, from 1")
+        own.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="NAME=HEADING",
+            help="which of FILE's columns is meant by a name; NAME= for none",
+        )
         own.add_argument("--json", action="store_true")
         return own
 
@@ -58,7 +67,9 @@ def _run(options: Namespace) -> None:
     from cockpit.intake.forms.typed import parse_date, parse_number
     from cockpit.intake.histories import Source
 
-    source = Source(options.file)
+    source = Source(
+        options.file, header_row=options.header_row, columns=tuple(pairs(options.column, "--column").items())
+    )
     if options.kind == "defaults":
         report = reports.defaults_report(
             source, options.correlations and Source(options.correlations), options.method

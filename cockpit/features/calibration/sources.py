@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from cockpit.estimation.defaults.fit import DefaultFit
@@ -20,30 +21,48 @@ SAMPLES = {
 }
 
 
+@dataclass(frozen=True)
+class Upload:
+    """A stored file, and how the user wants it read."""
+
+    id: str = ""  # empty: the sample
+    header_row: int | None = None
+    columns: tuple[tuple[str, str], ...] = ()  # as in Source
+
+
 @contextmanager
-def _opened(store: Store, ids: list[str], samples: list[str]) -> Iterator[list[Source]]:
-    """The stored files that `ids` name. Without the first of them, the samples."""
-    if not ids[0]:
+def _opened(store: Store, main: Upload, second: str, samples: list[str]) -> Iterator[list[Source]]:
+    """The main file and, if `second` names one, another. Without a main file, the samples."""
+    if not main.id:
         yield [Source(SAMPLES[name]) for name in samples]
         return
     with ExitStack() as stack:
-        yield [
+        first, *others = (
             Source(stack.enter_context(store.files.path(file)), store.files.get(file).name)
-            for file in ids
+            for file in (main.id, second)
             if file
-        ]
+        )
+        yield [replace(first, header_row=main.header_row, columns=main.columns), *others]
 
 
 @lru_cache(maxsize=8)
-def defaults(store: Store, history: str, correlations: str) -> tuple[DefaultsFile, DefaultFit]:
-    with _opened(store, [history, correlations], ["defaults"]) as sources:
+def headings(store: Store, kind: str, upload: Upload) -> tuple[list[str], int | None]:
+    """The file's headings, to choose from, and the row that they stand in."""
+    with _opened(store, upload, "", []) as (source,):
+        table = source.table(histories.ROLES[kind])
+    return table.headings, table.header_row
+
+
+@lru_cache(maxsize=8)
+def defaults(store: Store, history: Upload, correlations: str) -> tuple[DefaultsFile, DefaultFit]:
+    with _opened(store, history, correlations, ["defaults"]) as sources:
         file = histories.read_defaults(*sources)
     return file, fit_defaults(file)
 
 
 @lru_cache(maxsize=2)
-def shares(store: Store, prices: str, firms: str) -> SharesFile:
-    with _opened(store, [prices, firms], ["share-prices", "share-firms"]) as sources:
+def shares(store: Store, prices: Upload, firms: str) -> SharesFile:
+    with _opened(store, prices, firms, ["share-prices", "share-firms"]) as sources:
         return histories.read_shares(*sources)
 
 
@@ -54,14 +73,14 @@ def share_fit(file: SharesFile, classification: str, period: Period, pd: float, 
 
 
 @lru_cache(maxsize=4)
-def workouts(store: Store, cash_flows: str) -> WorkoutsFile:
-    with _opened(store, [cash_flows], ["workouts"]) as sources:
+def workouts(store: Store, cash_flows: Upload) -> WorkoutsFile:
+    with _opened(store, cash_flows, "", ["workouts"]) as sources:
         return histories.read_workouts(*sources)
 
 
 @lru_cache(maxsize=4)
-def markets(store: Store, series: str) -> MarketsFile:
-    with _opened(store, [series], ["markets"]) as sources:
+def markets(store: Store, series: Upload) -> MarketsFile:
+    with _opened(store, series, "", ["markets"]) as sources:
         return histories.read_markets(*sources)
 
 

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cockpit.intake.histories.columns import Columns
+from cockpit.intake.histories.roles import DATE, MONTH, QUARTER, YEAR
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
 
-DATE = ("date", "datum", "day", "week", "period", "periode", "stichtag", "time", "observation_date")
-YEAR = ("year", "jahr", "fiscal_year", "cohort")
-QUARTER = ("quarter", "quartal", "qtr")
-MONTH = ("month", "monat")
 DAYS_A_YEAR = 365.25
 _PERIOD = re.compile(r"(\d{4})[-/ ]?q([1-4])|(\d{4})[-/m](0?[1-9]|1[0-2])", re.IGNORECASE)
 _LONGEST_CLOSURE = 6  # days: a weekend with holidays is no gap in daily prices
@@ -84,8 +81,8 @@ def read_calendar(columns: Columns) -> Calendar:
 
 def _dates(columns: Columns) -> tuple[np.ndarray, tuple[str, ...]]:
     year, quarter, month = columns.find(YEAR), columns.find(QUARTER), columns.find(MONTH)
-    if columns.find(DATE) or not year:
-        heading = columns.find(DATE) or quarter or month or _first_column(columns)
+    if columns.find(DATE, by_words=False) or not year:
+        heading = columns.find(DATE, by_words=False) or quarter or month or _first_column(columns)
         periods = [_PERIOD.fullmatch(text) for text in columns.table.text(heading)]
         if not all(periods):
             return columns.dates(heading), (heading,)
@@ -100,7 +97,7 @@ def _dates(columns: Columns) -> tuple[np.ndarray, tuple[str, ...]]:
     if part:
         most = 12 if month else 4
         digits = [re.fullmatch(r"[qm]?(\d\d?)(\.0+)?", text.lower()) for text in columns.table.text(part)]
-        within = np.array([int(found[1]) if found else 0 for found in digits])
+        within = np.array([int(number[1]) if number else 0 for number in digits])
         columns.reject(part, (within < 1) | (within > most), Message("Enter 1 to {most:count}.", most=most))
         within = within * 12 / most
     columns.raise_faults()
@@ -111,7 +108,7 @@ def _first_column(columns: Columns) -> str:
     """Price tables often leave the dates' column without a heading."""
     heading = columns.table.headings[0]
     if not re.search(r"\d[-/. ]\w+[-/., ]+\d", columns.table.text(heading)[0]):
-        columns.need(DATE)
+        return columns.need(DATE)
     return heading
 
 

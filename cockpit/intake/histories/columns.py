@@ -1,36 +1,55 @@
 """Finding and checking the columns of a history."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, InputError, name_key
+from cockpit.intake.histories.roles import Role, match_by_words, match_roles
 from cockpit.intake.tabular.cells import Flags
-from cockpit.intake.tabular.headings import parse_heading
+from cockpit.intake.tabular.headings import parse_heading, scale_of
+from cockpit.intake.tabular.numbers import Numbers
+from cockpit.intake.tabular.outline import rows_summed
 from cockpit.intake.tabular.rates import as_fractions
-from cockpit.intake.tabular.table import RATE_UNITS, Table, few, read_table
+from cockpit.intake.tabular.table import RATE_UNITS, Table, few, name_rows, read_table
+from cockpit.intake.tabular.total_labels import MEASURE_WORDS, TOTAL_WORDS
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
+
+# `Total`, `Total 2024`, `Average 2015-2024`. Media is a sector as well as the Italian mean.
+_LABEL = re.compile(rf"[\W\d]*(?!media\b)({TOTAL_WORDS}|{MEASURE_WORDS})[\W\d]*", re.I)
 
 
 @dataclass(frozen=True)
 class Source:
     path: Path
     name: str = ""  # what messages call the file, if not by its path
+    header_row: int | None = None  # counted from 1; None: found by the reader
+    columns: tuple[tuple[str, str], ...] = ()  # a role's key, and the heading chosen for it or "" for none
+
+    def table(self, roles: Sequence[Role], names: Sequence[str] = ()) -> Table:
+        """`names` are further headings to expect."""
+        expected = [*names, *dict(self.columns).values(), *(name for role in roles for name in role.names)]
+        return read_table(self.path, name=self.name, expect=expected, header_row=self.header_row)
 
 
 class Columns:
     """A table whose faults are collected, so that the user sees all of one stage at once."""
 
-    def __init__(self, source: Source, *expected: Sequence[str]) -> None:
-        known = [name for names in expected for name in names]
-        self.table: Table = read_table(source.path, name=source.name, expect=known)
+    def __init__(self, source: Source, roles: Sequence[Role], names: Sequence[str] = ()) -> None:
+        self.table = source.table(roles, names)
         self.notices = list(self.table.notices)
         self.faults: list[Fault] = []
         if not len(self.table):
             raise self.refusal(Message("The file has headings but no rows."), Message("Export it again."))
+        chosen = dict(source.columns)
+        self._headings = match_roles(self.table, roles, chosen)
+        still_open = [role for role in roles if role.key not in self._headings | chosen]
+        self._by_words = match_by_words(self.table, still_open, list(self._headings.values()))
 
     def refusal(self, cause: Message, remedy: Message, heading: str = "") -> InputError:
         return InputError([Fault(cause=cause, remedy=remedy, source=self.table.source, field=heading)])
@@ -39,25 +58,56 @@ class Columns:
         if self.faults:
             raise InputError(self.faults)
 
-    def find(self, names: Sequence[str]) -> str | None:
-        return self.table.find(*names)
+    def find(self, *roles: Role, by_words: bool = True) -> str | None:
+        """The heading of the first of `roles` that has one. A whole name goes before a word in a heading."""
+        for headings in (self._headings, self._by_words if by_words else {}):
+            for role in roles:
+                if role.key in headings:
+                    return headings[role.key]
+        return None
 
-    def need(self, names: Sequence[str]) -> str:
-        if (heading := self.find(names)) is None:
-            raise self.refusal(
-                Message(
-                    "There is no column '{name}' among {headings}.",
-                    name=names[0],
-                    headings=few(self.table.headings, 8),
-                ),
-                Message("Add it, or rename the column that holds it."),
+    def need(self, *roles: Role) -> str:
+        if heading := self.find(*roles):
+            return heading
+        key = roles[0].key
+        cause = Message(
+            "There is no column '{name}' among {headings}.", name=key, headings=few(self.table.headings, 8)
+        )
+        remedy = Message("Choose the column that holds it, or the row that holds the headings.")
+        raise self.refusal(cause, with_option(remedy, f"--column {key}=HEADING, --header-row N"))
+
+    def leave_out_totals(self, keys: Sequence[str], figures: Sequence[Floats] = ()) -> None:
+        """Rows with a total's label under one of the headings `keys`.
+
+        Also those with a gap under the first of them, whose `figures` are all sums of other rows.
+        """
+        labelled = np.zeros(len(self.table), bool)
+        for heading in keys:
+            label = np.array([bool(_LABEL.fullmatch(text)) for text in self.table.text(heading)])
+            if not label.all():  # a history of one sector may call it Total
+                labelled |= label
+        totals, marked = labelled.copy(), labelled | ~self.table.columns[keys[0]].filled
+        if figures and marked.any():
+            for above in (False, True):
+                summed = [rows_summed(np.nan_to_num(values), marked, above=above) for values in figures]
+                totals[marked] |= np.all(summed, axis=0) & (np.abs(figures[0][marked]) > 0)
+        self.leave_out(totals)
+
+    def leave_out(self, totals: Flags) -> None:
+        if totals.any() and not totals.all():
+            self.notices.append(
+                Message("Left out as totals: {rows}.", rows=name_rows(self.table.rows[totals]))
             )
-        return heading
+            self.table = self.table.take(~totals)
 
     def others(self, *taken: str | None) -> list[str]:
         return [heading for heading in self.table.headings if heading not in taken]
 
     def note_unused(self, *taken: str | None) -> None:
+        """Also says how the headings were taken that only have a known word in them."""
+        for key, heading in self._by_words.items():
+            if heading in taken:
+                self.notices.append(Message("'{heading}' was read as '{name}'.", heading=heading, name=key))
         if unused := self.others(*taken):
             self.notices.append(Message("Columns not used: {headings}.", headings=few(unused, 8)))
 
@@ -81,12 +131,28 @@ class Columns:
         self.faults += faults
         return numbers.values
 
-    def counts(self, heading: str, least: int) -> Floats:
-        """Whole numbers, in which 1,250 and 1.250 can only be grouped digits."""
+    def is_text(self, heading: str) -> bool:
+        """Names or remarks, not numbers with a slip in them: there are words, and no cell has a number."""
+        numbers = self.table.read_numbers(heading)[0]
+        return bool(numbers.unreadable.any() and np.isnan(numbers.values).all())
+
+    def amounts(self, heading: str) -> Floats:
+        """In whole units, whatever unit the heading or the cell names."""
+        numbers, faults = self.table.read_numbers(heading, amounts=True)
+        self.faults += faults
+        return numbers.values * scale_of(heading)
+
+    def grouped_numbers(self, heading: str) -> Numbers:
+        """With 1,250 and 1.250 taken as grouped digits, where nothing else tells."""
         numbers = self.table.read_numbers(heading)[0]
         if numbers.doubtful.any():
             point = "comma" if "." in self.table.text(heading)[numbers.doubtful.argmax()] else "point"
             numbers = replace(self.table, answers={"decimal": point}).read_numbers(heading)[0]
+        return numbers
+
+    def counts(self, heading: str, least: int) -> Floats:
+        """Whole numbers of at least `least`."""
+        numbers = self.grouped_numbers(heading)
         values = numbers.values
         wrong = numbers.unreadable | (values < least) | (values % 1 > 0) | (values > 1e9)
         self.reject(heading, wrong, Message("Enter a whole number, at least {least:count}.", least=least))
@@ -100,13 +166,13 @@ class Columns:
     def rates(self, headings: Sequence[str], like: str) -> Floats:
         """Fractions, a column for each heading. Columns whose headings name no unit share one."""
         bare = [heading for heading in headings if parse_heading(heading).unit not in RATE_UNITS]
-        found = self._bare_rates(bare, like) if bare else {}
+        by_heading = self._bare_rates(bare, like) if bare else {}
         for heading in headings:
-            if heading not in found:
+            if heading not in by_heading:
                 rates, faults = self.table.read_rates(heading, like)
-                found[heading] = rates.values
+                by_heading[heading] = rates.values
                 self.faults += faults
-        return np.column_stack([found[heading] for heading in headings])
+        return np.column_stack([by_heading[heading] for heading in headings])
 
     def _bare_rates(self, headings: list[str], like: str) -> dict[str, Floats]:
         read = [self.table.read_numbers(heading, small=True) for heading in headings]

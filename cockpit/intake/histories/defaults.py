@@ -4,41 +4,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cockpit.core.remedies import with_option
 from cockpit.errors import name_key
 from cockpit.estimation.defaults.history import DefaultHistory, DefaultSummary
-from cockpit.intake.histories.calendar import DATE, YEAR, read_years
+from cockpit.intake.histories.calendar import read_years
 from cockpit.intake.histories.columns import Columns, Source
+from cockpit.intake.histories.roles import (
+    DATE,
+    DEFAULT_RATE,
+    DEFAULTS,
+    MEAN,
+    OBLIGORS,
+    RATING,
+    ROLES,
+    SECTOR,
+    VOLATILITY,
+    YEAR,
+    YEARS,
+)
 from cockpit.intake.parameters.matrix import Entry, pairs_from
+from cockpit.intake.tabular.cells import Flags
 from cockpit.intake.tabular.headings import parse_heading
 from cockpit.intake.tabular.table import few
+from cockpit.intake.tabular.total_labels import BARE_TOTAL
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
 
-SECTOR = ("sector", "sektor", "branche", "industry", "industrie", "segment")
-RATING = ("rating", "rating_class", "ratingklasse", "grade", "class", "klasse")
-_OBLIGORS = (
-    "obligors",
-    "clients",
-    "borrowers",
-    "firms",
-    "issuers",
-    "schuldner",
-    "kunden",
-    "anzahl",
-    "bestand",
-    "n",
-)
-_DEFAULTS = ("defaults", "defaulted", "ausfälle", "anzahl_ausfälle", "number_of_defaults")
-_RATE = ("default_rate", "rate", "ausfallrate", "ausfallquote", "pd")
-_MEAN = ("mean_default_rate", "mean", "mittlere_ausfallrate", "mittelwert", *_RATE)
-_VOLATILITY = (
-    "default_rate_volatility",
-    "volatility",
-    "volatilität",
-    "standard_deviation",
-    "standardabweichung",
-)
-_YEARS = ("years", "jahre")
 ONE_SECTOR = "All"
 
 
@@ -51,9 +42,9 @@ class DefaultsFile:
 
 def read_defaults(source: Source, correlations: Source | None = None) -> DefaultsFile:
     """`correlations` holds the matrix of the rates' correlations that goes with means and volatilities."""
-    columns = Columns(source, YEAR, SECTOR, RATING, _OBLIGORS, _DEFAULTS, _MEAN, _VOLATILITY)
+    columns = Columns(source, ROLES["defaults"])
     data: DefaultHistory | DefaultSummary
-    if columns.find(_VOLATILITY) and not columns.find(_DEFAULTS):
+    if columns.find(VOLATILITY) and not columns.find(DEFAULTS):
         data = _summary(columns, correlations)
     elif correlations:
         raise columns.refusal(
@@ -67,20 +58,28 @@ def read_defaults(source: Source, correlations: Source | None = None) -> Default
 
 
 def _history(columns: Columns) -> DefaultHistory:
-    year = columns.need((*YEAR, *DATE))
+    year = columns.need(YEAR, DATE)
+    group, size = columns.find(SECTOR) or columns.find(RATING), columns.find(OBLIGORS)
+    _leave_out_totals(columns, year, group)
     years = read_years(columns, year)
-    group, rate = columns.find(SECTOR) or columns.find(RATING), columns.find(_RATE)
-    if not (group or rate or columns.find(_OBLIGORS) or columns.find(_DEFAULTS)):
+    # Without sectors or counts, `Retail default rate` is one sector's column.
+    rate = columns.find(DEFAULT_RATE, by_words=bool(group or size))
+    if not (group or rate or size or columns.find(DEFAULTS)):
         return _rates_side_by_side(columns, year, years)
     sectors, sector = columns.names(group) if group else ((ONE_SECTOR,), np.zeros(len(years), np.int64))
-    if rate and not columns.find(_OBLIGORS):
+    if rate and not columns.find(OBLIGORS):
         obligors, defaults, used = None, _default_rates(columns, [rate])[:, 0], [rate]
     else:
         obligors, defaults, used = _counts(columns, rate)
     rating = columns.find(RATING) if columns.find(SECTOR) and obligors is not None else None
     columns.raise_faults()
     keys = [years, sector, *([columns.names(rating, required=False)[1]] if rating else [])]
-    columns.reject_repeats(year, Message("Give each sector one row a year."), *keys)
+    once = Message("Give each sector one row a year.")
+    if not group:
+        once = with_option(
+            Message("Choose the column of the sectors, or keep one."), "--column sector=HEADING"
+        )
+    columns.reject_repeats(year, once, *keys)
     columns.raise_faults()
     if rating:
         columns.notices.append(
@@ -93,15 +92,38 @@ def _history(columns: Columns) -> DefaultHistory:
     return _by_year(columns, years, sectors, sector, defaults, obligors)
 
 
+def _leave_out_totals(columns: Columns, year: str, group: str | None) -> None:
+    def counts() -> list[Floats]:
+        headings = filter(None, map(columns.find, (OBLIGORS, DEFAULTS)))
+        return [columns.grouped_numbers(heading).values for heading in headings]
+
+    if group and columns.find(OBLIGORS):
+        columns.leave_out(_sum_of_the_others(columns, year, group, counts()))
+    columns.leave_out_totals([key for key in (group, year, columns.find(RATING)) if key], counts())
+
+
+def _sum_of_the_others(columns: Columns, year: str, group: str, counts: list[Floats]) -> Flags:
+    """The rows of a group such as `All sectors`, whose counts are in every year those of the rest."""
+    groups, member = columns.names(group, required=False)
+    years, of_year = columns.names(year, required=False)
+    named = columns.table.columns[group].filled
+    by_year = np.zeros((len(counts), len(years), len(groups)))
+    for sums, values in zip(by_year, counts, strict=True):
+        np.add.at(sums, (of_year[named], member[named]), values[named])
+    is_sum = (2 * by_year == by_year.sum(axis=2, keepdims=True)).all(axis=(0, 1))
+    beyond_chance = len(set(member[named])) > 2 and len(years) > 1
+    return is_sum[member] & named & beyond_chance
+
+
 def _counts(columns: Columns, rate: str | None) -> tuple[Floats, Floats, list[str]]:
-    size = columns.need(_OBLIGORS)
+    size = columns.need(OBLIGORS)
     obligors = columns.counts(size, 0)
-    if rate and not columns.find(_DEFAULTS):
+    if rate and not columns.find(DEFAULTS):
         heading, exact = rate, _default_rates(columns, [rate])[:, 0] * obligors
         defaults = np.round(exact)
         columns.notices.append(Message("Defaults are taken as rate × obligors, rounded to whole numbers."))
     else:
-        heading = columns.need(_DEFAULTS)
+        heading = columns.need(DEFAULTS)
         defaults = columns.counts(heading, 0)
     columns.reject(size, np.isnan(obligors), Message("Enter it."))
     columns.reject(
@@ -120,7 +142,12 @@ def _default_rates(columns: Columns, headings: list[str]) -> Floats:
 
 def _rates_side_by_side(columns: Columns, year: str, years: Floats) -> DefaultHistory:
     """A row for each year and a column of rates for each sector."""
-    sectors = columns.others(year) or [columns.need(_DEFAULTS)]
+    sectors = columns.others(year) or [columns.need(DEFAULTS)]
+    sectors = [heading for heading in sectors if not BARE_TOTAL.fullmatch(heading)] or sectors
+    if totals := columns.others(year, *sectors):
+        columns.notices.append(Message("Columns not used: {headings}.", headings=totals))
+    if any(map(columns.is_text, sectors)):
+        columns.need(SECTOR)
     rates = _default_rates(columns, sectors)
     cells = [
         text for heading in sectors if not parse_heading(heading).unit for text in columns.table.text(heading)
@@ -130,8 +157,11 @@ def _rates_side_by_side(columns: Columns, year: str, years: Floats) -> DefaultHi
             Message(
                 "The columns {headings} hold whole numbers, which look like counts.", headings=few(sectors)
             ),
-            Message(
-                "Use the columns year, sector, obligors and defaults, or write rates with a percent sign."
+            with_option(
+                Message(
+                    "Choose the columns of the obligors and the defaults, or write rates with a percent sign."
+                ),
+                "--column obligors=HEADING --column defaults=HEADING",
             ),
         )
     columns.raise_faults()
@@ -172,7 +202,8 @@ def _by_year(
 
 
 def _summary(columns: Columns, correlations: Source | None) -> DefaultSummary:
-    group, mean, volatility = columns.need((*SECTOR, *RATING)), columns.need(_MEAN), columns.need(_VOLATILITY)
+    group, mean, volatility = columns.need(SECTOR, RATING), columns.need(MEAN), columns.need(VOLATILITY)
+    columns.leave_out_totals([group])
     sectors, sector = columns.names(group)
     columns.reject_repeats(group, Message("Keep one."), sector)
     means, volatilities = columns.rates([mean, volatility], "pd").T
@@ -181,14 +212,14 @@ def _summary(columns: Columns, correlations: Source | None) -> DefaultSummary:
     columns.reject(
         volatility, ~possible & (means > 0), Message("Enter a volatility from 0 to below √(mean·(1 − mean)).")
     )
-    length = columns.find(_YEARS)
+    length = columns.find(YEARS)
     years = columns.counts(length, 1) if length else np.array([np.nan])
     columns.raise_faults()
     own = [heading for heading in columns.others(group) if name_key(heading) in map(name_key, sectors)]
     columns.note_unused(group, mean, volatility, length, *own)
     matrix = None
     if correlations:
-        other = Columns(correlations, SECTOR, sectors)
+        other = Columns(correlations, [SECTOR], sectors)
         matrix = _matrix(other, other.table.headings[0], other.table.headings[1:], sectors)
         columns.notices += other.notices
     elif own:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cockpit.core.remedies import with_option
 from cockpit.estimation.markets.fit import MarketHistory
-from cockpit.intake.histories.calendar import DATE, DAYS_A_YEAR, MONTH, QUARTER, YEAR, read_calendar
+from cockpit.intake.histories.calendar import DAYS_A_YEAR, read_calendar
 from cockpit.intake.histories.columns import Columns, Source
+from cockpit.intake.histories.roles import INDEX, ROLES, SHORT_RATE
 from cockpit.intake.tabular.headings import parse_heading, plain
 from cockpit.intake.tabular.table import RATE_UNITS, few
 from cockpit.text import Message
@@ -23,7 +25,7 @@ class MarketsFile:
 
 
 def read_markets(source: Source) -> MarketsFile:
-    columns = Columns(source, DATE, YEAR, QUARTER, MONTH, ("index", "rate"))
+    columns = Columns(source, ROLES["markets"])
     calendar = read_calendar(columns)
     rate, index = _series(columns, columns.others(*calendar.headings))
     rates, levels = columns.rates([rate], "interest_rate")[:, 0], columns.numbers(index)
@@ -47,8 +49,8 @@ def _series(columns: Columns, headings: list[str]) -> tuple[str, str]:
         name for name in headings if _RATE_WORDS.search(plain(name)) or parse_heading(name).unit in RATE_UNITS
     ]
     indices = [name for name in headings if _INDEX_WORDS.search(plain(name)) and name not in rates]
-    rate = columns.find(("rate", "short_rate", "zins")) or (rates[0] if len(rates) == 1 else None)
-    index = columns.find(("index",)) or (indices[0] if len(indices) == 1 else None)
+    rate = columns.find(SHORT_RATE) or (rates[0] if len(rates) == 1 else None)
+    index = columns.find(INDEX) or (indices[0] if len(indices) == 1 else None)
     if len(headings) == 2 and (rate or index):
         other = headings[headings[0] in (rate, index)]
         rate, index = rate or other, index or other
@@ -58,6 +60,6 @@ def _series(columns: Columns, headings: list[str]) -> tuple[str, str]:
                 "It is not clear which of {headings} are the index and the short rate.",
                 headings=few(headings) or ["–"],
             ),
-            Message("Name the two columns 'index' and 'rate'."),
+            with_option(Message("Choose the two columns."), "--column index=HEADING --column rate=HEADING"),
         )
     return rate, index

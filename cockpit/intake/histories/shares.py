@@ -7,17 +7,13 @@ import numpy as np
 from cockpit.errors import InputError, name_key
 from cockpit.estimation.estimate import first_few
 from cockpit.estimation.shares.fit import Firms, Prices
-from cockpit.intake.histories.calendar import DATE, read_calendar
+from cockpit.intake.histories.calendar import read_calendar
 from cockpit.intake.histories.columns import Columns, Source
-from cockpit.intake.histories.defaults import ONE_SECTOR, SECTOR
+from cockpit.intake.histories.defaults import ONE_SECTOR
+from cockpit.intake.histories.roles import DEBT, FIRM, PD, PRICE, ROLES, SECTOR, SIZE
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
 
-_FIRM = ("firm", "ticker", "symbol", "firma", "company", "unternehmen", "isin", "name")
-_PRICE = ("price", "adj_close", "adjusted_close", "close", "kurs", "schlusskurs")
-_DEBT = ("debt", "debt_per_share", "fremdkapital", "schulden")
-_PD = ("pd",)
-_SIZE = ("size", "size_class", "grösse", "grössenklasse", "market_cap", "turnover", "umsatz")
 _SIZE_CLASSES = 3
 
 
@@ -42,9 +38,9 @@ class SharesFile:
 
 def read_shares(source: Source, firms: Source | None = None) -> SharesFile:
     """Without `firms`, further columns of a row-for-each-price table describe them, or all are one sector."""
-    columns = Columns(source, DATE, _FIRM, _PRICE)
+    columns = Columns(source, ROLES["shares"])
     calendar = read_calendar(columns)
-    firm, price = columns.find(_FIRM), columns.find(_PRICE)
+    firm, price = columns.find(FIRM), columns.find(PRICE)
     once = Message("Give each firm one price a date.")
     if firm and price:
         names, owner = columns.names(firm)
@@ -52,26 +48,20 @@ def read_shares(source: Source, firms: Source | None = None) -> SharesFile:
         values = np.full((len(calendar.dates), len(names)), np.nan)
         values[calendar.position, owner] = _prices(columns, price)
     else:
-        priced = [name for name in columns.others(*calendar.headings) if not _is_text(columns, name)]
-        names = tuple(priced or [columns.need(_PRICE)])
+        priced = [name for name in columns.others(*calendar.headings) if not columns.is_text(name)]
+        names = tuple(priced or [columns.need(PRICE)])
         columns.note_unused(*calendar.headings, *names)
         columns.reject_repeats(calendar.headings[0], once, calendar.position)
         values = calendar.spread(np.column_stack([_prices(columns, name) for name in names]))
     columns.raise_faults()
     prices = Prices(calendar.dates, names, values, calendar.step)
     if firms:
-        described = Columns(firms, _FIRM, SECTOR)
+        described = Columns(firms, [FIRM, SECTOR, DEBT, PD, SIZE])
         label = _naming_column(described, names)
         return _described(prices, described, label, described.others(label), columns.notices)
     if firm and price:
         return _described(prices, columns, firm, columns.others(firm, price, *calendar.headings), [])
     return _described(prices, columns, None, [], [])
-
-
-def _is_text(columns: Columns, heading: str) -> bool:
-    """Remarks, not prices with a slip in them: there are words, and no cell has a number."""
-    numbers = columns.table.read_numbers(heading)[0]
-    return bool(numbers.unreadable.any() and np.isnan(numbers.values).all())
 
 
 def _prices(columns: Columns, heading: str) -> Floats:
@@ -105,7 +95,7 @@ def _described(
     classifications = {}
     if label:
         details = _Details(columns, label, prices.firms)
-        debt, pd, size = columns.find(_DEBT), columns.find(_PD), columns.find(_SIZE)
+        debt, pd, size = columns.find(DEBT), columns.find(PD), columns.find(SIZE)
         if debt:
             values = columns.numbers(debt)
             columns.reject(
@@ -130,7 +120,7 @@ def _described(
         columns.raise_faults()
         columns.note_unused(*columns.others(*candidates), *classifications)
     if not classifications:
-        classifications = {SECTOR[0]: (ONE_SECTOR,) * count}
+        classifications = {SECTOR.key: (ONE_SECTOR,) * count}
         columns.notices.append(Message("The firms have no classification, so all are taken as one sector."))
     firms = Firms(next(iter(classifications.values())), sizes, debts, pds)
     return SharesFile(prices, firms, classifications, (*notices, *columns.notices))

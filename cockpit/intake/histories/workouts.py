@@ -6,28 +6,26 @@ import numpy as np
 
 from cockpit.errors import name_key
 from cockpit.estimation.workouts import Workouts
-from cockpit.intake.histories.calendar import DATE, DAYS_A_YEAR
+from cockpit.intake.histories.calendar import DAYS_A_YEAR
 from cockpit.intake.histories.columns import Columns, Source
-from cockpit.intake.tabular.headings import SCALES, parse_heading
+from cockpit.intake.histories.roles import (
+    CASH_FLOW,
+    COLLATERAL,
+    COST,
+    DAYS,
+    DEFAULT_DATE,
+    EXPOSURE,
+    LOAN,
+    MONTHS,
+    PAID,
+    ROLES,
+    STATUS,
+    YEARS,
+)
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
 
-_LOAN = ("loan", "transaction", "case", "id", "loan_id", "kredit", "fall", "vertrag", "client", "kunde")
-_COLLATERAL = ("collateral", "collateral_type", "sicherheit", "sicherheiten", "deckung", "deckungsart")
-_EXPOSURE = ("exposure", "ead", "exposure_at_default", "forderung", "engagement")
-_CASH_FLOW = ("cash_flow", "recovery", "amount", "zahlung", "betrag", "erlös", "rückfluss")
-_COST = ("cost", "costs", "kosten")
-_DEFAULT_DATE = ("default_date", "defaulted", "ausfalldatum")
-_PAID = ("date", "payment_date", "cash_flow_date", "zahlungsdatum", *DATE)
-_ELAPSED = {
-    "years": 1.0,
-    "jahre": 1.0,
-    "months": 12.0,
-    "monate": 12.0,
-    "days": DAYS_A_YEAR,
-    "tage": DAYS_A_YEAR,
-}
-_STATUS = ("status",)
+_STEPS_A_YEAR = {YEARS: 1.0, MONTHS: 12.0, DAYS: DAYS_A_YEAR}
 _OPEN, _CLOSED = {"open", "offen", "laufend"}, {"closed", "abgeschlossen", "geschlossen", ""}
 _LONGEST = 50  # years
 
@@ -40,26 +38,27 @@ class WorkoutsFile:
 
 def read_workouts(source: Source) -> WorkoutsFile:
     """A loan's collateral, exposure and default date need stand in only one of its rows."""
-    columns = Columns(source, _LOAN, _COLLATERAL, _EXPOSURE, _CASH_FLOW)
-    label, kind, size, flow = (columns.need(names) for names in (_LOAN, _COLLATERAL, _EXPOSURE, _CASH_FLOW))
+    columns = Columns(source, ROLES["workouts"])
+    label, kind, size, flow = (columns.need(role) for role in (LOAN, COLLATERAL, EXPOSURE, CASH_FLOW))
+    columns.leave_out_totals([label], [columns.table.read_numbers(flow, amounts=True)[0].values])
     loan = columns.names(label)[1]
     columns.raise_faults()
     names, codes = columns.names(kind, required=False)
-    cells, exposures = np.array(names)[codes], _amounts(columns, size)
+    cells, exposures = np.array(names)[codes], columns.amounts(size)
     collateral = cells[columns.one_for_each(kind, cells, cells != "", loan)]
     exposure = exposures[columns.one_for_each(size, exposures, ~np.isnan(exposures), loan)]
     columns.reject(kind, collateral[loan] == "", Message("Enter it."))
     columns.reject(size, ~(exposure[loan] > 0), Message("Enter the exposure at default, above 0."))
 
-    amounts, cost = _amounts(columns, flow), columns.find(_COST)
+    amounts, cost = columns.amounts(flow), columns.find(COST)
     if cost:
-        costs = _amounts(columns, cost)
+        costs = columns.amounts(cost)
         amounts = np.where(np.isnan(costs), amounts, np.nan_to_num(amounts) - np.abs(costs))
     columns.reject(flow, np.isnan(amounts), Message("Enter 0 for a loan that recovered nothing."))
     years, timing = _years(columns, loan, amounts != 0)
     closed = _closed(columns, loan)
     columns.raise_faults()
-    columns.note_unused(label, kind, size, flow, cost, columns.find(_STATUS), *timing)
+    columns.note_unused(label, kind, size, flow, cost, columns.find(STATUS), *timing)
     rows, renumbered = closed[loan], np.cumsum(closed) - 1
     workouts = Workouts(
         tuple(collateral[closed].tolist()),
@@ -71,20 +70,16 @@ def read_workouts(source: Source) -> WorkoutsFile:
     return WorkoutsFile(workouts, tuple(columns.notices))
 
 
-def _amounts(columns: Columns, heading: str) -> Floats:
-    return columns.numbers(heading) * SCALES.get(parse_heading(heading).unit, 1.0)
-
-
 def _years(columns: Columns, loan: Indices, paid: np.ndarray) -> tuple[Floats, list[str]]:
     """From the default to each cash flow, and the columns that say so."""
     elapsed = [
-        (heading, per_year) for name, per_year in _ELAPSED.items() if (heading := columns.find([name]))
+        (heading, per_year) for role, per_year in _STEPS_A_YEAR.items() if (heading := columns.find(role))
     ]
-    if elapsed and not columns.find(_DEFAULT_DATE):
+    if elapsed and not columns.find(DEFAULT_DATE, by_words=False):
         heading, per_year = elapsed[0]
         years, used = columns.numbers(heading, small=per_year <= 12) / per_year, [heading]
     else:
-        start, heading = columns.need(_DEFAULT_DATE), columns.need(_PAID)
+        start, heading = columns.need(DEFAULT_DATE), columns.need(PAID)
         dates = columns.dates(start)
         defaulted = dates[columns.one_for_each(start, dates, ~np.isnat(dates), loan)][loan]
         columns.reject(start, paid & np.isnat(defaulted), Message("Enter it."))
@@ -100,7 +95,7 @@ def _years(columns: Columns, loan: Indices, paid: np.ndarray) -> tuple[Floats, l
 
 def _closed(columns: Columns, loan: Indices) -> np.ndarray:
     closed = np.ones(loan.max() + 1, bool)
-    if (heading := columns.find(_STATUS)) is None:
+    if (heading := columns.find(STATUS)) is None:
         columns.notices.append(
             Message("Assumed: every workout is closed, as the file has no column 'status'.")
         )

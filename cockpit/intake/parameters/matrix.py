@@ -24,7 +24,7 @@ class Entry:
 def pairs_from(entries: Iterable[Entry], sectors: Iterable[str] = ()) -> list[Pair]:
     """Each pair once. Where `sectors` are given, the entries may name no others."""
     known = {name_key(name): name for name in sectors}
-    found: dict[frozenset[str], Entry] = {}
+    by_pair: dict[frozenset[str], Entry] = {}
     misnamed: set[str] = set()
     faults = []
     for entry in entries:
@@ -33,13 +33,13 @@ def pairs_from(entries: Iterable[Entry], sectors: Iterable[str] = ()) -> list[Pa
             if known and name_key(name) not in known and name not in misnamed:
                 misnamed.add(name)
                 faults.append(unknown_name("sector", name, known.values(), kind="", **entry.place))
-        if problem := _problem(entry, found.get(keys), diagonal=len(keys) == 1):
+        if problem := _problem(entry, by_pair.get(keys), diagonal=len(keys) == 1):
             faults.append(Fault(cause=problem[0], remedy=problem[1], **entry.place))
         elif len(keys) == 2:
-            found.setdefault(keys, entry)
+            by_pair.setdefault(keys, entry)
     if faults:
         raise InputError(faults)
-    return [(entry.first, entry.second, entry.value) for entry in found.values()]
+    return [(entry.first, entry.second, entry.value) for entry in by_pair.values()]
 
 
 def _problem(entry: Entry, mirror: Entry | None, *, diagonal: bool) -> tuple[Message, Message] | None:
@@ -55,8 +55,10 @@ def _problem(entry: Entry, mirror: Entry | None, *, diagonal: bool) -> tuple[Mes
     if mirror and abs(mirror.value - entry.value) > _ROUNDING:
         cause = Message(
             "'{first}' and '{second}' have two correlations, {one} and {other}.",
-            one=mirror.value, other=entry.value, **names,
-        )  # fmt: skip
+            one=mirror.value,
+            other=entry.value,
+            **names,
+        )
         return cause, Message("Make them equal, or give only one triangle of the matrix.")
     return None
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from cockpit.errors import name_key, nearest
 from cockpit.intake.parameters.matrix import Entry
 from cockpit.intake.parameters.reading import Place, Reading
 from cockpit.intake.tabular.cells import Cells, Grid
+from cockpit.intake.tabular.heading_row import has_figure
 from cockpit.intake.tabular.numbers import parse_numbers
 from cockpit.intake.tabular.table import name_rows
+from cockpit.intake.tabular.total_labels import BARE_TOTAL
 from cockpit.text import Message
 
 _ROWS_SEARCHED = 30
@@ -50,6 +52,30 @@ class Matrix:
     def is_square(self) -> bool:
         return 2 * self.shared_names >= max(len(self.across), 1)
 
+    @property
+    def holds_transitions(self) -> bool | None:
+        """By the values: rows or columns add up to 1 or 100, while correlations have that on their diagonal.
+
+        None where they do not tell.
+        """
+        down, across = (
+            {at: name_key(name) for at, name in side.items() if not BARE_TOTAL.fullmatch(name)}
+            for side in (self.down, self.across)
+        )
+        on_diagonal = np.equal.outer(np.array([*down.values()], object), np.array([*across.values()], object))
+        if not on_diagonal.any():
+            return None
+        cells = Cells.of_text(self.text[np.ix_(list(down), list(across))].ravel().tolist())
+        values = parse_numbers(cells, small=True).values.reshape(on_diagonal.shape)
+        diagonal, values = values[on_diagonal], np.nan_to_num(values)
+        whole = 100 if values.max() > 2 else 1
+        if (diagonal == whole).all():
+            return False if values[~on_diagonal].any() else None
+        # Published matrices leave out withdrawn ratings, so a row may fall short.
+        sums = (values.sum(axis=axis) / whole for axis in (0, 1))
+        add_up = any(np.mean((total > 0.7) & (total < 1.02)) >= 0.75 for total in sums)
+        return True if add_up and (diagonal > 0).any() and values.min() >= 0 else None
+
     def place(self, row: int, column: int) -> Place:
         return {
             "source": self.grid.source,
@@ -59,7 +85,7 @@ class Matrix:
 
 
 def find_matrix(grid: Grid) -> Matrix | None:
-    """The row and the column that share most names. Narrower rows above are titles."""
+    """The row and the column that share most names. With fewer than two, only narrower rows may be above."""
     text = np.array([column.text.to_pylist() for column in grid.columns], object).T
     filled = text != ""
     widths = filled.sum(axis=1)
@@ -67,9 +93,13 @@ def find_matrix(grid: Grid) -> Matrix | None:
         Matrix(grid, text, int(top), int(side))
         for top in np.flatnonzero(filled.any(axis=1))[:_ROWS_SEARCHED]
         for side in np.flatnonzero(filled.any(axis=0))[:3]
-        if filled[top, side + 1 :].any()
-        and filled[top + 1 :, side].any()
-        and widths[:top].max(initial=0) < widths[top] + (not filled[top, side])
+        if filled[top, side + 1 :].any() and filled[top + 1 :, side].any()
+    ]
+    candidates = [
+        matrix
+        for matrix in candidates
+        if widths[: matrix.top].max(initial=0) < widths[matrix.top] + (not filled[matrix.top, matrix.side])
+        or (matrix.shared_names > 1 and not has_figure(text[matrix.top].tolist()))
     ]
     return max(candidates, key=lambda matrix: matrix.shared_names, default=None)
 
@@ -176,8 +206,24 @@ def take_correlations(matrix: Matrix, reading: Reading) -> None:
 
 def take_migration(matrix: Matrix, reading: Reading) -> None:
     """The parameters themselves tell rows from columns and percent from fractions."""
+    matrix = _without_totals(matrix, reading)
     across, down = matrix.across, matrix.down
     _refuse_repeated(matrix, reading)
     for row, column, value in _numbers(matrix, reading):
         reading.put(("migration", "matrix", down[row], across[column]), value, matrix.place(row, column))
     reading.places["migration.matrix"] = {"source": matrix.grid.source, "field": ""}
+
+
+def _without_totals(matrix: Matrix, reading: Reading) -> Matrix:
+    """A row or column labelled as the total, or one without a name that holds only 1 or 100."""
+    text = matrix.text.copy()
+    for lines, names_at, first in ((text, matrix.side, matrix.top), (text.T, matrix.top, matrix.side)):
+        for line in lines[first + 1 :]:
+            values = parse_numbers(Cells.of_text(line[names_at + 1 :].tolist()), small=True).values
+            values = values[~np.isnan(values)]
+            wholes = len(values) > 1 and any(np.allclose(values, whole, rtol=0.01) for whole in (1, 100))
+            if BARE_TOTAL.fullmatch(line[names_at]) or (wholes and not line[names_at]):
+                line[:] = ""
+    if (text != matrix.text).any():
+        reading.notices.append(Message("{source}: the totals were left out.", source=matrix.grid.source))
+    return replace(matrix, text=text)

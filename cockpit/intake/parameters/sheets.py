@@ -50,9 +50,12 @@ def _take_sheet(grid: Grid, title: str, reading: Reading) -> bool:
     matrix = find_matrix(grid)
     listings = [listing for listing in lists.LISTINGS if not _missing(listing, table)]
     named_correlations = re.search("[ck]orrel", title)
-    if listings and not (named_correlations and matrix and matrix.is_square):
+    transitions = matrix.holds_transitions if matrix and matrix.is_square else None
+    if matrix and transitions:
+        take_migration(matrix, reading)
+    elif listings and not (named_correlations and matrix and matrix.is_square):
         _take_listings(listings, table, reading)
-    elif matrix and re.search("migration|transition|uebergang", title):
+    elif matrix and transitions is None and re.search("migra|transi|uebergang", title):
         take_migration(matrix, reading)
     elif matrix and (matrix.is_square or named_correlations):
         take_correlations(matrix, reading)
@@ -77,11 +80,11 @@ def _is_book(table: Table) -> bool:
 
 
 def _headings(column: Column, table: Table) -> list[str]:
-    found = [heading for heading in table.headings if column.matches(heading)]
-    if column == lists.SECTORS.columns[1] and not found:
+    matching = [heading for heading in table.headings if column.matches(heading)]
+    if column == lists.SECTORS.columns[1] and not matching:
         return [heading for heading in table.headings if ASSET_CORRELATION.matches(heading)]
     # The key `name` serves only where no heading is more telling.
-    return [heading for heading in found if plain(heading) != "name"] or found
+    return [heading for heading in matching if plain(heading) != "name"] or matching
 
 
 def _missing(listing: Listing, table: Table) -> list[Message]:
@@ -98,12 +101,12 @@ def _take_listings(listings: list[Listing], table: Table, reading: Reading) -> N
     for listing in listings:
         headings = {}
         for column in listing.columns:
-            found = _headings(column, table)
-            if len(found) > 1:
-                cause = Message("The columns {names} mean the same.", names=found)
+            matching = _headings(column, table)
+            if len(matching) > 1:
+                cause = Message("The columns {names} mean the same.", names=matching)
                 raise refusal(table.source, cause, Message("Keep one."))
-            if found:
-                headings[column] = found[0]
+            if matching:
+                headings[column] = matching[0]
         used |= set(headings.values())
         # Tables may stand side by side, with different lengths.
         own = table.take(np.any([table.columns[heading].filled for heading in headings.values()], axis=0))
@@ -131,9 +134,7 @@ def _take_rows(listing: Listing, table: Table, headings: dict[Column, str], read
             column.key: {"source": table.source, "row": row, "field": heading}
             for column, heading in headings.items()
         }
-        cells = {
-            column.key: found[position] for column, found in values.items() if found[position] is not None
-        }
+        cells = {column.key: read[position] for column, read in values.items() if read[position] is not None}
         if lacking := [column.key for column in headings if column.required and column.key not in cells]:
             for place in (places[key] for key in lacking):
                 if not any(

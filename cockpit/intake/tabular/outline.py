@@ -99,8 +99,9 @@ def _try(values: Floats, marked: Flags, known: Flags, *, above: bool, unlike_loa
     confirmed = evidence > 1 or (evidence and summed.all() and telling.sum() > 1)
     if unlike_loans and (confirmed or of_several[unlabelled].sum() > 2):
         return Outline(rows, certain=True)
-    # One row that repeats its neighbour's amount is an everyday thing.
-    if evidence or (unlike_loans and (of_several[unlabelled].any() or len(set(sums[unlabelled])) > 1)):
+    # One round amount that equals its neighbours' is an everyday thing, unless it opens the table.
+    opens_table = marked[0] and unlabelled[0] and of_several[0]
+    if evidence or (unlike_loans and (opens_table or len(set(sums[unlabelled])) > 1)):
         return Outline(rows, certain=False)
     return None
 

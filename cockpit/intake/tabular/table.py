@@ -19,13 +19,13 @@ from cockpit.intake.tabular.numbers import Numbers, parse_numbers
 from cockpit.intake.tabular.questions import ask, require_known
 from cockpit.intake.tabular.rates import Rates, as_fractions
 from cockpit.intake.tabular.sources import open_sheets
+from cockpit.intake.tabular.total_labels import BARE_TOTAL
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
 
 MOST_FAULTS_OF_A_KIND = 1_000
 RATE_UNITS = ("percent", "fraction", "bp")
 _ROWS_SAMPLED = 2_000
-_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "insgesamt"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -258,7 +258,12 @@ def sheet_names(path: str | Path, *, name: str = "") -> list[str]:
 
 
 def read_table(
-    path: str | Path, sheet: str | None = None, *, name: str = "", expect: Iterable[str] = ()
+    path: str | Path,
+    sheet: str | None = None,
+    *,
+    name: str = "",
+    expect: Iterable[str] = (),
+    header_row: int | None = None,
 ) -> Table:
     """The table on `sheet`, or else on the sheet with most of the headings in `expect`, or the longest.
 
@@ -268,23 +273,37 @@ def read_table(
     sheets = open_sheets(path, name)
     if sheet is not None:
         require_known(sheet, list(sheets))
-    expected = {parse_heading(heading).name for heading in expect} - {""}
+    expected = {_bare_name(heading) for heading in expect} - {""}
 
     def known(heading: str) -> bool:
-        return parse_heading(heading).name in expected
+        return _bare_name(heading) in expected
 
-    tables = [table_of(read(), known) for title, read in sheets.items() if sheet in (None, title)]
+    tables, refusals = [], []
+    for grid in (read() for title, read in sheets.items() if sheet in (None, title)):
+        try:
+            tables.append(table_of(grid, known, header_row))
+        except InputError as error:
+            if error.faults[0].kind != "header-row":
+                raise
+            refusals.append(error)  # a sheet of notes need not have that row
+    if refusals and not tables:
+        raise refusals[0]
     table = max(tables, key=lambda table: (sum(map(known, table.headings)), len(table)), default=None)
     if table is None or not table.columns:
         raise refusal(name or Path(path).name, Message("The file is empty."), Message("Export it again."))
     _or_raise(None, table.overlong_faults())
-    total = np.array([label.lower().rstrip(":") in _TOTALS for label in table.text(table.headings[0])], bool)
+    total = np.array([bool(BARE_TOTAL.fullmatch(label)) for label in table.text(table.headings[0])], bool)
     if left_out := sorted([*table.notes, *table.rows[total].tolist()]):
         notice = Message(
             "{source}: left out as notes or totals: {rows}.", source=table.source, rows=name_rows(left_out)
         )
         table = replace(table, notices=(*table.notices, notice))
     return table.take(~total)
+
+
+def _bare_name(heading: str) -> str:
+    """Without its units, unless it is one, as `Year` is."""
+    return parse_heading(heading).name or plain(heading)
 
 
 def name_rows(rows: Any) -> Message:

@@ -98,7 +98,7 @@ def test_a_summary_takes_its_correlations_from_its_own_columns_or_a_second_file(
             "date,A | 2020-01-03,1 | 2020-01-04,1 | 2020-02-04,2 | 2020-03-04,1",
             "not evenly spaced",
         ),
-        (read_markets, "year,a,b | 2001,1,2 | 2002,1,2 | 2003,1,2", "Name the two columns"),
+        (read_markets, "year,a,b | 2001,1,2 | 2002,1,2 | 2003,1,2", "--column index=HEADING"),
         (read_markets, "year,quarter,index,rate | 2001,5,1,2%", "row 2, quarter.*1 to 4"),
         (
             read_workouts,

@@ -4,7 +4,8 @@ from typing import Any
 
 from dash import dcc
 
-from cockpit.errors import InputError
+from cockpit.core.remedies import without_option
+from cockpit.errors import Fault, InputError
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration import defaults, markets, shares, workouts
@@ -33,5 +34,9 @@ def layout(visit: Visit) -> list[Any]:
         for piece in _PARTS[part][1](visit):
             shown.append(piece)
     except InputError as error:
-        shown.append(ui.faults(error))
+        shown.append(ui.faults(_without_options(error)))
     return shown
+
+
+def _without_options(error: InputError) -> list[Fault]:
+    return [fault.model_copy(update={"remedy": without_option(fault.remedy)}) for fault in error.faults]

@@ -11,6 +11,7 @@ from cockpit.web import components as ui
 from cockpit.web.pages.calibration import adoption, form
 from cockpit.web.pages.calibration.files import source_card
 from cockpit.web.pages.calibration.page import Builders, PartTables, Query, choice, warnings
+from cockpit.web.pages.calibration.reading import upload
 from cockpit.web.visit import Visit
 
 _ASSET_CORRELATION = form.Number("asset-correlation", mark("Asset correlation"), 0.2, 0, 0.98)
@@ -20,7 +21,7 @@ _MOST_RATINGS_SIDE_BY_SIDE = 7
 class _Case:
     def __init__(self, visit: Visit, query: Query) -> None:
         self.query = query
-        self.file, self.fit = sources.defaults(visit.store, query.get("history", ""), query.get("matrix", ""))
+        self.file, self.fit = sources.defaults(visit.store, upload(query, "history"), query.get("matrix", ""))
         self.method = choice(query, "method", self.fit.methods)
         self.result = self.fit.methods[self.method]
         by_rating = self.file.by_rating
@@ -58,7 +59,14 @@ def layout(visit: Visit) -> Iterator[Any]:
         ),
     ]
     uploads = {"history": t("Upload a default history"), "matrix": t("Upload correlations")}
-    yield source_card(visit, uploads, ["defaults"], layouts, takes_second=lambda: _is_summary(visit))
+    yield source_card(
+        visit,
+        uploads,
+        ["defaults"],
+        layouts,
+        read=lambda: _is_summary(visit),
+        takes_second=lambda: _is_summary(visit),
+    )
     case = _Case(visit, visit.query)
     fit, result = case.fit, case.result
     yield warnings([*fit.warnings, *vague_pairs(result)])
@@ -82,7 +90,7 @@ def layout(visit: Visit) -> Iterator[Any]:
 
 
 def _is_summary(visit: Visit) -> bool:
-    return sources.defaults(visit.store, visit.query["history"], "")[1].history is None
+    return sources.defaults(visit.store, upload(visit.query, "history"), "")[1].history is None
 
 
 def _fit_cards(visit: Visit, case: _Case) -> Iterator[Any]:

@@ -11,6 +11,7 @@ from cockpit.features.calibration.sources import SAMPLES
 from cockpit.text import t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration.page import PAGE, QUERY, Query, address
+from cockpit.web.pages.calibration.reading import choices_about, choices_fold
 from cockpit.web.visit import Visit
 
 _MEGABYTES = 100
@@ -22,14 +23,18 @@ def source_card(
     uploads: Mapping[str, str],
     samples: Sequence[str],
     layouts: Sequence[str],
+    read: Callable[[], object],
     takes_second: Callable[[], bool] = lambda: True,
 ) -> html.Section:
-    """`uploads` maps the query's names to their buttons' labels; the first is the main file."""
+    """`uploads` maps the query's names to their buttons' labels; the first is the main file.
+
+    `read` reads the files, and raises their faults.
+    """
     main, *further = uploads
     shown: list[Any]
     if visit.query.get(main):
         shown = [_file(visit, name) for name in uploads if visit.query.get(name)]
-        back = address(visit, visit.query, dict.fromkeys(uploads))
+        back = address(visit, visit.query, dict.fromkeys(uploads) | choices_about(visit.query, main))
         offered = list(uploads) if _holds(takes_second) else [main]
         buttons = [
             *(_upload(name, uploads[name]) for name in offered),
@@ -59,6 +64,7 @@ def source_card(
         "",
         html.Div([ui.row(*shown), ui.row(*buttons)], className="calibration-source"),
         ui.fold(t("What the file must hold"), ui.sentences(layouts), ui.row(*examples)),
+        choices_fold(visit, main, read) if visit.query.get(main) else None,
     )
 
 
@@ -85,7 +91,8 @@ def uploaded(visit: Visit, files: list[dict[str, Any] | None], query: Query) -> 
     """Empties the uploads, which would otherwise report their files again on the next page."""
     names = [one["id"]["calibration-file"] for one in ctx.inputs_list[0]]
     if new := {name: file["id"] for name, file in zip(names, files, strict=True) if file}:
-        ui.go_to(address(visit, query, new))
+        outdated = {choice: None for name in new for choice in choices_about(query, name)}
+        ui.go_to(address(visit, query, outdated | new))
     return [None if file else no_update for file in files]
 
 

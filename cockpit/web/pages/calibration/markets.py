@@ -14,6 +14,7 @@ from cockpit.web import components as ui
 from cockpit.web.pages.calibration import form
 from cockpit.web.pages.calibration.files import source_card
 from cockpit.web.pages.calibration.page import PAGE, Builders, PartTables, Query, choice, warnings
+from cockpit.web.pages.calibration.reading import upload
 from cockpit.web.visit import Visit
 
 _HORIZONS = ("5", "1", "10")
@@ -24,7 +25,7 @@ _PRICE_OF_RISK = form.Number("risk-price", mark("Price of the rate's risk"), 0, 
 
 class _Case:
     def __init__(self, visit: Visit, query: Query) -> None:
-        self.query, self.file = query, sources.markets(visit.store, query.get("markets", ""))
+        self.query, self.file = query, sources.markets(visit.store, upload(query, "markets"))
         self.fit = sources.market_fit(self.file, choice(query, "model", markets.RATE_MODELS))
         self.years = int(choice(query, "horizon", _HORIZONS))
 
@@ -49,7 +50,13 @@ def layout(visit: Visit) -> Iterator[Any]:
         t("A date (or year and quarter), the level of an equity index, and a short rate, at even steps."),
         t("Name the columns index and rate. Put % into the rate's heading if it is in percent."),
     ]
-    yield source_card(visit, {"markets": t("Upload market series")}, ["markets"], layouts)
+    yield source_card(
+        visit,
+        {"markets": t("Upload market series")},
+        ["markets"],
+        layouts,
+        read=lambda: sources.markets(visit.store, upload(visit.query, "markets")),
+    )
     models = {key: t(label) for key, label in markets.RATE_MODELS.items()}
     horizons = {years: years for years in sorted(_HORIZONS, key=int)}
     yield ui.row(

@@ -14,6 +14,7 @@ from cockpit.web import components as ui
 from cockpit.web.pages.calibration import adoption, form
 from cockpit.web.pages.calibration.files import source_card
 from cockpit.web.pages.calibration.page import Builders, PartTables, Query, choice, warnings
+from cockpit.web.pages.calibration.reading import upload
 from cockpit.web.visit import Visit
 
 _PD = form.Number("pd", mark("PD where debt is unknown"), DEFAULT_PD, 0.0001, 0.5)
@@ -22,7 +23,7 @@ _CRISIS_OF_THE_SAMPLE = "2020-01-01, 2022-01-01"
 
 
 def _file(visit: Visit, query: Query) -> SharesFile:
-    return sources.shares(visit.store, query.get("prices", ""), query.get("firms", ""))
+    return sources.shares(visit.store, upload(query, "prices"), query.get("firms", ""))
 
 
 def _default_splits(query: Query) -> str:
@@ -80,7 +81,9 @@ def layout(visit: Visit) -> Iterator[Any]:
         ),
     ]
     uploads = {"prices": t("Upload share prices"), "firms": t("Upload the firms' sectors")}
-    yield source_card(visit, uploads, ["share-prices", "share-firms"], layouts)
+    yield source_card(
+        visit, uploads, ["share-prices", "share-firms"], layouts, read=lambda: _file(visit, visit.query)
+    )
     yield ui.notice(t(shares.CAUTION))
     file = _file(visit, visit.query)
     splits = form.text_field(

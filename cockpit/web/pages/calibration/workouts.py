@@ -13,6 +13,7 @@ from cockpit.web.pages.calibration import form
 from cockpit.web.pages.calibration.adoption import Adoption, Names, tables_in_force
 from cockpit.web.pages.calibration.files import source_card
 from cockpit.web.pages.calibration.page import Builders, PartTables, Query, choice, warnings
+from cockpit.web.pages.calibration.reading import upload
 from cockpit.web.visit import Visit
 
 _DISCOUNT_RATE = form.Number(
@@ -22,7 +23,7 @@ _DISCOUNT_RATE = form.Number(
 
 class _Case:
     def __init__(self, visit: Visit, query: Query) -> None:
-        self.file = sources.workouts(visit.store, query.get("workouts", ""))
+        self.file = sources.workouts(visit.store, upload(query, "workouts"))
         self.fit = fit_workouts(self.file.workouts, _DISCOUNT_RATE.value(query))
         self.estimated = [one.name for one in self.fit.collateral]
         tables = tables_in_force(visit)
@@ -55,7 +56,13 @@ def layout(visit: Visit) -> Iterator[Any]:
         t("A row for each cash flow: loan, collateral, exposure, default_date, date and cash_flow."),
         t("Recoveries are positive and costs negative. Workouts whose status is open are left out."),
     ]
-    yield source_card(visit, {"workouts": t("Upload workouts")}, ["workouts"], layouts)
+    yield source_card(
+        visit,
+        {"workouts": t("Upload workouts")},
+        ["workouts"],
+        layouts,
+        read=lambda: sources.workouts(visit.store, upload(visit.query, "workouts")),
+    )
     yield form.line("lgd", form.number_field(visit, _DISCOUNT_RATE))
     case = _Case(visit, visit.query)
     fit = case.fit

@@ -30,6 +30,14 @@ def read_maturity(draft: Draft) -> None:
         years = _from_dates(draft, heading)
         if dates.month_only.any():
             draft.notices.append(Message("Assumed: a maturity without a day falls on its month's last day."))
+        if cells.from_1904 and pc.any(pc.match_substring_regex(cells.text, r"^\d{5}([.,]\d+)?$")).as_py():
+            draft.notices.append(
+                Message(
+                    "The workbook counts days from 1904, and the numbers in '{heading}' were read so. "
+                    "If they were pasted from another workbook, they are four years late.",
+                    heading=heading,
+                )
+            )
     else:
         years = _from_terms(draft, heading, unit if unit in A_YEAR else "")
     if endless := int((years > _LONGEST).sum()):

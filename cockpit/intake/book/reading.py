@@ -22,6 +22,7 @@ from cockpit.intake.book.draft import Draft
 from cockpit.intake.book.fields import AMOUNTS, fields_of
 from cockpit.intake.book.joins import join
 from cockpit.intake.book.matching import match_columns, overlooked
+from cockpit.intake.book.merged_cells import number_repeats
 from cockpit.intake.book.rows import NEEDS, settle_rows
 from cockpit.intake.book.side_tables import ask_about, take_apart
 from cockpit.intake.book.total_rows import set_aside_totals
@@ -60,7 +61,7 @@ class Source:
         chosen = set(map(plain, choices.columns.values())) - {""}
         tables = [
             table_of(read(), lambda heading: bool(fields_of(heading)) or plain(heading) in chosen)
-            for read in open_sheets(location, name, first_rows).values()
+            for read in open_sheets(location, name, first_rows, number_repeats).values()
         ]
         name = name or Path(location).name
         if not any(map(len, tables)):

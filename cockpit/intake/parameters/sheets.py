@@ -8,6 +8,7 @@ import numpy as np
 
 from cockpit.errors import InputError, name_key
 from cockpit.intake.book.fields import fields_of
+from cockpit.intake.book.merged_cells import number_repeats
 from cockpit.intake.parameters import lists
 from cockpit.intake.parameters.lists import ASSET_CORRELATION, Column, Listing
 from cockpit.intake.parameters.matrix_sheets import find_matrix, take_correlations, take_migration
@@ -24,7 +25,7 @@ _MOST_ROWS = 5_000
 
 def read_sheets(path: Path, reading: Reading) -> None:
     taken = False
-    for title, read in open_sheets(path, reading.source, _MOST_ROWS).items():
+    for title, read in open_sheets(path, reading.source, _MOST_ROWS, number_repeats).items():
         grid = read()
         if not any(column.filled.any() for column in grid.columns):
             continue

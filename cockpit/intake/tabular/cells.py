@@ -1,7 +1,7 @@
 """What every source hands over: columns of cells, with nothing yet interpreted."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
@@ -19,6 +19,7 @@ Flags = NDArray[np.bool_]
 TEXT = pa.large_string()
 # What exports write into a cell that has no value.
 NOTHING = pa.array(["-", "--", "–", "—", "n/a", "N/A", "n.a.", "k.A.", "NULL", "null", "nan", "NaN"], TEXT)
+_DATABASE_NULL = r"\N"  # in dumps of PostgreSQL, MySQL and Hive; never anything but empty
 
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000
@@ -34,11 +35,14 @@ class Cells:
     stored: Floats | None = None  # NaN where the cell is text
     percent: Flags | None = None  # where a stored fraction is displayed as a percentage
     shortened: bool = False  # some format displays thousands or millions
+    from_1904: bool = False  # a date's serial number counts the days from 1904, not from 1900
 
     @classmethod
     def of_text(cls, text: pa.Array | pa.ChunkedArray | Sequence[str]) -> "Cells":
         array = text if isinstance(text, pa.Array | pa.ChunkedArray) else pa.array(text, TEXT)
         array = pc.utf8_trim_whitespace(array.cast(TEXT).fill_null(""))
+        if pc.any(is_null := pc.equal(array, _DATABASE_NULL)).as_py():
+            array = pc.if_else(is_null, "", array)
         return cls(array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array)
 
     @classmethod
@@ -59,7 +63,7 @@ class Cells:
         else:
             text = self.text.take(positions)
         stored, percent = (None if part is None else part[positions] for part in (self.stored, self.percent))
-        return Cells(text, stored, percent, self.shortened)  # type: ignore[arg-type]
+        return replace(self, text=text, stored=stored, percent=percent)  # type: ignore[arg-type]
 
     @property
     def filled(self) -> Flags:
@@ -83,6 +87,9 @@ class Grid:
         return len(self.columns[0]) if self.columns else 0
 
 
+# Sheets by name, each read when called. A file without sheets has one, named "".
+Sheets = dict[str, Callable[[], Grid]]
+
 _NUMBERS = (float, int, Decimal)
 
 
@@ -91,9 +98,28 @@ def _as_text(value: Any) -> str:
         return ""
     if isinstance(value, float):
         return "" if np.isnan(value) else str(int(value)) if value.is_integer() else repr(value)
+    if isinstance(value, Decimal):  # the key 1001.00 is 1001
+        text = f"{value:f}"
+        return text.rstrip("0").rstrip(".") if "." in text else text
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def number_text(numbers: Floats) -> pa.Array:
+    """As `Cells.of_values` writes them, for a whole column: 1001 and not 1001.0 or 1.001e+3."""
+    text = pa.array(numbers, from_pandas=True).cast(TEXT).fill_null("")
+    size = np.abs(numbers)
+    # Outside this range Arrow and Python write exponents differently.
+    if (extreme := (size >= 1e10) | ((size < 1e-4) & (size > 0))).any():
+        written = pa.array([_as_text(number) for number in numbers[extreme].tolist()], TEXT)
+        text = pc.replace_with_mask(text, extreme, written)
+    return text
+
+
+def column_letter(number: int) -> str:
+    """1 is A, and 27 is AA."""
+    return column_letter((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
 
 
 def flags(array: pa.Array) -> Flags:

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow.compute as pc
-from openpyxl.utils import get_column_letter
 
 from cockpit.errors import Fault, InputError
-from cockpit.intake.tabular.cells import Flags, Grid, flags
+from cockpit.intake.tabular.cells import Flags, Grid, column_letter, flags
 from cockpit.intake.tabular.heading_row import find_heading_row, has_figure
 from cockpit.intake.tabular.headings import parse_heading
 from cockpit.model.portfolio import Indices
@@ -166,6 +165,6 @@ def _unique(headings: list[str], filled: list[Flags]) -> list[str]:
     for number, (heading, cells) in enumerate(zip(headings, filled, strict=True), 1):
         name = " ".join(heading.split())
         if (name and name in names) or (not name and cells.any()):
-            name = f"{name} [{get_column_letter(number)}]".strip()
+            name = f"{name} [{column_letter(number)}]".strip()
         names.append(name)
     return names

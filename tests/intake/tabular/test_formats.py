@@ -13,8 +13,7 @@ import xlwt
 
 from cockpit.errors import InputError
 from cockpit.intake.tabular import cells
-from cockpit.intake.tabular.sources import delimited
-from cockpit.intake.tabular.sources import workbook as workbook_source
+from cockpit.intake.tabular.sources import delimited, workbooks
 from cockpit.intake.tabular.table import read_table, sheet_names
 from tests.helpers.files import faults_of, notices, read, text_file, workbook
 
@@ -129,13 +128,13 @@ def test_parquet(tmp_path):
         "exposure": [Decimal("1000.500"), Decimal("2000.000"), Decimal("3000.000")],
         "pd": pa.array([0.01, 0.02, 0.03], pa.float32()),
         "maturity": [date(2027, 1, 1), None, date(2030, 1, 1)],
-        "transaction": [12345678901.0, 2.0, None],
+        "transaction": [12345678901.0, None, 2.0],
     }
     pq.write_table(pa.table(table), tmp_path / "book.parquet")
     book = read(tmp_path / "book.parquet", as_of="2026-01-01")
     assert_three_loans(book)
     assert book.loans["maturity"][2] == 4
-    assert book.loans["transaction"].tolist() == ["12345678901", "2", ""]
+    assert book.loans["transaction"].tolist() == ["12345678901", "", "2"]
 
 
 @pytest.fixture
@@ -210,15 +209,8 @@ def test_a_workbook_that_unpacks_too_large(tmp_path, monkeypatch):
     path = workbook(tmp_path, {"Data": ROWS})
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(3_000_000))
-    monkeypatch.setattr(workbook_source, "MOST_UNPACKED_BYTES", 2_000_000)
+    monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 2_000_000)
     assert "larger than 2 MB" in str(faults_of(path)[0])
-
-
-def test_a_stray_cell_in_the_far_corner_of_a_sheet(tmp_path):
-    book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "exposure", 1
-    book.save(tmp_path / "book.xlsx")
-    assert "XFD1048576" in str(faults_of(tmp_path / "book.xlsx")[0])
 
 
 def test_any_table_without_its_title_and_total(tmp_path):

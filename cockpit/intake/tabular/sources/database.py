@@ -8,8 +8,8 @@ import pyarrow as pa
 import sqlalchemy as sql
 from sqlalchemy.exc import SQLAlchemyError
 
-from cockpit.core.remedies import with_option
 from cockpit.intake.tabular.cells import Cells, Grid, check_size, refusal
+from cockpit.intake.tabular.sources.statements import checked, statement
 from cockpit.text import Message
 
 _BATCH = 50_000
@@ -17,9 +17,6 @@ _READ_ONLY = {
     "sqlite": "PRAGMA query_only = ON",
     **dict.fromkeys(("postgresql", "mysql", "mariadb", "oracle"), "SET TRANSACTION READ ONLY"),
 }
-_QUOTED_OR_COMMENT = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/""", re.DOTALL)
-_NAME = r'(\w+|"\w[\w -]*")'
-_WRITES = re.compile(r";|\b(insert|update|delete|merge|into|drop|alter|create|truncate|exec)\b", re.I)
 
 
 def is_database(location: object) -> bool:
@@ -29,20 +26,22 @@ def is_database(location: object) -> bool:
 def read_database(address: str, query: str, first_rows: int | None = None) -> Grid:
     """`query` is a SELECT or a table's name. No message and no result holds the address's credentials."""
     try:
-        url = sql.make_url(address)
+        url = _with_driver(sql.make_url(address))
     except (SQLAlchemyError, ValueError):
         remedy = Message("Write it as postgresql+psycopg://user@host/database.")
         raise refusal("", Message("The database address cannot be read."), remedy) from None
     backend = url.get_backend_name()
     source = Path(url.database or backend).name
-    statement = _statement(query.strip().rstrip("; "), source)
+    query = checked(query, backend, source)
     if backend == "sqlite" and not Path(url.database or "").is_file():  # connecting would create it
         raise refusal(source, Message("There is no such database."), Message("Check its name and folder."))
     try:
         with sql.create_engine(url, poolclass=sql.NullPool).connect() as connection:
             if backend in _READ_ONLY:
                 connection.exec_driver_sql(_READ_ONLY[backend])
-            result = connection.execution_options(stream_results=True).execute(statement)
+            _dates_as_text(connection)
+            select = statement(query, connection)
+            result = connection.execution_options(stream_results=True).execute(select)
             return _fetch(result, source, first_rows)
     except ImportError as error:
         cause = Message("The database driver {driver} is not installed.", driver=error.name)
@@ -55,16 +54,21 @@ def read_database(address: str, query: str, first_rows: int | None = None) -> Gr
         raise refusal(source, cause, Message("Check the address and the query.")) from None
 
 
-def _statement(query: str, source: str) -> sql.Executable:
-    if re.fullmatch(rf"{_NAME}(\.{_NAME})?", query):
-        schema, _, table = query.replace('"', "").rpartition(".")
-        return sql.select(sql.text("*")).select_from(sql.table(table, schema=schema or None))
-    bare = _QUOTED_OR_COMMENT.sub(" ", query)
-    if not re.match(r"\s*(select|with)\b", bare, re.I) or _WRITES.search(bare):
-        remedy = Message("Give a table's name or one SELECT statement.")
-        cause = Message("The query must read, and only read.") if query else Message("No table is named.")
-        raise refusal(source, cause, with_option(remedy, "--query"))
-    return sql.text(query.replace(":", r"\:"))
+def _with_driver(url: sql.URL) -> sql.URL:
+    """SQLAlchemy does not know `postgres://`, and its older releases look for psycopg2."""
+    if url.get_backend_name() not in ("postgres", "postgresql"):
+        return url
+    return url.set(drivername="postgresql+" + (url.drivername.partition("+")[2] or "psycopg"))
+
+
+def _dates_as_text(connection: sql.Connection) -> None:
+    """PostgreSQL writes an open end as `infinity`, for which Python has no date."""
+    if connection.dialect.driver == "psycopg":
+        from psycopg.types.string import TextLoader
+
+        connection.exec_driver_sql("SET LOCAL DateStyle = ISO")
+        for kind in ("date", "timestamp", "timestamptz"):
+            connection.connection.adapters.register_loader(kind, TextLoader)
 
 
 def _fetch(result: sql.CursorResult, source: str, first_rows: int | None) -> Grid:

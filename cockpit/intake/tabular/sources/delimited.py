@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
+from cockpit.errors import InputError
 from cockpit.intake.tabular.cells import MOST_ROWS, TEXT, Cells, Grid, check_size, flags, refusal
 from cockpit.text import Message
 
@@ -30,7 +31,7 @@ def read_delimited(path: Path, name: str, first_rows: int | None) -> Grid:
     with path.open("rb") as file:
         data = file.read(first_rows * _BYTES_A_ROW if first_rows else -1)
         cut = bool(file.read(1))
-    data, notices = _as_utf8(data, name, cut)
+    data, notices = as_utf8(data, name, cut)
     if cut:
         data = data[: max(data.rfind(b"\n"), data.rfind(b"\r")) + 1]
     if not data or data.isspace():
@@ -53,20 +54,23 @@ def read_delimited(path: Path, name: str, first_rows: int | None) -> Grid:
     return Grid(name, cells, first_row=first_row, lengths=lengths, cut=cut, notices=notices)
 
 
-def _as_utf8(data: bytes, name: str, cut: bool) -> tuple[bytes, tuple[Message, ...]]:
+def not_a_table(name: str) -> InputError:
+    return refusal(name, Message("This is not a table."), Message("Use a CSV, Excel or Parquet file."))
+
+
+def as_utf8(data: bytes, name: str, cut: bool = False) -> tuple[bytes, tuple[Message, ...]]:
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "")
     start = data[:2000]
     if not encoding and start.count(0) > len(start) / 3:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    not_a_table = refusal(name, Message("This is not a table."), Message("Use a CSV, Excel or Parquet file."))
     if encoding:
         try:
             data = codecs.getincrementaldecoder(encoding)().decode(data, final=not cut).encode()
         except UnicodeError:
-            raise not_a_table from None
-    controls = [found.start() for found in re.finditer(rb"[\x00-\x08]", data[:2000])]
-    if len(controls) > 2 or re.match(rb"%PDF|\s*<(\?xml|html|!doctype)", data, re.I):
-        raise not_a_table
+            raise not_a_table(name) from None
+    controls = [match.start() for match in re.finditer(rb"[\x00-\x08]", data[:2000])]
+    if len(controls) > 2 or data.startswith(b"%PDF"):
+        raise not_a_table(name)
     if controls:
         row = data.count(b"\n", 0, controls[0]) + 1
         raise refusal(
@@ -99,9 +103,9 @@ def _usual_width(sample: str, separator: str) -> tuple[int, int, int]:
 
 def _separator(sample: str) -> str:
     """Commas also stand in numbers and names, so they must make the better case."""
-    found = {separator: _usual_width(sample, separator) for separator in "\t;|"}
-    other = max(found, key=lambda separator: found[separator][2])
-    other_width, _, other_rows = found[other]
+    widths = {separator: _usual_width(sample, separator) for separator in "\t;|"}
+    other = max(widths, key=lambda separator: widths[separator][2])
+    other_width, _, other_rows = widths[other]
     width, rows, _ = _usual_width(sample, ",")
     return "," if rows > other_rows and (width > other_width or rows > 2 * other_rows) else other
 

@@ -18,7 +18,7 @@ from cockpit.workspace.uploads.memory import last_query
 
 def load_card(visit: Visit) -> html.Section:
     hint = t(
-        "Or drop it here: CSV, Excel or Parquet, up to {megabytes:count} MB and {rows:count} rows.",
+        "Or drop it here: CSV, Excel, Parquet, JSON, zip, up to {megabytes:count} MB and {rows:count} rows.",
         megabytes=MOST_MEGABYTES,
         rows=MOST_ROWS,
     )

@@ -1,7 +1,7 @@
 """The Python API. Programs rely on every public name, argument, key and column here."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -76,6 +76,9 @@ def analyse(
     columns: Mapping[str, str] | None = None,
     defaults: Mapping[str, str | float] | None = None,
     resolve_conflicts: bool = False,
+    choose: Mapping[str, str] | None = None,
+    rename: Mapping[str, Mapping[str, str]] | None = None,
+    ignore: Sequence[str] = (),
 ) -> Analysis:
     """Read a book and compute it. `parameters` is a file, or its tables as dictionaries."""
     notices: list[Message] = []
@@ -89,6 +92,9 @@ def analyse(
         columns=dict(columns or {}),
         defaults={field: str(value) for field, value in (defaults or {}).items()},
         resolve_conflicts=resolve_conflicts,
+        answers=dict(choose or {}),
+        rename={key: dict(names) for key, names in (rename or {}).items()},
+        ignore=list(ignore),
     )
     info = read.info.model_copy(update={"notices": (*notices, *read.info.notices)})
     return Analysis._of(RunView(compute(replace(read, info=info), given)))

@@ -15,11 +15,19 @@ _REPEATED = (
     ("column", "FIELD=HEADING", "match a column"),
     ("default", "FIELD=VALUE", "for a missing column and for empty cells"),
     ("choose", "QUESTION=ANSWER", "settle a doubt that a message has named"),
-    ("rename", "FIELD:OLD=NEW", "read a rating, sector or other name as another"),
+    (
+        "rename",
+        "FIELD:OLD=NEW",
+        "read a name as another, a rating as a PD, or HEADING:STATUS as performing, defaulted or ended",
+    ),
+    ("ignore", "HEADING", "keep a column as a further one, whatever it looks like"),
+    ("empty", "[HEADING:]WORD", "take this word as an empty cell"),
     ("join", "FILE", "ratings or client data, joined by key"),
+    ("join_on", "BOOK_HEADING=OTHER_HEADING", "the key of a join"),
 )
 _SINGLE = (
     ("sheet", "NAME", "the workbook's sheet that holds the loans"),
+    ("header_row", "N", "the row that has the headings, counted from 1"),
     ("query", "SQL", "for a database: a table's name or a SELECT"),
     ("as_of", "DATE", "the book's date"),
 )
@@ -28,7 +36,9 @@ _SINGLE = (
 def add_book_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading the book")
     for name, metavar, help in _REPEATED:
-        group.add_argument(f"--{name}", action="append", default=[], metavar=metavar, help=help)
+        group.add_argument(
+            f"--{name.replace('_', '-')}", action="append", default=[], metavar=metavar, help=help
+        )
     for name, metavar, help in _SINGLE:
         group.add_argument(f"--{name.replace('_', '-')}", default="", metavar=metavar, help=help)
     group.add_argument(
@@ -52,6 +62,10 @@ def book_from(options: Namespace, parameters: "Parameters") -> "Book":
         joined=options.join,
         sheet=options.sheet,
         query=options.query,
+        header_row=_row_number(options.header_row),
+        ignore=options.ignore,
+        empty_words=options.empty,
+        join_on=pairs(options.join_on, "--join-on"),
         columns=pairs(options.column, "--column"),
         defaults=pairs(options.default, "--default"),
         answers=pairs(options.choose, "--choose"),
@@ -61,9 +75,19 @@ def book_from(options: Namespace, parameters: "Parameters") -> "Book":
     )
 
 
+def _row_number(text: str) -> int | None:
+    if text and not (text.isdecimal() and int(text) > 0):
+        raise InputError(
+            Message("'{value}' is not valid here.", value=text),
+            Message("Enter a whole number."),
+            field="--header-row",
+        )
+    return int(text) if text else None
+
+
 def _renames(given: Sequence[str]) -> dict[str, dict[str, str]]:
     renames: dict[str, dict[str, str]] = {}
-    for key, new in pairs(given, "--rename").items():
+    for key, new in pairs(given, "--rename", last_sign=True).items():
         field, _, old = (part.strip() for part in key.partition(":"))
         if not old:
             cause = Message("'{value}' is not valid here.", value=key)
@@ -72,15 +96,17 @@ def _renames(given: Sequence[str]) -> dict[str, dict[str, str]]:
     return renames
 
 
-def pairs(given: Sequence[str], flag: str) -> dict[str, str]:
-    """The values of a repeated NAME=VALUE option."""
-    found: dict[str, str] = {}
+def pairs(given: Sequence[str], flag: str, *, last_sign: bool = False) -> dict[str, str]:
+    """A repeated NAME=VALUE option. With `last_sign`, the name may hold a `=`, as `>=90` does."""
+    values: dict[str, str] = {}
     for text in given:
-        name, equals, value = (part.strip() for part in text.partition("="))
+        name, equals, value = (
+            part.strip() for part in (text.rpartition("=") if last_sign else text.partition("="))
+        )
         if not name or not equals:
             raise InputError(
                 Message("'{text}' is not NAME=VALUE.", text=text), Message("Correct it."), field=flag
             )
-        if found.setdefault(name, value) != value:
+        if values.setdefault(name, value) != value:
             raise InputError(Message("'{name}' is given twice.", name=name), Message("Keep one."), field=flag)
-    return found
+    return values

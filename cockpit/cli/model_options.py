@@ -81,9 +81,13 @@ def run_from(options: Namespace, stored: "Run | None" = None) -> "Run":
     return computed(options, stored.book if stored else book_from(options, parameters), parameters)
 
 
-def computed(options: Namespace, book: "Book", parameters: "Parameters") -> "Run":
-    """With progress and notices on standard error."""
+def computed(
+    options: Namespace, book: "Book", parameters: "Parameters", store: "Store | None" = None
+) -> "Run":
+    """With progress, notices and the check for sense on standard error. `store` knows the last such book."""
     from cockpit.core.compute import compute
+    from cockpit.intake.book.sense import summary
+    from cockpit.workspace.uploads.sense_check import sense_of_run
 
     run = compute(
         book,
@@ -93,7 +97,9 @@ def computed(options: Namespace, book: "Book", parameters: "Parameters") -> "Run
         scheduler=options.scheduler,
         progress=TerminalProgress(),
     )
-    print_notices(run.results.notices)
+    print_notices(notice for notice in run.results.notices if notice not in book.info.cautions)
+    sense = sense_of_run(run, store)
+    print_notices(["", summary(sense.figures), *(f"CHECK: {each}" for each in sense.stands_out), ""])
     return run
 
 

@@ -30,9 +30,11 @@ class BookInfo(BaseModel, frozen=True):
     name: str = "Book"
     as_of: date | None = None
     source: str = ""  # the file and sheet, for messages
+    form: str = ""  # the same for all files with these headings
     headings: dict[str, str] = {}  # field → the user's heading, for messages
     resolve_conflicts: bool = False
     notices: tuple[Message, ...] = ()
+    cautions: tuple[Message, ...] = ()  # what the reading did that moves the result: shown apart from notices
     reconciliation: tuple[ReconciliationLine, ...] = ()
 
 

@@ -67,7 +67,7 @@ def compute(
     loans, portfolio = resolved.loans, portfolio_of(resolved.loans, resolved.tables)
     moments = portfolio_moments(portfolio)
     settings, method = simulation_settings(parameters, confidences), parameters.model.method
-    notices = [*book.info.notices, *resolved.notices, *_model_notices(parameters)]
+    notices = [*book.info.cautions, *book.info.notices, *resolved.notices, *_model_notices(parameters)]
     wanted = sorted({*settings.confidences, *STANDARD_CONFIDENCES})
 
     distributions: dict[str, _Distribution] = {}

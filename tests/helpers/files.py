@@ -40,7 +40,7 @@ def faults_of(path, parameters=None, **chosen):
 
 
 def notices(book):
-    return "\n".join(map(str, book.info.notices))
+    return "\n".join(map(str, [*book.info.cautions, *book.info.notices]))
 
 
 def reconciliation(book):

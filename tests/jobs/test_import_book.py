@@ -75,7 +75,7 @@ def test_a_fault_gives_no_run_and_saves_no_choice(store):
 
 
 def test_next_month_recalls_the_choices_but_not_the_date_or_a_wrong_total(store):
-    text = "Kunde;Wert {};Rating\na;100;A\nb;200;B\nTotal;{};\n"
+    text = "Kunde;Wert {};Rating\na;100;A\nb;200;BB\nTotal;{};\n"
     check = checked(store, text.format("31.01.2026", 999))
     order = entered(
         check, ("field", "exposure", "1"), ("answer", "totals", "ignore"), ("as-of", "", "2026-02-02")
@@ -88,7 +88,7 @@ def test_next_month_recalls_the_choices_but_not_the_date_or_a_wrong_total(store)
 
 
 def test_of_two_dated_columns_last_months_is_not_taken_again(store):
-    text = "Kunde;Wert {};Wert {};Rating\na;100;110;A\n"
+    text = "Kunde;Wert {};Wert {};Rating\na;100;110;BB\n"
     computed(
         store, entered(checked(store, text.format("31.12.2025", "31.01.2026")), ("field", "exposure", "2"))
     )

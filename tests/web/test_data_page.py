@@ -56,7 +56,7 @@ def test_a_messy_file_is_settled_by_choices_and_next_months_takes_one_click(page
     assert demo_store.runs.list()[0].expected_loss == pytest.approx(1000 * 0.02 * 0.45)
 
     load(page, text_file(tmp_path, text.format("3'000"), "next.csv"))
-    expect(page.locator("main")).to_contain_text("Ready to compute")
+    expect(page.locator("#sense")).to_contain_text("The exposure has moved by +200%")
     press(page, "Compute")
     run = demo_store.runs.list()[0]
     assert (run.book_name, run.exposure, demo_store.runs.published().id) == ("next", 3000, published)
@@ -105,3 +105,43 @@ def test_a_column_that_may_be_the_lgd_can_be_declined(page, demo_store, tmp_path
     page.get_by_label("Column for: LGD").select_option(label="None of the columns")
     press(page, "Compute")
     assert demo_store.runs.list()[0].expected_loss == pytest.approx(1000 * 0.02 * 0.45)
+
+
+def test_values_are_mapped_and_the_mapping_is_kept_for_next_month(page, demo_store, tmp_path):
+    text = "Branche;Risikoklasse;Vertragsstatus;EAD\nHotels;A;laufend;{}\n"
+    text += "Hotels;D;gekündigt;300\nHotels;D;laufend;50\n"
+    load(page, text_file(tmp_path, text.format(1000)))
+    expect(page.locator("#data-values .status")).to_have_count(3)
+    page.get_by_label("Vertragsstatus 'gekündigt' is").select_option("defaulted")
+    page.get_by_label("Risikoklasse 'A' is").fill("BBB")
+    page.get_by_label("Risikoklasse 'D' is").fill("8%")
+    press(page, "Compute")
+    expect(page.locator("#sense")).to_contain_text("22% of the exposure is in default")
+    run = demo_store.runs.list()[0]
+    assert run.expected_loss == pytest.approx(0.45 * (1000 * 0.0025 + 300 + 50 * 0.08))
+    expect(visit(page, f"/runs?run={run.id}").locator("#sense")).to_contain_text("Vertragsstatus")
+
+    load(page, text_file(tmp_path, text.format(1100), "next.csv"))
+    expect(page.get_by_label("Risikoklasse 'D' is")).to_have_value("8%")
+    page.get_by_label("Field for: Vertragsstatus").select_option(label="Further column")
+    press(page, "Compute")
+    assert demo_store.runs.list()[0].expected_loss == pytest.approx(0.45 * (1100 * 0.0025 + 350 * 0.08))
+
+
+def test_the_heading_row_an_empty_word_and_the_key_of_a_join(page, demo_store, tmp_path):
+    load(
+        page,
+        text_file(
+            tmp_path,
+            "Client;Sector;EAD\nall;all;all\ncode;Branche;Saldo\nk1;Hotels;60\nk3;Hotels;40\nk2;Hotels;offen\n",
+        ),
+    )
+    page.get_by_label("Row of the headings").fill("3")
+    upload(page, "data-join", text_file(tmp_path, "entity,PD\nk2,5%\nk1,2%\nk3,2%\n", "pds.csv"))
+    page.get_by_label("Join on this column of the book").select_option(label="code")
+    page.get_by_label("and this one of the other table").select_option(label="entity")
+    page.get_by_label("Words that mean empty").fill("offen")
+    press(page, "Check again")
+    page.get_by_label("Rows with empty cells").select_option("leave-out")
+    press(page, "Compute")
+    assert demo_store.runs.list()[0].expected_loss == pytest.approx(100 * 0.02 * 0.45)

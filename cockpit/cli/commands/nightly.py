@@ -32,14 +32,16 @@ def _configure(parser: ArgumentParser) -> None:
 
 def _run(options: Namespace) -> None:
     from cockpit.jobs.process import lower_priority
+    from cockpit.workspace.uploads.sense_check import keep_figures
 
     most = _most_change(options.max_change)
     lower_priority()
     with open_store(options, create=True) as store:
         published = store.runs.published()
         parameters = parameters_from(options, None if options.parameters else _in_force(store, published))
-        run = computed(options, book_from(options, parameters), parameters)
+        run = computed(options, book_from(options, parameters), parameters, store)
         print(store.runs.save(run, operator()), flush=True)
+        keep_figures(store, run, operator())
         if options.draft:
             return
         if most is not None and published and (saved := store.runs.summary(run.id)):

@@ -3,9 +3,6 @@
 from cockpit.core.schema.field import Field, Kind, Plausible, each
 from cockpit.text import mark
 
-STAGE_HEADINGS = "stage, ifrs 9 stage, ifrs stage, ecl stage, ifrs 9 stufe"
-STATUS_HEADINGS = "status, loan status, credit status, kreditstatus"
-
 FILE_ONLY = {
     "recovery": Field(
         Kind.RATE,
@@ -29,14 +26,15 @@ FILE_ONLY = {
     ),
     "defaulted": Field(
         Kind.YES_NO,
-        mark("Default flag"),
-        mark("Yes or no, an IFRS 9 stage, or a status. A defaulted loan has a PD of 100%."),
+        mark("Status"),
+        mark(
+            "A default flag, an IFRS 9 stage, a status or days past due. A defaulted loan has a PD of 100%."
+        ),
         headings=(
             "defaulted, is default, is defaulted, default flag, default status, default, npl, npl flag, "
             "non performing, ausgefallen, ausfall, ausfallkennzeichen, ausfallstatus, in default, défaut, "
             "en défaut, inadempiente",
-            STAGE_HEADINGS,
-            STATUS_HEADINGS,
+            "stage, ifrs 9 stage, status, loan status, days past due",
         ),
     ),
     "nace": Field(

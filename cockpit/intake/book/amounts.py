@@ -7,16 +7,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.core.schema import Kind, fields_of_kind
+from cockpit.intake.book.clues import few_values, mentions, words
 from cockpit.intake.book.draft import Draft
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
 from cockpit.intake.tabular.currencies import CURRENCY_PATTERN, currency_code
-from cockpit.intake.tabular.headings import SCALES, parse_heading, plain, scale_in, scale_of
+from cockpit.intake.tabular.headings import SCALES, parse_heading, scale_in, scale_of
 from cockpit.intake.tabular.numbers import Numbers
 from cockpit.intake.tabular.questions import QUESTIONS
 from cockpit.text import Message
 
-_DEBIT_OR_CREDIT = {"sh", "shkz", "shkzg", "shkennzeichen", "sollhaben", "dc", "drcr", "debitcredit"}
+_DEBIT_OR_CREDIT = (
+    r"^(s ?h|d ?c|c ?d|dr ?cr|cr ?dr)\b|shkz|soll.*haben|debit.*credit|credit.*debit|dare.*avere"
+)
+# Pairs of marks, debit first.
+_MARKS = (("s", "h"), ("soll", "haben"), ("d", "c"), ("dr", "cr"), ("debit", "credit"), ("dare", "avere"))
 _LEAST_TURNOVER_SHARE = 0.005  # of the exposure
 # Rates and the maturity have readers of their own, and the turnover has its own unit.
 _PLAIN_NUMBERS = [
@@ -70,12 +75,19 @@ def read_amounts(draft: Draft, parsed: dict[str, Numbers]) -> None:
 def _sign_credits(draft: Draft, amounts: list[str]) -> None:
     """A ledger gives balances without a sign, and marks those that the bank owes with H or CR."""
     name = next((name for name in amounts if name in ("exposure", "drawn")), "")
-    for heading, cells in draft.table.columns.items():
-        if name and plain(heading) in _DEBIT_OR_CREDIT and not (draft.numbers[name] < 0).any():
-            credit = flags(pc.match_substring_regex(cells.text, "(?i)^(h|haben|c|cr|credit)$"))
-            if credit.any():
-                draft.numbers[name] = np.where(credit, 0 - draft.numbers[name], draft.numbers[name])
+    if not name or (draft.numbers[name] < 0).any():
+        return
+    for heading, cells in draft.further_columns().items():
+        if not (few := few_values(cells, 8)):
+            continue
+        marks = [words(text) for text in few[0]]
+        is_named, used = mentions(heading, _DEBIT_OR_CREDIT), set(marks) - {""}
+        if is_named or any(used == set(pair) for pair in _MARKS):
+            is_credit = np.isin(marks, [credit for _, credit in _MARKS])[few[1]]
+            if is_credit.any():
+                draft.numbers[name] = np.where(is_credit, 0 - draft.numbers[name], draft.numbers[name])
                 draft.credit_marks = heading
+                return
 
 
 def is_unit(text: str) -> bool:

@@ -12,7 +12,6 @@ from cockpit.core.parameters import Parameters
 from cockpit.errors import name_key
 from cockpit.intake.book.amounts import is_unit, read_amounts
 from cockpit.intake.book.draft import Draft
-from cockpit.intake.book.fields import in_default
 from cockpit.intake.book.maturity import read_maturity
 from cockpit.intake.book.sector_codes import read_sector_codes
 from cockpit.intake.tabular.cells import NOTHING, TEXT, distinct, flags, map_distinct
@@ -47,8 +46,6 @@ def read_columns(draft: Draft, parameters: Parameters, parsed: dict[str, Numbers
             draft.blank("lgd"), np.round(1 - draft.numbers.pop("recovery"), 15), draft.values("lgd")
         )
         draft.headings.setdefault("lgd", draft.headings["recovery"])
-    if "defaulted" in draft.headings:
-        _read_default_flag(draft)
 
 
 def _read_text(draft: Draft, name: str) -> None:
@@ -141,25 +138,3 @@ def _writes_percent(draft: Draft) -> bool:
         if (parse_numbers(first, ".", small=True).values > 2).any():
             return True
     return any(re.search(r"(?i)(?<!\d )(?<!\d)%|prozent|per ?cent", title) for title in table.titles)
-
-
-def _read_default_flag(draft: Draft) -> None:
-    texts, index = distinct(draft.table.columns[draft.headings["defaulted"]].text)
-    says = [in_default(draft.headings["defaulted"], text) for text in texts]
-    draft.refuse(
-        "defaulted",
-        np.array([answer is None for answer in says])[index],
-        lambda value: Message("'{value}' is not valid here.", value=value),
-        Message("Enter yes or no."),
-    )
-    defaulted = np.array([bool(answer) for answer in says])[index]
-    draft.numbers["defaulted"] = defaulted.astype(float)
-    draft.readings["defaulted"] = Message("{n:count} defaulted", n=defaulted.sum())
-    if defaulted.any():
-        draft.notices.append(
-            Message(
-                "{n:count} rows marked in '{heading}' are in default, and have a PD of 100%.",
-                n=defaulted.sum(),
-                heading=draft.headings["defaulted"],
-            )
-        )

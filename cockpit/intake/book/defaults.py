@@ -1,16 +1,16 @@
-"""The user's own names for what the file calls otherwise, and their values for what it lacks."""
+"""The user's values for what the file lacks."""
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.core.parameters import Parameters
-from cockpit.core.ratings import is_unrated, on_scale
+from cockpit.core.ratings import on_scale
 from cockpit.core.tables import AGENCY_SCALE, collateral_named
-from cockpit.errors import InputError, name_key
+from cockpit.errors import InputError
 from cockpit.intake.book.draft import Draft
 from cockpit.intake.forms.typed import parse_field
-from cockpit.intake.tabular.cells import TEXT, Flags, distinct, map_distinct
+from cockpit.intake.tabular.cells import TEXT, Flags, distinct
 from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import Message
 
@@ -18,24 +18,8 @@ from cockpit.text import Message
 _INSTEAD = {"rating": "pd", "pd": "rating", "collateral": "lgd", "lgd": "collateral", "exposure": "drawn"}
 
 
-def rename(draft: Draft, renames: dict[str, dict[str, str]], parameters: Parameters) -> None:
-    for name in renames.keys() & draft.texts.keys():
-        new = {name_key(old): text for old, text in renames[name].items()}
-        names, index = distinct(draft.texts[name])
-        if pairs := [f"{old} → {new[name_key(old)]}" for old in names if name_key(old) in new]:
-            draft.texts[name] = pa.array([new.get(name_key(old), old) for old in names], TEXT).take(index)
-            draft.notices.append(Message("Renamed in {field}: {pairs}.", field=name, pairs=pairs))
-    if "rating" in draft:
-        draft.texts["rating"] = map_distinct(
-            draft.texts["rating"], lambda rating: "" if is_unrated(rating, parameters.ratings) else rating
-        )
-    if "defaulted" in draft:
-        defaulted = draft.numbers.pop("defaulted") == 1
-        if defaulted.any():
-            draft.numbers["pd"] = np.where(defaulted, 1.0, draft.values("pd"))
-
-
-def fill_defaults(draft: Draft, defaults: dict[str, str], parameters: Parameters) -> None:
+def fill_defaults(draft: Draft, parameters: Parameters) -> None:
+    defaults = draft.choices.defaults
     # Decided before any is filled in, so that the order of the defaults does not matter.
     wanting = {name: _wanting(draft, name, parameters) for name in defaults}
     for name, text in defaults.items():
@@ -76,4 +60,4 @@ def _wanting(draft: Draft, name: str, parameters: Parameters) -> Flags:
         return rows
     if name == "lgd" and not any(collateral_named(text, parameters.collateral) for text in names):
         return rows
-    return rows & draft.blank(other)
+    return rows & (draft.blank(other) | (draft.marked("off scale") if name == "pd" else False))

@@ -8,8 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cockpit.core.book import EXTRA
 from cockpit.errors import Fault
-from cockpit.intake.tabular.cells import Flags, flags
+from cockpit.intake.book.choices import Choices
+from cockpit.intake.book.value_lists import ValueList
+from cockpit.intake.tabular.cells import Cells, Flags, flags
 from cockpit.intake.tabular.table import Table
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
@@ -20,12 +23,20 @@ class Draft:
     table: Table
     headings: dict[str, str]  # field → heading
     as_of: date | None = None
+    choices: Choices = field(default_factory=Choices)
     texts: dict[str, pa.Array] = field(default_factory=dict)
     numbers: dict[str, Floats] = field(default_factory=dict)
+    marks: dict[str, Flags] = field(
+        default_factory=dict
+    )  # for a later step: "ended", "other period", "off scale"
+    joined_headings: dict[str, str] = field(default_factory=dict)  # field → its heading in a joined table
     readings: dict[str, Message] = field(default_factory=dict)  # field → how its column was understood
+    value_lists: list[ValueList] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     notices: list[Message] = field(default_factory=list)
+    cautions: list[Message] = field(default_factory=list)  # notices on what moves the result: shown apart
     credit_marks: str = ""  # the column whose H or CR made amounts negative
+    status_heading: str = ""  # the column that the user named as a status
 
     def __contains__(self, name: str) -> bool:
         return name in self.texts or name in self.numbers
@@ -35,6 +46,29 @@ class Draft:
 
     def blank(self, name: str) -> Flags:
         return flags(pc.equal(self.texts[name], "")) if name in self.texts else np.isnan(self.values(name))
+
+    def marked(self, reason: str) -> Flags:
+        return self.marks.get(reason, np.zeros(len(self.table), bool))
+
+    def heading_of(self, name: str) -> str:
+        return self.headings.get(name) or self.joined_headings.get(name, "")
+
+    def amounts(self) -> Floats:
+        """The exposure, or else the drawn amount, in the row's own currency."""
+        return np.nan_to_num(np.where(self.blank("exposure"), self.values("drawn"), self.values("exposure")))
+
+    def further_columns(self) -> dict[str, Cells]:
+        """Those of no field, the joined ones too, but for those that the user said to ignore."""
+        columns = {
+            name.removeprefix(EXTRA): Cells(text)
+            for name, text in self.texts.items()
+            if name.startswith(EXTRA)
+        }
+        return {
+            heading: cells
+            for heading, cells in (self.table.columns | columns).items()
+            if heading not in self.headings.values() and not self.choices.ignores(heading)
+        }
 
     def refuse(
         self, name: str, where: Flags, cause: Callable[[str], Message], remedy: Message, kind: str = ""
@@ -46,3 +80,4 @@ class Draft:
             self.table = self.table.take(rows)
             self.texts = {name: text.filter(rows) for name, text in self.texts.items()}
             self.numbers = {name: values[rows] for name, values in self.numbers.items()}
+            self.marks = {reason: marked[rows] for reason, marked in self.marks.items()}

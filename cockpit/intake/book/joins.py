@@ -1,106 +1,243 @@
 """Ratings or client data from a second sheet or file, joined by key."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.core.book import EXTRA
 from cockpit.core.parameters import Parameters
+from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, name_key
 from cockpit.intake.book.columns import read_columns
 from cockpit.intake.book.draft import Draft
-from cockpit.intake.book.fields import AMOUNTS
-from cockpit.intake.book.matching import match_columns
+from cockpit.intake.book.fields import AMOUNTS, fields_of
+from cockpit.intake.book.matching import find_heading, match_columns
+from cockpit.intake.book.source import with_words_emptied
 from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
-from cockpit.intake.tabular.table import Table, name_rows
+from cockpit.intake.tabular.table import Table, few, name_rows
 from cockpit.text import Message
 
-# What a table can add, by its key. None: everything but amounts.
-_KEYS: dict[str, tuple[str, ...] | None] = {
-    "transaction": None,
-    "client": None,
-    "name": None,
-    "rating": ("pd",),
-    "collateral": ("lgd", "recovery", "lgd_volatility", "lgd_sensitivity"),
-}
+_IDENTIFIERS = ("transaction", "client", "name")
+_LOSS = ("lgd", "recovery", "lgd_volatility", "lgd_sensitivity")
+# What a table by rating or by collateral can add. One by any other key adds everything but amounts.
+_SCALES = {"rating": ("pd", *_LOSS, "ccf"), "collateral": _LOSS}
 
 
-def join(draft: Draft, table: Table, parameters: Parameters, *, asked: bool) -> bool:
-    """Fill what the book leaves empty. Unless `asked`, a table that does not fit is passed over."""
-    matching = match_columns(table, {})
-    headings = matching.headings
-    key = next((name for name in _KEYS if name in headings and name in draft.texts), "")
-    if not asked and (not key or set(AMOUNTS) & set(headings) or _parameters_cover(draft, key, parameters)):
-        return False
-    if not key:
-        cause = Message(
-            "This table has no client, transaction, rating or collateral in common with the book."
+@dataclass(frozen=True)
+class OtherTable:
+    table: Table
+    is_wanted: bool = False  # the user joined it. One that merely lies in the workbook may be passed over.
+
+
+@dataclass(frozen=True)
+class _Key:
+    field: str  # "" for a further column
+    heading: str  # in the other table
+    ours: pa.Array
+    is_chosen: bool = False
+
+
+def chosen_for_the_book(chosen: dict[str, str], table: Table, others: list[OtherTable]) -> dict[str, str]:
+    """The chosen columns. For a field whose column stands in another table, the book itself gives none."""
+
+    def is_elsewhere(heading: str) -> bool:
+        return not find_heading(table, heading) and any(
+            find_heading(other.table, heading) for other in others
         )
-        draft.faults.append(
-            Fault(cause=cause, remedy=Message("Give both the same key column."), source=table.source)
+
+    return {name: "" if is_elsewhere(heading) else heading for name, heading in chosen.items()}
+
+
+def join_all(draft: Draft, others: list[OtherTable], parameters: Parameters) -> None:
+    """Client data go first: they may bring the rating that another table turns into a PD."""
+
+    def is_by_client(other: OtherTable) -> bool:
+        return any({"client", "transaction"} & set(fields_of(heading)) for heading in other.table.columns)
+
+    for ours, theirs in draft.choices.join_on.items():
+        if not find_heading(draft.table, ours) or not any(
+            find_heading(each.table, theirs) for each in others
+        ):
+            cause = Message(
+                "The book has no '{ours}', or no joined table has '{theirs}'.", ours=ours, theirs=theirs
+            )
+            draft.faults.append(_join_fault(cause, draft.table))
+            return
+    others = sorted(others, key=lambda other: not is_by_client(other))
+    if unused := [other.table.source for other in others if not _join(draft, other, parameters)]:
+        draft.notices.append(
+            Message("Read {source}, and not {others}.", source=draft.table.source, others=few(unused))
         )
+
+
+def _join(draft: Draft, other: OtherTable, parameters: Parameters) -> bool:
+    """Fill what the book leaves empty. Returns whether the table was used."""
+    table, emptied = with_words_emptied(other.table, draft.choices.empty_words)
+    table = replace(table, answers=draft.table.answers, asks=True)
+    chosen = {
+        name: heading
+        for name, heading in draft.choices.columns.items()
+        if name not in (*AMOUNTS, "defaulted") and find_heading(table, heading)
+    }
+    matching = match_columns(table, chosen, draft.choices)
+    key = _chosen_key(draft, table) or _common_key(draft, matching.headings)
+    is_wanted = other.is_wanted or bool(key and key.is_chosen) or bool(chosen.keys() - draft.headings.keys())
+    may_skip = draft.table.answers.get("unmatched") == "skip"
+    if key is None:
+        if is_wanted and not may_skip:
+            cause = Message(
+                "This table has no client, transaction, rating or collateral in common with the book."
+            )
+            draft.faults.append(_join_fault(cause, table))
         return False
-    wanted = _KEYS[key] or [name for name in headings if name not in (*AMOUNTS, "as_of")]
-    other = Draft(table, {name: headings[name] for name in (key, *wanted) if name in headings}, draft.as_of)
-    read_columns(other, parameters, {})
-    if _KEYS[key] is None:
-        further = [heading for heading in table.columns if heading not in other.headings.values()]
-        other.texts |= {EXTRA + heading: table.columns[heading].text for heading in further}
-    ours, theirs = (_key(side, key) for side in (draft, other))
-    position = pc.index_in(ours, theirs)
-    position = pc.if_else(pc.equal(ours, ""), pa.scalar(None, position.type), position)
-    added = [name for name in (*other.texts, *other.numbers) if name != key and draft.blank(name).any()]
-    if not asked and (position.null_count == len(position) or all(name.startswith(EXTRA) for name in added)):
+    if not is_wanted and (set(AMOUNTS) & set(matching.headings) or _parameters_cover(draft, key, parameters)):
         return False
 
-    draft.faults += (
-        matching.faults + other.faults + table.overlong_faults() + _contradictions(other, key, theirs, added)
+    joined = _read(draft, table, key, matching.headings, parameters)
+    theirs = _comparable(
+        key.field, joined.texts.pop(key.field) if key.field else table.columns[key.heading].text
     )
-    draft.notices += [*table.notices, *matching.notices, *other.notices]
+    ours = _comparable(key.field, key.ours)
+    position = pc.if_else(pc.equal(ours, ""), pa.scalar(None, pa.int32()), pc.index_in(ours, theirs))
+    added = [name for name in (*joined.texts, *joined.numbers) if _wanting(draft, name, key).any()]
+    if not is_wanted and all(name.startswith(EXTRA) for name in added):
+        return False
+    if position.null_count == len(position):
+        if not may_skip:
+            draft.faults.append(_join_fault(_nothing_matches(key, ours, theirs), table))
+        return False
+
+    draft.faults += matching.faults + joined.faults + table.overlong_faults()
+    draft.faults += _contradictions(joined, key.heading, theirs, added)
+    draft.notices += [*table.notices, *emptied, *matching.notices, *joined.notices]
+    draft.cautions += matching.cautions
     for name in added:
-        if name in other.texts:
-            found = other.texts[name].take(position).fill_null("")
-            draft.texts[name] = pc.if_else(draft.blank(name), found, draft.texts.get(name, found))
-        else:
-            values = pa.array(other.numbers[name]).take(position).to_numpy(zero_copy_only=False)
-            draft.numbers[name] = np.where(draft.blank(name), values, draft.values(name))
-    draft.notices.append(
-        Message(
-            "Joined by '{key}' from {source}: {fields}.",
-            key=other.headings[key],
-            source=table.source,
-            fields=[other.headings.get(name, name.removeprefix(EXTRA)) for name in added] or "–",
-        )
-    )
-    if position.null_count:
-        rows = name_rows(draft.table.rows[flags(position.is_null())])
-        draft.notices.append(Message("Not found in {source}: {rows}.", source=table.source, rows=rows))
+        _fill(draft, joined, name, key, position)
+    _report(draft, joined, key, added, position)
     return True
 
 
-def _parameters_cover(draft: Draft, key: str, parameters: Parameters) -> bool:
+def _chosen_key(draft: Draft, table: Table) -> _Key | None:
+    for ours, theirs in draft.choices.join_on.items():
+        own, heading = find_heading(draft.table, ours), find_heading(table, theirs)
+        if own and heading:
+            name = next((name for name in (*_IDENTIFIERS, *_SCALES) if draft.headings.get(name) == own), "")
+            return _Key(name, heading, draft.texts.get(name, draft.table.columns[own].text), is_chosen=True)
+    return None
+
+
+def _common_key(draft: Draft, headings: dict[str, str]) -> _Key | None:
+    name = next((name for name in (*_IDENTIFIERS, *_SCALES) if name in headings and name in draft.texts), "")
+    return _Key(name, headings[name], draft.texts[name]) if name else None
+
+
+def _read(draft: Draft, table: Table, key: _Key, headings: dict[str, str], parameters: Parameters) -> Draft:
+    """The other table's fields and further columns."""
+    wanted = _SCALES.get(key.field) or [name for name in headings if name not in (*AMOUNTS, "as_of")]
+    used = {name: headings[name] for name in wanted if headings.get(name, key.heading) != key.heading}
+    joined = Draft(table, used | ({key.field: key.heading} if key.field else {}), draft.as_of, draft.choices)
+    read_columns(joined, parameters, {})
+    for heading, cells in table.columns.items():
+        if heading not in (key.heading, *joined.headings.values()):
+            is_taken = heading in draft.table.columns
+            joined.texts[EXTRA + (f"{heading} ({table.source})" if is_taken else heading)] = cells.text
+    return joined
+
+
+def _wanting(draft: Draft, name: str, key: _Key) -> np.ndarray:
+    """A loan's own collateral says more about its LGD than its rating does."""
+    if key.field == "rating" and name in _LOSS:
+        return draft.blank(name) & draft.blank("collateral")
+    return draft.blank(name)
+
+
+def _fill(draft: Draft, joined: Draft, name: str, key: _Key, position: pa.Array) -> None:
+    rows = _wanting(draft, name, key)
+    if name in joined.texts:
+        texts = joined.texts[name].take(position).fill_null("")
+        draft.texts[name] = pc.if_else(rows, texts, draft.texts.get(name, texts))
+    else:
+        values = pa.array(joined.numbers[name]).take(position).to_numpy(zero_copy_only=False)
+        draft.numbers[name] = np.where(rows, values, draft.values(name))
+    if name in joined.headings:
+        draft.joined_headings.setdefault(name, joined.headings[name])
+
+
+def _report(draft: Draft, joined: Draft, key: _Key, added: list[str], position: pa.Array) -> None:
+    source = joined.table.source
+    draft.notices.append(
+        Message(
+            "Joined by '{key}' from {source}: {fields}.",
+            key=key.heading,
+            source=source,
+            fields=[joined.headings.get(name, name.removeprefix(EXTRA)) for name in added] or "–",
+        )
+    )
+    if unused := [joined.headings[name] for name in ("pd", "lgd") if name in joined and name not in added]:
+        draft.cautions.append(
+            Message(
+                "Not used from {source}, as the book has its own: {fields}.", source=source, fields=unused
+            )
+        )
+    if position.null_count:
+        rows = name_rows(draft.table.rows[flags(position.is_null())])
+        draft.cautions.append(Message("Not found in {source}: {rows}.", source=source, rows=rows))
+
+
+def _nothing_matches(key: _Key, ours: pa.Array, theirs: pa.Array) -> Message:
+    return Message(
+        "No value under '{key}' is in the book. The table has {theirs}, and the book {ours}.",
+        key=key.heading,
+        theirs=few(theirs[:4].to_pylist(), 3),
+        ours=few(ours[:4].to_pylist(), 3),
+    )
+
+
+def _join_fault(cause: Message, table: Table) -> Fault:
+    remedy = with_option(
+        Message("Name the two columns to join on, or go on without this table."),
+        "--join-on BOOK_HEADING=OTHER_HEADING, --choose unmatched=skip",
+    )
+    return Fault(cause=cause, remedy=remedy, source=table.source, kind="unmatched")
+
+
+def _parameters_cover(draft: Draft, key: _Key, parameters: Parameters) -> bool:
     """The parameters that the user gave win over a sheet that merely lies in the workbook."""
     tables: dict[str, dict] = {"rating": parameters.ratings, "collateral": parameters.collateral}
-    listed = set(map(name_key, tables.get(key, ())))
-    return bool(listed) and set(map(name_key, distinct(draft.texts[key])[0])) <= listed | {""}
+    listed = set(map(name_key, tables.get(key.field, ())))
+    return bool(listed) and set(map(name_key, distinct(key.ours)[0])) <= listed | {""}
 
 
-def _key(draft: Draft, key: str) -> pa.Array:
-    text = draft.texts[key].cast(TEXT)
-    return text if key in ("client", "transaction") else map_distinct(text, name_key)
+def _comparable(field: str, text: pa.Array) -> pa.Array:
+    """Numbers match exactly, and names whatever their case."""
+    return text.cast(TEXT) if field in ("client", "transaction") else map_distinct(text.cast(TEXT), name_key)
 
 
-def _contradictions(other: Draft, key: str, keys: pa.Array, names: list[str]) -> list[Fault]:
+def _contradictions(joined: Draft, heading: str, keys: pa.Array, names: list[str]) -> list[Fault]:
     first = pc.index_in(keys, keys).to_numpy()
     differs = np.zeros(len(keys), bool)
     for name in names:
-        if name in other.numbers:
-            differs |= ~np.isclose(other.numbers[name], other.numbers[name][first], 0, 0, equal_nan=True)
+        if name in joined.numbers:
+            differs |= ~np.isclose(joined.numbers[name], joined.numbers[name][first], 0, 0, equal_nan=True)
         elif not name.startswith(EXTRA):
-            differs |= flags(pc.not_equal(other.texts[name], other.texts[name].take(first)))
-    return other.table.faults(
-        other.headings[key],
-        differs & ~other.blank(key),
+            differs |= flags(pc.not_equal(joined.texts[name], joined.texts[name].take(first)))
+    differs &= flags(pc.not_equal(keys, ""))
+    if differs.any() and joined.table.answers.get("twice") == "first":
+        rows = name_rows(joined.table.rows[differs])
+        joined.notices.append(
+            Message(
+                "Not used from {source}, as their key stands earlier: {rows}.",
+                source=joined.table.source,
+                rows=rows,
+            )
+        )
+        return []
+    return joined.table.faults(
+        heading,
+        differs,
         lambda value: Message("'{value}' stands here a second time, with other values.", value=value),
-        Message("Keep one."),
+        with_option(Message("Keep one."), "--choose twice=first"),
+        "twice",
     )

@@ -1,6 +1,5 @@
 """Which column is which field."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,9 +7,10 @@ import numpy as np
 from cockpit.core.book import NUMBER_FIELDS
 from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, nearest
-from cockpit.intake.book.fields import AMOUNTS, FIELD_LABELS, fields_of, in_default, is_other_horizon
-from cockpit.intake.tabular.cells import Cells, distinct
-from cockpit.intake.tabular.currencies import CODES
+from cockpit.intake.book.choices import Choices
+from cockpit.intake.book.clues import mentions
+from cockpit.intake.book.fields import AMOUNTS, FIELD_LABELS, fields_of
+from cockpit.intake.tabular.cells import Cells
 from cockpit.intake.tabular.dates import parse_dates
 from cockpit.intake.tabular.headings import parse_heading, plain
 from cockpit.intake.tabular.numbers import parse_numbers
@@ -21,27 +21,31 @@ _ROWS_SAMPLED = 2_000
 _MERE_NUMBER = fields_of("number")["client"]
 # No figure depends on these, so the first of two equal candidates serves.
 _DESCRIPTIVE = ("transaction", "name", "business_unit", "region", "nace", "as_of")
-_ABOUT_A_FIGURE = {"date", "datum", "model", "modell", "source", "quelle"}
+_DECISIVE = ("exposure", "drawn", "pd", "lgd", "recovery", "rating")
 
 
 @dataclass
 class Matching:
     headings: dict[str, str] = field(default_factory=dict)  # field → heading
     notices: list[Message] = field(default_factory=list)
+    cautions: list[Message] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
 
 
-def match_columns(table: Table, chosen: dict[str, str]) -> Matching:
+def match_columns(table: Table, chosen: dict[str, str], choices: Choices) -> Matching:
     """The user's choices first; each other field takes the free column with the best-ranking heading."""
     matching = Matching()
     for name, wanted in chosen.items():
-        if heading := _heading(table, wanted):
+        if heading := find_heading(table, wanted):
             matching.headings[name] = heading
         elif wanted:
             matching.faults.append(_no_such_column(table, name, wanted))
     guesses = []
     for name in FIELD_LABELS:
-        ranks = {} if name in chosen else _candidates(table, name, matching.headings)
+        if name in chosen or name == "defaulted":  # statuses are told by their values, and may be several
+            continue
+        ranks = _candidates(table, name, matching.headings)
+        ranks = {heading: rank for heading, rank in ranks.items() if not choices.ignores(heading)}
         if not ranks:
             continue
         best = [heading for heading, rank in ranks.items() if rank == min(ranks.values())]
@@ -56,47 +60,13 @@ def match_columns(table: Table, chosen: dict[str, str]) -> Matching:
                 field=name,
                 others=few(others),
             )
-            matching.notices.append(notice)
+            (matching.cautions if name in _DECISIVE else matching.notices).append(notice)
         elif ranks[heading] and plain(heading) != plain(name) and name not in _DESCRIPTIVE:
             guesses.append(Message("'{heading}' as {field}", heading=heading, field=name))
-    _balance_is_drawn(matching.headings, chosen, matching.notices)
+    _balance_is_drawn(matching.headings, chosen, matching)
     if guesses:
         matching.notices.append(Message("Read {columns}.", columns=guesses))
     return matching
-
-
-def overlooked(table: Table, headings: dict[str, str], chosen: dict[str, str]) -> list[Fault]:
-    """Columns that seem to hold what would otherwise be assumed: `LGD_DT`, or codes of several currencies."""
-    free = [heading for heading in table.columns if heading not in headings.values()]
-    alike: dict[str, list[str]] = {"lgd": [], "pd": [], "currency": []}
-    converted = any(parse_heading(headings.get(name, "")).currency for name in AMOUNTS)
-    for heading in free:
-        cells = table.columns[heading]
-        words = _words(heading)
-        if words & _ABOUT_A_FIGURE:
-            continue
-        if "lgd" in words and "recovery" not in headings and cells.filled.any():
-            alike["lgd"].append(heading)
-        elif "pd" in words and not is_other_horizon(heading) and cells.filled.any():
-            alike["pd"].append(heading)
-        elif not converted and len(cells) and cells[cells.filled.argmax()].upper() in CODES:
-            codes = {text.upper() for text in distinct(cells.text)[0]} - {""}
-            alike["currency"] += [heading] * (len(codes.intersection(CODES)) > 1)
-    return [
-        Fault(
-            cause=Message(
-                "'{heading}' may be the column for: {field}.",
-                heading=found[0],
-                field=Message(FIELD_LABELS[name]),
-            ),
-            remedy=choose_or_decline(name, found[0]),
-            source=table.source,
-            kind=f"column-{name}",
-            suggestion=found[0],
-        )
-        for name, found in alike.items()
-        if found and name not in headings and name not in chosen
-    ]
 
 
 def choose_or_decline(name: str, heading: str) -> Message:
@@ -106,17 +76,14 @@ def choose_or_decline(name: str, heading: str) -> Message:
     )
 
 
-def _words(heading: str) -> set[str]:
-    return set(re.findall(r"[a-z]+", heading.lower()))
-
-
 def _may_be_another_lgd(heading: str) -> bool:
     """A recovery rate, or a heading such as `LGD_TTC` that has no rank to compete with."""
-    fields, words = fields_of(heading), _words(heading)
-    return "recovery" in fields or (not fields and "lgd" in words and not words & _ABOUT_A_FIGURE)
+    fields = fields_of(heading)
+    is_about_it = mentions(heading, r"\b(date|datum|modell?|source|quelle)\b")
+    return "recovery" in fields or (not fields and mentions(heading, r"\blgd\b") and not is_about_it)
 
 
-def _heading(table: Table, wanted: str) -> str | None:
+def find_heading(table: Table, wanted: str) -> str | None:
     if wanted in table.columns:
         return wanted
     alike = [heading for heading in table.columns if plain(heading) == plain(wanted) != ""]
@@ -143,11 +110,6 @@ def _fits(table: Table, heading: str, name: str, rank: int) -> bool:
     sample = table.columns[heading].take(filled[:_ROWS_SAMPLED])
     if name in AMOUNTS and parse_heading(heading).unit == "percent":
         return False
-    if name == "defaulted":
-        texts, index = distinct(table.columns[heading].text.take(filled))
-        says = [in_default(heading, text) for text in texts]
-        understood = np.array([answer is not None for answer in says])[index].mean() > 0.5
-        return heading == name or (bool(understood) and (rank < 2 or any(says)))
     if name in ("pd", "lgd", "recovery") and parse_heading(heading).currency:
         return False
     if name == "lgd" and "downturn" in plain(heading) and any(map(_may_be_another_lgd, table.columns)):
@@ -174,7 +136,7 @@ def _different(cells: Cells) -> int:
     return len(cells.text.unique())
 
 
-def _balance_is_drawn(headings: dict[str, str], chosen: dict[str, str], notices: list[Message]) -> None:
+def _balance_is_drawn(headings: dict[str, str], chosen: dict[str, str], matching: Matching) -> None:
     """Beside a limit and a CCF, a `Balance` is the drawn part and not the exposure at default."""
     if "exposure" not in headings or not {"limit", "undrawn"} & set(headings) or "exposure" in chosen:
         return
@@ -183,9 +145,11 @@ def _balance_is_drawn(headings: dict[str, str], chosen: dict[str, str], notices:
         return
     if "ccf" in headings and "drawn" not in headings:
         headings["drawn"] = headings.pop("exposure")
-        notices.append(Message("Beside a limit and a CCF, '{heading}' is the drawn amount.", heading=balance))
+        matching.notices.append(
+            Message("Beside a limit and a CCF, '{heading}' is the drawn amount.", heading=balance)
+        )
     else:
-        notices.append(
+        matching.cautions.append(
             Message("'{heading}' is the exposure; nothing is added for undrawn limits.", heading=balance)
         )
 

@@ -1,7 +1,5 @@
-"""A file or a database read as a loan book."""
+"""A file or a database read as a loan book. `examine` has the steps, in their order."""
 
-import hashlib
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,82 +10,46 @@ import pandas as pd
 from cockpit.core.book import EXTRA, FIELDS, ROW, Book, BookInfo, ReconciliationLine
 from cockpit.core.parameters import Parameters
 from cockpit.core.remedies import with_option
-from cockpit.core.resolve import resolve
+from cockpit.core.resolve import Resolved, resolve
 from cockpit.errors import Fault, InputError
 from cockpit.intake.book.as_of import read_as_of
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.columns import read_columns
-from cockpit.intake.book.defaults import fill_defaults, rename
 from cockpit.intake.book.draft import Draft
-from cockpit.intake.book.fields import AMOUNTS, fields_of
-from cockpit.intake.book.joins import join
-from cockpit.intake.book.matching import match_columns, overlooked
-from cockpit.intake.book.merged_cells import number_repeats
-from cockpit.intake.book.rows import NEEDS, settle_rows
+from cockpit.intake.book.fields import AMOUNTS
+from cockpit.intake.book.joins import OtherTable, chosen_for_the_book, join_all
+from cockpit.intake.book.lookalikes import ask_about_lookalikes, find_loan_numbers
+from cockpit.intake.book.mapping import map_values
+from cockpit.intake.book.matching import match_columns
+from cockpit.intake.book.rows import (
+    NEEDS,
+    fill_from_above,
+    is_of_one_row,
+    leave_out_faulty,
+    loans_used,
+    settle_rows,
+)
 from cockpit.intake.book.side_tables import ask_about, take_apart
+from cockpit.intake.book.source import BookSource, with_words_emptied
+from cockpit.intake.book.statuses import read_statuses
 from cockpit.intake.book.total_rows import set_aside_totals
-from cockpit.intake.tabular.cells import refusal
-from cockpit.intake.tabular.headings import plain
-from cockpit.intake.tabular.questions import require_known
+from cockpit.intake.book.value_lists import ValueList
 from cockpit.intake.tabular.rates import PLAUSIBLE
-from cockpit.intake.tabular.sources import open_sheets
-from cockpit.intake.tabular.sources.database import is_database, read_database
-from cockpit.intake.tabular.table import Table, few, table_of
+from cockpit.intake.tabular.table import Table, few
 from cockpit.text import Message
 
 
-@dataclass(frozen=True)
-class Source:
-    """Every table of a file, found but not yet interpreted."""
-
-    name: str
-    tables: list[Table]
-
-    @classmethod
-    def open(
-        cls, location: str | Path, choices: Choices, *, name: str = "", first_rows: int | None = None
-    ) -> "Source":
-        """`location` is a path or a database's URL. `name` is what messages call the file."""
-        if is_database(location):
-            grid = read_database(str(location), choices.query, first_rows)
-            if not len(grid):
-                cause = Message("The book has no loans.")
-                raise refusal(grid.source, cause, Message("Check the address and the query."))
-            return cls(grid.source, [table_of(grid)])
-        if choices.query:
-            raise InputError(
-                Message("A query needs a database, and this is a file."), Message("Leave the query out.")
-            )
-        chosen = set(map(plain, choices.columns.values())) - {""}
-        tables = [
-            table_of(read(), lambda heading: bool(fields_of(heading)) or plain(heading) in chosen)
-            for read in open_sheets(location, name, first_rows, number_repeats).values()
-        ]
-        name = name or Path(location).name
-        if not any(map(len, tables)):
-            raise refusal(name, Message("The book has no loans."), Message("Load a file with at least one."))
-        return cls(name, [table for table in tables if len(table)])
-
-    @property
-    def form(self) -> str:
-        """The same for next month's file, as long as its headings are."""
-        headings = sorted({undated(heading) for table in self.tables for heading in table.columns})
-        return hashlib.sha256(" ".join(headings).encode()).hexdigest()[:16]
-
-
-def undated(heading: str) -> str:
-    """`Saldo 31.01.2026` is next month's `Saldo 28.02.2026`."""
-    return re.sub(r"\d{4,}", "", plain(heading))
-
-
 @dataclass
-class Reading:
+class BookReading:
     """How a file was understood. `book` is fit for use only if there are no faults."""
 
     table: Table
     headings: dict[str, str]  # field → heading
     faults: list[Fault]
     readings: dict[str, Message] = field(default_factory=dict)  # field → its unit or form
+    value_lists: list[ValueList] = field(default_factory=list)
+    other_headings: list[str] = field(default_factory=list)  # of the tables that may be joined
+    credit_marks: str = ""  # the column that tells debit from credit balances
     book: Book | None = None
 
 
@@ -97,7 +59,7 @@ def read_book(
     choices: Choices | None = None,
     *,
     name: str = "",
-    joined: Sequence[str | Path | Source] = (),
+    joined: Sequence[str | Path | BookSource] = (),
     **chosen: Any,
 ) -> Book:
     """The book in a file or database, or an InputError with every fault.
@@ -106,57 +68,84 @@ def read_book(
     `resolve_conflicts=True`. `joined` are files with ratings or client data.
     """
     choices = (choices or Choices()).replace(**chosen)
-    others = [other if isinstance(other, Source) else Source.open(other, Choices()) for other in joined]
-    reading = examine(Source.open(location, choices, name=name), parameters, choices, others)
+    for_joined = choices.for_joined_files()
+    others = [each if isinstance(each, BookSource) else BookSource.open(each, for_joined) for each in joined]
+    reading = examine(BookSource.open(location, choices, name=name), parameters, choices, others)
     if reading.faults or reading.book is None:
         raise InputError(with_parameters(reading, parameters)[0])
     return reading.book
 
 
 def examine(
-    source: Source, parameters: Parameters, choices: Choices, joined: Sequence[Source] = ()
-) -> Reading:
+    source: BookSource, parameters: Parameters, choices: Choices, joined: Sequence[BookSource] = ()
+) -> BookReading:
     """Read as far as the faults allow."""
-    table, faults = _choose_table(source, choices)
-    parts = take_apart(table, choices.columns)
-    table = parts.loans
-    matching = match_columns(table, choices.columns)
-    faults += ask_about(parts, matching.headings, choices.columns)
-    figures = tuple(heading for name, heading in matching.headings.items() if name in (*AMOUNTS, *PLAUSIBLE))
-    table = replace(table, answers=choices.answers, figures=figures, asks=True, notes=dict(table.notes))
-    draft = Draft(table, dict(matching.headings), choices.as_of, faults=faults + matching.faults)
-    draft.notices += [*table.notices, *matching.notices]
+    draft, others = _match(source, choices, joined)
+    other_headings = list(dict.fromkeys(heading for other in others for heading in other.table.columns))
+    reading = BookReading(draft.table, dict(draft.headings), draft.faults, other_headings=other_headings)
     if not {"exposure", "drawn"} & set(draft.headings):
         if not any(fault.kind in ("column-exposure", "column-drawn") for fault in draft.faults):
-            draft.faults.append(_no_exposure(table))
-        return Reading(table, matching.headings, draft.faults)
+            reading.faults.append(_no_exposure(draft.table))
+        return reading
 
-    asked = {fault.kind for fault in draft.faults}
-    draft.faults += [
-        fault for fault in overlooked(table, draft.headings, choices.columns) if fault.kind not in asked
-    ]
-    parsed, lines = set_aside_totals(draft)
+    amounts, lines = set_aside_totals(draft)
     if len(draft.table):
         read_as_of(draft)
-        read_columns(draft, parameters, parsed)
-        _join_all(draft, source, joined, parts.scales, parameters)
-        rename(draft, choices.rename, parameters)
-        fill_defaults(draft, choices.defaults, parameters)
+        find_loan_numbers(draft)
+        reading.headings = dict(draft.headings)
+        read_columns(draft, parameters, amounts)
+        fill_from_above(draft)
+        join_all(draft, others, parameters)
+        ask_about_lookalikes(draft)
+        read_statuses(draft)
+        map_values(draft, parameters)
         lines += settle_rows(draft)
+    if len(draft.table) and choices.answers.get("faulty"):
+        reading.book, reading.faults = _book(draft, source, lines), draft.faults
+        lines += leave_out_faulty(draft, with_parameters(reading, parameters)[0])
     if not len(draft.table):
         cause, remedy = Message("The book has no loans."), Message("Load a file with at least one.")
-        return Reading(
-            table, matching.headings, [*draft.faults, Fault(cause=cause, remedy=remedy, source=table.source)]
-        )
-    book = _book(draft, source.name, choices, lines)
-    return Reading(draft.table, matching.headings, draft.faults, draft.readings, book)
+        faults = [*draft.faults, Fault(cause=cause, remedy=remedy, source=draft.table.source)]
+        return replace(reading, faults=faults, value_lists=draft.value_lists, book=None)
+    return replace(
+        reading,
+        table=draft.table,
+        faults=draft.faults,
+        readings=draft.readings,
+        credit_marks=draft.credit_marks,
+        value_lists=draft.value_lists,
+        book=_book(draft, source, lines + loans_used(draft)),
+    )
 
 
-def with_parameters(reading: Reading, parameters: Parameters) -> tuple[list[Fault], tuple[Message, ...]]:
-    """The file's faults together with those that show once the parameters apply, and what these assume."""
-    faults, notices = list(reading.faults), ()
+def _match(
+    source: BookSource, choices: Choices, joined: Sequence[BookSource]
+) -> tuple[Draft, list[OtherTable]]:
+    """The loans' table with a field for each column that has one, and the tables that may be joined to it."""
+    table, faults = source.loan_table(choices)
+    table, emptied = with_words_emptied(table, choices.empty_words)
+    parts = take_apart(table, choices.columns)
+    others = [OtherTable(each, is_wanted=len(file.tables) == 1) for file in joined for each in file.tables]
+    others += [OtherTable(each) for each in parts.scales]
+    others += [OtherTable(each) for each in source.tables if each.sheet != table.sheet]
+
+    table = parts.loans
+    chosen = chosen_for_the_book(choices.columns, table, others)
+    matching = match_columns(table, chosen, choices)
+    faults += ask_about(parts, matching.headings, choices.columns) + matching.faults
+    figures = tuple(heading for name, heading in matching.headings.items() if name in (*AMOUNTS, *PLAUSIBLE))
+    table = replace(table, answers=choices.answers, figures=figures, asks=True, notes=dict(table.notes))
+    draft = Draft(table, matching.headings, choices.as_of, choices, faults=faults, cautions=matching.cautions)
+    draft.status_heading = draft.headings.pop("defaulted", choices.columns.get("defaulted", ""))
+    draft.notices += [*table.notices, *emptied, *matching.notices]
+    return draft, others
+
+
+def with_parameters(reading: BookReading, parameters: Parameters) -> tuple[list[Fault], Resolved | None]:
+    """The file's faults with those that show once the parameters apply, and the resolved loans."""
+    faults, resolved = list(reading.faults), None
     try:
-        notices = resolve(reading.book, parameters).notices if reading.book else ()  # type: ignore[assignment]
+        resolved = resolve(reading.book, parameters) if reading.book else None
     except InputError as error:
         # Leave out what only follows from a fault that is already listed.
         listed = {(fault.row, fault.field) for fault in faults if fault.row}
@@ -165,11 +154,23 @@ def with_parameters(reading: Reading, parameters: Parameters) -> tuple[list[Faul
             for fault in error.faults
             if (fault.row, fault.field) not in listed and not _follows(fault, reading)
         ]
-    return sorted(faults, key=lambda fault: fault.row or 0), notices
+    faults = [_with_way_on(fault) if is_of_one_row(fault, reading.table) else fault for fault in faults]
+    return sorted(faults, key=lambda fault: fault.row or 0), resolved
 
 
-def _follows(fault: Fault, reading: Reading) -> bool:
+def _with_way_on(fault: Fault) -> Fault:
+    if fault.remedy is None or "option" in fault.remedy.values:
+        return fault
+    value = fault.cause.values.get("value") if fault.kind == "unreadable" else ""
+    options = [f'--empty "{fault.field}:{value}"'] if value else []
+    remedy = with_option(fault.remedy, ", ".join([*options, "--choose faulty=leave-out"]))
+    return fault.model_copy(update={"remedy": remedy, "kind": "faulty", "value": value or ""})
+
+
+def _follows(fault: Fault, reading: BookReading) -> bool:
     """A value is also missing where its cell could not be read, or its column is still to be chosen."""
+    if fault.kind == "unknown-rating":
+        return any(own.kind == "scale" for own in reading.faults)
     if not fault.kind.startswith("missing-"):
         return False
     name = fault.kind.removeprefix("missing-")
@@ -179,68 +180,21 @@ def _follows(fault: Fault, reading: Reading) -> bool:
     return any(own.kind.partition("-")[2] in names for own in reading.faults)
 
 
-def _choose_table(source: Source, choices: Choices) -> tuple[Table, list[Fault]]:
-    by_sheet = {table.sheet: table for table in source.tables}
-    if choices.sheet and "" in by_sheet:
-        raise refusal(source.name, Message("The file has no sheets."), Message("Choose none."))
-    if choices.sheet:
-        require_known(choices.sheet, list(by_sheet))
-        return by_sheet[choices.sheet], []
-
-    def likeness(table: Table) -> tuple[bool, int]:
-        fields = {name for heading in table.columns for name in fields_of(heading)}
-        fields |= {name for name, heading in choices.columns.items() if table.find(heading)}
-        return bool(fields & {"exposure", "drawn"}), len(fields)
-
-    best = max(source.tables, key=likeness)
-    rivals = [
-        table.sheet
-        for table in source.tables
-        if likeness(table)[0] and likeness(table)[1] >= 0.75 * likeness(best)[1]
-    ]
-    if len(rivals) < 2:
-        return best, []
-    cause = Message("Several sheets could be the book: {sheets}.", sheets=rivals)
-    remedy = with_option(Message("Choose one."), f'--sheet "{best.sheet}"')
-    return best, [Fault(cause=cause, remedy=remedy, source=source.name, kind="sheet")]
-
-
 def _no_exposure(table: Table) -> Fault:
     return Fault(
         cause=Message(
             "No column holds the exposure. The headings are: {headings}.", headings=few(table.headings, 20)
         ),
-        remedy=with_option(Message("Choose one."), "--column exposure=…"),
+        remedy=with_option(
+            Message("Choose one, or name the row that has the headings."),
+            "--column exposure=…, --header-row N",
+        ),
         source=table.source,
         kind="column-exposure",
     )
 
 
-def _join_all(
-    draft: Draft, source: Source, joined: Sequence[Source], beside: list[Table], parameters: Parameters
-) -> None:
-    """Client data go first: they may bring the rating that another table turns into a PD."""
-    answers = draft.table.answers
-    waiting = [(table, len(other.tables) == 1) for other in joined for table in other.tables]
-    waiting += [(table, False) for table in beside]
-    waiting += [(table, False) for table in source.tables if table.sheet != draft.table.sheet]
-    waiting.sort(
-        key=lambda pair: (
-            not any({"client", "transaction"} & set(fields_of(heading)) for heading in pair[0].columns)
-        )
-    )
-    unused = [
-        table.source
-        for table, asked in waiting
-        if not join(draft, replace(table, answers=answers, asks=True), parameters, asked=asked)
-    ]
-    if unused:
-        draft.notices.append(
-            Message("Read {source}, and not {others}.", source=draft.table.source, others=few(unused))
-        )
-
-
-def _book(draft: Draft, name: str, choices: Choices, lines: list[ReconciliationLine]) -> Book:
+def _book(draft: Draft, source: BookSource, lines: list[ReconciliationLine]) -> Book:
     matched = set(draft.headings.values())
     texts = {
         EXTRA + heading: cells.text
@@ -255,12 +209,14 @@ def _book(draft: Draft, name: str, choices: Choices, lines: list[ReconciliationL
     ]
     loans = pd.DataFrame({name: columns[name] for name in order} | {ROW: draft.table.rows}, copy=False)
     info = BookInfo(
-        name=Path(name).stem,
+        name=Path(source.name).stem,
         as_of=draft.as_of,
         source=draft.table.source,
+        form=source.form,
         headings={name: heading for name, heading in draft.headings.items() if name in FIELDS},
-        resolve_conflicts=choices.resolve_conflicts,
+        resolve_conflicts=draft.choices.resolve_conflicts,
         notices=tuple(draft.notices),
+        cautions=tuple(draft.cautions),
         reconciliation=tuple(lines),
     )
     return Book(loans, info)

@@ -5,13 +5,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.core.book import ReconciliationLine
-from cockpit.core.remedies import with_option
+from cockpit.core.remedies import with_option, without_option
+from cockpit.errors import Fault
 from cockpit.intake.book.draft import Draft
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.tabular.cells import Flags, distinct, flags
 from cockpit.intake.tabular.questions import ask
-from cockpit.intake.tabular.table import name_rows
-from cockpit.model.portfolio import Floats
+from cockpit.intake.tabular.table import Table, name_rows
 from cockpit.text import Message
 
 Lines = list[ReconciliationLine]
@@ -19,35 +19,64 @@ Lines = list[ReconciliationLine]
 NEEDS = {
     "exposure": ("exposure", "drawn"),
     "pd": ("pd", "rating"),
-    "lgd": ("lgd", "collateral"),
+    "lgd": ("lgd", "collateral"),  # an empty collateral cell means that there is none
     "sector": ("sector",),
 }
+_OF_THE_CLIENT = ("client", "name", "group", "sector", "business_unit", "region", "rating", "pd", "turnover")
 
 
 def settle_rows(draft: Draft) -> Lines:
-    """Negative amounts, repeated transactions and empty cells: each is a fault until the user chooses."""
+    """Other periods and ended loans are left out. Each other oddity is a fault until the user chooses."""
     if draft.table.answers.get("negative") == "flip":
         draft.numbers |= {name: 0 - draft.numbers[name] for name in AMOUNTS if name in draft}
         draft.notices.append(Message("The sign of all amounts was reversed."))
     lines = [_line(draft, Message("Loans read"), np.ones(len(draft.table), bool))]
+    lines += _leave_out(draft, draft.marked("other period"), Message("Left out: other dates"))
+    lines += _leave_out(draft, draft.marked("ended"), Message("Left out: loans that have ended"))
     for settle in (_negative, _repeated, _unnamed, _empty):
-        lines += settle(draft)
-    return lines + _used(draft)
+        lines += settle(draft) if len(draft.table) else []
+    return lines
 
 
-def _amounts(draft: Draft) -> Floats:
-    return np.nan_to_num(np.where(draft.blank("exposure"), draft.values("drawn"), draft.values("exposure")))
+def fill_from_above(draft: Draft) -> None:
+    """A report names a client on its first row only, and with it all else that is the client's."""
+    key = next((name for name in ("client", "name") if name in draft), "")
+    if draft.table.answers.get("unnamed") != "above" or not key:
+        return
+    above = np.maximum.accumulate(np.where(draft.blank(key), -1, np.arange(len(draft.table))))
+    continues = draft.blank(key) & (above >= 0)
+    for name in _OF_THE_CLIENT:
+        rows = continues & draft.blank(name)
+        if name in draft.texts:
+            draft.texts[name] = pc.if_else(rows, draft.texts[name].take(above.clip(0)), draft.texts[name])
+        elif name in draft.numbers:
+            draft.numbers[name] = np.where(rows, draft.numbers[name][above], draft.numbers[name])
+    if continues.any():
+        rows_named = name_rows(draft.table.rows[continues])
+        draft.notices.append(Message("Given the client of the row above: {rows}.", rows=rows_named))
+
+
+def is_of_one_row(fault: Fault, table: Table) -> bool:
+    """A fault that goes away with its row, unlike a question about a whole column."""
+    return (
+        fault.row is not None and fault.source == table.source and fault.kind in ("", "unreadable", "faulty")
+    )
+
+
+def leave_out_faulty(draft: Draft, faults: list[Fault]) -> Lines:
+    rows = [fault.row or 0 for fault in faults if is_of_one_row(fault, draft.table)]
+    return _leave_out(draft, np.isin(draft.table.rows, rows), Message("Left out: rows with faults"))
 
 
 def _line(draft: Draft, label: Message, rows: Flags) -> ReconciliationLine:
-    return ReconciliationLine(label=label, rows=int(rows.sum()), exposure=float(_amounts(draft)[rows].sum()))
+    return ReconciliationLine(label=label, rows=int(rows.sum()), exposure=float(draft.amounts()[rows].sum()))
 
 
 def _leave_out(draft: Draft, rows: Flags, label: Message) -> Lines:
     if not rows.any():
         return []
     line = _line(draft, label, rows)
-    draft.notices.append(
+    draft.cautions.append(
         Message(
             "{label}: {rows}, with {exposure:amount}.",
             label=label,
@@ -55,6 +84,10 @@ def _leave_out(draft: Draft, rows: Flags, label: Message) -> Lines:
             exposure=line.exposure,
         )
     )
+    gone = set(draft.table.rows[rows].tolist()) if draft.faults else set()
+    draft.faults = [
+        each for each in draft.faults if not (each.row in gone and is_of_one_row(each, draft.table))
+    ]
     draft.keep(~rows)
     return [line]
 
@@ -65,11 +98,14 @@ def _negative(draft: Draft) -> Lines:
     if answer == "leave-out" or not rows.any():
         return _leave_out(draft, rows, Message("Left out: negative amounts"))
     label = Message("Added: negative amounts counted as zero")
-    line = ReconciliationLine(label=label, rows=0, exposure=-float(np.minimum(_amounts(draft), 0).sum()))
+    line = ReconciliationLine(label=label, rows=0, exposure=-float(np.minimum(draft.amounts(), 0).sum()))
     for name, negative in below.items():
         draft.numbers[name] = np.where(negative, 0, draft.numbers[name])
         if answer != "zero":
             remedy = ask("negative", Message("Correct it, or choose what to do with such rows."))
+            if draft.credit_marks:
+                options = f'--choose negative=leave-out|zero, --ignore "{draft.credit_marks}"'
+                remedy = with_option(without_option(remedy), options)
             draft.refuse(
                 name,
                 negative,
@@ -139,7 +175,7 @@ def _unnamed(draft: Draft) -> Lines:
     answer = draft.table.answers.get("unnamed")
     if answer == "leave-out":
         return _leave_out(draft, unnamed, Message("Left out: rows without a client"))
-    if not answer:
+    if answer != "own":
         remedy = ask("unnamed", Message("Correct it, or choose what to do with such rows."))
         draft.refuse("client", unnamed, lambda _: Message("This value is missing."), remedy, "unnamed")
     return []
@@ -150,7 +186,7 @@ def _empty(draft: Draft) -> Lines:
     leave_out = np.zeros(len(draft.table), bool)
     for names in NEEDS.values():
         given = [name for name in names if name in draft]
-        if not given:
+        if not given or "collateral" in given:
             continue
         empty = np.all([draft.blank(name) for name in given], axis=0)
         for name in given:  # an unreadable cell is not empty, and has its own fault
@@ -167,7 +203,7 @@ def _empty(draft: Draft) -> Lines:
     return _leave_out(draft, leave_out, Message("Left out: rows with empty cells"))
 
 
-def _used(draft: Draft) -> Lines:
+def loans_used(draft: Draft) -> Lines:
     everything = np.ones(len(draft.table), bool)
     currencies = sorted(distinct(draft.texts["currency"])[0]) if "currency" in draft else []
     if len(currencies) < 2:

@@ -42,14 +42,28 @@ QUESTIONS = {
     "maturity": Question(
         mark("Unit of maturity"), {"years": mark("Years"), "months": mark("Months"), "days": mark("Days")}
     ),
-    "negative": Question(mark("Negative amounts"), _LEAVE_OUT | {
-        "zero": mark("Count them as zero"), "flip": mark("Reverse the sign of all amounts")}),
+    "negative": Question(
+        mark("Negative amounts"),
+        _LEAVE_OUT | {"zero": mark("Count them as zero"), "flip": mark("Reverse the sign of all amounts")},
+    ),
     "repeated": Question(
         mark("Repeated transaction numbers"),
         {"keep": mark("Keep all: they are different loans"), "first": mark("Keep the first of each")},
     ),
     "empty": Question(mark("Rows with empty cells"), _LEAVE_OUT),
-    "unnamed": Question(mark("Rows without a client"), _LEAVE_OUT | {"own": mark("Each is its own client")}),
+    "unnamed": Question(
+        mark("Rows without a client"),
+        _LEAVE_OUT
+        | {"own": mark("Each is its own client"), "above": mark("They belong to the client above")},
+    ),
+    "faulty": Question(mark("Rows with other faults"), _LEAVE_OUT),
+    "periods": Question(
+        mark("Rows of several dates"),
+        {"latest": mark("Keep the latest date"), "all": mark("Keep all: they are different loans")},
+    ),
+    "scale": Question(mark("Ratings that may be the lender's own"), {"agency": mark("They are an agency's")}),
+    "unmatched": Question(mark("A table that joins with nothing"), {"skip": mark("Go on without it")}),
+    "twice": Question(mark("A key twice in a joined table"), {"first": mark("Keep the first of each")}),
     "sums": Question(
         mark("Rows that may be totals"),
         {"totals": mark("They are totals: leave them out"), "loans": mark("They are loans")},
@@ -63,7 +77,7 @@ QUESTIONS = {
         {"lost": mark("It was lost: 141 is 01.41"), "none": mark("There is none: 141 is 14.1")},
     ),
     "totals": Question(mark("Totals that do not agree"), {"ignore": mark("Go on: the loans are right")}),
-} | {field: Question(COLUMNS[field].label, _RATE_UNITS) for field in PLAUSIBLE}  # fmt: skip
+} | {field: Question(COLUMNS[field].label, _RATE_UNITS) for field in PLAUSIBLE}
 
 
 def require_known(name: str, known: list[str]) -> None:

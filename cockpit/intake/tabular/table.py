@@ -112,6 +112,7 @@ class Table:
             numbers.unreadable & ~formulas,
             lambda value: Message("'{value}' cannot be read as a number of this column.", value=value),
             Message("Enter a number, with the same decimal sign as the others."),
+            "unreadable",
         )
         faults += self.faults(
             heading,
@@ -156,6 +157,7 @@ class Table:
             dates.unreadable,
             lambda value: Message("'{value}' is not a date.", value=value),
             spelling,
+            "unreadable",
         )
         return dates.values, faults + self.question(
             "dates",

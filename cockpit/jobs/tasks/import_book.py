@@ -9,23 +9,23 @@ from cockpit.text import Message, mark
 from cockpit.workspace.uploads.checking import check, open_source
 from cockpit.workspace.uploads.memory import remember
 from cockpit.workspace.uploads.order import Order
+from cockpit.workspace.uploads.sense_check import keep_figures
 
 
 def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
     order, reading_share = Order.from_dict(request["order"]), 0.3 if request["compute"] else 1.0
     context.progress(0.02, Message("Reading the file"))
     source = open_source(context.store, order)
-    found, book, parameters = check(
+    checked, book, parameters = check(
         context.store,
         order,
         source,
         demo_parameters(),
         lambda done, step: context.progress(reading_share * done, step),
     )
-    result = {"check": found.model_dump(mode="json", exclude_unset=True)}
+    result = {"check": checked.model_dump(mode="json", exclude_unset=True)}
     if book is None or not request["compute"]:
         return result
-    form = source.form
     del source  # the file's cells take more memory than the book
     run = compute(
         book,
@@ -34,8 +34,10 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
         scheduler=context.scheduler,
         progress=lambda done, step: context.progress(reading_share + (1 - reading_share) * done, step),
     )
-    remember(context.store, form, found, context.user)
-    return result | {"run": context.store.runs.save(run, context.user)}
+    context.store.runs.save(run, context.user)
+    remember(context.store, book.info.form, checked, context.user)
+    keep_figures(context.store, run, context.user)
+    return result | {"run": run.id}
 
 
 TASK = Task("import", mark("Loading a book"), _run)

@@ -14,7 +14,7 @@ from cockpit.web.components.blocks import (
     row,
     sentences,
     status,
-)  # fmt: skip
+)
 from cockpit.web.components.charts import chart, chart_card
 from cockpit.web.components.corrections import corrections_notice
 from cockpit.web.components.feedback import alert, faults, go_to, notice, notices, refresh
@@ -25,9 +25,10 @@ from cockpit.web.components.filters import (
     labelled_group,
     names_switch,
     tabs,
-)  # fmt: skip
+)
 from cockpit.web.components.forms import form_grid, select_field, text_field
 from cockpit.web.components.jobs import job_progress, study
+from cockpit.web.components.sense import sense_card
 from cockpit.web.components.tables import TableSource, table, table_source
 from cockpit.web.components.upload import upload
 
@@ -61,6 +62,7 @@ __all__ = [
     "refresh",
     "row",
     "select_field",
+    "sense_card",
     "sentences",
     "status",
     "study",

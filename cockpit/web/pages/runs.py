@@ -16,6 +16,7 @@ from cockpit.web import components as ui
 from cockpit.web.page import SETUP, Page
 from cockpit.web.visit import Visit
 from cockpit.workspace import admin_tables
+from cockpit.workspace.uploads.sense_check import sense_of_run
 
 PAGE = Page("/runs", mark("Runs"), "clock-history", SETUP, order=80, role=Role.MANAGER)
 _FINISHED_JOBS = 4
@@ -43,8 +44,13 @@ def layout(visit: Visit) -> list[Any]:
         dcc.Store("runs-seen", data={name: each.id if each else "" for name, each in seen.items()}),
         _corrections(visit, run) if run else None,
         ui.columns(chosen, _jobs(visit), widths=(3, 2)),
+        _sense(visit) if run and visit.is_draft else None,
         html.Div(stored_runs.card(visit, help=help), className="stored-runs"),
     ]
+
+
+def _sense(visit: Visit) -> Any:
+    return ui.sense_card(sense_of_run(visit.view.run, visit.store), hide_names=visit.view.hide_names)
 
 
 def _missing(visit: Visit) -> Any:

@@ -7,7 +7,8 @@ from cockpit.core.parameters import DEFAULT_SENSITIVITY, Parameters
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.preview import preview_of
-from cockpit.intake.book.reading import Source, examine
+from cockpit.intake.book.reading import examine
+from cockpit.intake.book.source import BookSource
 from cockpit.intake.tabular.sources.database import is_database
 from cockpit.model.portfolio import Progress, no_progress
 from cockpit.store import NotFound, Store
@@ -15,6 +16,7 @@ from cockpit.store.database import parse_url
 from cockpit.text import Message
 from cockpit.workspace.uploads.memory import recall
 from cockpit.workspace.uploads.order import Basis, Check, Order, Upload
+from cockpit.workspace.uploads.sense_check import last_book
 from cockpit.workspace.working_parameters import working_copy
 
 # The administrator names the bank's database. No address is ever taken from a browser.
@@ -25,7 +27,7 @@ def has_book_database() -> bool:
     return bool(os.environ.get(BOOK_DATABASE))
 
 
-def open_source(store: Store, order: Order) -> Source:
+def open_source(store: Store, order: Order) -> BookSource:
     if order.file:
         return _open(store, order.file, order.choices)
     address = os.environ.get(BOOK_DATABASE, "")
@@ -37,14 +39,18 @@ def open_source(store: Store, order: Order) -> Source:
                 name=BOOK_DATABASE,
             ),
         )
-    return Source.open(address, order.choices)
+    return BookSource.open(address, order.choices)
 
 
 def check(
-    store: Store, order: Order, source: Source, demo: Parameters, progress: Progress = no_progress
+    store: Store, order: Order, source: BookSource, demo: Parameters, progress: Progress = no_progress
 ) -> tuple[Check, Book | None, Parameters]:
     """The book is None while there are faults. `demo` tells a working copy that is still the demo bank's."""
-    order, remarks = recall(store, source, order) if order.recall else (order, [])
+    remarks: list[Message] = []
+    if order.recall:
+        order, remarks = recall(store, source, order)
+        if order.choices.header_row:
+            source = open_source(store, order)
     joined, unread = _open_joined(store, order)
     copy = working_copy(store)
     if not copy.version and store.runs.summary(order.shown_run):
@@ -68,20 +74,21 @@ def check(
         currency=base.model.currency,
         exchange_rates=base.exchange_rates,
         remarks=remarks,
+        last_book=last_book(store, source.form),
     )
     return found, None if found.preview.faults else reading.book, parameters
 
 
-def _open(store: Store, file: Upload, choices: Choices) -> Source:
+def _open(store: Store, file: Upload, choices: Choices) -> BookSource:
     with store.files.path(file.id) as path:
-        return Source.open(path, choices, name=file.name)
+        return BookSource.open(path, choices, name=file.name)
 
 
-def _open_joined(store: Store, order: Order) -> tuple[list[Source], list[Fault]]:
+def _open_joined(store: Store, order: Order) -> tuple[list[BookSource], list[Fault]]:
     sources, faults = [], []
     for file in order.joined:
         try:
-            sources.append(_open(store, file, Choices()))
+            sources.append(_open(store, file, order.choices.for_joined_files()))
         except InputError as error:
             place = {"source": file.name} if isinstance(error, NotFound) else {}
             faults += [fault.model_copy(update=place) for fault in error.faults]

@@ -2,21 +2,23 @@
 
 from contextlib import suppress
 
-from cockpit.intake.book.reading import Source, undated
+from cockpit.intake.book.choices import undated
+from cockpit.intake.book.source import BookSource
 from cockpit.store import Conflict, Store
 from cockpit.text import Message
 from cockpit.workspace.uploads.order import Check, Order
 
 _KIND = "import-choices"
+_FOR_ONE_FILE = ("totals", "sums", "faulty", "unmatched")
 
 
 def remember(store: Store, form: str, check: Check, user: str) -> None:
-    """Not what holds for one month only: the date, exchange rates, and a total that did not agree."""
+    """Not what holds for one month only: the date, exchange rates, and going on despite a fault."""
     order = check.order
     answers = {
         question: answer
         for question, answer in order.choices.answers.items()
-        if question not in ("totals", "sums")
+        if question not in _FOR_ONE_FILE
     }
     kept = Order(
         joined=order.joined,
@@ -29,7 +31,7 @@ def remember(store: Store, form: str, check: Check, user: str) -> None:
         store.documents.put(_KIND, form, body, stored.version if stored else 0, user)
 
 
-def recall(store: Store, source: Source, order: Order) -> tuple[Order, list[Message]]:
+def recall(store: Store, source: BookSource, order: Order) -> tuple[Order, list[Message]]:
     order, stored = order.replace(recall=False), store.documents.get(_KIND, source.form)
     if stored is None:
         return order, []
@@ -61,11 +63,12 @@ def last_query(store: Store) -> str:
     return next(filter(None, queries), "")
 
 
-def _present_columns(columns: dict[str, str], source: Source) -> dict[str, str]:
+def _present_columns(columns: dict[str, str], source: BookSource) -> dict[str, str]:
     """Of two dated columns, last month's choice is now the older one, so such a choice is dropped."""
     headings = {heading for table in source.tables for heading in table.columns}
     alike = {
         field: [other for other in headings if undated(other) == undated(heading)] if heading else [""]
         for field, heading in columns.items()
     }
-    return {field: found[0] for field, found in alike.items() if len(found) == 1}
+    # A heading that is not there may stand in a joined file, or in another heading row.
+    return {field: (same or [columns[field]])[0] for field, same in alike.items() if len(same) <= 1}

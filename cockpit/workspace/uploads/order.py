@@ -8,6 +8,7 @@ from cockpit.core.parameters.base import Positive, Section
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.preview import Preview
 from cockpit.text import Message
+from cockpit.workspace.uploads.sense_check import EarlierBook
 
 Basis = Literal["working", "defaults"]
 
@@ -37,3 +38,4 @@ class Check(BaseModel, frozen=True):
     currency: str  # the parameters', before the order's changes
     exchange_rates: dict[str, float]
     remarks: list[Message]  # on where the choices and parameters come from
+    last_book: EarlierBook | None = None  # of the same headings

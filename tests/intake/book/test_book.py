@@ -145,9 +145,14 @@ def test_all_faults_at_once_with_sheet_row_and_column(tmp_path):
     faults = faults_of(workbook(tmp_path, {"Q4": rows}), {"sectors": {"Bau": 0.3, "Hotel": 0.3}})
     assert {fault.source for fault in faults} == {"book.xlsx [Q4]"}
     assert {(fault.row, fault.field, fault.kind) for fault in faults} == {
-        (2, "EAD", ""), (3, "Rating", "unknown-rating"), (4, "EAD", "negative"), (4, "Kredit-Nr", "repeated"),
-        (5, "EAD", "empty-exposure"), (5, "Branche", "unknown-sector"), (5, "Branche", "conflict"),
-    }  # fmt: skip
+        (2, "EAD", "faulty"),
+        (3, "Rating", "unknown-rating"),
+        (4, "EAD", "negative"),
+        (4, "Kredit-Nr", "repeated"),
+        (5, "EAD", "empty-exposure"),
+        (5, "Branche", "unknown-sector"),
+        (5, "Branche", "conflict"),
+    }
     assert [fault.suggestion for fault in faults if fault.kind == "unknown-sector"] == ["Hotel"]
 
 
@@ -250,7 +255,7 @@ def test_agency_ratings_on_the_shipped_and_on_a_coarse_scale(tmp_path):
 
 @pytest.mark.parametrize("rating", ["A2", "D"])
 def test_a_banks_own_letters_are_no_agency_ratings(tmp_path, rating):
-    book = read(text_file(tmp_path, f"rating;exposure\n{rating};1\n"))
+    book = read(text_file(tmp_path, f"rating;exposure\n{rating};1\n"), answers={"scale": "agency"})
     with pytest.raises(InputError, match="unknown"):
         resolved(book, {"ratings": {"A": 0.001, "B": 0.01, "C": 0.05}})
 

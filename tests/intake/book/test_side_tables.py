@@ -48,7 +48,7 @@ def test_lgds_by_collateral(tmp_path):
 def test_what_may_be_a_scale_is_a_question(tmp_path, own, other, asked):
     path = csv(tmp_path, [["Kunde", "EAD", own], *LOANS[1:]], [[other, "PD"], *SCALE[1:4]])
     assert {fault.kind for fault in faults_of(path)} == {f"column-{name}" for name in asked}
-    assert "pd" not in read(path, columns={"rating": own, "pd": ""}).loans
+    assert "pd" not in read(path, columns={"rating": own, "pd": ""}, answers={"scale": "agency"}).loans
     assert read(path, columns={"rating": own, "pd": "PD"}).loans["pd"].tolist() == [0.01, 0.02, 0.05]
 
 

@@ -19,8 +19,10 @@ from cockpit.web.page import SETUP, Page
 from cockpit.web.pages.data import review, start
 from cockpit.web.pages.data.decisions import decisions
 from cockpit.web.pages.data.form import id_of, revised
+from cockpit.web.pages.data.values import has_open_values, values_card
 from cockpit.web.visit import Visit
 from cockpit.workspace.uploads.order import Check, Order, Upload
+from cockpit.workspace.uploads.sense_check import sense_of_run
 from cockpit.workspace.uploads.tables import (
     fault_table,
     first_of_each_kind,
@@ -51,15 +53,13 @@ def _checked(visit: Visit, job: Job, check: Check) -> list[Any]:
     source: Any = review.source_card(visit, check)
     if check.preview.reconciliation:
         source = ui.columns(source, checked_rows.card(visit, job=job.id))
-    cards = [source, decisions(check)]
+    cards = [review.sense_card(check), source, decisions(check), values_card(check)]
     if check.preview.faults:
         refused = ui.notice(t("Nothing was computed, and the run in use stays."), kind="warning")
-        cards = [
-            refused if job.request["compute"] else None,
-            cards[1],
-            _faults_card(visit, job, check),
-            source,
-        ]
+        # What is asked comes first.
+        asked = [values_card(check), decisions(check)] if has_open_values(check) else [decisions(check)]
+        cards = [refused if job.request["compute"] else None, *asked, _faults_card(visit, job, check), source]
+        cards.append(None if has_open_values(check) else values_card(check))
     return [
         review.action_bar(visit, check),
         *cards,
@@ -70,12 +70,12 @@ def _checked(visit: Visit, job: Job, check: Check) -> list[Any]:
 
 
 def _faults_card(visit: Visit, job: Job, check: Check) -> html.Section:
-    found, shown = check.preview.faults, first_of_each_kind(check.preview.faults)
-    help = t("The first of each kind. The download lists {n:count}.", n=len(found))
+    listed, shown = check.preview.faults, first_of_each_kind(check.preview.faults)
+    help = t("The first of each kind. The download lists {n:count}.", n=len(listed))
     return ui.card(
         t("Faults"),
         ui.table(fault_table(shown)),
-        help=help if len(shown) < len(found) else "",
+        help=help if len(shown) < len(listed) else "",
         actions=[faults.download(visit, job=job.id)],
     )
 
@@ -86,10 +86,11 @@ def _shown_run(visit: Visit) -> list[Any]:
     view = visit.view
     info = view.run.book.info
     card = run_rows.card(visit, help=t("Of the run shown, from {source}.", source=info.source or info.name))
-    notices = [without_option(notice) for notice in view.results.notices]
+    sense = ui.sense_card(sense_of_run(view.run, visit.store), hide_names=view.hide_names)
+    notices = [without_option(notice) for notice in view.results.notices if notice not in info.cautions]
     if view.hide_names or not notices:  # a notice may quote the file
-        return [card]
-    return [ui.columns(card, ui.card(t("Assumptions and notices"), ui.sentences(notices)))]
+        return [sense, card]
+    return [sense, ui.columns(card, ui.card(t("Assumptions and notices"), ui.sentences(notices)))]
 
 
 def _job(visit: Visit, job_id: str) -> Job:

@@ -11,13 +11,26 @@ from cockpit.intake.tabular.questions import QUESTIONS
 from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import show, t
 from cockpit.web import components as ui
-from cockpit.web.pages.data.form import NO_COLUMN, NONE, asks, id_of, names_to_match
+from cockpit.web.pages.data.form import NO_COLUMN, NONE, asks, column_choices, id_of, sectors_to_match
 from cockpit.workspace.uploads.order import Check
 
 _DEFAULTS = (
-    "rating", "pd", "collateral", "lgd", "sector", "currency", "exposure", "drawn", "ccf", "maturity",
-    "asset_class", "interest_rate", "funding_rate", "operating_cost", "fee_rate",
-)  # fmt: skip
+    "rating",
+    "pd",
+    "collateral",
+    "lgd",
+    "sector",
+    "currency",
+    "exposure",
+    "drawn",
+    "ccf",
+    "maturity",
+    "asset_class",
+    "interest_rate",
+    "funding_rate",
+    "operating_cost",
+    "fee_rate",
+)
 _ALSO_BY = {"rating": "pd", "pd": "rating", "collateral": "lgd", "lgd": "collateral"}
 
 
@@ -35,14 +48,16 @@ def decisions(check: Check) -> html.Section:
         *(defaults.pop(field) for field in open_defaults),
         *_conflicts(check),
         *_currencies(check),
-        *_names(check),
+        *_sectors(check),
     ]
     units = [control for key, control in answers.items() if key not in PLAUSIBLE or key in given]
+    for control, is_open in _empty_words(check), *_join_keys(check):
+        (shown if is_open else units).append(control)
     scale = t("For a scale of your own, enter it in the parameters, or join a file of ratings and PDs below.")
     return ui.card(
         t("Choices"),
         html.Div(shown, className="form-grid data-choices") if shown else None,
-        html.P(scale, className="help") if asks(check.preview, "unknown-rating") else None,
+        html.P(scale, className="help") if _reason(check, "unknown-rating", "scale") else None,
         ui.fold(t("Defaults for missing values"), ui.form_grid(*defaults.values(), columns=5)),
         ui.fold(t("Units, formats and odd rows"), ui.form_grid(*units, columns=4)),
         help=t("Once a run is computed, they apply to the next file with the same headings."),
@@ -104,7 +119,7 @@ def _default(check: Check, field: str) -> html.Div:
 
 def _columns(check: Check) -> Iterator[html.Div]:
     preview = check.preview
-    options = {str(position): column.heading for position, column in enumerate(preview.columns)}
+    options = _by_position(column_choices(preview))
     for field, label in FIELD_LABELS.items():
         reason, unset = _reason(check, f"column-{field}"), ""
         if field == "client" and preview.repeated_names and not reason:
@@ -126,12 +141,42 @@ def _columns(check: Check) -> Iterator[html.Div]:
             )
 
 
+def _by_position(headings: list[str]) -> dict[str, str]:
+    return {str(position): heading for position, heading in enumerate(headings)}
+
+
+def _empty_words(check: Check) -> tuple[html.Div, bool]:
+    """The control, and whether it is asked for or in use."""
+    given = "; ".join(check.order.choices.empty_words)
+    unread = next((fault for fault in check.preview.faults if fault.kind == "faulty" and fault.value), None)
+    reason = t("If '{word}' stands for no value, enter it here.", word=unread.value) if unread else ""
+    help = reason or t("Part several with a semicolon. PD:999 holds for that column only.")
+    control = ui.text_field(t("Words that mean empty"), id_of("empty-words"), given, help=help)
+    return _marked(control, reason), bool(reason or given)
+
+
+def _join_keys(check: Check) -> Iterator[tuple[html.Div, bool]]:
+    preview, chosen = check.preview, check.order.choices.join_on
+    if not preview.other_headings:
+        return
+    ours, theirs = next(iter(chosen.items()), ("", ""))
+    is_asked = asks(preview, "unmatched")
+    for side, label, headings, heading in (
+        ("book", t("Join on this column of the book"), [column.heading for column in preview.columns], ours),
+        ("other", t("and this one of the other table"), preview.other_headings, theirs),
+    ):
+        value = str(headings.index(heading)) if heading in headings else NONE
+        options = {NONE: t("Choose…") if is_asked else t("As found")} | _by_position(headings)
+        control = ui.select_field(label, id_of("join-on", side), options, value)
+        yield html.Div(control, className="asked" if is_asked else ""), is_asked or bool(chosen)
+
+
 def _conflicts(check: Check) -> Iterator[html.Div]:
     reason, chosen = _reason(check, "conflict"), check.order.choices.resolve_conflicts
     if reason or chosen:
         options = {"resolve": t("Worst PD, and sector of the largest loan")}
         yield _select(
-            t("Clients whose rows disagree"), id_of("conflicts"), options, "resolve" * chosen, reason
+            t("Clients whose rows disagree"), id_of("conflicts"), options, "resolve" if chosen else "", reason
         )
 
 
@@ -152,15 +197,15 @@ def _currencies(check: Check) -> Iterator[html.Div]:
             yield _marked(ui.text_field(label, id_of("rate", position), text, unit=home, help=help), help)
 
 
-def _names(check: Check) -> Iterator[html.Div]:
+def _sectors(check: Check) -> Iterator[html.Div]:
     keeps = check.order.keep_sectors
     if keeps or asks(check.preview, "unknown-sector") or asks(check.preview, "missing-sector"):
         keep = t("Keep them, with a sensitivity of {value}", value=show(DEFAULT_SENSITIVITY, "number"))
         label, unset = t("Sectors that the parameters lack"), t("Match each to a known one")
-        yield _select(label, id_of("keep-sectors"), {"keep": keep}, "keep" * keeps, "", unset)
-    for position, (field, old, nearest) in enumerate(names_to_match(check)):
-        new = check.order.choices.rename.get(field, {}).get(old, "")
-        options = {name: name for name in (nearest, new, *check.preview.known[field]) if name}
+        yield _select(label, id_of("keep-sectors"), {"keep": keep}, "keep" if keeps else "", "", unset)
+    for position, (old, nearest) in enumerate(sectors_to_match(check)):
+        new = check.order.choices.rename.get("sector", {}).get(old, "")
+        options = {name: name for name in (nearest, new, *check.preview.known["sector"]) if name}
         advice = t("Did you mean '{name}'?", name=nearest) if nearest else t("The parameters do not list it.")
-        label = t("{field} '{name}' is", field=t(FIELD_LABELS[field]), name=old)
+        label = t("{field} '{name}' is", field=t(FIELD_LABELS["sector"]), name=old)
         yield _select(label, id_of("rename", position), options, new, "" if new else advice)

@@ -7,18 +7,21 @@ from dash import html
 
 from cockpit.core.remedies import without_option
 from cockpit.intake.book.fields import FIELD_LABELS
-from cockpit.intake.book.preview import BECOMES, ColumnPreview
+from cockpit.intake.book.preview import BECOMES, CREDIT_MARKS, ColumnPreview
 from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.data.form import NONE, asks, id_of
 from cockpit.web.visit import Visit
 from cockpit.workspace.uploads.order import Check
+from cockpit.workspace.uploads.sense_check import SenseCheck
 
 
 def action_bar(visit: Visit, check: Check) -> html.Div:
     is_faulty = bool(check.preview.faults)
     light = ui.status("red", t("Needs attention")) if is_faulty else ui.status("green", t("Ready to compute"))
+    if not is_faulty and (sense := _sense(check)) and sense.stands_out:
+        light = ui.status("amber", t("Ready to compute, but see what stands out"))
     changed = html.Span(
         t("Changed: check again to see the effect."), id="data-changed", hidden=True, className="help"
     )
@@ -33,24 +36,40 @@ def action_bar(visit: Visit, check: Check) -> html.Div:
     )
 
 
+def _sense(check: Check) -> SenseCheck | None:
+    preview = check.preview
+    if preview.figures is None:
+        return None
+    return SenseCheck(figures=preview.figures, last=check.last_book, cautions=preview.cautions)
+
+
+def sense_card(check: Check) -> Any:
+    return (sense := _sense(check)) and ui.sense_card(sense)
+
+
 def progress_area() -> html.Div:
     return html.Div(id="data-progress", role="status")
 
 
 def source_card(visit: Visit, check: Check) -> html.Section:
     preview, order = check.preview, check.order
-    found = t("Found: {day:date}", day=preview.as_of) if preview.as_of else t("The file names none")
+    detected = t("Found: {day:date}", day=preview.as_of) if preview.as_of else t("The file names none")
     as_of = order.choices.as_of.isoformat() if order.choices.as_of else ""
     bases = {"working": t("The working copy"), "defaults": t("The shipped defaults")}
     fields: list[Any] = [
-        ui.text_field(t("As-of date"), id_of("as-of"), as_of, placeholder=found),
+        ui.text_field(t("As-of date"), id_of("as-of"), as_of, placeholder=detected),
         ui.select_field(t("Parameters"), id_of("basis"), bases, check.basis),
     ]
+    if order.file:
+        row = str(order.choices.header_row or "")
+        fields.append(
+            ui.text_field(t("Row of the headings"), id_of("header-row"), row, placeholder=t("As found"))
+        )
     if len(preview.sheets) > 1:
         is_open = asks(preview, "sheet")
         sheets = ({NONE: t("Choose…")} if is_open else {}) | {sheet: sheet for sheet in preview.sheets}
         select = ui.select_field(t("Sheet"), id_of("sheet"), sheets, NONE if is_open else preview.sheet)
-        fields.append(html.Div(select, className="asked" * is_open))
+        fields.append(html.Div(select, className="asked" if is_open else ""))
     joined = [
         ui.button(file.name, {"unjoin": position}, icon="x-lg", title=t("Remove this file"))
         for position, file in enumerate(order.joined)
@@ -63,14 +82,18 @@ def source_card(visit: Visit, check: Check) -> html.Section:
     return ui.card(
         t("Book and parameters"),
         ui.notice(*(html.Div(str(remark)) for remark in check.remarks)) if check.remarks else None,
-        ui.form_grid(*fields, columns=max(len(fields), 2)),
+        ui.form_grid(*fields, columns=2),
         ui.row(join, *joined),
         actions=[edit],
     )
 
 
 def notices_card(check: Check) -> html.Section | None:
-    notices = [without_option(notice) for notice in check.preview.notices]
+    preview = check.preview
+    # The check for sense shows the cautions, once there is one.
+    notices = [
+        without_option(each) for each in [*([] if preview.figures else preview.cautions), *preview.notices]
+    ]
     return ui.card(t("Assumptions and notices"), ui.sentences(notices)) if notices else None
 
 
@@ -78,7 +101,9 @@ def columns_card(check: Check) -> html.Section:
     options = [{"label": t("Further column"), "value": NONE}]
     options += [{"label": t(label), "value": field} for field, label in FIELD_LABELS.items()]
     headings = (t("Column"), t("First cells"), t("Field"), t("Read as"), t("Empty"))
-    head = [html.Th(text, scope="col", className="number" * (text == headings[-1])) for text in headings]
+    head = [
+        html.Th(text, scope="col", className="number" if text == headings[-1] else "") for text in headings
+    ]
     rows = [_column_row(position, column, options) for position, column in enumerate(check.preview.columns)]
     return ui.card(
         t("How each column was read"),
@@ -88,6 +113,8 @@ def columns_card(check: Check) -> html.Section:
 
 
 def _column_row(position: int, column: ColumnPreview, options: list[Any]) -> html.Tr:
+    if column.field == CREDIT_MARKS:
+        options = [*options, {"label": t("Debit or credit"), "value": CREDIT_MARKS}]
     select = dbc.Select(id=id_of("column", position), options=options, value=column.field or NONE)
     label = html.Span(t("Field for: {heading}", heading=column.heading), className="visually-hidden")
     field = BECOMES.get(column.field, column.field)

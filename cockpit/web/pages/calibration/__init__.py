@@ -39,4 +39,7 @@ def layout(visit: Visit) -> list[Any]:
 
 
 def _without_options(error: InputError) -> list[Fault]:
-    return [fault.model_copy(update={"remedy": without_option(fault.remedy)}) for fault in error.faults]
+    return [
+        fault.model_copy(update={"remedy": fault.remedy and without_option(fault.remedy)})
+        for fault in error.faults
+    ]

@@ -9,7 +9,13 @@ A change that moves a stored figure takes one entry in CORRECTIONS. No old rule 
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from cockpit.core.loan_arrays import LoanArrays
+from cockpit.core.parameters import DEFAULT_LGD, Collateral
+from cockpit.core.ratings import DEFAULTED, on_scale
 from cockpit.core.run import Run
+from cockpit.core.tables import unsecured_kind
 from cockpit.text import Message
 
 # Groups of figures. The names are those that `cockpit verify` prints, and `*` stands for anything.
@@ -43,6 +49,23 @@ def _is_sampled(run: Run) -> bool:
     return any(result.method in SAMPLED_METHODS for result in run.results.methods)
 
 
+def _lacks_the_banks_unsecured_lgd(run: Run) -> bool:
+    table, standard = run.parameters.collateral, Collateral(lgd=DEFAULT_LGD)
+    if table.get(unsecured_kind(table), standard).model_dump() == standard.model_dump():
+        return False
+    loans = LoanArrays.of_book(run.book.loans)
+    no_lgd = np.isnan(loans.numbers("lgd"))
+    return bool(
+        no_lgd.any() and (no_lgd & loans.names("collateral").look_up(lambda name: not name.strip())).any()
+    )
+
+
+def _has_default_rating_below_one(run: Run) -> bool:
+    given = run.parameters.ratings
+    has_no_own_d = DEFAULTED not in given and bool(on_scale(DEFAULTED, given))
+    return bool(given) and has_no_own_d and run.results.tables.ratings.get(DEFAULTED, 1) < 1
+
+
 CORRECTIONS = [
     Correction(
         "draws-independent-of-rounding",
@@ -52,6 +75,20 @@ CORRECTIONS = [
         ),
         touches=_is_sampled,
         redraws=True,
+    ),
+    Correction(
+        "unsecured-lgd",
+        Message(
+            "Loans with neither collateral nor LGD took 45%. They now take the parameters' unsecured LGD."
+        ),
+        touches=_lacks_the_banks_unsecured_lgd,
+        figures=("loans.lgd*", *LOSS_FIGURES, *REGULATORY_FIGURES),
+    ),
+    Correction(
+        "default-rating-pd",
+        Message("A deal rated D took the median PD of the book's loans rated D. It now takes 100%."),
+        touches=_has_default_rating_below_one,
+        figures=(f"results.tables.ratings.{DEFAULTED}", "loans.rating"),
     ),
 ]
 

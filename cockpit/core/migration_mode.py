@@ -6,7 +6,7 @@ import pandas as pd
 from cockpit.core.parameters import DEFAULT_LGD, Parameters
 from cockpit.core.parameters.migration import Migration
 from cockpit.core.ratings import on_scale
-from cockpit.core.resolve.lookups import nearest_rating
+from cockpit.core.rules import nearest_rating
 from cockpit.core.run import Run
 from cockpit.errors import InputError, name_key
 from cockpit.model.migration.chain import Chain

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from cockpit.core.book import Book
 from cockpit.core.parameters import Parameters
 from cockpit.core.resolve import portfolio_of
-from cockpit.core.tables import Tables
+from cockpit.core.tables import ResolvedParameters
 from cockpit.model.level import Level
 from cockpit.model.portfolio import Portfolio
 from cockpit.text import Message
@@ -36,7 +36,7 @@ class MethodResult(BaseModel, frozen=True):
 class Results(BaseModel, frozen=True):
     """The portfolio's figures, in `tables.currency`. Exposure, EL, VaR and ES include defaulted loans."""
 
-    tables: Tables
+    tables: ResolvedParameters
     loans: int
     clients: int  # counting those in pools
     exposure: float

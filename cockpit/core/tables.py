@@ -42,7 +42,28 @@ def collateral_named(name: str, table: Iterable[str]) -> str:
     return listed.get(key) or listed.get(standard, "")
 
 
-class Tables(BaseModel, frozen=True):
+def unsecured_kind(table: Iterable[str]) -> str:
+    """The table's name for a loan without collateral, such as `Unsecured` or `Blanko`, or ""."""
+    listed = {name_key(known): known for known in table}
+    return next(
+        (listed[word] for word in ("unsecured", *_COLLATERAL_WORDS["unsecured"]) if word in listed), ""
+    )
+
+
+def counts_as_unsecured(names: Iterable[str]) -> Message:
+    return Message(
+        "Unknown collateral counts as none: {names}. List it in the parameters to give it an LGD.",
+        names=some(names),
+    )
+
+
+def some(names: Iterable[object], most: int = 6) -> list[object]:
+    """The first few, for a message."""
+    listed = list(names)
+    return [*listed[:most], "…"] if len(listed) > most else listed
+
+
+class ResolvedParameters(BaseModel, frozen=True):
     currency: str
     ratings: dict[str, float]  # one-year PDs, best first
     collateral: dict[str, Collateral]
@@ -57,9 +78,7 @@ def unknown_name(kind: str, name: str, known: Iterable[str], /, **place: object)
     remedy = (
         Message("Did you mean '{name}'? If not, add it to the parameters.", name=close)
         if close
-        else Message(
-            "Use one of {names}, or add it to the parameters.", names=known[:12] + ["…"] * (len(known) > 12)
-        )
+        else Message("Use one of {names}, or add it to the parameters.", names=some(known, 12))
     )
     causes = {
         "rating": Message("The rating '{name}' is unknown.", name=name),
@@ -102,8 +121,11 @@ def given_correlations(parameters: Parameters, sectors: list[str]) -> tuple[Floa
         if not np.isnan(matrix[i, j]) and matrix[i, j] != value:
             cause = Message(
                 "'{first}' and '{second}' have two correlations, {one} and {other}.",
-                first=first, second=second, one=float(matrix[i, j]), other=value,
-            )  # fmt: skip
+                first=first,
+                second=second,
+                one=float(matrix[i, j]),
+                other=value,
+            )
             faults.append(Fault(cause=cause, remedy=Message("Keep one."), field="correlation.pairs"))
         matrix[i, j] = matrix[j, i] = value
     # Only where every pair of the book is given is a further name surely no misspelling.

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from cockpit.core.parameters import Parameters
-from cockpit.core.tables import Tables
+from cockpit.core.tables import ResolvedParameters, some
 from cockpit.errors import name_key
 from cockpit.model.migration.chain import Chain, cumulative_hazard
 from cockpit.model.portfolio import Floats
@@ -34,7 +34,7 @@ class TermStructure:
     notices: tuple[Message, ...] = ()
 
     @classmethod
-    def of(cls, parameters: Parameters, tables: Tables | None = None) -> Self:
+    def of(cls, parameters: Parameters, tables: ResolvedParameters | None = None) -> Self:
         """Takes some milliseconds with a matrix, so keep the result."""
         if (migration := parameters.migration) is None:
             notice = Message(
@@ -84,7 +84,9 @@ class TermStructure:
         return self.chain.hazard(one_year_pd, years) if self.chain else cumulative_hazard(one_year_pd) * years
 
 
-def horizon_pd(one_year_pd: Floats, parameters: Parameters, tables: Tables) -> tuple[Floats, list[Message]]:
+def horizon_pd(
+    one_year_pd: Floats, parameters: Parameters, tables: ResolvedParameters
+) -> tuple[Floats, list[Message]]:
     """PDs over the run's horizon, with what the run should say about them and about its matrix."""
     terms, years = TermStructure.of(parameters, tables), parameters.model.horizon
     if years == 1:
@@ -107,6 +109,6 @@ def _mismatches(chain: Chain, scale: dict[str, float]) -> list[Message]:
     notice = Message(
         "The rating scale's PDs differ from the transition matrix's ({ratings}). The scale's hold, and later "
         "years follow the matrix's ratings nearest in PD.",
-        ratings=apart[:3] + ["…"] * (len(apart) > 3),
+        ratings=some(apart, 3),
     )
     return [notice] if apart else []

@@ -11,14 +11,18 @@ from cockpit.text import Message
 
 def jsonable(value: Any) -> Any:
     """Plain values only: a message becomes its text, and a missing number None, never NaN."""
+    if type(value) is str:
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Message):
+        return str(value)
     if isinstance(value, dict):
         return {str(key): jsonable(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return jsonable(value.tolist())
     if isinstance(value, list | tuple):
         return [jsonable(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
     if isinstance(value, date):
         return value.isoformat()
-    return str(value) if isinstance(value, Message) else value
+    return value

@@ -32,7 +32,7 @@ def _lines(title: str, lines: Sequence[tables.Line]) -> Table:
 
 def _sections(quote: Quote, topic: str) -> list[Section]:
     view, margins = quote.view, quote.margins
-    offered = t("Offered: {rate:percent2}", rate=quote.deal["interest_rate"])
+    offered = t("Offered: {rate:percent2}", rate=quote.deal.loan.interest_rate)
     hurdle = t("Hurdle rate {rate:percent1}", rate=view.parameters.hurdle_rate)
     figures = [
         Figure(label_of("exposure"), view.money(quote.exposure)),

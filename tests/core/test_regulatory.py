@@ -9,14 +9,16 @@ from cockpit.core.book import Book
 from cockpit.core.parameters import Parameters
 from cockpit.core.regulatory import deal_capital, regulatory_capital
 from cockpit.core.regulatory.names import ASSET_CLASSES
+from cockpit.core.regulatory.regulation import Regulation
 from cockpit.core.resolve import resolve
-from cockpit.core.tables import AGENCY_SCALE, Tables
+from cockpit.core.schema import Loan
+from cockpit.core.tables import AGENCY_SCALE, ResolvedParameters
 from cockpit.errors import InputError
 from tests.core import irb_weights
 
 
 def tables(currency="EUR", ratings=AGENCY_SCALE):
-    return Tables(currency=currency, ratings=ratings, collateral={}, sectors={}, correlation=())
+    return ResolvedParameters(currency=currency, ratings=ratings, collateral={}, sectors={}, correlation=())
 
 
 def book(rows):
@@ -206,7 +208,10 @@ def test_a_deal_costs_what_the_book_rises_by(others):
         }
         after = capital([*others, deal])
         quoted = deal_capital(
-            deal, Parameters(), tables(), before.irb_rwa.sum(), before.standardised_rwa.sum()
+            Loan(**deal),
+            Regulation(Parameters(), tables()),
+            before.irb_rwa.sum(),
+            before.standardised_rwa.sum(),
         )
         assert (quoted.irb_rwa, quoted.standardised_rwa) == (after.irb_rwa[-1], after.standardised_rwa[-1])
         rise = after.regulatory_capital.sum() - before.regulatory_capital.sum()

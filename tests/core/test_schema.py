@@ -44,7 +44,7 @@ except InputError as error:
     refusal = str(error)
 print(json.dumps({
     "book": view.loans[["deposit", "rebate"]].to_numpy().tolist(),
-    "deal": [price(view, deal).deal[name] for name in ("deposit", "rebate")],
+    "deal": [getattr(price(view, deal).deal.loan, name) for name in ("deposit", "rebate")],
     "refusal": refusal,
     "form": "'field': 'deposit'" in str(form(view, policy_of_run(view), {})),
     "api": QuoteRequest.model_json_schema()["properties"]["deal"]["properties"]["deposit"]["description"],

@@ -31,11 +31,14 @@ class Migration(Section):
         given = [name_key(name) for name in self.spreads]
         if given and sorted(given) != sorted(name_key(name) for name in ratings):
             raise InputError(
-                Message("The spreads are for {given}, but the matrix has the ratings {ratings}.",
-                        given=list(self.spreads), ratings=ratings),
+                Message(
+                    "The spreads are for {given}, but the matrix has the ratings {ratings}.",
+                    given=list(self.spreads),
+                    ratings=ratings,
+                ),
                 Message("Give one spread for each rating but default, or none at all."),
                 field="spreads",
-            )  # fmt: skip
+            )
         return self
 
     def read(self) -> tuple[Chain, list[Message]]:
@@ -165,11 +168,13 @@ def _default_state(lines: Lines, notices: list[Message]) -> str:
         return final[0]
     if final:
         raise InputError(
-            Message("No transitions lead away from {names}.",
-                    names=[name for name in final if name not in named] or final),
+            Message(
+                "No transitions lead away from {names}.",
+                names=[name for name in final if name not in named] or final,
+            ),
             Message("Check the spelling, or add them. Only one state may be the default."),
             field="matrix",
-        )  # fmt: skip
+        )
     if not named:
         raise _no_default()
     default = max(named, key=len)

@@ -1,18 +1,18 @@
 """Regulatory capital of a book and of one deal: IRB, standardised, and the output floor on their totals."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
 from cockpit.core.parameters.regulatory import Regulatory
-from cockpit.core.regulatory.names import ASSET_CLASSES, UNKNOWN, UNRATED, Vocabulary
-from cockpit.core.regulatory.weights import Facts, Weights
-from cockpit.core.tables import Tables
-from cockpit.model.portfolio import Floats, Indices
+from cockpit.core.regulatory.names import ASSET_CLASSES, UNKNOWN, Vocabulary
+from cockpit.core.regulatory.regulation import Regulation
+from cockpit.core.regulatory.weights import RegulatoryFacts, Weights
+from cockpit.core.schema import Loan
+from cockpit.core.tables import ResolvedParameters, some
+from cockpit.model.portfolio import Floats
 from cockpit.text import Message, mark
 
 REGULATORY_COLUMNS = ("irb_rwa", "standardised_rwa", "regulatory_capital")
@@ -50,7 +50,9 @@ def binding_rwa(irb_rwa: float, standardised_rwa: float, settings: Regulatory) -
     return max(irb_rwa, settings.output_floor * standardised_rwa)
 
 
-def regulatory_capital(loans: pd.DataFrame, parameters: Parameters, tables: Tables) -> RegulatoryCapital:
+def regulatory_capital(
+    loans: pd.DataFrame, parameters: Parameters, tables: ResolvedParameters
+) -> RegulatoryCapital:
     """Where the floor binds, each loan bears its share of standardised RWA: that is what it adds."""
     settings, weights = parameters.regulatory, book_weights(loans, parameters, tables)
     irb, standardised = _rwa(weights)
@@ -68,30 +70,23 @@ def regulatory_capital(loans: pd.DataFrame, parameters: Parameters, tables: Tabl
 
 
 def deal_capital(
-    deal: Mapping[str, Any],
-    parameters: Parameters,
-    tables: Tables,
+    loan: Loan,
+    regulation: Regulation,
     book_irb_rwa: float = 0.0,
     book_standardised_rwa: float = 0.0,
     *,
     turnover_in_millions: bool | None = None,
 ) -> DealCapital:
-    """`deal` has the fields of a resolved loan; all but `exposure`, `pd` and `lgd` may be missing."""
-    settings = parameters.regulatory
-    words = Vocabulary(settings, tables.ratings)
-    facts = Facts(
-        asset_class=np.array([words.asset_class(deal.get("asset_class") or "")]),
-        collateral_kind=np.array([words.collateral_kind(deal.get("collateral") or "")]),
-        grade=np.array([words.grade(deal.get("rating") or "")]),
-        **{name: np.array([deal.get(name)], dtype=float) for name in _NUMBERS},
-    )
-    weights = Weights(facts, parameters, tables.currency, turnover_in_millions)
+    """The loan needs its exposure, PD and LGD. Its rating is blank if it has none of its own."""
+    settings = regulation.settings
+    facts = _facts(LoanArrays.of_loan(loan), regulation.vocabulary)
+    weights = Weights(facts, regulation, turnover_in_millions)
     irb, standardised = (float(rwa[0]) for rwa in _rwa(weights))
     before = binding_rwa(book_irb_rwa, book_standardised_rwa, settings)
     after = binding_rwa(book_irb_rwa + irb, book_standardised_rwa + standardised, settings)
     assumptions = [what for what, _ in weights.assumptions()]
     if facts.asset_class[0] == UNKNOWN:
-        assumptions.insert(0, _unknown_class([deal["asset_class"]], settings))
+        assumptions.insert(0, _unknown_class([loan.asset_class], settings))
     return DealCapital(
         asset_class=ASSET_CLASSES[weights.asset_class[0]],
         irb_rwa=irb,
@@ -101,23 +96,21 @@ def deal_capital(
     )
 
 
-def book_weights(loans: pd.DataFrame, parameters: Parameters, tables: Tables) -> Weights:
-    words = Vocabulary(parameters.regulatory, tables.ratings)
+def book_weights(loans: pd.DataFrame, parameters: Parameters, tables: ResolvedParameters) -> Weights:
+    arrays = LoanArrays.of_book(loans)
+    if "rated" in loans:
+        arrays.set_names("rating", arrays.names("rating").replaced(~loans["rated"].to_numpy(bool), [""]))
+    regulation = Regulation(parameters, tables)
+    return Weights(_facts(arrays, regulation.vocabulary), regulation)
 
-    def meanings(column: str, meaning: Callable[[str], int]) -> Indices:
-        if column not in loans:
-            return np.full(len(loans), meaning(""))
-        codes, texts = pd.factorize(loans[column])
-        return np.array([meaning(text) for text in texts], dtype=np.int64)[codes]
 
-    missing = np.full(len(loans), np.nan)
-    facts = Facts(
-        asset_class=meanings("asset_class", words.asset_class),
-        collateral_kind=meanings("collateral", words.collateral_kind),
-        grade=np.where(loans.get("rated", True), meanings("rating", words.grade), UNRATED),
-        **{name: loans[name].to_numpy(float) if name in loans else missing for name in _NUMBERS},
+def _facts(loans: LoanArrays, words: Vocabulary) -> RegulatoryFacts:
+    return RegulatoryFacts(
+        asset_class=loans.names("asset_class").look_up(words.asset_class),
+        collateral_kind=loans.names("collateral").look_up(words.collateral_kind),
+        grade=loans.names("rating").look_up(words.grade),
+        **{name: loans.numbers(name) for name in _NUMBERS},
     )
-    return Weights(facts, parameters, tables.currency)
 
 
 def _rwa(weights: Weights) -> tuple[Floats, Floats]:
@@ -127,6 +120,6 @@ def _rwa(weights: Weights) -> tuple[Floats, Floats]:
 def _unknown_class(words: list[str], settings: Regulatory) -> Message:
     return Message(
         "the unknown asset class {names} counts as '{name}'; regulatory.asset_classes can say otherwise",
-        names=[f"'{word}'" for word in words[:5]] + ["…"] * (len(words) > 5),
+        names=some((f"'{word}'" for word in words), 5),
         name=settings.default_asset_class,
     )

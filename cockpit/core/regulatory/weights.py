@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cockpit.core.parameters import Parameters
+from cockpit.core.loan_arrays import Mask
 from cockpit.core.regulatory import names
+from cockpit.core.regulatory.regulation import Regulation
 from cockpit.lazy import lazy
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.model.regulatory import (
@@ -18,13 +18,12 @@ from cockpit.model.regulatory import (
 )
 from cockpit.text import Message
 
-Mask = NDArray[np.bool_]
 # No borrower's yearly sales are this small, so such figures are millions.
 _MILLIONS_BELOW = 10_000
 
 
 @dataclass(frozen=True)
-class Facts:
+class RegulatoryFacts:
     """What the book says of each loan: NaN, NOT_GIVEN or UNKNOWN where it says nothing usable."""
 
     asset_class: Indices
@@ -49,15 +48,13 @@ class Weights:
     """Both approaches for some loans, with the steps between, and what had to be assumed."""
 
     def __init__(
-        self, facts: Facts, parameters: Parameters, currency: str, in_millions: bool | None = None
+        self, facts: RegulatoryFacts, regulation: Regulation, in_millions: bool | None = None
     ) -> None:
-        self.facts, self.settings = facts, parameters.regulatory
+        self.facts, self.regulation, self.settings = facts, regulation, regulation.settings
         default_class = names.ASSET_CLASSES.index(self.settings.default_asset_class)
         self.asset_class = np.where(facts.asset_class < 0, default_class, facts.asset_class)
         self.defaulted = facts.pd >= 1
         self.wholesale = self.asset_class < names.MORTGAGE
-        rates = {name.upper(): rate for name, rate in parameters.exchange_rates.items()}
-        self._euro = 1.0 if currency.upper() == "EUR" else rates.get("EUR")
         if in_millions is None:
             in_millions = looks_like_millions(facts.turnover)
         self._in_millions = self.settings.turnover_unit is None and in_millions
@@ -67,37 +64,33 @@ class Weights:
         """In euros, for corporates only. A turnover of 0 is how many books say that it is unknown."""
         unit = self.settings.turnover_unit or (1e6 if self._in_millions else 1)
         known = (self.asset_class == names.CORPORATE) & (self.facts.turnover > 0)
-        return np.where(known, self.facts.turnover * unit / (self._euro or 1), np.nan)
+        return np.where(known, self.facts.turnover * unit / (self.regulation.euro or 1), np.nan)
 
     @lazy
     def pd(self) -> Floats:
-        floors = np.array([getattr(self.settings.pd_floors, name) for name in names.ASSET_CLASSES])
-        return np.maximum(self.facts.pd, floors[self.asset_class])
+        """The one-year PD, at least its floor."""
+        return np.maximum(self.facts.pd, self.regulation.pd_floor[self.asset_class])
 
     @lazy
     def _collateral_counts(self) -> Mask:
-        return np.array([True, True, False, True, False, False, True])[self.asset_class]
+        return self.regulation.collateral_counts[self.asset_class]
 
     @lazy
     def lgd(self) -> Floats:
-        floors, kind = self.settings.lgd_floors, self.facts.collateral_kind
-        unsecured = np.array([getattr(floors, name) for name in names.ASSET_CLASSES])[self.asset_class]
-        secured = np.array(
-            [0, floors.financial_collateral, floors.receivables, floors.real_estate, floors.other_physical]
+        """The LGD, at least the floor of the collateral or else of the asset class."""
+        kind = self.facts.collateral_kind
+        floor = np.where(
+            self._collateral_counts & (kind > names.UNSECURED),
+            self.regulation.lgd_floor_by_collateral[kind],
+            self.regulation.unsecured_lgd_floor[self.asset_class],
         )
-        is_secured = self._collateral_counts & (kind > names.UNSECURED)
-        return np.maximum(self.facts.lgd, np.where(is_secured, secured[kind], unsecured))
+        return np.maximum(self.facts.lgd, floor)
 
     @lazy
     def asset_correlation(self) -> Floats:
+        """R of Basel's CRE31, less the relief for a small company."""
         irb = self.settings.irb
-        corporate = (irb.corporate_correlation_low, irb.corporate_correlation_high, irb.corporate_decay)
-        financial = (*(irb.financial_multiplier * value for value in corporate[:2]), irb.corporate_decay)
-        mortgage = (irb.mortgage_correlation, irb.mortgage_correlation, 1)
-        revolving = (irb.revolving_correlation, irb.revolving_correlation, 1)
-        retail = (irb.retail_correlation_low, irb.retail_correlation_high, irb.retail_decay)
-        by_class = np.array([corporate, corporate, corporate, financial, mortgage, revolving, retail])
-        low, high, decay = by_class.T[:, self.asset_class]
+        low, high, decay = self.regulation.correlation.take(self.asset_class, axis=1)
         discount = size_discount(self._sme_turnover, irb.sme_least_turnover, irb.sme_most_turnover)
         return np.maximum(blended_correlation(self.pd, low, high, decay) - irb.sme_relief * discount, 0)
 
@@ -111,7 +104,10 @@ class Weights:
 
     @lazy
     def irb(self) -> Floats:
-        """12.5·K. A defaulted loan's own LGD is its best estimate of EL, so only a floor leaves a K."""
+        """The IRB risk weight 12.5·K, with K = LGD · unexpected default rate · maturity adjustment (CRE31).
+
+        A defaulted loan's own LGD is its best estimate of EL, so only a floor leaves a K.
+        """
         irb = self.settings.irb
         rate = unexpected_default_rate(self.pd, self.asset_correlation, irb.confidence)
         performing = self.lgd * rate * self.maturity_adjustment
@@ -119,7 +115,7 @@ class Weights:
 
     @lazy
     def _grade_by_pd(self) -> Indices:
-        return np.searchsorted(names.GRADE_PD_BOUNDS, self.facts.pd)
+        return names.GRADE_PD_BOUNDS.searchsorted(self.facts.pd)
 
     @lazy
     def _grade(self) -> Indices:
@@ -128,23 +124,20 @@ class Weights:
 
     @lazy
     def standardised(self) -> Floats:
+        """The risk weight of the standardised approach (CRE20)."""
         table, classes = self.settings.standardised, self.asset_class
-        corporate, retail = (*table.corporate, table.unrated_corporate), (table.retail,) * 7
-        bank, sovereign = (*table.bank, np.nan), (*table.sovereign, table.unrated_sovereign)
-        weight = np.array([corporate, bank, sovereign, corporate, retail, retail, retail])[
-            classes, self._grade
-        ]
-
-        unrated = self._grade == names.UNRATED
-        small = self._sme_turnover <= self.settings.irb.sme_most_turnover
-        weight[unrated & small] = table.unrated_sme
-        banks = unrated & (classes == names.BANK)
-        weight[banks] = np.repeat(table.unrated_bank, (3, 2, 1))[self._grade_by_pd[banks]]
-        mortgages = classes == names.MORTGAGE
-        ltv = self.facts.ltv[mortgages]
-        ltv[np.isnan(ltv)] = table.default_ltv
-        # Rounded, so that an 80% that arrives as 0.8000000000000002 stays in its band.
-        weight[mortgages] = np.array(table.mortgage)[np.searchsorted(table.mortgage_ltv, ltv.round(12))]
+        weight = self.regulation.weight_by_class_and_grade[classes, self._grade]
+        if np.count_nonzero(unrated := self._grade == names.UNRATED):
+            small = self._sme_turnover <= self.settings.irb.sme_most_turnover
+            weight[unrated & small] = table.unrated_sme
+            # Grade A spans the agencies' first three grades, B the next two, and C the last.
+            banks = unrated & (classes == names.BANK)
+            weight[banks] = np.repeat(table.unrated_bank, (3, 2, 1))[self._grade_by_pd[banks]]
+        if np.count_nonzero(mortgages := classes == names.MORTGAGE):
+            ltv = self.facts.ltv[mortgages]
+            ltv[np.isnan(ltv)] = table.default_ltv
+            # Rounded, so that an 80% that arrives as 0.8000000000000002 stays in its band.
+            weight[mortgages] = np.array(table.mortgage)[np.searchsorted(table.mortgage_ltv, ltv.round(12))]
         provisioned = table.provisions >= table.provisioned_from
         weight[self.defaulted] = table.defaulted_provisioned if provisioned else table.defaulted
         return weight
@@ -163,7 +156,7 @@ class Weights:
         facts, settings, performing = self.facts, self.settings, ~self.defaulted
         rated, has_turnover = self.wholesale & performing, ~np.isnan(self._sme_turnover)
         floored = self._collateral_counts & (self.lgd > facts.lgd)
-        found: list[tuple[Message, Mask]] = [
+        assumed: list[tuple[Message, Mask]] = [
             (
                 Message(
                     "without an asset class a loan counts as '{name}'", name=settings.default_asset_class
@@ -178,7 +171,7 @@ class Weights:
             (Message("turnover is given in millions"), has_turnover & self._in_millions),
             (
                 Message("turnover counts as euros, since the exchange rates have none for EUR"),
-                has_turnover & (self._euro is None),
+                has_turnover & (self.regulation.euro is None),
             ),
             (
                 Message("collateral of no known kind has the LGD floor of an unsecured loan"),
@@ -205,4 +198,4 @@ class Weights:
                 self.defaulted & ("provisions" not in settings.standardised.model_fields_set),
             ),
         ]
-        return [(message, count) for message, loans in found if (count := int(np.count_nonzero(loans)))]
+        return [(message, count) for message, loans in assumed if (count := int(np.count_nonzero(loans)))]

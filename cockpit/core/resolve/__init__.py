@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from cockpit.core.book import Book
+from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
-from cockpit.core.resolve.amounts import resolve_amounts
+from cockpit.core.resolve.amounts import choose_currency, report_conversion, report_exposure, size_pools
 from cockpit.core.resolve.clients import order_by_client, settle_conflicts
-from cockpit.core.resolve.lookups import resolve_collateral, resolve_ratings, resolve_sectors
+from cockpit.core.resolve.lookups import choose_scale, report_collateral, resolve_sectors
 from cockpit.core.resolve.worksheet import Worksheet
-from cockpit.core.tables import Tables, correlation_matrix
+from cockpit.core.rules import Rulebook, apply_rules
+from cockpit.core.tables import ResolvedParameters, correlation_matrix
 from cockpit.core.term_structure import horizon_pd
 from cockpit.model.portfolio import Portfolio
 from cockpit.text import Message
@@ -30,25 +32,33 @@ class Resolved:
     """
 
     loans: pd.DataFrame
-    tables: Tables
+    tables: ResolvedParameters
     notices: tuple[Message, ...]
 
 
 def resolve(book: Book, parameters: Parameters) -> Resolved:
     sheet = Worksheet(book)
     sheet.check_ranges()
-    currency = resolve_amounts(sheet, parameters)
-    ratings = resolve_ratings(sheet, parameters)
-    collateral = resolve_collateral(sheet, parameters)
+    size_pools(sheet)
+    rulebook = Rulebook(parameters, choose_currency(sheet, parameters), choose_scale(sheet, parameters))
+    sheet.respell("collateral", rulebook.collateral)
+
+    arrays = LoanArrays.of_book(sheet.loans)
+    report = apply_rules(arrays, rulebook)
+    sheet.loans = arrays.applied_to_book(sheet.loans).assign(rated=report.rated)
+    report_exposure(sheet, report)
+    report_conversion(sheet, report.exchange_rates, parameters.model.currency)
+    report_collateral(sheet, report.collateral, rulebook)
+
     sectors = resolve_sectors(sheet, parameters)
     order_by_client(sheet)
     settle_conflicts(sheet)
     sheet.raise_faults()
     matrix, notices = correlation_matrix(parameters, list(sectors))
-    tables = Tables(
-        currency=currency,
-        ratings=ratings,
-        collateral=collateral,
+    tables = ResolvedParameters(
+        currency=rulebook.currency,
+        ratings=rulebook.ratings,
+        collateral=rulebook.collateral,
         sectors=sectors,
         correlation=matrix.tolist(),
     )
@@ -56,7 +66,7 @@ def resolve(book: Book, parameters: Parameters) -> Resolved:
     return Resolved(sheet.loans, tables, (*sheet.notices, *notices, *on_horizon))
 
 
-def portfolio_of(loans: pd.DataFrame, tables: Tables) -> Portfolio:
+def portfolio_of(loans: pd.DataFrame, tables: ResolvedParameters) -> Portfolio:
     client = loans["client_index"].to_numpy(np.int64)
     first = np.flatnonzero(np.diff(client, prepend=-1))
     sector = pd.Index(list(tables.sectors)).get_indexer(loans["sector"].take(first))

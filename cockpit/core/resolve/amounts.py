@@ -1,55 +1,42 @@
-"""Exposure at default, in one currency, and the size of pools."""
+"""A book's currency, the size of its pools, and what it is told about its amounts."""
+
+import math
 
 import numpy as np
 
+from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
 from cockpit.core.resolve.worksheet import Worksheet
-from cockpit.core.schema import Kind, fields_of_kind
-from cockpit.errors import name_key
-from cockpit.model.portfolio import Floats
+from cockpit.core.rules import DEFAULT_CCF, RuleReport, exposure_at_default
 from cockpit.text import Message
 
-DEFAULT_CCF = 0.4  # Basel's factor for commitments
 
-
-def exposure_at_default(drawn: Floats, limit: Floats, ccf: Floats) -> Floats:
-    """drawn + ccf·(limit − drawn). An overdrawn loan counts in full; without a limit nothing is undrawn."""
-    return drawn + ccf * np.fmax(limit - drawn, 0)
-
-
-def resolve_amounts(sheet: Worksheet, parameters: Parameters) -> str:
-    """Returns the currency."""
-    _exposure(sheet)
-    _pools(sheet)
-    return _convert(sheet, parameters)
-
-
-def _exposure(sheet: Worksheet) -> None:
-    drawn, limit = sheet.numbers("drawn"), sheet.numbers("limit")
-    if assumed := int((sheet.blank("exposure") & sheet.blank("ccf") & (limit > drawn)).sum()):
-        sheet.notices.append(
-            Message(
-                "Assumed: {ccf:percent0} of the undrawn limit is drawn at default, for {n:count} loans.",
-                ccf=DEFAULT_CCF,
-                n=assumed,
-            )
+def choose_currency(sheet: Worksheet, parameters: Parameters) -> str:
+    """The parameters' currency, or else the only one in the book."""
+    home = parameters.model.currency
+    used = sheet.respell("currency", [*parameters.exchange_rates, home])
+    if not home and len(used) > 1:
+        sheet.add_fault(
+            Message("The book has several currencies: {names}.", names=used),
+            Message("Set model.currency and the exchange rates in the parameters."),
+            sheet.place("currency"),
+            "currencies",
         )
-    ccf = np.nan_to_num(sheet.numbers("ccf"), nan=DEFAULT_CCF)
-    sheet.fill("exposure", exposure_at_default(drawn, limit, ccf))
-    by_parts = "exposure" not in sheet.given and bool({"drawn", "limit"} & sheet.given)
-    sheet.refuse_missing(sheet.blank("exposure"), "drawn" if by_parts else "exposure")
+    return home or (used[0] if used else "")
 
 
-def _pools(sheet: Worksheet) -> None:
-    exposure, given = sheet.numbers("exposure"), sheet.numbers("sum_exposure_squared")
+def size_pools(sheet: Worksheet) -> None:
+    """A pool with exposure E and sum of squared exposures Q behaves like E²/Q equal clients: its granules."""
+    exposure = exposure_at_default(LoanArrays.of_book(sheet.loans))
+    squares = sheet.numbers("sum_exposure_squared")
     no_count = Message("A sum of squared exposures needs the number of clients."), Message("Enter it.")
-    sheet.refuse(sheet.blank("clients") & (given < 0.99 * exposure**2), "clients", lambda _: no_count)
+    sheet.refuse(sheet.blank("clients") & (squares < 0.99 * exposure**2), "clients", lambda _: no_count)
     sheet.fill("clients", 1.0)
     clients = sheet.numbers("clients")
     fraction = Message("The number of clients is not whole."), Message("Enter a whole number.")
     sheet.refuse(clients % 1 > 0, "clients", lambda _: fraction)
     with np.errstate(divide="ignore", invalid="ignore"):
-        granules = np.where(np.isnan(given) | (exposure == 0), clients, exposure**2 / given)
+        granules = np.where(np.isnan(squares) | (exposure == 0), clients, exposure**2 / squares)
     # 1% allows for a sum that was rounded.
     impossible = (clients > 1) & ((granules < 0.99) | (granules > 1.01 * clients))
     sheet.refuse(
@@ -67,38 +54,31 @@ def _pools(sheet: Worksheet) -> None:
     sheet.loans["granules"] = np.clip(granules, 1, np.maximum(clients, 1))
 
 
-def _convert(sheet: Worksheet, parameters: Parameters) -> str:
-    home = parameters.model.currency
-    used = sheet.respell("currency", [*parameters.exchange_rates, home])
-    if not home:
-        if len(used) > 1:
-            sheet.add_fault(
-                Message("The book has several currencies: {names}.", names=used),
-                Message("Set model.currency and the exchange rates in the parameters."),
-                sheet.place("currency"),
-                "currencies",
+def report_exposure(sheet: Worksheet, report: RuleReport) -> None:
+    if assumed := int(report.default_ccf.sum()):
+        sheet.notices.append(
+            Message(
+                "Assumed: {ccf:percent0} of the undrawn limit is drawn at default, for {n:count} loans.",
+                ccf=DEFAULT_CCF,
+                n=assumed,
             )
-        return used[0] if used else ""
-    foreign = [name for name in used if name != home]
-    rates = {
-        name: rate for name, rate in parameters.exchange_rates.items() if name_key(name) != name_key(home)
-    }
-    for name in foreign:
-        if name not in rates:
+        )
+    by_parts = "exposure" not in sheet.given and bool({"drawn", "limit"} & sheet.given)
+    sheet.refuse_missing(sheet.blank("exposure"), "drawn" if by_parts else "exposure")
+
+
+def report_conversion(sheet: Worksheet, rates: dict[str, float], home: str) -> None:
+    """Without `home` nothing is converted, and several currencies have been refused already."""
+    if not rates or not home:
+        return
+    for name, rate in rates.items():
+        if math.isnan(rate):
             sheet.add_fault(
                 Message("There is no exchange rate from {name} to {home}.", name=name, home=home),
                 Message("Add it to exchange_rates in the parameters."),
                 sheet.place("currency", int(np.argmax(sheet.loans["currency"] == name))) | {"value": name},
                 "currencies",
             )
-    if foreign:
-        sheet.refuse_missing(sheet.blank("currency"), "currency")
-        rate = np.nan_to_num(sheet.look_up("currency", rates), nan=1.0)
-        for field in fields_of_kind(Kind.AMOUNT):
-            sheet.loans[field] = sheet.numbers(field) * rate
-        sheet.loans["sum_exposure_squared"] = sheet.numbers("sum_exposure_squared") * rate**2
-        applied = [f"{name} {rates[name]:g}" for name in foreign if name in rates]
-        sheet.notices.append(
-            Message("Converted to {home} at these rates: {rates}.", home=home, rates=applied)
-        )
-    return home
+    sheet.refuse_missing(sheet.blank("currency"), "currency")
+    applied = [f"{name} {rate:g}" for name, rate in rates.items()]
+    sheet.notices.append(Message("Converted to {home} at these rates: {rates}.", home=home, rates=applied))

@@ -6,14 +6,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.core.book import ROW
+from cockpit.core.loan_arrays import Mask
 from cockpit.core.remedies import with_option
-from cockpit.core.resolve.worksheet import Mask, Worksheet
+from cockpit.core.resolve.worksheet import Worksheet
 from cockpit.text import Message
 
+# Loans are sorted by these, so that the same book gives the same draws in any order of its rows.
 _ORDER = (
-    "client", "clients", "sector", "pd", "exposure", "lgd", "lgd_volatility", "lgd_sensitivity", "granules",
-    "transaction", "name",
-)  # fmt: skip
+    "client",
+    "clients",
+    "sector",
+    "pd",
+    "exposure",
+    "lgd",
+    "lgd_volatility",
+    "lgd_sensitivity",
+    "granules",
+    "transaction",
+    "name",
+)
 
 
 def order_by_client(sheet: Worksheet) -> None:

@@ -1,57 +1,52 @@
-"""Ratings, collateral and sectors, looked up in the parameters."""
+"""A book's rating scale and sectors, and what it is told about its ratings and collateral."""
 
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from cockpit.core.parameters import DEFAULT_LGD, DEFAULT_SENSITIVITY, Collateral, Parameters
+from cockpit.core.loan_arrays import Mask
+from cockpit.core.parameters import DEFAULT_SENSITIVITY, Parameters
 from cockpit.core.ratings import DEFAULTED, on_scale
-from cockpit.core.resolve.worksheet import MOST_FAULTS_OF_A_KIND, Mask, Worksheet
-from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL, collateral_named, unknown_name
-from cockpit.model.portfolio import Floats, Indices
+from cockpit.core.resolve.worksheet import MOST_FAULTS_OF_A_KIND, Worksheet
+from cockpit.core.rules import CollateralReport, Rulebook
+from cockpit.core.tables import AGENCY_SCALE, counts_as_unsecured, some, unknown_name
 from cockpit.text import Message
 
 MOST_SECTORS = 500
 NO_SECTOR = "Unassigned"
 
 
-def nearest_rating(scale: dict[str, float], pds: Floats) -> Indices:
-    """The position in `scale` of the rating nearest to each PD on a log scale. Only PD 1 is a default."""
-    values = np.array(list(scale.values()))
-    order = np.argsort(values, kind="stable")
-    performing = order[values[order] < 1] if values.min() < 1 else order
-    logs = np.log(np.maximum(values[performing], 1e-9))
-    found = performing[np.searchsorted((logs[1:] + logs[:-1]) / 2, np.log(np.maximum(pds, 1e-9)))]
-    return np.where(pds >= 1, order[-1], found)
-
-
-def resolve_ratings(sheet: Worksheet, parameters: Parameters) -> dict[str, float]:
-    sheet.respell("rating", parameters.ratings or AGENCY_SCALE)
-    _place_on_scale(sheet, parameters.ratings or AGENCY_SCALE, own_scale=bool(parameters.ratings))
+def choose_scale(sheet: Worksheet, parameters: Parameters) -> dict[str, float]:
+    """The parameters' scale or else an agency's, with the ratings added that only the book has PDs for."""
+    named = parameters.ratings or AGENCY_SCALE
+    sheet.respell("rating", named)
+    # A book with its own PDs and no scale may have its own A1 or D, which are not an agency's.
+    has_own_names = not parameters.ratings and not sheet.blank("pd").any()
+    if not has_own_names:
+        _place_on_scale(sheet, named)
     unrated, needs_scale = sheet.blank("rating"), sheet.blank("pd")
-    sheet.loans["rated"] = ~unrated
     own = _median_pds(sheet.loans.loc[~unrated & ~needs_scale, ["rating", "pd"]])
     scale = dict(parameters.ratings)
+    if DEFAULTED in own and _implies_default(named):
+        own[DEFAULTED] = 1.0  # whatever PDs of their own some of those loans have
     if not scale and ((needs_scale & ~unrated).any() or own.empty):
         scale = dict(AGENCY_SCALE)
         if needs_scale.any():
             sheet.notices.append(Message("Assumed: the illustrative PDs of the shipped agency scale."))
-    sheet.fill("pd", sheet.look_up("rating", scale))
-    _refuse_unknown(sheet, "rating", sheet.blank("pd") & ~unrated, scale)
+    on_the_scale = sheet.loans["rating"].isin(list(scale)).to_numpy()
+    _refuse_unknown(sheet, "rating", needs_scale & ~unrated & ~on_the_scale, scale)
     sheet.refuse_missing(needs_scale & unrated, "pd")
 
     if added := {str(name): float(value) for name, value in own.items() if name not in scale}:
         sheet.notices.append(
             Message(
                 "Assumed: a new deal rated {names} has the median PD of the book's loans with that rating.",
-                names=_some(added),
+                names=some(added),
             )
         )
         scale = dict(sorted((scale | added).items(), key=lambda item: item[1]))
     if (by_pd := unrated & ~needs_scale).any():
-        names = pd.array(list(scale), dtype="str").take(nearest_rating(scale, sheet.numbers("pd")))
-        sheet.loans["rating"] = sheet.loans["rating"].mask(by_pd, pd.Series(names))
         sheet.notices.append(
             Message(
                 "{n:count} loans without a rating are shown under the one nearest to their PD.", n=by_pd.sum()
@@ -66,45 +61,38 @@ def _median_pds(loans: pd.DataFrame) -> pd.Series:
     return performing.groupby(loans["rating"]).median().fillna(1.0).sort_values(kind="stable")
 
 
-def _place_on_scale(sheet: Worksheet, scale: dict[str, float], *, own_scale: bool) -> None:
-    """A book with its own PDs and no scale may have its own A1 or D, which are not an agency's."""
-    if not own_scale and not sheet.blank("pd").any():
-        return
+def _implies_default(scale: dict[str, float]) -> bool:
+    """Whether D means default, though the scale does not list it."""
+    return DEFAULTED not in scale and bool(on_scale(DEFAULTED, scale))
+
+
+def _place_on_scale(sheet: Worksheet, scale: dict[str, float]) -> None:
     if changes := sheet.translate("rating", lambda name: on_scale(name, scale)):
-        pairs = _some(f"{old} → {new}" for old, new in changes.items())
+        pairs = some(f"{old} → {new}" for old, new in changes.items())
         sheet.notices.append(Message("Ratings were placed on the scale: {pairs}.", pairs=pairs))
-    if DEFAULTED not in scale and on_scale(DEFAULTED, scale):
-        sheet.fill("pd", sheet.look_up("rating", {DEFAULTED: 1.0}))
+    if _implies_default(scale):
+        sheet.fill("pd", np.where(sheet.loans["rating"] == DEFAULTED, 1.0, np.nan))
 
 
-def resolve_collateral(sheet: Worksheet, parameters: Parameters) -> dict[str, Collateral]:
-    table = dict(parameters.collateral or STANDARD_COLLATERAL)
-    sheet.respell("collateral", table)
-    if changes := sheet.translate("collateral", lambda name: collateral_named(name, table)):
-        pairs = _some(f"{old} → {new}" for old, new in changes.items())
+def report_collateral(sheet: Worksheet, report: CollateralReport, rulebook: Rulebook) -> None:
+    if report.matched:
+        pairs = some(f"{old} → {new}" for old, new in report.matched.items())
         sheet.notices.append(Message("Collateral was matched by its meaning: {pairs}.", pairs=pairs))
-    needs_table = sheet.blank("lgd")
-    sheet.fill("lgd", sheet.look_up("collateral", {name: kind.lgd for name, kind in table.items()}))
-    for field, key in (("lgd_volatility", "volatility"), ("lgd_sensitivity", "sensitivity")):
-        sheet.fill(
-            field, sheet.look_up("collateral", {name: getattr(kind, key) for name, kind in table.items()})
-        )
-        sheet.fill(field, 0.0)
-    missing = sheet.blank("lgd")
-    if parameters.collateral:
-        _refuse_unknown(sheet, "collateral", missing & ~sheet.blank("collateral"), table)
-    elif (needs_table & ~missing).any():
+    _refuse_unknown(sheet, "collateral", report.refused, rulebook.collateral)
+    if report.supervisory.any():
         sheet.notices.append(Message("Assumed: the supervisory LGDs for standard kinds of collateral."))
-    if missing.any():
-        sheet.fill("lgd", DEFAULT_LGD)
+    if report.unknown.any():
+        sheet.notices.append(
+            counts_as_unsecured(sorted(sheet.loans.loc[report.unknown, "collateral"].unique()))
+        )
+    if report.unsecured.any():
         sheet.notices.append(
             Message(
                 "Assumed: an LGD of {lgd:percent0} for {n:count} loans with no LGD and no known collateral.",
-                lgd=DEFAULT_LGD,
-                n=missing.sum(),
+                lgd=rulebook.unsecured_lgd,
+                n=report.unsecured.sum(),
             )
         )
-    return table
 
 
 def resolve_sectors(sheet: Worksheet, parameters: Parameters) -> dict[str, float]:
@@ -130,7 +118,7 @@ def resolve_sectors(sheet: Worksheet, parameters: Parameters) -> dict[str, float
             Message(
                 "Assumed: a sensitivity of {value:number} for {names}.",
                 value=sensitivity,
-                names=_some(unlisted),
+                names=some(unlisted),
             )
         )
     sectors = dict(sorted((dict.fromkeys(unlisted, sensitivity) | parameters.sectors).items()))
@@ -149,8 +137,3 @@ def _refuse_unknown(sheet: Worksheet, field: str, rows: Mask, known: Iterable[st
     """One fault for each unknown name, at its first row."""
     for position, name in sheet.loans.loc[rows, field].drop_duplicates().head(MOST_FAULTS_OF_A_KIND).items():
         sheet.faults.append(unknown_name(field, name, known, **sheet.place(field, position)))
-
-
-def _some(names: Iterable[str], most: int = 6) -> list[str]:
-    names = list(names)
-    return names[:most] + ["…"] * (len(names) > most)

@@ -4,16 +4,15 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from cockpit.core.book import NUMBER_FIELDS, ROW, TEXT_FIELDS, Book
+from cockpit.core.loan_arrays import Mask
 from cockpit.core.remedies import with_option
 from cockpit.core.schema import SCHEMA
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 
-Mask = NDArray[np.bool_]
 MOST_FAULTS_OF_A_KIND = 1000
 
 
@@ -29,6 +28,8 @@ class Worksheet:
         for field in (*TEXT_FIELDS, *NUMBER_FIELDS):
             if field not in self.given:
                 self.loans[field] = "" if field in TEXT_FIELDS else np.nan
+            elif field in NUMBER_FIELDS:
+                self.loans[field] = self.numbers(field)
         if ROW not in self.given:
             self.loans[ROW] = np.arange(1, len(self.loans) + 1)
 
@@ -53,15 +54,10 @@ class Worksheet:
     def translate(self, field: str, look_up: Callable[[str], str]) -> dict[str, str]:
         """Replace each name by what `look_up` finds for it, if anything; return the changes."""
         codes, names = pd.factorize(self.loans[field], sort=True)
-        changes = {name: found for name in names if name and (found := look_up(name)) and found != name}
+        changes = {name: new for name in names if name and (new := look_up(name)) and new != name}
         if changes:
             self.loans[field] = pd.array([changes.get(name, name) for name in names], dtype="str").take(codes)
         return changes
-
-    def look_up(self, field: str, table: dict[str, float]) -> Floats:
-        """Each row's value in the table, NaN where it has none."""
-        codes, names = pd.factorize(self.loans[field])
-        return np.array([table.get(name, np.nan) for name in names], dtype=np.float64)[codes]
 
     def place(self, field: str, position: int | None = None) -> dict[str, object]:
         row = None if position is None else int(self.loans[ROW].iat[position])
@@ -86,8 +82,8 @@ class Worksheet:
             Message("Match a column to it, fill it in, or give a default."), f"--default {field}=…"
         )
         if rows.all():
-            self.add_fault(Message("No loan has a value for '{field}'.", field=field), remedy,
-                           self.place(field), f"missing-{field}")  # fmt: skip
+            cause = Message("No loan has a value for '{field}'.", field=field)
+            self.add_fault(cause, remedy, self.place(field), f"missing-{field}")
         else:
             problem = Message("This value is missing."), remedy
             self.refuse(rows, field, lambda _: problem, f"missing-{field}")

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from cockpit.core.schema.client import ClientFields
 from cockpit.core.schema.exposure import ExposureFields
@@ -18,6 +19,15 @@ class Loan(TermFields, ExposureFields, ClientFields):
     """One row of a book, or a deal. A text that is not given is "", and a number NaN."""
 
     further: Mapping[str, str] = dataclasses.field(default_factory=dict)  # the book's own further columns
+
+    @property
+    def random_lgd(self) -> tuple[float, float, float]:
+        """The LGD's mean, volatility and sensitivity."""
+        return self.lgd, self.lgd_volatility, self.lgd_sensitivity
+
+    def as_row(self) -> dict[str, Any]:
+        """By the book's column names, for code that is given a column's name."""
+        return {**vars(self), **self.further}
 
 
 # In the order in which the reader gives out a file's columns.

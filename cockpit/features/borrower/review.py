@@ -7,7 +7,7 @@ import numpy as np
 
 from cockpit.core.parameters import Parameters
 from cockpit.core.ratings import on_scale
-from cockpit.core.resolve.lookups import nearest_rating
+from cockpit.core.rules import nearest_rating
 from cockpit.core.tables import AGENCY_SCALE, unknown_name
 from cockpit.core.term_structure import TermStructure
 from cockpit.errors import Fault, InputError

@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from cockpit.core.parameters import DEFAULT_SENSITIVITY, Parameters
-from cockpit.core.tables import STANDARD_COLLATERAL, Tables, collateral_named
+from cockpit.core.tables import STANDARD_COLLATERAL, ResolvedParameters, collateral_named
 from cockpit.errors import name_key
 from cockpit.estimation.estimate import Estimate, SectorFit
 from cockpit.estimation.workouts import WorkoutFit, rule_of_thumb_volatility
@@ -97,7 +97,7 @@ def matching_collateral(own: Iterable[str], estimated: Iterable[str]) -> dict[st
     return by_word | matching(own, estimated)
 
 
-def change_table(change: Change, mapping: Mapping[str, str], tables: Tables | None) -> Table:
+def change_table(change: Change, mapping: Mapping[str, str], tables: ResolvedParameters | None) -> Table:
     """Each new value beside the run's."""
     columns = [
         Column("name", t("Sector") if change.sectors else t("Collateral")),
@@ -149,7 +149,7 @@ def change_table(change: Change, mapping: Mapping[str, str], tables: Tables | No
     )
 
 
-def without_volatility(tables: Tables) -> dict[str, float]:
+def without_volatility(tables: ResolvedParameters) -> dict[str, float]:
     """The LGD of each collateral type whose volatility is not known."""
     return {name: one.lgd for name, one in tables.collateral.items() if not one.volatility}
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cockpit.core.tables import AGENCY_SCALE, Tables
+from cockpit.core.tables import AGENCY_SCALE, ResolvedParameters
 from cockpit.errors import InputError
 from cockpit.estimation.defaults import joint
 from cockpit.estimation.defaults.backtest import Backtest, backtest
@@ -121,7 +121,7 @@ def mean_asset_correlation(fit: SectorFit) -> float:
     return round(float(np.mean([one.value**2 for one in fit.sensitivities])), 3)
 
 
-def rating_pds(file: DefaultsFile, fit: DefaultFit, tables: Tables | None) -> dict[str, float]:
+def rating_pds(file: DefaultsFile, fit: DefaultFit, tables: ResolvedParameters | None) -> dict[str, float]:
     """The history's own ratings, or else the run's, or else the agencies' letters. None is in default."""
     if file.by_rating:
         return dict(sorted(zip(fit.sectors, fit.pds.tolist(), strict=True), key=lambda rating: rating[1]))

@@ -1,22 +1,38 @@
 """The clients that a deal may be for: found by number, by a loan's number, or by part of the name."""
 
 from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from cockpit.core.book import EXTRA
+from cockpit.core.schema import SCHEMA, Loan
 from cockpit.errors import InputError, name_key
 from cockpit.model.portfolio import Severity
 from cockpit.text import Message
 from cockpit.workspace.view import RunView, per_view
 
-Loan = dict[str, Any]  # a row of the view's loans, with its position under `index`
+
+@dataclass(frozen=True, kw_only=True)
+class BookedLoan(Loan):
+    """A loan of the run. Its `name` is the client's name to show."""
+
+    position: int  # among the run's loans
+    rated: bool
+    horizon_pd: float
+    irb_rwa: float
+    standardised_rwa: float
+
+
+_BOOKED_FIELDS = (*SCHEMA, "rated", "horizon_pd", "irb_rwa", "standardised_rwa")
 
 
 class Client:
-    """Read from the view's arrays: slicing its frame would cost more than the rest of a quote."""
+    """A client of the book, read from the view's arrays: slicing its frame is too slow for a quote."""
 
     def __init__(self, view: RunView, index: int) -> None:
         self._view, self._columns, self.index = view, _columns(view), index
@@ -36,19 +52,24 @@ class Client:
         own = self._view.run.portfolio.loan_severity.take(kept)
         return Severity(*(part.sum(keepdims=True) for part in (own.mean, own.cyclical, own.variance)))
 
-    def loan(self, index: int) -> Loan:
-        row = {name: values[index] for name, values in self._columns.items()}
-        return {name: value if isinstance(value, str) else value.item() for name, value in row.items()} | {
-            "index": index
-        }
+    def loan(self, position: int) -> BookedLoan:
+        columns = self._columns
+        fields = {name: _cell(columns[name], position) for name in _BOOKED_FIELDS if name in columns}
+        further = {name: _cell(cells, position) for name, cells in columns.items() if name.startswith(EXTRA)}
+        return BookedLoan(**fields, further=further, position=position)
 
 
 @per_view
 def _columns(view: RunView) -> dict[str, Any]:
+    """Texts stay in Arrow's arrays, whose cells are read many times faster without pandas."""
     return {
-        name: values.array if values.dtype == "str" else values.to_numpy()
+        name: pa.array(values.array) if values.dtype == "str" else values.to_numpy()
         for name, values in view.loans.items()
     }
+
+
+def _cell(column: Any, position: int) -> Any:
+    return column.item(position) if isinstance(column, np.ndarray) else column[position].as_py()
 
 
 def client_numbered(view: RunView, number: str) -> Client | None:
@@ -56,8 +77,8 @@ def client_numbered(view: RunView, number: str) -> Client | None:
     return _client_of_loan(view, int(positions[0]), "client") if len(positions) else None
 
 
-def loan_numbered(view: RunView, number: str, client: Client | None) -> tuple[Client, Loan] | None:
-    """With a client, only among its loans."""
+def loan_numbered(view: RunView, number: str, client: Client | None) -> tuple[Client, BookedLoan] | None:
+    """The loan of this number, and its client. If `client` is given, the loan must be one of its own."""
     positions = _positions(view, "transaction", number)
     if not len(positions):
         return None
@@ -76,10 +97,10 @@ def loan_numbered(view: RunView, number: str, client: Client | None) -> tuple[Cl
 
 def search_clients(view: RunView, text: str, most: int = 6) -> tuple[pd.DataFrame, int]:
     """The largest clients whose name or number holds every word, and how many do. Pools are left out."""
-    found = _search_texts(view)
+    matching = _search_texts(view)
     for word in name_key(text).split():
-        found = found[found.str.contains(word, regex=False)]
-    return view.clients.loc[found.index[:most]], len(found)
+        matching = matching[matching.str.contains(word, regex=False)]
+    return view.clients.loc[matching.index[:most]], len(matching)
 
 
 def client_named(view: RunView, name: str) -> str:
@@ -125,9 +146,9 @@ def _search_texts(view: RunView) -> pd.Series:
 
 def _client_of_loan(view: RunView, position: int, field: str) -> Client:
     client = _clients(view)(int(view.run.portfolio.client[position]))
-    if client.largest["clients"] > 1:
+    if client.largest.clients > 1:
         raise InputError(
-            Message("'{name}' is a pool of clients.", name=client.largest[field]),
+            Message("'{name}' is a pool of clients.", name=getattr(client.largest, field)),
             Message("Leave it out, and price the deal as one for a new client."),
             field=field,
         )

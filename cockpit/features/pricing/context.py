@@ -6,25 +6,34 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from cockpit.core.compute import simulation_settings
+from cockpit.core.regulatory.regulation import Regulation
 from cockpit.core.regulatory.weights import looks_like_millions
+from cockpit.core.rules import Rulebook
+from cockpit.core.schema import SCHEMA
 from cockpit.core.term_structure import TermStructure
 from cockpit.model.marginal import BookRisk, default_moments, loan_severity
 from cockpit.model.portfolio import Portfolio, sum_by
 from cockpit.model.simulation import DealEffect, Scenarios, expected_loss
+from cockpit.text import Message
 from cockpit.workspace.view import RunView, per_view
 
 Lgd = tuple[float, float, float]  # mean, volatility, sensitivity
 
 
-class Desk:
+class PricingContext:
     def __init__(self, view: RunView) -> None:
         self._view, results, portfolio = view, view.results, view.run.portfolio
         self._settings = simulation_settings(view.parameters)
         self.sectors = {name: index for index, name in enumerate(view.tables.sectors)}
         self.book = BookRisk(
-            portfolio.sensitivity, portfolio.correlation, np.array(results.sector_ul), results.ul,
+            portfolio.sensitivity,
+            portfolio.correlation,
+            np.array(results.sector_ul),
+            results.ul,
             results.ul_standalone,
-        )  # fmt: skip
+        )
+        self.rulebook = Rulebook(view.parameters, view.tables.currency, view.tables.ratings)
+        self.regulation = Regulation(view.parameters, view.tables)
         self.terms = TermStructure.of(view.parameters, view.tables)
         self.rwa = (float(view.run.loans["irb_rwa"].sum()), float(view.run.loans["standardised_rwa"].sum()))
         self.loss_rate = lru_cache(1024)(self._loss_rate)
@@ -33,24 +42,36 @@ class Desk:
 
     @cached_property
     def effect(self) -> DealEffect | None:
-        """None for a run without scenarios."""
+        """Gives a deal's effect on ES and VaR; None for a run without scenarios."""
         run = self._view.run
         if not run.scenarios:
             return None
         return DealEffect(Scenarios.from_arrays(run.scenarios), run.portfolio, self._settings)
 
     @cached_property
-    def mean_rates(self) -> dict[str, float]:
-        """The book's, weighted by exposure; NaN where it has none."""
-        loans, means = self._view.run.loans, {}
-        for name in ("funding_rate", "operating_cost"):
-            weights = loans["exposure"].where(loans[name].notna(), 0.0)
-            means[name] = float((weights * loans[name]).sum() / weights.sum()) if weights.any() else math.nan
-        return means
+    def standard_rates(self) -> dict[str, tuple[float, Message]]:
+        """The funding rate and operating cost of a deal that gives none, each with its notice.
+
+        They are the parameters', or else the book's means, weighted by exposure.
+        """
+        loans, rates = self._view.run.loans, {}
+        for field in ("funding_rate", "operating_cost"):
+            name, weights = Message(SCHEMA[field].label), loans["exposure"].where(loans[field].notna(), 0.0)
+            if (rate := getattr(self._view.parameters.pricing, field)) is not None:
+                notice = Message(
+                    "Assumed: {name} {rate:percent2}, from the parameters.", name=name, rate=rate
+                )
+            elif weights.any():
+                rate = float((weights * loans[field]).sum() / weights.sum())
+                notice = Message("Assumed: {name} {rate:percent2}, the book's mean.", name=name, rate=rate)
+            else:
+                continue
+            rates[field] = rate, notice
+        return rates
 
     @cached_property
     def turnover_in_millions(self) -> bool:
-        """The book's unit, which one client's figure does not tell."""
+        """Whether the book gives turnover in millions. One client's figure is too little to tell."""
         return looks_like_millions(self._view.run.loans["turnover"].to_numpy())
 
     @cached_property
@@ -85,5 +106,5 @@ class Desk:
 
 
 @per_view
-def desk_of(view: RunView) -> Desk:
-    return Desk(view)
+def context_of(view: RunView) -> PricingContext:
+    return PricingContext(view)

@@ -31,11 +31,11 @@ def light_label(measure: str) -> str:
 
 def kind_of_deal(quote: Quote) -> str:
     deal = quote.deal
-    if deal.loan:
-        return t("Existing loan {number} of {name}", number=deal.loan["transaction"], name=deal["name"])
+    if deal.replaces:
+        return t("Existing loan {number} of {name}", number=deal.replaces.transaction, name=deal.loan.name)
     if deal.client:
-        return t("Further loan to {name}", name=deal["name"])
-    name = deal["name"] or deal["client"]
+        return t("Further loan to {name}", name=deal.loan.name)
+    name = deal.loan.name or deal.loan.client
     return t("Loan to the new client {name}", name=name) if name else t("Loan to a new client")
 
 
@@ -105,7 +105,9 @@ def _expected_loss(quote: Quote) -> str:
     if "expected_loss" not in quote.lights:
         return ""
     deal = quote.deal
-    cause = t("A PD of {pd:percent2}, and {lgd:percent0} lost at default.", pd=deal["pd"], lgd=deal["lgd"])
+    cause = t(
+        "A PD of {pd:percent2}, and {lgd:percent0} lost at default.", pd=deal.loan.pd, lgd=deal.loan.lgd
+    )
     return f"{cause} {_against(quote, 'expected_loss', 'percent2')}"
 
 
@@ -126,7 +128,11 @@ def _concentration(quote: Quote) -> str:
 def _segment(quote: Quote) -> str:
     if "segment_risk" not in quote.lights:
         return t("Cannot be told where there is no risk.")
-    values = {"sector": quote.deal["sector"], "rating": quote.deal["rating"], "times": 1 + quote.segment_risk}
+    values = {
+        "sector": quote.deal.loan.sector,
+        "rating": quote.deal.loan.rating,
+        "times": 1 + quote.segment_risk,
+    }
     cause = (
         t("The first loan in {sector} rated {rating}, at {times:number1} times the book's risk.", **values)
         if quote.opens_segment

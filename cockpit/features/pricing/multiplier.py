@@ -1,11 +1,7 @@
 """When capital as a constant multiple of UL misleads."""
 
-from typing import TYPE_CHECKING
-
+from cockpit.features.pricing.risk import DealRisk
 from cockpit.text import Message
-
-if TYPE_CHECKING:
-    from cockpit.features.pricing.quote import Quote
 
 # A client counts as large from a loss on default of this many times the book's UL.
 _LARGE_CLIENT = 0.25
@@ -14,15 +10,15 @@ _MISLEADING_GAP = 0.2
 _MISLEADING_FACTOR = 2.0
 
 
-def multiplier_warning(quote: "Quote") -> Message | None:
-    if not quote.exposure or quote.deal["pd"] in (0, 1):
+def multiplier_warning(quote: DealRisk) -> Message | None:
+    if not quote.exposure or quote.deal.loan.pd in (0, 1):
         return None
     at_stake = float((quote.other_loans + quote.severity).mean[0])
     return _for_size(quote) if at_stake > _LARGE_CLIENT * quote.view.results.ul else _for_pd(quote)
 
 
-def _for_size(quote: "Quote") -> Message | None:
-    if quote.desk.effect is None:
+def _for_size(quote: DealRisk) -> Message | None:
+    if quote.context.effect is None:
         return Message(
             "This client is so large that capital as a constant multiple of UL may mislead. "
             "A run by simulation shows the deal's own effect on VaR."
@@ -38,11 +34,11 @@ def _for_size(quote: "Quote") -> Message | None:
     )
 
 
-def _for_pd(quote: "Quote") -> Message | None:
+def _for_pd(quote: DealRisk) -> Message | None:
     capital, at_stake = quote.marginal_capital, float(quote.severity.mean[0])
     if capital <= 0:
         return None
-    if quote.desk.effect is None:
+    if quote.context.effect is None:
         if capital <= at_stake:
             return None
         return Message(

@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from cockpit.core.lights import worst_light
 from cockpit.core.parameters.steering import Policy
 from cockpit.core.regulatory import binding_rwa
 from cockpit.errors import InputError, name_key
 from cockpit.features.limits import Touched
 from cockpit.features.pricing.booking import added_ul, limits_after
-from cockpit.features.pricing.context import desk_of
-from cockpit.features.pricing.quote import Quote, price, worst_light
+from cockpit.features.pricing.context import context_of
+from cockpit.features.pricing.deal import Deal
+from cockpit.features.pricing.quote import Quote, price
 from cockpit.features.pricing.saved import SavedQuote
 from cockpit.features.pricing.tables import comparison_row
 from cockpit.lazy import lazy
@@ -25,7 +27,7 @@ from cockpit.workspace.view import RunView
 
 @dataclass(frozen=True)
 class JointEffect:
-    """On the book, in currency."""
+    """What the deals together add to the book, in the run's currency."""
 
     exposure: float
     expected_loss: float
@@ -40,17 +42,18 @@ def joint_effect(view: RunView, policy: Policy, quotes: Sequence[Quote]) -> Join
     by_client: defaultdict[object, list[Quote]] = defaultdict(list)
     for number, quote in enumerate(quotes):
         deal = quote.deal
-        by_client[
-            deal.client.index if deal.client else deal["client"] or name_key(deal["name"]) or (number,)
-        ].append(quote)
+        # A new client is known by its number or name. Without either it is no other deal's client.
+        new_client = deal.loan.client or name_key(deal.loan.name) or (number,)
+        by_client[deal.client.index if deal.client else new_client].append(quote)
     clients = [_as_one_client(each) for each in by_client.values()]
     settled = [quote for each in clients for quote in each]
-    # Each deal has its own capital, by UL or ES. What the deals add by meeting is taken from the UL.
-    meeting = added_ul(view, clients) - sum(added_ul(view, [[quote]]) for quote in settled)
+    # Each deal has its own capital, by UL or ES. Their interaction is taken from the UL.
+    interaction = added_ul(view, clients) - sum(added_ul(view, [[quote]]) for quote in settled)
     return JointEffect(
         exposure=sum(quote.change["exposure"] for quote in settled),
         expected_loss=sum(quote.change["expected_loss"] for quote in settled),
-        capital=sum(quote.change["capital"] for quote in settled) + view.results.capital_multiplier * meeting,
+        capital=sum(quote.change["capital"] for quote in settled)
+        + view.results.capital_multiplier * interaction,
         capital_one_by_one=sum(quote.change["capital"] for quote in quotes),
         regulatory_capital=_added_regulatory_capital(view, settled),
         limits=limits_after(view, policy, clients),
@@ -60,27 +63,28 @@ def joint_effect(view: RunView, policy: Policy, quotes: Sequence[Quote]) -> Join
 def _as_one_client(quotes: list[Quote]) -> list[Quote]:
     if len(quotes) == 1:
         return quotes
-    worst = max(quotes, key=lambda quote: quote.deal["pd"]).deal
-    shared = {key: worst[key] for key in ("pd", "rating", "rated")} | {
-        "sector": max(quotes, key=lambda quote: quote.exposure).deal["sector"],
-        "group": next(filter(None, (quote.deal["group"] for quote in quotes)), ""),
-    }
-    return [
-        replace(quote, deal=replace(quote.deal, values={**quote.deal.values, **shared})) for quote in quotes
-    ]
+    worst = max(quotes, key=lambda quote: quote.deal.loan.pd).deal
+    sector = max(quotes, key=lambda quote: quote.exposure).deal.loan.sector
+    group = next(filter(None, (quote.deal.loan.group for quote in quotes)), "")
+
+    def settled(deal: Deal) -> Deal:
+        loan = replace(deal.loan, pd=worst.loan.pd, rating=worst.loan.rating, sector=sector, group=group)
+        return replace(deal, loan=loan, rated=worst.rated)
+
+    return [replace(quote, deal=settled(quote.deal)) for quote in quotes]
 
 
 def _added_regulatory_capital(view: RunView, quotes: Sequence[Quote]) -> float:
-    settings, before = view.parameters.regulatory, desk_of(view).rwa
-    after = [
-        total
-        + sum(
-            getattr(each.regulatory, key) - (each.deal.loan[key] if each.deal.loan else 0) for each in quotes
-        )
-        for total, key in zip(before, ("irb_rwa", "standardised_rwa"), strict=True)
-    ]
+    settings, before = view.parameters.regulatory, context_of(view).rwa
+    irb, standardised = before
+    for quote in quotes:
+        irb += quote.regulatory.irb_rwa
+        standardised += quote.regulatory.standardised_rwa
+        if old := quote.deal.replaces:
+            irb -= old.irb_rwa
+            standardised -= old.standardised_rwa
     return settings.capital_ratio * (
-        binding_rwa(after[0], after[1], settings) - binding_rwa(*before, settings)
+        binding_rwa(irb, standardised, settings) - binding_rwa(*before, settings)
     )
 
 
@@ -98,21 +102,21 @@ class Pipeline:
 
 def reprice(view: RunView, policy: Policy, saved: Sequence[SavedQuote]) -> Pipeline:
     """The open quotes on this run. Of several for one loan of the book, the newest counts."""
-    found, replaced = Pipeline(view, policy, [], []), set()
+    pipeline, replaced = Pipeline(view, policy, [], []), set()
     for each in (each for each in saved if each.is_open):
         try:
             if each.body["currency"] != view.currency:
                 raise InputError(Message("It was quoted in another currency than this book's."))
             quote = price(view, each.fields, policy, basis=each.body["basis"])
-            if loan := quote.deal.loan:
-                if loan["index"] in replaced:
+            if loan := quote.deal.replaces:
+                if loan.position in replaced:
                     raise InputError(Message("There is a newer quote for the same loan."))
-                replaced.add(loan["index"])
+                replaced.add(loan.position)
         except InputError as error:
-            found.left_out.append((each, str(error)))
+            pipeline.left_out.append((each, str(error)))
         else:
-            found.priced.append((each, quote))
-    return found
+            pipeline.priced.append((each, quote))
+    return pipeline
 
 
 def effect_table(view: RunView, effect: JointEffect) -> Table:
@@ -122,7 +126,7 @@ def effect_table(view: RunView, effect: JointEffect) -> Table:
         "expected_loss": results.expected_loss,
         "capital": results.risk_capital,
         "regulatory_capital": view.parameters.regulatory.capital_ratio
-        * binding_rwa(*desk_of(view).rwa, view.parameters.regulatory),
+        * binding_rwa(*context_of(view).rwa, view.parameters.regulatory),
     }
     rows = pd.DataFrame(
         [(label_of(key), value, getattr(effect, key)) for key, value in today.items()],
@@ -149,7 +153,7 @@ def client_label(view: RunView, saved: SavedQuote) -> str:
 
 
 def open_table(view: RunView, pipeline: Pipeline) -> Table:
-    """With the figures of this run, and `id` to link by."""
+    """The open quotes at this run's figures. The rows carry an `id` to link by."""
     columns = [
         Column("status", t("Status"), STATUS),
         Column("client", t("Client"), link="address"),
@@ -169,7 +173,7 @@ def open_table(view: RunView, pipeline: Pipeline) -> Table:
 
 
 def archive_table(view: RunView, saved: Sequence[SavedQuote]) -> Table:
-    """With the figures as quoted."""
+    """Every saved quote, with its figures as quoted."""
     figures = ("exposure", "required_rate", "raroc")
     columns = [
         Column("status", t("Status"), STATUS),

@@ -6,8 +6,9 @@ Each suggestion has been priced, with the very value that it names.
 import math
 from dataclasses import dataclass, replace
 
-from cockpit.features.pricing.deal import read_deal
-from cockpit.features.pricing.quote import COLOURS, Quote
+from cockpit.core.lights import COLOURS
+from cockpit.features.pricing.quote import Quote
+from cockpit.features.pricing.reading import read_deal
 
 _SMALLEST_PART = 0.01  # of the amount asked for; less is no longer the same deal
 _HALVINGS = 13  # on a log scale: finer than the three digits that are kept
@@ -18,7 +19,7 @@ _BASIS_POINTS = 10_000
 class Remedy:
     field: str  # "interest_rate", "exposure" or "collateral"
     value: float | str
-    lights: dict[str, str]  # with it
+    lights: dict[str, str]  # the deal's lights with this value
     improved: tuple[str, ...]
 
 
@@ -59,17 +60,17 @@ def _gains(before: dict[str, str], after: dict[str, str]) -> set[tuple[str, str]
 
 def _steps(quote: Quote, field: str, values: list[float] | list[str]) -> list[Remedy]:
     """Of values in the order of their cost, each that gains more than those before and spoils nothing."""
-    found: list[Remedy] = []
+    steps: list[Remedy] = []
     so_far: set[tuple[str, str]] = set()
     for value in values:
         lights = _changed(quote, field, value).lights
         gains = _gains(quote.lights, lights)
         if not gains <= so_far and all(_rank(lights, each) <= _rank(quote.lights, each) for each in lights):
-            found.append(
+            steps.append(
                 Remedy(field, value, lights, tuple(each for each in lights if (each, lights[each]) in gains))
             )
             so_far |= gains
-    return found
+    return steps
 
 
 def _rates(quote: Quote) -> list[Remedy]:
@@ -99,12 +100,12 @@ def _largest(quote: Quote, measure: str, rank: int, passing: float) -> float:
 
 
 def _three_digits(amount: float) -> float:
-    """Rounded down."""
+    """The amount, rounded down to three significant digits."""
     decimals = 2 - math.floor(math.log10(amount))
     return round(math.floor(amount * 10.0**decimals) / 10.0**decimals, decimals)
 
 
 def _collateral(quote: Quote) -> list[Remedy]:
     table = quote.view.tables.collateral
-    better = [name for name, kind in table.items() if kind.lgd < quote.deal["lgd"]]
+    better = [name for name, kind in table.items() if kind.lgd < quote.deal.loan.lgd]
     return _steps(quote, "collateral", sorted(better, key=lambda name: -table[name].lgd))

@@ -50,7 +50,7 @@ class SavedQuote:
         return price(view, self.fields, Policy.from_dict(self.body["policy"]), basis=self.body["basis"])
 
     def drift(self, again: Quote) -> Message | None:
-        """If another version of the program gives another rate than the one quoted."""
+        """A warning if this version of the program gives another rate than the one quoted."""
         then, now = self.figures["required_rate"], again.margins.required_rate
         if then is None or abs(then - now) < 1e-6:
             return None
@@ -77,7 +77,7 @@ def save_quote(store: Store, quote: Quote, user: str) -> str:
         "quoted": datetime.now(UTC).isoformat(timespec="seconds"),
         "open": True,
         "fields": dict(quote.deal.given),
-        "name": "" if quote.deal.client and quote.view.hide_names else quote.deal["name"],
+        "name": "" if quote.deal.client and quote.view.hide_names else quote.deal.loan.name,
         "currency": quote.view.currency,
         "allocation": quote.view.allocation,
         "basis": quote.basis,
@@ -102,7 +102,7 @@ def saved_quote(store: Store, quote_id: str) -> SavedQuote:
 
 
 def set_open(store: Store, saved: SavedQuote, is_open: bool, user: str) -> None:
-    """Into the pipeline or out of it. The quote itself stays."""
+    """Put a quote into the pipeline, or take it out. It stays saved."""
     store.documents.put(
         _KIND, saved.id, saved.body | {"open": is_open}, saved.version, user, run_id=saved.run_id
     )

@@ -8,7 +8,6 @@ import pandas as pd
 
 from cockpit.features.pricing import explain
 from cockpit.features.pricing.booking import totals_after
-from cockpit.features.pricing.deal import PD_SOURCE
 from cockpit.features.pricing.quote import Quote
 from cockpit.features.pricing.remedies import lowest_rate
 from cockpit.presentation.measures import MEASURES, label_of
@@ -20,41 +19,39 @@ Line = tuple[str, str]  # a label and its value
 
 def terms(quote: Quote) -> list[Line]:
     """The deal as it was priced."""
-    deal, view = quote.deal, quote.view
-    texts = {
-        name: view.label(name, deal[name])
-        for name in ("group", "sector", "rating", "collateral")
-        if deal[name]
-    }
-    numbers = {"pd": "percent2", "lgd": "percent1", "maturity": "number1"}
-    numbers |= dict.fromkeys(("interest_rate", "funding_rate", "operating_cost", "fee_rate"), "percent2")
-    return [
-        *([(t("Client number"), deal["client"])] if deal["client"] and not view.hide_names else []),
-        (label_of("exposure"), view.money(quote.exposure, "amount")),
-        *((label_of(name), text) for name, text in texts.items()),
-        *((label_of(name), show(deal[name], unit)) for name, unit in numbers.items()),
-        *([(t("Source of the PD"), deal[PD_SOURCE])] if PD_SOURCE in deal.values else []),
-    ]
+    deal, view, row = quote.deal, quote.view, quote.deal.loan.as_row()
+    lines = []
+    if deal.loan.client and not view.hide_names:
+        lines.append((t("Client number"), deal.loan.client))
+    lines.append((label_of("exposure"), view.money(quote.exposure, "amount")))
+    for name in ("group", "sector", "rating", "collateral"):
+        if row[name]:
+            lines.append((label_of(name), view.label(name, row[name])))
+    for name in ("pd", "lgd", "maturity", "interest_rate", "funding_rate", "operating_cost", "fee_rate"):
+        lines.append((label_of(name), show(row[name], MEASURES[name].unit)))
+    if deal.pd_source:
+        lines.append((t("Source of the PD"), deal.pd_source))
+    return lines
 
 
 def default_risk(quote: Quote) -> list[Line]:
-    pd, years, money = quote.deal["pd"], quote.deal["maturity"], quote.view.money
+    pd, years, money = quote.deal.loan.pd, quote.deal.loan.maturity, quote.view.money
     lines = [
         (t("PD over one year"), show(pd, "percent2")),
-        (t("PD over three years"), show(quote.desk.pd_within(pd, 3.0), "percent2")),
+        (t("PD over three years"), show(quote.context.pd_within(pd, 3.0), "percent2")),
     ]
     if quote.lifetime:
         lines.append(
             (t("PD over the term, {years:number1} years", years=years), show(quote.lifetime.pd, "percent2"))
         )
     lines.append((t("Expected loss, first year"), money(quote.expected_loss, "amount")))
-    return lines + [(t("Lifetime expected loss"), money(quote.lifetime_loss, "amount"))] * bool(
-        quote.lifetime
-    )
+    if quote.lifetime:
+        lines.append((t("Lifetime expected loss"), money(quote.lifetime_loss, "amount")))
+    return lines
 
 
 def capital(quote: Quote) -> list[Line]:
-    """Simulated figures get three digits."""
+    """The deal's capital figures, to three digits, since some are simulated."""
     money, regulatory = quote.view.money, quote.margins_on("regulatory")
     return [
         (label_of("marginal_ul"), money(quote.marginal_ul)),
@@ -76,28 +73,26 @@ def figures(quote: Quote) -> Table:
 
 def statement_lines(quote: Quote) -> list[tuple[str, float, bool]]:
     """The margin statement: each line's label, its signed amount a year, and whether it is a sum."""
-    found, is_taxed = quote.margins, quote.view.parameters.pricing.tax_rate > 0
+    margins = quote.margins
     over_term = not math.isclose(quote.priced_loss, quote.expected_loss, rel_tol=1e-6)
-    regulatory = quote.basis == "regulatory"
-    return [
-        (t("Interest"), found.interest, False),
-        *[(t("Fees"), found.fees, False)] * bool(found.fees),
-        (t("Funding"), -found.funding, False),
-        (t("Operating cost"), -found.operating_cost, False),
-        (
-            t("Expected loss, mean over the term") if over_term else t("Expected loss"),
-            -found.expected_loss,
-            False,
-        ),
-        (t("Margin I: risk-adjusted return"), found.margin_one, True),
-        *[(t("Tax"), -found.tax, False)] * is_taxed,
-        (
-            t("Cost of regulatory capital") if regulatory else t("Cost of risk capital"),
-            -found.capital_cost,
-            False,
-        ),
-        (t("Margin II: economic profit"), found.economic_profit, True),
+    loss = t("Expected loss, mean over the term") if over_term else t("Expected loss")
+    capital_cost = (
+        t("Cost of regulatory capital") if quote.basis == "regulatory" else t("Cost of risk capital")
+    )
+    lines = [(t("Interest"), margins.interest, False)]
+    if margins.fees:
+        lines.append((t("Fees"), margins.fees, False))
+    lines += [
+        (t("Funding"), -margins.funding, False),
+        (t("Operating cost"), -margins.operating_cost, False),
+        (loss, -margins.expected_loss, False),
+        (t("Margin I: risk-adjusted return"), margins.margin_one, True),
     ]
+    if quote.view.parameters.pricing.tax_rate > 0:
+        lines.append((t("Tax"), -margins.tax, False))
+    lines.append((capital_cost, -margins.capital_cost, False))
+    lines.append((t("Margin II: economic profit"), margins.economic_profit, True))
+    return lines
 
 
 def statement(quote: Quote) -> Table:
@@ -165,7 +160,7 @@ def comparison_row(quote: Quote) -> dict[str, Any]:
     fields = ("exposure", "rating", "collateral", "maturity", "interest_rate")
     return {
         "status": quote.verdict,
-        **{field: quote.deal[field] for field in fields},
+        **{field: getattr(quote.deal.loan, field) for field in fields},
         "marginal_capital": quote.marginal_capital,
         "required_rate": lowest_rate(quote),
         **{key: float(getattr(quote.margins, key)) for key in ("raroc", "economic_profit")},

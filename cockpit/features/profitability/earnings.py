@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cockpit.core.lights import COLOURS, raroc_light
 from cockpit.core.parameters.steering import Band
 from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.model.pricing import Terms, margins, ratio
@@ -43,16 +44,16 @@ def loan_earnings(view: RunView, basis: str) -> dict[str, Floats]:
     yearly_loss = loans["expected_loss"].to_numpy() / parameters.model.horizon
     rates = {name: loans[name].to_numpy() for name in NEEDED_RATES}
     terms = Terms(**rates, fee_rate=loans["fee_rate"].fillna(0).to_numpy())
-    found = margins(
+    statement = margins(
         exposure, yearly_loss, capital, terms, parameters.hurdle_rate, parameters.pricing.tax_rate
     )
     amounts = {
         "priced": exposure,
         "capital": capital,
         "expected_loss": yearly_loss,
-        "interest": found.interest,
-        "return": found.margin_one - found.tax,
-        "economic_profit": found.economic_profit,
+        "interest": statement.interest,
+        "return": statement.margin_one - statement.tax,
+        "economic_profit": statement.economic_profit,
         "funding_saved": (1 - parameters.pricing.tax_rate) * terms.funding_rate * capital,
     }
     performing = np.where(loans["pd"].to_numpy() < 1, exposure, 0.0)
@@ -90,16 +91,19 @@ def _measures(view: RunView, basis: str, codes: Indices, size: int, within: Segm
     )
 
 
-def _with_status(view: RunView, rows: pd.DataFrame, band: Band) -> pd.DataFrame:
-    """Return against threshold times capital, which also judges a loan that needs no capital."""
-    earned, capital, hurdle = rows["return"], rows["capital"], view.parameters.hurdle_rate
-    tests = [
-        earned.isna(),
-        earned >= (hurdle + band.green) * capital,
-        earned >= (hurdle + band.red) * capital,
-    ]
-    statuses = pd.array(["", "green", "amber", "red"], dtype="str")
-    return rows.assign(status=statuses.take(np.select(tests, [0, 1, 2], 3)))
+def _with_status(view: RunView, basis: str, rows: pd.DataFrame, band: Band) -> pd.DataFrame:
+    """The RAROC light of each row; empty where no loan counts."""
+    earned, results = rows["return"].to_numpy(), view.results
+    light = raroc_light(
+        earned,
+        rows["capital"].to_numpy(),
+        rows["exposure"].to_numpy(),
+        view.parameters.hurdle_rate,
+        band,
+        lacks_capital=basis == "economic" and results.capital_multiplier <= 0 and results.ul > 0,
+    )
+    statuses = pd.array([*COLOURS, ""], dtype="str")
+    return rows.assign(status=statuses.take(np.where(np.isnan(earned), len(COLOURS), light)))
 
 
 @dataclass(frozen=True)
@@ -137,7 +141,9 @@ def profitability(view: RunView, basis: str) -> Profitability:
 
 
 def book_status(view: RunView, basis: str, band: Band) -> str:
-    return str(_with_status(view, pd.DataFrame([profitability(view, basis).total]), band)["status"].iat[0])
+    return str(
+        _with_status(view, basis, pd.DataFrame([profitability(view, basis).total]), band)["status"].iat[0]
+    )
 
 
 def tax_note(view: RunView) -> str:
@@ -146,19 +152,19 @@ def tax_note(view: RunView) -> str:
 
 
 def coverage_note(view: RunView, basis: str) -> str:
-    found = profitability(view, basis)
+    summary = profitability(view, basis)
     notes = [
         tax_note(view) + ".",
-        t("The figures cover {share:percent1} of the performing exposure.", share=found.total["covered"]),
+        t("The figures cover {share:percent1} of the performing exposure.", share=summary.total["covered"]),
     ]
-    if found.missing:
-        counts = [f"{label_of(name)} {show(count, 'count')}" for name, count in found.missing.items()]
+    if summary.missing:
+        counts = [f"{label_of(name)} {show(count, 'count')}" for name, count in summary.missing.items()]
         notes.append(t("Loans left out for a missing rate: {counts}.", counts=counts))
     if view.results.defaulted_exposure:
         notes.append(t("Defaulted loans are left out."))
-    if found.capital_left_out:
+    if summary.capital_left_out:
         notes.append(
-            t("What is left out holds {amount} of capital.", amount=view.money(found.capital_left_out))
+            t("What is left out holds {amount} of capital.", amount=view.money(summary.capital_left_out))
         )
     if view.parameters.model.horizon != 1:
         notes.append(t("The expected loss is spread evenly over the horizon's years."))
@@ -170,7 +176,7 @@ def profit_by(view: RunView, by: str, basis: str, band: Band) -> pd.DataFrame:
     """Values with a performing exposure, the least economic profit first; ratings keep their order."""
     codes, values = view.codes(by)
     rows = view.by(by)[["value", "name"]].sort_index().join(_measures(view, basis, codes, len(values)))
-    rows = _with_status(view, rows[rows["exposure"] > 0], band)
+    rows = _with_status(view, basis, rows[rows["exposure"] > 0], band)
     return rows if by == "rating" else rows.sort_values("economic_profit", kind="stable")
 
 
@@ -183,16 +189,20 @@ def _by_client(view: RunView, basis: str, within: Segment) -> pd.DataFrame:
 
 @per_view
 def _client_rows(view: RunView, basis: str, band: Band, within: Segment) -> pd.DataFrame:
-    return _with_status(view, _by_client(view, basis, within), band)
+    return _with_status(view, basis, _by_client(view, basis, within), band)
 
 
 @per_view
 def _loan_rows(view: RunView, basis: str, band: Band, within: Segment) -> pd.DataFrame:
-    described = ["name", "sector", "rating"] + ["transaction"] * (not view.hide_names)
+    described = (
+        ["name", "sector", "rating"] if view.hide_names else ["name", "sector", "rating", "transaction"]
+    )
     count = len(view.loans)
     rows = view.loans[described].join(_measures(view, basis, np.arange(count), count, within))
     rows["interest_rate"] = view.loans["interest_rate"]
-    return _with_status(view, rows[rows["exposure"] > 0].sort_values("economic_profit", kind="stable"), band)
+    return _with_status(
+        view, basis, rows[rows["exposure"] > 0].sort_values("economic_profit", kind="stable"), band
+    )
 
 
 def segment_name(view: RunView, by: str, position: int) -> str:

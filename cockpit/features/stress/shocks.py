@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cockpit.core.resolve.lookups import nearest_rating
+from cockpit.core.rules import nearest_rating
 from cockpit.core.stress import Shock, StressTest
 from cockpit.core.term_structure import horizon_pd
 from cockpit.errors import Fault, InputError, name_key, nearest

@@ -25,11 +25,11 @@ def list_runs(site: Site, user: User) -> dict[str, Any]:
 def get_run(site: Site, user: User, run: str, by: str = "sector") -> dict[str, Any]:
     """Give a run's losses, capital and risk contributions."""
     published = site.store.runs.published()
-    found = _existing(published) if run == PUBLISHED else site.store.runs.summary(run)
-    if found is None or (user.role < Role.MANAGER and found.id != (published and published.id)):
+    wanted = _existing(published) if run == PUBLISHED else site.store.runs.summary(run)
+    if wanted is None or (user.role < Role.MANAGER and wanted.id != (published and published.id)):
         raise NotFound(Message("There is no run {run}.", run=run))
-    view = site.run_cache.view(found.id)
-    return {"run": _run(found, published)} | summary_json(view, view.find_column(by))
+    view = site.run_cache.view(wanted.id)
+    return {"run": _run(wanted, published)} | summary_json(view, view.find_column(by))
 
 
 def quote_deal(site: Site, user: User, body: shapes.QuoteRequest) -> dict[str, Any]:

@@ -90,9 +90,9 @@ def _whole(text: str) -> int:
 
 
 def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(found := dict(pairs)) < len(pairs):
+    if len(by_key := dict(pairs)) < len(pairs):
         raise ValueError("a key is given twice")
-    return found
+    return by_key
 
 
 def _refused(error: InputError, status: int = 400) -> flask.Response:

@@ -54,7 +54,7 @@ def test_the_clients_total_is_that_of_the_next_run(case, horizon):
     deal, rows = CASES[case]
     view = _view(ROWS, horizon=horizon)
     quote = price(view, deal, _policy("capital", "client"))
-    booked = _view(rows, horizon=horizon).clients.set_index("client").loc[quote.deal["client"]]
+    booked = _view(rows, horizon=horizon).clients.set_index("client").loc[quote.deal.loan.client]
     capital = view.results.capital_multiplier * booked["ul"]
     assert [after for _, _, after in tables.client_lines(quote)] == pytest.approx(
         [booked["exposure"], booked["expected_loss"], capital]

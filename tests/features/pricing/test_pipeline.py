@@ -47,7 +47,7 @@ def test_a_saved_quote_keeps_its_run_and_benchmarks(demo_store, demo_view):
     saved = saved_quote(demo_store, name)
     again = saved.as_quoted(RunCache(demo_store))
     assert again.to_json() == saved.figures == quote.to_json()
-    assert (again.lights["raroc"], again.deal["pd_source"], saved.drift(again)) == ("red", "Merton", None)
+    assert (again.lights["raroc"], again.deal.pd_source, saved.drift(again)) == ("red", "Merton", None)
     assert demo_store.audit.list(action="quote")[0].user == "officer"
     with pytest.raises(InputError):
         demo_store.runs.delete(demo_view.run.id, "manager")

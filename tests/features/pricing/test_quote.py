@@ -142,7 +142,7 @@ def test_missing_rates_stay_missing(example):
 def test_the_books_mean_rates_are_assumed_aloud():
     view = view_of([RATES | {"funding_rate": 0.01, "exposure": 300.0}, RATES | {"funding_rate": 0.02}])
     quote = price(view, {"pd": 0.01, "exposure": 5})
-    assert quote.deal["funding_rate"] == pytest.approx(0.0125)
+    assert quote.deal.loan.funding_rate == pytest.approx(0.0125)
     assert "Assumed: Funding rate 1.25%, the book's mean." in map(str, quote.notices)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update
 
-from cockpit.core.tables import Tables
+from cockpit.core.tables import ResolvedParameters
 from cockpit.errors import InputError
 from cockpit.estimation.estimate import SectorFit
 from cockpit.features.calibration.changes import Change, End, change_table, matching
@@ -151,7 +151,7 @@ class Adoption:
         )
 
 
-def tables_in_force(visit: Visit) -> Tables | None:
+def tables_in_force(visit: Visit) -> ResolvedParameters | None:
     return visit.view.tables if visit.summary else None
 
 

@@ -24,7 +24,6 @@ def _table(head: Sequence[str], lines: Sequence[Sequence[Any]], sums: Sequence[i
 
 def verdict(quote: Quote) -> list[Any]:
     """The answer: the lights, and the rate to ask for."""
-    found = quote.margins
     words = tags.Div(
         [
             tags.H2(explain.kind_of_deal(quote)),
@@ -35,7 +34,11 @@ def verdict(quote: Quote) -> list[Any]:
     )
     figures = [
         (t("Rate to ask for"), show(lowest_rate(quote), "percent2"), "required_rate"),
-        (t("Economic profit a year"), quote.view.money(float(found.economic_profit)), "economic_profit"),
+        (
+            t("Economic profit a year"),
+            quote.view.money(float(quote.margins.economic_profit)),
+            "economic_profit",
+        ),
     ]
     tiles = [
         tags.Div([tags.Small(label), tags.Strong(value)], className="figure", title=MEASURES[key].help)

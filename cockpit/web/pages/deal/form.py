@@ -12,8 +12,10 @@ from cockpit.core.schema import SCHEMA, Kind, fields_of_kind
 from cockpit.errors import InputError
 from cockpit.features.limits.ledger import rules_of
 from cockpit.features.pricing import Client, search_clients
-from cockpit.features.pricing.clients import Loan, client_numbered, loan_numbered
-from cockpit.features.pricing.deal import PD_SOURCE, standard_rates
+from cockpit.features.pricing.clients import BookedLoan, client_numbered, loan_numbered
+from cockpit.features.pricing.context import context_of
+from cockpit.features.pricing.deal import PD_SOURCE
+from cockpit.features.pricing.entries import is_given
 from cockpit.presentation.measures import label_of
 from cockpit.text import show, t
 from cockpit.web import components as ui
@@ -77,16 +79,19 @@ def choice(
 def matches(view: RunView, text: str) -> list[Any]:
     if len(text.strip()) < 2:
         return []
-    found, count = search_clients(view, text)
+    clients, count = search_clients(view, text)
     buttons = [
         choice(
             [html.Strong(each["name"]), html.Small(_facts(view, each, each["exposure"]))],
-            "client", each["client"], _OF_A_CLIENT, "match",
+            "client",
+            each["client"],
+            _OF_A_CLIENT,
+            "match",
         )
-        for each in found.to_dict("records")
-    ]  # fmt: skip
-    if count > len(found):
-        return [*buttons, html.P(t("{n:count} more: keep typing.", n=count - len(found)), className="help")]
+        for each in clients.to_dict("records")
+    ]
+    if count > len(clients):
+        return [*buttons, html.P(t("{n:count} more: keep typing.", n=count - len(clients)), className="help")]
     return buttons or [
         html.P(t("No client in the book has this name, so it is a new one."), className="help")
     ]
@@ -104,7 +109,7 @@ class _Form:
         self.view, self.typed = view, typed
         self.built: set[str] = set()
         self.client, self.loan = _booked(view, typed)
-        self.standard = {name: rate for name, (rate, _) in standard_rates(view).items()}
+        self.standard = {name: rate for name, (rate, _) in context_of(view).standard_rates.items()}
 
     def hidden(self, name: str) -> dbc.Input:
         self.built.add(name)
@@ -140,26 +145,28 @@ class _Form:
 
     def _otherwise(self, name: str) -> str:
         """What applies while the field is empty."""
-        of_client = (
-            self.client.largest
-            if self.client and name in ("sector", "rating", "business_unit", "region")
-            else {}
+        booked = self.loan
+        if booked is None and self.client and name in ("sector", "rating", "business_unit", "region"):
+            booked = self.client.largest
+        value = (
+            booked.as_row().get(name, "") if booked and name not in ("pd", "lgd", "client", "group") else ""
         )
-        value = (self.loan or of_client).get(name) if name not in ("pd", "lgd", "client", "group") else None
-        if value is None or value != value:
+        if not is_given(value):
             value = self.standard.get(name, "")
         if isinstance(value, str):
             return value
         return show(100 * value, "number") if name in PERCENT_FIELDS else show(value, "amount")
 
 
-def _booked(view: RunView, typed: Mapping[str, str]) -> tuple[Client | None, Loan | None]:
+def _booked(view: RunView, typed: Mapping[str, str]) -> tuple[Client | None, BookedLoan | None]:
     try:
         client = client_numbered(view, typed["client"].strip()) if "client" in typed else None
-        found = loan_numbered(view, typed["transaction"].strip(), client) if "transaction" in typed else None
+        owner_and_loan = (
+            loan_numbered(view, typed["transaction"].strip(), client) if "transaction" in typed else None
+        )
     except InputError:
         return None, None  # the answer names the fault, and the form shows the field
-    return found or (client, None)
+    return owner_and_loan or (client, None)
 
 
 def form(view: RunView, policy: Policy, typed: Mapping[str, str]) -> list[Any]:
@@ -204,8 +211,8 @@ def _client_part(made: _Form) -> list[Any]:
         ]
     facts = html.Div(
         [
-            html.Strong(client.largest["name"]),
-            html.Small(_facts(view, client.largest, client.totals["exposure"])),
+            html.Strong(client.largest.name),
+            html.Small(_facts(view, client.largest.as_row(), client.totals["exposure"])),
         ]
     )
     other = [ui.icon("x-lg"), html.Span(t("Another client"), className="visually-hidden")]

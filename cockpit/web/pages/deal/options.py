@@ -24,7 +24,7 @@ _LEVERS = {
 
 
 def way_to_green(quote: Quote) -> html.Section | None:
-    if not (found := remedies(quote)):
+    if not (by_lever := remedies(quote)):
         return None
 
     def option(remedy: Remedy) -> Any:
@@ -34,12 +34,12 @@ def way_to_green(quote: Quote) -> html.Section | None:
 
     def lever(field: str) -> html.Div:
         none = explain.no_remedy(quote, field)
-        options: list[Any] = [*map(option, found[field])] or [html.P(none, className="help")]
+        options: list[Any] = [*map(option, by_lever[field])] or [html.P(none, className="help")]
         return html.Div([html.H3(t(_LEVERS[field][0])), *options], className="matches")
 
     return ui.card(
         t("Getting to green"),
-        ui.columns(*map(lever, found)),
+        ui.columns(*map(lever, by_lever)),
         actions=[html.Span(t("A click applies it."), className="help")],
     )
 

@@ -1,0 +1,53 @@
+"""The bank's regulatory settings as arrays to index, built once for a run."""
+
+import numpy as np
+
+from cockpit.core.parameters import Parameters
+from cockpit.core.regulatory.names import ASSET_CLASSES, Vocabulary
+from cockpit.core.tables import ResolvedParameters
+
+_GRADES = 7  # six of the agencies, and unrated
+# The classes whose LGD floor is that of their collateral, if they have one.
+_FLOORED_BY_COLLATERAL = ("corporate", "bank", "financial", "retail")
+
+
+class Regulation:
+    """The arrays are by asset class, in the order of ASSET_CLASSES, unless their name says otherwise."""
+
+    def __init__(self, parameters: Parameters, tables: ResolvedParameters) -> None:
+        self.settings = settings = parameters.regulatory
+        self.vocabulary = Vocabulary(settings, tables.ratings)
+        rates = {name.upper(): rate for name, rate in parameters.exchange_rates.items()}
+        self.euro = 1.0 if tables.currency.upper() == "EUR" else rates.get("EUR")  # in the run's currency
+
+        floors = settings.lgd_floors
+        self.pd_floor = np.array([getattr(settings.pd_floors, name) for name in ASSET_CLASSES])
+        self.unsecured_lgd_floor = np.array([getattr(floors, name) for name in ASSET_CLASSES])
+        self.collateral_counts = np.array([name in _FLOORED_BY_COLLATERAL for name in ASSET_CLASSES])
+        self.lgd_floor_by_collateral = np.array(
+            [0, floors.financial_collateral, floors.receivables, floors.real_estate, floors.other_physical]
+        )
+
+        irb = settings.irb
+        low, high, decay = irb.corporate_correlation_low, irb.corporate_correlation_high, irb.corporate_decay
+        correlations = {
+            "corporate": (low, high, decay),
+            "bank": (low, high, decay),
+            "sovereign": (low, high, decay),
+            "financial": (irb.financial_multiplier * low, irb.financial_multiplier * high, decay),
+            "mortgage": (irb.mortgage_correlation, irb.mortgage_correlation, 1),
+            "revolving": (irb.revolving_correlation, irb.revolving_correlation, 1),
+            "retail": (irb.retail_correlation_low, irb.retail_correlation_high, irb.retail_decay),
+        }
+        # Three rows: the asset correlation at a high PD, that at a low PD, and the decay between them.
+        self.correlation = np.array([correlations[name] for name in ASSET_CLASSES]).T
+
+        table = settings.standardised
+        weights = {
+            "corporate": (*table.corporate, table.unrated_corporate),
+            "bank": (*table.bank, np.nan),  # an unrated bank's weight follows its PD
+            "sovereign": (*table.sovereign, table.unrated_sovereign),
+            "financial": (*table.corporate, table.unrated_corporate),
+        }
+        retail = (table.retail,) * _GRADES
+        self.weight_by_class_and_grade = np.array([weights.get(name, retail) for name in ASSET_CLASSES])

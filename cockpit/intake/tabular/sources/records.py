@@ -71,7 +71,7 @@ def _are_records(value: Any) -> bool:
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """`{"client": {"name": …}}` has the column `client.name`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}.")

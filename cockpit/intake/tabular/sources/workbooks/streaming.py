@@ -18,6 +18,6 @@ def elements(file: IO[bytes], row_tag: str) -> Iterator[tuple[Element, list[Elem
             continue
         around.pop()
         yield element, around
-        if element is row:
-            around[-1].remove(element)
+        if row is not None:
+            around[-1].remove(row)
             row = None

@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
-QUICK := tests/core
+# No browser, no database server, and none of the long statistical comparisons.
+QUICK := tests/core tests/text tests/workspace tests/released tests/intake/book tests/features/pricing \
+	$(wildcard tests/model/test_*.py) tests/store/test_verification.py
 
 .PHONY: run setup test test-quick coverage lint
 

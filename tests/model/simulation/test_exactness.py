@@ -37,8 +37,15 @@ def test_the_body_is_good_enough_to_plot(name):
 
 @pytest.mark.parametrize("name", HARD_BOOKS)
 def test_contributions_are_the_exact_ones_and_add_up(name):
-    _, exact, found = solved(name)
-    assert found.es_contribution == pytest.approx(exact.contributions(0.999), rel=0.025)
+    book, exact, found = solved(name)
+    settings = [settings_for(HARD_BOOKS[name][1], scenarios=2**15, seed=seed) for seed in range(16)]
+    ratios = np.array([simulate(book, each).es_contribution for each in settings]) / exact.contributions(
+        0.999
+    )
+    error = ratios.std(axis=0, ddof=1) / np.sqrt(len(ratios))
+    assert error.max() < 0.015
+    # Student's t exceeds 5.2 once in 10,000. The 0.5% is for the approximation for small clients.
+    assert (np.abs(ratios.mean(axis=0) - 1) < 5.2 * error + 0.005).all()
     assert found.es_contribution.sum() == pytest.approx(found.scenarios.level(0.999).es, rel=1e-12)
 
 

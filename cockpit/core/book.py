@@ -44,6 +44,9 @@ class Book:
 
     loans: pd.DataFrame
     info: BookInfo = field(default_factory=BookInfo)
+    # Items of collateral, a row each: `transaction` or `client`, `collateral`, `collateral_value`,
+    # `prior_liens` and `currency`.
+    collateral: pd.DataFrame | None = None
 
     @property
     def extra_columns(self) -> list[str]:

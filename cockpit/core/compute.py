@@ -143,7 +143,7 @@ def compute(
             )
             for name, found in distributions.items()
         ),
-        notices=(*notices, *regulatory.notices),
+        notices=tuple(dict.fromkeys((*notices, *regulatory.notices))),
     )
     progress(1.0, Message("Computed"))
     return Run(

@@ -15,7 +15,7 @@ from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import DEFAULT_LGD, Collateral
 from cockpit.core.ratings import DEFAULTED, on_scale
 from cockpit.core.run import Run
-from cockpit.core.tables import unsecured_kind
+from cockpit.core.tables import STANDARD_COLLATERAL, collateral_named, unsecured_kind
 from cockpit.text import Message
 
 # Groups of figures. The names are those that `cockpit verify` prints, and `*` stands for anything.
@@ -66,6 +66,14 @@ def _has_default_rating_below_one(run: Run) -> bool:
     return bool(given) and has_no_own_d and run.results.tables.ratings.get(DEFAULTED, 1) < 1
 
 
+def _has_newly_known_collateral(run: Run) -> bool:
+    known = run.results.tables.collateral
+    return not run.parameters.collateral and any(
+        name not in known and collateral_named(name, STANDARD_COLLATERAL)
+        for name in run.loans["collateral"].unique()
+    )
+
+
 CORRECTIONS = [
     Correction(
         "draws-independent-of-rounding",
@@ -89,6 +97,12 @@ CORRECTIONS = [
         Message("A deal rated D took the median PD of the book's loans rated D. It now takes 100%."),
         touches=_has_default_rating_below_one,
         figures=(f"results.tables.ratings.{DEFAULTED}", "loans.rating"),
+    ),
+    Correction(
+        "more-kinds-of-collateral",
+        Message("Cash, securities and property counted as no collateral. They now have Basel's LGDs."),
+        touches=_has_newly_known_collateral,
+        figures=("loans.lgd*", "loans.collateral", *LOSS_FIGURES, *REGULATORY_FIGURES),
     ),
 ]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cockpit.core.schema import Loan
+from cockpit.core.schema import SCHEMA, Loan
 from cockpit.model.portfolio import Floats, Indices
 
 Mask = NDArray[np.bool_]
@@ -102,7 +102,9 @@ class LoanArrays:
         return frame.assign(**self._numbers, **texts)
 
     def applied_to_loan(self, loan: Loan) -> Loan:
-        """A copy of the loan with the fields that were set."""
-        changes: dict[str, Any] = {field: values.item() for field, values in self._numbers.items()}
+        """A copy of the loan with those of its fields that were set."""
+        changes: dict[str, Any] = {
+            field: values.item() for field, values in self._numbers.items() if field in SCHEMA
+        }
         changes |= {field: names.first for field, names in self._names.items()}
         return type(loan)(**vars(loan) | changes)  # dataclasses.replace would take twice as long

@@ -4,52 +4,20 @@ A rule fills arrays and reports where it had to assume something. It words nothi
 and names rows, where a deal names a field of its form.
 """
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from cockpit.core.collateral import COVER, Pledges, all_pledges, covering, stack
 from cockpit.core.loan_arrays import LoanArrays, Mask
-from cockpit.core.parameters import DEFAULT_LGD, Collateral, Parameters
-from cockpit.core.ratings import DEFAULTED, on_scale
+from cockpit.core.rulebook import Rulebook
 from cockpit.core.schema import Kind, fields_of_kind
-from cockpit.core.tables import STANDARD_COLLATERAL, collateral_named, unsecured_kind
 from cockpit.errors import name_key
-from cockpit.model.portfolio import Floats, Indices
+from cockpit.model.portfolio import Floats, Indices, sum_by
 
 DEFAULT_CCF = 0.4  # Basel's factor for commitments
 LGD_FIELDS = ("lgd", "lgd_volatility", "lgd_sensitivity")
-_UNLISTED = Collateral(lgd=DEFAULT_LGD)
-
-
-class Rulebook:
-    """What the rules look up. The currency and the rating scale may be the book's own."""
-
-    def __init__(self, parameters: Parameters, currency: str, ratings: dict[str, float]) -> None:
-        self.currency, self.ratings = currency, ratings
-        self.collateral = dict(parameters.collateral or STANDARD_COLLATERAL)
-        self.has_own_collateral = bool(parameters.collateral)
-        self.unsecured = unsecured_kind(self.collateral)
-        self.unsecured_lgd = self.lgd_of(self.unsecured)[0]
-        self._exchange_rates = {name_key(name): rate for name, rate in parameters.exchange_rates.items()}
-
-    def is_foreign(self, currency: str) -> bool:
-        return bool(currency) and name_key(currency) != name_key(self.currency)
-
-    def exchange_rate(self, currency: str) -> float:
-        """One unit, in the run's currency; NaN if the parameters have no rate."""
-        return self._exchange_rates.get(name_key(currency), math.nan) if self.is_foreign(currency) else 1.0
-
-    def lgd_of(self, collateral: str) -> tuple[float, float, float]:
-        """The values of LGD_FIELDS."""
-        kind = self.collateral.get(collateral, _UNLISTED)
-        return kind.lgd, kind.volatility, kind.sensitivity
-
-    def pd_of(self, rating: str) -> float:
-        """NaN for an unknown rating. A scale need not list the default."""
-        if rating in self.ratings:
-            return self.ratings[rating]
-        return 1.0 if rating == DEFAULTED and on_scale(rating, self.ratings) else math.nan
 
 
 @dataclass(frozen=True)
@@ -61,6 +29,7 @@ class CollateralReport:
     unsecured: Mask  # no collateral, or one that counts as none
     unknown: Mask  # counts as none, as the regulator's table does not list it
     refused: Mask  # the bank's own table does not list it
+    uncounted: Mask  # has a collateral value that does not count, as its kind has no haircut
 
 
 @dataclass(frozen=True)
@@ -69,15 +38,23 @@ class RuleReport:
     exchange_rates: dict[str, float]  # of the foreign currencies in use; NaN where there is none
     rated: Mask  # the others are shown under the rating nearest to their PD
     collateral: CollateralReport
+    pledges: Pledges
 
 
-def apply_rules(loans: LoanArrays, rulebook: Rulebook) -> RuleReport:
-    """Ratings must be spelled as on the scale. An exposure or PD that cannot be had stays NaN."""
+def apply_rules(
+    loans: LoanArrays, rulebook: Rulebook, listed: Callable[[LoanArrays], Pledges | None] | None = None
+) -> RuleReport:
+    """Ratings must be spelled as on the scale. An exposure or PD that cannot be had stays NaN.
+
+    `listed` gives the collateral that stands in a table of its own, once the loans have their exposures.
+    """
+    default_ccf = _fill_exposure(loans)
+    exchange_rates = _convert_amounts(loans, rulebook)
+    rated = _fill_pd_and_rating(loans, rulebook)
+    matched = _spell_collateral(loans, rulebook)
+    pledges = all_pledges(loans, listed(loans) if listed else None, rulebook)
     return RuleReport(
-        default_ccf=_fill_exposure(loans),
-        exchange_rates=_convert_amounts(loans, rulebook),
-        rated=_fill_pd_and_rating(loans, rulebook),
-        collateral=_fill_lgd(loans, rulebook),
+        default_ccf, exchange_rates, rated, _fill_lgd(loans, pledges, rulebook, matched), pledges
     )
 
 
@@ -134,28 +111,74 @@ def _fill_pd_and_rating(loans: LoanArrays, rulebook: Rulebook) -> Mask:
     return ratings.look_up(bool)
 
 
-def _fill_lgd(loans: LoanArrays, rulebook: Rulebook) -> CollateralReport:
+def _spell_collateral(loans: LoanArrays, rulebook: Rulebook) -> dict[str, str]:
+    """Returns the names that the table has under another word."""
+    written = loans.names("collateral")
+    spelled = {name: rulebook.kind_named(name) for name in written.distinct if name}
+    loans.set_names("collateral", written.renamed(spelled))
+    return {name: known for name, known in spelled.items() if name_key(known) != name_key(name)}
+
+
+def _fill_lgd(
+    loans: LoanArrays, pledges: Pledges, rulebook: Rulebook, matched: dict[str, str]
+) -> CollateralReport:
     """The LGD, its volatility and its sensitivity are the collateral's, unless the loan has its own.
 
     A loan with neither LGD nor collateral is unsecured: it takes the table's unsecured kind, or else 45%.
     """
-    table, written = rulebook.collateral, loans.names("collateral")
-    spelled = {name: collateral_named(name, table) for name in written.distinct if name and name not in table}
-    names = written.renamed({name: known for name, known in spelled.items() if known})
     needs_lgd = np.isnan(loans.numbers("lgd"))
-    unsecured = needs_lgd & names.look_up(lambda name: name not in table)
+    nowhere = np.zeros(len(needs_lgd), bool)
+    loans.set_numbers(COVER, np.full(len(needs_lgd), np.nan))
+    uncounted = _fill_lgd_by_value(loans, pledges, rulebook) if len(pledges) else nowhere
+
+    names, own_table = loans.names("collateral"), rulebook.has_own_collateral
+    unsecured = np.isnan(loans.numbers("lgd")) & names.look_up(lambda name: name not in rulebook.collateral)
     unlisted = unsecured & names.look_up(bool)
     by_kind = names.replaced(unsecured, [rulebook.unsecured]).look_up(rulebook.lgd_of)
     for position, field in enumerate(LGD_FIELDS):
         loans.fill(field, by_kind[:, position])
-    loans.set_names("collateral", names)
-    nowhere, own_table = np.zeros(len(needs_lgd), bool), rulebook.has_own_collateral
     return CollateralReport(
-        matched={
-            name: known for name, known in spelled.items() if known and name_key(known) != name_key(name)
-        },
+        matched=matched,
         supervisory=nowhere if own_table else needs_lgd & ~unsecured,
         unsecured=unsecured,
         unknown=nowhere if own_table else unlisted,
         refused=unlisted if own_table else nowhere,
+        uncounted=uncounted,
     )
+
+
+def _fill_lgd_by_value(loans: LoanArrays, pledges: Pledges, rulebook: Rulebook) -> Mask:
+    """LGD(E) = [Σ covered · secured LGD + uncovered · unsecured LGD] / E.
+
+    Its volatility and sensitivity blend alike. Returns the loans with a value that does not count.
+    """
+    exposure, needs_lgd = np.nan_to_num(loans.numbers("exposure")), np.isnan(loans.numbers("lgd"))
+    _name_by_largest(loans, pledges)
+    counted = covering(pledges, needs_lgd, rulebook)
+    all_items, counted_items = (
+        np.bincount(each.loan, minlength=len(exposure)) for each in (pledges, counted)
+    )
+    if len(counted):
+        covers, has_cover = stack(counted, loans.numbers("lgd"), rulebook), counted_items > 0
+        secured = counted.kind.look_up(rulebook.lgd_of)
+        secured[:, 0] = covers.secured_lgd
+        for position, field in enumerate(LGD_FIELDS):
+            blended = covers.blend(
+                exposure, secured[:, position], rulebook.lgd_of(rulebook.unsecured)[position]
+            )
+            loans.fill(field, np.where(has_cover, blended, np.nan))
+        loans.set_numbers(
+            COVER, np.where(has_cover, sum_by(covers.loan, covers.amount, len(exposure)), np.nan)
+        )
+    is_worth_something = sum_by(pledges.loan, pledges.value, len(exposure)) > 0
+    return needs_lgd & is_worth_something & (counted_items < all_items)
+
+
+def _name_by_largest(loans: LoanArrays, pledges: Pledges) -> None:
+    """A loan that names no collateral is shown under the kind of its most valuable item."""
+    names = loans.names("collateral")
+    by_value = np.argsort(pledges.value, kind="stable")
+    largest = np.full(len(names.codes), -1)
+    largest[pledges.loan[by_value]] = pledges.kind.codes[by_value]
+    unnamed = (largest >= 0) & ~names.look_up(bool)
+    loans.set_names("collateral", names.replaced(unnamed, pledges.kind.distinct, largest))

@@ -10,11 +10,15 @@ import pandas as pd
 from pydantic import BaseModel
 
 from cockpit.core.book import Book
+from cockpit.core.collateral import Pledges, all_pledges, covers_of, listed_pledges
+from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
 from cockpit.core.resolve import portfolio_of
+from cockpit.core.rulebook import Rulebook
 from cockpit.core.tables import ResolvedParameters
 from cockpit.model.level import Level
 from cockpit.model.portfolio import Portfolio
+from cockpit.model.security import Covers
 from cockpit.text import Message
 
 # Added to the resolved loans. Each adds up over loans to the portfolio's figure.
@@ -82,3 +86,20 @@ class Run:
     @cached_property
     def portfolio(self) -> Portfolio:
         return portfolio_of(self.loans, self.results.tables)
+
+    @cached_property
+    def rulebook(self) -> Rulebook:
+        return Rulebook(self.parameters, self.results.tables.currency, self.results.tables.ratings)
+
+    @cached_property
+    def pledges(self) -> Pledges:
+        """The loans' collateral that has a value."""
+        loans, table = LoanArrays.of_book(self.loans), self.book.collateral
+        return all_pledges(
+            loans, None if table is None else listed_pledges(table, loans, self.rulebook), self.rulebook
+        )
+
+    @cached_property
+    def covers(self) -> Covers:
+        """Gives the loans' loss on default at any exposure."""
+        return covers_of(LoanArrays.of_book(self.loans), self.pledges, self.rulebook)

@@ -19,17 +19,26 @@ AGENCY_SCALE = {
     "B+": 0.027, "B": 0.047, "B-": 0.085, "CCC+": 0.17, "CCC": 0.27, "CCC-": 0.35, "CC": 0.45, "C": 0.6,
     "D": 1.0,
 }  # fmt: skip
-# The supervisory LGDs of the foundation IRB approach.
+# The supervisory LGDs and haircuts of the foundation IRB approach (Basel, CRE32.6–11).
 STANDARD_COLLATERAL = {
     "unsecured": Collateral(lgd=DEFAULT_LGD),
     "subordinated": Collateral(lgd=0.75),
-    "real estate": Collateral(lgd=0.20),
-    "receivables": Collateral(lgd=0.20),
-    "other physical": Collateral(lgd=0.25),
+    "cash": Collateral(lgd=0, haircut=0, secured_lgd=0),
+    # The highest haircut of a bond, and the lowest of a share.
+    "securities": Collateral(lgd=0, haircut=0.2, secured_lgd=0),
+    "residential property": Collateral(lgd=0.20, haircut=0.4, secured_lgd=0.20),
+    "commercial property": Collateral(lgd=0.20, haircut=0.4, secured_lgd=0.20),
+    "real estate": Collateral(lgd=0.20, haircut=0.4, secured_lgd=0.20),
+    "receivables": Collateral(lgd=0.20, haircut=0.4, secured_lgd=0.20),
+    "other physical": Collateral(lgd=0.25, haircut=0.4, secured_lgd=0.25),
 }
 _COLLATERAL_WORDS = {
     "unsecured": ("blanko", "unbesichert", "ungedeckt", "keine", "none", "senior unsecured"),
     "subordinated": ("nachrangig", "nachrang"),
+    "cash": ("cash deposit", "bardeckung", "barguthaben", "kontoguthaben"),
+    "securities": ("wertschriften", "wertpapiere"),
+    "residential property": ("residential real estate", "wohnimmobilie", "wohnliegenschaft"),
+    "commercial property": ("commercial real estate", "gewerbeimmobilie", "gewerbeliegenschaft"),
     "real estate": ("immobilie", "immobilien", "grundpfand", "grundschuld"),
     "receivables": ("forderungen", "zession"),
 }
@@ -54,6 +63,13 @@ def counts_as_unsecured(names: Iterable[str]) -> Message:
     return Message(
         "Unknown collateral counts as none: {names}. List it in the parameters to give it an LGD.",
         names=some(names),
+    )
+
+
+def value_does_not_count(names: Iterable[str]) -> Message:
+    return Message(
+        "The collateral's value does not count for {names}: its kind must have a haircut in the parameters.",
+        names=some(name or "–" for name in names),
     )
 
 

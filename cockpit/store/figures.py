@@ -30,7 +30,9 @@ class Difference:
 
 def figures_of(run: Run) -> Figures:
     """Notices and warnings are left out: their wording may change between versions."""
-    yield from _leaves("results", run.results.model_dump(mode="json", exclude={"notices", "methods"}))
+    yield from _leaves(
+        "results", run.results.model_dump(mode="json", exclude={"notices", "methods"}, exclude_none=True)
+    )
     for result in run.results.methods:
         for level in result.levels:
             yield from _leaves(level_name(result.method, level.confidence), asdict(level))

@@ -33,9 +33,12 @@ def write_parts(run: Run) -> Iterator[tuple[str, IO[bytes]]]:
         "scenarios": list(run.scenarios),
         "confidences": run.confidences,
         "corrections": run.corrections,
+        "has_collateral": run.book.collateral is not None,
     }
     yield DESCRIPTION, _written(lambda file: file.write(to_json(description).encode()))
     yield "book.parquet", _frame(run.book.loans)
+    if run.book.collateral is not None:
+        yield "collateral.parquet", _frame(run.book.collateral)
     yield "loans.parquet", _frame(run.loans)
     for name, array in run.scenarios.items():
         yield f"scenarios/{name}.npy", _array(array)
@@ -46,13 +49,15 @@ def read_parts(part: Callable[[str], IO[bytes]]) -> Run:
     description = upgraded(description, description.get("format", 1), RUN_UPGRADES)
     book = _read_frame(part("book.parquet"), pd.DataFrame())
     loans = _read_frame(part("loans.parquet"), book)
+    has_collateral = description.get("has_collateral")
+    collateral = _read_frame(part("collateral.parquet"), pd.DataFrame()) if has_collateral else None
     empty = dict.fromkeys(TEXT_FIELDS, "") | dict.fromkeys(NUMBER_FIELDS, np.nan)
     added = {name: value for name, value in empty.items() if name not in loans}
     return Run(
         id=description["id"],
         created=datetime.fromisoformat(description["created"]),
         version=description["version"],
-        book=Book(book, BookInfo.model_validate(description["book"])),
+        book=Book(book, BookInfo.model_validate(description["book"]), collateral),
         parameters=Parameters.from_dict(description["parameters"]),
         loans=loans.assign(**added),
         results=Results.model_validate(description["results"]),

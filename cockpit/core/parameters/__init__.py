@@ -64,9 +64,11 @@ class Pricing(Section):
 
 
 class Collateral(Section):
-    lgd: Fraction
+    lgd: Fraction  # where the collateral's value is not known
     volatility: Annotated[float, Field(ge=0, le=0.5)] = 0
     sensitivity: Correlation = 0
+    haircut: Fraction | None = None  # without one, a value does not count
+    secured_lgd: Fraction | None = None  # on the covered part; left out, it is `lgd`
 
 
 class SectorCorrelation(Section):

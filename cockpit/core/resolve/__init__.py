@@ -1,18 +1,21 @@
 """Apply the parameters to a book: every loan gets its exposure, PD, LGD and sector, or a fault."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from cockpit.core.book import Book
+from cockpit.core.collateral import listed_pledges
 from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
 from cockpit.core.resolve.amounts import choose_currency, report_conversion, report_exposure, size_pools
 from cockpit.core.resolve.clients import order_by_client, settle_conflicts
 from cockpit.core.resolve.lookups import choose_scale, report_collateral, resolve_sectors
 from cockpit.core.resolve.worksheet import Worksheet
-from cockpit.core.rules import Rulebook, apply_rules
+from cockpit.core.rulebook import Rulebook
+from cockpit.core.rules import apply_rules
 from cockpit.core.tables import ResolvedParameters, correlation_matrix
 from cockpit.core.term_structure import horizon_pd
 from cockpit.model.portfolio import Portfolio
@@ -27,6 +30,7 @@ class Resolved:
     granules       1 for a single client, E²/Q for a pool
     rated          False where the book gave no rating, and `rating` is only the one nearest to the PD
     horizon_pd     the PD over the run's horizon; `pd` is the one-year PD
+    cover          what its collateral covers; NaN where the LGD does not depend on a value
 
     Amounts are in `tables.currency`. Exposure, PD, the LGD fields and `clients` are never missing.
     """
@@ -44,11 +48,12 @@ def resolve(book: Book, parameters: Parameters) -> Resolved:
     sheet.respell("collateral", rulebook.collateral)
 
     arrays = LoanArrays.of_book(sheet.loans)
-    report = apply_rules(arrays, rulebook)
+    listed = None if book.collateral is None else partial(listed_pledges, book.collateral, rulebook=rulebook)
+    report = apply_rules(arrays, rulebook, listed)
     sheet.loans = arrays.applied_to_book(sheet.loans).assign(rated=report.rated)
     report_exposure(sheet, report)
     report_conversion(sheet, report.exchange_rates, parameters.model.currency)
-    report_collateral(sheet, report.collateral, rulebook)
+    report_collateral(sheet, report, rulebook)
 
     sectors = resolve_sectors(sheet, parameters)
     order_by_client(sheet)

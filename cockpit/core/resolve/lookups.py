@@ -9,8 +9,9 @@ from cockpit.core.loan_arrays import Mask
 from cockpit.core.parameters import DEFAULT_SENSITIVITY, Parameters
 from cockpit.core.ratings import DEFAULTED, on_scale
 from cockpit.core.resolve.worksheet import MOST_FAULTS_OF_A_KIND, Worksheet
-from cockpit.core.rules import CollateralReport, Rulebook
-from cockpit.core.tables import AGENCY_SCALE, counts_as_unsecured, some, unknown_name
+from cockpit.core.rulebook import Rulebook
+from cockpit.core.rules import RuleReport
+from cockpit.core.tables import AGENCY_SCALE, counts_as_unsecured, some, unknown_name, value_does_not_count
 from cockpit.text import Message
 
 MOST_SECTORS = 500
@@ -74,7 +75,8 @@ def _place_on_scale(sheet: Worksheet, scale: dict[str, float]) -> None:
         sheet.fill("pd", np.where(sheet.loans["rating"] == DEFAULTED, 1.0, np.nan))
 
 
-def report_collateral(sheet: Worksheet, report: CollateralReport, rulebook: Rulebook) -> None:
+def report_collateral(sheet: Worksheet, rules: RuleReport, rulebook: Rulebook) -> None:
+    report = rules.collateral
     if report.matched:
         pairs = some(f"{old} → {new}" for old, new in report.matched.items())
         sheet.notices.append(Message("Collateral was matched by its meaning: {pairs}.", pairs=pairs))
@@ -84,6 +86,12 @@ def report_collateral(sheet: Worksheet, report: CollateralReport, rulebook: Rule
     if report.unknown.any():
         sheet.notices.append(
             counts_as_unsecured(sorted(sheet.loans.loc[report.unknown, "collateral"].unique()))
+        )
+    if report.uncounted.any():
+        pledges = rules.pledges.take(report.uncounted[rules.pledges.loan])
+        kinds = {pledges.kind.distinct[code] for code in np.unique(pledges.kind.codes)}
+        sheet.notices.append(
+            value_does_not_count(sorted(k for k in kinds if np.isnan(rulebook.haircut_of(k))))
         )
     if report.unsecured.any():
         sheet.notices.append(

@@ -9,13 +9,14 @@ from cockpit.core.schema.client import ClientFields
 from cockpit.core.schema.exposure import ExposureFields
 from cockpit.core.schema.field import Field, Kind, Plausible
 from cockpit.core.schema.file_only import FILE_ONLY
+from cockpit.core.schema.security import SecurityFields
 from cockpit.core.schema.terms import TermFields
 
 __all__ = ["COLUMNS", "SCHEMA", "Field", "Kind", "Loan", "Plausible", "fields_of_kind"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Loan(TermFields, ExposureFields, ClientFields):
+class Loan(SecurityFields, TermFields, ExposureFields, ClientFields):
     """One row of a book, or a deal. A text that is not given is "", and a number NaN."""
 
     further: Mapping[str, str] = dataclasses.field(default_factory=dict)  # the book's own further columns

@@ -1,5 +1,6 @@
 """The clients that a deal may be for: found by number, by a loan's number, or by part of the name."""
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -23,12 +24,13 @@ class BookedLoan(Loan):
 
     position: int  # among the run's loans
     rated: bool
+    cover: float = math.nan
     horizon_pd: float
     irb_rwa: float
     standardised_rwa: float
 
 
-_BOOKED_FIELDS = (*SCHEMA, "rated", "horizon_pd", "irb_rwa", "standardised_rwa")
+_BOOKED_FIELDS = (*SCHEMA, "rated", "cover", "horizon_pd", "irb_rwa", "standardised_rwa")
 
 
 class Client:

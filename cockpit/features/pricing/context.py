@@ -8,7 +8,6 @@ import numpy as np
 from cockpit.core.compute import simulation_settings
 from cockpit.core.regulatory.regulation import Regulation
 from cockpit.core.regulatory.weights import looks_like_millions
-from cockpit.core.rules import Rulebook
 from cockpit.core.schema import SCHEMA
 from cockpit.core.term_structure import TermStructure
 from cockpit.model.marginal import BookRisk, default_moments, loan_severity
@@ -32,7 +31,7 @@ class PricingContext:
             results.ul,
             results.ul_standalone,
         )
-        self.rulebook = Rulebook(view.parameters, view.tables.currency, view.tables.ratings)
+        self.rulebook = view.run.rulebook
         self.regulation = Regulation(view.parameters, view.tables)
         self.terms = TermStructure.of(view.parameters, view.tables)
         self.rwa = (float(view.run.loans["irb_rwa"].sum()), float(view.run.loans["standardised_rwa"].sum()))

@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from cockpit.core.collateral import Pledges
 from cockpit.core.schema import Loan
 from cockpit.features.pricing.clients import BookedLoan, Client
 from cockpit.model.pricing import Terms
+from cockpit.model.security import Covers
 from cockpit.text import Message
 
 Fields = Mapping[str, str | float | None]  # as they were typed or sent
@@ -18,6 +20,8 @@ MISSING = "missing"  # the kind of the fault for a field that is needed and empt
 class Deal:
     given: Mapping[str, str | float]  # the entries, as texts and fractions; read again, they give this deal
     loan: Loan  # after the rules; amounts are in the run's currency
+    pledges: Pledges  # its collateral that has a value
+    covers: Covers  # gives its loss on default at any exposure
     rated: bool  # if not, the loan's rating is only the one nearest to its PD
     pd_source: str
     client: Client | None  # if the book has it

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from cockpit.core.book import EXTRA
+from cockpit.core.collateral import Pledges, covers_of
 from cockpit.core.loan_arrays import LoanArrays, Names
 from cockpit.core.ratings import is_unrated, on_scale
 from cockpit.core.regulatory.names import MORTGAGE, REVOLVING
 from cockpit.core.rules import DEFAULT_CCF, LGD_FIELDS, CollateralReport, RuleReport, apply_rules
 from cockpit.core.schema import SCHEMA, Kind, Loan
-from cockpit.core.tables import collateral_named, counts_as_unsecured, unknown_name
+from cockpit.core.tables import collateral_named, counts_as_unsecured, unknown_name, value_does_not_count
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.features.pricing.clients import BookedLoan, Client, client_named, client_numbered, loan_numbered
 from cockpit.features.pricing.context import context_of
@@ -20,7 +21,8 @@ from cockpit.text import Message
 from cockpit.workspace.view import RunView
 
 _AMOUNT_FIELDS = ("exposure", "drawn", "limit", "ccf")
-_NOT_SIMPLY_KEPT = {*_AMOUNT_FIELDS, *LGD_FIELDS, "collateral", "rating", "pd", "currency"}
+_VALUE_FIELDS = ("collateral_value", "prior_liens")
+_NOT_SIMPLY_KEPT = {*_AMOUNT_FIELDS, *LGD_FIELDS, *_VALUE_FIELDS, "collateral", "rating", "pd", "currency"}
 # A deal keeps these from the loan that it replaces, unless it gives its own.
 _KEPT = [name for name, field in SCHEMA.items() if name not in _NOT_SIMPLY_KEPT and not field.pools_only]
 # A further loan takes these from the client's largest.
@@ -41,6 +43,7 @@ class _DealReader:
         self.faults: list[Fault] = []
         self.notices: list[Message] = []
         self.doubts: list[Message] = []
+        self.listed: Pledges | None = None  # the collateral of the loan that is replaced
         self.client, self.replaces = self._find_in_book()
         # The loan that tells the client's rating and sector.
         self.booked = self.replaces or (self.client.largest if self.client else None)
@@ -57,7 +60,7 @@ class _DealReader:
 
         entered = Loan(**self.row, further=self.further)
         arrays = LoanArrays.of_loan(entered)
-        report = apply_rules(arrays, self.rulebook)
+        report = apply_rules(arrays, self.rulebook, lambda _: self.listed)
         self._name_for_limits(arrays, report)
         self._take_asset_class(arrays)
         loan = arrays.applied_to_loan(entered)
@@ -69,6 +72,8 @@ class _DealReader:
         return Deal(
             given=self.given,
             loan=loan,
+            pledges=report.pledges,
+            covers=covers_of(arrays, report.pledges, self.rulebook),
             rated=self.booked.rated if self.booked and keeps_rating else bool(report.rated[0]),
             pd_source=self.given.get(PD_SOURCE, "") if "pd" in self.given else "",
             client=self.client,
@@ -134,7 +139,12 @@ class _DealReader:
             self._inherit(old, ("drawn", "limit", "ccf"))
         typed = self.given.get("collateral")
         if not typed or old.collateral in (typed, collateral_named(typed, self.rulebook.collateral) or typed):
-            self._inherit(old, ("collateral", *LGD_FIELDS))
+            self._inherit(old, ("collateral", *_VALUE_FIELDS))
+            if math.isnan(old.collateral_value):
+                self.listed = self.view.run.pledges.of_loan(old.position)
+            # An LGD that rests on a value is worked out anew.
+            if math.isnan(old.cover) and "collateral_value" not in self.given:
+                self._inherit(old, LGD_FIELDS)
 
     def _place_rating(self) -> None:
         typed, scale = self.row.get("rating"), self.rulebook.ratings
@@ -250,6 +260,10 @@ class _DealReader:
             self.faults.append(unknown_name("collateral", loan.collateral, self.rulebook.collateral))
         if report.unknown[0]:
             self.doubts.append(counts_as_unsecured([loan.collateral]))
+        if report.uncounted[0]:
+            self.doubts.append(value_does_not_count([loan.collateral]))
+        if {"lgd", "collateral_value"} <= self.given.keys():
+            self.doubts.append(Message("The deal's own LGD counts, and not the collateral's value."))
         if report.unsecured[0]:
             self.notices.append(
                 Message("Assumed: no collateral, and an LGD of {lgd:percent0}.", lgd=loan.lgd)

@@ -15,7 +15,7 @@ from cockpit.core.ratings import (
 )
 from cockpit.core.regulatory.names import ASSET_CLASSES, Vocabulary
 from cockpit.core.remedies import with_option
-from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL, collateral_named
+from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL, collateral_named, counts_as_unsecured
 from cockpit.errors import InputError, name_key
 from cockpit.intake.book.choices import undated
 from cockpit.intake.book.defaults import fill_defaults
@@ -132,8 +132,7 @@ def _name_unknown_collateral(draft: Draft) -> None:
     """The shipped kinds are few, so another is no fault. Against the bank's own table it is."""
     texts = distinct(draft.texts["collateral"].filter(draft.blank("lgd")))[0]
     if unknown := sorted(text for text in texts if text and not collateral_named(text, STANDARD_COLLATERAL)):
-        caution = Message("This collateral is unknown, and counts as none: {names}.", names=few(unknown))
-        draft.cautions.append(with_option(caution, f'--rename "collateral:{unknown[0]}=30%"'))
+        draft.cautions.append(counts_as_unsecured(unknown))
 
 
 def _taken_as(draft: Draft, name: str, index: Indices, parameters: Parameters) -> list[Message | None]:

@@ -23,9 +23,16 @@ from cockpit.text import Message
 
 # Added to the resolved loans. Each adds up over loans to the portfolio's figure.
 RESULT_COLUMNS = (
-    "expected_loss", "ul", "ul_systematic", "ul_unsystematic", "ul_standalone", "es",
-    "irb_rwa", "standardised_rwa", "regulatory_capital",
-)  # fmt: skip
+    "expected_loss",
+    "ul",
+    "ul_systematic",
+    "ul_unsystematic",
+    "ul_standalone",
+    "es",
+    "irb_rwa",
+    "standardised_rwa",
+    "regulatory_capital",
+)
 
 
 class MethodResult(BaseModel, frozen=True):

@@ -12,11 +12,31 @@ from cockpit.demo.profile import QUARTER_ENDS
 
 _SEED = 2026
 _COLUMNS = (
-    "transaction", "client", "name", "group", "sector", "business_unit", "region", "extra:product",
-    "rating", "collateral", "exposure", "drawn", "limit", "ccf", "maturity",
-    "interest_rate", "funding_rate", "operating_cost", "fee_rate",
-    "asset_class", "turnover", "ltv", "clients", "sum_exposure_squared",
-)  # fmt: skip
+    "transaction",
+    "client",
+    "name",
+    "group",
+    "sector",
+    "business_unit",
+    "region",
+    "extra:product",
+    "rating",
+    "collateral",
+    "exposure",
+    "drawn",
+    "limit",
+    "ccf",
+    "maturity",
+    "interest_rate",
+    "funding_rate",
+    "operating_cost",
+    "fee_rate",
+    "asset_class",
+    "turnover",
+    "ltv",
+    "clients",
+    "sum_exposure_squared",
+)
 
 
 def demo_book(quarters_back: int = 0) -> Book:

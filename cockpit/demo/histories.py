@@ -29,9 +29,12 @@ def sample_files() -> dict[str, bytes]:
     """The content of each file in data/samples/, by its path under data/."""
     prices, firms = _shares()
     tables = {
-        "defaults": _defaults(), "share-prices": prices, "share-firms": firms,
-        "workouts": _workouts(), "markets": _markets(),
-    }  # fmt: skip
+        "defaults": _defaults(),
+        "share-prices": prices,
+        "share-firms": firms,
+        "workouts": _workouts(),
+        "markets": _markets(),
+    }
     return {
         f"samples/synthetic-{name}.csv": table.to_csv(index=False, lineterminator="\n").encode()
         for name, table in tables.items()
@@ -82,10 +85,14 @@ def _defaults() -> pd.DataFrame:
     factors = random.standard_normal((len(years), len(pds))) @ np.linalg.cholesky(correlation).T
     rates = conditional_pd(pds, np.array([SECTORS[name].sensitivity for name in _SECTORS]), factors)
     obligors = np.round(np.linspace(0.8, 1.2, len(years))[:, None] * sizes).astype(int)
-    return pd.DataFrame({
-        "year": years.repeat(len(pds)), "sector": list(_SECTORS) * len(years),
-        "obligors": obligors.ravel(), "defaults": random.binomial(obligors, rates).ravel(),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "year": years.repeat(len(pds)),
+            "sector": list(_SECTORS) * len(years),
+            "obligors": obligors.ravel(),
+            "defaults": random.binomial(obligors, rates).ravel(),
+        }
+    )
 
 
 def _shares() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -105,19 +112,28 @@ def _shares() -> tuple[pd.DataFrame, pd.DataFrame]:
     firms = [f"Firm {number:02}" for number in range(1, len(sector) + 1)]
     table = pd.DataFrame(prices.round(2), columns=firms)
     table.insert(0, "date", dates.strftime("%Y-%m-%d"))
-    return table, pd.DataFrame({
-        "firm": firms, "sector": names[sector], "division": [_SECTORS[name][2] for name in names[sector]],
-        "size": np.array(["large", "medium", "small"])[size], "debt": debt.astype(int),
-    })  # fmt: skip
+    return table, pd.DataFrame(
+        {
+            "firm": firms,
+            "sector": names[sector],
+            "division": [_SECTORS[name][2] for name in names[sector]],
+            "size": np.array(["large", "medium", "small"])[size],
+            "debt": debt.astype(int),
+        }
+    )
 
 
 def _workouts() -> pd.DataFrame:
     """Discounted at 5%, each loan's cash flows give a beta-distributed LGD."""
     random, rows = np.random.default_rng(7), []
     cases = {
-        "Commercial property": 60, "Equipment": 40, "Guarantee": 7, "Receivables": 35,
-        "Residential property": 70, "Unsecured": 110,
-    }  # fmt: skip
+        "Commercial property": 60,
+        "Equipment": 40,
+        "Guarantee": 7,
+        "Receivables": 35,
+        "Residential property": 70,
+        "Unsecured": 110,
+    }
     for number, collateral in enumerate(np.repeat(list(cases), list(cases.values())), start=1):
         mean, volatility, _ = COLLATERAL[collateral]
         strength = mean * (1 - mean) / volatility**2 - 1
@@ -138,7 +154,10 @@ def _workouts() -> pd.DataFrame:
 def _markets() -> pd.DataFrame:
     paths = simulate_paths(MARKETS, 40, paths=2, seed=4)
     dates = pd.date_range(end="2025-12-31", periods=40 * STEPS_A_YEAR + 1, freq="ME")
-    return pd.DataFrame({
-        "date": dates.strftime("%Y-%m-%d"), "index": (1000 * paths.index[:, 0]).round(2),
-        "rate_pct": (100 * paths.rates[:, 0]).round(4),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "date": dates.strftime("%Y-%m-%d"),
+            "index": (1000 * paths.index[:, 0]).round(2),
+            "rate_pct": (100 * paths.rates[:, 0]).round(4),
+        }
+    )

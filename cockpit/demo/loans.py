@@ -11,9 +11,13 @@ from cockpit.model.portfolio import Indices
 
 _QUARTERS = len(QUARTER_ENDS)
 _OTHER_COLLATERAL = {
-    "Unsecured": 0.46, "Equipment": 0.18, "Receivables": 0.17, "Guarantee": 0.11, "Securities": 0.06,
+    "Unsecured": 0.46,
+    "Equipment": 0.18,
+    "Receivables": 0.17,
+    "Guarantee": 0.11,
+    "Securities": 0.06,
     "Subordinated": 0.02,
-}  # fmt: skip
+}
 _NEW_A_QUARTER = {"Property": 0.04, "Construction": 0.045}
 _CCF = 0.4
 

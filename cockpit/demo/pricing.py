@@ -10,9 +10,16 @@ from cockpit.model.portfolio import Floats
 
 # Where competition has worn the margin down.
 _RETURN_SOUGHT = {
-    "Hotels": 0.11, "Construction": 0.135, "Retail trade": 0.065, "Watches": 0.03, "Public sector": 0.03,
-    "Energy": 0.09, "Finance": 0.11, "Health": 0.10, "Agriculture": 0.11,
-}  # fmt: skip
+    "Hotels": 0.11,
+    "Construction": 0.135,
+    "Retail trade": 0.065,
+    "Watches": 0.03,
+    "Public sector": 0.03,
+    "Energy": 0.09,
+    "Finance": 0.11,
+    "Health": 0.10,
+    "Agriculture": 0.11,
+}
 _BAD_YEAR = -2.9
 _LEAST_MARGIN = 0.0003
 _HIGHEST_RATE = 0.11

@@ -5,13 +5,25 @@ from typing import NamedTuple
 
 # Indexed by `quarters_back`.
 QUARTER_ENDS = (
-    date(2026, 9, 30), date(2026, 6, 30), date(2026, 3, 31), date(2025, 12, 31), date(2025, 9, 30),
-)  # fmt: skip
+    date(2026, 9, 30),
+    date(2026, 6, 30),
+    date(2026, 3, 31),
+    date(2025, 12, 31),
+    date(2025, 9, 30),
+)
 
 RATINGS = {
-    "R1": 0.0003, "R2": 0.0008, "R3": 0.0018, "R4": 0.0035, "R5": 0.007,
-    "R6": 0.013, "R7": 0.025, "R8": 0.05, "R9": 0.12, "D": 1.0,
-}  # fmt: skip
+    "R1": 0.0003,
+    "R2": 0.0008,
+    "R3": 0.0018,
+    "R4": 0.0035,
+    "R5": 0.007,
+    "R6": 0.013,
+    "R7": 0.025,
+    "R8": 0.05,
+    "R9": 0.12,
+    "D": 1.0,
+}
 DEFAULTED = len(RATINGS) - 1
 
 # LGD, its volatility, and its sensitivity to the cycle.
@@ -26,8 +38,13 @@ COLLATERAL = {
     "Subordinated": (0.80, 0.10, 0.0),
 }
 REGIONS = {
-    "City": 0.27, "Lakeside": 0.20, "Lowlands": 0.22, "Uplands": 0.14, "Alps": 0.11, "Other cantons": 0.06,
-}  # fmt: skip
+    "City": 0.27,
+    "Lakeside": 0.20,
+    "Lowlands": 0.22,
+    "Uplands": 0.14,
+    "Alps": 0.11,
+    "Other cantons": 0.06,
+}
 
 
 class Sector(NamedTuple):

@@ -70,10 +70,13 @@ def repair_notice(given: Floats, repaired: Floats, sectors: Sequence[str]) -> Me
     changes = [
         Message(
             "{first} / {second} from {old:number} to {new:number}",
-            first=sectors[i], second=sectors[j], old=given[i, j], new=repaired[i, j],
+            first=sectors[i],
+            second=sectors[j],
+            old=given[i, j],
+            new=repaired[i, j],
         )
         for i, j in zip(rows[largest], columns[largest], strict=True)
-    ]  # fmt: skip
+    ]
     return Message(
         "The sector correlations are no valid correlation matrix (least eigenvalue {least:number3}) and were "
         "repaired to the nearest valid one. Largest changes: {changes}.",

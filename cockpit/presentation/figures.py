@@ -97,8 +97,12 @@ def _category_axis(names: Sequence[str], horizontal: bool) -> Json:
         "tickvals": list(range(len(names))),
         "ticktext": [fitted(name) for name in names],
         "range": [len(names) - 0.5, -0.5] if horizontal else [-0.5, len(names) - 0.5],
-        "automargin": True, "fixedrange": True, "showgrid": False, "zeroline": False, "ticklabelstandoff": 6,
-    }  # fmt: skip
+        "automargin": True,
+        "fixedrange": True,
+        "showgrid": False,
+        "zeroline": False,
+        "ticklabelstandoff": 6,
+    }
 
 
 def _whiskers(series: Series, divisor: float, palette: Palette) -> Json:
@@ -108,8 +112,10 @@ def _whiskers(series: Series, divisor: float, palette: Palette) -> Json:
     return {
         "array": _floats(np.asarray(high) - values, divisor),
         "arrayminus": _floats(values - np.asarray(low), divisor),
-        "color": palette.ink, "thickness": 1, "width": 3,
-    }  # fmt: skip
+        "color": palette.ink,
+        "thickness": 1,
+        "width": 3,
+    }
 
 
 def _colours(series: Series, position: int, palette: Palette) -> str | list[str]:
@@ -306,10 +312,17 @@ def _lines(chart: Lines, palette: Palette) -> tuple[list[Json], Json]:
         start, end = chart.span[0] / x_divisor, chart.span[1] / x_divisor
         layout["shapes"].append(
             {
-                "type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, "layer": "below",
-                "fillcolor": _tint(palette.muted, 0.18), "line": {"width": 0},
+                "type": "rect",
+                "x0": start,
+                "x1": end,
+                "yref": "paper",
+                "y0": 0,
+                "y1": 1,
+                "layer": "below",
+                "fillcolor": _tint(palette.muted, 0.18),
+                "line": {"width": 0},
             }
-        )  # fmt: skip
+        )
         layout["annotations"].append(
             {
                 "x": (start + end) / 2,

@@ -38,13 +38,29 @@ def rgb(colour: str) -> tuple[int, int, int]:
 
 
 LIGHT = Palette(
-    surface="#ffffff", ink="#17212f", soft_ink="#546175", grid="#e6eaf0", accent="#1d5aa6", muted="#a3b1c4",
-    opposite="#7a2f8f", further=("#7a2f8f", "#1a9cb5", "#17212f", "#c77ab8", "#7d6a55"),
-    green="#18794e", amber="#d98e04", red="#c02b2b",
-)  # fmt: skip
+    surface="#ffffff",
+    ink="#17212f",
+    soft_ink="#546175",
+    grid="#e6eaf0",
+    accent="#1d5aa6",
+    muted="#a3b1c4",
+    opposite="#7a2f8f",
+    further=("#7a2f8f", "#1a9cb5", "#17212f", "#c77ab8", "#7d6a55"),
+    green="#18794e",
+    amber="#d98e04",
+    red="#c02b2b",
+)
 DARK = Palette(
-    surface="#1a2230", ink="#e8edf5", soft_ink="#a5b1c4", grid="#2c374a", accent="#74aef5", muted="#5d6c85",
-    opposite="#d49be8", further=("#d49be8", "#4fd0e3", "#e8edf5", "#a06a9b", "#bfa98d"),
-    green="#4cc38a", amber="#f1b13b", red="#ff7b7b",
-)  # fmt: skip
+    surface="#1a2230",
+    ink="#e8edf5",
+    soft_ink="#a5b1c4",
+    grid="#2c374a",
+    accent="#74aef5",
+    muted="#5d6c85",
+    opposite="#d49be8",
+    further=("#d49be8", "#4fd0e3", "#e8edf5", "#a06a9b", "#bfa98d"),
+    green="#4cc38a",
+    amber="#f1b13b",
+    red="#ff7b7b",
+)
 PALETTES = {"light": LIGHT, "dark": DARK}

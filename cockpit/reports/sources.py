@@ -14,9 +14,21 @@ from cockpit.workspace.policy import InForce, policy_in_force, policy_of_run
 from cockpit.workspace.view import NAMING_COLUMNS, RunView
 
 _NOT_COMPARED = (
-    "drawn", "limit", "ccf", "sum_exposure_squared", "interest_rate", "funding_rate", "operating_cost",
-    "fee_rate", "maturity", "turnover", "ltv", "business_unit", "region", "asset_class",
-)  # fmt: skip
+    "drawn",
+    "limit",
+    "ccf",
+    "sum_exposure_squared",
+    "interest_rate",
+    "funding_rate",
+    "operating_cost",
+    "fee_rate",
+    "maturity",
+    "turnover",
+    "ltv",
+    "business_unit",
+    "region",
+    "asset_class",
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -119,8 +119,10 @@ def _check_version(stored: Document | None, expected: int) -> None:
     else:
         cause = Message(
             "{user} saved '{name}' on {when:date}, and you have not seen that version.",
-            user=stored.updated_by, name=stored.name, when=stored.updated,
-        )  # fmt: skip
+            user=stored.updated_by,
+            name=stored.name,
+            when=stored.updated,
+        )
     raise Conflict(cause, Message("Nothing was overwritten. Reload the page and make your change again."))
 
 

@@ -60,12 +60,22 @@ class Runs:
         """Store a draft, whole or not at all. Returns its id."""
         results, info = run.results, run.book.info
         summary = {
-            "id": run.id, "created": run.created, "created_by": user, "version": run.version,
-            "book_name": info.name, "as_of": info.as_of, "method": run.parameters.model.method,
-            "confidence": results.level.confidence, "currency": results.tables.currency,
-            "loans": results.loans, "exposure": results.exposure, "expected_loss": results.expected_loss,
-            "ul": results.ul, "var": results.level.var, "es": results.level.es,
-        }  # fmt: skip
+            "id": run.id,
+            "created": run.created,
+            "created_by": user,
+            "version": run.version,
+            "book_name": info.name,
+            "as_of": info.as_of,
+            "method": run.parameters.model.method,
+            "confidence": results.level.confidence,
+            "currency": results.tables.currency,
+            "loans": results.loans,
+            "exposure": results.exposure,
+            "expected_loss": results.expected_loss,
+            "ul": results.ul,
+            "var": results.level.var,
+            "es": results.level.es,
+        }
         with ExitStack() as stack:
             try:
                 # Encoded first, so that other writers wait only for the copying.
@@ -129,10 +139,11 @@ class Runs:
                 raise Conflict(
                     Message(
                         "{user} has published run {run} in the meantime.",
-                        user=present.published_by, run=present.id,
+                        user=present.published_by,
+                        run=present.id,
                     ),
                     Message("Look at it, and publish again if yours should replace it."),
-                )  # fmt: skip
+                )
             publication = {"run_id": run_id, "published": now(), "published_by": user}
             connection.execute(publications.insert(), publication)
             replaced = {"replaces": present.id} if present else {}

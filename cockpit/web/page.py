@@ -9,8 +9,12 @@ from cockpit.text import mark
 
 # The side bar's groups, in order.
 PORTFOLIO, LENDING, STEERING, SETUP, ADMINISTRATION = GROUPS = (
-    mark("Portfolio"), mark("Lending"), mark("Steering"), mark("Data and model"), mark("Administration"),
-)  # fmt: skip
+    mark("Portfolio"),
+    mark("Lending"),
+    mark("Steering"),
+    mark("Data and model"),
+    mark("Administration"),
+)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 

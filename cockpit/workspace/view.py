@@ -20,9 +20,18 @@ from cockpit.presentation.measures import METHODS, TEXT_COLUMNS, label_of
 from cockpit.text import Message, money, t
 
 ADDITIVE = (
-    "exposure", "expected_loss", "ul", "ul_systematic", "ul_unsystematic", "ul_standalone", "es", "capital",
-    "irb_rwa", "standardised_rwa", "regulatory_capital",
-)  # fmt: skip
+    "exposure",
+    "expected_loss",
+    "ul",
+    "ul_systematic",
+    "ul_unsystematic",
+    "ul_standalone",
+    "es",
+    "capital",
+    "irb_rwa",
+    "standardised_rwa",
+    "regulatory_capital",
+)
 NAMING_COLUMNS = ("client", "name", "group", "transaction")
 _KEPT_ANSWERS = 96
 _Arguments = ParamSpec("_Arguments")

@@ -101,9 +101,19 @@ def test_the_bootstrap_agrees_with_quantlib(zero_rates):
     for term, quote in quotes.items():
         schedule = ql.MakeSchedule(*dates([term]), ql.Period(3, ql.Months))
         swap = ql.CreditDefaultSwap(
-            ql.Protection.Buyer, 1, quote, schedule, ql.Unadjusted, basis, True, True, today,
-            ql.FaceValueClaim(), basis, False,
-        )  # fmt: skip
+            ql.Protection.Buyer,
+            1,
+            quote,
+            schedule,
+            ql.Unadjusted,
+            basis,
+            True,
+            True,
+            today,
+            ql.FaceValueClaim(),
+            basis,
+            False,
+        )
         swap.setPricingEngine(engine)
         assert swap.fairSpread() == pytest.approx(quote, abs=1e-6)  # a hundredth of a basis point
         assert fair_spread(hazards.curve, rates, term, 0.4) == pytest.approx(quote, abs=1e-13)

@@ -40,8 +40,14 @@ def test_analyse_gives_the_worked_example(example, capsys):
         {"A": 3.4015, "B": 9.1889, "C": 78.5909}, abs=5e-5
     )
     assert set(found["levels"][0]) == {
-        "confidence", "var", "es", "var_error", "es_error", "risk_capital", "capital_multiplier",
-    }  # fmt: skip
+        "confidence",
+        "var",
+        "es",
+        "var_error",
+        "es_error",
+        "risk_capital",
+        "capital_multiplier",
+    }
     assert set(found["regulatory"]) == {"irb_rwa", "standardised_rwa"}
 
 

@@ -6,9 +6,15 @@ the framework of 2023. Both were taken from implementations that cite them, not 
 
 # Asset class, turnover in euros and LGD of each column.
 BASEL_2_COLUMNS = [
-    ("corporate", None, 0.45), ("corporate", 5e6, 0.45), ("mortgage", None, 0.45), ("mortgage", None, 0.25),
-    ("retail", None, 0.45), ("retail", None, 0.85), ("revolving", None, 0.45), ("revolving", None, 0.85),
-]  # fmt: skip
+    ("corporate", None, 0.45),
+    ("corporate", 5e6, 0.45),
+    ("mortgage", None, 0.45),
+    ("mortgage", None, 0.25),
+    ("retail", None, 0.45),
+    ("retail", None, 0.85),
+    ("revolving", None, 0.45),
+    ("revolving", None, 0.85),
+]
 BASEL_2 = """
  0.03   14.44   11.30    4.15    2.30    4.45    8.41    0.98    1.85
  0.05   19.65   15.39    6.23    3.46    6.63   12.52    1.51    2.86
@@ -31,9 +37,15 @@ BASEL_2 = """
 20.00  238.23  188.42  253.12  140.62  100.28  189.41  117.99  222.86
 """
 CRE99_COLUMNS = [
-    ("corporate", None, 0.40), ("corporate", 5e6, 0.40), ("mortgage", None, 0.45), ("mortgage", None, 0.25),
-    ("retail", None, 0.45), ("retail", None, 0.85), ("revolving", None, 0.50), ("revolving", None, 0.85),
-]  # fmt: skip
+    ("corporate", None, 0.40),
+    ("corporate", 5e6, 0.40),
+    ("mortgage", None, 0.45),
+    ("mortgage", None, 0.25),
+    ("retail", None, 0.45),
+    ("retail", None, 0.85),
+    ("revolving", None, 0.50),
+    ("revolving", None, 0.85),
+]
 CRE99 = """
  0.05   17.47   13.69    6.23    3.46    6.63   12.52    1.68    2.86
  0.10   26.36   20.71   10.69    5.94   11.16   21.08    3.01    5.12

@@ -96,12 +96,19 @@ def test_pd_floors(name, floor):
 @pytest.mark.parametrize(
     ("name", "collateral", "floor"),
     [
-        ("corporate", "", 0.25), ("corporate", "Blanko", 0.25), ("corporate", "a promise", 0.25),
-        ("corporate", "Cash deposit", 0), ("corporate", "receivables", 0.1), ("retail", "Grundpfand", 0.1),
-        ("corporate", "other physical", 0.15), ("retail", "", 0.3), ("revolving", "cash", 0.5),
-        ("mortgage", "real estate", 0.05), ("sovereign", "real estate", 0),
+        ("corporate", "", 0.25),
+        ("corporate", "Blanko", 0.25),
+        ("corporate", "a promise", 0.25),
+        ("corporate", "Cash deposit", 0),
+        ("corporate", "receivables", 0.1),
+        ("retail", "Grundpfand", 0.1),
+        ("corporate", "other physical", 0.15),
+        ("retail", "", 0.3),
+        ("revolving", "cash", 0.5),
+        ("mortgage", "real estate", 0.05),
+        ("sovereign", "real estate", 0),
     ],
-)  # fmt: skip
+)
 def test_lgd_floors(name, collateral, floor):
     loan = {"asset_class": name, "collateral": collateral}
     assert irb(**loan, lgd=0.0) == pytest.approx(floor * irb(**loan, lgd=1.0))

@@ -68,8 +68,10 @@ def test_every_unknown_name_is_listed_with_the_nearest():
     with pytest.raises(InputError) as caught:
         resolved(tables, exposure=[1.0], rating="R11", sector="Hotel", collateral="Mortage")
     assert {fault.value: fault.suggestion for fault in caught.value.faults} == {
-        "R11": "R1", "Hotel": "Hotels", "Mortage": "Mortgage",
-    }  # fmt: skip
+        "R11": "R1",
+        "Hotel": "Hotels",
+        "Mortage": "Mortgage",
+    }
 
 
 def test_the_limit_on_sectors():

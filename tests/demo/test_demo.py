@@ -21,9 +21,10 @@ def moments_of(book, parameters):
 
 def test_the_shipped_files_are_what_the_generator_writes():
     stale = [
-        name for name, content in demo_files().items()
+        name
+        for name, content in demo_files().items()
         if (DATA / name).read_bytes().splitlines() != content.splitlines()
-    ]  # fmt: skip
+    ]
     assert stale == [], "run `python -m cockpit.demo`"
     assert read_parameters(DATA / "demo-parameters.toml") == demo_parameters()
 

@@ -12,7 +12,8 @@ def triangle(text):
 
 RATING_PDS = np.array([0, 0.02, 0.08, 0.25, 0.95, 4.70, 27.39]) / 100  # AAA to CCC
 # By asset correlation: tables 4.4 and 4.5, in percent, then 4.6 and 4.7.
-JOINT_PDS = {0.2: triangle("""
+JOINT_PDS = {
+    0.2: triangle("""
     0.0
     0.0 0.0
     0.0 0.0 0.0
@@ -20,7 +21,8 @@ JOINT_PDS = {0.2: triangle("""
     0.0 0.0 0.0 0.0 0.0
     0.0 0.0 0.0 0.0 0.1 0.5
     0.0 0.0 0.0 0.1 0.4 2.0 9.8
-"""), 0.4: triangle("""
+"""),
+    0.4: triangle("""
     0.0
     0.0 0.0
     0.0 0.0 0.0
@@ -28,8 +30,10 @@ JOINT_PDS = {0.2: triangle("""
     0.0 0.0 0.0 0.0 0.1
     0.0 0.0 0.0 0.1 0.2 0.9
     0.0 0.0 0.1 0.2 0.7 2.8 12.3
-""")}  # fmt: skip
-DEFAULT_CORRELATIONS = {0.2: triangle("""
+"""),
+}
+DEFAULT_CORRELATIONS = {
+    0.2: triangle("""
     0.00
     0.00 0.00
     0.00 0.00 0.00
@@ -37,7 +41,8 @@ DEFAULT_CORRELATIONS = {0.2: triangle("""
     0.00 0.01 0.01 0.02 0.02
     0.00 0.01 0.01 0.02 0.04 0.06
     0.00 0.01 0.02 0.03 0.04 0.08 0.12
-"""), 0.4: triangle("""
+"""),
+    0.4: triangle("""
     0.00
     0.00 0.01
     0.00 0.02 0.03
@@ -45,7 +50,8 @@ DEFAULT_CORRELATIONS = {0.2: triangle("""
     0.00 0.03 0.04 0.05 0.08
     0.00 0.03 0.04 0.06 0.10 0.14
     0.00 0.02 0.03 0.05 0.09 0.16 0.24
-""")}  # fmt: skip
+"""),
+}
 # Table 4.8: each sector's mean default rate, its volatility and the sensitivity.
 SECTORS = {
     "Aerospace / automotive / capital goods / metal": (0.0217, 0.0209, 0.3556),

@@ -28,10 +28,12 @@ def asset_returns(seed, weeks):
 def over_pairs(correlation):
     """The plain mean of `correlation(i, j)` for each pair of sectors."""
     members = [np.flatnonzero(sector == SECTOR) for sector in range(3)]
-    return np.array([
-        [np.mean([correlation(i, j) for i, j in product(first, second) if i != j]) for second in members]
-        for first in members
-    ])  # fmt: skip
+    return np.array(
+        [
+            [np.mean([correlation(i, j) for i, j in product(first, second) if i != j]) for second in members]
+            for first in members
+        ]
+    )
 
 
 def market(seed, weeks, sectors="AAAABBBBCCCC"):

@@ -69,8 +69,10 @@ def test_a_sensitivity_for_part_of_a_sector_is_a_sector_with_the_same_factor():
     view = view_of(rows, model={"method": "gamma"}, sectors={"A": 0.3})
     twin = view_of(
         [rows[0], rows[1] | {"sector": "B"}],
-        model={"method": "gamma"}, sectors={"A": 0.3, "B": 0.5}, correlation={"default": 1},
-    )  # fmt: skip
+        model={"method": "gamma"},
+        sectors={"A": 0.3, "B": 0.5},
+        correlation={"default": 1},
+    )
     assert stressed_figures(stress(view, shocks=[shock])) == figures(twin)
     given = norm.cdf((norm.ppf(0.01) + 2 * np.array([0.3, 0.5])) / np.sqrt([0.91, 0.75]))
     fixed = stress(view, shocks=[shock], factors={"A": -2})

@@ -11,8 +11,10 @@ KEPT = "runs run_chunks publications studies documents files file_chunks account
 
 def contents(store):
     with store.database.read() as connection:
-        return {name: sorted(map(repr, map(tuple, connection.execute(schema.metadata.tables[name].select()))))
-                for name in KEPT}  # fmt: skip
+        return {
+            name: sorted(map(repr, map(tuple, connection.execute(schema.metadata.tables[name].select()))))
+            for name in KEPT
+        }
 
 
 @pytest.mark.parametrize("target", ["sqlite", "postgresql"])

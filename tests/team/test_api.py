@@ -14,9 +14,15 @@ from tests.store.samples import HOSTILE, small_run
 from tests.team.people import add_everyone
 
 DEAL = {
-    "name": HOSTILE, "sector": "Hotels", "rating": "M", "exposure": 2000, "lgd": 0.4,
-    "interest_rate": 0.03, "funding_rate": 0.01, "operating_cost": 0.002,
-}  # fmt: skip
+    "name": HOSTILE,
+    "sector": "Hotels",
+    "rating": "M",
+    "exposure": 2000,
+    "lgd": 0.4,
+    "interest_rate": 0.03,
+    "funding_rate": 0.01,
+    "operating_cost": 0.002,
+}
 RUN = small_run(1, method="simulation")
 
 

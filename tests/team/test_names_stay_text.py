@@ -43,9 +43,13 @@ def fill(store):
         {key: [values[n % len(values)] for n in range(30)] for key, values in choices.items()}
     )
     loans = loans.assign(
-        row=range(2, 32), transaction=named(*range(30)), exposure=[1e5 * (n + 1) for n in range(30)],
-        interest_rate=0.03, funding_rate=0.01, operating_cost=0.003,
-    )  # fmt: skip
+        row=range(2, 32),
+        transaction=named(*range(30)),
+        exposure=[1e5 * (n + 1) for n in range(30)],
+        interest_rate=0.03,
+        funding_rate=0.01,
+        operating_cost=0.003,
+    )
     parameters = Parameters.from_dict(
         {
             "model": {"currency": "CHF", "scenarios": 8192, "confidence": 0.99},

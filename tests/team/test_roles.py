@@ -15,9 +15,14 @@ from tests.team.people import add_everyone, open_page, signed_in
 
 CALLBACKS = "/_dash-update-component"
 OPEN = {
-    "/healthz", "/login", "/logout", "/assets/<path:filename>", "/bootstrap/<path:filename>",
-    "/api/v1/openapi.json", "/api/v1/<path:rest>",
-}  # fmt: skip
+    "/healthz",
+    "/login",
+    "/logout",
+    "/assets/<path:filename>",
+    "/bootstrap/<path:filename>",
+    "/api/v1/openapi.json",
+    "/api/v1/<path:rest>",
+}
 # Stated apart from the app, so that a slip there cannot widen them.
 PAGES = {
     "/": Role.VIEWER,

@@ -133,9 +133,14 @@ def _co_movement(history: DefaultHistory) -> tuple[Floats, Floats, Floats]:
 
 
 def _by_moments(
-    sectors: Sequence[str], pds: Floats, sensitivities: list[Estimate],
-    observed: Floats, scale: Floats, common_years: Floats | None, obligors: Floats | None,
-) -> SectorFit:  # fmt: skip
+    sectors: Sequence[str],
+    pds: Floats,
+    sensitivities: list[Estimate],
+    observed: Floats,
+    scale: Floats,
+    common_years: Floats | None,
+    obligors: Floats | None,
+) -> SectorFit:
     values = np.array([sensitivity.value for sensitivity in sensitivities])
     unknown = np.full_like(observed, np.nan)
     pairwise = moments.sector_correlation(pds, values, observed * scale)

@@ -33,8 +33,11 @@ def headline(review: Review) -> tuple[str, str]:
     worst = max(main, key=lambda each: each.one_year_pd)
     highest = t(
         "The highest one-year PD is {pd:percent3} ({model}, {measure}), which is rating {rating}.",
-        pd=worst.one_year_pd, model=worst.name, measure=worst.measure, rating=worst.rating,
-    )  # fmt: skip
+        pd=worst.one_year_pd,
+        model=worst.name,
+        measure=worst.measure,
+        rating=worst.rating,
+    )
     if review.internal is None:
         return highest, ""
     riskier = [each.name for each in main if "riskier" in each.verdict]

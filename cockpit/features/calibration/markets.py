@@ -85,9 +85,13 @@ def market_stress(
         "The index moves {index:change1} in its worst year in {years:count}, and the short rate "
         "{rate:change}. Sectors follow with a correlation of {correlation:number}. "
         "{model} model on {source}. With the factors fixed, VaR holds only the clients' own risk.",
-        index=found.equity_change, years=years, rate=found.rate_change, correlation=correlation,
-        model=t(RATE_MODELS[model.kind]), source=source,
-    )  # fmt: skip
+        index=found.equity_change,
+        years=years,
+        rate=found.rate_change,
+        correlation=correlation,
+        model=t(RATE_MODELS[model.kind]),
+        source=source,
+    )
     test = {
         "name": t(
             "Index {index:change0}, rate {rate:change}", index=found.equity_change, rate=found.rate_change

@@ -143,12 +143,14 @@ def classification_table(file: SharesFile, fits: Mapping[str, ShareFit], method:
         *_mean_columns(),
         Column("gap", t("Difference"), "percent1"),
     ]
-    rows = pd.DataFrame({
-        "name": list(fits),
-        "sectors": [len(fit.sectors) for fit in fits.values()],
-        "firms": [len(fit.sector) for fit in fits.values()],
-        **_mean_values([(fit, method) for fit in fits.values()]),
-    })  # fmt: skip
+    rows = pd.DataFrame(
+        {
+            "name": list(fits),
+            "sectors": [len(fit.sectors) for fit in fits.values()],
+            "firms": [len(fit.sector) for fit in fits.values()],
+            **_mean_values([(fit, method) for fit in fits.values()]),
+        }
+    )
     both = [pair for pair in zip(*(file.classifications[name] for name in fits), strict=True) if all(pair)]
     note = t(
         "The larger the difference, the better a classification groups firms that move together; a finer "

@@ -17,9 +17,12 @@ def matrix_heatmap(matrix: Table) -> Heatmap:
     ends = matrix.columns[1:]
     values = matrix.rows[[each.key for each in ends]].to_numpy()
     return Heatmap(
-        matrix.title, matrix.rows["from"].tolist(), [each.label for each in ends],
-        np.where(values == 0, np.nan, values), Axis(t("From row to column"), "percent2"),
-    )  # fmt: skip
+        matrix.title,
+        matrix.rows["from"].tolist(),
+        [each.label for each in ends],
+        np.where(values == 0, np.nan, values),
+        Axis(t("From row to column"), "percent2"),
+    )
 
 
 def rating_curves(view: RunView) -> Lines:

@@ -29,17 +29,27 @@ class _Mode:
 
 
 def compare_modes(
-    view: RunView, settings: Settings, columns: Sequence[str], *, most_rows: int | None = None,
-    threads: int | None = None, scheduler: str | None = None, progress: Progress = no_progress,
-) -> Json:  # fmt: skip
+    view: RunView,
+    settings: Settings,
+    columns: Sequence[str],
+    *,
+    most_rows: int | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Json:
     """Contributions are by each of `columns`, the largest ES first."""
     moves, notices = moves_of(view.run)
     default = _default_mode(view, settings, threads, lambda done, step: progress(0.2 * done, step))
     if moves.loss.any():
         found = simulate_migration(
-            view.run.portfolio, moves, settings, threads=threads, scheduler=scheduler,
+            view.run.portfolio,
+            moves,
+            settings,
+            threads=threads,
+            scheduler=scheduler,
             progress=lambda done, step: progress(0.2 + 0.79 * done, step),
-        )  # fmt: skip
+        )
         migration = _Mode(found.scenarios, found.expected_loss, found.es_by_default + found.es_by_migration)
         notices += found.notices
         es_of_moves = found.es_by_migration

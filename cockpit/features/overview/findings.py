@@ -56,8 +56,10 @@ def sector_finding(view: RunView) -> str:
         )
     return t(
         "{names} and {name} carry {risk:percent0} of the risk on {exposure:percent0} of the exposure.",
-        names=others, name=last, **values,
-    )  # fmt: skip
+        names=others,
+        name=last,
+        **values,
+    )
 
 
 def name_finding(view: RunView) -> str:
@@ -69,8 +71,9 @@ def name_finding(view: RunView) -> str:
         return t("The largest risk is {name}, with {first:percent1} of the capital.", **first)
     return t(
         "The ten largest risks take {share:percent1} of the capital, led by {name} with {first:percent1}.",
-        share=names.top_risk_share, **first,
-    )  # fmt: skip
+        share=names.top_risk_share,
+        **first,
+    )
 
 
 @per_view

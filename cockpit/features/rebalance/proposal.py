@@ -154,8 +154,10 @@ def _bounds(values: tuple[str, ...], wishes: Wishes) -> tuple[Floats, Floats]:
         if bound.least > bound.most:
             cause = Message(
                 "{name}: the lower bound {least:change1} lies above the upper bound {most:change1}.",
-                name=name, least=bound.least, most=bound.most,
-            )  # fmt: skip
+                name=name,
+                least=bound.least,
+                most=bound.most,
+            )
             faults.append(Fault(cause=cause, remedy=Message("Swap them.")))
         elif not -1 <= bound.least <= bound.most <= MOST_GROWTH:
             cause = Message("{name}: a bound is out of range.", name=name)
@@ -174,10 +176,12 @@ def _check_total(today: float, least: float, most: float) -> None:
             Message(
                 "The bounds allow a total exposure from {least:short} to {most:short}, "
                 "and today's is {today:short}.",
-                least=least, most=most, today=today,
+                least=least,
+                most=most,
+                today=today,
             ),
             Message("Widen the bounds, or let the total exposure change."),
-        )  # fmt: skip
+        )
 
 
 @per_view

@@ -103,9 +103,12 @@ class _Losses:
     def figures(self) -> Figures:
         level = self.level
         return Figures(
-            expected_loss=self.expected_loss.sum(), var=level.var, es=level.es,
-            var_error=level.var_error, es_error=level.es_error,
-        )  # fmt: skip
+            expected_loss=self.expected_loss.sum(),
+            var=level.var,
+            es=level.es,
+            var_error=level.var_error,
+            es_error=level.es_error,
+        )
 
 
 def stress_outcome(
@@ -128,9 +131,12 @@ def stress_outcome(
     def simulated(portfolio: Portfolio, settings: Settings) -> _Losses:
         turn = next(started)
         found = simulate(
-            portfolio, settings, threads=threads, scheduler=scheduler,
+            portfolio,
+            settings,
+            threads=threads,
+            scheduler=scheduler,
             progress=lambda done, step: progress(0.05 + 0.9 * (turn + done) / rounds, step),
-        )  # fmt: skip
+        )
         level = found.scenarios.level(settings.confidence)
         return _Losses(level, expected_loss(portfolio, settings), found.es_contribution, found.notices)
 
@@ -219,11 +225,13 @@ def _hits(
     by_sector = {name: portfolio.by_sector(values) for name, values in by_client.items()}
     sectors = tuple(
         SectorHit(
-            index=at, factor=stressed.factors[at], is_fixed=bool(stressed.is_fixed[at]),
+            index=at,
+            factor=stressed.factors[at],
+            is_fixed=bool(stressed.is_fixed[at]),
             **{name: sums[at] for name, sums in by_sector.items()},
         )
         for at in np.unique(portfolio.sector).tolist()
-    )  # fmt: skip
+    )
     rises = [np.abs(by_client[f"stressed_{name}"] - by_client[name]) for name in ("expected_loss", "es")]
     hardest = np.union1d(*(largest(rise, KEPT_CLIENTS) for rise in rises))
     pds = default_probabilities(stressed.fixed_portfolio, hardest, settings)
@@ -244,7 +252,14 @@ def default_probabilities(portfolio: Portfolio, clients: Indices, settings: Sett
     """Given the fixed factors: the expected loss of one unit that is lost in full."""
     ones, zeros = np.ones(len(clients)), np.zeros(len(clients))
     units = replace(
-        portfolio, client=np.arange(len(clients)), exposure=ones, lgd=ones, lgd_volatility=zeros,
-        lgd_sensitivity=zeros, sector=portfolio.sector[clients], pd=portfolio.pd[clients], granules=ones,
-    )  # fmt: skip
+        portfolio,
+        client=np.arange(len(clients)),
+        exposure=ones,
+        lgd=ones,
+        lgd_volatility=zeros,
+        lgd_sensitivity=zeros,
+        sector=portfolio.sector[clients],
+        pd=portfolio.pd[clients],
+        granules=ones,
+    )
     return expected_loss(units, replace(settings, lgd_model="normal"))

@@ -74,9 +74,11 @@ def comparison_finding(view: RunView, results: Sequence[Tested]) -> str:
     hungriest = max(outcomes, key=lambda name: outcomes[name].capital_needed)
     return t(
         "'{costliest}' adds the most loss, {extra}; '{hungriest}' needs the most capital, {needed}.",
-        costliest=costliest, extra=view.money(outcomes[costliest].extra_loss),
-        hungriest=hungriest, needed=view.money(outcomes[hungriest].capital_needed),
-    )  # fmt: skip
+        costliest=costliest,
+        extra=view.money(outcomes[costliest].extra_loss),
+        hungriest=hungriest,
+        needed=view.money(outcomes[hungriest].capital_needed),
+    )
 
 
 def figures_table(view: RunView, outcome: Outcome) -> Table:

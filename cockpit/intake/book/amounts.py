@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from cockpit.core.schema import Kind, fields_of_kind
 from cockpit.intake.book.clues import few_values, mentions, words
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
 from cockpit.intake.tabular.currencies import CURRENCY_PATTERN, currency_code
@@ -32,7 +32,7 @@ _PLAIN_NUMBERS = [
 _IN_ONE_UNIT = {*AMOUNTS, *fields_of_kind(Kind.AMOUNT)} - {"turnover"}
 
 
-def read_amounts(draft: Draft, parsed: dict[str, Numbers]) -> None:
+def read_amounts(draft: BookDraft, parsed: dict[str, Numbers]) -> None:
     numbers = dict(parsed)
     for name in _PLAIN_NUMBERS:
         if name not in draft.headings:
@@ -72,7 +72,7 @@ def read_amounts(draft: Draft, parsed: dict[str, Numbers]) -> None:
         draft.numbers["limit"] = np.where(draft.blank("limit"), limit, draft.values("limit"))
 
 
-def _sign_credits(draft: Draft, amounts: list[str]) -> None:
+def _sign_credits(draft: BookDraft, amounts: list[str]) -> None:
     """A ledger gives balances without a sign, and marks those that the bank owes with H or CR."""
     name = next((name for name in amounts if name in ("exposure", "drawn")), "")
     if not name or (draft.numbers[name] < 0).any():
@@ -96,7 +96,7 @@ def is_unit(text: str) -> bool:
     return not parsed.name and bool(parsed.currency) and parsed.unit in SCALES
 
 
-def _units_in_cells(draft: Draft) -> list[str]:
+def _units_in_cells(draft: BookDraft) -> list[str]:
     """The unit in a column of its own. It must be the same in all rows."""
     found: list[str] = []
     for heading, cells in draft.table.columns.items():
@@ -117,12 +117,12 @@ def _units_in_cells(draft: Draft) -> list[str]:
     return found
 
 
-def _own_unit(draft: Draft, name: str) -> str:
+def _own_unit(draft: BookDraft, name: str) -> str:
     unit = parse_heading(draft.headings[name]).unit
     return unit if unit in SCALES else ""
 
 
-def _units(draft: Draft, amounts: list[str]) -> dict[str, str]:
+def _units(draft: BookDraft, amounts: list[str]) -> dict[str, str]:
     """A column's heading is taken at its word. A unit named anywhere else is a question."""
     table = draft.table
     units = {name: _own_unit(draft, name) for name in amounts}
@@ -157,7 +157,7 @@ def _units(draft: Draft, amounts: list[str]) -> dict[str, str]:
     return {name: unit or answer or "units" for name, unit in units.items()}
 
 
-def _scale(draft: Draft, name: str, unit: str, numbers: Numbers) -> None:
+def _scale(draft: BookDraft, name: str, unit: str, numbers: Numbers) -> None:
     draft.readings[name] = Message(QUESTIONS["amounts"].answers[unit])
     # A cell such as 400k has its own unit, which no answer about the column overrides.
     suffixed = False if numbers.suffixed is None else numbers.suffixed
@@ -173,7 +173,7 @@ def _scale(draft: Draft, name: str, unit: str, numbers: Numbers) -> None:
         )
 
 
-def _scale_turnover(draft: Draft, amounts: list[str], numbers: Numbers) -> None:
+def _scale_turnover(draft: BookDraft, amounts: list[str], numbers: Numbers) -> None:
     unit = draft.table.answers.get("turnover") or _own_unit(draft, "turnover")
     _scale(draft, "turnover", unit or "units", numbers)
     turnover, amount = draft.values("turnover"), draft.values(amounts[0] if amounts else "")
@@ -188,7 +188,7 @@ def _scale_turnover(draft: Draft, amounts: list[str], numbers: Numbers) -> None:
         )
 
 
-def _read_currency(draft: Draft, amounts: dict[str, Numbers]) -> None:
+def _read_currency(draft: BookDraft, amounts: dict[str, Numbers]) -> None:
     """The amounts' own currency wins over a column, which may name the one the loan was made in."""
     named = {name: parse_heading(draft.headings[name]).currency for name in amounts}
     in_headings = sorted(set(named.values()) - {""})
@@ -223,7 +223,7 @@ def _read_currency(draft: Draft, amounts: dict[str, Numbers]) -> None:
             _add_currency_signs(draft, name, numbers.currencies)
 
 
-def _add_currency_signs(draft: Draft, name: str, signs: pa.Array) -> None:
+def _add_currency_signs(draft: BookDraft, name: str, signs: pa.Array) -> None:
     if "currency" in draft:
         given = draft.texts["currency"]
         dollar = pc.and_(pc.equal(signs, "USD"), pc.ends_with(given, "D"))  # $ also stands for CAD and AUD

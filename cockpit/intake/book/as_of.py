@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from cockpit.intake.book.clues import few_values, mentions, words
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.tabular.cells import Cells, distinct
 from cockpit.intake.tabular.dates import date_in, parse_date, parse_dates
 from cockpit.intake.tabular.questions import ask
@@ -35,7 +35,7 @@ class Periods:
     days: list[date | None]  # by period, where it is a date
 
 
-def read_as_of(draft: Draft) -> None:
+def read_as_of(draft: BookDraft) -> None:
     """The user's date, or the one in a column, a heading or a title. Marks the rows of other periods."""
     periods = _from_as_of_column(draft) if "as_of" in draft.headings else _from_further_columns(draft)
     if periods and len(periods.days) > 1:
@@ -46,7 +46,7 @@ def read_as_of(draft: Draft) -> None:
         _from_titles(draft)
 
 
-def _from_as_of_column(draft: Draft) -> Periods:
+def _from_as_of_column(draft: BookDraft) -> Periods:
     heading = draft.headings["as_of"]
     values, faults = draft.table.read_dates(heading)
     if not draft.as_of:
@@ -56,7 +56,7 @@ def _from_as_of_column(draft: Draft) -> Periods:
     return Periods(heading, index, days.tolist())
 
 
-def _from_further_columns(draft: Draft) -> Periods | None:
+def _from_further_columns(draft: BookDraft) -> Periods | None:
     for heading, cells in draft.further_columns().items():
         if mentions(heading, _OF_THE_LOAN) or not (few := few_values(cells, _MOST_PERIODS)):
             continue
@@ -92,7 +92,7 @@ def _sort_key(text: str) -> list[int]:
     return numbers + [month.month for month in months if month]
 
 
-def _loans_recur(draft: Draft, periods: Periods) -> bool | None:
+def _loans_recur(draft: BookDraft, periods: Periods) -> bool | None:
     """Whether most loans of the latest period stand in the one before too. None if loans have no names."""
     name = next((name for name in ("transaction", "client", "name") if name in draft.headings), "")
     if not name:
@@ -102,7 +102,7 @@ def _loans_recur(draft: Draft, periods: Periods) -> bool | None:
     return bool(np.isin(latest, before).mean() > 0.5 and np.isin(before, latest).mean() > 0.5)
 
 
-def _choose_period(draft: Draft, periods: Periods) -> None:
+def _choose_period(draft: BookDraft, periods: Periods) -> None:
     answer = draft.table.answers.get("periods")
     is_latest = periods.index == len(periods.days) - 1
     if answer == "all" or (draft.as_of and not answer and not _loans_recur(draft, periods)):
@@ -129,7 +129,7 @@ def _choose_period(draft: Draft, periods: Periods) -> None:
             )
 
 
-def _from_titles(draft: Draft) -> None:
+def _from_titles(draft: BookDraft) -> None:
     texts = [*draft.table.titles, *draft.headings.values()]
     named = [match[2] for text in texts if (match := _AS_OF.search(text))]
     days = set(map(date_in, named or [text for text in texts if not _PRINTED.search(text)])) - {None}

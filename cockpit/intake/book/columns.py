@@ -11,7 +11,7 @@ from cockpit.core.book import TEXT_FIELDS
 from cockpit.core.parameters import Parameters
 from cockpit.errors import name_key
 from cockpit.intake.book.amounts import is_unit, read_amounts
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.maturity import read_maturity
 from cockpit.intake.book.sector_codes import read_sector_codes
 from cockpit.intake.tabular.cells import NOTHING, TEXT, distinct, flags, map_distinct
@@ -30,7 +30,7 @@ _EXCEL_ERROR = (
 )
 
 
-def read_columns(draft: Draft, parameters: Parameters, parsed: dict[str, Numbers]) -> None:
+def read_columns(draft: BookDraft, parameters: Parameters, parsed: dict[str, Numbers]) -> None:
     """`parsed` holds the columns that are already read as numbers, by field."""
     for name in draft.headings:
         if name in TEXT_FIELDS:
@@ -48,7 +48,7 @@ def read_columns(draft: Draft, parameters: Parameters, parsed: dict[str, Numbers
         draft.headings.setdefault("lgd", draft.headings["recovery"])
 
 
-def _read_text(draft: Draft, name: str) -> None:
+def _read_text(draft: BookDraft, name: str) -> None:
     text = draft.table.columns[draft.headings[name]].text
     if (nothing := pc.is_in(text, NOTHING)).true_count:
         text = pc.if_else(nothing, pa.scalar("", TEXT), text)
@@ -100,7 +100,7 @@ def _spelling_key(name: str) -> str:
     return name_key(unicodedata.normalize("NFKC", name).rstrip(".") or name)
 
 
-def _read_rate(draft: Draft, name: str) -> None:
+def _read_rate(draft: BookDraft, name: str) -> None:
     heading = draft.headings[name]
     rates, faults = draft.table.read_rates(heading, name)
     draft.faults += faults
@@ -130,7 +130,7 @@ def _read_rate(draft: Draft, name: str) -> None:
         )
 
 
-def _writes_percent(draft: Draft) -> bool:
+def _writes_percent(draft: BookDraft) -> bool:
     """Whether a title speaks of percent, or the LGD is a bare 45."""
     table = draft.table
     for name in {"lgd", "recovery"} & draft.headings.keys():

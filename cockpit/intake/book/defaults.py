@@ -8,7 +8,7 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.ratings import on_scale
 from cockpit.core.tables import AGENCY_SCALE, collateral_named
 from cockpit.errors import InputError
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.forms.typed import parse_field
 from cockpit.intake.tabular.cells import TEXT, Flags, distinct
 from cockpit.intake.tabular.rates import PLAUSIBLE
@@ -18,7 +18,7 @@ from cockpit.text import Message
 _INSTEAD = {"rating": "pd", "pd": "rating", "collateral": "lgd", "lgd": "collateral", "exposure": "drawn"}
 
 
-def fill_defaults(draft: Draft, parameters: Parameters) -> None:
+def fill_defaults(draft: BookDraft, parameters: Parameters) -> None:
     defaults = draft.choices.defaults
     # Decided before any is filled in, so that the order of the defaults does not matter.
     wanting = {name: _wanting(draft, name, parameters) for name in defaults}
@@ -49,7 +49,7 @@ def fill_defaults(draft: Draft, parameters: Parameters) -> None:
         )
 
 
-def _wanting(draft: Draft, name: str, parameters: Parameters) -> Flags:
+def _wanting(draft: BookDraft, name: str, parameters: Parameters) -> Flags:
     """Ratings or collateral give way to a default PD or LGD only if none of them can be looked up."""
     rows = draft.blank(name)
     other = _INSTEAD.get(name, "")

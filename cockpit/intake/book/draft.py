@@ -19,7 +19,7 @@ from cockpit.text import Message
 
 
 @dataclass
-class Draft:
+class BookDraft:
     table: Table
     headings: dict[str, str]  # field → heading
     as_of: date | None = None

@@ -11,7 +11,7 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, name_key
 from cockpit.intake.book.columns import read_columns
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS, fields_of
 from cockpit.intake.book.matching import find_heading, match_columns
 from cockpit.intake.book.source import with_words_emptied
@@ -50,7 +50,7 @@ def chosen_for_the_book(chosen: dict[str, str], table: Table, others: list[Other
     return {name: "" if is_elsewhere(heading) else heading for name, heading in chosen.items()}
 
 
-def join_all(draft: Draft, others: list[OtherTable], parameters: Parameters) -> None:
+def join_all(draft: BookDraft, others: list[OtherTable], parameters: Parameters) -> None:
     """Client data go first: they may bring the rating that another table turns into a PD."""
 
     def is_by_client(other: OtherTable) -> bool:
@@ -72,7 +72,7 @@ def join_all(draft: Draft, others: list[OtherTable], parameters: Parameters) -> 
         )
 
 
-def _join(draft: Draft, other: OtherTable, parameters: Parameters) -> bool:
+def _join(draft: BookDraft, other: OtherTable, parameters: Parameters) -> bool:
     """Fill what the book leaves empty. Returns whether the table was used."""
     table, emptied = with_words_emptied(other.table, draft.choices.empty_words)
     table = replace(table, answers=draft.table.answers, asks=True)
@@ -119,7 +119,7 @@ def _join(draft: Draft, other: OtherTable, parameters: Parameters) -> bool:
     return True
 
 
-def _chosen_key(draft: Draft, table: Table) -> _Key | None:
+def _chosen_key(draft: BookDraft, table: Table) -> _Key | None:
     for ours, theirs in draft.choices.join_on.items():
         own, heading = find_heading(draft.table, ours), find_heading(table, theirs)
         if own and heading:
@@ -128,16 +128,20 @@ def _chosen_key(draft: Draft, table: Table) -> _Key | None:
     return None
 
 
-def _common_key(draft: Draft, headings: dict[str, str]) -> _Key | None:
+def _common_key(draft: BookDraft, headings: dict[str, str]) -> _Key | None:
     name = next((name for name in (*_IDENTIFIERS, *_SCALES) if name in headings and name in draft.texts), "")
     return _Key(name, headings[name], draft.texts[name]) if name else None
 
 
-def _read(draft: Draft, table: Table, key: _Key, headings: dict[str, str], parameters: Parameters) -> Draft:
+def _read(
+    draft: BookDraft, table: Table, key: _Key, headings: dict[str, str], parameters: Parameters
+) -> BookDraft:
     """The other table's fields and further columns."""
     wanted = _SCALES.get(key.field) or [name for name in headings if name not in (*AMOUNTS, "as_of")]
     used = {name: headings[name] for name in wanted if headings.get(name, key.heading) != key.heading}
-    joined = Draft(table, used | ({key.field: key.heading} if key.field else {}), draft.as_of, draft.choices)
+    joined = BookDraft(
+        table, used | ({key.field: key.heading} if key.field else {}), draft.as_of, draft.choices
+    )
     read_columns(joined, parameters, {})
     for heading, cells in table.columns.items():
         if heading not in (key.heading, *joined.headings.values()):
@@ -146,14 +150,14 @@ def _read(draft: Draft, table: Table, key: _Key, headings: dict[str, str], param
     return joined
 
 
-def _wanting(draft: Draft, name: str, key: _Key) -> np.ndarray:
+def _wanting(draft: BookDraft, name: str, key: _Key) -> np.ndarray:
     """A loan's own collateral says more about its LGD than its rating does."""
     if key.field == "rating" and name in _LOSS:
         return draft.blank(name) & draft.blank("collateral")
     return draft.blank(name)
 
 
-def _fill(draft: Draft, joined: Draft, name: str, key: _Key, position: pa.Array) -> None:
+def _fill(draft: BookDraft, joined: BookDraft, name: str, key: _Key, position: pa.Array) -> None:
     rows = _wanting(draft, name, key)
     if name in joined.texts:
         texts = joined.texts[name].take(position).fill_null("")
@@ -165,7 +169,7 @@ def _fill(draft: Draft, joined: Draft, name: str, key: _Key, position: pa.Array)
         draft.joined_headings.setdefault(name, joined.headings[name])
 
 
-def _report(draft: Draft, joined: Draft, key: _Key, added: list[str], position: pa.Array) -> None:
+def _report(draft: BookDraft, joined: BookDraft, key: _Key, added: list[str], position: pa.Array) -> None:
     source = joined.table.source
     draft.notices.append(
         Message(
@@ -203,7 +207,7 @@ def _join_fault(cause: Message, table: Table) -> Fault:
     return Fault(cause=cause, remedy=remedy, source=table.source, kind="unmatched")
 
 
-def _parameters_cover(draft: Draft, key: _Key, parameters: Parameters) -> bool:
+def _parameters_cover(draft: BookDraft, key: _Key, parameters: Parameters) -> bool:
     """The parameters that the user gave win over a sheet that merely lies in the workbook."""
     tables: dict[str, dict] = {"rating": parameters.ratings, "collateral": parameters.collateral}
     listed = set(map(name_key, tables.get(key.field, ())))
@@ -215,7 +219,7 @@ def _comparable(field: str, text: pa.Array) -> pa.Array:
     return text.cast(TEXT) if field in ("client", "transaction") else map_distinct(text.cast(TEXT), name_key)
 
 
-def _contradictions(joined: Draft, heading: str, keys: pa.Array, names: list[str]) -> list[Fault]:
+def _contradictions(joined: BookDraft, heading: str, keys: pa.Array, names: list[str]) -> list[Fault]:
     first = pc.index_in(keys, keys).to_numpy()
     differs = np.zeros(len(keys), bool)
     for name in names:

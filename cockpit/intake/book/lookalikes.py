@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 from cockpit.core.remedies import with_option
 from cockpit.errors import Fault
 from cockpit.intake.book.clues import few_values, is_of_another_time, mentions, sampled_numbers, sampled_rows
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS, FIELD_LABELS, fields_of, is_other_horizon
 from cockpit.intake.book.matching import choose_or_decline
 from cockpit.intake.tabular.cells import Cells, flags
@@ -46,7 +46,7 @@ _LOAN_WORD = r"\b(loan|ln|contract|facility|deal|account|acct|transaction|agreem
 _NUMBER_WORD = r"\b(id|no|nr|num|number|numero|key|ref|reference|identifier)\b"
 
 
-def ask_about_lookalikes(draft: Draft) -> None:
+def ask_about_lookalikes(draft: BookDraft) -> None:
     further = draft.further_columns()
     for name in _RATE_WORDS:
         _other_rates(draft, name, further)
@@ -55,7 +55,7 @@ def ask_about_lookalikes(draft: Draft) -> None:
     _unexplained_shares(draft, further)
 
 
-def _ask(draft: Draft, name: str, heading: str, used: str = "") -> None:
+def _ask(draft: BookDraft, name: str, heading: str, used: str = "") -> None:
     """`used` is the column that serves so far."""
     if name in draft.choices.columns or any(fault.kind == f"column-{name}" for fault in draft.faults):
         return
@@ -82,7 +82,7 @@ def _holds_rates(cells: Cells) -> bool:
     return numbers is not None and 0 < float(np.nanmax(numbers.values)) <= 10_000  # basis points at most
 
 
-def _other_rates(draft: Draft, name: str, further: dict[str, Cells]) -> None:
+def _other_rates(draft: BookDraft, name: str, further: dict[str, Cells]) -> None:
     """`Model PD` or `Expected recovery`, beside the column in use or in place of an assumption."""
     twin = {"lgd": "recovery", "recovery": "lgd"}.get(name, name)
     used = draft.heading_of(name) or draft.heading_of(twin)
@@ -107,7 +107,7 @@ def _other_rates(draft: Draft, name: str, further: dict[str, Cells]) -> None:
             _ask(draft, name, heading, used)
 
 
-def _remaining_balance(draft: Draft, further: dict[str, Cells]) -> None:
+def _remaining_balance(draft: BookDraft, further: dict[str, Cells]) -> None:
     """What is still owed, beside the amount that was lent: smaller in each row, by a share that varies."""
     used = draft.headings.get("exposure", "")
     if "exposure" not in draft or not mentions(used, _LENT) or mentions(used, _STILL_OWED + "|exposure|ead"):
@@ -126,7 +126,7 @@ def _remaining_balance(draft: Draft, further: dict[str, Cells]) -> None:
             _ask(draft, "exposure", heading, used)
 
 
-def _currency_codes(draft: Draft, further: dict[str, Cells]) -> None:
+def _currency_codes(draft: BookDraft, further: dict[str, Cells]) -> None:
     is_converted = any(parse_heading(draft.headings.get(name, "")).currency for name in AMOUNTS)
     if "currency" in draft.headings or is_converted:
         return
@@ -136,7 +136,7 @@ def _currency_codes(draft: Draft, further: dict[str, Cells]) -> None:
             _ask(draft, "currency", heading)
 
 
-def _unexplained_shares(draft: Draft, further: dict[str, Cells]) -> None:
+def _unexplained_shares(draft: BookDraft, further: dict[str, Cells]) -> None:
     """Where every LGD has to be assumed, any column of shares may be the one that was missed."""
     is_settled = {"lgd", "recovery"} & {*draft.choices.columns, *(fault.kind[7:] for fault in draft.faults)}
     if "lgd" in draft or "collateral" in draft or is_settled or not draft.amounts().any():
@@ -156,7 +156,7 @@ def _unexplained_shares(draft: Draft, further: dict[str, Cells]) -> None:
         )
 
 
-def find_loan_numbers(draft: Draft) -> None:
+def find_loan_numbers(draft: BookDraft) -> None:
     """A column is the loans' number by its heading's words, or if whole rows repeat with it."""
     if "transaction" in draft.headings or "transaction" in draft.choices.columns:
         return
@@ -182,7 +182,7 @@ def _tells_rows_apart(cells: Cells) -> bool:
     return are_codes and not are_dates and len(sample.unique()) >= max(len(sample) / 2, 2)
 
 
-def _whole_rows_repeat(draft: Draft, numbers: Cells) -> bool:
+def _whole_rows_repeat(draft: BookDraft, numbers: Cells) -> bool:
     first = pc.index_in(numbers.text, numbers.text).to_numpy()
     again = np.flatnonzero(first != np.arange(len(first)))
     return len(again) > 0 and all(

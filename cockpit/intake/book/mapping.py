@@ -19,7 +19,7 @@ from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL, collateral_na
 from cockpit.errors import InputError, name_key
 from cockpit.intake.book.choices import undated
 from cockpit.intake.book.defaults import fill_defaults
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.value_lists import list_values
 from cockpit.intake.forms.typed import parse_field
 from cockpit.intake.tabular.cells import TEXT, distinct
@@ -33,7 +33,7 @@ RATE_OF = {"rating": "pd", "collateral": "lgd"}
 LISTED_FIELDS = ("rating", "collateral", "asset_class")
 
 
-def map_values(draft: Draft, parameters: Parameters) -> None:
+def map_values(draft: BookDraft, parameters: Parameters) -> None:
     in_file = {name: distinct(draft.texts[name]) for name in LISTED_FIELDS if name in draft}
     _refuse_unknown_keys(draft)
     for name in TEXT_FIELDS:
@@ -52,7 +52,7 @@ def map_values(draft: Draft, parameters: Parameters) -> None:
         )
 
 
-def _refuse_unknown_keys(draft: Draft) -> None:
+def _refuse_unknown_keys(draft: BookDraft) -> None:
     known = [*TEXT_FIELDS, *(statuses.heading for statuses in draft.value_lists)]
     for key in draft.choices.rename:
         if (
@@ -67,7 +67,7 @@ def _refuse_unknown_keys(draft: Draft) -> None:
             draft.faults += [fault.model_copy(update={"source": "--rename"}) for fault in error.faults]
 
 
-def _rename(draft: Draft, name: str) -> None:
+def _rename(draft: BookDraft, name: str) -> None:
     chosen = draft.choices.renames_under(name)
     texts, index = distinct(draft.texts[name])
     renamed, rates, pairs = list(texts), np.full(len(texts), np.nan), []
@@ -87,7 +87,7 @@ def _rename(draft: Draft, name: str) -> None:
         draft.numbers[rate] = np.where(draft.blank(rate), rates[index], draft.values(rate))
 
 
-def _rate(draft: Draft, name: str, text: str) -> float:
+def _rate(draft: BookDraft, name: str, text: str) -> float:
     try:
         return float(parse_field(name, text))
     except InputError as error:
@@ -95,14 +95,14 @@ def _rate(draft: Draft, name: str, text: str) -> float:
         return np.nan
 
 
-def _empty_unrated(draft: Draft, parameters: Parameters) -> None:
+def _empty_unrated(draft: BookDraft, parameters: Parameters) -> None:
     texts, index = distinct(draft.texts["rating"])
     rated = ["" if is_unrated(text, parameters.ratings) else text for text in texts]
     if rated != texts:
         draft.texts["rating"] = pa.array(rated, TEXT).take(index)
 
 
-def _settle_own_scale(draft: Draft, parameters: Parameters, texts: list[str], index: Indices) -> None:
+def _settle_own_scale(draft: BookDraft, parameters: Parameters, texts: list[str], index: Indices) -> None:
     """A lender's A to D only looks like the shipped agency scale, and its D is no default."""
     heading, answer = draft.heading_of("rating"), draft.table.answers.get("scale")
     is_agencys = bool(answer) or names_an_agency(heading) or are_agency_ratings(texts)
@@ -128,14 +128,14 @@ def _settle_own_scale(draft: Draft, parameters: Parameters, texts: list[str], in
         draft.refuse("rating", np.arange(len(rows)) == rows.argmax(), lambda _: cause, remedy, "scale")
 
 
-def _name_unknown_collateral(draft: Draft) -> None:
+def _name_unknown_collateral(draft: BookDraft) -> None:
     """The shipped kinds are few, so another is no fault. Against the bank's own table it is."""
     texts = distinct(draft.texts["collateral"].filter(draft.blank("lgd")))[0]
     if unknown := sorted(text for text in texts if text and not collateral_named(text, STANDARD_COLLATERAL)):
         draft.cautions.append(counts_as_unsecured(unknown))
 
 
-def _taken_as(draft: Draft, name: str, index: Indices, parameters: Parameters) -> list[Message | None]:
+def _taken_as(draft: BookDraft, name: str, index: Indices, parameters: Parameters) -> list[Message | None]:
     """For each of the file's values; `index` gives each row's. None where it is still open."""
     row = np.zeros(index.max() + 1, np.int64)
     row[index] = np.arange(len(index))

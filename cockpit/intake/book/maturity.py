@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cockpit.core.remedies import with_option
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.forms.typed import A_YEAR
 from cockpit.intake.tabular.cells import distinct
 from cockpit.intake.tabular.dates import parse_dates
@@ -19,7 +19,7 @@ from cockpit.text import Message
 _LONGEST = 100  # years; a later date, such as 31.12.9999, stands for none
 
 
-def read_maturity(draft: Draft) -> None:
+def read_maturity(draft: BookDraft) -> None:
     heading = draft.headings["maturity"]
     cells = draft.table.columns[heading]
     unit = draft.table.answers.get("maturity") or parse_heading(heading).unit
@@ -51,7 +51,7 @@ def read_maturity(draft: Draft) -> None:
     draft.numbers["maturity"] = np.where(years > _LONGEST, np.nan, np.maximum(years, 0))
 
 
-def _from_dates(draft: Draft, heading: str) -> Floats:
+def _from_dates(draft: BookDraft, heading: str) -> Floats:
     values, faults = draft.table.read_dates(heading, future=True)
     draft.faults += faults
     start = draft.as_of or date.today()
@@ -62,7 +62,7 @@ def _from_dates(draft: Draft, heading: str) -> Floats:
     return (values - np.datetime64(start)) / np.timedelta64(1, "D") / 365.25
 
 
-def _from_terms(draft: Draft, heading: str, unit: str) -> Floats:
+def _from_terms(draft: BookDraft, heading: str, unit: str) -> Floats:
     texts, index = distinct(draft.table.columns[heading].text)
     small = not any(re.fullmatch(r"\d{3,}", text) for text in texts) and unit != "days"
     numbers, faults = draft.table.read_numbers(heading, small=small)

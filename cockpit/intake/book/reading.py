@@ -15,7 +15,7 @@ from cockpit.errors import Fault, InputError
 from cockpit.intake.book.as_of import read_as_of
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.columns import read_columns
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.book.joins import OtherTable, chosen_for_the_book, join_all
 from cockpit.intake.book.lookalikes import ask_about_lookalikes, find_loan_numbers
@@ -120,7 +120,7 @@ def examine(
 
 def _match(
     source: BookSource, choices: Choices, joined: Sequence[BookSource]
-) -> tuple[Draft, list[OtherTable]]:
+) -> tuple[BookDraft, list[OtherTable]]:
     """The loans' table with a field for each column that has one, and the tables that may be joined to it."""
     table, faults = source.loan_table(choices)
     table, emptied = with_words_emptied(table, choices.empty_words)
@@ -135,7 +135,9 @@ def _match(
     faults += ask_about(parts, matching.headings, choices.columns) + matching.faults
     figures = tuple(heading for name, heading in matching.headings.items() if name in (*AMOUNTS, *PLAUSIBLE))
     table = replace(table, answers=choices.answers, figures=figures, asks=True, notes=dict(table.notes))
-    draft = Draft(table, matching.headings, choices.as_of, choices, faults=faults, cautions=matching.cautions)
+    draft = BookDraft(
+        table, matching.headings, choices.as_of, choices, faults=faults, cautions=matching.cautions
+    )
     draft.status_heading = draft.headings.pop("defaulted", choices.columns.get("defaulted", ""))
     draft.notices += [*table.notices, *emptied, *matching.notices]
     return draft, others
@@ -194,7 +196,7 @@ def _no_exposure(table: Table) -> Fault:
     )
 
 
-def _book(draft: Draft, source: BookSource, lines: list[ReconciliationLine]) -> Book:
+def _book(draft: BookDraft, source: BookSource, lines: list[ReconciliationLine]) -> Book:
     matched = set(draft.headings.values())
     texts = {
         EXTRA + heading: cells.text

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from cockpit.core.book import ReconciliationLine
 from cockpit.core.remedies import with_option, without_option
 from cockpit.errors import Fault
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.tabular.cells import Flags, distinct, flags
 from cockpit.intake.tabular.questions import ask
@@ -25,7 +25,7 @@ NEEDS = {
 _OF_THE_CLIENT = ("client", "name", "group", "sector", "business_unit", "region", "rating", "pd", "turnover")
 
 
-def settle_rows(draft: Draft) -> Lines:
+def settle_rows(draft: BookDraft) -> Lines:
     """Other periods and ended loans are left out. Each other oddity is a fault until the user chooses."""
     if draft.table.answers.get("negative") == "flip":
         draft.numbers |= {name: 0 - draft.numbers[name] for name in AMOUNTS if name in draft}
@@ -38,7 +38,7 @@ def settle_rows(draft: Draft) -> Lines:
     return lines
 
 
-def fill_from_above(draft: Draft) -> None:
+def fill_from_above(draft: BookDraft) -> None:
     """A report names a client on its first row only, and with it all else that is the client's."""
     key = next((name for name in ("client", "name") if name in draft), "")
     if draft.table.answers.get("unnamed") != "above" or not key:
@@ -63,16 +63,16 @@ def is_of_one_row(fault: Fault, table: Table) -> bool:
     )
 
 
-def leave_out_faulty(draft: Draft, faults: list[Fault]) -> Lines:
+def leave_out_faulty(draft: BookDraft, faults: list[Fault]) -> Lines:
     rows = [fault.row or 0 for fault in faults if is_of_one_row(fault, draft.table)]
     return _leave_out(draft, np.isin(draft.table.rows, rows), Message("Left out: rows with faults"))
 
 
-def _line(draft: Draft, label: Message, rows: Flags) -> ReconciliationLine:
+def _line(draft: BookDraft, label: Message, rows: Flags) -> ReconciliationLine:
     return ReconciliationLine(label=label, rows=int(rows.sum()), exposure=float(draft.amounts()[rows].sum()))
 
 
-def _leave_out(draft: Draft, rows: Flags, label: Message) -> Lines:
+def _leave_out(draft: BookDraft, rows: Flags, label: Message) -> Lines:
     if not rows.any():
         return []
     line = _line(draft, label, rows)
@@ -92,7 +92,7 @@ def _leave_out(draft: Draft, rows: Flags, label: Message) -> Lines:
     return [line]
 
 
-def _negative(draft: Draft) -> Lines:
+def _negative(draft: BookDraft) -> Lines:
     below = {name: draft.numbers[name] < 0 for name in AMOUNTS if name in draft}
     rows, answer = np.any(list(below.values()), axis=0), draft.table.answers.get("negative")
     if answer == "leave-out" or not rows.any():
@@ -127,7 +127,7 @@ def _negative(draft: Draft) -> Lines:
     return [line]
 
 
-def _repeated(draft: Draft) -> Lines:
+def _repeated(draft: BookDraft) -> Lines:
     if "transaction" not in draft:
         return []
     numbers = draft.texts["transaction"]
@@ -155,7 +155,7 @@ def _repeated(draft: Draft) -> Lines:
     return []
 
 
-def _unnamed(draft: Draft) -> Lines:
+def _unnamed(draft: BookDraft) -> Lines:
     if "client" not in draft:
         return []
     clients = draft.texts["client"].unique()
@@ -181,7 +181,7 @@ def _unnamed(draft: Draft) -> Lines:
     return []
 
 
-def _empty(draft: Draft) -> Lines:
+def _empty(draft: BookDraft) -> Lines:
     """A field that the file lacks altogether is left to the parameters and their defaults."""
     leave_out = np.zeros(len(draft.table), bool)
     for names in NEEDS.values():
@@ -203,7 +203,7 @@ def _empty(draft: Draft) -> Lines:
     return _leave_out(draft, leave_out, Message("Left out: rows with empty cells"))
 
 
-def loans_used(draft: Draft) -> Lines:
+def loans_used(draft: BookDraft) -> Lines:
     everything = np.ones(len(draft.table), bool)
     currencies = sorted(distinct(draft.texts["currency"])[0]) if "currency" in draft else []
     if len(currencies) < 2:

@@ -9,12 +9,12 @@ import pyarrow.compute as pc
 from cockpit.core.parameters import Parameters
 from cockpit.core.remedies import with_option
 from cockpit.intake.book import nace
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.tabular.cells import NOTHING, TEXT, Flags, distinct, flags, map_distinct
 from cockpit.text import Message
 
 
-def read_sector_codes(draft: Draft, parameters: Parameters) -> None:
+def read_sector_codes(draft: BookDraft, parameters: Parameters) -> None:
     name = "sector" if "sector" in draft.headings else "nace"
     if name not in draft.headings:
         return
@@ -47,7 +47,7 @@ def read_sector_codes(draft: Draft, parameters: Parameters) -> None:
     )
 
 
-def _lost_zeros(draft: Draft, text: pa.Array, codes: list[str]) -> set[str]:
+def _lost_zeros(draft: BookDraft, text: pa.Array, codes: list[str]) -> set[str]:
     lost, doubtful = nace.lost_zeros(codes)
     answer = draft.table.answers.get("zero")
     if answer == "lost":
@@ -69,7 +69,7 @@ def _lost_zeros(draft: Draft, text: pa.Array, codes: list[str]) -> set[str]:
     return lost
 
 
-def _revision(draft: Draft, text: pa.Array, codes: list[str], parameters: Parameters) -> str:
+def _revision(draft: BookDraft, text: pa.Array, codes: list[str], parameters: Parameters) -> str:
     """It is asked for only if nothing tells it, and some letter's sector depends on it."""
     heading = draft.headings["sector"]
     if revision := draft.table.answers.get("nace") or nace.revision_shown(heading, codes):

@@ -18,7 +18,7 @@ from cockpit.intake.book.clues import (
     sampled_rows,
     words,
 )
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import fields_of
 from cockpit.intake.book.status_words import (
     DEFAULTED,
@@ -73,7 +73,7 @@ class StatusColumn:
         return np.array([each == meaning for each in self.meanings])[self.index]
 
 
-def read_statuses(draft: Draft) -> None:
+def read_statuses(draft: BookDraft) -> None:
     """Gives defaulted loans a PD of 100%, and marks those that have ended."""
     columns = _status_columns(draft)
     _doubt_arrears_beside_a_flag(columns)
@@ -89,11 +89,11 @@ def read_statuses(draft: Draft) -> None:
     draft.marks["ended"] = ended & ~defaulted
 
 
-def _rows(draft: Draft, columns: list[StatusColumn], meaning: str) -> Flags:
+def _rows(draft: BookDraft, columns: list[StatusColumn], meaning: str) -> Flags:
     return np.any([np.zeros(len(draft.table), bool), *(column.rows(meaning) for column in columns)], axis=0)
 
 
-def _status_columns(draft: Draft) -> list[StatusColumn]:
+def _status_columns(draft: BookDraft) -> list[StatusColumn]:
     if draft.choices.columns.get("defaulted") == "":
         return []
     chosen = draft.status_heading
@@ -231,7 +231,7 @@ def _doubt_arrears_beside_a_flag(columns: list[StatusColumn]) -> None:
                 ]
 
 
-def _apply_choices(draft: Draft, column: StatusColumn) -> None:
+def _apply_choices(draft: BookDraft, column: StatusColumn) -> None:
     chosen = draft.choices.renames_under(column.heading)
     for position, value in enumerate(column.values):
         meaning = chosen.get(name_key(value), "").lower()
@@ -243,7 +243,7 @@ def _apply_choices(draft: Draft, column: StatusColumn) -> None:
             draft.faults.append(Fault(cause=cause, remedy=remedy, source="--rename", field=column.heading))
 
 
-def _report(draft: Draft, column: StatusColumn, matters: Flags) -> None:
+def _report(draft: BookDraft, column: StatusColumn, matters: Flags) -> None:
     heading, is_open = column.heading, column.rows(UNKNOWN) & matters
     asked, first = np.unique(column.index[is_open], return_index=True)
     for position, row in zip(asked, draft.table.rows[is_open][first], strict=True):

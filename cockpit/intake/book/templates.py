@@ -24,7 +24,7 @@ _COLUMNS: tuple[tuple[str, str, tuple[str | float, ...]], ...] = (
     ("operating_cost", mark("A year, on the exposure."), (0.004, 0.007, 0.005)),
     ("business_unit", mark("To group by, like any further column."), ("Corporate", "Corporate", "Business")),
     ("region", mark("To group by, like any further column."), ("North", "North", "South")),
-)  # fmt: skip
+)
 _RATES = ("interest_rate", "funding_rate", "operating_cost")
 
 

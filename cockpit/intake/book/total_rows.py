@@ -6,7 +6,7 @@ import numpy as np
 
 from cockpit.core.book import ReconciliationLine
 from cockpit.errors import Fault
-from cockpit.intake.book.draft import Draft
+from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.tabular.cells import Flags
 from cockpit.intake.tabular.closing_rows import find_statistics
 from cockpit.intake.tabular.numbers import Numbers
@@ -17,7 +17,7 @@ from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 
 
-def set_aside_totals(draft: Draft) -> tuple[dict[str, Numbers], list[ReconciliationLine]]:
+def set_aside_totals(draft: BookDraft) -> tuple[dict[str, Numbers], list[ReconciliationLine]]:
     """Totals go first, so that they sway no decision about a column. Returns the amounts read on the way."""
     name = next(name for name in ("exposure", "drawn") if name in draft.headings)
     heading = draft.headings[name]
@@ -72,7 +72,7 @@ def set_aside_totals(draft: Draft) -> tuple[dict[str, Numbers], list[Reconciliat
     return {name: numbers}, lines
 
 
-def _ask_if_totals(draft: Draft, name: str, rows: Flags) -> None:
+def _ask_if_totals(draft: BookDraft, name: str, rows: Flags) -> None:
     draft.refuse(
         name,
         rows,
@@ -89,7 +89,7 @@ def _as_notes(table: Table, rows: Flags) -> dict[int, str]:
     }
 
 
-def _footer(draft: Draft, amounts: Floats, totals: Flags) -> Flags:
+def _footer(draft: BookDraft, amounts: Floats, totals: Flags) -> Flags:
     """Thinly filled rows without an amount, set off from the loans above them: `Printed on | 5.1.2026`."""
     table = draft.table
     footer = np.zeros(len(table), bool)
@@ -102,7 +102,7 @@ def _footer(draft: Draft, amounts: Floats, totals: Flags) -> Flags:
     return footer
 
 
-def _report_wrong_totals(draft: Draft, name: str, wrong: dict[int, float]) -> None:
+def _report_wrong_totals(draft: BookDraft, name: str, wrong: dict[int, float]) -> None:
     ignored = draft.table.answers.get("totals") == "ignore"
     for position, total in list(wrong.items())[: 5 if ignored else 200]:
         cause = Message(

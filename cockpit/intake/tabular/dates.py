@@ -17,12 +17,29 @@ LAST_SERIAL = 2_958_465  # 31 December 9999, which stands for an open end
 SERIAL_OF_1904 = 1_462  # 1 January 1904, which is day 0 in the other date system of workbooks
 _EXCEL_EPOCH = date(1899, 12, 30)
 _MONTHS = (
-    "january januar jänner", "february februar", "march märz maerz mrz", "april", "may mai", "june juni",
-    "july juli", "august", "september", "october oktober", "november", "december dezember",
-)  # fmt: skip
+    "january januar jänner",
+    "february februar",
+    "march märz maerz mrz",
+    "april",
+    "may mai",
+    "june juni",
+    "july juli",
+    "august",
+    "september",
+    "october oktober",
+    "november",
+    "december dezember",
+)
 _NO_DATE = EMPTY | {
-    "00.00.0000", "0000-00-00", "00000000", "b.a.w.", "baw", "unbefristet", "on demand", "perpetual",
-}  # fmt: skip
+    "00.00.0000",
+    "0000-00-00",
+    "00000000",
+    "b.a.w.",
+    "baw",
+    "unbefristet",
+    "on demand",
+    "perpetual",
+}
 _TIME = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d(:?\d\d)?)?$")
 _WITH_ZONE = re.compile(r"(\d{4}-\d\d-\d\d[t ]\d\d:[0134][05](?::00(?:\.0+)?)?) ?(z|utc|[+-]\d\d(?::?\d\d)?)")
 _ZONES = ("Europe/Zurich", "Europe/London", "UTC")

@@ -29,9 +29,15 @@ class Moves:
 
     @classmethod
     def of(
-        cls, portfolio: Portfolio, transition: Floats, rating: Indices, *,
-        spreads: Floats, years_left: Floats, discount_rate: float,
-    ) -> "Moves":  # fmt: skip
+        cls,
+        portfolio: Portfolio,
+        transition: Floats,
+        rating: Indices,
+        *,
+        spreads: Floats,
+        years_left: Floats,
+        discount_rate: float,
+    ) -> "Moves":
         """`transition` and `years_left` are at the horizon. A client defaults with its own PD."""
         surviving = transition[:-1, :-1]
         surviving = np.where(surviving.any(axis=1, keepdims=True), surviving, np.eye(len(surviving)))

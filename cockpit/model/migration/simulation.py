@@ -74,17 +74,27 @@ class MigrationMode:
 
 
 def simulate_migration(
-    portfolio: Portfolio, moves: Moves, settings: Settings, *,
-    threads: int | None = None, scheduler: str | None = None, progress: Progress = no_progress,
-) -> MigrationResult:  # fmt: skip
+    portfolio: Portfolio,
+    moves: Moves,
+    settings: Settings,
+    *,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> MigrationResult:
     sectors = len(portfolio.sensitivity)
     settings.check(sectors)
     progress(0.0, Message("Preparing the simulation"))
     model = MigrationMode.of(portfolio, moves, settings)
     scenarios, notices = run_scenarios(
-        model, settings, sectors, cost=model.cost, threads=threads, scheduler=scheduler,
+        model,
+        settings,
+        sectors,
+        cost=model.cost,
+        threads=threads,
+        scheduler=scheduler,
         progress=lambda done, step: progress(0.05 + 0.65 * done, step),
-    )  # fmt: skip
+    )
 
     weight = scenarios.weight * scenarios.tail(settings.confidence).share(scenarios.loss)
     tail = np.flatnonzero(weight)
@@ -116,9 +126,12 @@ def _batches(block: Block, chosen: Indices, first: int, weight: Floats = _NOTHIN
         lanes = chosen[start : start + LANES]
         defaults = block["defaults"].take(lanes >> 3, axis=1) & (128 >> (lanes & 7)).astype(np.uint8)
         yield Years(
-            first + lanes, block["factors"].take(lanes, axis=1), block["scale"][lanes], defaults > 0,
+            first + lanes,
+            block["factors"].take(lanes, axis=1),
+            block["scale"][lanes],
+            defaults > 0,
             weight[lanes] if len(weight) else weight,
-        )  # fmt: skip
+        )
 
 
 def _clients(portfolio: Portfolio, moves: Moves, copula: Copula, default_mode: DefaultMode) -> Clients:

@@ -157,9 +157,14 @@ class Optimiser:
         # Starting again near where it stalled gives the solver a fresh estimate of the curvature.
         for _ in range(_ATTEMPTS):
             result = minimize(
-                objective, start, jac=True, method="SLSQP", bounds=bounds, constraints=constraints,
+                objective,
+                start,
+                jac=True,
+                method="SLSQP",
+                bounds=bounds,
+                constraints=constraints,
                 options={"ftol": precision, "maxiter": 150},
-            )  # fmt: skip
+            )
             if result.success:
                 break
             start = (start + 9 * np.clip(result.x, bounds.lb, bounds.ub)) / 10

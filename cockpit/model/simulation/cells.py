@@ -63,9 +63,15 @@ def cells_of(portfolio: Portfolio, copula: Copula) -> Cells:
     basis[:, 0] = 1
     basis[banded] = _lagrange((place - low[cell])[banded] / span[cell][banded])
     return Cells(
-        client, basis, first_member, np.append(0, np.cumsum(nodes)), sector[starts], node_threshold,
-        threshold, portfolio.sensitivity / own_risk(portfolio.sensitivity),
-    )  # fmt: skip
+        client,
+        basis,
+        first_member,
+        np.append(0, np.cumsum(nodes)),
+        sector[starts],
+        node_threshold,
+        threshold,
+        portfolio.sensitivity / own_risk(portfolio.sensitivity),
+    )
 
 
 def by_node(cells: Cells, client_values: Floats) -> Floats:

@@ -40,9 +40,13 @@ class _Near(NamedTuple):
 
 
 def es_contributions(
-    portfolio: Portfolio, model: DefaultMode, large_pools: Indices, scenarios: Scenarios, confidence: float,
+    portfolio: Portfolio,
+    model: DefaultMode,
+    large_pools: Indices,
+    scenarios: Scenarios,
+    confidence: float,
     mapped: Callable[..., Iterable[Any]],
-) -> Floats:  # fmt: skip
+) -> Floats:
     """By loan. They are scaled to add up to ES exactly, which moves them by about ES's standard error."""
     tail, lgd, tracked = scenarios.tail(confidence), model.lgd, model.tracked.client
     # By client: the sums over "defaults, and the loss is in the tail", and the density of that at VaR.
@@ -52,9 +56,19 @@ def es_contributions(
     def track(rank: int) -> None:
         x, defaults = scenarios.factors[model.tracked.sector[rank]], scenarios.details["defaults"][rank]
         _tracked_sums(
-            lgd, tracked[rank], x, scenarios.scale, scenarios.loss, scenarios.weight, defaults,
-            tail.var, tail.tolerance, tail.atom_share, np.empty_like(x), sums[tracked[rank]],
-        )  # fmt: skip
+            lgd,
+            tracked[rank],
+            x,
+            scenarios.scale,
+            scenarios.loss,
+            scenarios.weight,
+            defaults,
+            tail.var,
+            tail.tolerance,
+            tail.atom_share,
+            np.empty_like(x),
+            sums[tracked[rank]],
+        )
 
     list(mapped(track, range(len(tracked))))
     mean, variance = np.empty(len(portfolio.client)), np.empty(len(portfolio.client))
@@ -90,9 +104,15 @@ def es_contributions(
 
 
 def _small(
-    portfolio: Portfolio, model: DefaultMode, large_pools: Indices, scenarios: Scenarios, tail: Tail,
-    mapped: Callable[..., Iterable[Any]], sums: Floats, density: Floats,
-) -> None:  # fmt: skip
+    portfolio: Portfolio,
+    model: DefaultMode,
+    large_pools: Indices,
+    scenarios: Scenarios,
+    tail: Tail,
+    mapped: Callable[..., Iterable[Any]],
+    sums: Floats,
+    density: Floats,
+) -> None:
     cells, lgd = model.cells, model.lgd
     most = np.abs(lgd.mean) + 3 * np.abs(lgd.cyclical) + np.sqrt(lgd.variance)
     size = (portfolio.by_client(lgd.amount) if lgd.kind == FRYE_JACOBS else most) / portfolio.granules
@@ -127,9 +147,18 @@ def _lifted(scenarios: Scenarios, tail: Tail, added: Floats, smallest: float) ->
 
 @kernel
 def _small_sums(
-    cells: Cells, lgd: Lgd, granules: Floats, begin: int, end: int, near: _Near, x: np.ndarray,
-    pds: np.ndarray, table: Floats, sums: Floats, density: Floats,
-) -> None:  # fmt: skip
+    cells: Cells,
+    lgd: Lgd,
+    granules: Floats,
+    begin: int,
+    end: int,
+    near: _Near,
+    x: np.ndarray,
+    pds: np.ndarray,
+    table: Floats,
+    sums: Floats,
+    density: Floats,
+) -> None:
     for cell in range(begin, end):
         nodes = cells.first_node[cell + 1] - cells.first_node[cell]
         for node in range(nodes):
@@ -214,9 +243,19 @@ def _look_up(table: Floats, basis: np.ndarray, nodes: int, step: int, part: floa
 
 @kernel
 def _tracked_sums(
-    lgd: Lgd, client: int, factor: np.ndarray, scales: np.ndarray, loss: Floats, weight: Floats,
-    defaults: np.ndarray, var: float, tolerance: float, atom_share: float, pds: np.ndarray, sums: Floats,
-) -> None:  # fmt: skip
+    lgd: Lgd,
+    client: int,
+    factor: np.ndarray,
+    scales: np.ndarray,
+    loss: Floats,
+    weight: Floats,
+    defaults: np.ndarray,
+    var: float,
+    tolerance: float,
+    atom_share: float,
+    pds: np.ndarray,
+    sums: Floats,
+) -> None:
     conditional_pds(lgd.threshold[client], lgd.loading[client], factor, scales, pds)
     normal, margin = lgd.kind == NORMAL, 6 * math.sqrt(lgd.variance[client])
     mass = first = second = scaled = mixed = lost = 0.0

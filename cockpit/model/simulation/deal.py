@@ -60,14 +60,19 @@ class DealEffect:
             min(scenarios.count, _MOST_SCENARIOS) if settings.sampling == "importance" else scenarios.count
         )
         self._scenarios = Scenarios(
-            scenarios.loss[:count], probabilities(scenarios.weight[:count] * scenarios.count),
-            scenarios.factors[:, :count], scenarios.scale[:count], scenarios.details,
-        )  # fmt: skip
+            scenarios.loss[:count],
+            probabilities(scenarios.weight[:count] * scenarios.count),
+            scenarios.factors[:, :count],
+            scenarios.scale[:count],
+            scenarios.details,
+        )
         order = self._scenarios.order
         self._record = _Record(
-            self._scenarios.loss[order], self._scenarios.weight[order], self._scenarios.scale[order],
+            self._scenarios.loss[order],
+            self._scenarios.weight[order],
+            self._scenarios.scale[order],
             np.random.default_rng(settings.seed).standard_normal(count),
-        )  # fmt: skip
+        )
         self._portfolio, self._settings, self._lgd = portfolio, settings, lgd_of(portfolio, settings)
         self._rank = {int(client): rank for rank, client in enumerate(scenarios.details["tracked"])}
         self._stranger = _Client(self._record.loss, np.zeros(count, np.float32), np.zeros(count), 0.0)
@@ -75,10 +80,17 @@ class DealEffect:
         self._factor = lru_cache(maxsize=32)(lambda sector: self._scenarios.factors[sector][order])
 
     def of(
-        self, *, sector: int, pd: float, exposure: float, lgd: float,
-        lgd_volatility: float = 0.0, lgd_sensitivity: float = 0.0, client: int | None = None,
+        self,
+        *,
+        sector: int,
+        pd: float,
+        exposure: float,
+        lgd: float,
+        lgd_volatility: float = 0.0,
+        lgd_sensitivity: float = 0.0,
+        client: int | None = None,
         instead_of: int | None = None,
-    ) -> Effect:  # fmt: skip
+    ) -> Effect:
         """With `client`, the deal is a further loan, and `sector` and `pd` hold for all the client's loans.
 
         `instead_of` is the index of one of that client's loans. It is then left out of the book on both
@@ -147,9 +159,17 @@ class DealEffect:
         """The rows of `terms` are its loans' exposure, LGD, volatility and sensitivity."""
         exposure, lgd, volatility, sensitivity = terms
         alone = Portfolio(
-            np.zeros(len(exposure), np.int64), exposure, lgd, volatility, sensitivity, np.zeros(1, np.int64),
-            np.array([pd], float), np.ones(1), self._portfolio.sensitivity[[sector]], np.eye(1),
-        )  # fmt: skip
+            np.zeros(len(exposure), np.int64),
+            exposure,
+            lgd,
+            volatility,
+            sensitivity,
+            np.zeros(1, np.int64),
+            np.array([pd], float),
+            np.ones(1),
+            self._portfolio.sensitivity[[sector]],
+            np.eye(1),
+        )
         return lgd_of(alone, self._settings)
 
 
@@ -161,9 +181,15 @@ def _tail_integrals(bins: Floats, tails: Floats) -> Floats:
 
 @kernel
 def _split(
-    record: _Record, before: _Client, deal: Lgd, factor: np.ndarray, pd: np.ndarray,
-    start: float, width: float, bins: Floats,
-) -> None:  # fmt: skip
+    record: _Record,
+    before: _Client,
+    deal: Lgd,
+    factor: np.ndarray,
+    pd: np.ndarray,
+    start: float,
+    width: float,
+    bins: Floats,
+) -> None:
     """Sorts the halves of each scenario into bins, the worst first: without the deal, and with it."""
     without, with_deal, per_width = bins[0], bins[1], 1 / width
     for scenario in range(len(pd)):

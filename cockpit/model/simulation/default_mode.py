@@ -81,9 +81,17 @@ class DefaultMode:
                 loss,
             )
         defaults = add_tracked_clients(
-            self.tracked, self.lgd, tracked_key, first, draw.factors, draw.scale,
-            draw.component, draw.spare, loss, draw.log_ratio,
-        )  # fmt: skip
+            self.tracked,
+            self.lgd,
+            tracked_key,
+            first,
+            draw.factors,
+            draw.scale,
+            draw.component,
+            draw.spare,
+            loss,
+            draw.log_ratio,
+        )
         if len(self.pools.client):
             add_pools(self.pools, self.lgd, pool_key, first, draw.factors, draw.scale, loss)
         return draw, loss, defaults

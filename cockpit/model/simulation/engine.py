@@ -48,9 +48,14 @@ def simulate(
     progress(0.0, Message("Preparing the simulation"))
     model, large_pools = design(portfolio, settings)
     scenarios, notices = run_scenarios(
-        model, settings, sectors, cost=model.cost, threads=threads, scheduler=scheduler,
+        model,
+        settings,
+        sectors,
+        cost=model.cost,
+        threads=threads,
+        scheduler=scheduler,
         progress=lambda share, step: progress(0.05 + 0.85 * share, step),
-    )  # fmt: skip
+    )
     scenarios.details["tracked"] = model.tracked.client
     by_loan = np.zeros(0)
     if contributions:

@@ -24,26 +24,57 @@ class Tracked(NamedTuple):
 
 
 def add_tracked_clients(
-    tracked: Tracked, lgd: Lgd, key: Key, first: int, factors: np.ndarray, scale: np.ndarray,
-    component: Indices, spare: Floats, loss: Floats, log_ratio: Floats,
-) -> np.ndarray:  # fmt: skip
+    tracked: Tracked,
+    lgd: Lgd,
+    key: Key,
+    first: int,
+    factors: np.ndarray,
+    scale: np.ndarray,
+    component: Indices,
+    spare: Floats,
+    loss: Floats,
+    log_ratio: Floats,
+) -> np.ndarray:
     """Adds to `loss` and `log_ratio`, and returns the defaults by client, eight scenarios to a byte."""
     count = len(loss)
     defaults = np.empty((len(tracked.client), count), np.bool_)
     if len(tracked.client):
         _add(
-            tracked, lgd, key, first, factors, scale, component, spare, np.empty(count, np.float32),
-            np.empty(count + 1, np.int64), np.ones_like(log_ratio), loss, log_ratio, defaults,
-        )  # fmt: skip
+            tracked,
+            lgd,
+            key,
+            first,
+            factors,
+            scale,
+            component,
+            spare,
+            np.empty(count, np.float32),
+            np.empty(count + 1, np.int64),
+            np.ones_like(log_ratio),
+            loss,
+            log_ratio,
+            defaults,
+        )
     return np.packbits(defaults, axis=1)
 
 
 @kernel
 def _add(
-    tracked: Tracked, lgd: Lgd, key: Key, first: int, factors: np.ndarray, scale: np.ndarray,
-    component: Indices, spare: Floats, pd: np.ndarray, lanes: Indices, ratios: Floats,
-    loss: Floats, log_ratio: Floats, defaults: np.ndarray,
-) -> None:  # fmt: skip
+    tracked: Tracked,
+    lgd: Lgd,
+    key: Key,
+    first: int,
+    factors: np.ndarray,
+    scale: np.ndarray,
+    component: Indices,
+    spare: Floats,
+    pd: np.ndarray,
+    lanes: Indices,
+    ratios: Floats,
+    loss: Floats,
+    log_ratio: Floats,
+    defaults: np.ndarray,
+) -> None:
     for rank, client in enumerate(tracked.client):
         x, threshold, loading = factors[tracked.sector[rank]], lgd.threshold[client], lgd.loading[client]
         client_key, defaulted, count = subkey(key, client), defaults[rank], 0

@@ -65,12 +65,21 @@ def lgd_of(portfolio: Portfolio, settings: Settings, threshold: Floats | None = 
         amount = portfolio.exposure * np.maximum(portfolio.lgd, 1)
         loss_threshold = copula.threshold(portfolio.pd[owner] * np.minimum(portfolio.lgd, 1)) / own[owner]
     return Lgd(
-        kind, stream_key(settings.seed, Stream.LGD), severity.mean, severity.cyclical, severity.variance,
+        kind,
+        stream_key(settings.seed, Stream.LGD),
+        severity.mean,
+        severity.cyclical,
+        severity.variance,
         copula.threshold(portfolio.pd) / own if threshold is None else threshold,
-        portfolio.client_sensitivity / own, np.searchsorted(owner, np.arange(len(own) + 1)),
-        amount, portfolio.exposure * volatility, np.array(portfolio.lgd_sensitivity, float),
-        shape, loss_threshold, shapes,
-    )  # fmt: skip
+        portfolio.client_sensitivity / own,
+        np.searchsorted(owner, np.arange(len(own) + 1)),
+        amount,
+        portfolio.exposure * volatility,
+        np.array(portfolio.lgd_sensitivity, float),
+        shape,
+        loss_threshold,
+        shapes,
+    )
 
 
 def beta_volatility(portfolio: Portfolio) -> Floats:

@@ -19,9 +19,15 @@ _ES_ALLOWANCE = 2  # ES may have this many times VaR's target error
 
 
 def run_scenarios(
-    model: BlockModel, settings: Settings, sectors: int, *,
-    cost: float, threads: int | None, scheduler: str | None, progress: Progress,
-) -> tuple[Scenarios, list[Message]]:  # fmt: skip
+    model: BlockModel,
+    settings: Settings,
+    sectors: int,
+    *,
+    cost: float,
+    threads: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> tuple[Scenarios, list[Message]]:
     """`cost` is a guess at nanoseconds a scenario. It sizes the tasks and has no effect on the result."""
     task = int(np.clip(2 ** math.floor(math.log2(_TASK_NANOSECONDS / cost)), LANES, _MOST_IN_TASK))
     cap = scenario_cap(sectors)

@@ -66,9 +66,20 @@ class FactorSampler:
         offsets = np.concatenate([space.mean, -(self.shifts**2).sum(axis=1) / 2])
         values, uniforms = np.empty((len(rows), count)), np.empty((spare, count))
         _draw(
-            sobol_table(), self.sobol, self.key, first, self.slots, rank, np.bincount(self.slots),
-            self.shifts, rows, offsets, np.empty((space.dimensions, _BATCH)), values, uniforms,
-        )  # fmt: skip
+            sobol_table(),
+            self.sobol,
+            self.key,
+            first,
+            self.slots,
+            rank,
+            np.bincount(self.slots),
+            self.shifts,
+            rows,
+            offsets,
+            np.empty((space.dimensions, _BATCH)),
+            values,
+            uniforms,
+        )
         return Draw(
             factors=values[:sectors].astype(np.float32),
             scale=space.copula.scale(values[sectors]).astype(np.float32),
@@ -101,9 +112,20 @@ def _axes_along(shifts: Floats) -> Floats:
 
 @kernel
 def _draw(
-    table: np.ndarray, sobol: bool, key: Key, first: int, slots: Indices, rank: Indices, per_row: Indices,
-    shifts: Floats, rows: Floats, offsets: Floats, normals: Floats, values: Floats, spare: Floats,
-) -> None:  # fmt: skip
+    table: np.ndarray,
+    sobol: bool,
+    key: Key,
+    first: int,
+    slots: Indices,
+    rank: Indices,
+    per_row: Indices,
+    shifts: Floats,
+    rows: Floats,
+    offsets: Floats,
+    normals: Floats,
+    values: Floats,
+    spare: Floats,
+) -> None:
     dimensions = len(normals)
     even = min(dimensions, _SOBOL_FACTORS) if sobol else 0
     for start in range(0, values.shape[1], _BATCH):

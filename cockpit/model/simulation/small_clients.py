@@ -51,9 +51,16 @@ def new_scratch() -> Scratch:
 
 @kernel
 def add_small_clients(
-    cells: Cells, members: Members, lgd: Lgd, key: Key, first: int,
-    factors: np.ndarray, scales: np.ndarray, scratch: Scratch, losses: Floats,
-) -> None:  # fmt: skip
+    cells: Cells,
+    members: Members,
+    lgd: Lgd,
+    key: Key,
+    first: int,
+    factors: np.ndarray,
+    scales: np.ndarray,
+    scratch: Scratch,
+    losses: Floats,
+) -> None:
     """Adds their losses to whole blocks of scenarios, beginning with scenario `first`."""
     variance = scratch.variance
     for start in range(0, len(losses), LANES):
@@ -73,9 +80,17 @@ def add_small_clients(
 
 @inlined
 def _add_cell(
-    cells: Cells, members: Members, lgd: Lgd, cell: int, block_key: Key, first: int,
-    x: np.ndarray, scale: np.ndarray, scratch: Scratch, loss: Floats,
-) -> None:  # fmt: skip
+    cells: Cells,
+    members: Members,
+    lgd: Lgd,
+    cell: int,
+    block_key: Key,
+    first: int,
+    x: np.ndarray,
+    scale: np.ndarray,
+    scratch: Scratch,
+    loss: Floats,
+) -> None:
     nodes = cells.first_node[cell + 1] - cells.first_node[cell]
     loading, pd, variance, codes = (
         cells.loading[cells.sector[cell]],
@@ -138,9 +153,17 @@ def _uniform(key: Key, code: np.uint32) -> np.float32:
 
 @inlined
 def _sweep(
-    key: Key, codes: np.ndarray, pd: np.ndarray, basis: tuple, banded: bool, severity: tuple, fixed: bool,
-    x: np.ndarray, loss: Floats, variance: Floats,
-) -> None:  # fmt: skip
+    key: Key,
+    codes: np.ndarray,
+    pd: np.ndarray,
+    basis: tuple,
+    banded: bool,
+    severity: tuple,
+    fixed: bool,
+    x: np.ndarray,
+    loss: Floats,
+    variance: Floats,
+) -> None:
     for lane in range(LANES):
         defaults = _uniform(key, codes[lane]) <= _pd(pd, basis, banded, lane)
         if fixed:

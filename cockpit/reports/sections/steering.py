@@ -77,8 +77,11 @@ def limit_use(sources: Sources) -> list[Section]:
     counts = t(
         "Limits checked: {checked:count}; breached: {breached:count}; nearly full: {full:count}; "
         "listed here: the fullest {shown:count}.",
-        checked=found.checked, breached=found.breached, full=found.nearly_full, shown=shown,
-    )  # fmt: skip
+        checked=found.checked,
+        breached=found.breached,
+        full=found.nearly_full,
+        shown=shown,
+    )
     note = " ".join([counts, str(sources.in_force.origin), *unmatched])
     return [Section(t("Limits"), title, [replace(table.head(shown), note="")], note=note, in_summary=True)]
 

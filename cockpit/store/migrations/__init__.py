@@ -50,10 +50,11 @@ def _known_revision(database: Database, connection: sql.Connection) -> str | Non
         raise InputError(
             Message(
                 "{database} comes from a newer version than this one ({version}), and was left untouched.",
-                database=database.name, version=VERSION,
+                database=database.name,
+                version=VERSION,
             ),
             Message("Upgrade the cockpit, or choose another database."),
-        )  # fmt: skip
+        )
     return str(revision)
 
 

@@ -24,9 +24,12 @@ _FILES = ("/assets/", "/bootstrap/", "/_dash-component-suites/")
 _OPEN = ("healthz", "static", "_dash_assets.static")
 _OPEN_BLUEPRINTS = ("sign_in", "api")
 _DASH_ROUTES = (
-    *_PAGES, "/_dash-layout", "/_dash-dependencies", "/_favicon.ico",
+    *_PAGES,
+    "/_dash-layout",
+    "/_dash-dependencies",
+    "/_favicon.ico",
     "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",
-)  # fmt: skip
+)
 
 
 def protect(app: dash.Dash, site: Site, access: Access) -> None:

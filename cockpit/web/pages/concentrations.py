@@ -18,10 +18,15 @@ from cockpit.web.visit import Visit
 PAGE = Page("/concentrations", mark("Concentrations"), "grid-3x3", PORTFOLIO, order=10)
 # A run's column, and its entry in the measures' catalogue.
 _MEASURES = {
-    "capital": "capital", "exposure": "exposure", "expected_loss": "expected_loss", "ul": "ul_contribution",
-    "ul_systematic": "ul_systematic", "ul_unsystematic": "ul_unsystematic", "es": "es_contribution",
+    "capital": "capital",
+    "exposure": "exposure",
+    "expected_loss": "expected_loss",
+    "ul": "ul_contribution",
+    "ul_systematic": "ul_systematic",
+    "ul_unsystematic": "ul_unsystematic",
+    "es": "es_contribution",
     "relative_risk": "relative_risk",
-}  # fmt: skip
+}
 
 
 @ui.table_source(PAGE, "heatmap")
@@ -99,8 +104,12 @@ def _cell(visit: Visit, down: str, across: str, row: int, column: int) -> html.D
     card = cell_table.card(
         visit,
         actions=[ui.filter_segments("list", t("Show"), kinds, kind)],
-        down=down, across=across, row=row, column=column, of_clients=kind == "clients",
-    )  # fmt: skip
+        down=down,
+        across=across,
+        row=row,
+        column=column,
+        of_clients=kind == "clients",
+    )
     return html.Div(card, **attributes(data_reveal="true"))
 
 

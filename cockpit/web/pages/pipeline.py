@@ -92,10 +92,13 @@ def _open_deals(visit: Visit) -> list[Any]:
         ui.kpi(t("Risk capital"), view.money(joint.capital), alone, t("What the deals add together.")),
         ui.measure_kpi("regulatory_capital", joint.regulatory_capital, view.currency),
         ui.kpi(
-            t("Limits exceeded"), str(statuses.count("red")), near, help=t("With every deal made."),
+            t("Limits exceeded"),
+            str(statuses.count("red")),
+            near,
+            help=t("With every deal made."),
             light=joint.limits.limits[0].status if joint.limits.limits else "",
         ),
-    )  # fmt: skip
+    )
     return [figures, *left_out, open_deals.card(visit), limits.card(visit), effect.card(visit)]
 
 
@@ -107,8 +110,10 @@ def _one_quote(visit: Visit, saved: SavedQuote) -> list[Any]:
     quote = _as_quoted(visit, saved)
     origin = t(
         "Quote {id}, saved by {user} on {day:date}, with the benchmarks of that day.",
-        id=saved.id, user=saved.user, day=saved.quoted,
-    )  # fmt: skip
+        id=saved.id,
+        user=saved.user,
+        day=saved.quoted,
+    )
     again = visit.link("/deal", **typed_fields(saved.fields), basis=saved.body["basis"])
     toggle = t("Take out of the pipeline") if saved.is_open else t("Put back into the pipeline")
     actions = ui.row(

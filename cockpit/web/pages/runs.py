@@ -63,8 +63,9 @@ def _chosen(visit: Visit, run: RunSummary, previous: RunSummary | None) -> Any:
     if not visit.is_draft:
         state = t(
             "Officers price against this run. Published on {when:date} by {user}.",
-            user=run.published_by, when=run.published,
-        )  # fmt: skip
+            user=run.published_by,
+            when=run.published,
+        )
         back = previous and ui.button(
             t("Go back to run {run}", run=previous.id), "runs-back", icon="arrow-counterclockwise"
         )

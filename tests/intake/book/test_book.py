@@ -24,19 +24,33 @@ def test_german_headings_with_units(tmp_path):
     text += "7;Meier;Bau;1,5;0,5;0,4;X\n"
     (loan,) = read(text_file(tmp_path, text)).loans.to_dict("records")
     assert loan == {
-        "client": "7", "name": "Meier", "sector": "Bau", "currency": "CHF", "pd": 0.005, "exposure": 1500,
-        "lgd": 0.4, "extra:Betreuer": "X", "row": 2,
-    }  # fmt: skip
+        "client": "7",
+        "name": "Meier",
+        "sector": "Bau",
+        "currency": "CHF",
+        "pd": 0.005,
+        "exposure": 1500,
+        "lgd": 0.4,
+        "extra:Betreuer": "X",
+        "row": 2,
+    }
 
 
 def test_the_field_names_of_credit_analyzer(tmp_path):
     headings = {
-        "Business Unit": "business_unit", "Client No.": "client", "Transaction No.": "transaction",
-        "Economic Sector": "sector", "Rating": "rating", "Exposure": "exposure",
-        "Collateral Category": "collateral", "ΣExposure²": "sum_exposure_squared",
-        "No. of Clients": "clients", "Interest Rate": "interest_rate", "Financing Costs": "funding_rate",
+        "Business Unit": "business_unit",
+        "Client No.": "client",
+        "Transaction No.": "transaction",
+        "Economic Sector": "sector",
+        "Rating": "rating",
+        "Exposure": "exposure",
+        "Collateral Category": "collateral",
+        "ΣExposure²": "sum_exposure_squared",
+        "No. of Clients": "clients",
+        "Interest Rate": "interest_rate",
+        "Financing Costs": "funding_rate",
         "Production Costs": "operating_cost",
-    }  # fmt: skip
+    }
     book = read(text_file(tmp_path, ";".join(headings) + "\nEast;1;2;Bau;R1;100;blanko;1000;10;5;3.5;0.5\n"))
     assert {heading: field for field, heading in book.info.headings.items()} == headings
     assert book.loans.loc[0, ["interest_rate", "funding_rate", "operating_cost"]].tolist() == [
@@ -290,8 +304,10 @@ def test_client_data_and_ratings_on_further_sheets(tmp_path):
     }
     loans = read(workbook(tmp_path, sheets)).loans
     assert loans[["sector", "pd", "extra:Ort"]].to_numpy().tolist() == [
-        ["Hotel", 0.02, "Chur"], ["Bau", 0.005, "Bern"], ["Hotel", 0.02, "Chur"],
-    ]  # fmt: skip
+        ["Hotel", 0.02, "Chur"],
+        ["Bau", 0.005, "Bern"],
+        ["Hotel", 0.02, "Chur"],
+    ]
 
 
 def test_the_parameters_win_over_a_scale_that_lies_in_the_workbook(tmp_path):

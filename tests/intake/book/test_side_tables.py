@@ -26,8 +26,10 @@ def csv(folder, left, right):
 def test_a_scale_is_joined_by_rating(tmp_path, grades, order):
     book = read(workbook(tmp_path, {"K": side_by_side(*[LOANS, SCALE[: grades + 1]][::order])}))
     assert book.loans[["exposure", "rating", "pd"]].to_numpy().tolist() == [
-        [100, "B", 0.02], [250, "A", 0.01], [70, "B", 0.02],
-    ]  # fmt: skip
+        [100, "B", 0.02],
+        [250, "A", 0.01],
+        [70, "B", 0.02],
+    ]
     assert "Joined by 'Rating'" in notices(book)
 
 

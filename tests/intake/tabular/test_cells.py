@@ -130,9 +130,21 @@ def test_percent_by_cell_format(tmp_path):
 
 @pytest.mark.parametrize(
     "cell",
-    ["2030-03-25", "25.03.2030", "25.3.30", "25/03/2030", "03/25/2030", "Mar 25, 2030", "25-Mar-30",
-     "25. März 2030", "20300325", "47567", "2030-03-25T00:00:00Z", "25.03.2030 00:00"],
-)  # fmt: skip
+    [
+        "2030-03-25",
+        "25.03.2030",
+        "25.3.30",
+        "25/03/2030",
+        "03/25/2030",
+        "Mar 25, 2030",
+        "25-Mar-30",
+        "25. März 2030",
+        "20300325",
+        "47567",
+        "2030-03-25T00:00:00Z",
+        "25.03.2030 00:00",
+    ],
+)
 def test_maturity_dates(tmp_path, cell):
     book = read(column(tmp_path, "Fälligkeit", [cell]), as_of="2026-03-25")
     assert book.loans["maturity"].tolist() == [4]
@@ -192,9 +204,18 @@ def test_typed_values(field, text, value):
 
 @pytest.mark.parametrize(
     ("field", "text"),
-    [("exposure", "-5"), ("exposure", "250.000"), ("exposure", "nan"), ("exposure", "5%"), ("pd", "150%"),
-     ("lgd", "1.5"), ("operating_cost", "0.1"), ("clients", "2.5"), ("maturity", "1.1.2020")],
-)  # fmt: skip
+    [
+        ("exposure", "-5"),
+        ("exposure", "250.000"),
+        ("exposure", "nan"),
+        ("exposure", "5%"),
+        ("pd", "150%"),
+        ("lgd", "1.5"),
+        ("operating_cost", "0.1"),
+        ("clients", "2.5"),
+        ("maturity", "1.1.2020"),
+    ],
+)
 def test_bad_typed_values_name_their_field(field, text):
     with pytest.raises(InputError) as caught:
         parse_field(field, text)

@@ -17,9 +17,13 @@ BBB, BB = 3, 4
 
 def moves_of(book, rating, spreads=SPREADS, years_left=4.0):
     return Moves.of(
-        book, MATRIX, np.full(len(book.pd), rating), spreads=spreads,
-        years_left=np.full(len(book.client), years_left), discount_rate=0.02,
-    )  # fmt: skip
+        book,
+        MATRIX,
+        np.full(len(book.pd), rating),
+        spreads=spreads,
+        years_left=np.full(len(book.client), years_left),
+        discount_rate=0.02,
+    )
 
 
 def run(book, moves, threads=1, **settings):

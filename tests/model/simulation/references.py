@@ -107,9 +107,12 @@ def with_loan(book, *, sector, pd, exposure, lgd, lgd_volatility=0.0, lgd_sensit
         )
     place, is_client = np.searchsorted(book.client, client, "right"), np.arange(len(book.pd)) == client
     terms = {
-        "client": client, "exposure": exposure, "lgd": lgd,
-        "lgd_volatility": lgd_volatility, "lgd_sensitivity": lgd_sensitivity,
-    }  # fmt: skip
+        "client": client,
+        "exposure": exposure,
+        "lgd": lgd,
+        "lgd_volatility": lgd_volatility,
+        "lgd_sensitivity": lgd_sensitivity,
+    }
     return replace(
         book,
         sector=np.where(is_client, sector, book.sector),

@@ -86,9 +86,14 @@ def test_the_effect_is_that_of_a_long_rerun(name, lgd_model, dof, exposure, clie
     """The deals are large, since the difference of two reruns drowns a small one in noise."""
     book, effect, long, before = long_run(name, lgd_model, dof)
     deal = {
-        "sector": 2, "pd": 0.02 if client is None else book.pd[client], "exposure": exposure, "lgd": 0.45,
-        "lgd_volatility": 0.2, "lgd_sensitivity": 0.4, "client": client,
-    }  # fmt: skip
+        "sector": 2,
+        "pd": 0.02 if client is None else book.pd[client],
+        "exposure": exposure,
+        "lgd": 0.45,
+        "lgd_volatility": 0.2,
+        "lgd_sensitivity": 0.4,
+        "client": client,
+    }
     after = simulate(with_loan(book, **deal), long, contributions=False).scenarios.level(0.999)
     found = effect.of(**deal)
     assert np.hypot(before.es_error, after.es_error) < 0.007 * found.es

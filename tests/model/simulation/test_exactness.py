@@ -61,10 +61,16 @@ def mixed_book():
     random = np.random.default_rng(3)
     client = np.sort(np.append(np.arange(40), random.integers(0, 40, 20)))
     return portfolio(
-        random.lognormal(0, 0.8, 60), random.uniform(0.01, 0.08, 40), client=client, sector=np.arange(40) % 3,
-        lgd=random.uniform(0.3, 0.6, 60), lgd_volatility=0.25, lgd_sensitivity=random.uniform(0, 0.7, 60),
-        sensitivity=[0.3, 0.5, 0.6], correlation=[[1, 0.5, -0.2], [0.5, 1, 0.3], [-0.2, 0.3, 1]],
-    )  # fmt: skip
+        random.lognormal(0, 0.8, 60),
+        random.uniform(0.01, 0.08, 40),
+        client=client,
+        sector=np.arange(40) % 3,
+        lgd=random.uniform(0.3, 0.6, 60),
+        lgd_volatility=0.25,
+        lgd_sensitivity=random.uniform(0, 0.7, 60),
+        sensitivity=[0.3, 0.5, 0.6],
+        correlation=[[1, 0.5, -0.2], [0.5, 1, 0.3], [-0.2, 0.3, 1]],
+    )
 
 
 @pytest.mark.parametrize("lgd_model", ["normal", "beta", "frye-jacobs"])

@@ -22,54 +22,138 @@ def _part_of(column: str, owner: str) -> sql.ForeignKeyConstraint:
 
 def upgrade() -> None:
     _create(
-        "runs", 1, "as_of",
-        id=Text, created=DateTime, created_by=Text, version=Text, book_name=Text, as_of=Date, method=Text,
-        confidence=Double, currency=Text, loans=BigInteger, exposure=Double, expected_loss=Double, ul=Double,
-        var=Double, es=Double,
-    )  # fmt: skip
+        "runs",
+        1,
+        "as_of",
+        id=Text,
+        created=DateTime,
+        created_by=Text,
+        version=Text,
+        book_name=Text,
+        as_of=Date,
+        method=Text,
+        confidence=Double,
+        currency=Text,
+        loans=BigInteger,
+        exposure=Double,
+        expected_loss=Double,
+        ul=Double,
+        var=Double,
+        es=Double,
+    )
     _create(
-        "run_chunks", 3, "", _part_of("run_id", "runs.id"),
-        run_id=Text, part=Text, position=Integer, data=LargeBinary,
-    )  # fmt: skip
+        "run_chunks",
+        3,
+        "",
+        _part_of("run_id", "runs.id"),
+        run_id=Text,
+        part=Text,
+        position=Integer,
+        data=LargeBinary,
+    )
     _create(
-        "publications", 1, "", _part_of("run_id", "runs.id"),
-        id=Integer, run_id=Text, published=DateTime, published_by=Text,
-    )  # fmt: skip
+        "publications",
+        1,
+        "",
+        _part_of("run_id", "runs.id"),
+        id=Integer,
+        run_id=Text,
+        published=DateTime,
+        published_by=Text,
+    )
     _create(
-        "studies", 3, "", _part_of("run_id", "runs.id"),
-        run_id=Text, kind=Text, request_hash=Text, request=Text, result=Text, created=DateTime,
-    )  # fmt: skip
+        "studies",
+        3,
+        "",
+        _part_of("run_id", "runs.id"),
+        run_id=Text,
+        kind=Text,
+        request_hash=Text,
+        request=Text,
+        result=Text,
+        created=DateTime,
+    )
     _create(
-        "documents", 2, "body run_id", sql.ForeignKeyConstraint(["run_id"], ["runs.id"]),
-        kind=Text, name=Text, version=Integer, body=Text, run_id=Text, updated=DateTime, updated_by=Text,
-    )  # fmt: skip
+        "documents",
+        2,
+        "body run_id",
+        sql.ForeignKeyConstraint(["run_id"], ["runs.id"]),
+        kind=Text,
+        name=Text,
+        version=Integer,
+        body=Text,
+        run_id=Text,
+        updated=DateTime,
+        updated_by=Text,
+    )
     _create("files", 1, "", id=Text, name=Text, size=BigInteger, created=DateTime, created_by=Text)
     _create(
-        "file_chunks", 2, "", _part_of("file_id", "files.id"),
-        file_id=Text, position=Integer, data=LargeBinary,
-    )  # fmt: skip
+        "file_chunks",
+        2,
+        "",
+        _part_of("file_id", "files.id"),
+        file_id=Text,
+        position=Integer,
+        data=LargeBinary,
+    )
     _create(
-        "jobs", 1, "step result faults worker finished",
-        id=Text, kind=Text, request=Text, request_hash=Text, created=DateTime, created_by=Text, state=Text,
-        progress=Double, step=Text, result=Text, faults=Text, attempts=Integer, cancelling=Boolean,
-        worker=Text, finished=DateTime,
-    )  # fmt: skip
+        "jobs",
+        1,
+        "step result faults worker finished",
+        id=Text,
+        kind=Text,
+        request=Text,
+        request_hash=Text,
+        created=DateTime,
+        created_by=Text,
+        state=Text,
+        progress=Double,
+        step=Text,
+        result=Text,
+        faults=Text,
+        attempts=Integer,
+        cancelling=Boolean,
+        worker=Text,
+        finished=DateTime,
+    )
     op.create_index("jobs_by_state", "jobs", ["state"])
     _create("workers", 1, "", id=Text, heartbeat=DateTime)
     _create(
         "audit", 1, "details", id=Integer, at=DateTime, actor=Text, action=Text, subject=Text, details=Text
     )
     _create(
-        "accounts", 1, "password_hash identity", sql.UniqueConstraint("identity"),
-        name=Text, role=Text, password_hash=Text, identity=Text, disabled=Boolean, created=DateTime,
-    )  # fmt: skip
+        "accounts",
+        1,
+        "password_hash identity",
+        sql.UniqueConstraint("identity"),
+        name=Text,
+        role=Text,
+        password_hash=Text,
+        identity=Text,
+        disabled=Boolean,
+        created=DateTime,
+    )
     _create(
-        "tokens", 1, "expires", sql.UniqueConstraint("secret_hash"), _part_of("account", "accounts.name"),
-        id=Text, secret_hash=Text, label=Text, account=Text, created=DateTime, expires=DateTime,
-    )  # fmt: skip
+        "tokens",
+        1,
+        "expires",
+        sql.UniqueConstraint("secret_hash"),
+        _part_of("account", "accounts.name"),
+        id=Text,
+        secret_hash=Text,
+        label=Text,
+        account=Text,
+        created=DateTime,
+        expires=DateTime,
+    )
     _create(
-        "sessions", 1, "", _part_of("account", "accounts.name"),
-        secret_hash=Text, account=Text, expires=DateTime,
-    )  # fmt: skip
+        "sessions",
+        1,
+        "",
+        _part_of("account", "accounts.name"),
+        secret_hash=Text,
+        account=Text,
+        expires=DateTime,
+    )
     _create("login_attempts", 1, "", id=Integer, name_hash=Text, address=Text, at=DateTime)
     _create("secrets", 1, "", name=Text, value=Text)

@@ -43,12 +43,19 @@ def layout(visit: Visit) -> list[Any]:
         ui.button("TOML", "parameters-toml", icon="download", title=t("Download as a text file")),
     ]
     actions = [
-        ui.button(t("Reset"), "parameters-reset", disabled=not run,
-                  title=t("Back to the shown run's parameters")),
+        ui.button(
+            t("Reset"), "parameters-reset", disabled=not run, title=t("Back to the shown run's parameters")
+        ),
         ui.button(t("Save"), "parameters-save"),
-        ui.button(t("Compute"), "parameters-compute", primary=True, icon="play-fill", disabled=not run,
-                  title=t("Save, and compute the shown run's book with these parameters")),
-    ]  # fmt: skip
+        ui.button(
+            t("Compute"),
+            "parameters-compute",
+            primary=True,
+            icon="play-fill",
+            disabled=not run,
+            title=t("Save, and compute the shown run's book with these parameters"),
+        ),
+    ]
     bar = html.Div(
         [html.Div(id="parameters-state"), ui.row(*files, *actions)], className="parameters-actions"
     )

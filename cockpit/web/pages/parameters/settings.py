@@ -44,9 +44,18 @@ _HELP = {
     "model.scenarios": mark("Empty: until the target error is met."),
 }
 _FOR_QUANTS = (
-    "method", "granularity", "allocation", "horizon", "copula", "dof", "lgd_model", "sampling", "scenarios",
-    "target_error", "seed",
-)  # fmt: skip
+    "method",
+    "granularity",
+    "allocation",
+    "horizon",
+    "copula",
+    "dof",
+    "lgd_model",
+    "sampling",
+    "scenarios",
+    "target_error",
+    "seed",
+)
 
 
 def id_of(name: Any) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cockpit.demo.histories import WEEK, share_prices, simulate_asset_returns
-from cockpit.estimation.shares import mean_correlation as means
+from cockpit.estimation.shares import mean_correlation
 from cockpit.estimation.shares.fit import Firms, Prices, fit_shares
 from cockpit.estimation.shares.merton import fit_merton
 from cockpit.estimation.shares.random_effects import fit_random_effects
@@ -36,9 +36,9 @@ def tasks(count: int) -> dict[str, Callable[[], object]]:
     prices = Prices(dates, tuple(map(str, range(count))), values, WEEK)
     firms = Firms(tuple(map(str, sector)), tuple(map(str, size)), debt, np.full(count, np.nan))
     return {
-        "Pearson": lambda: means.pearson(returns, sector),
-        "Spearman": lambda: means.spearman(returns, sector),
-        "Kendall": lambda: means.kendall(returns, sector),
+        "Pearson": lambda: mean_correlation.pearson(returns, sector),
+        "Spearman": lambda: mean_correlation.spearman(returns, sector),
+        "Kendall": lambda: mean_correlation.kendall(returns, sector),
         "Merton": lambda: fit_merton(values, debt, WEEK, 0.01),
         "Random effects": lambda: fit_random_effects(returns, sector, size),
         "The whole fit": lambda: fit_shares(prices, firms),

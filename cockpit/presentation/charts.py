@@ -74,7 +74,7 @@ class Marker:
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class ShadedBand:
     """A shaded area between two curves. Several make a fan chart."""
 
     name: str
@@ -103,7 +103,7 @@ class Lines:
     x: Axis
     y: Axis
     markers: Sequence[Marker] = ()
-    bands: Sequence[Band] = ()
+    bands: Sequence[ShadedBand] = ()
     span: tuple[float, float, str] | None = None  # a shaded, labelled stretch of the x axis
     ticks: Sequence[tuple[float, str]] = ()  # names for x values, such as dates
 

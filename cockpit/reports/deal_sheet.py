@@ -8,7 +8,7 @@ from cockpit.features.pricing import Quote, explain, tables
 from cockpit.features.pricing.remedies import lowest_rate
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Column, Table
-from cockpit.reports.pack import Figure, Pack, Section
+from cockpit.reports.pack import Figure, Pack, PackSection
 from cockpit.reports.paper import one_page_pdf
 from cockpit.text import show, t
 
@@ -30,7 +30,7 @@ def _lines(title: str, lines: Sequence[tables.Line]) -> Table:
     return replace(table, columns=[Column("label", ""), Column("value", "")])
 
 
-def _sections(quote: Quote, topic: str) -> list[Section]:
+def _sections(quote: Quote, topic: str) -> list[PackSection]:
     view, margins = quote.view, quote.margins
     offered = t("Offered: {rate:percent2}", rate=quote.deal.loan.interest_rate)
     hurdle = t("Hurdle rate {rate:percent1}", rate=view.parameters.hurdle_rate)
@@ -46,16 +46,16 @@ def _sections(quote: Quote, topic: str) -> list[Section]:
     statement = replace(statement, rows=statement.rows.rename(columns={"is_sum": "is_total"}))
     risk = _lines(t("Risk and capital"), [*tables.default_risk(quote), *tables.capital(quote)])
     sections = [
-        Section(
+        PackSection(
             topic,
             explain.verdict_sentence(quote),
             [replace(tables.light_table(quote), note="")],
             figures=figures,
         ),
-        Section("", "", [_lines(t("Terms"), tables.terms(quote)), risk]),
-        Section("", "", [statement, tables.client_totals(quote)]),
+        PackSection("", "", [_lines(t("Terms"), tables.terms(quote)), risk]),
+        PackSection("", "", [statement, tables.client_totals(quote)]),
     ]
     if quote.limits.limits:
-        sections.append(Section("", "", [quote.limits.table(view.currency)]))
+        sections.append(PackSection("", "", [quote.limits.table(view.currency)]))
     notes = [str(note) for note in (*quote.warnings, *quote.notices)]
     return [*sections[:-1], replace(sections[-1], note=" ".join(notes))]

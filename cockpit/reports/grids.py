@@ -32,7 +32,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Grid:
+class TextGrid:
     """The first row holds the headings."""
 
     rows: Sequence[Sequence[Cell]]
@@ -48,11 +48,11 @@ class Grid:
         ]
 
 
-def grid_of(panel: Table | Heatmap, palette: Palette) -> Grid:
+def grid_of(panel: Table | Heatmap, palette: Palette) -> TextGrid:
     return _table(panel.rounded(), palette) if isinstance(panel, Table) else _heatmap(panel, palette)
 
 
-def _table(table: Table, palette: Palette) -> Grid:
+def _table(table: Table, palette: Palette) -> TextGrid:
     rows = [
         [
             Cell(_UNIT.sub("\u00a0", plain(table.heading(each))), each.is_number, ink=palette.soft_ink)
@@ -70,10 +70,10 @@ def _table(table: Table, palette: Palette) -> Grid:
                 for each, text, light in zip(table.columns, texts, lights, strict=True)
             ]
         )
-    return Grid(rows, bool(table.total))
+    return TextGrid(rows, bool(table.total))
 
 
-def _heatmap(chart: Heatmap, palette: Palette) -> Grid:
+def _heatmap(chart: Heatmap, palette: Palette) -> TextGrid:
     (unit, shown), shades, has_totals = chart.formatted(), chart.shades(), len(chart.row_totals) > 0
     names = [*chart.columns, *[t("Total")] * has_totals]
     rows = [[Cell(plain(name), at > 0, ink=palette.soft_ink) for at, name in enumerate([unit, *names])]]
@@ -89,7 +89,7 @@ def _heatmap(chart: Heatmap, palette: Palette) -> Grid:
     if has_totals:
         totals = [Cell(shown(value), True, True) for value in (*chart.column_totals, chart.total)]
         rows.append([Cell(t("Total"), bold=True), *totals])
-    return Grid(rows, has_totals, is_heatmap=True)
+    return TextGrid(rows, has_totals, is_heatmap=True)
 
 
 def _face(cell: Cell, type_: Type) -> Type:
@@ -112,11 +112,11 @@ def _needs(cells: Sequence[Cell], type_: Type) -> tuple[float, float]:
     return least + margin, max(least, whole, min(0.65 * type_.width(heading.text), cap)) + margin
 
 
-def fits(grid: Grid, width: float, type_: Type, *, unwrapped: bool = False) -> bool:
+def fits(grid: TextGrid, width: float, type_: Type, *, unwrapped: bool = False) -> bool:
     return sum(_needs(column, type_)[unwrapped] for column in zip(*grid.rows, strict=True)) <= width
 
 
-def fit(grid: Grid, width: float, type_: Type) -> list[Grid]:
+def fit(grid: TextGrid, width: float, type_: Type) -> list[TextGrid]:
     """With widths that fill `width`. Columns that find no room go on in further grids, after the first."""
     needs = np.array([_needs(column, type_) for column in zip(*grid.rows, strict=True)])
     needs[:, 0] = np.minimum(needs[:, 0], 0.45 * width)

@@ -25,7 +25,7 @@ Panel = Chart | Table | Remarks
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class PackSection:
     """One slide, unless a table or a list runs over. Panels stand side by side, and on paper in a column."""
 
     topic: str
@@ -48,7 +48,7 @@ class Pack:
     title: str
     subtitle: str
     stamp: str  # on every page
-    sections: Sequence[Section]
+    sections: Sequence[PackSection]
     left_out: Sequence[str] = ()  # a sentence for each section without data
 
 

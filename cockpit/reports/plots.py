@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cockpit.presentation.charts import Band, Bars, Lines, Marker, Series, Waterfall
+from cockpit.presentation.charts import Bars, Lines, Marker, Series, ShadedBand, Waterfall
 from cockpit.presentation.palette import Palette
 from cockpit.reports.lettering import Type, plain
 from cockpit.reports.scales import Scale, scale_of
@@ -213,7 +213,7 @@ def line_plot(chart: Lines, width: float, height: float, type_: Type) -> LinePlo
     marked = {on: [marker.value for marker in chart.markers if marker.on == on] for on in "xy"}
     heights = [part for series in chart.series for part in (series.values, *(series.interval or ()))]
     heights += [part for band in chart.bands for part in (band.low, band.high)]
-    curves: list[Series | Band] = [*chart.bands, *chart.series]
+    curves: list[Series | ShadedBand] = [*chart.bands, *chart.series]
     x = scale_of(chart.x, [marked["x"], *(each.x for each in curves)], from_zero=False)
     y = scale_of(chart.y, [marked["y"], *heights], from_zero=any(s.style == "area" for s in chart.series))
     legend = legend_height([each.name for each in curves], width, type_)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from cockpit.errors import InputError
-from cockpit.features.changes.attribution import Change, change_between
+from cockpit.features.changes.attribution import Attribution, change_between
 from cockpit.features.stress.study import Tested, stress_results
 from cockpit.model.portfolio import Progress, no_progress
 from cockpit.store import Store
@@ -35,7 +35,7 @@ _NOT_COMPARED = (
 class Sources:
     view: RunView
     in_force: InForce
-    change: Change | str  # or why there is none
+    change: Attribution | str  # or why there is none
     stress: Sequence[Tested] = ()
     is_draft: bool = False
 
@@ -86,7 +86,7 @@ def _slim(earlier: RunView | None) -> RunView | None:
     return RunView(slim, earlier.allocation, earlier.hide_names)
 
 
-def _change(earlier: RunView | None, view: RunView) -> Change | str:
+def _change(earlier: RunView | None, view: RunView) -> Attribution | str:
     if earlier is None:
         return t("No earlier run was given.")
     try:

@@ -10,12 +10,12 @@ import pandas as pd
 
 from cockpit.core.book import ROW
 from cockpit.features import limits
-from cockpit.features.changes import tables as changes
-from cockpit.features.concentration import tables as concentration
-from cockpit.features.losses import distribution as losses
+from cockpit.features.changes.tables import movers_table, steps_table
+from cockpit.features.concentration.tables import correlation_table, grid_table, top_clients_table
+from cockpit.features.losses.distribution import methods_table
 from cockpit.features.overview import summary
 from cockpit.features.profitability import earnings
-from cockpit.features.regulatory import tables as regulatory
+from cockpit.features.regulatory.tables import bridge_table, regulatory_table
 from cockpit.features.stress.tables import comparison_table
 from cockpit.intake.parameters.settings_sheet import settings_of
 from cockpit.model.portfolio import Progress, no_progress
@@ -72,18 +72,18 @@ def _results(sources: Sources) -> Iterator[Table]:
     view = sources.view
     yield summary.key_figures(view)
     yield summary.levels_table(view)
-    yield losses.methods_table(view)
+    yield methods_table(view)
     for by in ("sector", "rating", "business_unit", "region"):
         if by in view.columns:
             yield summary.contributions_table(view, by)
-    yield concentration.grid_table(view, "sector", "rating", "capital")
-    yield concentration.top_clients_table(view).head(_LARGEST_RISKS)
+    yield grid_table(view, "sector", "rating", "capital")
+    yield top_clients_table(view).head(_LARGEST_RISKS)
 
 
 def _change(sources: Sources) -> Iterator[Table]:
     if not isinstance(change := sources.change, str):
-        yield changes.steps_table(sources.view, change)
-        yield changes.movers_table(sources.view, change)
+        yield steps_table(sources.view, change)
+        yield movers_table(sources.view, change)
 
 
 def _steering(sources: Sources) -> Iterator[Table]:
@@ -96,8 +96,8 @@ def _steering(sources: Sources) -> Iterator[Table]:
             yield table
     if any(tested.outcome for tested in sources.stress):
         yield comparison_table(view, sources.stress)
-    yield regulatory.regulatory_table(view)
-    yield regulatory.bridge_table(view)
+    yield regulatory_table(view)
+    yield bridge_table(view)
 
 
 def loan_table(view: RunView) -> Table:
@@ -160,7 +160,7 @@ def _parameters(sources: Sources) -> Iterator[Table]:
     )
     sensitivity = Column("sensitivity", t("Sensitivity"), "number4")
     yield _listing(t("Sectors"), [column("sector"), sensitivity], list(tables.sectors.items()))
-    yield concentration.correlation_table(view)
+    yield correlation_table(view)
     yield _listing(
         t("Collateral"),
         [

@@ -7,7 +7,7 @@ from cockpit.errors import InputError
 from cockpit.estimation.defaults import joint, likelihood, moments
 from cockpit.estimation.defaults.backtest import backtest, rate_quantile
 from cockpit.estimation.defaults.fit import fit_history, fit_summary
-from cockpit.estimation.defaults.history import DefaultHistory, DefaultSummary, Series
+from cockpit.estimation.defaults.history import DefaultHistory, DefaultSummary, SectorHistory
 from cockpit.model.correlation import is_valid
 from cockpit.model.moments import conditional_pd, default_threshold
 from tests.estimation import published
@@ -78,7 +78,7 @@ def test_maximum_likelihood_agrees_with_plain_integration():
         return -np.log(integrate.trapezoid(chance, factor, axis=0)).sum()
 
     plain = optimize.minimize(loss, [0.03, 0.3], method="Nelder-Mead", options={"xatol": 1e-5}).x[1]
-    fit = likelihood.fit_series(Series(np.arange(7), defaults / obligors, obligors))
+    fit = likelihood.fit_series(SectorHistory(np.arange(7), defaults / obligors, obligors))
     assert fit.sensitivity.value == pytest.approx(plain, abs=1e-4)
 
 
@@ -151,7 +151,7 @@ def test_rates_with_a_zero_have_moments_only():
 
 def test_bands_are_the_published_quantiles_of_the_number_of_defaults():
     """10,000 like clients with PD 0.5% and asset correlation 3.8%: 109 at 95% and 155 at 99%."""
-    series = Series(np.array([2000]), np.array([0.0]), np.array([10_000.0]))
+    series = SectorHistory(np.array([2000]), np.array([0.0]), np.array([10_000.0]))
     quantiles = [10_000 * rate_quantile(series, 0.005, 0.038**0.5, level)[0] for level in (0.95, 0.99)]
     assert quantiles == pytest.approx([109, 155])
 
@@ -161,9 +161,9 @@ def test_the_backtest_passes_the_true_model_and_fails_too_low_a_sensitivity(size
     random = np.random.default_rng(3)
     rates = simulate_defaults(random, np.array([0.02]), np.array([0.35]), np.eye(1), 400)[:, 0]
     if size:
-        series = Series(np.arange(400), random.binomial(size, rates) / size, np.full(400, float(size)))
+        series = SectorHistory(np.arange(400), random.binomial(size, rates) / size, np.full(400, float(size)))
     else:
-        series = Series(np.arange(400), rates, None)
+        series = SectorHistory(np.arange(400), rates, None)
     right = backtest(series, 0.02, 0.35)
     assert right.above == (series.rates > rate_quantile(series, 0.02, 0.35, 0.975)).sum()
     assert right.below == (series.rates < rate_quantile(series, 0.02, 0.35, 0.025)).sum()

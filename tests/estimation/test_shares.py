@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 from cockpit.demo.histories import WEEK, share_prices, simulate_asset_returns
 from cockpit.errors import InputError
-from cockpit.estimation.shares import mean_correlation as means
+from cockpit.estimation.shares import mean_correlation
 from cockpit.estimation.shares.fit import Firms, Prices, agreement, fit_shares
 from cockpit.estimation.shares.merton import debt_from_pd, fit_merton
 from cockpit.estimation.shares.random_effects import Likelihood, fit_random_effects
@@ -47,7 +47,11 @@ def market(seed, weeks, sectors="AAAABBBBCCCC"):
 @pytest.mark.parametrize("weeks", [60, 61])
 @pytest.mark.parametrize(
     ("ours", "theirs"),
-    [(means.pearson, stats.pearsonr), (means.spearman, stats.spearmanr), (means.kendall, stats.kendalltau)],
+    [
+        (mean_correlation.pearson, stats.pearsonr),
+        (mean_correlation.spearman, stats.spearmanr),
+        (mean_correlation.kendall, stats.kendalltau),
+    ],
 )
 def test_sums_by_sector_give_the_mean_over_all_pairs(ours, theirs, weeks):
     returns = asset_returns(1, weeks)
@@ -61,8 +65,10 @@ def test_a_late_listing_counts_on_the_common_dates_only():
     returns[:80, 1] *= 5
     common = returns[80:].T
     pair = np.array([0, 0])
-    assert means.kendall(returns, pair).matrix[0, 0] == pytest.approx(stats.kendalltau(*common).statistic)
-    assert means.pearson(returns, pair).matrix[0, 0] == pytest.approx(
+    assert mean_correlation.kendall(returns, pair).matrix[0, 0] == pytest.approx(
+        stats.kendalltau(*common).statistic
+    )
+    assert mean_correlation.pearson(returns, pair).matrix[0, 0] == pytest.approx(
         stats.pearsonr(*common).statistic, abs=0.03
     )
 
@@ -72,7 +78,9 @@ def test_kendall_on_a_share_of_the_date_pairs_is_close():
     plain = np.mean(
         [stats.kendalltau(returns[:, i], returns[:, j]).statistic for i, j in combinations(range(4), 2)]
     )
-    assert means.kendall(returns, np.zeros(4, dtype=int)).matrix[0, 0] == pytest.approx(plain, abs=0.003)
+    assert mean_correlation.kendall(returns, np.zeros(4, dtype=int)).matrix[0, 0] == pytest.approx(
+        plain, abs=0.003
+    )
 
 
 def test_merton_recovers_the_volatility_of_levered_firms():

@@ -13,7 +13,7 @@ from cockpit.estimation.estimate import Estimate, SectorFit
 from cockpit.estimation.markets.credit import equivalent_factor
 from cockpit.estimation.workouts import CollateralFit, WorkoutFit
 from cockpit.features.calibration import markets
-from cockpit.features.calibration.changes import Change, matching, matching_collateral
+from cockpit.features.calibration.changes import ParameterChange, matching, matching_collateral
 from cockpit.features.calibration.common import vague_pairs
 from cockpit.features.calibration.defaults import rating_table
 from cockpit.features.calibration.study import impact, impact_request, impact_table
@@ -34,14 +34,16 @@ def two_sectors(correlation=0.4, low=0.1, high=0.7):
 def test_a_change_touches_only_what_was_estimated():
     pairs = [("b", "A", 0.9), ("A", "D", 0.2)]
     before = Parameters.from_dict({"sectors": {"a": 0.5, "D": 0.1}, "correlation": {"pairs": pairs}})
-    change = Change.of_sectors(two_sectors(), {"A": "X", "B": "Y", "C": "X"}, "high", correlations=True)
+    change = ParameterChange.of_sectors(
+        two_sectors(), {"A": "X", "B": "Y", "C": "X"}, "high", correlations=True
+    )
     after = change.applied_to(before)
     assert after.sectors == {"a": 0.45, "D": 0.1, "B": 0.25, "C": 0.45}
     assert set(after.correlation.pairs) == {("A", "D", 0.2), ("A", "B", 0.4), ("A", "C", 1), ("B", "C", 0.4)}
 
 
 def test_other_sectors_keep_their_default_and_unknown_pairs_their_value():
-    change = Change.of_sectors(two_sectors(np.nan), {"A": "X", "B": "Y"}, "value", correlations=True)
+    change = ParameterChange.of_sectors(two_sectors(np.nan), {"A": "X", "B": "Y"}, "value", correlations=True)
     after = change.applied_to(Parameters())
     assert (after.model.default_sensitivity, after.correlation.pairs) == (DEFAULT_SENSITIVITY, ())
 
@@ -51,7 +53,7 @@ def test_a_repaired_matrix_needs_no_second_repair_as_parameters():
     names = list(published.SECTORS)
     summary = DefaultSummary(tuple(names), means, volatilities, published.RATE_CORRELATIONS)
     fit = fit_summary(summary).methods["moments"]
-    change = Change.of_sectors(fit, matching(names, names), "value", correlations=True)
+    change = ParameterChange.of_sectors(fit, matching(names, names), "value", correlations=True)
     matrix, notices = correlation_matrix(change.applied_to(Parameters()), names)
     assert notices == []
     assert matrix == pytest.approx(fit.correlation, abs=0.001)
@@ -60,7 +62,9 @@ def test_a_repaired_matrix_needs_no_second_repair_as_parameters():
 def test_collateral_keeps_its_sensitivity_and_takes_the_rule_where_asked():
     blanko = CollateralFit("Blanko", np.zeros(9), Estimate(0.6, 0.5, 0.7), 0.6, Estimate(0.2), False)
     mapping = matching_collateral(STANDARD_COLLATERAL, ["Blanko"])
-    change = Change.of_collateral(WorkoutFit((blanko,), (), ()), mapping, "value", {"receivables": 0.2})
+    change = ParameterChange.of_collateral(
+        WorkoutFit((blanko,), (), ()), mapping, "value", {"receivables": 0.2}
+    )
     before = Parameters.from_dict({"collateral": {"Unsecured": {"lgd": 0.4, "sensitivity": 0.3}}})
     assert change.applied_to(before).to_dict()["collateral"] == {
         "Unsecured": {"lgd": 0.6, "volatility": 0.2, "sensitivity": 0.3},
@@ -89,7 +93,7 @@ def test_the_effect_on_var_is_that_of_the_worked_example():
     sectors = list(parameters.sectors)
     view = RunView(compute(worked_example.book(), parameters.replace(sectors=dict.fromkeys(sectors, 0.1))))
     ends = {"value": books.UL_SENSITIVITY, "low": 0.1, "high": 0.4}
-    request = impact_request(lambda end: Change(sectors=dict.fromkeys(sectors, ends[end])))
+    request = impact_request(lambda end: ParameterChange(sectors=dict.fromkeys(sectors, ends[end])))
     run, value, low, high = impact_table(view, impact(view, request, no_progress)).rows.to_dict("records")
     assert value["var"] == pytest.approx(599.7, abs=0.05)
     assert value["change"] == pytest.approx(value["var"] / run["var"] - 1)

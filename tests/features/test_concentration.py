@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cockpit.features.concentration import tables as concentration
+from cockpit.features.concentration.tables import cell_table, grid, name_concentration, top_clients_table
 from cockpit.features.overview import findings, summary
 from cockpit.workspace.view import RunView
 from tests.helpers.steering_books import view_of
@@ -18,18 +18,18 @@ def test_contributions_add_up_along_every_column(demo_run, allocation):
 
 
 def test_the_heatmap_is_a_plain_pivot_table(demo_view):
-    cells = concentration.grid(demo_view, "sector", "region")
+    cells = grid(demo_view, "sector", "region")
     pivot = demo_view.loans.pivot_table("capital", "sector", "region", "sum")
     expected = pivot.loc[cells.rows.values, cells.columns.values].to_numpy()
     np.testing.assert_allclose(cells.values("capital")[:-1, :-1], expected)
     assert cells.values("capital", as_share=True)[-1, -1] == 1
     for of_clients in (True, False):
-        listed = concentration.cell_table(demo_view, "sector", "region", 1, 2, of_clients)
+        listed = cell_table(demo_view, "sector", "region", 1, 2, of_clients)
         assert listed.rows["capital"].sum() == pytest.approx(expected[1, 2])
 
 
 def test_values_past_an_axis_room_are_merged_and_never_dropped(demo_view):
-    cells = concentration.grid(demo_view, "client", "group")
+    cells = grid(demo_view, "client", "group")
     assert cells.rows.labels[-1].endswith("others")
     assert cells.values("exposure")[-1, -1] == pytest.approx(demo_view.results.exposure)
 
@@ -45,7 +45,7 @@ def test_effective_names_count_clients_and_those_in_pools():
         {"client": "a", "exposure": 20.0},
         {"client": "p", "exposure": 50.0, "clients": 5.0},
     ]
-    names = concentration.name_concentration(view_of(rows))
+    names = name_concentration(view_of(rows))
     assert (names.clients, names.hhi) == (6, pytest.approx(0.5**2 + 5 * 0.1**2))
     assert names.effective_names == pytest.approx(1 / 0.3)
 
@@ -57,7 +57,7 @@ def test_findings_name_the_demos_concentrations(demo_view):
 
 def test_hidden_names_appear_nowhere(demo_run):
     view = RunView(demo_run, hide_names=True)
-    texts = [*findings.findings(view), *np.ravel(concentration.top_clients_table(view).head(50).cells())]
+    texts = [*findings.findings(view), *np.ravel(top_clients_table(view).head(50).cells())]
     texts += [
         cell for by in ("client", "group") for cell in summary.contributions_table(view, by).rows["name"]
     ]

@@ -10,7 +10,14 @@ from cockpit.core.compute import compute
 from cockpit.core.parameters import Parameters
 from cockpit.demo.benchmark import benchmark_book
 from cockpit.features.losses import charts, model_risk
-from cockpit.features.losses import distribution as losses
+from cockpit.features.losses.distribution import (
+    confidence_table,
+    histogram,
+    lumpiness_warnings,
+    methods_table,
+    reading,
+    ul_check_table,
+)
 from cockpit.model.portfolio import no_progress
 from cockpit.presentation.figures import figure
 from cockpit.presentation.palette import LIGHT
@@ -30,7 +37,7 @@ def view():
 
 
 def test_the_histogram_holds_the_probability_and_the_mean(view):
-    edges, probability = losses.histogram(view)
+    edges, probability = histogram(view)
     assert probability.sum() == pytest.approx(1, abs=1e-4)
     assert probability @ (edges[1:] + edges[:-1]) / 2 == pytest.approx(1_457_071, rel=0.005)
 
@@ -43,7 +50,7 @@ def test_the_distribution_marks_el_var_es_and_capital(view):
 
 
 def test_each_tail_meets_the_line_at_its_var(view):
-    chart, rows = charts.tail_chart(view), losses.methods_table(view).rows
+    chart, rows = charts.tail_chart(view), methods_table(view).rows
     assert chart.y.log
     assert [series.name for series in chart.series] == list(rows["method"])
     for series, var in zip(chart.series, rows["var"], strict=True):
@@ -51,26 +58,26 @@ def test_each_tail_meets_the_line_at_its_var(view):
 
 
 def test_one_factor_says_that_it_ignores_correlations(view):
-    row = losses.methods_table(view, 0.99).rows.set_index("method").loc["One factor"]
+    row = methods_table(view, 0.99).rows.set_index("method").loc["One factor"]
     assert "Ignores the sector correlations" in row["note"]
     assert row["against"] > 0.1
-    assert losses.lumpiness_warnings(view) == []
+    assert lumpiness_warnings(view) == []
 
 
 def test_errors_are_shares_of_their_figures(view):
-    row, level = losses.confidence_table(view).rows.set_index("confidence").loc[0.999], view.results.level
+    row, level = confidence_table(view).rows.set_index("confidence").loc[0.999], view.results.level
     assert [row["var_error"], row["es_error"]] == [level.var_error / level.var, level.es_error / level.es]
 
 
 def test_the_ul_check(view):
-    rows = losses.ul_check_table(view).rows.set_index("kind")
+    rows = ul_check_table(view).rows.set_index("kind")
     assert list(rows["ul"][["Headline", "Exact"]]) == pytest.approx([1_017_318.47, 974_159.11])
     assert rows["ul"]["Simulated"] == pytest.approx(974_159.11, rel=0.003)
 
 
 def test_a_lumpy_book_warns_in_the_chart_and_the_table():
     lumpy = view_of(30)
-    assert "Gamma" in losses.lumpiness_warnings(lumpy)[0]
+    assert "Gamma" in lumpiness_warnings(lumpy)[0]
     styles = {series.name: series.style for series in charts.tail_chart(lumpy).series}
     assert styles["Gamma (book too lumpy)"] == "dashed"
     assert "Simulation" in styles
@@ -88,12 +95,12 @@ def test_a_lumpy_book_warns_in_the_chart_and_the_table():
 )
 def test_unusual_runs_can_be_shown(model, columns):
     unusual = view_of(20, {"scenarios": 8192} | model, **columns)
-    assert losses.histogram(unusual)[1].sum() == pytest.approx(1, abs=1e-3)
+    assert histogram(unusual)[1].sum() == pytest.approx(1, abs=1e-3)
     for chart in (charts.distribution_chart(unusual), charts.tail_chart(unusual)):
         json.dumps(figure(chart, LIGHT), allow_nan=False)
-    for table in (losses.confidence_table, losses.methods_table, losses.ul_check_table):
+    for table in (confidence_table, methods_table, ul_check_table):
         assert "nan" not in str(table(unusual).cells())
-    assert ("within 3.0 years" in losses.reading(unusual)) == ("horizon" in model)
+    assert ("within 3.0 years" in reading(unusual)) == ("horizon" in model)
 
 
 def test_model_risk_sets_the_run_among_the_other_models():

@@ -9,8 +9,8 @@ from cockpit.core.compute import compute
 from cockpit.core.migration_mode import moves_of
 from cockpit.core.parameters import Parameters
 from cockpit.errors import InputError
-from cockpit.features.migration import tables as migration
 from cockpit.features.migration.study import STUDY
+from cockpit.features.migration.tables import contribution_table, level_of
 from cockpit.model.portfolio import no_progress
 from cockpit.workspace.view import RunView
 from tests.helpers.matrices import RATINGS, standard_and_poors
@@ -46,7 +46,7 @@ def test_one_loan_has_its_closed_form_at_any_horizon(horizon):
         100 * (spreads - 0.012) * (1 - np.exp(-(0.02 + spreads) * left)) / (0.02 + spreads), 50
     )
     result = studied(view)
-    level = migration.level_of(result, "migration")
+    level = level_of(result, "migration")
     assert level["expected_loss"] == pytest.approx(chances @ losses, rel=1e-4)
     assert level["var"] == pytest.approx(losses[np.searchsorted(np.cumsum(chances), 0.99)])
     assert result["default"]["expected_loss"] == pytest.approx(50 * chances[-1], rel=1e-4)
@@ -57,23 +57,21 @@ def test_equal_spreads_give_the_runs_own_figures():
     view = view_of(many(), dict.fromkeys(RATINGS, 0.01))
     result = studied(view)
     assert result["migration"] == result["default"]
-    assert migration.level_of(result, "migration")["es"] == view.results.level.es
+    assert level_of(result, "migration")["es"] == view.results.level.es
 
 
 @pytest.mark.parametrize(("model", "copula"), [({}, "t"), ({"method": "gamma"}, "gauss")])
 def test_default_mode_is_simulated_where_the_run_is_another_model(model, copula):
     result = studied(view_of(many(), **model), copula)
-    assert migration.level_of(result, "default")["es"] == pytest.approx(
-        view_of(many(), copula=copula).results.level.es
-    )
+    assert level_of(result, "default")["es"] == pytest.approx(view_of(many(), copula=copula).results.level.es)
 
 
 def test_contributions_add_up_beyond_the_stored_rows_and_hide_names():
     view = view_of(many(520), hide_names=True)
     result = studied(view)
-    table = migration.contribution_table(view, result, "client")
+    table = contribution_table(view, result, "client")
     for mode in ("default", "migration"):
-        assert table.rows[f"{mode}_es"].sum() == pytest.approx(migration.level_of(result, mode)["es"])
+        assert table.rows[f"{mode}_es"].sum() == pytest.approx(level_of(result, mode)["es"])
     assert table.rows["name"].iloc[-1] == "20 others"
     assert table.rows["name"].iloc[:-1].str.startswith("#").all()
     assert table.total["change"] > 0

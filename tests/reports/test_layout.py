@@ -11,10 +11,20 @@ import pytest
 from pptx import Presentation
 
 from cockpit.errors import InputError
-from cockpit.presentation.charts import Axis, Band, Bars, Heatmap, Lines, Marker, Series, Step, Waterfall
+from cockpit.presentation.charts import (
+    Axis,
+    Bars,
+    Heatmap,
+    Lines,
+    Marker,
+    Series,
+    ShadedBand,
+    Step,
+    Waterfall,
+)
 from cockpit.presentation.table import Column, Table
 from cockpit.reports.lettering import Type
-from cockpit.reports.pack import Pack, Remarks, Section
+from cockpit.reports.pack import Pack, PackSection, Remarks
 from cockpit.reports.paper import one_page_pdf, pack_pdf
 from cockpit.reports.plots import Box
 from cockpit.reports.scales import scale_of
@@ -55,7 +65,7 @@ CHARTS = [
         [Series("Median", X + 1, X, "line-points", interval=(X, X + 2))],
         Axis("Year"),
         Axis("Index"),
-        bands=[Band("90%", X, X / 2, 2 * X + 2)],
+        bands=[ShadedBand("90%", X, X / 2, 2 * X + 2)],
         ticks=[(0, "2020"), (2, "2022"), (4, "2024")],
     ),
     Lines(
@@ -73,7 +83,7 @@ CHARTS = [
 
 
 def pack_of(*panels):
-    return Pack("Report", "Book", "Stamp", [Section("Topic", "Finding", [panel]) for panel in panels])
+    return Pack("Report", "Book", "Stamp", [PackSection("Topic", "Finding", [panel]) for panel in panels])
 
 
 def wide_table(rows, columns):
@@ -126,7 +136,7 @@ def test_one_page_holds_whatever_it_is_given():
 def test_users_text_stays_text(name):
     bars = Bars(name, [name, "bell\x07\nring"], [Series(name, [1, 2])], Axis(), horizontal=True)
     points = Lines(name, [Series(name, [1], [1], "points", labels=[name], printed=1)], Axis(), Axis())
-    pack = Pack(name, name, name, [Section(name, name, [bars, points, Remarks(name, [name])], note=name)])
+    pack = Pack(name, name, name, [PackSection(name, name, [bars, points, Remarks(name, [name])], note=name)])
     content = pack_slides(pack)
     assert not re.search("<f[ >]", all_xml(content))
     chart = charts_on(slides_of(content)[1])[0]

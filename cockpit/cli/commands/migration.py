@@ -17,8 +17,14 @@ def _configure(parser: ArgumentParser) -> None:
 
 def _run(options: Namespace) -> None:
     from cockpit.core.compute import simulation_settings
-    from cockpit.features.migration import tables as migration
     from cockpit.features.migration.study import compare_modes
+    from cockpit.features.migration.tables import (
+        contribution_table,
+        finding,
+        migration_json,
+        modes_table,
+        notices_of,
+    )
 
     view, _ = view_from(options)
     column, confidences = view.find_column(options.by), confidences_from(options)
@@ -31,13 +37,13 @@ def _run(options: Namespace) -> None:
         scheduler=options.scheduler,
         progress=TerminalProgress(),
     )
-    print_notices(migration.notices_of(result))
+    print_notices(notices_of(result))
     if options.json:
-        print_json(migration.migration_json(view, result, column, confidences))
+        print_json(migration_json(view, result, column, confidences))
         return
-    print(migration.finding(view, result), end="\n\n")
-    print_table(migration.modes_table(view, result))
-    print_table(migration.contribution_table(view, result, column))
+    print(finding(view, result), end="\n\n")
+    print_table(modes_table(view, result))
+    print_table(contribution_table(view, result, column))
 
 
 COMMAND = Command("migration", "simulate changes of rating as well as defaults", _configure, _run)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtrc, betainc, ndtri
 
-from cockpit.estimation.defaults.history import Series
+from cockpit.estimation.defaults.history import SectorHistory
 from cockpit.estimation.estimate import TAIL
 from cockpit.model.moments import conditional_pd, normal_density
 from cockpit.model.portfolio import Floats
@@ -22,7 +22,7 @@ class Backtest:
     chance: float  # of at least so many years outside the band, if the model is right
 
 
-def rate_quantile(series: Series, pd: float, sensitivity: float, level: float) -> Floats:
+def rate_quantile(series: SectorHistory, pd: float, sensitivity: float, level: float) -> Floats:
     """For each year, the default rate that is not exceeded with probability `level`, given its obligors."""
     if (obligors := series.obligors) is None:
         return conditional_pd(np.array(pd), np.array(sensitivity), np.full(len(series.rates), -ndtri(level)))
@@ -42,7 +42,7 @@ def _at_most(defaults: Floats, obligors: Floats, pd: float, sensitivity: float) 
     return np.where(defaults < 0, 0.0, np.where(defaults >= obligors, 1.0, mixed))
 
 
-def backtest(series: Series, pd: float, sensitivity: float) -> Backtest:
+def backtest(series: SectorHistory, pd: float, sensitivity: float) -> Backtest:
     """Counts the years outside the central 95% band."""
     if series.obligors is None or series.defaults is None:
         above = series.rates > rate_quantile(series, pd, sensitivity, 1 - TAIL) + 1e-12

@@ -16,10 +16,10 @@ class DefaultHistory:
     rates: Floats
     obligors: Floats | None = None  # at the start of the year; None where only rates are known
 
-    def series(self, sector: int) -> "Series":
+    def series(self, sector: int) -> "SectorHistory":
         known = ~np.isnan(self.rates[:, sector])
         obligors = None if self.obligors is None else self.obligors[known, sector]
-        return Series(self.years[known], self.rates[known, sector], obligors)
+        return SectorHistory(self.years[known], self.rates[known, sector], obligors)
 
     def take(self, sectors: list[int]) -> "DefaultHistory":
         obligors = None if self.obligors is None else self.obligors[:, sectors]
@@ -28,7 +28,7 @@ class DefaultHistory:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class SectorHistory:
     """One sector's years, without gaps."""
 
     years: Indices

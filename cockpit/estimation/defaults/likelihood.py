@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtri, log_ndtr, logsumexp, ndtri
 
-from cockpit.estimation.defaults.history import Series
+from cockpit.estimation.defaults.history import SectorHistory
 from cockpit.estimation.estimate import HIGHEST_SENSITIVITY, TAIL, Estimate
 from cockpit.model.portfolio import Floats
 
@@ -25,7 +25,7 @@ class SeriesFit:
     factor_variance: Floats
 
 
-def fit_series(series: Series) -> SeriesFit | None:
+def fit_series(series: SectorHistory) -> SeriesFit | None:
     """None for rates without counts of which one is 0 or 1: they have no likelihood."""
     if series.obligors is not None and series.defaults is not None:
         return _fit_counts(series.obligors, series.defaults)

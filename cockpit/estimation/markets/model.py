@@ -96,7 +96,7 @@ def _next_rate(model: MarketModel, rate: Floats, step: float, shock: Floats) -> 
 
 
 @dataclass(frozen=True)
-class Outcome:
+class YearAhead:
     """A year from today, in the real world."""
 
     equity_shock: float  # in standard deviations; negative is bad
@@ -104,7 +104,7 @@ class Outcome:
     rate_change: float
 
 
-def outcome(model: MarketModel, equity_level: float, rate_level: float = 0.5) -> Outcome:
+def outcome(model: MarketModel, equity_level: float, rate_level: float = 0.5) -> YearAhead:
     """The index at its quantile `equity_level`, and the rate at its quantile `rate_level` given that."""
     shock = float(ndtri(equity_level))
     growth = model.equity_drift - model.equity_volatility**2 / 2 + model.equity_volatility * shock
@@ -112,7 +112,7 @@ def outcome(model: MarketModel, equity_level: float, rate_level: float = 0.5) ->
     rate_shock = correlation * shock + np.sqrt(1 - correlation**2) * ndtri(rate_level)
     # The rate's own quantile at that normal score: exact for Vasicek, a Gaussian copula for CIR.
     rate = float(rate_quantile(model, np.array(model.rate), 1.0, float(ndtr(rate_shock))))
-    return Outcome(shock, float(np.expm1(growth)), rate - model.rate)
+    return YearAhead(shock, float(np.expm1(growth)), rate - model.rate)
 
 
 def rate_quantile(model: MarketModel, rate: Floats, years: float, level: float) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cockpit.errors import InputError
 from cockpit.estimation.estimate import SectorFit, names_where
-from cockpit.estimation.shares import mean_correlation as means
+from cockpit.estimation.shares import mean_correlation
 from cockpit.estimation.shares.mean_correlation import MeanCorrelations
 from cockpit.estimation.shares.merton import MertonFit, debt_from_pd, fit_merton
 from cockpit.estimation.shares.random_effects import fit_random_effects
@@ -103,15 +103,15 @@ def fit_shares(
     classes = [f"class {size}" if size else f"firm {index}" for index, size in enumerate(sizes)]
     size_class = np.unique(classes, return_inverse=True)[1]
     measured = {
-        "pearson": means.pearson(returns, sector),
-        "kendall": means.kendall(returns, sector),
-        "spearman": means.spearman(returns, sector),
-        "merton": means.pearson(merton.asset_returns, sector),
+        "pearson": mean_correlation.pearson(returns, sector),
+        "kendall": mean_correlation.kendall(returns, sector),
+        "spearman": mean_correlation.spearman(returns, sector),
+        "merton": mean_correlation.pearson(merton.asset_returns, sector),
         "random-effects": fit_random_effects(merton.asset_returns, sector, size_class).means,
     }
     linear = measured | {
-        "kendall": measured["kendall"].mapped(means.linear_from_kendall),
-        "spearman": measured["spearman"].mapped(means.linear_from_spearman),
+        "kendall": measured["kendall"].mapped(mean_correlation.linear_from_kendall),
+        "spearman": measured["spearman"].mapped(mean_correlation.linear_from_spearman),
     }
     sectors = tuple(names.tolist())
     methods = {method: one.sector_fit(sectors) for method, one in linear.items()}

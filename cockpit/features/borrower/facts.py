@@ -13,7 +13,7 @@ CDS_TERMS = (1, 2, 3, 4, 5, 7, 10)
 
 
 @dataclass(frozen=True)
-class Field:
+class FactField:
     name: str
     kind: Literal["amount", "number", "rate", "price", "bp", "pairs"]
     default: float | None = None
@@ -25,34 +25,34 @@ class Field:
 
 
 FIELDS = {
-    "years": Field(mark("Term in years"), "number", 5),
-    "rate": Field(mark("Risk-free rate"), "rate", 0.02),
-    "debt": Field(mark("Debt"), "amount"),
-    "short_term_debt": Field(mark("Of it due in a year"), "amount"),
-    "assets": Field(mark("Value of the assets"), "amount"),
-    "asset_volatility": Field(mark("Asset volatility"), "rate"),
-    "share_price": Field(mark("Share price"), "amount"),
-    "shares": Field(mark("Number of shares"), "amount"),
-    "equity": Field(mark("Market value of equity"), "amount"),
-    "equity_volatility": Field(mark("Equity volatility"), "rate"),
-    **{f"cds_{term}": Field(mark("CDS {n} y"), "bp", term=term) for term in CDS_TERMS},
-    "bond_price": Field(mark("Clean price"), "price"),
-    "bond_coupon": Field(mark("Coupon"), "rate"),
-    "bond_years": Field(mark("Years left"), "number"),
-    "recovery": Field(mark("Recovery rate"), "rate", 0.4),
-    "sharpe_ratio": Field(mark("Sharpe ratio"), "number"),
-    "rate_curve": Field(mark("Zero rates by term"), "pairs"),
-    "mapping": Field(mark("Default rates by distance to default"), "pairs"),
-    "coupon": Field(mark("Coupon on the debt"), "rate"),
-    "barrier": Field(mark("Constant barrier"), "amount"),
-    "barrier_growth": Field(mark("Growth of the barrier"), "rate"),
-    "lowest_assets": Field(mark("Lowest value survived"), "amount"),
-    "age": Field(mark("Age of figures in years"), "number", 0.5),
-    "premiums": Field(mark("CDS premiums a year"), "number", 4),
-    "speed": Field(mark("Mean reversion (CIR)"), "number", 0.3),
-    "intensity_volatility": Field(mark("Volatility (CIR)"), "rate", 0.05),
-    "jump_rate": Field(mark("Jumps a year"), "number"),
-    "jump_size": Field(mark("Mean jump"), "rate"),
+    "years": FactField(mark("Term in years"), "number", 5),
+    "rate": FactField(mark("Risk-free rate"), "rate", 0.02),
+    "debt": FactField(mark("Debt"), "amount"),
+    "short_term_debt": FactField(mark("Of it due in a year"), "amount"),
+    "assets": FactField(mark("Value of the assets"), "amount"),
+    "asset_volatility": FactField(mark("Asset volatility"), "rate"),
+    "share_price": FactField(mark("Share price"), "amount"),
+    "shares": FactField(mark("Number of shares"), "amount"),
+    "equity": FactField(mark("Market value of equity"), "amount"),
+    "equity_volatility": FactField(mark("Equity volatility"), "rate"),
+    **{f"cds_{term}": FactField(mark("CDS {n} y"), "bp", term=term) for term in CDS_TERMS},
+    "bond_price": FactField(mark("Clean price"), "price"),
+    "bond_coupon": FactField(mark("Coupon"), "rate"),
+    "bond_years": FactField(mark("Years left"), "number"),
+    "recovery": FactField(mark("Recovery rate"), "rate", 0.4),
+    "sharpe_ratio": FactField(mark("Sharpe ratio"), "number"),
+    "rate_curve": FactField(mark("Zero rates by term"), "pairs"),
+    "mapping": FactField(mark("Default rates by distance to default"), "pairs"),
+    "coupon": FactField(mark("Coupon on the debt"), "rate"),
+    "barrier": FactField(mark("Constant barrier"), "amount"),
+    "barrier_growth": FactField(mark("Growth of the barrier"), "rate"),
+    "lowest_assets": FactField(mark("Lowest value survived"), "amount"),
+    "age": FactField(mark("Age of figures in years"), "number", 0.5),
+    "premiums": FactField(mark("CDS premiums a year"), "number", 4),
+    "speed": FactField(mark("Mean reversion (CIR)"), "number", 0.3),
+    "intensity_volatility": FactField(mark("Volatility (CIR)"), "rate", 0.05),
+    "jump_rate": FactField(mark("Jumps a year"), "number"),
+    "jump_size": FactField(mark("Mean jump"), "rate"),
 }
 
 

@@ -23,7 +23,7 @@ End = Literal["value", "low", "high"]
 _DECIMALS = 4
 
 
-class Change(BaseModel, frozen=True):
+class ParameterChange(BaseModel, frozen=True):
     sectors: dict[str, float] = {}
     pairs: list[tuple[str, str, float]] = []
     collateral: dict[str, tuple[float, float]] = {}  # LGD and its volatility
@@ -97,7 +97,9 @@ def matching_collateral(own: Iterable[str], estimated: Iterable[str]) -> dict[st
     return by_word | matching(own, estimated)
 
 
-def change_table(change: Change, mapping: Mapping[str, str], tables: ResolvedParameters | None) -> Table:
+def change_table(
+    change: ParameterChange, mapping: Mapping[str, str], tables: ResolvedParameters | None
+) -> Table:
     """Each new value beside the run's."""
     columns = [
         Column("name", t("Sector") if change.sectors else t("Collateral")),

@@ -20,7 +20,7 @@ from cockpit.features.calibration.common import METHODS
 from cockpit.features.calibration.shares import period_label
 from cockpit.model.moments import pd_variance
 from cockpit.model.portfolio import Floats
-from cockpit.presentation.charts import Axis, Band, Bars, Colour, Heatmap, Lines, Marker, Series
+from cockpit.presentation.charts import Axis, Bars, Colour, Heatmap, Lines, Marker, Series, ShadedBand
 from cockpit.text import show, t
 
 _FAN = (0.98, 0.8, 0.5)
@@ -70,7 +70,7 @@ def default_bands(fit: DefaultFit, history: DefaultHistory, method: str, sector:
     series, pd = history.series(sector), fit.pds[sector]
     sensitivity = fit.methods[method].sensitivities[sector].value
     bands = [
-        Band(
+        ShadedBand(
             t("{share:level} of years", share=share),
             series.years,
             *(rate_quantile(series, pd, sensitivity, (1 + side * share) / 2) for side in (-1, 1)),
@@ -144,7 +144,7 @@ def correlation_by_year(fit: ShareFit, method: str) -> Lines:
         series,
         Axis(unit="text"),
         Axis(unit="percent0"),
-        bands=[Band(t("95% interval"), ends, [whole.low] * 2, [whole.high] * 2)],
+        bands=[ShadedBand(t("95% interval"), ends, [whole.low] * 2, [whole.high] * 2)],
         ticks=_year_ticks(*ends),
     )
 
@@ -218,7 +218,7 @@ def _fan(title: str, history: MarketHistory, past: Floats, paths: Paths, values:
     ahead = (history.times[-1] + paths.years).round(2)
     recent = history.times >= history.times[-1] - max(10, 2 * paths.years[-1])
     bands = [
-        Band(
+        ShadedBand(
             t("{share:level} of paths", share=share),
             ahead,
             *np.quantile(values, [0.5 - share / 2, 0.5 + share / 2], axis=1),

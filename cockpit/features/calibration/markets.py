@@ -8,7 +8,7 @@ import pandas as pd
 from cockpit.core.stress import StressTest, years_of
 from cockpit.estimation.markets.credit import equivalent_factor
 from cockpit.estimation.markets.fit import MarketFit, MarketHistory
-from cockpit.estimation.markets.model import STEPS_A_YEAR, MarketModel, Outcome, Paths, outcome
+from cockpit.estimation.markets.model import STEPS_A_YEAR, MarketModel, Paths, YearAhead, outcome
 from cockpit.features.calibration.common import estimate_columns, estimate_values
 from cockpit.model.analytic.conditional import sector_means
 from cockpit.model.portfolio import Floats
@@ -64,7 +64,7 @@ def fan_table(history: MarketHistory, paths: Paths, measure: str) -> Table:
 
 @dataclass(frozen=True)
 class MarketStress:
-    outcome: Outcome
+    outcome: YearAhead
     factor: float  # of every sector
     expected_loss: float
     test: StressTest

@@ -22,7 +22,7 @@ SAMPLES = {
 
 
 @dataclass(frozen=True)
-class Upload:
+class HistoryUpload:
     """A stored file, and how the user wants it read."""
 
     id: str = ""  # empty: the sample
@@ -31,7 +31,7 @@ class Upload:
 
 
 @contextmanager
-def _opened(store: Store, main: Upload, second: str, samples: list[str]) -> Iterator[list[Source]]:
+def _opened(store: Store, main: HistoryUpload, second: str, samples: list[str]) -> Iterator[list[Source]]:
     """The main file and, if `second` names one, another. Without a main file, the samples."""
     if not main.id:
         yield [Source(SAMPLES[name]) for name in samples]
@@ -46,7 +46,7 @@ def _opened(store: Store, main: Upload, second: str, samples: list[str]) -> Iter
 
 
 @lru_cache(maxsize=8)
-def headings(store: Store, kind: str, upload: Upload) -> tuple[list[str], int | None]:
+def headings(store: Store, kind: str, upload: HistoryUpload) -> tuple[list[str], int | None]:
     """The file's headings, to choose from, and the row that they stand in."""
     with _opened(store, upload, "", []) as (source,):
         table = source.table(histories.ROLES[kind])
@@ -54,14 +54,14 @@ def headings(store: Store, kind: str, upload: Upload) -> tuple[list[str], int | 
 
 
 @lru_cache(maxsize=8)
-def defaults(store: Store, history: Upload, correlations: str) -> tuple[DefaultsFile, DefaultFit]:
+def defaults(store: Store, history: HistoryUpload, correlations: str) -> tuple[DefaultsFile, DefaultFit]:
     with _opened(store, history, correlations, ["defaults"]) as sources:
         file = histories.read_defaults(*sources)
     return file, fit_defaults(file)
 
 
 @lru_cache(maxsize=2)
-def shares(store: Store, prices: Upload, firms: str) -> SharesFile:
+def shares(store: Store, prices: HistoryUpload, firms: str) -> SharesFile:
     with _opened(store, prices, firms, ["share-prices", "share-firms"]) as sources:
         return histories.read_shares(*sources)
 
@@ -73,13 +73,13 @@ def share_fit(file: SharesFile, classification: str, period: Period, pd: float, 
 
 
 @lru_cache(maxsize=4)
-def workouts(store: Store, cash_flows: Upload) -> WorkoutsFile:
+def workouts(store: Store, cash_flows: HistoryUpload) -> WorkoutsFile:
     with _opened(store, cash_flows, "", ["workouts"]) as sources:
         return histories.read_workouts(*sources)
 
 
 @lru_cache(maxsize=4)
-def markets(store: Store, series: Upload) -> MarketsFile:
+def markets(store: Store, series: HistoryUpload) -> MarketsFile:
     with _opened(store, series, "", ["markets"]) as sources:
         return histories.read_markets(*sources)
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cockpit.core.compute import compute
 from cockpit.core.run import Results
-from cockpit.features.calibration.changes import Change, End
+from cockpit.features.calibration.changes import End, ParameterChange
 from cockpit.model.portfolio import Progress
 from cockpit.presentation.table import Column, Table, column
 from cockpit.text import Message, mark, t
@@ -32,7 +32,7 @@ def _figures(results: Results) -> dict[str, Any]:
     }
 
 
-def impact_request(change: Callable[[End], Change]) -> Json:
+def impact_request(change: Callable[[End], ParameterChange]) -> Json:
     """A Change for "value" and, where there are intervals, for "low" and "high"."""
     request = {end: change(end).model_dump(mode="json") for end in get_args(End)}
     return request if request["low"] != request["high"] else {"value": request["value"]}
@@ -41,7 +41,7 @@ def impact_request(change: Callable[[End], Change]) -> Json:
 def impact(view: RunView, request: Json, progress: Progress) -> Json:
     cases, notices = {"run": _figures(view.results)}, []
     for number, (case, change) in enumerate(request.items()):
-        parameters = Change.model_validate(change).applied_to(view.parameters)
+        parameters = ParameterChange.model_validate(change).applied_to(view.parameters)
 
         def advance(done: float, step: Message, number: int = number) -> None:
             progress((number + done) / len(request), step)

@@ -12,7 +12,7 @@ from cockpit.core.compute import simulation_settings
 from cockpit.core.parameters import Parameters
 from cockpit.core.run import Run
 from cockpit.errors import InputError, name_key
-from cockpit.features.changes.matching import Matching, match_loans
+from cockpit.features.changes.matching import LoanMatching, match_loans
 from cockpit.features.changes.stages import STEPS, stages
 from cockpit.features.overview.summary import headline
 from cockpit.model.moments import conditional_pd, portfolio_moments
@@ -27,7 +27,7 @@ _ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
+class Attribution:
     """In the later run's currency. `sectors` and `movers` have `<measure>_before` and `_after`."""
 
     earlier_id: str
@@ -45,16 +45,16 @@ class Change:
     notices: tuple[Message, ...]
 
 
-def change_between(earlier: RunView, later: RunView) -> Change:
+def change_between(earlier: RunView, later: RunView) -> Attribution:
     """Kept with the later view. Raises InputError if no exchange rate links the runs' currencies."""
-    key = (Change, earlier.run.id, earlier.allocation)
+    key = (Attribution, earlier.run.id, earlier.allocation)
     # Large books take seconds, so readers who ask at once wait for one answer.
     with later.remember((threading.Lock, key), threading.Lock):
-        found: Change = later.remember(key, lambda: _change(earlier, later))
+        found: Attribution = later.remember(key, lambda: _change(earlier, later))
     return found
 
 
-def _change(earlier: RunView, later: RunView) -> Change:
+def _change(earlier: RunView, later: RunView) -> Attribution:
     conversion, notices = _conversion(earlier.run, later.run)
     matching = match_loans(earlier.run, later.run)
     before, after = {key: conversion * value for key, value in headline(earlier).items()}, headline(later)
@@ -75,7 +75,7 @@ def _change(earlier: RunView, later: RunView) -> Change:
                 "the shape of the tail. Exposure and expected loss are exact."
             )
         )
-    return Change(
+    return Attribution(
         earlier_id=earlier.run.id,
         since=earlier.run.book.info.as_of,
         before=before,
@@ -127,7 +127,7 @@ def _model(parameters: Parameters) -> tuple[object, ...]:
     return parameters.confidence, model.horizon, model.method, model.copula, dof, model.lgd_model, granularity
 
 
-def _matching_notices(matching: Matching) -> list[Message]:
+def _matching_notices(matching: LoanMatching) -> list[Message]:
     notices = []
     if not len(matching.later):
         notices.append(
@@ -167,7 +167,7 @@ def estimated_capital(portfolio: Portfolio, confidence: float) -> float:
 
 
 def _walk(
-    earlier: RunView, later: RunView, matching: Matching, conversion: float
+    earlier: RunView, later: RunView, matching: LoanMatching, conversion: float
 ) -> tuple[pd.DataFrame, dict[str, Floats]]:
     """Each step's change in the totals, with capital as estimated; and in the EL of each later client."""
     old, new = earlier.run, later.run
@@ -217,7 +217,7 @@ def _sectors(earlier: RunView, later: RunView, conversion: float) -> pd.DataFram
 
 
 def _movers(
-    earlier: RunView, later: RunView, matching: Matching, conversion: float, causes: dict[str, Floats]
+    earlier: RunView, later: RunView, matching: LoanMatching, conversion: float, causes: dict[str, Floats]
 ) -> pd.DataFrame:
     """Later clients keep their index, and those who left follow them."""
     size, left = len(later.first_loan), np.flatnonzero(matching.successor < 0)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from cockpit.features.changes.attribution import Change
+from cockpit.features.changes.attribution import Attribution
 from cockpit.features.changes.history import history_table
 from cockpit.features.changes.tables import ends, shown_steps
 from cockpit.presentation.charts import Axis, Lines, Series, Step, Waterfall
@@ -15,7 +15,7 @@ from cockpit.workspace.view import RunView
 _MOST_TICKS = 5
 
 
-def change_waterfall(view: RunView, change: Change, measure: str = "capital") -> Waterfall:
+def change_waterfall(view: RunView, change: Attribution, measure: str = "capital") -> Waterfall:
     (start, end), rows = ends(view, change), shown_steps(change)
     steps = [
         Step(start, change.before[measure], is_total=True),

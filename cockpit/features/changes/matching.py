@@ -11,7 +11,7 @@ from cockpit.model.portfolio import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)
-class Matching:
+class LoanMatching:
     # Pairs of positions, in the later run's order.
     earlier: Indices
     later: Indices
@@ -38,7 +38,7 @@ def _owners(run: Run) -> pd.Series:
     return owners
 
 
-def match_loans(earlier: Run, later: Run) -> Matching:
+def match_loans(earlier: Run, later: Run) -> LoanMatching:
     """Within a client by transaction number. Loans without one pair up from the most alike to the least."""
     runs, split = (earlier, later), len(earlier.loans)
 
@@ -96,4 +96,4 @@ def match_loans(earlier: Run, later: Run) -> Matching:
     successor = np.full(len(earlier.portfolio.pd), -1)
     successor[earlier.portfolio.client] = client_of_owner[owner[:split]]
     successor[earlier.portfolio.client[before]] = later.portfolio.client[kept]
-    return Matching(before, kept, unnumbered, int((~named).sum()), successor)
+    return LoanMatching(before, kept, unnumbered, int((~named).sum()), successor)

@@ -11,7 +11,7 @@ from cockpit.core.run import Run
 from cockpit.core.tables import AGENCY_SCALE
 from cockpit.core.term_structure import horizon_pd
 from cockpit.errors import name_key
-from cockpit.features.changes.matching import Matching, exchange_rates
+from cockpit.features.changes.matching import LoanMatching, exchange_rates
 from cockpit.model.portfolio import Floats, Indices, Portfolio
 from cockpit.text import mark
 
@@ -40,7 +40,7 @@ class Stage:
     order: Indices  # the pair behind each of the portfolio's loans
 
 
-def stages(earlier: Run, later: Run, matching: Matching, conversion: float) -> Iterator[Stage]:
+def stages(earlier: Run, later: Run, matching: LoanMatching, conversion: float) -> Iterator[Stage]:
     """From `repaid` to `parameters`, in the later run's currency. An idle step may be missing."""
     pairs = np.arange(len(matching.later))
     needed = ["pd", "rating", "collateral", *_LGD_FIELDS]
@@ -110,7 +110,7 @@ def _some_loans(portfolio: Portfolio, loans: Indices) -> Portfolio:
     )
 
 
-def _revalued(earlier: Run, later: Run, matching: Matching, conversion: float) -> Floats:
+def _revalued(earlier: Run, later: Run, matching: LoanMatching, conversion: float) -> Floats:
     """The earlier exposures at the later exchange rates, for loans that kept their currency."""
     currencies = [
         run.loans["currency"].take(loans).replace("", run.results.tables.currency).reset_index(drop=True)

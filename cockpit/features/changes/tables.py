@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cockpit.features.changes.attribution import KEPT_MOVERS, MEASURES, Change
+from cockpit.features.changes.attribution import KEPT_MOVERS, MEASURES, Attribution
 from cockpit.features.changes.stages import STEPS
 from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import label_of
@@ -14,12 +14,12 @@ from cockpit.workspace.view import RunView
 _OCCASIONAL = ("currency", "default", "sector")
 
 
-def shown_steps(change: Change) -> pd.DataFrame:
+def shown_steps(change: Attribution) -> pd.DataFrame:
     steps = change.steps[change.steps.any(axis="columns") | ~change.steps.index.isin(_OCCASIONAL)]
     return steps.assign(name=[t(STEPS[step]) for step in steps.index])
 
 
-def ends(view: RunView, change: Change) -> tuple[str, str]:
+def ends(view: RunView, change: Attribution) -> tuple[str, str]:
     """What to call the two runs."""
     until = view.run.book.info.as_of
     if change.since and until and change.since != until:
@@ -27,18 +27,18 @@ def ends(view: RunView, change: Change) -> tuple[str, str]:
     return t("Before"), t("After")
 
 
-def _runs_note(view: RunView, change: Change) -> str:
+def _runs_note(view: RunView, change: Attribution) -> str:
     return t("From run {earlier} to run {later}.", earlier=change.earlier_id, later=view.run.id)
 
 
-def _comparison(view: RunView, change: Change) -> list[Column]:
+def _comparison(view: RunView, change: Attribution) -> list[Column]:
     labels = (*ends(view, change), t("Change"))
     return [
         Column(key, label, "amount") for key, label in zip(("before", "after", "change"), labels, strict=True)
     ]
 
 
-def figures_table(view: RunView, change: Change) -> Table:
+def figures_table(view: RunView, change: Attribution) -> Table:
     rows = pd.DataFrame({"before": change.before, "after": change.after})
     rows["name"], rows["change"] = [label_of(key) for key in rows.index], rows["after"] - rows["before"]
     rows["relative"] = ratio(rows["change"].to_numpy(), rows["before"].to_numpy())
@@ -46,7 +46,7 @@ def figures_table(view: RunView, change: Change) -> Table:
     return Table(t("Key figures"), columns, rows, view.currency, note=_runs_note(view, change))
 
 
-def steps_table(view: RunView, change: Change) -> Table:
+def steps_table(view: RunView, change: Attribution) -> Table:
     start, end = ends(view, change)
     rows = pd.concat(
         [pd.DataFrame([{"name": start, **change.before}]), shown_steps(change)], ignore_index=True
@@ -62,7 +62,7 @@ def _moved(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
     return rows.sort_values("change", key=abs, ascending=False, kind="stable")
 
 
-def sector_table(view: RunView, change: Change, measure: str = "capital") -> Table:
+def sector_table(view: RunView, change: Attribution, measure: str = "capital") -> Table:
     rows = _moved(change.sectors, measure)
     total = {"name": t("Total"), **rows[["before", "after", "change"]].sum()}
     columns = [column("name", "sector"), *_comparison(view, change)]
@@ -70,7 +70,7 @@ def sector_table(view: RunView, change: Change, measure: str = "capital") -> Tab
     return Table(title, columns, rows, view.currency, total, _runs_note(view, change))
 
 
-def movers_table(view: RunView, change: Change, measure: str = "capital") -> Table:
+def movers_table(view: RunView, change: Attribution, measure: str = "capital") -> Table:
     rows = _moved(change.movers, measure).head(KEPT_MOVERS)
     rows = rows[rows["change"].abs() > 1e-9 * rows["before"].abs()]
     old, new = rows["rating_before"], rows["rating_after"]
@@ -89,7 +89,7 @@ def movers_table(view: RunView, change: Change, measure: str = "capital") -> Tab
     return Table(title, columns, rows, view.currency, note=_runs_note(view, change))
 
 
-def finding(view: RunView, change: Change, measure: str = "capital") -> str:
+def finding(view: RunView, change: Attribution, measure: str = "capital") -> str:
     """One sentence, fit for a slide's title."""
     before, after, steps = change.before[measure], change.after[measure], change.steps[measure]
     values = {"measure": label_of(measure), "after": view.money(after)}
@@ -111,13 +111,13 @@ def signed(amount: float) -> str:
     return "+" * bool(amount > 0) + show(amount, "short")
 
 
-def against(change: Change, measure: str) -> str:
+def against(change: Attribution, measure: str) -> str:
     """A few words to stand under a later figure."""
     before, difference = change.before[measure], change.after[measure] - change.before[measure]
     return f"{signed(difference)} ({show(float(ratio(difference, before)), 'change1')})"
 
 
-def findings(view: RunView, change: Change) -> list[str]:
+def findings(view: RunView, change: Attribution) -> list[str]:
     lines = [finding(view, change, "capital"), finding(view, change, "expected_loss")]
     if len(movers := movers_table(view, change).rows):
         name, amount = movers["name"].iat[0], signed(movers["change"].iat[0])
@@ -129,7 +129,7 @@ def findings(view: RunView, change: Change) -> list[str]:
     ]
 
 
-def method(view: RunView, change: Change) -> list[str]:
+def method(view: RunView, change: Attribution) -> list[str]:
     lines = [
         t(
             "The earlier book is turned into the later one in the order shown. Each step holds the steps "

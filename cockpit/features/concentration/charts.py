@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from cockpit.features.concentration import tables as concentration
+from cockpit.features.concentration.tables import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    grid,
+    grid_title,
+    name_concentration,
+    used_correlation,
+)
 from cockpit.presentation.charts import Axis, Bars, Colour, Heatmap, Lines, Series, Step, Waterfall
 from cockpit.presentation.measures import label_of
 from cockpit.text import t
@@ -31,7 +38,7 @@ def shares_chart(view: RunView, by: str = "sector", most: int = 10) -> Bars:
 
 
 def rating_profile(view: RunView) -> Bars:
-    totals = view.by("rating").head(concentration.MOST_ROWS)
+    totals = view.by("rating").head(MOST_ROWS)
     series = [
         Series(label_of("exposure_share"), totals["exposure_share"].to_numpy(), colour="muted"),
         Series(label_of("risk_share"), totals["risk_share"].to_numpy(), colour="accent"),
@@ -56,15 +63,15 @@ def heatmap(
     across: str = "rating",
     measure: str = "capital",
     as_share: bool = False,
-    most_rows: int = concentration.MOST_ROWS,
+    most_rows: int = MOST_ROWS,
 ) -> Heatmap:
-    cells = concentration.grid(view, down, across, most_rows)
+    cells = grid(view, down, across, most_rows)
     values, is_relative = cells.values(measure, as_share), measure == "relative_risk"
     axis = Axis(
         unit="change0" if is_relative else "percent1" if as_share else "amount", currency=view.currency
     )
     return Heatmap(
-        concentration.grid_title(down, across, measure),
+        grid_title(down, across, measure),
         cells.rows.labels,
         cells.columns.labels,
         values[:-1, :-1],
@@ -77,7 +84,7 @@ def heatmap(
 
 
 def lorenz_chart(view: RunView) -> Lines:
-    curves = concentration.name_concentration(view).lorenz
+    curves = name_concentration(view).lorenz
     series = [
         Series(label_of("exposure"), curves["exposure"][1], curves["exposure"][0], colour="muted"),
         Series(label_of("capital"), curves["capital"][1], curves["capital"][0], colour="accent"),
@@ -87,6 +94,6 @@ def lorenz_chart(view: RunView) -> Lines:
     return Lines(t("Lorenz curve"), series, x, y)
 
 
-def correlation_heatmap(view: RunView, most: int = concentration.MOST_COLUMNS) -> Heatmap:
-    names, matrix = concentration.used_correlation(view, most)
+def correlation_heatmap(view: RunView, most: int = MOST_COLUMNS) -> Heatmap:
+    names, matrix = used_correlation(view, most)
     return Heatmap(t("Sector correlations"), names, names, matrix, Axis(), diverging=bool(matrix.min() < 0))

@@ -46,7 +46,7 @@ def classes(view: RunView, by: str, most: int) -> Classes:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CrossTable:
     rows: Classes
     columns: Classes
     sums: dict[str, np.ndarray]  # rows × columns, with the totals as a further row and column
@@ -61,7 +61,7 @@ class Grid:
 
 
 @per_view
-def grid(view: RunView, down: str, across: str, most_rows: int = MOST_ROWS) -> Grid:
+def grid(view: RunView, down: str, across: str, most_rows: int = MOST_ROWS) -> CrossTable:
     rows, columns = classes(view, down, most_rows), classes(view, across, MOST_COLUMNS)
     cells = view.totals(rows.of_loan * len(columns) + columns.of_loan, len(rows) * len(columns))
     sums = {}
@@ -69,7 +69,7 @@ def grid(view: RunView, down: str, across: str, most_rows: int = MOST_ROWS) -> G
         inner = cells[key].to_numpy().reshape(len(rows), len(columns))
         with_row_totals = np.column_stack([inner, inner.sum(axis=1)])
         sums[key] = np.vstack([with_row_totals, with_row_totals.sum(axis=0)])
-    return Grid(rows, columns, sums)
+    return CrossTable(rows, columns, sums)
 
 
 def grid_table(view: RunView, down: str, across: str, measure: str, as_share: bool = False) -> Table:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cockpit.features.losses import distribution as losses
+from cockpit.features.losses.distribution import confidences, histogram
 from cockpit.features.losses.model_risk import LGD_MODELS, copula_name
 from cockpit.presentation.charts import Axis, Bars, Lines, Marker, Series
 from cockpit.presentation.measures import METHODS, label_of
@@ -17,7 +17,7 @@ def _loss_axis(view: RunView) -> Axis:
 
 def distribution_chart(view: RunView) -> Lines:
     """By the run's method, with EL, VaR and ES marked and the risk capital shaded."""
-    results, (edges, probability) = view.results, losses.histogram(view)
+    results, (edges, probability) = view.results, histogram(view)
     steps = Series(
         t(METHODS[results.methods[0].method]),
         np.repeat(probability, 2),
@@ -38,7 +38,7 @@ def distribution_chart(view: RunView) -> Lines:
 def tail_chart(view: RunView, all_methods: bool = True) -> Lines:
     """P(loss > x) on a log scale. A method that warns of lumpiness is dashed, and its name says so."""
     results = view.results
-    lowest = (1 - losses.confidences(view)[-1]) / 2
+    lowest = (1 - confidences(view)[-1]) / 2
     series = [
         Series(
             t("{method} (book too lumpy)", method=name) if method.warning else name,

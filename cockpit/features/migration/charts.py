@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cockpit.features.migration import tables as migration
+from cockpit.features.migration.tables import MODE_NAMES, scale_curves
 from cockpit.presentation.charts import Axis, Colour, Heatmap, Lines, Marker, Series
 from cockpit.presentation.table import Table
 from cockpit.text import show, t
@@ -27,7 +27,7 @@ def matrix_heatmap(matrix: Table) -> Heatmap:
 
 def rating_curves(view: RunView) -> Lines:
     years = np.linspace(0.25, 10, 40)
-    curves = list(migration.scale_curves(view, years).items())
+    curves = list(scale_curves(view, years).items())
     shown = np.linspace(0, len(curves) - 1, min(len(curves), _MOST_CURVES)).round().astype(int)
     series = [
         Series(name, np.where(pds > 0, pds, np.nan), years) for name, pds in (curves[at] for at in shown)
@@ -41,7 +41,7 @@ def tail_chart(view: RunView, result: Json) -> Lines:
         Series(
             t(name), np.where(chances > 0, chances, np.nan), result["loss_grid"], colour=_MODE_COLOURS[mode]
         )
-        for mode, name in migration.MODE_NAMES.items()
+        for mode, name in MODE_NAMES.items()
         for chances in [np.array(result[mode]["exceedance"])]
     ]
     return Lines(

@@ -1,13 +1,20 @@
 """The most profitable mix of segments within the manager's bounds, the limits and a capital budget."""
 
-from cockpit.features.rebalance.proposal import Bound, Outcome, Proposal, Wishes, other_capital, propose
+from cockpit.features.rebalance.proposal import (
+    Bound,
+    Proposal,
+    RebalancedBook,
+    Wishes,
+    other_capital,
+    propose,
+)
 from cockpit.features.rebalance.segments import segment_columns, segments_of
 from cockpit.features.rebalance.tables import frontier_table, moves_table, outcome_table
 
 __all__ = [
     "Bound",
-    "Outcome",
     "Proposal",
+    "RebalancedBook",
     "Wishes",
     "frontier_table",
     "moves_table",

@@ -1,7 +1,7 @@
 """The charts of a proposed mix."""
 
 from cockpit.features.profitability.earnings import BASES
-from cockpit.features.rebalance import Outcome, Proposal, moves_table
+from cockpit.features.rebalance import Proposal, RebalancedBook, moves_table
 from cockpit.presentation.charts import MOST_BARS, Axis, Bars, Colour, Lines, Series
 from cockpit.presentation.measures import label_of
 from cockpit.text import t
@@ -9,7 +9,7 @@ from cockpit.workspace.view import RunView
 
 
 def frontier_chart(view: RunView, proposal: Proposal) -> Lines:
-    def point(name: str, outcome: Outcome, colour: Colour) -> Series:
+    def point(name: str, outcome: RebalancedBook, colour: Colour) -> Series:
         return Series(name, [outcome.economic_profit], [outcome.capital], "points", colour, [name], printed=1)
 
     profits, capitals = zip(

@@ -42,14 +42,14 @@ class Wishes:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class RebalancedBook:
     scale: Floats
     exposure: float
     capital: float
     economic_profit: float
 
     @classmethod
-    def of(cls, economics: Economics, scale: Floats) -> "Outcome":
+    def of(cls, economics: Economics, scale: Floats) -> "RebalancedBook":
         return cls(
             scale, float(economics.exposure @ scale), economics.capital(scale), economics.profit(scale)
         )
@@ -61,9 +61,9 @@ class Proposal:
     budget: float
     lower: Floats
     upper: Floats
-    today: Outcome
-    best: Outcome
-    frontier: tuple[Outcome, ...]
+    today: RebalancedBook
+    best: RebalancedBook
+    frontier: tuple[RebalancedBook, ...]
     binding: tuple[Message, ...]  # the limits that the proposal fills
     in_full_limit: np.ndarray  # by segment: whether it has loans in one of them
 
@@ -103,7 +103,7 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
     """Raises InputError with every bound or limit that cannot be met."""
     economics, values = economics_of(view, wishes.by, wishes.basis), segments_of(view, wishes.by).values
     lower, upper = _bounds(values, wishes)
-    today = Outcome.of(economics, np.ones(len(lower)))
+    today = RebalancedBook.of(economics, np.ones(len(lower)))
     if wishes.keep_exposure:
         _check_total(today.exposure, float(economics.exposure @ lower), float(economics.exposure @ upper))
     limits = _limits(view, policy, wishes, float(upper.max()))
@@ -132,8 +132,8 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
         lower=lower,
         upper=upper,
         today=today,
-        best=Outcome.of(economics, best),
-        frontier=tuple(Outcome.of(economics, scale) for scale in frontier),
+        best=RebalancedBook.of(economics, best),
+        frontier=tuple(RebalancedBook.of(economics, scale) for scale in frontier),
         binding=tuple(limits.name(row) for row in filled[:_MOST_NAMED]),
         in_full_limit=limits.shares[filled].max(axis=0, initial=0) > 0,
     )

@@ -13,14 +13,14 @@ from cockpit.errors import Fault
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.value_lists import ValueList
 from cockpit.intake.tabular.cells import Cells, Flags, flags
-from cockpit.intake.tabular.table import Table
+from cockpit.intake.tabular.table import InputTable
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 
 
 @dataclass
 class BookDraft:
-    table: Table
+    table: InputTable
     headings: dict[str, str]  # field → heading
     as_of: date | None = None
     choices: Choices = field(default_factory=Choices)

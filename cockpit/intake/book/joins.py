@@ -16,7 +16,7 @@ from cockpit.intake.book.fields import AMOUNTS, fields_of
 from cockpit.intake.book.matching import find_heading, match_columns
 from cockpit.intake.book.source import with_words_emptied
 from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
-from cockpit.intake.tabular.table import Table, few, name_rows
+from cockpit.intake.tabular.table import InputTable, few, name_rows
 from cockpit.text import Message
 
 _IDENTIFIERS = ("transaction", "client", "name")
@@ -27,7 +27,7 @@ _SCALES = {"rating": ("pd", *_LOSS, "ccf"), "collateral": _LOSS}
 
 @dataclass(frozen=True)
 class OtherTable:
-    table: Table
+    table: InputTable
     is_wanted: bool = False  # the user joined it. One that merely lies in the workbook may be passed over.
 
 
@@ -39,7 +39,9 @@ class _Key:
     is_chosen: bool = False
 
 
-def chosen_for_the_book(chosen: dict[str, str], table: Table, others: list[OtherTable]) -> dict[str, str]:
+def chosen_for_the_book(
+    chosen: dict[str, str], table: InputTable, others: list[OtherTable]
+) -> dict[str, str]:
     """The chosen columns. For a field whose column stands in another table, the book itself gives none."""
 
     def is_elsewhere(heading: str) -> bool:
@@ -119,7 +121,7 @@ def _join(draft: BookDraft, other: OtherTable, parameters: Parameters) -> bool:
     return True
 
 
-def _chosen_key(draft: BookDraft, table: Table) -> _Key | None:
+def _chosen_key(draft: BookDraft, table: InputTable) -> _Key | None:
     for ours, theirs in draft.choices.join_on.items():
         own, heading = find_heading(draft.table, ours), find_heading(table, theirs)
         if own and heading:
@@ -134,7 +136,7 @@ def _common_key(draft: BookDraft, headings: dict[str, str]) -> _Key | None:
 
 
 def _read(
-    draft: BookDraft, table: Table, key: _Key, headings: dict[str, str], parameters: Parameters
+    draft: BookDraft, table: InputTable, key: _Key, headings: dict[str, str], parameters: Parameters
 ) -> BookDraft:
     """The other table's fields and further columns."""
     wanted = _SCALES.get(key.field) or [name for name in headings if name not in (*AMOUNTS, "as_of")]
@@ -199,7 +201,7 @@ def _nothing_matches(key: _Key, ours: pa.Array, theirs: pa.Array) -> Message:
     )
 
 
-def _join_fault(cause: Message, table: Table) -> Fault:
+def _join_fault(cause: Message, table: InputTable) -> Fault:
     remedy = with_option(
         Message("Name the two columns to join on, or go on without this table."),
         "--join-on BOOK_HEADING=OTHER_HEADING, --choose unmatched=skip",

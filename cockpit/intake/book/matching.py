@@ -14,7 +14,7 @@ from cockpit.intake.tabular.cells import Cells
 from cockpit.intake.tabular.dates import parse_dates
 from cockpit.intake.tabular.headings import parse_heading, plain
 from cockpit.intake.tabular.numbers import parse_numbers
-from cockpit.intake.tabular.table import Table, few
+from cockpit.intake.tabular.table import InputTable, few
 from cockpit.text import Message
 
 _ROWS_SAMPLED = 2_000
@@ -32,7 +32,7 @@ class Matching:
     faults: list[Fault] = field(default_factory=list)
 
 
-def match_columns(table: Table, chosen: dict[str, str], choices: Choices) -> Matching:
+def match_columns(table: InputTable, chosen: dict[str, str], choices: Choices) -> Matching:
     """The user's choices first; each other field takes the free column with the best-ranking heading."""
     matching = Matching()
     for name, wanted in chosen.items():
@@ -83,14 +83,14 @@ def _may_be_another_lgd(heading: str) -> bool:
     return "recovery" in fields or (not fields and mentions(heading, r"\blgd\b") and not is_about_it)
 
 
-def find_heading(table: Table, wanted: str) -> str | None:
+def find_heading(table: InputTable, wanted: str) -> str | None:
     if wanted in table.columns:
         return wanted
     alike = [heading for heading in table.columns if plain(heading) == plain(wanted) != ""]
     return alike[0] if len(alike) == 1 else None
 
 
-def _candidates(table: Table, name: str, taken: dict[str, str]) -> dict[str, int]:
+def _candidates(table: InputTable, name: str, taken: dict[str, str]) -> dict[str, int]:
     busy = {heading for other, heading in taken.items() if (other, name) != ("client", "name")}
     ranks = {heading: fields_of(heading).get(name) for heading in table.columns if heading not in busy}
     return {
@@ -102,7 +102,7 @@ def _candidates(table: Table, name: str, taken: dict[str, str]) -> dict[str, int
     }
 
 
-def _fits(table: Table, heading: str, name: str, rank: int) -> bool:
+def _fits(table: InputTable, heading: str, name: str, rank: int) -> bool:
     """Whether the cells bear the heading out: `Default` may name a model, and `Collateral` be an amount."""
     filled = np.flatnonzero(table.columns[heading].filled)
     if not len(filled):
@@ -126,7 +126,7 @@ def _fits(table: Table, heading: str, name: str, rank: int) -> bool:
     return name not in NUMBER_FIELDS or name == "maturity" or bool(numbers.unreadable.mean() < 0.5)
 
 
-def _tells_names_apart(table: Table, heading: str) -> bool:
+def _tells_names_apart(table: InputTable, heading: str) -> bool:
     """A bare `Number` is the client's only if each name has one number, and each number one name."""
     names = [other for other in table.columns if "name" in fields_of(other)]
     return bool(names) and len({_different(table.columns[column]) for column in (heading, names[0])}) == 1
@@ -154,7 +154,7 @@ def _balance_is_drawn(headings: dict[str, str], chosen: dict[str, str], matching
         )
 
 
-def _several(table: Table, name: str, headings: list[str]) -> Fault:
+def _several(table: InputTable, name: str, headings: list[str]) -> Fault:
     return Fault(
         cause=Message("Several columns could be the {field}: {headings}.", field=name, headings=headings),
         remedy=with_option(Message("Choose one."), f'--column {name}="{headings[0]}"'),
@@ -164,7 +164,7 @@ def _several(table: Table, name: str, headings: list[str]) -> Fault:
     )
 
 
-def _no_such_column(table: Table, name: str, wanted: str) -> Fault:
+def _no_such_column(table: InputTable, name: str, wanted: str) -> Fault:
     close = nearest(wanted, table.headings)
     return Fault(
         cause=Message("There is no column '{heading}' for {field}.", heading=wanted, field=name),

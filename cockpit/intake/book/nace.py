@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cockpit.errors import name_key
 
 
-class Section(NamedTuple):
+class NaceSection(NamedTuple):
     letter_2008: str  # in NACE Rev. 2
     letter_2025: str  # in NACE Rev. 2.1
     first: int  # division
@@ -21,28 +21,28 @@ class Section(NamedTuple):
 # Rev. 2.1 splits J in two, which moves each later letter on by one. Both halves keep one name, so that a
 # book's sectors stay the same when the bank changes over.
 SECTIONS = (
-    Section("A", "A", 1, 3, "Agriculture"),
-    Section("B", "B", 5, 9, "Mining"),
-    Section("C", "C", 10, 33, "Manufacturing"),
-    Section("D", "D", 35, 35, "Energy"),
-    Section("E", "E", 36, 39, "Water and waste"),
-    Section("F", "F", 41, 43, "Construction"),
-    Section("G", "G", 45, 47, "Trade"),
-    Section("H", "H", 49, 53, "Transport"),
-    Section("I", "I", 55, 56, "Hotels and restaurants"),
-    Section("J", "J", 58, 60, "Information and communication"),
-    Section("J", "K", 61, 63, "Information and communication"),
-    Section("K", "L", 64, 66, "Finance and insurance"),
-    Section("L", "M", 68, 68, "Real estate"),
-    Section("M", "N", 69, 75, "Professional services"),
-    Section("N", "O", 77, 82, "Support services"),
-    Section("O", "P", 84, 84, "Public administration"),
-    Section("P", "Q", 85, 85, "Education"),
-    Section("Q", "R", 86, 88, "Health and social work"),
-    Section("R", "S", 90, 93, "Arts and recreation"),
-    Section("S", "T", 94, 96, "Other services"),
-    Section("T", "U", 97, 98, "Private households"),
-    Section("U", "V", 99, 99, "Extraterritorial bodies"),
+    NaceSection("A", "A", 1, 3, "Agriculture"),
+    NaceSection("B", "B", 5, 9, "Mining"),
+    NaceSection("C", "C", 10, 33, "Manufacturing"),
+    NaceSection("D", "D", 35, 35, "Energy"),
+    NaceSection("E", "E", 36, 39, "Water and waste"),
+    NaceSection("F", "F", 41, 43, "Construction"),
+    NaceSection("G", "G", 45, 47, "Trade"),
+    NaceSection("H", "H", 49, 53, "Transport"),
+    NaceSection("I", "I", 55, 56, "Hotels and restaurants"),
+    NaceSection("J", "J", 58, 60, "Information and communication"),
+    NaceSection("J", "K", 61, 63, "Information and communication"),
+    NaceSection("K", "L", 64, 66, "Finance and insurance"),
+    NaceSection("L", "M", 68, 68, "Real estate"),
+    NaceSection("M", "N", 69, 75, "Professional services"),
+    NaceSection("N", "O", 77, 82, "Support services"),
+    NaceSection("O", "P", 84, 84, "Public administration"),
+    NaceSection("P", "Q", 85, 85, "Education"),
+    NaceSection("Q", "R", 86, 88, "Health and social work"),
+    NaceSection("R", "S", 90, 93, "Arts and recreation"),
+    NaceSection("S", "T", 94, 96, "Other services"),
+    NaceSection("T", "U", 97, 98, "Private households"),
+    NaceSection("U", "V", 99, 99, "Extraterritorial bodies"),
 )
 REVISIONS = ("2008", "2025")
 _CODE = re.compile(
@@ -146,5 +146,5 @@ def _digits(code: str) -> str:
     return division.zfill(2) + "".join(rest) if division else ""
 
 
-def _section_of(division: int) -> Section | None:
+def _section_of(division: int) -> NaceSection | None:
     return next((section for section in SECTIONS if section.first <= division <= section.last), None)

@@ -35,7 +35,7 @@ from cockpit.intake.book.statuses import read_statuses
 from cockpit.intake.book.total_rows import set_aside_totals
 from cockpit.intake.book.value_lists import ValueList
 from cockpit.intake.tabular.rates import PLAUSIBLE
-from cockpit.intake.tabular.table import Table, few
+from cockpit.intake.tabular.table import InputTable, few
 from cockpit.text import Message
 
 
@@ -43,7 +43,7 @@ from cockpit.text import Message
 class BookReading:
     """How a file was understood. `book` is fit for use only if there are no faults."""
 
-    table: Table
+    table: InputTable
     headings: dict[str, str]  # field → heading
     faults: list[Fault]
     readings: dict[str, Message] = field(default_factory=dict)  # field → its unit or form
@@ -182,7 +182,7 @@ def _follows(fault: Fault, reading: BookReading) -> bool:
     return any(own.kind.partition("-")[2] in names for own in reading.faults)
 
 
-def _no_exposure(table: Table) -> Fault:
+def _no_exposure(table: InputTable) -> Fault:
     return Fault(
         cause=Message(
             "No column holds the exposure. The headings are: {headings}.", headings=few(table.headings, 20)

@@ -11,7 +11,7 @@ from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.tabular.cells import Flags, distinct, flags
 from cockpit.intake.tabular.questions import ask
-from cockpit.intake.tabular.table import Table, name_rows
+from cockpit.intake.tabular.table import InputTable, name_rows
 from cockpit.text import Message
 
 Lines = list[ReconciliationLine]
@@ -56,7 +56,7 @@ def fill_from_above(draft: BookDraft) -> None:
         draft.notices.append(Message("Given the client of the row above: {rows}.", rows=rows_named))
 
 
-def is_of_one_row(fault: Fault, table: Table) -> bool:
+def is_of_one_row(fault: Fault, table: InputTable) -> bool:
     """A fault that goes away with its row, unlike a question about a whole column."""
     return (
         fault.row is not None and fault.source == table.source and fault.kind in ("", "unreadable", "faulty")

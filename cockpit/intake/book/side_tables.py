@@ -11,7 +11,7 @@ from cockpit.intake.book.fields import AMOUNTS, FIELD_LABELS, fields_of
 from cockpit.intake.book.matching import choose_or_decline
 from cockpit.intake.tabular.cells import Cells, Flags, flags
 from cockpit.intake.tabular.headings import unlettered
-from cockpit.intake.tabular.table import Table
+from cockpit.intake.tabular.table import InputTable
 from cockpit.text import Message
 
 _SCALES = {"rating": {"pd"}, "collateral": {"lgd", "recovery"}}
@@ -21,12 +21,12 @@ _IDENTIFIERS = {"client", "transaction", "name"}
 
 @dataclass
 class Parts:
-    loans: Table
-    scales: list[Table] = field(default_factory=list)  # to be joined, as a second sheet would be
+    loans: InputTable
+    scales: list[InputTable] = field(default_factory=list)  # to be joined, as a second sheet would be
     doubtful: list[str] = field(default_factory=list)  # headings that may or may not be the loans'
 
 
-def take_apart(table: Table, chosen: dict[str, str]) -> Parts:
+def take_apart(table: InputTable, chosen: dict[str, str]) -> Parts:
     """A column that the user has `chosen` stays with the loans."""
     parts = Parts(table)
     amounts = [chosen[name] for name in AMOUNTS if chosen.get(name) in table.columns]
@@ -76,7 +76,7 @@ def ask_about(parts: Parts, headings: dict[str, str], chosen: dict[str, str]) ->
     ]
 
 
-def _blocks(table: Table, amounts: list[str], loans: Flags) -> Iterator[list[str]]:
+def _blocks(table: InputTable, amounts: list[str], loans: Flags) -> Iterator[list[str]]:
     """The headings of what may be other tables: past an empty column, or right next to the loans."""
     for block in table.blocks:
         own = [number for number, heading in enumerate(block) if heading in amounts]
@@ -89,7 +89,7 @@ def _blocks(table: Table, amounts: list[str], loans: Flags) -> Iterator[list[str
             yield next((headings for headings in lists if _is_adjoining_list(table, headings, loans)), [])
 
 
-def _is_adjoining_list(table: Table, headings: list[str], loans: Flags) -> bool:
+def _is_adjoining_list(table: InputTable, headings: list[str], loans: Flags) -> bool:
     """Columns that end together, elsewhere than the loans, and of which one lists values of the loans."""
     first, *rest = (table.columns[heading] for heading in headings)
     if not first[0] or not _ends_elsewhere(first, loans):
@@ -100,7 +100,7 @@ def _is_adjoining_list(table: Table, headings: list[str], loans: Flags) -> bool:
     return any(_lists_loans_values(table, heading, others, loans) for heading in headings)
 
 
-def _lists_loans_values(table: Table, heading: str, others: list[str], loans: Flags) -> bool:
+def _lists_loans_values(table: InputTable, heading: str, others: list[str], loans: Flags) -> bool:
     """A column that ends elsewhere than the loans, and repeats the values of theirs for the same field."""
     cells, fields = table.columns[heading], _fields([heading]) & (_KEYS | _IDENTIFIERS)
     same = [table.columns[other] for other in others if _fields([other]) & fields]
@@ -109,7 +109,7 @@ def _lists_loans_values(table: Table, heading: str, others: list[str], loans: Fl
     return any(_share_listed(column, cells) >= 0.5 for column in same)
 
 
-def _is_key(table: Table, heading: str, block: list[str], others: list[str], loans: Flags) -> bool:
+def _is_key(table: InputTable, heading: str, block: list[str], others: list[str], loans: Flags) -> bool:
     """Each value stands once, and the column either ends elsewhere than the loans or lists their values."""
     cells, fields = table.columns[heading], _fields([heading])
     second_identifier = fields & _IDENTIFIERS and unlettered(heading) in map(unlettered, others)
@@ -127,7 +127,7 @@ def _is_key(table: Table, heading: str, block: list[str], others: list[str], loa
     )
 
 
-def _is_scale(table: Table, key: str, block: list[str], others: list[str], loans: Flags) -> bool:
+def _is_scale(table: InputTable, key: str, block: list[str], others: list[str], loans: Flags) -> bool:
     """PDs by rating or LGDs by collateral, for ratings or collateral that the loans name themselves."""
     cells = table.columns[key]
     return not _fields(block) & _IDENTIFIERS and any(
@@ -157,7 +157,7 @@ def _fields(headings: list[str]) -> set[str]:
     return {name for heading in headings for name in fields_of(heading)}
 
 
-def _only(table: Table, headings: list[str]) -> Table:
+def _only(table: InputTable, headings: list[str]) -> InputTable:
     """These columns, and the rows that have something in them."""
     columns: dict[str, Cells] = {}
     for heading in headings:

@@ -19,7 +19,7 @@ from cockpit.intake.tabular.headings import plain
 from cockpit.intake.tabular.questions import require_known
 from cockpit.intake.tabular.sources import open_sheets
 from cockpit.intake.tabular.sources.database import is_database, read_database
-from cockpit.intake.tabular.table import Table, table_of
+from cockpit.intake.tabular.table import InputTable, table_of
 from cockpit.text import Message
 
 
@@ -28,7 +28,7 @@ class BookSource:
     """Every table of a file, found but not yet interpreted."""
 
     name: str
-    tables: list[Table]
+    tables: list[InputTable]
     form: str  # the same for next month's file, as long as its headings are
 
     @classmethod
@@ -67,7 +67,7 @@ class BookSource:
             raise refusal(name, Message("The book has no loans."), Message("Load a file with at least one."))
         return cls(name, [table for table in tables.values() if len(table)], form)
 
-    def loan_table(self, choices: Choices) -> tuple[Table, list[Fault]]:
+    def loan_table(self, choices: Choices) -> tuple[InputTable, list[Fault]]:
         by_sheet = {table.sheet: table for table in self.tables}
         if choices.sheet and "" in by_sheet:
             raise refusal(self.name, Message("The file has no sheets."), Message("Choose none."))
@@ -88,19 +88,19 @@ class BookSource:
         return by_sheet[best], [Fault(cause=cause, remedy=remedy, source=self.name, kind="sheet")]
 
 
-def _form(tables: Iterable[Table]) -> str:
+def _form(tables: Iterable[InputTable]) -> str:
     headings = sorted({undated(heading) for table in tables if len(table) for heading in table.columns})
     return hashlib.sha256(" ".join(headings).encode()).hexdigest()[:16]
 
 
-def _likeness(table: Table, choices: Choices) -> tuple[bool, int]:
+def _likeness(table: InputTable, choices: Choices) -> tuple[bool, int]:
     """Whether the table has amounts, and how many fields of a loan."""
     fields = {name for heading in table.columns for name in fields_of(heading)}
     fields |= {name for name, heading in choices.columns.items() if table.find(heading)}
     return bool(fields & {"exposure", "drawn"}), len(fields)
 
 
-def with_words_emptied(table: Table, empty_words: tuple[str, ...]) -> tuple[Table, list[Message]]:
+def with_words_emptied(table: InputTable, empty_words: tuple[str, ...]) -> tuple[InputTable, list[Message]]:
     """`HEADING:WORD` holds for one column, so that a PD of 999 can be empty while an amount of 999 is not."""
     columns, notices = dict(table.columns), []
     for entry in empty_words:

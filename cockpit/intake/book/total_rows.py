@@ -11,7 +11,7 @@ from cockpit.intake.tabular.cells import Flags
 from cockpit.intake.tabular.closing_rows import find_statistics
 from cockpit.intake.tabular.numbers import Numbers
 from cockpit.intake.tabular.questions import ask
-from cockpit.intake.tabular.table import Table, name_rows
+from cockpit.intake.tabular.table import InputTable, name_rows
 from cockpit.intake.tabular.totals import find_totals
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
@@ -82,7 +82,7 @@ def _ask_if_totals(draft: BookDraft, name: str, rows: Flags) -> None:
     )
 
 
-def _as_notes(table: Table, rows: Flags) -> dict[int, str]:
+def _as_notes(table: InputTable, rows: Flags) -> dict[int, str]:
     return {
         int(table.rows[at]): " ".join(cells[at] for cells in table.columns.values())
         for at in np.flatnonzero(rows)

@@ -7,8 +7,8 @@ from cockpit.core.parameters import Parameters
 from cockpit.errors import InputError, name_key
 from cockpit.intake.forms.typed import parse_number
 from cockpit.intake.parameters import lists
-from cockpit.intake.parameters.lists import Column, Listing
-from cockpit.intake.parameters.matrix import Entry, lower_triangle
+from cockpit.intake.parameters.lists import ListColumn, Listing
+from cockpit.intake.parameters.matrix import MatrixEntry, lower_triangle
 from cockpit.intake.parameters.reading import Place, Reading
 from cockpit.text import Message, current_locale, mark, t
 from cockpit.text.locale import SEPARATORS
@@ -63,7 +63,7 @@ class Form:
     correlations: list[Row]  # a row for each sector, with a cell under the id of each sector above it
 
 
-def in_percent(column: Column) -> bool:
+def in_percent(column: ListColumn) -> bool:
     return column.kind in ("pd", "lgd", "lgd_volatility")
 
 
@@ -115,7 +115,7 @@ def _row(row_id: str, name: str, cells: dict[str, tuple[float | None, str]]) -> 
     return {"id": row_id, "name": name, "exact": exact} | {key: typed(*cell) for key, cell in cells.items()}
 
 
-def _kind(column: Column) -> str:
+def _kind(column: ListColumn) -> str:
     return "percent" if in_percent(column) else "number"
 
 
@@ -174,7 +174,7 @@ def _take_rows(listing: Listing, rows: list[Row], reading: Reading) -> None:
     )
     for number, row in enumerate(rows, 1):
         name = _text(row.get("name"))
-        places: dict[Column, Place] = {
+        places: dict[ListColumn, Place] = {
             column: {
                 "source": t(listing.title),
                 "row": number,
@@ -215,7 +215,7 @@ def _take_correlations(form: Form, reading: Reading) -> None:
             place: Place = {"source": t("Correlations"), "row": number, "field": f"{second} / {first}"}
             value = _parse(row[other], "number", (row.get("exact") or {}).get(other), place, reading)
             if value is not None and name_key(first) != name_key(second):
-                reading.correlations.append(Entry(first, second, value, place))
+                reading.correlations.append(MatrixEntry(first, second, value, place))
 
 
 def realigned(correlations: list[Row], sectors: list[Row]) -> list[Row]:

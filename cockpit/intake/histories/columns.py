@@ -9,13 +9,13 @@ import numpy as np
 
 from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, InputError, name_key
-from cockpit.intake.histories.roles import Role, match_by_words, match_roles
+from cockpit.intake.histories.roles import ColumnRole, match_by_words, match_roles
 from cockpit.intake.tabular.cells import Flags
 from cockpit.intake.tabular.headings import parse_heading, scale_of
 from cockpit.intake.tabular.numbers import Numbers
 from cockpit.intake.tabular.outline import rows_summed
 from cockpit.intake.tabular.rates import as_fractions
-from cockpit.intake.tabular.table import RATE_UNITS, Table, few, name_rows, read_table
+from cockpit.intake.tabular.table import RATE_UNITS, InputTable, few, name_rows, read_table
 from cockpit.intake.tabular.total_labels import MEASURE_WORDS, TOTAL_WORDS
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.text import Message
@@ -31,7 +31,7 @@ class Source:
     header_row: int | None = None  # counted from 1; None: found by the reader
     columns: tuple[tuple[str, str], ...] = ()  # a role's key, and the heading chosen for it or "" for none
 
-    def table(self, roles: Sequence[Role], names: Sequence[str] = ()) -> Table:
+    def table(self, roles: Sequence[ColumnRole], names: Sequence[str] = ()) -> InputTable:
         """`names` are further headings to expect."""
         expected = [*names, *dict(self.columns).values(), *(name for role in roles for name in role.names)]
         return read_table(self.path, name=self.name, expect=expected, header_row=self.header_row)
@@ -40,7 +40,7 @@ class Source:
 class Columns:
     """A table whose faults are collected, so that the user sees all of one stage at once."""
 
-    def __init__(self, source: Source, roles: Sequence[Role], names: Sequence[str] = ()) -> None:
+    def __init__(self, source: Source, roles: Sequence[ColumnRole], names: Sequence[str] = ()) -> None:
         self.table = source.table(roles, names)
         self.notices = list(self.table.notices)
         self.faults: list[Fault] = []
@@ -58,7 +58,7 @@ class Columns:
         if self.faults:
             raise InputError(self.faults)
 
-    def find(self, *roles: Role, by_words: bool = True) -> str | None:
+    def find(self, *roles: ColumnRole, by_words: bool = True) -> str | None:
         """The heading of the first of `roles` that has one. A whole name goes before a word in a heading."""
         for headings in (self._headings, self._by_words if by_words else {}):
             for role in roles:
@@ -66,7 +66,7 @@ class Columns:
                     return headings[role.key]
         return None
 
-    def need(self, *roles: Role) -> str:
+    def need(self, *roles: ColumnRole) -> str:
         if heading := self.find(*roles):
             return heading
         key = roles[0].key

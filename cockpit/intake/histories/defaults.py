@@ -22,7 +22,7 @@ from cockpit.intake.histories.roles import (
     YEAR,
     YEARS,
 )
-from cockpit.intake.parameters.matrix import Entry, pairs_from
+from cockpit.intake.parameters.matrix import MatrixEntry, pairs_from
 from cockpit.intake.tabular.cells import Flags
 from cockpit.intake.tabular.headings import parse_heading
 from cockpit.intake.tabular.table import few
@@ -232,7 +232,7 @@ def _matrix(columns: Columns, label: str, headings: list[str], sectors: tuple[st
     """Whole, or either triangle."""
     table = columns.table
     entries = [
-        Entry(name, heading, float(value), {"source": table.source, "row": int(row), "field": heading})
+        MatrixEntry(name, heading, float(value), {"source": table.source, "row": int(row), "field": heading})
         for heading in headings
         for name, row, value in zip(
             table.text(label), table.rows, columns.numbers(heading, small=True), strict=True

@@ -11,12 +11,12 @@ from cockpit.errors import Fault, InputError
 from cockpit.intake.tabular.dates import parse_dates
 from cockpit.intake.tabular.headings import SCALES, parse_heading, plain, words_of
 from cockpit.intake.tabular.questions import require_known
-from cockpit.intake.tabular.table import Table, few
+from cockpit.intake.tabular.table import InputTable, few
 from cockpit.text import Message, mark
 
 
 @dataclass(frozen=True)
-class Role:
+class ColumnRole:
     key: str  # as in `--column KEY=HEADING`
     label: str
     holds: Literal["names", "years", "dates", "counts", "numbers", "anything"]
@@ -27,102 +27,106 @@ class Role:
         return [self.key, *filter(None, self.headings.split(", "))]
 
 
-DATE = Role(
+DATE = ColumnRole(
     "date",
     mark("Date"),
     "dates",
     "datum, data, day, week, period, periode, periodo, stichtag, time, observation date",
 )
-YEAR = Role("year", mark("Year"), "years", "jahr, fiscal year, cohort, geschäftsjahr, année, exercice, anno")
-QUARTER = Role("quarter", mark("Quarter"), "anything", "quartal, qtr, trimestre")
-MONTH = Role("month", mark("Month"), "anything", "monat, mois, mese")
+YEAR = ColumnRole(
+    "year", mark("Year"), "years", "jahr, fiscal year, cohort, geschäftsjahr, année, exercice, anno"
+)
+QUARTER = ColumnRole("quarter", mark("Quarter"), "anything", "quartal, qtr, trimestre")
+MONTH = ColumnRole("month", mark("Month"), "anything", "monat, mois, mese")
 
-SECTOR = Role(
+SECTOR = ColumnRole(
     "sector", mark("Sector"), "names", "sektor, branche, industry, industrie, segment, secteur, settore"
 )
-RATING = Role(
+RATING = ColumnRole(
     "rating", mark("Rating"), "names", "rating class, ratingklasse, grade, class, klasse, notation, classe"
 )
-OBLIGORS = Role(
+OBLIGORS = ColumnRole(
     "obligors",
     mark("Obligors"),
     "counts",
     "clients, borrowers, firms, issuers, customers, debtors, schuldner, kunden, kreditnehmer, débiteurs, "
     "emprunteurs, debitori, clienti, anzahl, bestand, n",
 )
-DEFAULTS = Role(
+DEFAULTS = ColumnRole(
     "defaults",
     mark("Defaults"),
     "counts",
     "defaulted, ausfälle, anzahl ausfälle, number of defaults, default, ausgefallene, défauts, insolvenze",
 )
 _RATES = "rate, ausfallrate, ausfallquote, pd, taux de défaut, tasso di default"
-DEFAULT_RATE = Role("default_rate", mark("Default rate"), "numbers", _RATES)
-MEAN = Role(
+DEFAULT_RATE = ColumnRole("default_rate", mark("Default rate"), "numbers", _RATES)
+MEAN = ColumnRole(
     "mean",
     mark("Mean default rate"),
     "numbers",
     f"mean default rate, mittlere ausfallrate, mittelwert, moyenne, media, default rate, {_RATES}",
 )
-VOLATILITY = Role(
+VOLATILITY = ColumnRole(
     "volatility",
     mark("Volatility"),
     "numbers",
     "default rate volatility, volatilität, standard deviation, standardabweichung, volatilité, volatilità",
 )
-YEARS = Role("years", mark("Years"), "anything", "jahre, années, ans, anni")
+YEARS = ColumnRole("years", mark("Years"), "anything", "jahre, années, ans, anni")
 
-FIRM = Role(
+FIRM = ColumnRole(
     "firm", mark("Firm"), "names", "ticker, symbol, firma, company, unternehmen, isin, name, société, società"
 )
-PRICE = Role(
+PRICE = ColumnRole(
     "price", mark("Price"), "numbers", "adj close, adjusted close, close, kurs, schlusskurs, cours, prezzo"
 )
-DEBT = Role("debt", mark("Debt per share"), "anything", "debt per share, fremdkapital, schulden")
-PD = Role("pd", mark("PD"), "anything", "")
-SIZE = Role(
+DEBT = ColumnRole("debt", mark("Debt per share"), "anything", "debt per share, fremdkapital, schulden")
+PD = ColumnRole("pd", mark("PD"), "anything", "")
+SIZE = ColumnRole(
     "size", mark("Size"), "anything", "size class, grösse, grössenklasse, market cap, turnover, umsatz"
 )
 
-LOAN = Role(
+LOAN = ColumnRole(
     "loan",
     mark("Loan"),
     "names",
     "transaction, case, id, loan id, loan no, loan number, kredit, fall, vertrag, client, kunde, "
     "prêt, prestito",
 )
-COLLATERAL = Role(
+COLLATERAL = ColumnRole(
     "collateral",
     mark("Collateral"),
     "names",
     "collateral type, sicherheit, sicherheiten, deckung, deckungsart, garantie, garanzia",
 )
-EXPOSURE = Role(
+EXPOSURE = ColumnRole(
     "exposure",
     mark("Exposure"),
     "numbers",
     "ead, exposure at default, forderung, engagement, encours, esposizione",
 )
-CASH_FLOW = Role(
+CASH_FLOW = ColumnRole(
     "cash_flow",
     mark("Cash flow"),
     "numbers",
     "recovery, amount, zahlung, betrag, erlös, rückfluss, recouvrement, recupero",
 )
-COST = Role("cost", mark("Costs"), "numbers", "costs, kosten, frais, costi")
-DEFAULT_DATE = Role(
+COST = ColumnRole("cost", mark("Costs"), "numbers", "costs, kosten, frais, costi")
+DEFAULT_DATE = ColumnRole(
     "default_date",
     mark("Default date"),
     "dates",
     "defaulted, date of default, ausfalldatum, date de défaut, data di default",
 )
-PAID = Role("date", mark("Date"), "dates", f"payment date, cash flow date, zahlungsdatum, {DATE.headings}")
-MONTHS = Role("months", mark("Months"), "anything", "monate, mois, mesi")
-DAYS = Role("days", mark("Days"), "anything", "tage, jours, giorni")
-STATUS = Role("status", mark("Status"), "names", "statut, stato")
+PAID = ColumnRole(
+    "date", mark("Date"), "dates", f"payment date, cash flow date, zahlungsdatum, {DATE.headings}"
+)
+MONTHS = ColumnRole("months", mark("Months"), "anything", "monate, mois, mesi")
+DAYS = ColumnRole("days", mark("Days"), "anything", "tage, jours, giorni")
+STATUS = ColumnRole("status", mark("Status"), "names", "statut, stato")
 
-INDEX = Role("index", mark("Equity index"), "anything", "indice")
-SHORT_RATE = Role("rate", mark("Short rate"), "anything", "short rate, zins, taux, tasso")
+INDEX = ColumnRole("index", mark("Equity index"), "anything", "indice")
+SHORT_RATE = ColumnRole("rate", mark("Short rate"), "anything", "short rate, zins, taux, tasso")
 
 _CALENDAR = (DATE, YEAR, QUARTER, MONTH)
 ROLES = {
@@ -150,7 +154,7 @@ _QUALIFIERS = re.compile(
 _MONEY_WORDS = {"amount", "value", "betrag", "montant", "importo"}
 
 
-def match_roles(table: Table, roles: Sequence[Role], chosen: Mapping[str, str]) -> dict[str, str]:
+def match_roles(table: InputTable, roles: Sequence[ColumnRole], chosen: Mapping[str, str]) -> dict[str, str]:
     """Each role's heading, by its key: the one `chosen` ("" for none), or else the one with its name."""
     headings = {}
     for key, name in chosen.items():
@@ -170,7 +174,7 @@ def match_roles(table: Table, roles: Sequence[Role], chosen: Mapping[str, str]) 
     return headings
 
 
-def match_by_words(table: Table, roles: Sequence[Role], taken: Sequence[str]) -> dict[str, str]:
+def match_by_words(table: InputTable, roles: Sequence[ColumnRole], taken: Sequence[str]) -> dict[str, str]:
     """`Number of borrowers` has a name of the obligors among its words, and holds counts.
 
     A heading that fits two roles, or a role that two headings fit, is left for the user to choose.
@@ -185,7 +189,7 @@ def match_by_words(table: Table, roles: Sequence[Role], taken: Sequence[str]) ->
     return {key: heading for key, heading in pairs if keys.count(key) == headings.count(heading) == 1}
 
 
-def has_name_of(role: Role, heading: str) -> bool:
+def has_name_of(role: ColumnRole, heading: str) -> bool:
     words = words_of(heading)
     if role.holds == "anything" or len(words) > 6:
         return False
@@ -198,7 +202,7 @@ def has_name_of(role: Role, heading: str) -> bool:
     return any(plain(name) in runs for name in role.names if name not in ("n", "anzahl"))
 
 
-def _holds(table: Table, heading: str, role: Role) -> bool:
+def _holds(table: InputTable, heading: str, role: ColumnRole) -> bool:
     cells = table.columns[heading]
     given = cells.filled
     if not given.any():

@@ -9,7 +9,7 @@ from cockpit.text.locale import catalogue
 
 
 @dataclass(frozen=True)
-class Column:
+class ListColumn:
     key: str
     label: str
     synonyms: str = ""
@@ -29,11 +29,11 @@ class Listing:
     table: str
     title: str
     hints: str  # a pattern for a sheet's name
-    columns: tuple[Column, ...]
+    columns: tuple[ListColumn, ...]
 
 
 # Read instead of a sector's sensitivity, whose square it is.
-ASSET_CORRELATION = Column(
+ASSET_CORRELATION = ListColumn(
     "asset_correlation", "", "assetkorrelation, vermögenskorrelation, r2, r squared", kind="lgd_sensitivity"
 )
 
@@ -42,8 +42,8 @@ SETTINGS = Listing(
     mark("Settings"),
     "setting|einstellung",
     (
-        Column("name", mark("Setting"), "parameter, key, schlüssel"),
-        Column("value", mark("Value"), "wert"),
+        ListColumn("name", mark("Setting"), "parameter, key, schlüssel"),
+        ListColumn("value", mark("Value"), "wert"),
     ),
 )
 RATINGS = Listing(
@@ -51,8 +51,8 @@ RATINGS = Listing(
     mark("Ratings"),
     "rating|masters[ck]al",
     (
-        Column("name", mark("Rating"), "class, klasse, stufe", "rating"),
-        Column("pd", mark("PD"), field="pd", kind="pd"),
+        ListColumn("name", mark("Rating"), "class, klasse, stufe", "rating"),
+        ListColumn("pd", mark("PD"), field="pd", kind="pd"),
     ),
 )
 COLLATERAL = Listing(
@@ -60,12 +60,12 @@ COLLATERAL = Listing(
     mark("Collateral"),
     "collateral|sicherheit|deckung",
     (
-        Column("name", mark("Collateral"), field="collateral"),
-        Column("lgd", mark("LGD"), field="lgd", kind="lgd"),
-        Column(
+        ListColumn("name", mark("Collateral"), field="collateral"),
+        ListColumn("lgd", mark("LGD"), field="lgd", kind="lgd"),
+        ListColumn(
             "volatility", mark("LGD volatility"), "volatilität", "lgd_volatility", "lgd_volatility", False
         ),
-        Column(
+        ListColumn(
             "sensitivity",
             mark("LGD sensitivity"),
             "sensitivität",
@@ -80,8 +80,8 @@ SECTORS = Listing(
     mark("Sectors"),
     "se[ck]tor|branche",
     (
-        Column("name", mark("Sector"), field="sector"),
-        Column(
+        ListColumn("name", mark("Sector"), field="sector"),
+        ListColumn(
             "sensitivity",
             mark("Sensitivity"),
             "w, sensitivity w, sector sensitivity, factor loading, sensitivität, sensitivität w, "
@@ -95,8 +95,10 @@ EXCHANGE_RATES = Listing(
     mark("Exchange rates"),
     "exchange|^fx|kurs|devisen",
     (
-        Column("name", mark("Currency"), field="currency"),
-        Column("rate", mark("Exchange rate"), "fx, fx rate, kurs, wechselkurs, devisenkurs", kind="number"),
+        ListColumn("name", mark("Currency"), field="currency"),
+        ListColumn(
+            "rate", mark("Exchange rate"), "fx, fx rate, kurs, wechselkurs, devisenkurs", kind="number"
+        ),
     ),
 )
 LIMITS = Listing(
@@ -104,10 +106,10 @@ LIMITS = Listing(
     mark("Limits"),
     "limit",
     (
-        Column("column", mark("Column"), "spalte"),
-        Column("value", mark("Value"), "wert", required=False),
-        Column("measure", mark("Measure"), "kennzahl", required=False),
-        Column("amount", mark("Amount"), "limit, limite, betrag", kind="amount"),
+        ListColumn("column", mark("Column"), "spalte"),
+        ListColumn("value", mark("Value"), "wert", required=False),
+        ListColumn("measure", mark("Measure"), "kennzahl", required=False),
+        ListColumn("amount", mark("Amount"), "limit, limite, betrag", kind="amount"),
     ),
 )
 # A limit's measure, as the pages call it.

@@ -14,17 +14,17 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Entry:
+class MatrixEntry:
     first: str
     second: str
     value: float
     place: dict[str, Any] = field(default_factory=dict)  # a Fault's source, row and field
 
 
-def pairs_from(entries: Iterable[Entry], sectors: Iterable[str] = ()) -> list[Pair]:
+def pairs_from(entries: Iterable[MatrixEntry], sectors: Iterable[str] = ()) -> list[Pair]:
     """Each pair once. Where `sectors` are given, the entries may name no others."""
     known = {name_key(name): name for name in sectors}
-    by_pair: dict[frozenset[str], Entry] = {}
+    by_pair: dict[frozenset[str], MatrixEntry] = {}
     misnamed: set[str] = set()
     faults = []
     for entry in entries:
@@ -42,7 +42,9 @@ def pairs_from(entries: Iterable[Entry], sectors: Iterable[str] = ()) -> list[Pa
     return [(entry.first, entry.second, entry.value) for entry in by_pair.values()]
 
 
-def _problem(entry: Entry, mirror: Entry | None, *, diagonal: bool) -> tuple[Message, Message] | None:
+def _problem(
+    entry: MatrixEntry, mirror: MatrixEntry | None, *, diagonal: bool
+) -> tuple[Message, Message] | None:
     names = {"first": entry.first, "second": entry.second}
     if diagonal and not abs(entry.value - 1) <= _ROUNDING:
         cause = Message(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cockpit.errors import name_key, nearest
-from cockpit.intake.parameters.matrix import Entry
+from cockpit.intake.parameters.matrix import MatrixEntry
 from cockpit.intake.parameters.reading import Place, Reading
 from cockpit.intake.tabular.cells import Cells, Grid
 from cockpit.intake.tabular.heading_row import has_figure
@@ -184,7 +184,7 @@ def take_correlations(matrix: Matrix, reading: Reading) -> None:
     if whole == 100:
         reading.notices.append(Message("{source} was read as percentages.", source=matrix.grid.source))
     reading.correlations += [
-        Entry(
+        MatrixEntry(
             across[column],
             down[row],
             value if whole == 1 else round(value / whole, 15),

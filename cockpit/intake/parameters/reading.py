@@ -6,7 +6,7 @@ from typing import Any
 
 from cockpit.core.parameters import Parameters
 from cockpit.errors import Fault, InputError
-from cockpit.intake.parameters.matrix import Entry, pairs_from
+from cockpit.intake.parameters.matrix import MatrixEntry, pairs_from
 from cockpit.text import Message
 
 Place = dict[str, Any]  # a Fault's source, row and field
@@ -16,7 +16,7 @@ Place = dict[str, Any]  # a Fault's source, row and field
 class Reading:
     source: str
     tables: dict[str, Any] = field(default_factory=dict)
-    correlations: list[Entry] = field(default_factory=list)
+    correlations: list[MatrixEntry] = field(default_factory=list)
     places: dict[str, Place] = field(default_factory=dict)  # by the parameter's dotted name
     in_percent: set[str] = field(default_factory=set)  # the dotted names of values typed so
     faults: list[Fault] = field(default_factory=list)

@@ -15,7 +15,7 @@ from cockpit.intake.forms.typed import parse_number
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.tabular.headings import SCALES, parse_heading
 from cockpit.intake.tabular.numbers import hundredths
-from cockpit.intake.tabular.table import Table
+from cockpit.intake.tabular.table import InputTable
 from cockpit.text import Message
 
 _SYNONYMS = {
@@ -47,7 +47,7 @@ def settings_of(tables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield name, value
 
 
-def take_settings(table: Table, names: str, values: str, reading: Reading) -> None:
+def take_settings(table: InputTable, names: str, values: str, reading: Reading) -> None:
     cells = table.columns[values]
     for position, (name, text) in enumerate(zip(table.text(names), table.text(values), strict=True)):
         place = {"source": table.source, "row": int(table.rows[position]), "field": name}

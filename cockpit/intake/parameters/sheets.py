@@ -10,14 +10,14 @@ from cockpit.errors import InputError, name_key
 from cockpit.intake.book.fields import fields_of
 from cockpit.intake.book.merged_cells import number_repeats
 from cockpit.intake.parameters import lists
-from cockpit.intake.parameters.lists import ASSET_CORRELATION, Column, Listing
+from cockpit.intake.parameters.lists import ASSET_CORRELATION, ListColumn, Listing
 from cockpit.intake.parameters.matrix_sheets import find_matrix, take_correlations, take_migration
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.parameters.settings_sheet import take_settings
 from cockpit.intake.tabular.cells import Grid, refusal
 from cockpit.intake.tabular.headings import plain, scale_of
 from cockpit.intake.tabular.sources import open_sheets
-from cockpit.intake.tabular.table import Table, name_rows, table_of
+from cockpit.intake.tabular.table import InputTable, name_rows, table_of
 from cockpit.text import Message
 
 _MOST_ROWS = 5_000
@@ -73,14 +73,14 @@ def _is_known(heading: str) -> bool:
     return any(column.matches(heading) for listing in lists.LISTINGS for column in listing.columns)
 
 
-def _is_book(table: Table) -> bool:
+def _is_book(table: InputTable) -> bool:
     fields = {field for heading in table.headings for field in fields_of(heading)}
     return bool(
         fields & {"exposure", "drawn"} and fields & {"client", "transaction", "rating", "pd", "sector"}
     )
 
 
-def _headings(column: Column, table: Table) -> list[str]:
+def _headings(column: ListColumn, table: InputTable) -> list[str]:
     matching = [heading for heading in table.headings if column.matches(heading)]
     if column == lists.SECTORS.columns[1] and not matching:
         return [heading for heading in table.headings if ASSET_CORRELATION.matches(heading)]
@@ -88,7 +88,7 @@ def _headings(column: Column, table: Table) -> list[str]:
     return [heading for heading in matching if plain(heading) != "name"] or matching
 
 
-def _missing(listing: Listing, table: Table) -> list[Message]:
+def _missing(listing: Listing, table: InputTable) -> list[Message]:
     return [
         Message(column.label)
         for column in listing.columns
@@ -96,7 +96,7 @@ def _missing(listing: Listing, table: Table) -> list[Message]:
     ]
 
 
-def _take_listings(listings: list[Listing], table: Table, reading: Reading) -> None:
+def _take_listings(listings: list[Listing], table: InputTable, reading: Reading) -> None:
     reading.faults += table.overlong_faults()
     used = set()
     for listing in listings:
@@ -127,7 +127,9 @@ def _take_listings(listings: list[Listing], table: Table, reading: Reading) -> N
         )
 
 
-def _take_rows(listing: Listing, table: Table, headings: dict[Column, str], reading: Reading) -> None:
+def _take_rows(
+    listing: Listing, table: InputTable, headings: dict[ListColumn, str], reading: Reading
+) -> None:
     values = {column: _values(column, table, heading, reading) for column, heading in headings.items()}
     seen = set()
     for position, row in enumerate(table.rows.tolist()):
@@ -160,7 +162,7 @@ def _take_rows(listing: Listing, table: Table, headings: dict[Column, str], read
                 reading.put(path, value, places[key])
 
 
-def _values(column: Column, table: Table, heading: str, reading: Reading) -> list[Any]:
+def _values(column: ListColumn, table: InputTable, heading: str, reading: Reading) -> list[Any]:
     """None where a cell is empty or cannot be read."""
     if column.kind == "text":
         return [text or None for text in table.text(heading)]

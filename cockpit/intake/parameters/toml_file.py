@@ -9,7 +9,7 @@ from typing import Any
 import tomli_w
 
 from cockpit.core.parameters import Parameters
-from cockpit.intake.parameters.matrix import Entry, lower_triangle
+from cockpit.intake.parameters.matrix import MatrixEntry, lower_triangle
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.tabular.cells import refusal
 from cockpit.text import Message, mark, t
@@ -90,7 +90,7 @@ def _take_pairs(pairs: Any, reading: Reading) -> None:
         place = {"source": reading.source, "field": f"correlation.pairs.{number}"}
         match pair:
             case [str(first), str(second), value] if _is_number(value):
-                reading.correlations.append(Entry(first, second, value, place))
+                reading.correlations.append(MatrixEntry(first, second, value, place))
             case _:
                 cause = Message("'{value}' is not valid here.", value=str(pair)[:60])
                 reading.refuse(cause, Message('Write a pair as ["Hotels", "Property", 0.6].'), place)
@@ -100,7 +100,9 @@ def _take_matrix(names: Any, rows: Any, reading: Reading) -> None:
     for row, column, value in _matrix_cells(names, rows, reading):
         place = {"source": reading.source, "field": f"correlation.matrix ({names[row]} / {names[column]})"}
         if _is_number(value):
-            reading.correlations.append(Entry(names[min(row, column)], names[max(row, column)], value, place))
+            reading.correlations.append(
+                MatrixEntry(names[min(row, column)], names[max(row, column)], value, place)
+            )
         else:
             cause = Message("'{value}' is not valid here.", value=str(value)[:60])
             reading.refuse(cause, Message("Enter a number."), place)

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from cockpit.intake.tabular.cells import Flags
 from cockpit.intake.tabular.numbers import EMPTY
-from cockpit.intake.tabular.table import Table
+from cockpit.intake.tabular.table import InputTable
 from cockpit.intake.tabular.total_labels import MEASURE_WORDS, STATISTIC, TOTAL_WORDS
 from cockpit.intake.tabular.totals import IDENTIFIERS, find_totals
 
@@ -15,7 +15,7 @@ _MOST_CLOSING_ROWS = 50
 _NO_PARTICULAR = EMPTY | {"alle", "all", "diverse", "various", "total", "gesamt", "tous", "tutti", "totale"}
 
 
-def find_statistics(table: Table, headings: dict[str, str], amounts: str) -> tuple[Flags, Flags]:
+def find_statistics(table: InputTable, headings: dict[str, str], amounts: str) -> tuple[Flags, Flags]:
     """The closing rows, and those of them in doubt. `amounts` is the heading of the amounts.
 
     A client may be called Median. With both a number of its own and a rating, sector or collateral, the row
@@ -40,7 +40,7 @@ def find_statistics(table: Table, headings: dict[str, str], amounts: str) -> tup
     return closing, doubtful
 
 
-def _signs_of_a_loan(table: Table, headings: dict[str, str], position: int, apart_from: set[str]) -> int:
+def _signs_of_a_loan(table: InputTable, headings: dict[str, str], position: int, apart_from: set[str]) -> int:
     """One for an identifier, and one for a category. An average rating of 3.4 is none."""
     own = {
         name: text
@@ -53,7 +53,7 @@ def _signs_of_a_loan(table: Table, headings: dict[str, str], position: int, apar
 
 
 def _belies_its_label(
-    table: Table, headings: dict[str, str], amounts: str, position: int, label: str
+    table: InputTable, headings: dict[str, str], amounts: str, position: int, label: str
 ) -> bool:
     """Whether a row called `Median` or the like has all that the loans have, and an amount of its own."""
     columns = [table.columns[heading] for heading in headings.values()]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cockpit.intake.tabular.cells import Flags
-from cockpit.intake.tabular.table import Table
+from cockpit.intake.tabular.table import InputTable
 from cockpit.model.portfolio import Floats, Indices
 
 _UNLIKELY = 0.02  # the chance below which a sum that agrees is taken as evidence
@@ -24,7 +24,9 @@ class Outline:
     certain: bool
 
 
-def find_outline(table: Table, amounts: Floats, labelled: Flags, identifiers: list[str]) -> Outline | None:
+def find_outline(
+    table: InputTable, amounts: Floats, labelled: Flags, identifiers: list[str]
+) -> Outline | None:
     """`labelled` rows are known to be totals. `identifiers` are the headings of numbers and names."""
     counted = ~np.isnan(amounts)
     values, known = amounts[counted], labelled[counted]

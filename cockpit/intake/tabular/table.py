@@ -29,7 +29,7 @@ _ROWS_SAMPLED = 2_000
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class InputTable:
     """Each `read_…` method returns what it could read with its faults; the plain ones raise them."""
 
     source: str  # the file and sheet, for messages
@@ -64,7 +64,7 @@ class Table:
                         return heading
         return None
 
-    def take(self, keep: Flags) -> "Table":
+    def take(self, keep: Flags) -> "InputTable":
         if keep.all():
             return self
         positions = np.flatnonzero(keep)
@@ -216,7 +216,9 @@ def _or_raise(result: Any, faults: list[Fault]) -> Any:
     return result
 
 
-def table_of(grid: Grid, known: Callable[[str], bool] | None = None, header_row: int | None = None) -> Table:
+def table_of(
+    grid: Grid, known: Callable[[str], bool] | None = None, header_row: int | None = None
+) -> InputTable:
     """`known` tells a heading that is expected. `header_row` counts from 1, as the user's editor does."""
     layout = find_layout(grid, known, header_row)
     check_size(grid.source, len(layout.body), 0)
@@ -224,7 +226,7 @@ def table_of(grid: Grid, known: Callable[[str], bool] | None = None, header_row:
     named = zip(layout.headings, grid.columns, strict=False)
     columns = {heading: cells.take(layout.body) for heading, cells in named if heading}
     overlong, short = _uneven_rows(grid, layout)
-    return Table(
+    return InputTable(
         source=grid.source,
         sheet=grid.sheet,
         columns=columns,
@@ -266,7 +268,7 @@ def read_table(
     name: str = "",
     expect: Iterable[str] = (),
     header_row: int | None = None,
-) -> Table:
+) -> InputTable:
     """The table on `sheet`, or else on the sheet with most of the headings in `expect`, or the longest.
 
     `name` is what messages call the file. Footnotes and a row labelled as the total are left out and

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from cockpit.intake.tabular.cells import Flags, distinct, flags
 from cockpit.intake.tabular.outline import find_outline
-from cockpit.intake.tabular.table import Table
+from cockpit.intake.tabular.table import InputTable
 from cockpit.intake.tabular.total_labels import BARE_TOTAL, PART_WORDS, TOTAL_WORDS
 from cockpit.model.portfolio import Floats
 
@@ -47,7 +47,7 @@ class _Looks:
     titled: Flags  # its name reads like a total's
 
 
-def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Totals:
+def find_totals(table: InputTable, headings: dict[str, str], amounts: Floats) -> Totals:
     """A client may be called Total SA, so a label alone is not enough, and neither is a matching sum.
 
     A total is a row that lacks half of what describes a loan and has a label or the right sum, or one
@@ -66,7 +66,7 @@ def find_totals(table: Table, headings: dict[str, str], amounts: Floats) -> Tota
     return Totals(rows | (doubtful & (answer == "totals")), totals.wrong, doubtful & (not answer))
 
 
-def _looks(table: Table, headings: dict[str, str], amounts: Floats) -> _Looks:
+def _looks(table: InputTable, headings: dict[str, str], amounts: Floats) -> _Looks:
     lacking, described, anonymous = _gaps(table, headings)
     sparse = (lacking > 0) & (lacking >= described / 2)
     labelled, bare = _labels(table)
@@ -79,7 +79,7 @@ def _looks(table: Table, headings: dict[str, str], amounts: Floats) -> _Looks:
     return _Looks(labelled, certain, suspected, sparse, lacking, anonymous, echoes, titled)
 
 
-def _row_by_row(table: Table, headings: dict[str, str], amounts: Floats, looks: _Looks) -> Totals:
+def _row_by_row(table: InputTable, headings: dict[str, str], amounts: Floats, looks: _Looks) -> Totals:
     """Each row that looks like a total, checked against the loans around it."""
     rows, wrong = _check_sums(amounts, looks)
     for name in _GROUPINGS:  # a summary below the loans: Total Bau, Total EUR
@@ -121,11 +121,11 @@ def _check_sums(amounts: Floats, looks: _Looks) -> tuple[Flags, dict[int, float]
     return rows, wrong
 
 
-def _row(table: Table, position: int | np.integer) -> list[str]:
+def _row(table: InputTable, position: int | np.integer) -> list[str]:
     return [cells[position] for cells in table.columns.values()]
 
 
-def _titled(table: Table, headings: dict[str, str]) -> Flags:
+def _titled(table: InputTable, headings: dict[str, str]) -> Flags:
     """Rows whose name, or first cell, reads `Total …` or `of which …`, and is no company's."""
     titled = np.zeros(len(table), bool)
     names = {headings[name] for name in IDENTIFIERS if name in headings} or table.headings[:1]
@@ -136,7 +136,7 @@ def _titled(table: Table, headings: dict[str, str]) -> Flags:
     return titled
 
 
-def _echoes(table: Table, labelled: Flags) -> Flags:
+def _echoes(table: InputTable, labelled: Flags) -> Flags:
     """`Total Bau` below a row with `Bau`: a subtotal may have every cell filled."""
     echoes = np.zeros(len(table), bool)
     for position in np.flatnonzero(labelled[1:])[:_MOST_ECHOES] + 1:
@@ -146,7 +146,7 @@ def _echoes(table: Table, labelled: Flags) -> Flags:
     return echoes
 
 
-def _running_sums(table: Table, headings: dict[str, str], amounts: Floats) -> Flags:
+def _running_sums(table: InputTable, headings: dict[str, str], amounts: Floats) -> Flags:
     """Rows that pass for loans, but add up those above: all with a gap in one column, or the last."""
     counted = np.flatnonzero(~np.isnan(amounts))
     values, is_sum = amounts[counted], np.zeros(len(table), bool)
@@ -162,7 +162,7 @@ def _running_sums(table: Table, headings: dict[str, str], amounts: Floats) -> Fl
     return is_sum
 
 
-def _gaps(table: Table, headings: dict[str, str]) -> tuple[np.ndarray, int, Flags | None]:
+def _gaps(table: InputTable, headings: dict[str, str]) -> tuple[np.ndarray, int, Flags | None]:
     """How many of the things that describe the loans each row lacks, of how many, and if it has no name.
 
     The last is None where the loans have no names either.
@@ -177,7 +177,7 @@ def _gaps(table: Table, headings: dict[str, str]) -> tuple[np.ndarray, int, Flag
     return lacking, len(usual), ~np.any(named, axis=0) if named else None
 
 
-def _labels(table: Table) -> tuple[Flags, Flags]:
+def _labels(table: InputTable) -> tuple[Flags, Flags]:
     """Rows with a word such as Total at the start or end of a cell, and those with that word alone."""
     labelled, bare = np.zeros((2, len(table)), bool)
     for cells in table.columns.values():

@@ -1,4 +1,4 @@
-"""What the clients' own luck adds to the systematic loss. Amounts are in currency."""
+"""What the clients' idiosyncratic risk adds to the systematic loss. Amounts are in currency."""
 
 import numpy as np
 

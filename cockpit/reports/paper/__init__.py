@@ -15,7 +15,7 @@ from cockpit.presentation.palette import LIGHT
 from cockpit.presentation.table import Table
 from cockpit.reports import grids
 from cockpit.reports.lettering import Type, font_folder, plain
-from cockpit.reports.pack import Figure, Pack, Panel, Remarks, Section
+from cockpit.reports.pack import Figure, Pack, PackSection, Panel, Remarks
 from cockpit.reports.paper.drawing import draw
 from cockpit.text import current_locale, t
 
@@ -63,7 +63,7 @@ def _compile(pack: Pack, sections: Sequence[Json], one_page: bool) -> bytes:
     return pdf
 
 
-def _section(section: Section, side_by_side: bool) -> Json:
+def _section(section: PackSection, side_by_side: bool) -> Json:
     room = _WIDTH - _GUTTER * (len(section.panels) - 1)
     widths = [room * share if side_by_side else _WIDTH for share in section.shares]
     columns = len(section.figures) if len(section.figures) <= 5 else -(-len(section.figures) // 2)

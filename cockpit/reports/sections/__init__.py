@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from cockpit.reports.pack import LeftOut, Pack, Section
+from cockpit.reports.pack import LeftOut, Pack, PackSection
 from cockpit.reports.sections import assumptions, change, risk, steering, stress
 from cockpit.reports.sources import Sources
 from cockpit.text import mark, show, t
 
 _FULL_STOP = re.compile(r"(?<!Mio|Mrd|Bio)\.$")
-_CHAPTERS: tuple[tuple[str, Callable[[Sources], list[Section]]], ...] = (
+_CHAPTERS: tuple[tuple[str, Callable[[Sources], list[PackSection]]], ...] = (
     (mark("What changed"), change.change_since),
     (mark("Loss distribution"), risk.loss_distribution),
     (mark("Sectors"), risk.sectors),
@@ -24,7 +24,7 @@ _CHAPTERS: tuple[tuple[str, Callable[[Sources], list[Section]]], ...] = (
 
 
 def board_pack(sources: Sources, between_chapters: Callable[[], None] = lambda: None) -> Pack:
-    sections: list[Section] = []
+    sections: list[PackSection] = []
     left_out = []
     for topic, build in _CHAPTERS:
         between_chapters()

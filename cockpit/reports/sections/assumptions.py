@@ -2,17 +2,17 @@
 
 import pandas as pd
 
-from cockpit.features.losses import distribution as losses
+from cockpit.features.losses.distribution import precision
 from cockpit.features.losses.model_risk import LGD_MODELS, copula_name
 from cockpit.presentation.measures import METHODS
 from cockpit.presentation.table import Column, Table
-from cockpit.reports.pack import Remarks, Section
+from cockpit.reports.pack import PackSection, Remarks
 from cockpit.reports.sources import Sources
 from cockpit.text import show, t
 from cockpit.workspace.view import RunView
 
 
-def assumptions(sources: Sources) -> list[Section]:
+def assumptions(sources: Sources) -> list[PackSection]:
     view = sources.view
     title = t(
         "The figures rest on the method '{method}', at {level:level} confidence",
@@ -20,7 +20,7 @@ def assumptions(sources: Sources) -> list[Section]:
         level=view.results.level.confidence,
     )
     remarks = Remarks(t("Assumptions and notices"), notices(view))
-    return [Section(t("Assumptions"), title, [_settings(view), remarks], (2, 3), is_appendix=True)]
+    return [PackSection(t("Assumptions"), title, [_settings(view), remarks], (2, 3), is_appendix=True)]
 
 
 def notices(view: RunView) -> list[str]:
@@ -30,7 +30,7 @@ def notices(view: RunView) -> list[str]:
     if withheld:
         texts.append(t("Notices from reading the book, withheld with the names: {n:count}.", n=len(withheld)))
     scope = t("A loss is a default: a downgrade or a change in market value does not count.")
-    return [scope, losses.precision(view), *texts]
+    return [scope, precision(view), *texts]
 
 
 def _span(values: "pd.Series[float]", unit: str) -> str:

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from cockpit.features.changes import tables
 from cockpit.features.changes.charts import change_waterfall
-from cockpit.reports.pack import LeftOut, Panel, Section
+from cockpit.reports.pack import LeftOut, PackSection, Panel
 from cockpit.reports.sources import Sources
 from cockpit.text import t
 
 _MOVERS = 10
 
 
-def change_since(sources: Sources) -> list[Section]:
+def change_since(sources: Sources) -> list[PackSection]:
     view, change = sources.view, sources.change
     if isinstance(change, str):
         raise LeftOut(change)
@@ -22,9 +22,11 @@ def change_since(sources: Sources) -> list[Section]:
     if change.error:
         notes.append(tables.method(view, change)[-1])
     sections = [
-        Section(topic, tables.finding(view, change), panels, (3, 2), note=" ".join(notes), in_summary=True)
+        PackSection(
+            topic, tables.finding(view, change), panels, (3, 2), note=" ".join(notes), in_summary=True
+        )
     ]
     if len(movers.rows):
         *_, mover, loans = tables.findings(view, change)
-        sections.append(Section(topic, mover, [replace(movers.head(_MOVERS), note="")], note=loans))
+        sections.append(PackSection(topic, mover, [replace(movers.head(_MOVERS), note="")], note=loans))
     return sections

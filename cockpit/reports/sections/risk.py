@@ -5,21 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from cockpit.features.concentration import charts as portfolio
-from cockpit.features.concentration import tables as concentration
-from cockpit.features.losses import distribution as losses
+from cockpit.features.concentration import charts
+from cockpit.features.concentration.tables import TOP, name_concentration, top_clients_table
 from cockpit.features.losses.charts import distribution_chart
+from cockpit.features.losses.distribution import confidence_table, reading
 from cockpit.features.overview import findings, summary
 from cockpit.presentation.charts import Heatmap
 from cockpit.presentation.measures import label_of
-from cockpit.reports.pack import Figure, LeftOut, Panel, Remarks, Section, only
+from cockpit.reports.pack import Figure, LeftOut, PackSection, Panel, Remarks, only
 from cockpit.reports.sources import Sources
 from cockpit.text import t
 
 _HEATMAP_ROWS, _HEATMAP_COLUMNS = 20, 14
 
 
-def overview(sources: Sources, sections: Sequence[Section]) -> Section:
+def overview(sources: Sources, sections: Sequence[PackSection]) -> PackSection:
     view, details = sources.view, summary.headline_details(sources.view)
     figures = [
         Figure(label_of(key), view.money(value), details[key])
@@ -34,28 +34,28 @@ def overview(sources: Sources, sections: Sequence[Section]) -> Section:
     panels = [Remarks(t("What stands out"), findings.findings(view))]
     if further := [section.title.removesuffix(".") + "." for section in sections if section.in_summary]:
         panels.append(Remarks(t("Further findings"), further))
-    return Section(t("Summary"), title, panels, figures=figures)
+    return PackSection(t("Summary"), title, panels, figures=figures)
 
 
-def loss_distribution(sources: Sources) -> list[Section]:
+def loss_distribution(sources: Sources) -> list[PackSection]:
     view = sources.view
-    levels = only(losses.confidence_table(view), "confidence", "var", "es", "risk_capital")
+    levels = only(confidence_table(view), "confidence", "var", "es", "risk_capital")
     panels: list[Panel] = [distribution_chart(view), levels]
     warning = view.results.methods[0].warning
-    return [Section(t("Loss distribution"), losses.reading(view), panels, (3, 2), note=str(warning or ""))]
+    return [PackSection(t("Loss distribution"), reading(view), panels, (3, 2), note=str(warning or ""))]
 
 
-def sectors(sources: Sources) -> list[Section]:
+def sectors(sources: Sources) -> list[PackSection]:
     view = sources.view
     if view.results.risk_capital <= 0:
         raise LeftOut(t("The book has no risk capital to allocate."))
     title = findings.sector_finding(view) or t("The whole book is in one sector")
-    panels: list[Panel] = [portfolio.shares_chart(view), portfolio.diversification_chart(view)]
+    panels: list[Panel] = [charts.shares_chart(view), charts.diversification_chart(view)]
     note = " ".join(filter(None, [_allocation(sources), findings.diversification_finding(view)]))
-    heatmap = portfolio.heatmap(view, most_rows=_HEATMAP_ROWS)
+    heatmap = charts.heatmap(view, most_rows=_HEATMAP_ROWS)
     narrow = _without_empty_columns(heatmap) if len(heatmap.columns) > _HEATMAP_COLUMNS else heatmap
     hidden = t("Ratings without loans are not shown.") * (len(narrow.columns) < len(heatmap.columns))
-    whole = portfolio.heatmap(view, most_rows=len(view.by("sector")))
+    whole = charts.heatmap(view, most_rows=len(view.by("sector")))
     row, column = divmod(int(np.nanargmax(whole.values)), len(whole.columns))
     hottest = t(
         "The largest cell is {sector}, rated {rating}, with {share:percent1} of the risk capital",
@@ -64,8 +64,8 @@ def sectors(sources: Sources) -> list[Section]:
         share=whole.values[row, column] / whole.total,
     )
     return [
-        Section(t("Sectors"), title, panels, (5, 4), note=note),
-        Section(t("Heatmap"), hottest, [narrow], note=hidden),
+        PackSection(t("Sectors"), title, panels, (5, 4), note=note),
+        PackSection(t("Heatmap"), hottest, [narrow], note=hidden),
     ]
 
 
@@ -84,16 +84,16 @@ def _allocation(sources: Sources) -> str:
     return t("Risk capital is allocated by {basis}.", basis=sources.view.allocation.upper())
 
 
-def names(sources: Sources) -> list[Section]:
+def names(sources: Sources) -> list[PackSection]:
     view = sources.view
     if not (title := findings.name_finding(view)):
         raise LeftOut(t("No single client takes risk capital."))
-    found = concentration.name_concentration(view)
+    found = name_concentration(view)
     note = t(
         "The {n:count} performing clients are as concentrated as {effective:count} of equal size would be.",
         n=found.clients,
         effective=found.effective_names,
     )
     keys = ("name", "sector", "rating", "exposure", "expected_loss", "capital", "risk_share")
-    table = only(concentration.top_clients_table(view).head(concentration.TOP), *keys)
-    return [Section(t("Largest risks"), title, [table], note=note)]
+    table = only(top_clients_table(view).head(TOP), *keys)
+    return [PackSection(t("Largest risks"), title, [table], note=note)]

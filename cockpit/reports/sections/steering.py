@@ -5,9 +5,9 @@ from dataclasses import replace
 from cockpit.features import limits
 from cockpit.features.profitability import earnings
 from cockpit.features.profitability.charts import economic_profit_chart, risk_return_chart
-from cockpit.features.regulatory import tables as regulatory
 from cockpit.features.regulatory.charts import bridge_chart
-from cockpit.reports.pack import LeftOut, Panel, Section
+from cockpit.features.regulatory.tables import bridge_table, regulatory_summary, what_binds
+from cockpit.reports.pack import LeftOut, PackSection, Panel
 from cockpit.reports.sources import Sources
 from cockpit.text import t
 
@@ -15,7 +15,7 @@ _FULLEST = 10
 _MOST_LIMITS = 45
 
 
-def profitability(sources: Sources) -> list[Section]:
+def profitability(sources: Sources) -> list[PackSection]:
     view, band = sources.view, sources.in_force.policy.benchmarks.raroc
     basis = view.parameters.pricing.capital_basis
     found = earnings.profitability(view, basis)
@@ -40,7 +40,7 @@ def profitability(sources: Sources) -> list[Section]:
         + " "
         + earnings.coverage_note(view, basis)
     )
-    sections = [Section(t("Profitability"), title, charts, note=note, in_summary=True)]
+    sections = [PackSection(t("Profitability"), title, charts, note=note, in_summary=True)]
     if found.destroyers:
         title = t(
             "Clients below the hurdle rate destroy {amount} a year; "
@@ -52,11 +52,11 @@ def profitability(sources: Sources) -> list[Section]:
         columns = [each for each in table.columns if each.key not in ("status", "rise")]
         table = replace(table, columns=columns, total={}, note="")
         note = t("Clients and pools below the hurdle rate: {n:count}.", n=found.destroyers)
-        sections.append(Section(t("Profitability"), title, [table], note=note))
+        sections.append(PackSection(t("Profitability"), title, [table], note=note))
     return sections
 
 
-def limit_use(sources: Sources) -> list[Section]:
+def limit_use(sources: Sources) -> list[PackSection]:
     view, policy = sources.view, sources.in_force.policy
     found, table = limits.limit_summary(view, policy), limits.limit_table(view, policy)
     unmatched = [str(problem) for problem in found.unmatched]
@@ -83,11 +83,13 @@ def limit_use(sources: Sources) -> list[Section]:
         shown=shown,
     )
     note = " ".join([counts, str(sources.in_force.origin), *unmatched])
-    return [Section(t("Limits"), title, [replace(table.head(shown), note="")], note=note, in_summary=True)]
+    return [
+        PackSection(t("Limits"), title, [replace(table.head(shown), note="")], note=note, in_summary=True)
+    ]
 
 
-def regulatory_capital(sources: Sources) -> list[Section]:
-    view, found = sources.view, regulatory.regulatory_summary(sources.view)
+def regulatory_capital(sources: Sources) -> list[PackSection]:
+    view, found = sources.view, regulatory_summary(sources.view)
     if found.capital <= 0:
         raise LeftOut(t("The book needs no regulatory capital."))
     title = t(
@@ -96,5 +98,5 @@ def regulatory_capital(sources: Sources) -> list[Section]:
         capital=view.money(view.results.risk_capital),
         share=view.results.risk_capital / found.capital,
     )
-    note = f"{regulatory.what_binds(view)} {regulatory.bridge_table(view).note}"
-    return [Section(t("Regulatory capital"), title, [bridge_chart(view)], note=note, in_summary=True)]
+    note = f"{what_binds(view)} {bridge_table(view).note}"
+    return [PackSection(t("Regulatory capital"), title, [bridge_chart(view)], note=note, in_summary=True)]

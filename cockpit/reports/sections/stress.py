@@ -2,14 +2,14 @@
 
 from cockpit.features.stress import tables, wording
 from cockpit.features.stress.charts import comparison_chart
-from cockpit.reports.pack import LeftOut, Panel, Remarks, Section
+from cockpit.reports.pack import LeftOut, PackSection, Panel, Remarks
 from cockpit.reports.sources import Sources
 from cockpit.text import t
 
 _MOST_BARS = 12
 
 
-def stress_tests(sources: Sources) -> list[Section]:
+def stress_tests(sources: Sources) -> list[PackSection]:
     view, tests = sources.view, sources.stress
     done = [(each, each.outcome) for each in tests if each.outcome]
     if not done:
@@ -35,6 +35,6 @@ def stress_tests(sources: Sources) -> list[Section]:
         extra=view.money(outcome.extra_loss),
     )
     return [
-        Section(t("Stress tests"), title, panels, note=table.note, in_summary=True),
-        Section(t("Stress tests"), costliest, [table]),
+        PackSection(t("Stress tests"), title, panels, note=table.note, in_summary=True),
+        PackSection(t("Stress tests"), costliest, [table]),
     ]

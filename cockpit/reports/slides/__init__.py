@@ -12,7 +12,7 @@ from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 
 from cockpit.presentation.measures import STATUSES
 from cockpit.reports.lettering import Type, plain, unbroken
-from cockpit.reports.pack import Figure, Pack, Remarks, Section
+from cockpit.reports.pack import Figure, Pack, PackSection, Remarks
 from cockpit.reports.plots import Box
 from cockpit.reports.slides.canvas import Canvas
 from cockpit.reports.slides.panels import parts_of, text_size
@@ -30,7 +30,7 @@ def pack_slides(pack: Pack, template: Template | None = None) -> bytes:
     for section in pack.sections:
         deck.add(section)
     if pack.left_out:
-        deck.add(Section(t("Left out"), t("Some sections have no data"), [Remarks("", pack.left_out)]))
+        deck.add(PackSection(t("Left out"), t("Some sections have no data"), [Remarks("", pack.left_out)]))
     properties = deck.template.presentation.core_properties
     properties.title, properties.subject = plain(pack.title), plain(pack.stamp)[:255]
     properties.author = properties.last_modified_by = "Credit Portfolio Cockpit"
@@ -58,7 +58,7 @@ class _Deck:
             canvas.tile(Box(90, 250, 90, 4), self.palette.accent)
         _drop_empty_placeholders(canvas)
 
-    def add(self, section: Section) -> None:
+    def add(self, section: PackSection) -> None:
         small, body = self.type.sized(10), self.template.body
         body = body.inset(bottom=self._stamp_box().height + 10)
         note = Box(

@@ -12,7 +12,7 @@ from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Emu
 
 from cockpit.presentation.palette import rgb
-from cockpit.reports.grids import PADDING, STATUS_SIGNS, Cell, Grid
+from cockpit.reports.grids import PADDING, STATUS_SIGNS, Cell, TextGrid
 from cockpit.reports.lettering import Type, plain
 from cockpit.reports.plots import Box
 from cockpit.reports.slides.template import Template
@@ -88,7 +88,7 @@ class Canvas:
         shape.line.color.rgb, shape.line.width = colour_of(self.palette.ink), self.length(1)
         shape.line.dash_style = MSO_LINE.SQUARE_DOT
 
-    def table(self, box: Box, grid: Grid, heights: Sequence[float], type_: Type, title: str) -> None:
+    def table(self, box: Box, grid: TextGrid, heights: Sequence[float], type_: Type, title: str) -> None:
         shape = self.slide.shapes.add_table(len(grid.rows), len(grid.widths), *self.place(box))
         describe(shape, title)
         table = shape.table

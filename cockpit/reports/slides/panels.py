@@ -8,7 +8,7 @@ from cockpit.presentation.charts import Bars, Heatmap
 from cockpit.presentation.palette import Palette
 from cockpit.presentation.table import Table
 from cockpit.reports import grids
-from cockpit.reports.grids import Grid
+from cockpit.reports.grids import TextGrid
 from cockpit.reports.lettering import Type, unbroken
 from cockpit.reports.pack import Panel, Remarks
 from cockpit.reports.plots import Box
@@ -80,7 +80,7 @@ def _remarks(sentences: Sequence[str], box: Box, type_: Type) -> list[Part]:
     return [partial(Canvas.bullets, box=box, sentences=texts[page], type_=type_) for page in pages]
 
 
-def _tables(whole: Grid, title: str, box: Box, type_: Type) -> list[Callable[[Canvas], float]]:
+def _tables(whole: TextGrid, title: str, box: Box, type_: Type) -> list[Callable[[Canvas], float]]:
     for size in (14, 13, 12, 11, 10, 9):
         type_ = type_.sized(size)
         if size > 9 and not grids.fits(whole, box.width, type_, unwrapped=size > 12):
@@ -98,7 +98,7 @@ def _tables(whole: Grid, title: str, box: Box, type_: Type) -> list[Callable[[Ca
     return parts
 
 
-def _draw_table(canvas: Canvas, grid: Grid, title: str, box: Box, type_: Type) -> float:
+def _draw_table(canvas: Canvas, grid: TextGrid, title: str, box: Box, type_: Type) -> float:
     spare = (box.height - sum(grid.heights(type_, 0))) / len(grid.rows)
     heights = grid.heights(type_, max(min(spare, 1.1 * type_.size), _LEAST_PADDING))
     canvas.table(replace(box, height=sum(heights)), grid, heights, type_, title)

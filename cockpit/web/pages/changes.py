@@ -4,7 +4,7 @@ from typing import Any
 
 from cockpit.errors import InputError
 from cockpit.features.changes import charts, history, tables
-from cockpit.features.changes.attribution import Change, change_between
+from cockpit.features.changes.attribution import Attribution, change_between
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Table
 from cockpit.store import Role, RunSummary
@@ -33,7 +33,7 @@ def _among(runs: list[RunSummary], run_id: str) -> RunSummary:
     )
 
 
-def _compare(visit: Visit, earlier: str, later: str) -> tuple[RunView, Change]:
+def _compare(visit: Visit, earlier: str, later: str) -> tuple[RunView, Attribution]:
     runs = _runs(visit)
     old, new = (visit.view_of(_among(runs, run_id).id) for run_id in (earlier, later))
     return new, change_between(old, new)

@@ -4,8 +4,7 @@ from typing import Any
 
 from dash import html
 
-from cockpit.features.concentration import charts
-from cockpit.features.concentration import tables as concentration
+from cockpit.features.concentration import charts, tables
 from cockpit.presentation.measures import MEASURES, label_of
 from cockpit.presentation.table import Table
 from cockpit.text import mark, show, t
@@ -32,25 +31,23 @@ _MEASURES = {
 @ui.table_source(PAGE, "heatmap")
 def heatmap_table(visit: Visit, down: str, across: str, measure: str, as_share: bool) -> Table:
     view = visit.view
-    return concentration.grid_table(view, view.find_column(down), view.find_column(across), measure, as_share)
+    return tables.grid_table(view, view.find_column(down), view.find_column(across), measure, as_share)
 
 
 @ui.table_source(PAGE, "cell")
 def cell_table(visit: Visit, down: str, across: str, row: int, column: int, of_clients: bool) -> Table:
     view = visit.view
-    return concentration.cell_table(
-        view, view.find_column(down), view.find_column(across), row, column, of_clients
-    )
+    return tables.cell_table(view, view.find_column(down), view.find_column(across), row, column, of_clients)
 
 
 @ui.table_source(PAGE, "clients")
 def clients_table(visit: Visit) -> Table:
-    return concentration.top_clients_table(visit.view)
+    return tables.top_clients_table(visit.view)
 
 
 @ui.table_source(PAGE, "correlations")
 def correlation_table(visit: Visit) -> Table:
-    return concentration.correlation_table(visit.view)
+    return tables.correlation_table(visit.view)
 
 
 @PAGE.layout
@@ -114,7 +111,7 @@ def _cell(visit: Visit, down: str, across: str, row: int, column: int) -> html.D
 
 
 def _names(visit: Visit) -> list[Any]:
-    names = concentration.name_concentration(visit.view)
+    names = tables.name_concentration(visit.view)
     figures = ui.kpis(
         ui.kpi(
             t("Performing clients"),

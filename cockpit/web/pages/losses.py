@@ -6,7 +6,14 @@ from dash import html
 
 from cockpit.errors import InputError
 from cockpit.features.losses import charts, model_risk
-from cockpit.features.losses import distribution as losses
+from cockpit.features.losses.distribution import (
+    confidence_table,
+    confidences,
+    lumpiness_warnings,
+    methods_table,
+    reading,
+    ul_check_table,
+)
 from cockpit.features.overview import summary
 from cockpit.presentation.table import Table
 from cockpit.text import Message, mark, show, t
@@ -20,19 +27,17 @@ PAGE = Page("/losses", mark("Losses"), "graph-down", PORTFOLIO, order=20)
 
 @ui.table_source(PAGE, "by-confidence")
 def by_confidence(visit: Visit) -> Table:
-    return losses.confidence_table(visit.view)
+    return confidence_table(visit.view)
 
 
 @ui.table_source(PAGE, "methods")
 def methods(visit: Visit, confidence: float | None = None) -> Table:
-    return losses.methods_table(
-        visit.view, confidence if confidence in losses.confidences(visit.view) else None
-    )
+    return methods_table(visit.view, confidence if confidence in confidences(visit.view) else None)
 
 
 @ui.table_source(PAGE, "ul-check")
 def ul_check(visit: Visit) -> Table:
-    return losses.ul_check_table(visit.view)
+    return ul_check_table(visit.view)
 
 
 @ui.table_source(PAGE, "model-risk")
@@ -46,14 +51,14 @@ def models(visit: Visit) -> Table:
 
 def _methods_card(visit: Visit) -> Any:
     view = visit.view
-    options = {str(level): show(level, "level") for level in losses.confidences(view)}
+    options = {str(level): show(level, "level") for level in confidences(view)}
     chosen = visit.choice("confidence", [str(view.results.level.confidence), *options])
     table = methods.build(visit, float(chosen))
     actions = [
         ui.filter_select("confidence", t("Confidence"), options, chosen),
         methods.download(visit, confidence=float(chosen)),
     ]
-    warnings = [ui.notice(text, kind="warning") for text in losses.lumpiness_warnings(view)]
+    warnings = [ui.notice(text, kind="warning") for text in lumpiness_warnings(view)]
     return ui.card(table.title, *warnings, ui.table(table), actions=actions)
 
 
@@ -89,9 +94,7 @@ def layout(visit: Visit) -> list[Any]:
         ui.measure_kpi(key, figures[key], view.currency, details[key])
         for key in ("expected_loss", "var", "es", "capital")
     )
-    distribution = ui.chart_card(
-        visit, charts.distribution_chart(view), help=losses.reading(view), height=340
-    )
+    distribution = ui.chart_card(visit, charts.distribution_chart(view), help=reading(view), height=340)
     tail = ui.chart_card(
         visit,
         charts.tail_chart(view),

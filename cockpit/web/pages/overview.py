@@ -3,7 +3,7 @@
 from typing import Any
 
 from cockpit.features.concentration import charts
-from cockpit.features.concentration import tables as concentration
+from cockpit.features.concentration.tables import TOP, top_clients_table
 from cockpit.features.overview import findings, summary
 from cockpit.presentation.table import Table
 from cockpit.store import Role
@@ -17,7 +17,7 @@ PAGE = Page("/", mark("Overview"), "grid-1x2", PORTFOLIO, order=0)
 
 @ui.table_source(PAGE, "largest-risks")
 def largest_risks(visit: Visit) -> Table:
-    return concentration.top_clients_table(visit.view, brief=True)
+    return top_clients_table(visit.view, brief=True)
 
 
 @ui.table_source(PAGE, "contributions")
@@ -64,5 +64,5 @@ def layout(visit: Visit) -> list[Any]:
     return [
         headline_kpis(visit),
         ui.columns([stands_out, ratings], sectors),
-        ui.columns(largest_risks.card(visit, first=concentration.TOP), saved, widths=(3, 2)),
+        ui.columns(largest_risks.card(visit, first=TOP), saved, widths=(3, 2)),
     ]

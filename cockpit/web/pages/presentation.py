@@ -9,7 +9,7 @@ from dash import html
 from cockpit.presentation.charts import Bars, Lines, Waterfall
 from cockpit.presentation.table import Table
 from cockpit.reports.lettering import Type, unbroken
-from cockpit.reports.pack import Panel, Remarks, Section
+from cockpit.reports.pack import PackSection, Panel, Remarks
 from cockpit.reports.plots import line_plot
 from cockpit.reports.sections import board_pack
 from cockpit.reports.sources import gather
@@ -39,7 +39,7 @@ def layout(visit: Visit) -> list[Any]:
     return [html.Div([*_stage(visit, sections[number - 1]), foot], className="presentation")]
 
 
-def _stage(visit: Visit, section: Section) -> list[Any]:
+def _stage(visit: Visit, section: PackSection) -> list[Any]:
     if _has_many_steps(section.panels[0]):  # their names need the whole width
         section = replace(section, panels=section.panels[:1])
     figures = [ui.kpi(each.label, each.value, each.detail, light=each.status) for each in section.figures]

@@ -2,8 +2,14 @@
 
 from typing import Any
 
-from cockpit.features.regulatory import tables as regulatory
 from cockpit.features.regulatory.charts import bridge_chart, capital_comparison_chart
+from cockpit.features.regulatory.tables import (
+    bridge_table,
+    regulatory_summary,
+    regulatory_table,
+    risk_weight_table,
+    what_binds,
+)
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Table
 from cockpit.text import mark, t
@@ -17,17 +23,17 @@ PAGE = Page("/regulatory", mark("Regulatory capital"), "bank", STEERING, order=2
 
 @ui.table_source(PAGE, "capital-bridge")
 def bridge(visit: Visit) -> Table:
-    return regulatory.bridge_table(visit.view)
+    return bridge_table(visit.view)
 
 
 @ui.table_source(PAGE, "regulatory-by-segment")
 def segments(visit: Visit, by: str) -> Table:
-    return regulatory.regulatory_table(visit.view, by if by == "asset_class" else visit.view.find_column(by))
+    return regulatory_table(visit.view, by if by == "asset_class" else visit.view.find_column(by))
 
 
 @ui.table_source(PAGE, "risk-weights")
 def loans(visit: Visit) -> Table:
-    return regulatory.risk_weight_table(visit.view)
+    return risk_weight_table(visit.view)
 
 
 @PAGE.layout
@@ -49,10 +55,10 @@ def layout(visit: Visit) -> list[Any]:
         ]
     else:
         body = [loans.card(visit)]
-    assumptions = regulatory.regulatory_summary(view).assumptions
+    assumptions = regulatory_summary(view).assumptions
     return [
         _key_figures(visit),
-        ui.notice(regulatory.what_binds(view)),
+        ui.notice(what_binds(view)),
         ui.tabs("list", parts, part),
         *body,
         ui.notices(assumptions),
@@ -61,7 +67,7 @@ def layout(visit: Visit) -> list[Any]:
 
 def _key_figures(visit: Visit) -> Any:
     view = visit.view
-    found, settings = regulatory.regulatory_summary(view), view.parameters.regulatory
+    found, settings = regulatory_summary(view), view.parameters.regulatory
     cards = [
         ui.measure_kpi(
             "regulatory_capital",

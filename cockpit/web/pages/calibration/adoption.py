@@ -9,7 +9,7 @@ from dash import Input, Output, State, dcc, html, no_update
 from cockpit.core.tables import ResolvedParameters
 from cockpit.errors import InputError
 from cockpit.estimation.estimate import SectorFit
-from cockpit.features.calibration.changes import Change, End, change_table, matching
+from cockpit.features.calibration.changes import End, ParameterChange, change_table, matching
 from cockpit.features.calibration.study import STUDY, impact_request, impact_table
 from cockpit.presentation.charts import Chart
 from cockpit.presentation.table import Table
@@ -24,7 +24,7 @@ _KEEP, _AS_OTHERS = "(keep)", "(others)"
 
 
 @dataclass(frozen=True)
-class Names:
+class NameChoices:
     """The book's names and the estimates'. The user's choices stand in the query under `part`."""
 
     part: str
@@ -67,8 +67,8 @@ class Names:
 class Adoption:
     visit: Visit
     query: Query
-    names: Names
-    change: Callable[[End], Change]
+    names: NameChoices
+    change: Callable[[End], ParameterChange]
     option: Callable[[], Any]  # a further field for the form
     is_sample: bool
 
@@ -129,7 +129,7 @@ class Adoption:
             ui.study(visit, STUDY.kind, self.request, render, t("Compute the effect")),
         ]
 
-    def _draft(self, change: Change) -> html.Section:
+    def _draft(self, change: ParameterChange) -> html.Section:
         visit, cautions = self.visit, []
         if self.is_sample:
             cautions.append(t("These estimates come from synthetic data. Do not publish a run with them."))
@@ -167,7 +167,7 @@ def sector_adoption(
     """Sectors that share an estimate were measured on one factor, so the correlations go with it."""
     tables = tables_in_force(visit)
     own = list(tables.sectors) if tables else [] if by_rating else list(fit.sectors)
-    names = Names(part, own, fit.sectors, {} if by_rating else matching(own, fit.sectors))
+    names = NameChoices(part, own, fit.sectors, {} if by_rating else matching(own, fit.sectors))
     options = {"take": t("Take them over too"), "keep": t("Keep the book's")}
     correlations = choice(query, f"{part}-pairs", options) == "take"
     mapping = names.mapping(query)
@@ -175,7 +175,7 @@ def sector_adoption(
         visit,
         query,
         names,
-        lambda end: Change.of_sectors(fit, mapping, end, correlations=correlations),
+        lambda end: ParameterChange.of_sectors(fit, mapping, end, correlations=correlations),
         lambda: form.select_field(visit, f"{part}-pairs", t("Sector correlations"), options, "take"),
         is_sample,
     )
@@ -199,7 +199,7 @@ def save(visit: Visit, clicks: int | None, _texts: Any, _selects: Any, change: d
     def saved() -> list[Any]:
         form.require_applied()
         copy = working_copy(visit.store, visit.view.parameters if visit.summary else None)
-        parameters = Change.model_validate(change).applied_to(copy.parameters)
+        parameters = ParameterChange.model_validate(change).applied_to(copy.parameters)
         save_working_copy(visit.store, parameters, copy.version, visit.user.name)
         link = dcc.Link(t("Review and compute them"), href=visit.link("/parameters"))
         return [ui.notice(t("Saved in the working copy. No run has changed."), " ", link, kind="success")]

@@ -18,7 +18,7 @@ _ASSET_CORRELATION = form.Number("asset-correlation", mark("Asset correlation"),
 _MOST_RATINGS_SIDE_BY_SIDE = 7
 
 
-class _Case:
+class _DefaultsCase:
     def __init__(self, visit: Visit, query: Query) -> None:
         self.query = query
         self.file, self.fit = sources.defaults(visit.store, upload(query, "history"), query.get("matrix", ""))
@@ -46,7 +46,7 @@ class _Case:
         }
 
 
-_TABLES = PartTables("defaults", lambda visit, query: _Case(visit, query).builders())
+_TABLES = PartTables("defaults", lambda visit, query: _DefaultsCase(visit, query).builders())
 
 
 def layout(visit: Visit) -> Iterator[Any]:
@@ -67,7 +67,7 @@ def layout(visit: Visit) -> Iterator[Any]:
         read=lambda: _is_summary(visit),
         takes_second=lambda: _is_summary(visit),
     )
-    case = _Case(visit, visit.query)
+    case = _DefaultsCase(visit, visit.query)
     fit, result = case.fit, case.result
     yield warnings([*fit.warnings, *vague_pairs(result)])
     yield ui.notices([*case.file.notices, *fit.notices])
@@ -93,7 +93,7 @@ def _is_summary(visit: Visit) -> bool:
     return sources.defaults(visit.store, upload(visit.query, "history"), "")[1].history is None
 
 
-def _fit_cards(visit: Visit, case: _Case) -> Iterator[Any]:
+def _fit_cards(visit: Visit, case: _DefaultsCase) -> Iterator[Any]:
     fit = case.fit
     if fit.history is None:
         help = t("A summary has no years, so there is no backtest.")

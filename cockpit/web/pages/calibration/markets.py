@@ -23,7 +23,7 @@ _CORRELATION = form.Number("link", mark("Correlation with the sectors"), 0.6, -1
 _PRICE_OF_RISK = form.Number("risk-price", mark("Price of the rate's risk"), 0, -5, 5, "number")
 
 
-class _Case:
+class _MarketsCase:
     def __init__(self, visit: Visit, query: Query) -> None:
         self.query, self.file = query, sources.markets(visit.store, upload(query, "markets"))
         self.fit = sources.market_fit(self.file, choice(query, "model", markets.RATE_MODELS))
@@ -42,7 +42,7 @@ class _Case:
         }
 
 
-_TABLES = PartTables("markets", lambda visit, query: _Case(visit, query).builders())
+_TABLES = PartTables("markets", lambda visit, query: _MarketsCase(visit, query).builders())
 
 
 def layout(visit: Visit) -> Iterator[Any]:
@@ -63,7 +63,7 @@ def layout(visit: Visit) -> Iterator[Any]:
         ui.filter_segments("model", t("Short rate"), models, visit.choice("model", models)),
         ui.filter_segments("horizon", t("Years ahead"), horizons, visit.choice("horizon", _HORIZONS)),
     )
-    case = _Case(visit, visit.query)
+    case = _MarketsCase(visit, visit.query)
     yield warnings(case.fit.warnings)
     yield ui.notices([*case.file.notices, *case.fit.notices])
     yield _fans(visit, case, "real", t("real world"))
@@ -96,12 +96,12 @@ def layout(visit: Visit) -> Iterator[Any]:
     yield from form.guarded(lambda: [_fans(visit, case, "neutral", t("risk-neutral"))])
 
 
-def _fans(visit: Visit, case: _Case, which: str, measure: str) -> html.Div:
+def _fans(visit: Visit, case: _MarketsCase, which: str, measure: str) -> html.Div:
     fans = charts.fans(case.file.history, case.paths(neutral=which == "neutral"), measure)
     return ui.columns(*(ui.chart_card(visit, fan, actions=[_TABLES.download(visit, which)]) for fan in fans))
 
 
-def _outcome(visit: Visit, case: _Case) -> list[Any]:
+def _outcome(visit: Visit, case: _MarketsCase) -> list[Any]:
     query, view = visit.query, visit.view
     stress = markets.market_stress(
         view,

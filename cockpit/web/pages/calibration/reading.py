@@ -17,17 +17,17 @@ _KINDS = {"history": "defaults", "prices": "shares", "workouts": "workouts", "ma
 _NONE = "-"
 
 
-def upload(query: Query, file: str) -> sources.Upload:
+def upload(query: Query, file: str) -> sources.HistoryUpload:
     """The file that the query has under the name `file`, with the choices about it."""
     if not query.get(file):
-        return sources.Upload()
+        return sources.HistoryUpload()
     row = query.get(f"{file}.row", "").strip()
     if row and not (row.isdecimal() and len(row) < 10):
         cause = Message("'{value}' is not valid here.", value=row)
         raise InputError(cause, Message("Enter a whole number."), field=t("Heading row"))
     chosen = {role.key: query.get(f"{file}.{role.key}", "") for role in ROLES[_KINDS[file]]}
     columns = tuple((key, "" if heading == _NONE else heading) for key, heading in chosen.items() if heading)
-    return sources.Upload(query[file], int(row) if row else None, columns)
+    return sources.HistoryUpload(query[file], int(row) if row else None, columns)
 
 
 def choices_about(query: Query, file: str) -> dict[str, None]:

@@ -30,7 +30,7 @@ def _default_splits(query: Query) -> str:
     return "" if query.get("prices") else _CRISIS_OF_THE_SAMPLE
 
 
-class _Case:
+class _SharesCase:
     def __init__(self, visit: Visit, query: Query) -> None:
         self.query, self.file = query, _file(visit, query)
         self.classification = choice(query, "by", self.file.classifications)
@@ -69,7 +69,7 @@ class _Case:
         }
 
 
-_TABLES = PartTables("shares", lambda visit, query: _Case(visit, query).builders())
+_TABLES = PartTables("shares", lambda visit, query: _SharesCase(visit, query).builders())
 
 
 def layout(visit: Visit) -> Iterator[Any]:
@@ -98,7 +98,7 @@ def layout(visit: Visit) -> Iterator[Any]:
         form.line("shares", splits, form.number_field(visit, _PD), form.number_field(visit, _RATE)),
         open=bool(visit.query.keys() & {"splits", _PD.name, _RATE.name}),
     )
-    case = _Case(visit, visit.query)
+    case = _SharesCase(visit, visit.query)
     fit, result = case.fit, case.result
     yield warnings([*shares.unclassified(file), *fit.warnings, *vague_pairs(result)])
     yield ui.notices([*file.notices, *fit.notices])
@@ -122,7 +122,7 @@ def layout(visit: Visit) -> Iterator[Any]:
     yield ui.fold(t("Each firm in the Merton model"), _TABLES.card(visit, "firms"))
 
 
-def _filters(case: _Case) -> Any:
+def _filters(case: _SharesCase) -> Any:
     methods = {key: t(METHODS[key]) for key in case.fit.methods}
     periods = {str(index): shares.period_label(fit) for index, fit in enumerate(case.fits)}
     names = {name: name for name in case.file.classifications}

@@ -5,12 +5,12 @@ from typing import Any
 
 from cockpit.estimation.workouts import DEFAULT_DISCOUNT_RATE, HIGHEST_DISCOUNT_RATE, fit_workouts
 from cockpit.features.calibration import charts, sources
-from cockpit.features.calibration.changes import Change, matching_collateral, without_volatility
+from cockpit.features.calibration.changes import ParameterChange, matching_collateral, without_volatility
 from cockpit.features.calibration.workouts import lgd_table
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration import form
-from cockpit.web.pages.calibration.adoption import Adoption, Names, tables_in_force
+from cockpit.web.pages.calibration.adoption import Adoption, NameChoices, tables_in_force
 from cockpit.web.pages.calibration.files import source_card
 from cockpit.web.pages.calibration.page import Builders, PartTables, Query, choice, warnings
 from cockpit.web.pages.calibration.reading import upload
@@ -21,7 +21,7 @@ _DISCOUNT_RATE = form.Number(
 )
 
 
-class _Case:
+class _WorkoutsCase:
     def __init__(self, visit: Visit, query: Query) -> None:
         self.file = sources.workouts(visit.store, upload(query, "workouts"))
         self.fit = fit_workouts(self.file.workouts, _DISCOUNT_RATE.value(query))
@@ -32,12 +32,12 @@ class _Case:
         self.in_force = {name: tables.collateral[own].lgd for own, name in alike.items()} if tables else {}
         options = {"rule": t("Use the rule of thumb"), "keep": t("Keep a fixed LGD")}
         by_rule = without_volatility(tables) if tables and choice(query, "unknown", options) == "rule" else {}
-        names = Names("lgd", own, self.estimated, alike)
+        names = NameChoices("lgd", own, self.estimated, alike)
         self.adoption = Adoption(
             visit,
             query,
             names,
-            lambda end: Change.of_collateral(self.fit, names.mapping(query), end, by_rule),
+            lambda end: ParameterChange.of_collateral(self.fit, names.mapping(query), end, by_rule),
             lambda: form.select_field(
                 visit, "unknown", t("Where the volatility is unknown"), options, "rule"
             ),
@@ -48,7 +48,7 @@ class _Case:
         return {**self.adoption.builders(), "estimates": lambda: lgd_table(self.fit)}
 
 
-_TABLES = PartTables("lgd", lambda visit, query: _Case(visit, query).builders())
+_TABLES = PartTables("lgd", lambda visit, query: _WorkoutsCase(visit, query).builders())
 
 
 def layout(visit: Visit) -> Iterator[Any]:
@@ -64,7 +64,7 @@ def layout(visit: Visit) -> Iterator[Any]:
         read=lambda: sources.workouts(visit.store, upload(visit.query, "workouts")),
     )
     yield form.line("lgd", form.number_field(visit, _DISCOUNT_RATE))
-    case = _Case(visit, visit.query)
+    case = _WorkoutsCase(visit, visit.query)
     fit = case.fit
     yield warnings(fit.warnings)
     yield ui.notices([*case.file.notices, *fit.notices])

@@ -7,8 +7,19 @@ from dash import html
 from cockpit.errors import InputError
 from cockpit.features.losses.model_risk import copula_name
 from cockpit.features.migration import charts
-from cockpit.features.migration import tables as migration
 from cockpit.features.migration.study import KIND, MODES
+from cockpit.features.migration.tables import (
+    contribution_table,
+    curve_table,
+    finding,
+    generator_table,
+    level_of,
+    matrix_table,
+    modes_table,
+    notices_of,
+    spread_table,
+    term_structure,
+)
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Table
 from cockpit.store import Role
@@ -39,33 +50,33 @@ def _stored(visit: Visit, copula: str) -> Json:
 
 @ui.table_source(PAGE, "migration-modes")
 def modes(visit: Visit, copula: str) -> Table:
-    return migration.modes_table(visit.view, _stored(visit, copula))
+    return modes_table(visit.view, _stored(visit, copula))
 
 
 @ui.table_source(PAGE, "migration-contributions")
 def contributions(visit: Visit, copula: str, by: str) -> Table:
     view = visit.view
-    return migration.contribution_table(view, _stored(visit, copula), by if by in view.columns else "sector")
+    return contribution_table(view, _stored(visit, copula), by if by in view.columns else "sector")
 
 
 @ui.table_source(PAGE, "transition-matrix")
 def matrix(visit: Visit, years: str) -> Table:
-    return migration.matrix_table(visit.view, int(years) if years in _YEARS else 1)
+    return matrix_table(visit.view, int(years) if years in _YEARS else 1)
 
 
 @ui.table_source(PAGE, "generator")
 def generator(visit: Visit) -> Table:
-    return migration.generator_table(visit.view)
+    return generator_table(visit.view)
 
 
 @ui.table_source(PAGE, "rating-spreads")
 def spreads(visit: Visit) -> Table:
-    return migration.spread_table(visit.view)
+    return spread_table(visit.view)
 
 
 @ui.table_source(PAGE, "pd-curves")
 def curves(visit: Visit) -> Table:
-    return migration.curve_table(visit.view)
+    return curve_table(visit.view)
 
 
 @PAGE.layout
@@ -109,7 +120,7 @@ def _book(visit: Visit) -> list[Any]:
 
 def _result(visit: Visit, copula: str, result: Json) -> html.Div:
     view = visit.view
-    default, moving = (migration.level_of(result, mode) for mode in MODES)
+    default, moving = (level_of(result, mode) for mode in MODES)
     figures = [
         ui.kpi(
             label_of(measure),
@@ -126,21 +137,21 @@ def _result(visit: Visit, copula: str, result: Json) -> html.Div:
     columns = {name: label_of(name) for name in view.columns if name in result["contributions"]}
     by = visit.choice("by", ["sector", *columns])
     parts = [
-        ui.notice(html.Strong(migration.finding(view, result))),
+        ui.notice(html.Strong(finding(view, result))),
         ui.kpis(*figures),
         ui.chart_card(visit, charts.tail_chart(view, result), height=270),
         contributions.card(
             visit, actions=[ui.filter_select("by", t("By"), columns, by)], copula=copula, by=by
         ),
         modes.card(visit, copula=copula),
-        ui.notices(migration.notices_of(result)),
+        ui.notices(notices_of(result)),
     ]
     return html.Div(parts, className="stack")
 
 
 def _matrix(visit: Visit) -> list[Any]:
     view, years = visit.view, visit.choice("years", _YEARS)
-    said = migration.term_structure(view).notices
+    said = term_structure(view).notices
     checked = ui.notice(t("The matrix passed every check, and is used as given."), kind="success")
     choice = ui.filter_segments(
         "years", t("Years"), {each: show(int(each), "count") for each in _YEARS}, years
@@ -174,5 +185,5 @@ def _curves(visit: Visit) -> list[Any]:
             help=t("Up to seven ratings, from the best to the worst."),
             height=340,
         ),
-        ui.notices(migration.term_structure(view).notices),
+        ui.notices(term_structure(view).notices),
     ]

@@ -82,6 +82,11 @@ MEASURES = _LOAN_FIELDS | {
         "change0",
         mark("Risk per unit of exposure in this sector and rating, against the book."),
     ),
+    "large_exposure": Measure(
+        mark("Regulatory exposure"),
+        "amount",
+        mark("What is drawn, and undrawn limits at Basel's conversion factors."),
+    ),
     "regulatory_capital": Measure(
         mark("Regulatory capital"), "amount", mark("The capital that Basel requires, after the output floor.")
     ),

@@ -2,6 +2,7 @@ import pytest
 
 from cockpit.core.parameters.steering import Policy
 from cockpit.features.limits import Addition, large_exposure_table, limit_summary, limit_table, limits_touched
+from cockpit.features.pricing import price
 from cockpit.store import Conflict, Store
 from cockpit.workspace.policy import discard_policy, policy_in_force, save_policy
 from cockpit.workspace.view import RunView
@@ -79,6 +80,47 @@ def test_large_exposures_are_groups_or_lone_clients_against_tier_1(view):
     assert large_exposure_table(view, policy()) is None
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        {"drawn": 2e6},
+        {"drawn": 2e6, "ccf": 0.1},
+        {"drawn": 2e6, "ccf": 1.0},
+        {"drawn": 2e6, "exposure": 2e6},
+        {"exposure": 2e6},
+    ],
+)
+def test_a_large_exposure_counts_its_limit_at_basels_factor(line):
+    """2 m + 40% of 98 m is 41.2% of Tier 1, in the book, as a new deal and as a review."""
+    row = {
+        "client": "L",
+        "transaction": "T",
+        "sector": "A",
+        "pd": 0.01,
+        "limit": 100e6,
+        "exposure": None,
+    } | line
+    limits, others = policy(tier1=100e6), [{"client": "1", "exposure": 1e6}]
+    booked = view_of([*others, row])
+    largest = large_exposure_table(booked, limits).rows.iloc[0]
+    assert (largest["of_tier1"], largest["status"]) == (pytest.approx(0.412), "red")
+    for view in (view_of(others), booked):
+        quote = price(view, row, limits)
+        assert (quote.limits.limits[0].after, quote.lights["limits"]) == (pytest.approx(41.2e6), "red")
+
+
+def test_a_sovereign_is_reported_but_not_limited():
+    state = {"client": "S", "asset_class": "sovereign", "exposure": 900.0}
+    view, limits = view_of([state]), policy(tier1=1000)
+    rows = large_exposure_table(view, limits).rows
+    assert rows[["exposure", "exempt", "reportable", "status"]].to_numpy().tolist() == [
+        [900, 900, True, "green"]
+    ]
+    assert price(view, {"client": "S", "exposure": 500}, limits).lights["limits"] == "green"
+    strict = view_of([state], regulatory={"large_exposures": {"exempt_sovereigns": False}})
+    assert limit_summary(strict, limits).breached == 1
+
+
 def test_many_breaches_are_all_listed():
     many = view_of([{"client": str(size), "exposure": float(size)} for size in range(1, 201)])
     summary = limit_summary(many, policy(("client", None, 100)))
@@ -105,7 +147,9 @@ def test_deals_touch_the_limits_as_if_they_were_in_the_book(view):
         {"client": "1", "exposure": 30.0},
         {"client": "9", "name": "Farm", "group": "grain", "sector": "B", "region": "West", "exposure": 10.0},
     ]
-    touched = limits_touched(view, limits, [Addition(deal, deal["exposure"], 0.0) for deal in deals])
+    touched = limits_touched(
+        view, limits, [Addition(deal, deal["exposure"], 0.0, deal["exposure"]) for deal in deals]
+    )
     booked = view_of(ROWS + [{"region": "North"} | deal for deal in deals])
     after = {
         (row.column, row.name): (row.used, row.status)
@@ -119,7 +163,7 @@ def test_deals_touch_the_limits_as_if_they_were_in_the_book(view):
 
 
 def test_nameless_deals_are_separate_clients_and_unknown_values_are_unchecked(view):
-    deal = Addition({"sector": "A"}, 80.0, 7.0)
+    deal = Addition({"sector": "A"}, 80.0, 7.0, 80.0)
     limits = policy(("client", None, 100), ("region", None, 9), ("sector", None, 1e6, "capital"))
     touched = limits_touched(view, limits, [deal, deal])
     assert [touch.after - touch.before for touch in touched.limits] == pytest.approx([80, 80, 14])

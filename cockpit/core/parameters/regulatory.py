@@ -113,6 +113,7 @@ class LargeExposures(Section):
 
     reportable: Annotated[float, Field(gt=0, le=1)] = 0.10
     limit: Annotated[float, Field(gt=0, le=1)] = 0.25
+    exempt_sovereigns: bool = True
 
 
 class Regulatory(Section):

@@ -40,6 +40,7 @@ class DealCapital:
     irb_rwa: float
     standardised_rwa: float
     regulatory_capital: float  # what the book's capital rises by
+    large_exposure: float  # what counts towards the limit on large exposures
     notices: tuple[Message, ...]
 
 
@@ -92,6 +93,7 @@ def deal_capital(
         irb_rwa=irb,
         standardised_rwa=standardised,
         regulatory_capital=settings.capital_ratio * (after - before),
+        large_exposure=float(weights.large_exposure[0]),
         notices=tuple(Message("Assumed for regulatory capital: {what}.", what=what) for what in assumptions),
     )
 

@@ -143,13 +143,26 @@ class Weights:
         return weight
 
     @lazy
-    def standardised_exposure(self) -> Floats:
-        """Undrawn amounts at the regulator's conversion factors; defaulted loans net of provisions."""
+    def exposure_value(self) -> Floats:
+        """Undrawn amounts at the regulator's conversion factors, whatever the bank's own are."""
         table, facts = self.settings.standardised, self.facts
         factor = np.where(self.asset_class == names.REVOLVING, table.cancellable_ccf, table.commitment_ccf)
-        converted = facts.drawn + factor * np.maximum(facts.limit - facts.drawn, 0)
-        exposure = np.where(np.isnan(converted), facts.exposure, converted)
-        return exposure * (1 - table.provisions * self.defaulted)
+        drawn = np.where(np.isnan(facts.drawn), facts.exposure, facts.drawn)
+        converted = drawn + factor * np.maximum(facts.limit - drawn, 0)
+        return np.where(np.isnan(converted), facts.exposure, converted)
+
+    @lazy
+    def large_exposure(self) -> Floats:
+        """What counts towards the limit on large exposures."""
+        exempt = (self.asset_class == names.SOVEREIGN) & self.settings.large_exposures.exempt_sovereigns
+        return np.where(exempt, 0.0, self.exposure_value)
+
+    @lazy
+    def standardised_exposure(self) -> Floats:
+        """Defaulted loans count net of provisions."""
+        provisions = self.settings.standardised.provisions * self.defaulted
+        converted = np.where(np.isnan(self.facts.drawn), self.facts.exposure, self.exposure_value)
+        return converted * (1 - provisions)
 
     def assumptions(self) -> list[tuple[Message, int]]:
         """Each assumption that touched a loan, with the number of loans."""

@@ -35,6 +35,7 @@ class Addition:
     fields: Mapping[str, Any]  # by the book's column names; only the text ones are read
     exposure: float
     capital: float  # risk capital
+    large_exposure: float
     replaces: int | None = None  # the position of a loan of the book; the amounts are then net of it
 
 
@@ -44,7 +45,7 @@ class Touch:
 
     column: str
     name: str  # of the client, sector or other value; empty for a new client that has none yet
-    measure: str  # "exposure" or "capital"
+    measure: str  # "exposure", "capital" or "large_exposure"
     amount: float
     before: float
     after: float

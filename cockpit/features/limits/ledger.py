@@ -8,6 +8,7 @@ import pandas as pd
 
 from cockpit.core.book import EXTRA, TEXT_FIELDS
 from cockpit.core.parameters.steering import Policy
+from cockpit.core.regulatory import book_weights
 from cockpit.errors import InputError, name_key, nearest
 from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.presentation.measures import TEXT_COLUMNS
@@ -16,6 +17,8 @@ from cockpit.workspace.view import NAMING_COLUMNS, RunView, per_view
 
 # In place of a column: a client's group or, if it has none, the client.
 COUNTERPARTY = "counterparty"
+# The measure of a counterparty's limit. It is not the exposure, which rests on the bank's own CCFs.
+LARGE_EXPOSURE = "large_exposure"
 AMBER_FROM = 0.9
 BREACH_FROM = 1 + 1e-9  # a sum that equals its limit may be a rounding error above it
 
@@ -64,6 +67,8 @@ class Ledger:
 @per_view
 def held_by_loan(view: RunView, measure: str) -> Floats:
     """Capital is allocated as the run says, so that no reader's switch makes or cures a breach."""
+    if measure == LARGE_EXPOSURE:
+        return book_weights(view.run.loans, view.parameters, view.tables).large_exposure
     return RunView(view.run).capital if measure == "capital" else view.run.loans[measure].to_numpy()
 
 
@@ -75,7 +80,7 @@ def ledger_of(view: RunView, column: str) -> Ledger:
     codes = np.append(np.cumsum(used) - 1, -1)[codes]
     sums = {
         measure: sum_by(codes + 1, held_by_loan(view, measure), int(used.sum()) + 1)[1:]
-        for measure in ("exposure", "capital")
+        for measure in ((LARGE_EXPOSURE,) if column == COUNTERPARTY else ("exposure", "capital"))
     }
     return Ledger(keys[used], names[used].array, codes, sums)
 
@@ -158,7 +163,7 @@ def rules_of(view: RunView, policy: Policy) -> Rules:
         if key not in found or limit.amount < found[key][1]:
             found[key] = (limit.value or "", limit.amount)
     if policy.tier1:
-        grouped[COUNTERPARTY, "exposure"] = {
+        grouped[COUNTERPARTY, LARGE_EXPOSURE] = {
             "": ("", policy.tier1 * view.parameters.regulatory.large_exposures.limit)
         }
 

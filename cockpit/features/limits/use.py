@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 
 from cockpit.core.parameters.steering import Policy
+from cockpit.core.regulatory import book_weights
 from cockpit.features.limits.ledger import (
     AMBER_FROM,
     BREACH_FROM,
     COUNTERPARTY,
+    LARGE_EXPOSURE,
     Rule,
     column_label,
     ledger_of,
     rules_of,
 )
-from cockpit.model.portfolio import Floats
+from cockpit.model.portfolio import Floats, sum_by
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import STATUS, Column, Table, column
 from cockpit.text import Message, t
@@ -97,7 +99,7 @@ def limit_table(view: RunView, policy: Policy) -> Table:
     ]
     rows = rows.assign(
         kind=rows["column"].map({key: column_label(key) for key in rows["column"].unique()}),
-        what=rows["measure"].map({key: label_of(key) for key in ("exposure", "capital")}),
+        what=rows["measure"].map({key: label_of(key) for key in rows["measure"].unique()}),
     )
     note = t(
         "A limit on each of many clients or groups lists the amber and red ones and the next five. "
@@ -109,20 +111,26 @@ def limit_table(view: RunView, policy: Policy) -> Table:
 @per_view
 def _large_exposures(view: RunView, tier1: float) -> pd.DataFrame:
     ledger, shares = ledger_of(view, COUNTERPARTY), view.parameters.regulatory.large_exposures
-    exposure = ledger.sums["exposure"]
+    values = book_weights(view.run.loans, view.parameters, view.tables).exposure_value
+    # An exempt exposure is reportable all the same.
+    exposure, limited = (
+        sum_by(ledger.codes + 1, values, len(ledger.keys) + 1)[1:],
+        ledger.sums[LARGE_EXPOSURE],
+    )
     reportable = exposure * BREACH_FROM >= shares.reportable * tier1
     count = max(int((reportable | (exposure >= AMBER_FROM * shares.limit * tier1)).sum()), _LARGEST_SHOWN)
     shown = np.argsort(-exposure, kind="stable")[:count]
     members = np.bincount(ledger.codes[view.first_loan] + 1, view.clients["clients"], len(exposure) + 1)[1:]
     return pd.DataFrame(
         {
-            "status": _statuses(exposure[shown] / (shares.limit * tier1)),
+            "status": _statuses(limited[shown] / (shares.limit * tier1)),
             "name": ledger.names[shown],
             "clients": members[shown],
             "exposure": exposure[shown],
+            "exempt": (exposure - limited)[shown],
             "of_tier1": exposure[shown] / tier1,
             "reportable": reportable[shown],
-            "headroom": shares.limit * tier1 - exposure[shown],
+            "headroom": shares.limit * tier1 - limited[shown],
         }
     )
 
@@ -136,14 +144,19 @@ def large_exposure_table(view: RunView, policy: Policy) -> Table | None:
         Column("status", t("Status"), STATUS, t("Red beyond the limit, amber from 90% of it.")),
         Column("name", t("Client or group")),
         column("clients"),
-        column("exposure"),
+        column("exposure", LARGE_EXPOSURE),
         Column("of_tier1", t("Share of Tier 1"), "percent1"),
         Column("report", t("Reportable")),
         Column("headroom", t("Headroom"), "amount"),
     ]
+    if rows["exempt"].any():
+        exempt = Column(
+            "exempt", t("Of which exempt"), "amount", t("The limit does not apply to sovereigns.")
+        )
+        columns.insert(-1, exempt)
     note = t(
-        "Tier 1 is {tier1}. Reportable from {reportable:level}, limited to {limit:level}. Exposure at "
-        "default, with no deduction for collateral and no exemption for sovereigns.",
+        "Tier 1 is {tier1}. Reportable from {reportable:level}, limited to {limit:level}. Undrawn limits "
+        "count at Basel's conversion factors, not the bank's own. Collateral is not deducted.",
         tier1=view.money(policy.tier1),
         reportable=shares.reportable,
         limit=shares.limit,

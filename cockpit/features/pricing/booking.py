@@ -9,7 +9,7 @@ from functools import reduce
 
 from cockpit.core.parameters.steering import Policy
 from cockpit.features.limits import Addition, Touched, limits_touched
-from cockpit.features.limits.ledger import held_by_loan
+from cockpit.features.limits.ledger import LARGE_EXPOSURE, held_by_loan
 from cockpit.features.pricing.context import context_of
 from cockpit.features.pricing.risk import DealRisk
 from cockpit.model.marginal import NO_LOANS, ClientRisk
@@ -53,10 +53,16 @@ def limits_after(view: RunView, policy: Policy, clients: ByClient) -> Touched:
         for quote, weight in zip(quotes, weights, strict=True):
             part, loan = weight / sum(weights) if any(weights) else 1 / len(quotes), quote.deal.replaces
             exposure = quote.exposure - (loan.exposure if loan else 0.0)
-            additions.append(
-                Addition(quote.deal.loan.as_row(), exposure, part * capital, loan.position if loan else None)
-            )
+            large = _added_large_exposure(quote) if policy.tier1 else 0.0
+            position = loan.position if loan else None
+            additions.append(Addition(quote.deal.loan.as_row(), exposure, part * capital, large, position))
     return limits_touched(view, policy, additions)
+
+
+def _added_large_exposure(quote: DealRisk) -> float:
+    old = quote.deal.replaces
+    replaced = float(held_by_loan(quote.view, LARGE_EXPOSURE)[old.position]) if old else 0.0
+    return quote.regulatory.large_exposure - replaced
 
 
 def _risk_after(quotes: Sequence[DealRisk]) -> ClientRisk:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cockpit.core.parameters.steering import Policy
 from cockpit.errors import Fault, InputError
-from cockpit.features.limits.ledger import Rule, column_name, rules_of
+from cockpit.features.limits.ledger import LARGE_EXPOSURE, Rule, column_name, rules_of
 from cockpit.features.profitability.earnings import capital_on, loan_earnings
 from cockpit.features.rebalance.segments import economics_of, segments_of, use_by_segment
 from cockpit.model.portfolio import Floats
@@ -87,8 +87,8 @@ class _Limits:
     cap: Floats
     shares: Floats  # of the cap, by limit and segment
 
-    def on(self, measure: str) -> Floats:
-        return self.shares[np.array([rule.measure == measure for rule in self.rules], dtype=bool)[self.rule]]
+    def on(self, *measures: str) -> Floats:
+        return self.shares[np.array([rule.measure in measures for rule in self.rules], dtype=bool)[self.rule]]
 
     def name(self, row: int) -> Message:
         rule = self.rules[self.rule[row]]
@@ -107,7 +107,9 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
     if wishes.keep_exposure:
         _check_total(today.exposure, float(economics.exposure @ lower), float(economics.exposure @ upper))
     limits = _limits(view, policy, wishes, float(upper.max()))
-    constraints = Constraints(lower, upper, limits.on("exposure"), limits.on("capital"), wishes.keep_exposure)
+    constraints = Constraints(
+        lower, upper, limits.on("exposure", LARGE_EXPOSURE), limits.on("capital"), wishes.keep_exposure
+    )
     optimiser = Optimiser(economics, constraints)
     budget = today.capital if wishes.budget is None else wishes.budget
     _check_limits(optimiser, limits, values, wishes.keep_exposure)
@@ -191,7 +193,7 @@ def _limits(view: RunView, policy: Policy, wishes: Wishes, growth: float) -> _Li
     parts = [(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, width)))]
     for number, rule in enumerate(rules):
         # A segment's capital grows faster than its loans, and also as the others shrink.
-        reach = growth if rule.measure == "exposure" else 4 * growth**2
+        reach = 4 * growth**2 if rule.measure == "capital" else growth
         near = np.flatnonzero(rule.use * reach >= rule.amounts)
         use, amounts = rule.use[near], rule.amounts[near]
         # A breach that may stay gets a hair of room, or today's mix might be the only one allowed.

@@ -22,7 +22,7 @@ _REPEATED = (
     ),
     ("ignore", "HEADING", "keep a column as a further one, whatever it looks like"),
     ("empty", "[HEADING:]WORD", "take this word as an empty cell"),
-    ("join", "FILE", "ratings or client data, joined by key"),
+    ("join", "FILE", "ratings, client data or collateral, joined by key"),
     ("join_on", "BOOK_HEADING=OTHER_HEADING", "the key of a join"),
 )
 _SINGLE = (

@@ -84,15 +84,23 @@ def listed_pledges(table: pd.DataFrame, loans: LoanArrays, rulebook: Rulebook) -
     weight = np.nan_to_num(loans.numbers("exposure")[loan])
     weight = np.where(sum_by(item, weight, len(table))[item] > 0, weight, 1.0)
     columns = LoanArrays.of_book(table)
-    rate = columns.names("currency").look_up(rulebook.exchange_rate)[item]
-    share = rate * weight / sum_by(item, weight, len(table))[item]
-    codes, kinds = columns.names("collateral")
+    currency, kind = (
+        _own_or_loans(columns.names(field), item, loans.names(field), loan)
+        for field in ("currency", "collateral")
+    )
+    share = currency.look_up(rulebook.exchange_rate) * weight / sum_by(item, weight, len(table))[item]
     return Pledges(
         loan,
-        Names(codes[item], [rulebook.kind_named(kind) for kind in kinds]),
+        Names(kind.codes, [rulebook.kind_named(name) for name in kind.distinct]),
         share * columns.numbers("collateral_value")[item],
         share * np.nan_to_num(columns.numbers("prior_liens"))[item],
     )
+
+
+def _own_or_loans(own: Names, item: Indices, of_loans: Names, loan: Indices) -> Names:
+    """An item that names no kind or currency has its loan's."""
+    names = Names(own.codes[item], own.distinct)
+    return names.replaced(~names.look_up(bool).astype(bool), of_loans.distinct, of_loans.codes[loan])
 
 
 def all_pledges(loans: LoanArrays, listed: Pledges | None, rulebook: Rulebook) -> Pledges:

@@ -9,10 +9,11 @@ import numpy as np
 
 from cockpit.core.book import Book
 from cockpit.core.corrections import correction_names
+from cockpit.core.guarantees import GUARANTOR_INDEX, Split, split_by_guarantor
 from cockpit.core.parameters import Method, Parameters
 from cockpit.core.regulatory import regulatory_capital
 from cockpit.core.resolve import portfolio_of, resolve
-from cockpit.core.run import MethodResult, Results, Run
+from cockpit.core.run import COVERED, MethodResult, Results, Run
 from cockpit.errors import InputError
 from cockpit.model import analytic
 from cockpit.model.level import Level
@@ -64,7 +65,9 @@ def compute(
     _refuse_simulation_options(parameters)
     progress(0.0, Message("Checking the book"))
     resolved = resolve(book, parameters)
-    loans, portfolio = resolved.loans, portfolio_of(resolved.loans, resolved.tables)
+    loans = resolved.loans
+    split = split_by_guarantor(loans, resolved.tables.ratings) if GUARANTOR_INDEX in loans else None
+    portfolio = portfolio_of(split.parts if split else loans, resolved.tables)
     moments = portfolio_moments(portfolio)
     settings, method = simulation_settings(parameters, confidences), parameters.model.method
     notices = [*book.info.cautions, *book.info.notices, *resolved.notices, *_model_notices(parameters)]
@@ -102,15 +105,15 @@ def compute(
         )
 
     regulatory = regulatory_capital(loans, parameters, resolved.tables)
-    loans = loans.assign(
-        expected_loss=loan_el,
-        ul=moments.contribution,
-        ul_systematic=moments.systematic_contribution,
-        ul_unsystematic=moments.unsystematic_contribution,
-        ul_standalone=moments.ul_standalone,
-        es=loan_es,
-        **regulatory.columns,
-    )
+    by_part = {
+        "expected_loss": loan_el,
+        "ul": moments.contribution,
+        "ul_systematic": moments.systematic_contribution,
+        "ul_unsystematic": moments.unsystematic_contribution,
+        "ul_standalone": moments.ul_standalone,
+        "es": loan_es,
+    }
+    loans = loans.assign(**_by_loan(by_part, split), **regulatory.columns)
     highest_var = max(found.level(level.confidence).var for found in distributions.values())
     grid = _loss_grid(portfolio, distributions[method].level(wanted[-1]), level, highest_var)
     if loss_grid is not None:
@@ -119,11 +122,11 @@ def compute(
     results = Results(
         tables=resolved.tables,
         loans=len(loans),
-        clients=round(loans["clients"].sum()) - (len(loans) - len(portfolio.pd)),
+        clients=round(loans["clients"].sum()) - (len(loans) - loans["client_index"].iat[-1] - 1),
         exposure=portfolio.exposure.sum(),
         expected_loss=loan_el.sum(),
-        defaulted_exposure=portfolio.exposure[defaulted].sum(),
-        defaulted_expected_loss=loan_el[defaulted].sum(),
+        defaulted_exposure=loans["exposure"].to_numpy()[defaulted].sum(),
+        defaulted_expected_loss=loans["expected_loss"].to_numpy()[defaulted].sum(),
         ul=moments.ul,
         ul_exact=exact_ul(portfolio, moments),
         ul_one_factor=moments.ul_one_factor,
@@ -158,6 +161,14 @@ def compute(
         confidences=tuple(confidences),
         corrections=correction_names(),
     )
+
+
+def _by_loan(by_part: dict[str, Floats], split: Split | None) -> dict[str, Floats]:
+    """A guaranteed loan stays one row, with the covered part's share of each figure beside the whole."""
+    if split is None:
+        return by_part
+    whole = {name: split.by_loan(values) for name, values in by_part.items()}
+    return whole | {COVERED + name: split.covered(values) for name, values in by_part.items()}
 
 
 def approximate_es_contributions(es: float, loan_el: Floats, loan_ul: Floats, ul: float) -> Floats:

@@ -1,7 +1,7 @@
 """A run: a book and its parameters with everything computed from them. It never changes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
@@ -11,13 +11,14 @@ from pydantic import BaseModel
 
 from cockpit.core.book import Book
 from cockpit.core.collateral import Pledges, all_pledges, covers_of, listed_pledges
+from cockpit.core.guarantees import GUARANTOR_INDEX, Split, split_by_guarantor
 from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
 from cockpit.core.resolve import portfolio_of
 from cockpit.core.rulebook import Rulebook
 from cockpit.core.tables import ResolvedParameters
 from cockpit.model.level import Level
-from cockpit.model.portfolio import Portfolio
+from cockpit.model.portfolio import Floats, Indices, Portfolio
 from cockpit.model.security import Covers
 from cockpit.text import Message
 
@@ -33,6 +34,8 @@ RESULT_COLUMNS = (
     "standardised_rwa",
     "regulatory_capital",
 )
+
+COVERED = "covered_"  # before the name of a result column: the part of it that is the guarantor's
 
 
 class MethodResult(BaseModel, frozen=True):
@@ -92,7 +95,48 @@ class Run:
 
     @cached_property
     def portfolio(self) -> Portfolio:
-        return portfolio_of(self.loans, self.results.tables)
+        """What the model computes on: the loans of `by_obligor`."""
+        return self.by_obligor.portfolio if self._split else portfolio_of(self.loans, self.results.tables)
+
+    @cached_property
+    def client_index(self) -> Indices:
+        """By loan, its borrower."""
+        return self.loans["client_index"].to_numpy(np.int64)
+
+    @cached_property
+    def _split(self) -> Split | None:
+        if GUARANTOR_INDEX not in self.loans:
+            return None
+        split = split_by_guarantor(self.loans, self.results.tables.ratings)
+        parts, share = split.parts, self.loans["guaranteed"].to_numpy()[split.loan]
+        for name in RESULT_COLUMNS:
+            whole = parts[name].to_numpy()
+            covered = parts.pop(COVERED + name).to_numpy() if COVERED + name in parts else share * whole
+            parts[name] = np.where(split.is_covered, covered, whole - covered)
+        return split
+
+    @cached_property
+    def _split_run(self) -> "Run | None":
+        return replace(self, loans=self._split.parts) if self._split else None
+
+    @property
+    def by_obligor(self) -> "Run":
+        """The same run, with each guaranteed part a loan to its guarantor. Without guarantees, itself."""
+        return self._split_run or self
+
+    @cached_property
+    def loan_of_part(self) -> Indices:
+        """For each loan of `by_obligor`, the position of the loan that it is a part of."""
+        return self._split.loan if self._split else np.arange(len(self.loans))
+
+    def by_loan(self, by_part: Floats) -> Floats:
+        """Amounts of the loans of `by_obligor`, summed for the book's own."""
+        return self._split.by_loan(by_part) if self._split else by_part
+
+    def parts_of(self, position: int) -> tuple[int, int]:
+        """A loan's positions in `by_obligor`: that of the borrower's part, and the covered one's or −1."""
+        own, covered = self._split.positions[:, position].tolist() if self._split else (position, -1)
+        return own, covered
 
     @cached_property
     def rulebook(self) -> Rulebook:

@@ -37,10 +37,14 @@ class Shock(Section):
     pd_multiplier: Annotated[float, Field(gt=0, le=1000, strict=True)] = 1
     default: bool = False
     lgd_addon: Addon = 0
+    collateral_cut: Annotated[float, Field(ge=0, le=1, strict=True)] = (
+        0  # the share of its value that is lost
+    )
+    collateral_kinds: tuple[str, ...] = ()  # those that the cut hits; none means all
     sensitivity_addon: Addon = 0  # on w, not on the asset correlation w²
     correlation_addon: Addon = 0  # between the part's sectors
 
-    @field_validator("values", mode="before")
+    @field_validator("values", "collateral_kinds", mode="before")
     @classmethod
     def _one_or_many(cls, values: Any) -> Any:
         return [values] if isinstance(values, str | int) else values
@@ -52,6 +56,12 @@ class Shock(Section):
                 Message("A part of the book needs both a column and its values."),
                 Message("Give both, or neither for the whole book."),
                 field="values" if self.column else "column",
+            )
+        if self.collateral_kinds and not self.collateral_cut:
+            raise InputError(
+                Message("Kinds of collateral are named, but no cut in their value."),
+                Message("Enter the cut, or name none."),
+                field="collateral_cut",
             )
         if self.default and not (self.column or self.largest):
             raise InputError(

@@ -65,6 +65,10 @@ class Covers:
         rest = np.maximum(1 - sum_by(self.loan, shares, count), 0)
         return sum_by(self.loan, shares * secured, count) + rest * uncovered
 
+    def lgd(self, exposure: Floats) -> Floats:
+        """LGD(E) = L(E) / E, by loan."""
+        return self.blend(exposure, self.secured_lgd, self.uncovered_lgd)
+
     def loss_on_default(self, exposure: Floats) -> Floats:
         """L(E) = Σ min(cover, what is left of E) · secured LGD + (the rest of E) · uncovered LGD.
 

@@ -66,7 +66,7 @@ def implied_es_contributions(run: Run, threads: int | None) -> np.ndarray:
     """By loan, from the run's own scenarios or ES."""
     if run.scenarios:
         settings, scenarios = simulation_settings(run.parameters), Scenarios.from_arrays(run.scenarios)
-        return contributions_from(run.portfolio, settings, scenarios, threads)
+        return run.by_loan(contributions_from(run.portfolio, settings, scenarios, threads))
     loan_el, loan_ul = run.loans["expected_loss"].to_numpy(), run.loans["ul"].to_numpy()
     return approximate_es_contributions(run.results.level.es, loan_el, loan_ul, run.results.ul)
 

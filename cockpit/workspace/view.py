@@ -32,7 +32,8 @@ ADDITIVE = (
     "standardised_rwa",
     "regulatory_capital",
 )
-NAMING_COLUMNS = ("client", "name", "group", "transaction")
+NAMING_COLUMNS = ("client", "name", "group", "transaction", "guarantor")
+_NOT_TO_GROUP_BY = ("name", "transaction", "guarantor_rating", "guarantor_sector", "guarantor_class")
 _KEPT_ANSWERS = 96
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
@@ -79,6 +80,7 @@ class RunView:
         with self._lock:
             self._answers.clear()
         vars(self).pop("clients", None)
+        vars(self).pop("_split_view", None)
         pa.default_memory_pool().release_unused()
 
     def money(self, value: float | None, unit: str = "short") -> str:
@@ -116,13 +118,13 @@ class RunView:
     @cached_property
     def loans(self) -> pd.DataFrame:
         """The run's loans with `capital`, and with `name` always the client's name to show."""
-        names = self._client_names.take(self.run.portfolio.client)
+        names = self._client_names.take(self.run.client_index)
         return self.run.loans.assign(capital=self.capital, name=names)
 
     @cached_property
     def first_loan(self) -> Indices:
         """The position of each client's first loan."""
-        return np.flatnonzero(np.diff(self.run.portfolio.client, prepend=-1))
+        return np.flatnonzero(np.diff(self.run.client_index, prepend=-1))
 
     @cached_property
     def clients(self) -> pd.DataFrame:
@@ -130,29 +132,45 @@ class RunView:
         described = ["client", "name", "sector", "rating", "pd", "clients", "granules"]
         frame = self.loans[described].take(self.first_loan).reset_index(drop=True)
         frame["group"] = self._first_given("group")
-        return pd.concat([frame, self.totals(self.run.portfolio.client, len(frame))], axis="columns")
+        return pd.concat([frame, self.totals(self.run.client_index, len(frame))], axis="columns")
 
     @cached_property
     def _client_names(self) -> pd.api.extensions.ExtensionArray:
         if self.hide_names:
-            return ("#" + pd.Series(_ranks(self.run.portfolio.by_client(self.capital))).astype("str")).array
+            return ("#" + pd.Series(self._client_ranks).astype("str")).array
         names, ids = self._first_given("name"), self.run.loans["client"].take(self.first_loan)
         return names.mask(names == "", ids.reset_index(drop=True)).array
+
+    @cached_property
+    def _client_ranks(self) -> Indices:
+        """The numbers that stand in for hidden names."""
+        return _ranks(sum_by(self.run.client_index, self.capital, len(self.first_loan)))
+
+    @property
+    def by_obligor(self) -> "RunView":
+        """A view of `Run.by_obligor`, for limits, stress tests and a deal's risk."""
+        return self if self.run.by_obligor is self.run else self._split_view
+
+    @cached_property
+    def _split_view(self) -> "RunView":
+        view = RunView(self.run.by_obligor, self.allocation, self.hide_names)
+        if self.hide_names:  # a client has one number in both views, and outside guarantors come last
+            outside = np.arange(len(self.first_loan), len(view.first_loan)) + 1
+            view._client_ranks = np.concatenate([self._client_ranks, outside])
+        return view
 
     def _first_given(self, column: str) -> pd.Series:
         """By client, the first of its loans' values that is not empty."""
         values, positions = self.run.loans[column], self.first_loan.copy()
         given = np.flatnonzero((values != "").to_numpy())[::-1]
-        positions[self.run.portfolio.client[given]] = given
+        positions[self.run.client_index[given]] = given
         return values.take(positions).reset_index(drop=True)
 
     @cached_property
     def columns(self) -> list[str]:
         """The text columns that the book fills, to group or filter by. Further columns may hold names."""
         loans = self.run.loans
-        own = [
-            name for name in TEXT_COLUMNS if name not in ("name", "transaction") and (loans[name] != "").any()
-        ]
+        own = [name for name in TEXT_COLUMNS if name not in _NOT_TO_GROUP_BY and (loans[name] != "").any()]
         return own + [name for name in loans.columns if name.startswith(EXTRA) and not self.hide_names]
 
     def find_column(self, name: str) -> str:

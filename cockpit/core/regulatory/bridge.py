@@ -23,7 +23,7 @@ class Bridge:
 def bridge(run: Run) -> Bridge:
     irb = run.parameters.regulatory.capital_ratio * float(run.loans["irb_rwa"].sum())
     moments = portfolio_moments(run.portfolio)
-    stages = _one_factor_stages(run, moments)
+    stages = _one_factor_stages(run.by_obligor, moments)
     stages |= _remaining_stages(run, moments, stages["cyclical_lgd"])
     steps = np.diff([irb, *stages.values()])
     return Bridge(irb, dict(zip(stages, steps.tolist(), strict=True)), run.results.risk_capital)

@@ -8,10 +8,18 @@ import pandas as pd
 
 from cockpit.core.book import Book
 from cockpit.core.collateral import listed_pledges
+from cockpit.core.guarantees import GUARANTOR_HORIZON_PD, GUARANTOR_INDEX
 from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
-from cockpit.core.resolve.amounts import choose_currency, report_conversion, report_exposure, size_pools
+from cockpit.core.resolve.amounts import (
+    choose_currency,
+    refuse_foreign_collateral,
+    report_conversion,
+    report_exposure,
+    size_pools,
+)
 from cockpit.core.resolve.clients import order_by_client, settle_conflicts
+from cockpit.core.resolve.guarantors import resolve_guarantors
 from cockpit.core.resolve.lookups import choose_scale, report_collateral, resolve_sectors
 from cockpit.core.resolve.worksheet import Worksheet
 from cockpit.core.rulebook import Rulebook
@@ -32,7 +40,8 @@ class Resolved:
     horizon_pd     the PD over the run's horizon; `pd` is the one-year PD
     cover          what its collateral covers; NaN where the LGD does not depend on a value
 
-    Amounts are in `tables.currency`. Exposure, PD, the LGD fields and `clients` are never missing.
+    If a guarantee counts, there are the columns of `guarantees` too. Amounts are in `tables.currency`.
+    Exposure, PD, the LGD fields and `clients` are never missing.
     """
 
     loans: pd.DataFrame
@@ -53,11 +62,13 @@ def resolve(book: Book, parameters: Parameters) -> Resolved:
     sheet.loans = arrays.applied_to_book(sheet.loans).assign(rated=report.rated)
     report_exposure(sheet, report)
     report_conversion(sheet, report.exchange_rates, parameters.model.currency)
+    refuse_foreign_collateral(sheet, book.collateral, rulebook)
     report_collateral(sheet, report, rulebook)
 
     sectors = resolve_sectors(sheet, parameters)
     order_by_client(sheet)
     settle_conflicts(sheet)
+    resolve_guarantors(sheet, rulebook)
     sheet.raise_faults()
     matrix, notices = correlation_matrix(parameters, list(sectors))
     tables = ResolvedParameters(
@@ -68,10 +79,14 @@ def resolve(book: Book, parameters: Parameters) -> Resolved:
         correlation=matrix.tolist(),
     )
     sheet.loans["horizon_pd"], on_horizon = horizon_pd(sheet.numbers("pd"), parameters, tables)
+    if GUARANTOR_INDEX in sheet.loans:
+        guarantor_pd = np.nan_to_num(sheet.numbers("guarantor_pd"))
+        sheet.loans[GUARANTOR_HORIZON_PD] = horizon_pd(guarantor_pd, parameters, tables)[0]
     return Resolved(sheet.loans, tables, (*sheet.notices, *notices, *on_horizon))
 
 
 def portfolio_of(loans: pd.DataFrame, tables: ResolvedParameters) -> Portfolio:
+    """Guaranteed loans must have been split."""
     client = loans["client_index"].to_numpy(np.int64)
     first = np.flatnonzero(np.diff(client, prepend=-1))
     sector = pd.Index(list(tables.sectors)).get_indexer(loans["sector"].take(first))

@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
 from cockpit.core.resolve.worksheet import Worksheet
+from cockpit.core.rulebook import Rulebook
 from cockpit.core.rules import DEFAULT_CCF, RuleReport, exposure_at_default
 from cockpit.text import Message
 
@@ -82,3 +84,21 @@ def report_conversion(sheet: Worksheet, rates: dict[str, float], home: str) -> N
     sheet.refuse_missing(sheet.blank("currency"), "currency")
     applied = [f"{name} {rate:g}" for name, rate in rates.items()]
     sheet.notices.append(Message("Converted to {home} at these rates: {rates}.", home=home, rates=applied))
+
+
+def refuse_foreign_collateral(sheet: Worksheet, collateral: pd.DataFrame | None, rulebook: Rulebook) -> None:
+    """Collateral in a currency that cannot be converted."""
+    if collateral is None or "currency" not in collateral:
+        return
+    for name in collateral["currency"].unique():
+        if math.isnan(rulebook.exchange_rate(name)):
+            sheet.add_fault(
+                Message(
+                    "There is no exchange rate from {name} to {home}.",
+                    name=name,
+                    home=rulebook.currency or "–",
+                ),
+                Message("Set model.currency and the exchange rates in the parameters."),
+                {"field": "collateral", "value": name},
+                "currencies",
+            )

@@ -24,6 +24,8 @@ _ORDER = (
     "granules",
     "transaction",
     "name",
+    "guarantor",
+    "guaranteed",
 )
 
 

@@ -113,11 +113,17 @@ def resolve_sectors(sheet: Worksheet, parameters: Parameters) -> dict[str, float
             )
         )
     used = sheet.respell("sector", parameters.sectors)
+    if "guarantor_sector" in sheet.given:
+        used = sorted({*used, *sheet.respell("guarantor_sector", [*used, *parameters.sectors])})
     unlisted = [name for name in used if name not in parameters.sectors]
     default = parameters.model.default_sensitivity
     if parameters.sectors and default is None:
         unknown = sheet.loans["sector"].isin(unlisted).to_numpy()
         _refuse_unknown(sheet, "sector", unknown & ~blank, parameters.sectors)
+        of_guarantors = sheet.loans["guarantor_sector"].isin(unlisted).to_numpy()
+        for position, name in sheet.loans.loc[of_guarantors, "guarantor_sector"].drop_duplicates().items():
+            place = sheet.place("guarantor_sector", position)
+            sheet.faults.append(unknown_name("sector", name, parameters.sectors, kind="", **place))
         if (unknown & blank).any():
             sheet.refuse_missing(blank, "sector")
     sensitivity = DEFAULT_SENSITIVITY if default is None else default

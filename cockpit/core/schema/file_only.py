@@ -24,6 +24,16 @@ FILE_ONLY = {
             "montant non utilisé, non utilizzato, inutilizzato",
         ),
     ),
+    "guaranteed_amount": Field(
+        Kind.AMOUNT,
+        mark("Amount guaranteed"),
+        mark("Gives the share guaranteed: of the limit, or else of the amount."),
+        headings=(
+            "guaranteed amount, amount guaranteed, guarantee amount, garantiebetrag, bürgschaftsbetrag, "
+            "montant garanti, importo garantito",
+            "guaranteed, guarantee, garantie, bürgschaft",
+        ),
+    ),
     "defaulted": Field(
         Kind.YES_NO,
         mark("Status"),

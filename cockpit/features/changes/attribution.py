@@ -58,7 +58,10 @@ def _change(earlier: RunView, later: RunView) -> Attribution:
     conversion, notices = _conversion(earlier.run, later.run)
     matching = match_loans(earlier.run, later.run)
     before, after = {key: conversion * value for key, value in headline(earlier).items()}, headline(later)
-    steps, causes = _walk(earlier, later, matching, conversion)
+    # The steps follow the risk, and so the guarantors. Counts and lists keep a loan with its borrower.
+    old, new = earlier.by_obligor, later.by_obligor
+    of_parts = matching if (old, new) == (earlier, later) else match_loans(old.run, new.run)
+    steps, causes = _walk(old, new, of_parts, conversion)
     same_model = _model(earlier.parameters) == _model(later.parameters)
     estimated = steps["capital"].copy()
     steps["capital"], spread = _capital_steps(estimated, after["capital"] - before["capital"], same_model)
@@ -226,8 +229,8 @@ def _movers(
     count, sums = size + len(left), {}
     for name in MEASURES:
         old_values, new_values = (view.loans[name].to_numpy() for view in (earlier, later))
-        sums[f"{name}_before"] = sum_by(entity[earlier.run.portfolio.client], conversion * old_values, count)
-        sums[f"{name}_after"] = sum_by(later.run.portfolio.client, new_values, count)
+        sums[f"{name}_before"] = sum_by(entity[earlier.run.client_index], conversion * old_values, count)
+        sums[f"{name}_after"] = sum_by(later.run.client_index, new_values, count)
     moves = [np.abs(sums[f"{name}_after"] - sums[f"{name}_before"]) for name in MEASURES]
     kept = np.unique([np.argsort(-move, kind="stable")[:KEPT_MOVERS] for move in moves])
     predecessor = np.full(count, -1)

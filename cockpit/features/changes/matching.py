@@ -92,8 +92,8 @@ def match_loans(earlier: Run, later: Run) -> LoanMatching:
 
     # A client who replaced every loan is still the same client.
     client_of_owner = np.full(owner.max() + 1, -1)
-    client_of_owner[owner[split:][named[split:]]] = later.portfolio.client[named[split:]]
-    successor = np.full(len(earlier.portfolio.pd), -1)
-    successor[earlier.portfolio.client] = client_of_owner[owner[:split]]
-    successor[earlier.portfolio.client[before]] = later.portfolio.client[kept]
+    client_of_owner[owner[split:][named[split:]]] = later.client_index[named[split:]]
+    successor = np.full(earlier.client_index[-1] + 1, -1)
+    successor[earlier.client_index] = client_of_owner[owner[:split]]
+    successor[earlier.client_index[before]] = later.client_index[kept]
     return LoanMatching(before, kept, unnumbered, int((~named).sum()), successor)

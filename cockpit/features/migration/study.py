@@ -39,8 +39,8 @@ def compare_modes(
     progress: Progress = no_progress,
 ) -> Json:
     """Contributions are by each of `columns`, the largest ES first."""
-    moves, notices = moves_of(view.run)
-    default = _default_mode(view, settings, threads, lambda done, step: progress(0.2 * done, step))
+    moves, notices = moves_of(view.run.by_obligor)
+    default = _default_mode(view.by_obligor, settings, threads, lambda done, step: progress(0.2 * done, step))
     if moves.loss.any():
         found = simulate_migration(
             view.run.portfolio,
@@ -60,6 +60,7 @@ def compare_modes(
     by_loan = {"exposure": view.run.portfolio.exposure, "es_of_moves": es_of_moves}
     for name, mode in modes.items():
         by_loan |= {f"{name}_expected_loss": mode.expected_loss, f"{name}_es": mode.es}
+    by_loan = {name: view.run.by_loan(by_part) for name, by_part in by_loan.items()}
     confidences = [
         each
         for each in sorted({*settings.confidences, *STANDARD_CONFIDENCES})

@@ -121,7 +121,7 @@ def stress_outcome(
 ) -> Outcome:
     """By the run's method and seed. Only a simulation can fix factors, and then it gives the base too."""
     progress(0.0, Message("Applying the stress"))
-    stressed, run = apply_test(view, test), view.run
+    stressed, run = apply_test(view, test), view.run.by_obligor
     settings, notices = simulation_settings(view.parameters), list(stressed.notices)
     own_settings = replace(settings, fixed_factors=stressed.fixed_factors)
 
@@ -157,8 +157,8 @@ def stress_outcome(
     after = simulated(stressed.fixed_portfolio, own_settings) if fixed else free
     notices += [notice for notice in after.notices if notice not in view.results.notices]
 
-    defaults, loans = (stressed.portfolio.pd >= 1) & (run.portfolio.pd < 1), run.loans
-    funded = np.where(loans["pd"] < 1, run.portfolio.exposure - view.capital, 0.0)
+    defaults, loans = (stressed.portfolio.pd >= 1) & (run.portfolio.pd < 1), view.run.loans
+    funded = np.where(loans["pd"] < 1, loans["exposure"] - view.capital, 0.0)
     sectors, clients = _hits(view, stressed, own_settings, before, after)
     outcome = Outcome(
         base=before.figures,
@@ -169,7 +169,9 @@ def stress_outcome(
         defaults=int(defaults.sum()),
         defaulted_exposure=run.portfolio.exposure[defaults[run.portfolio.client]].sum(),
         funding_cost=test.funding_shift * funded.sum(),
-        profit=_profit(view, after.expected_loss - before.expected_loss, test.funding_shift * funded),
+        profit=_profit(
+            view, view.run.by_loan(after.expected_loss - before.expected_loss), test.funding_shift * funded
+        ),
         sectors=sectors,
         clients=clients,
         notices=tuple(notices),

@@ -140,7 +140,7 @@ def _defaulters(
 ) -> tuple[Defaulter, ...]:
     """Large clients' defaults help to cause the loss, so they are counted. Others follow the factors."""
     portfolio, tracked = view.run.portfolio, scenarios.details["tracked"]
-    single = (portfolio.pd < 1) & (view.run.loans["clients"].to_numpy()[view.first_loan] == 1)
+    single = (portfolio.pd < 1) & (view.by_obligor.clients["clients"].to_numpy() == 1)
     chances = {
         client: _mean_pd(portfolio, client, copula, scenarios, years) @ weight
         for client in largest(stake * single, 2 * _KEPT_CLIENTS).tolist()
@@ -174,7 +174,7 @@ def economy_table(view: RunView, found: Reverse) -> Table:
     rows = pd.DataFrame([each.model_dump() for each in found.sectors]).sort_values("factor", kind="stable")
     rows["name"] = np.array(list(view.tables.sectors), dtype=object)[rows["index"]]
     rows["year"] = [wording.kind_of_year(factor) for factor in rows["factor"]]
-    rows["today"] = rows["name"].map(view.by("sector").set_index("value")["expected_loss"])
+    rows["today"] = rows["name"].map(view.by_obligor.by("sector").set_index("value")["expected_loss"])
     columns = [
         column("name", "sector"),
         Column("year", t("Its year")),

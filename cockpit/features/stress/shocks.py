@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cockpit.core.collateral import COVER, covers_of
+from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.rules import nearest_rating
 from cockpit.core.stress import Shock, StressTest
+from cockpit.core.tables import unknown_name
 from cockpit.core.term_structure import horizon_pd
 from cockpit.errors import Fault, InputError, name_key, nearest
 from cockpit.model.correlation import is_valid, nearest_correlation
@@ -91,7 +94,9 @@ def _absent(column: str, name: str, known: pd.Index) -> Fault:
 @per_view
 def riskiest_sector(view: RunView) -> int:
     portfolio = view.run.portfolio
-    return int(np.argmax(portfolio.by_sector(portfolio.by_client(view.run.loans["ul"].to_numpy()))))
+    return int(
+        np.argmax(portfolio.by_sector(portfolio.by_client(view.run.by_obligor.loans["ul"].to_numpy())))
+    )
 
 
 def _fixed_factors(view: RunView, test: StressTest) -> dict[int, float]:
@@ -111,7 +116,9 @@ class _Book:
     """The run's arrays while shocks change them. `pd` is by client and for one year."""
 
     def __init__(self, view: RunView) -> None:
+        self.whole_loans, view = view.run, view.by_obligor
         self.view, self.base = view, view.run.portfolio
+        self.collateral_value = self.whole_loans.pledges.value
         self.base_pd = view.run.loans["pd"].to_numpy()[view.first_loan]
         self.pd, self.lgd = self.base_pd.copy(), self.base.lgd.copy()
         self.sensitivity, self.correlation = self.base.client_sensitivity.copy(), self.base.correlation.copy()
@@ -129,6 +136,8 @@ class _Book:
             self.pd[clients] = 1.0
         elif certain := int((self.pd[performing] >= 1).sum()):
             self.notices.append(Message("{n:count} PDs reach 100%: those clients default.", n=certain))
+        if shock.collateral_cut:
+            self._cut_collateral(loans, shock)
         if shock.lgd_addon:
             self.lgd[loans] = self._added(self.lgd[loans], shock.lgd_addon, 1.0, "LGD")
         if shock.sensitivity_addon:
@@ -205,6 +214,37 @@ class _Book:
         if (start + notches > end).any():
             self.notices.append(
                 Message("Downgrades stop at {rating}, the last rating before default.", rating=names[-1])
+            )
+
+    def _cut_collateral(self, parts: Mask, shock: Shock) -> None:
+        """The LGD moves by as much as the cover takes from it, so an earlier shock's add-on stays."""
+        run = self.whole_loans
+        pledges, rulebook, loans = run.pledges, run.rulebook, LoanArrays.of_book(run.loans)
+        kinds = [rulebook.kind_named(name) for name in shock.collateral_kinds]
+        if faults := [
+            unknown_name("collateral", kind, rulebook.collateral)
+            for kind in kinds
+            if kind not in rulebook.collateral
+        ]:
+            raise InputError(faults)
+        chosen = run.by_loan(parts.astype(float)) > 0
+        is_hit = chosen[pledges.loan] & pledges.kind.look_up(lambda kind: kind in kinds or not kinds)
+        values = self.collateral_value, self.collateral_value * np.where(is_hit, 1 - shock.collateral_cut, 1)
+        before, after = (covers_of(loans, replace(pledges, value=each), rulebook) for each in values)
+        exposure, self.collateral_value = loans.numbers("exposure"), values[1]
+        rise = after.lgd(exposure) - before.lgd(exposure)
+        self.lgd = np.clip(self.lgd + rise[run.loan_of_part], 0, 1)
+
+        is_secured = loans.names("collateral").look_up(
+            lambda kind: kind in kinds or (not kinds and kind not in ("", rulebook.unsecured))
+        )
+        if missed := int((chosen & is_secured & np.isnan(loans.numbers(COVER))).sum()):
+            self.notices.append(
+                Message(
+                    "The cut in collateral values misses {n:count} secured loans, "
+                    "whose LGD does not rest on a value.",
+                    n=missed,
+                )
             )
 
     def _added(self, values: Floats, addon: float, top: float, what: object) -> Floats:

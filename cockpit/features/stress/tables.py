@@ -137,7 +137,8 @@ def sector_table(view: RunView, outcome: Outcome, measure: str = "expected_loss"
 def described_clients(view: RunView, rows: pd.DataFrame) -> pd.DataFrame:
     """Adds name, sector, rating and the PD over the horizon to rows with a client's `index`."""
     positions = rows["index"].to_numpy(np.int64)
-    loans = view.loans[["name", "sector", "rating", "horizon_pd"]].take(view.first_loan[positions])
+    obligors = view.by_obligor
+    loans = obligors.loans[["name", "sector", "rating", "horizon_pd"]].take(obligors.first_loan[positions])
     return rows.join(loans.set_axis(rows.index))
 
 

@@ -74,6 +74,14 @@ def _effects(shock: Shock) -> list[str]:
         (shock.downgrade > 1, t("{n:count} notches down", n=shock.downgrade)),
         (shock.pd_multiplier != 1, t("PD × {times:number}", times=shock.pd_multiplier)),
         (shock.lgd_addon, t("LGD {points:signed1} points", points=100 * shock.lgd_addon)),
+        (
+            shock.collateral_cut,
+            t(
+                "{kinds} loses {cut:percent0} of its value",
+                kinds=list(shock.collateral_kinds) or t("all collateral"),
+                cut=shock.collateral_cut,
+            ),
+        ),
         (shock.sensitivity_addon, t("sensitivity {addon:signed}", addon=shock.sensitivity_addon)),
         (shock.correlation_addon, t("sector correlations {addon:signed}", addon=shock.correlation_addon)),
     ]

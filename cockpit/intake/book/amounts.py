@@ -26,10 +26,12 @@ _LEAST_TURNOVER_SHARE = 0.005  # of the exposure
 # Rates and the maturity have readers of their own, and the turnover has its own unit.
 _PLAIN_NUMBERS = [
     name
-    for name in dict.fromkeys((*AMOUNTS, *fields_of_kind(Kind.AMOUNT, Kind.COUNT, Kind.NUMBER, Kind.YEARS)))
+    for name in dict.fromkeys(
+        (*AMOUNTS, *fields_of_kind(Kind.AMOUNT, Kind.COUNT, Kind.NUMBER, Kind.YEARS), "guaranteed_amount")
+    )
     if name != "maturity"
 ]
-_IN_ONE_UNIT = {*AMOUNTS, *fields_of_kind(Kind.AMOUNT)} - {"turnover"}
+_IN_ONE_UNIT = {*AMOUNTS, *fields_of_kind(Kind.AMOUNT), "guaranteed_amount"} - {"turnover"}
 
 
 def read_amounts(draft: BookDraft, parsed: dict[str, Numbers]) -> None:
@@ -70,6 +72,16 @@ def read_amounts(draft: BookDraft, parsed: dict[str, Numbers]) -> None:
     if "undrawn" in draft:
         limit = draft.values("drawn") + np.nan_to_num(draft.numbers.pop("undrawn"))
         draft.numbers["limit"] = np.where(draft.blank("limit"), limit, draft.values("limit"))
+    if "guaranteed_amount" in draft:
+        _share_guaranteed(draft)
+
+
+def _share_guaranteed(draft: BookDraft) -> None:
+    """A guarantee for a credit line is for its limit, and covers no more than all."""
+    whole = np.fmax(draft.values("limit"), draft.amounts())
+    amount = draft.numbers.pop("guaranteed_amount")
+    share = np.minimum(np.divide(amount, whole, out=0 * amount, where=whole > 0), 1)
+    draft.numbers["guaranteed"] = np.where(draft.blank("guaranteed"), share, draft.values("guaranteed"))
 
 
 def _sign_credits(draft: BookDraft, amounts: list[str]) -> None:

@@ -10,7 +10,7 @@ from cockpit.core.tables import AGENCY_SCALE, collateral_named
 from cockpit.errors import InputError
 from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.forms.typed import parse_field
-from cockpit.intake.tabular.cells import TEXT, Flags, distinct
+from cockpit.intake.tabular.cells import TEXT, Flags, distinct, flags
 from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import Message
 
@@ -52,6 +52,10 @@ def fill_defaults(draft: BookDraft, parameters: Parameters) -> None:
 def _wanting(draft: BookDraft, name: str, parameters: Parameters) -> Flags:
     """Ratings or collateral give way to a default PD or LGD only if none of them can be looked up."""
     rows = draft.blank(name)
+    if name == "lgd" and (items := draft.collateral) is not None:
+        for key in {"transaction", "client"} & draft.texts.keys():
+            owners = items[key] if key == "transaction" else items.loc[items["transaction"] == "", key]
+            rows &= ~flags(pc.is_in(draft.texts[key], pa.array(owners[owners != ""], TEXT)))
     other = _INSTEAD.get(name, "")
     if other not in draft:
         return rows

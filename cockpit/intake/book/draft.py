@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -35,6 +36,7 @@ class BookDraft:
     faults: list[Fault] = field(default_factory=list)
     notices: list[Message] = field(default_factory=list)
     cautions: list[Message] = field(default_factory=list)  # notices on what moves the result: shown apart
+    collateral: pd.DataFrame | None = None  # see `Book.collateral`
     credit_marks: str = ""  # the column whose H or CR made amounts negative
     status_heading: str = ""  # the column that the user named as a status
 

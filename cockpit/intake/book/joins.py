@@ -10,6 +10,7 @@ from cockpit.core.book import EXTRA
 from cockpit.core.parameters import Parameters
 from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, name_key
+from cockpit.intake.book.collateral_table import take_collateral, with_plain_headings
 from cockpit.intake.book.columns import read_columns
 from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS, fields_of
@@ -84,6 +85,7 @@ def _join(draft: BookDraft, other: OtherTable, parameters: Parameters) -> bool:
         if name not in (*AMOUNTS, "defaulted") and find_heading(table, heading)
     }
     matching = match_columns(table, chosen, draft.choices)
+    matching.headings = with_plain_headings(table, matching.headings)
     key = _chosen_key(draft, table) or _common_key(draft, matching.headings)
     is_wanted = other.is_wanted or bool(key and key.is_chosen) or bool(chosen.keys() - draft.headings.keys())
     may_skip = draft.table.answers.get("unmatched") == "skip"
@@ -103,7 +105,17 @@ def _join(draft: BookDraft, other: OtherTable, parameters: Parameters) -> bool:
     )
     ours = _comparable(key.field, key.ours)
     position = pc.if_else(pc.equal(ours, ""), pa.scalar(None, pa.int32()), pc.index_in(ours, theirs))
+    if has_collateral := "collateral_value" in joined and _lists_collateral(draft, joined, key, ours, theirs):
+        joined.texts = {name: text for name, text in joined.texts.items() if name not in _IDENTIFIERS}
     added = [name for name in (*joined.texts, *joined.numbers) if _wanting(draft, name, key).any()]
+    if "collateral_value" in joined and position.null_count < len(position):
+        cause = Message("Collateral from another table needs the loans' transaction or client numbers.")
+        draft.faults += [] if may_skip else [_join_fault(cause, table)]
+        return False
+    if has_collateral and all(name.startswith(EXTRA) for name in added):
+        draft.faults += matching.faults + joined.faults + table.overlong_faults()
+        draft.notices += [*table.notices, *emptied, *matching.notices, *joined.notices]
+        return True
     if not is_wanted and all(name.startswith(EXTRA) for name in added):
         return False
     if position.null_count == len(position):
@@ -139,7 +151,9 @@ def _read(
     draft: BookDraft, table: InputTable, key: _Key, headings: dict[str, str], parameters: Parameters
 ) -> BookDraft:
     """The other table's fields and further columns."""
-    wanted = _SCALES.get(key.field) or [name for name in headings if name not in (*AMOUNTS, "as_of")]
+    wanted = _SCALES.get(key.field) or [
+        name for name in headings if name not in (*AMOUNTS, "guaranteed_amount", "as_of")
+    ]
     used = {name: headings[name] for name in wanted if headings.get(name, key.heading) != key.heading}
     joined = BookDraft(
         table, used | ({key.field: key.heading} if key.field else {}), draft.as_of, draft.choices
@@ -150,6 +164,40 @@ def _read(
             is_taken = heading in draft.table.columns
             joined.texts[EXTRA + (f"{heading} ({table.source})" if is_taken else heading)] = cells.text
     return joined
+
+
+def _lists_collateral(
+    draft: BookDraft, joined: BookDraft, key: _Key, ours: pa.Array, theirs: pa.Array
+) -> bool:
+    """Takes the table's collateral, if its rows name loans or clients of the book."""
+    keys = {
+        name: joined.texts[name] for name in ("transaction", "client") if name in joined and name in draft
+    }
+    if key.field == "client" and (heading := _shared_loan_number(draft, joined.table)):
+        draft.headings["transaction"], draft.texts["transaction"] = heading, draft.table.columns[heading].text
+        keys["transaction"] = joined.table.columns[heading].text
+    if key.field in ("transaction", "client"):
+        keys[key.field] = theirs
+    else:  # by name, or by a further column: it stands for a loan if no two loans share it
+        name = "transaction" if "transaction" in draft and len(ours.unique()) == len(ours) else "client"
+        if name not in draft or key.field in _SCALES:
+            return False
+        keys = {name: draft.texts[name].take(pc.index_in(theirs, ours)).fill_null("")}
+    if not any(pc.is_in(keys[name], draft.texts[name]).true_count for name in keys):
+        return False
+    take_collateral(draft, joined, keys)
+    return True
+
+
+def _shared_loan_number(draft: BookDraft, table: InputTable) -> str:
+    """A heading of both tables, such as `Konto`, under which each loan has a value of its own."""
+    for heading, cells in draft.table.columns.items():
+        is_free = "transaction" not in draft and heading not in draft.headings.values()
+        if (is_free or heading == draft.headings.get("transaction")) and heading in table.columns:
+            is_listed = pc.is_in(table.columns[heading].text, cells.text).true_count > 0
+            if is_listed and len(cells.text.unique()) == len(cells):
+                return heading
+    return ""
 
 
 def _wanting(draft: BookDraft, name: str, key: _Key) -> np.ndarray:

@@ -15,6 +15,7 @@ from cockpit.core.ratings import (
 )
 from cockpit.core.regulatory.names import ASSET_CLASSES, Vocabulary
 from cockpit.core.remedies import with_option
+from cockpit.core.rulebook import Rulebook
 from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL, collateral_named, counts_as_unsecured
 from cockpit.errors import InputError, name_key
 from cockpit.intake.book.choices import undated
@@ -43,6 +44,8 @@ def map_values(draft: BookDraft, parameters: Parameters) -> None:
         _empty_unrated(draft, parameters)
         _settle_own_scale(draft, parameters, *in_file["rating"])
     fill_defaults(draft, parameters)
+    if draft.collateral is not None:
+        _map_listed_collateral(draft, draft.collateral, parameters)
     if "collateral" in draft and not parameters.collateral:
         _name_unknown_collateral(draft)
     for name, (texts, index) in in_file.items():
@@ -50,6 +53,24 @@ def map_values(draft: BookDraft, parameters: Parameters) -> None:
         draft.value_lists.append(
             list_values(name, draft.heading_of(name), texts, index, taken_as, draft.amounts())
         )
+
+
+def _map_listed_collateral(draft: BookDraft, items: pd.DataFrame, parameters: Parameters) -> None:
+    """The kinds in a collateral table. Each needs a haircut, so a bare LGD is no answer here."""
+    index, texts = pd.factorize(items["collateral"])
+    chosen = {
+        old: new for old, new in draft.choices.renames_under("collateral").items() if not new.endswith("%")
+    }
+    kinds = [chosen.get(name_key(text), text) for text in texts]
+    items["collateral"] = pd.array(kinds, dtype="str").take(index)
+    rulebook, taken_as = Rulebook(parameters, "", {}), []
+    for kind in map(rulebook.kind_named, kinds):
+        haircut = rulebook.haircut_of(kind)
+        counts = Message("{name}: haircut {haircut:percent0}", name=kind, haircut=haircut)
+        taken_as.append(Message("Its value does not count") if np.isnan(haircut) else counts)
+    if heading := draft.joined_headings.get("collateral"):
+        amounts = np.nan_to_num(items["collateral_value"].to_numpy())
+        draft.value_lists.append(list_values("collateral", heading, list(texts), index, taken_as, amounts))
 
 
 def _refuse_unknown_keys(draft: BookDraft) -> None:
@@ -144,6 +165,7 @@ def _taken_as(draft: BookDraft, name: str, index: Indices, parameters: Parameter
         return [_asset_class(text, parameters) for text in names]
     rates = draft.values(RATE_OF[name])
     needs_table = np.bincount(index, np.isnan(rates)) > 0
+    has_value = np.bincount(index, ~draft.blank("collateral_value")) > 0
     # A loan in default has a PD of 100% whatever its rating.
     own = pd.Series(np.where(rates < 1, rates, np.nan) if name == "rating" else rates).groupby(index)
     ranges = zip(own.min().fillna(1), own.max().fillna(1), strict=True)
@@ -152,7 +174,7 @@ def _taken_as(draft: BookDraft, name: str, index: Indices, parameters: Parameter
         if not needs_table[at]:
             taken_as.append(_rates(name, low, high))
         elif name == "collateral":
-            taken_as.append(_collateral(text, parameters))
+            taken_as.append(_collateral(text, parameters, has_value=bool(has_value[at])))
         else:
             taken_as.append(None if draft.marked("off scale")[row[at]] else _rating(text, parameters))
     return taken_as
@@ -180,9 +202,11 @@ def _rating(text: str, parameters: Parameters) -> Message | None:
     return Message("{name}: {rate}", name=rating, rate=_rates("rating", pd_, pd_))
 
 
-def _collateral(text: str, parameters: Parameters) -> Message | None:
+def _collateral(text: str, parameters: Parameters, *, has_value: bool) -> Message | None:
     table = parameters.collateral or STANDARD_COLLATERAL
     if kind := collateral_named(text, table):
+        if has_value and table[kind].haircut is not None:
+            return Message("{name}: haircut {haircut:percent0}", name=kind, haircut=table[kind].haircut)
         return Message(
             "{name}: {rate}", name=kind, rate=_rates("collateral", table[kind].lgd, table[kind].lgd)
         )

@@ -10,7 +10,8 @@ from cockpit.errors import Fault, nearest
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.clues import mentions
 from cockpit.intake.book.fields import AMOUNTS, FIELD_LABELS, fields_of
-from cockpit.intake.tabular.cells import Cells
+from cockpit.intake.book.status_words import yes_or_no
+from cockpit.intake.tabular.cells import Cells, distinct
 from cockpit.intake.tabular.dates import parse_dates
 from cockpit.intake.tabular.headings import parse_heading, plain
 from cockpit.intake.tabular.numbers import parse_numbers
@@ -110,6 +111,12 @@ def _fits(table: InputTable, heading: str, name: str, rank: int) -> bool:
     sample = table.columns[heading].take(filled[:_ROWS_SAMPLED])
     if name in AMOUNTS and parse_heading(heading).unit == "percent":
         return False
+    if name == "guarantor":  # and not a flag that there is one
+        return any(yes_or_no(text) is None for text in distinct(sample.text)[0])
+    if name in ("guaranteed", "guaranteed_amount"):
+        numbers = parse_numbers(sample)
+        is_share = np.nanmax(numbers.values, initial=0) <= 100 and not parse_heading(heading).currency
+        return bool(numbers.unreadable.mean() < 0.5 and is_share == (name == "guaranteed"))
     if name in ("pd", "lgd", "recovery") and parse_heading(heading).currency:
         return False
     if name == "lgd" and "downturn" in plain(heading) and any(map(_may_be_another_lgd, table.columns)):

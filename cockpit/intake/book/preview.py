@@ -23,7 +23,7 @@ _LONGEST_SAMPLE = 40
 _MOST_CURRENCIES = 60
 CREDIT_MARKS = "debit or credit"  # no field, but a column that is used
 # The book's field that a column ends up in.
-BECOMES = {"recovery": "lgd", "undrawn": "limit", "nace": "sector"}
+BECOMES = {"recovery": "lgd", "undrawn": "limit", "guaranteed_amount": "guaranteed", "nace": "sector"}
 
 
 class ColumnPreview(BaseModel, frozen=True):
@@ -62,6 +62,8 @@ def preview_of(source: BookSource, reading: BookReading, parameters: Parameters)
     loans, info = (reading.book.loans, reading.book.info) if reading.book else (pd.DataFrame(), None)
     names = loans["name"] if "name" in loans and "client" not in loans else pd.Series([], dtype="str")
     currencies = sorted(set(loans["currency"].unique()) - {""}) if "currency" in loans else []
+    if reading.book and reading.book.collateral is not None:
+        currencies = sorted({*currencies, *reading.book.collateral["currency"].unique()} - {""})
     return Preview(
         source=reading.table.source,
         sheet=reading.table.sheet,

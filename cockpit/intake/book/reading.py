@@ -221,4 +221,4 @@ def _book(draft: BookDraft, source: BookSource, lines: list[ReconciliationLine])
         cautions=tuple(draft.cautions),
         reconciliation=tuple(lines),
     )
-    return Book(loans, info)
+    return Book(loans, info, draft.collateral)

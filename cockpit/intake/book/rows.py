@@ -186,7 +186,7 @@ def _empty(draft: BookDraft) -> Lines:
     leave_out = np.zeros(len(draft.table), bool)
     for names in NEEDS.values():
         given = [name for name in names if name in draft]
-        if not given or "collateral" in given:
+        if not given or "collateral" in given or (given == ["lgd"] and draft.collateral is not None):
             continue
         empty = np.all([draft.blank(name) for name in given], axis=0)
         for name in given:  # an unreadable cell is not empty, and has its own fault

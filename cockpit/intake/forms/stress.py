@@ -20,11 +20,12 @@ SHOCK_NUMBERS = {
     "downgrade": mark("Downgrade"),
     "pd_multiplier": mark("PD times"),
     "lgd_addon": mark("LGD plus"),
+    "collateral_cut": mark("Collateral values fall by"),
     "sensitivity_addon": mark("Sensitivity plus"),
     "correlation_addon": mark("Sector correlations plus"),
 }
 LABELS = SHOCK_NUMBERS | {"funding_shift": mark("Funding rate plus"), "description": mark("Description")}
-_IN_POINTS = ("lgd_addon", "funding_shift")
+_IN_POINTS = ("lgd_addon", "collateral_cut", "funding_shift")
 _DECIMALS = 4  # of a factor that was entered in years
 
 
@@ -86,10 +87,13 @@ def stress_test_of(form: Form) -> StressTest:
         part = {
             "column": "" if row.get("column") in (None, WHOLE_BOOK) else row["column"],
             "values": row.get("values") or [],
+            "collateral_kinds": row.get("collateral_kinds") or [],
             "default": bool(row.get("default")),
         }
         data["shocks"].append(part | numbers(row, SHOCK_NUMBERS, f"shocks.{number}."))
-    in_points = {"funding_shift", *(f"shocks.{n + 1}.lgd_addon" for n in range(len(form["shocks"])))}
+    in_points = {"funding_shift"} | {
+        f"shocks.{n + 1}.{name}" for n in range(len(form["shocks"])) for name in _IN_POINTS
+    }
     try:
         test = StressTest.from_dict(data, in_percent=in_points)
     except InputError as error:

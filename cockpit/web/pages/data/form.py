@@ -106,7 +106,9 @@ def _renames(check: Check, sectors: dict[int, str], listed: dict[str, str]) -> d
         old: sectors[at] for at, (old, _) in enumerate(sectors_to_match(check)) if at in sectors
     }
     for number, values in enumerate(lists):
-        names = choices.renames_under(values.key)
+        # Two lists may share a key: the loans' collateral, and that of a collateral table.
+        is_second = values.key in (earlier.key for earlier in lists[:number])
+        names = renames[values.key] if is_second else choices.renames_under(values.key)
         names |= {
             name_key(value.text): listed.get(f"{number}.{at}", "") for at, value in enumerate(values.values)
         }

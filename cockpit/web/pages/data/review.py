@@ -74,7 +74,7 @@ def source_card(visit: Visit, check: Check) -> html.Section:
         ui.button(file.name, {"unjoin": position}, icon="x-lg", title=t("Remove this file"))
         for position, file in enumerate(order.joined)
     ]
-    join = ui.upload("data-join", t("Join ratings or client data"))
+    join = ui.upload("data-join", t("Join ratings, client data or collateral"))
     # In a tab of its own, so that this check stays open.
     edit = html.A(
         t("Edit the parameters"), href=visit.link("/parameters"), target="_blank", className="download"

@@ -45,24 +45,26 @@ def _fold(check: Check, number: int, values: ValueList) -> html.Details:
         html.Th(t("Taken as"), scope="col"),
         html.Th(t("Take it as"), scope="col"),
     ]
-    rows = [_row(check, values, value, f"{number}.{at}") for at, value in enumerate(values.values)]
+    rows = [_row(check, values, value, number, at) for at, value in enumerate(values.values)]
     known = [html.Option(value=name) for name in check.preview.known.get(values.field, [])]
     more = t("{n:count} smaller values are not listed.", n=values.unlisted) if values.unlisted else None
     title = t("{field}, from '{heading}'", field=t(FIELD_LABELS[values.field]), heading=values.heading)
     return ui.fold(
         title,
         html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)], className="figures data-values"),
-        html.Datalist(known, id=f"known-{values.field}") if values.field != STATUS else None,
+        html.Datalist(known, id=f"known-{number}") if values.field != STATUS else None,
         html.P(more, className="help") if more else None,
         open=_is_open(values) or not has_open_values(check),
     )
 
 
-def _row(check: Check, values: ValueList, value: ListedValue, name: str) -> html.Tr:
+def _row(check: Check, values: ValueList, value: ListedValue, number: int, at: int) -> html.Tr:
     text = value.text or t("(empty)")
     label = html.Span(t("{field} '{name}' is", field=values.heading, name=text), className="visually-hidden")
     taken_as = ui.status("amber", t("Please say")) if value.taken_as is None else str(value.taken_as)
-    control = _control(check, values.field, id_of("value", name), chosen_for(check, values, value))
+    control = _control(
+        check, values.field, id_of("value", f"{number}.{at}"), chosen_for(check, values, value), number
+    )
     return html.Tr(
         [
             html.Td(html.Strong(text)),
@@ -74,11 +76,11 @@ def _row(check: Check, values: ValueList, value: ListedValue, name: str) -> html
     )
 
 
-def _control(check: Check, field: str, id: dict[str, Any], chosen: str) -> Any:
+def _control(check: Check, field: str, id: dict[str, Any], chosen: str, number: int) -> Any:
     if field in ("rating", "collateral"):
         hint = t("A rating, or a PD such as 2%") if field == "rating" else t("A kind, or an LGD such as 30%")
         return dbc.Input(
-            id=id, value=chosen, type="text", list=f"known-{field}", placeholder=hint, autocomplete="off"
+            id=id, value=chosen, type="text", list=f"known-{number}", placeholder=hint, autocomplete="off"
         )
     if field == STATUS:
         names = {meaning: t(label) for meaning, label in MEANINGS.items()}

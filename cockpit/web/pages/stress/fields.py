@@ -81,6 +81,36 @@ def value_options(view: RunView, column: str, search: str, chosen: list[str]) ->
     return [{"value": value, "label": label} for value, label in choices.items()]
 
 
+def _dropdown_labels() -> Any:
+    return {
+        "search": t("Search"),
+        "select_all": t("Select all"),
+        "deselect_all": t("Select none"),
+        "selected_count": "{num_selected}",
+        "no_options_found": t("There is nothing to list."),
+    }
+
+
+def _collateral(view: RunView, row: Row, number: int) -> html.Details:
+    chosen = row.get("collateral_kinds") or []
+    valued = [name for name, kind in view.run.rulebook.collateral.items() if kind.haircut is not None]
+    kinds = dcc.Dropdown(
+        list(dict.fromkeys([*valued, *chosen])),
+        chosen,
+        id=field_id("shocks", number, "collateral_kinds"),
+        multi=True,
+        placeholder=t("All kinds"),
+        labels=_dropdown_labels(),
+    )
+    fields = [
+        _number(row, "shocks", number, "collateral_cut", "%"),
+        html.Label([html.Span(t("Kinds of collateral")), kinds], className="field"),
+    ]
+    return ui.fold(
+        t("Collateral values"), ui.form_grid(*fields), open=bool(row.get("collateral_cut") or chosen)
+    )
+
+
 def _shock(view: RunView, row: Row, number: int) -> html.Div:
     column, chosen = row.get("column") or WHOLE_BOOK, row.get("values") or []
     columns = {WHOLE_BOOK: t("Whole book")} | {name: label_of(name) for name in view.columns}
@@ -92,13 +122,7 @@ def _shock(view: RunView, row: Row, number: int) -> html.Div:
         multi=True,
         disabled=column == WHOLE_BOOK,
         placeholder=t("Choose, or type to search"),
-        labels={
-            "search": t("Search"),
-            "select_all": t("Select all"),
-            "deselect_all": t("Select none"),
-            "selected_count": "{num_selected}",
-            "no_options_found": t("There is nothing to list."),
-        },
+        labels=_dropdown_labels(),
     )
     part = [
         ui.select_field(
@@ -126,6 +150,7 @@ def _shock(view: RunView, row: Row, number: int) -> html.Div:
         [
             html.Div(part, className="stress-row stress-part"),
             html.Div(effects, className="stress-row"),
+            _collateral(view, row, number),
             dependence,
         ],
         className="stress-shock",

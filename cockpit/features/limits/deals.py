@@ -36,7 +36,7 @@ class Addition:
     exposure: float
     capital: float  # risk capital
     large_exposure: float
-    replaces: int | None = None  # the position of a loan of the book; the amounts are then net of it
+    replaces: int | None = None  # a position in `by_obligor`; the amounts are then net of it
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ def limits_touched(view: RunView, policy: Policy, additions: Sequence[Addition])
 
 def _taken_along(view: RunView, rule: Rule, key: str, deal: Addition, loan: int) -> range:
     """The book's loans that come under `key` through the deal. `loan` is one of its client's."""
-    owner, position = view.run.portfolio.client, rule.ledger.position(key)
+    owner, position = view.run.by_obligor.client_index, rule.ledger.position(key)
     if rule.column in _ONE_A_CLIENT:
         start, stop = np.searchsorted(owner, [owner[loan], owner[loan] + 1])
     else:

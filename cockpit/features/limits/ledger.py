@@ -1,4 +1,7 @@
-"""The sums that limits are held against, and the limits matched to them."""
+"""The sums that limits are held against, and the limits matched to them.
+
+A guaranteed part counts towards the guarantor. So a loan here is one of `view.by_obligor`.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -67,6 +70,7 @@ class Ledger:
 @per_view
 def held_by_loan(view: RunView, measure: str) -> Floats:
     """Capital is allocated as the run says, so that no reader's switch makes or cures a breach."""
+    view = view.by_obligor
     if measure == LARGE_EXPOSURE:
         return book_weights(view.run.loans, view.parameters, view.tables).large_exposure
     return RunView(view.run).capital if measure == "capital" else view.run.loans[measure].to_numpy()
@@ -75,6 +79,7 @@ def held_by_loan(view: RunView, measure: str) -> Floats:
 @per_view
 def ledger_of(view: RunView, column: str) -> Ledger:
     """Loans with an empty value count towards none, and pools towards no client."""
+    view = view.by_obligor
     codes, keys, names = (_counterparties if column == COUNTERPARTY else _values)(view, column)
     used = np.bincount(codes + 1, minlength=len(keys) + 1)[1:] > 0
     codes = np.append(np.cumsum(used) - 1, -1)[codes]
@@ -95,7 +100,7 @@ def _values(view: RunView, column: str) -> tuple[Indices, pd.Index, pd.Index]:
     if column == "client":
         return np.where(view.loans["clients"].to_numpy() > 1, -1, codes), values, names
     if column == "group":  # one loan that names the group connects all of its client's
-        codes = values.get_indexer(view.clients["group"])[view.run.portfolio.client]
+        codes = values.get_indexer(view.clients["group"])[view.run.client_index]
     merged, keys = pd.factorize(pd.Index([name_key(value) for value in values.tolist()], dtype="str"))
     first = np.unique(merged, return_index=True)[1]
     return np.where(keys == "", -1, np.arange(len(keys)))[merged][codes], keys, names[first]
@@ -203,7 +208,7 @@ def _client_meant(view: RunView, typed: str) -> str:
     """A limit may name a client by its number or, if no other has it, by its name."""
     if ledger_of(view, "client").position(typed) >= 0:
         return typed
-    loans = view.run.loans
+    loans = view.run.by_obligor.loans
     named = loans.loc[loans["name"] == typed, "client"].unique()
     return str(named[0]) if len(named) == 1 else typed
 

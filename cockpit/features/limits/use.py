@@ -54,7 +54,7 @@ def limit_summary(view: RunView, policy: Policy) -> LimitSummary:
 @per_view
 def limit_use(view: RunView, policy: Policy) -> pd.DataFrame:
     """Fullest first. A limit on each of many values shows its amber and red ones and the next five."""
-    parts = [_rule_use(view, rule) for rule in rules_of(view, policy).rules]
+    parts = [_rule_use(view.by_obligor, rule) for rule in rules_of(view, policy).rules]
     empty = pd.DataFrame({key: [] for key in ("column", "measure", "name", "used", "amount")})
     rows = pd.concat(parts, ignore_index=True) if parts else empty
     use = (rows["used"] / rows["amount"]).to_numpy(float)
@@ -105,11 +105,12 @@ def limit_table(view: RunView, policy: Policy) -> Table:
         "A limit on each of many clients or groups lists the amber and red ones and the next five. "
         "Pools are no single clients."
     )
-    return Table(t("Use of limits"), columns, rows, view.currency, note=note)
+    return Table(t("Use of limits"), columns, rows, view.currency, note=_with_guarantors(view, note))
 
 
 @per_view
 def _large_exposures(view: RunView, tier1: float) -> pd.DataFrame:
+    view = view.by_obligor
     ledger, shares = ledger_of(view, COUNTERPARTY), view.parameters.regulatory.large_exposures
     values = book_weights(view.run.loans, view.parameters, view.tables).exposure_value
     # An exempt exposure is reportable all the same.
@@ -162,4 +163,10 @@ def large_exposure_table(view: RunView, policy: Policy) -> Table | None:
         limit=shares.limit,
     )
     rows = rows.assign(report=np.where(rows["reportable"], t("Yes"), t("No")))
-    return Table(t("Large exposures"), columns, rows, view.currency, note=note)
+    return Table(t("Large exposures"), columns, rows, view.currency, note=_with_guarantors(view, note))
+
+
+def _with_guarantors(view: RunView, note: str) -> str:
+    if view.by_obligor is view:
+        return note
+    return note + " " + t("The guaranteed part of a loan counts towards its guarantor.")

@@ -92,6 +92,14 @@ class Worksheet:
         for field in NUMBER_FIELDS:
             if field in self.given:
                 self._check_range(field)
+        for field in TEXT_FIELDS:
+            if field in self.given and SCHEMA[field].words:
+                self._check_choice(field)
+
+    def _check_choice(self, field: str) -> None:
+        values, declared = self.loans[field], SCHEMA[field]
+        unknown = ~values.isin(["", *declared.words]).to_numpy()
+        self.refuse(unknown, field, lambda at: declared.not_a_choice(values.iat[at]))
 
     def _check_range(self, field: str) -> None:
         values, declared = self.numbers(field), SCHEMA[field]

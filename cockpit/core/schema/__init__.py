@@ -7,6 +7,7 @@ from typing import Any
 
 from cockpit.core.schema.client import ClientFields
 from cockpit.core.schema.exposure import ExposureFields
+from cockpit.core.schema.facility import FacilityFields
 from cockpit.core.schema.field import Field, Kind, Plausible
 from cockpit.core.schema.file_only import FILE_ONLY
 from cockpit.core.schema.security import SecurityFields
@@ -16,7 +17,7 @@ __all__ = ["COLUMNS", "SCHEMA", "Field", "Kind", "Loan", "Plausible", "fields_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class Loan(SecurityFields, TermFields, ExposureFields, ClientFields):
+class Loan(SecurityFields, FacilityFields, TermFields, ExposureFields, ClientFields):
     """One row of a book, or a deal. A text that is not given is "", and a number NaN."""
 
     further: Mapping[str, str] = dataclasses.field(default_factory=dict)  # the book's own further columns

@@ -2,12 +2,15 @@
 
 import dataclasses
 import math
+import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
-from cockpit.text import Message
+from cockpit.text import Message, mark
 
 LARGEST_AMOUNT = 1e30
 
@@ -47,6 +50,10 @@ class Field:
     high: float = LARGEST_AMOUNT
     plausible: Plausible | None = None  # every rate has one
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)  # a form's options, with labels
+    # The values that it takes, each with the usual words for it. A text field takes no others.
+    words: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    # A column under any heading but the field's own name is read only if its values fit.
+    must_fit: bool = False
     shown_as: str = ""  # a unit of `text.show`, if not the kind's usual one
     deal_label: str = ""  # the loan officer's word, if another
     pools_only: bool = False
@@ -62,6 +69,31 @@ class Field:
     @property
     def unit(self) -> str:
         return self.shown_as or ("text" if self.is_text else _SHOWN_AS.get(self.kind, "number"))
+
+    @cached_property
+    def _choice_by_word(self) -> dict[str, str]:
+        return {
+            _word_key(word): choice
+            for choice, words in self.words.items()
+            for word in (choice, *words.split(", "))
+        }
+
+    def choice_named(self, text: str) -> str | None:
+        """The key of `words` that the text stands for."""
+        return self._choice_by_word.get(_word_key(text))
+
+    def not_a_choice(self, text: str) -> tuple[Message, Message]:
+        """The cause and the remedy."""
+        remedy = (
+            Message("Choose {choices}.", choices=list(self.words))
+            if self.is_text
+            else Message(
+                "Enter a whole number from {low} to {high}, or a word such as 'monthly'.",
+                low=self.low,
+                high=self.high,
+            )
+        )
+        return Message("'{value}' is not valid here.", value=text[:80]), remedy
 
     def out_of_range(self, value: float) -> tuple[Message, Message]:
         """The cause and the remedy."""
@@ -83,6 +115,30 @@ def declare(kind: Kind, label: str, help: str, **details: Any) -> Any:
     """An attribute of `Loan`, blank unless given. `details` are the further attributes of `Field`."""
     field = Field(kind, label, help, **details)
     return dataclasses.field(default=field.blank, metadata={"field": field})
+
+
+def declare_yes_or_no(label: str, help: str, headings: tuple[str, ...]) -> Any:
+    """An attribute of `Loan` that is "yes", "no" or blank."""
+    return declare(
+        Kind.TEXT,
+        label,
+        help,
+        headings=headings,
+        choices={"yes": mark("Yes"), "no": mark("No")},
+        words={
+            "yes": "y, true, 1, x, ja, j, wahr, oui, vrai, sì, vero",
+            "no": "n, false, 0, nein, falsch, non, faux, falso",
+        },
+        must_fit=True,
+    )
+
+
+def _word_key(text: str) -> str:
+    """`Annuität`, `annuitaet` and `ANNUITAT` are one word, and so are `1` and `1.0`."""
+    letters = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
+    if re.search(r"\d", letters):
+        return re.sub(r"[.,]00?$", "", letters.strip())
+    return re.sub(r"(?<=[aou])e|[\W_]", "", letters)
 
 
 def each(firsts: str, seconds: str) -> str:

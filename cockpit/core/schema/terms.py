@@ -11,7 +11,7 @@ class TermFields:
     interest_rate: float = declare(
         Kind.RATE,
         mark("Interest rate"),
-        mark("A year, on the exposure."),
+        mark("A year, on the drawn amount."),
         low=-1,
         high=1,
         plausible=Plausible(0.25, 0.49, 0.15),
@@ -24,7 +24,7 @@ class TermFields:
     funding_rate: float = declare(
         Kind.RATE,
         mark("Funding rate"),
-        mark("A year, on the exposure."),
+        mark("A year, on the drawn amount."),
         low=-1,
         high=1,
         plausible=Plausible(0.15, 0.3),

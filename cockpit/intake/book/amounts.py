@@ -10,6 +10,7 @@ from cockpit.core.schema import Kind, fields_of_kind
 from cockpit.intake.book.clues import few_values, mentions, words
 from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS
+from cockpit.intake.book.worded import WORDED_FIELDS, units_a_year
 from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
 from cockpit.intake.tabular.currencies import CURRENCY_PATTERN, currency_code
 from cockpit.intake.tabular.headings import SCALES, parse_heading, scale_in, scale_of
@@ -29,7 +30,7 @@ _PLAIN_NUMBERS = [
     for name in dict.fromkeys(
         (*AMOUNTS, *fields_of_kind(Kind.AMOUNT, Kind.COUNT, Kind.NUMBER, Kind.YEARS), "guaranteed_amount")
     )
-    if name != "maturity"
+    if name not in ("maturity", *WORDED_FIELDS)
 ]
 _IN_ONE_UNIT = {*AMOUNTS, *fields_of_kind(Kind.AMOUNT), "guaranteed_amount"} - {"turnover"}
 
@@ -56,6 +57,8 @@ def read_amounts(draft: BookDraft, parsed: dict[str, Numbers]) -> None:
             lambda value: Message("'{value}' is not valid here.", value=value),
             Message("Enter a number."),
         )
+    if "grace" in draft.headings:
+        draft.numbers["grace"] = draft.numbers["grace"] / (units_a_year(draft.headings["grace"]) or 1)
     amounts = [name for name in _PLAIN_NUMBERS if name in _IN_ONE_UNIT and name in draft.numbers]
     _sign_credits(draft, amounts)
     units = _units(draft, amounts)

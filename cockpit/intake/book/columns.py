@@ -14,6 +14,7 @@ from cockpit.intake.book.amounts import is_unit, read_amounts
 from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.maturity import read_maturity
 from cockpit.intake.book.sector_codes import read_sector_codes
+from cockpit.intake.book.worded import WORDED_FIELDS
 from cockpit.intake.tabular.cells import NOTHING, TEXT, distinct, flags, map_distinct
 from cockpit.intake.tabular.currencies import currency_code
 from cockpit.intake.tabular.headings import parse_heading
@@ -33,7 +34,7 @@ _EXCEL_ERROR = (
 def read_columns(draft: BookDraft, parameters: Parameters, parsed: dict[str, Numbers]) -> None:
     """`parsed` holds the columns that are already read as numbers, by field."""
     for name in draft.headings:
-        if name in TEXT_FIELDS:
+        if name in TEXT_FIELDS or name in WORDED_FIELDS:
             _read_text(draft, name)
         elif name in PLAUSIBLE:
             _read_rate(draft, name)

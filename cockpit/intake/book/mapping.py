@@ -22,6 +22,7 @@ from cockpit.intake.book.choices import undated
 from cockpit.intake.book.defaults import fill_defaults
 from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.value_lists import list_values
+from cockpit.intake.book.worded import WORDED_FIELDS, settle_words
 from cockpit.intake.forms.typed import parse_field
 from cockpit.intake.tabular.cells import TEXT, distinct
 from cockpit.intake.tabular.questions import require_known
@@ -32,14 +33,17 @@ from cockpit.text import Message
 # The rate that a value stands for. A row's own rate wins.
 RATE_OF = {"rating": "pd", "collateral": "lgd"}
 LISTED_FIELDS = ("rating", "collateral", "asset_class")
+_RENAMED_FIELDS = tuple(dict.fromkeys((*TEXT_FIELDS, *WORDED_FIELDS)))
 
 
 def map_values(draft: BookDraft, parameters: Parameters) -> None:
     in_file = {name: distinct(draft.texts[name]) for name in LISTED_FIELDS if name in draft}
     _refuse_unknown_keys(draft)
-    for name in TEXT_FIELDS:
+    for name in _RENAMED_FIELDS:
         if name in draft and name in draft.choices.rename:
             _rename(draft, name)
+        if name in draft and name in WORDED_FIELDS:
+            settle_words(draft, name)
     if "rating" in draft:
         _empty_unrated(draft, parameters)
         _settle_own_scale(draft, parameters, *in_file["rating"])
@@ -74,11 +78,11 @@ def _map_listed_collateral(draft: BookDraft, items: pd.DataFrame, parameters: Pa
 
 
 def _refuse_unknown_keys(draft: BookDraft) -> None:
-    known = [*TEXT_FIELDS, *(statuses.heading for statuses in draft.value_lists)]
+    known = [*_RENAMED_FIELDS, *(statuses.heading for statuses in draft.value_lists)]
     for key in draft.choices.rename:
         if (
-            key in TEXT_FIELDS
-            or undated(key) in map(undated, known[len(TEXT_FIELDS) :])
+            key in _RENAMED_FIELDS
+            or undated(key) in map(undated, known[len(_RENAMED_FIELDS) :])
             or draft.choices.ignores(key)
         ):
             continue

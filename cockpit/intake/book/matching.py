@@ -6,11 +6,13 @@ import numpy as np
 
 from cockpit.core.book import NUMBER_FIELDS
 from cockpit.core.remedies import with_option
+from cockpit.core.schema import COLUMNS
 from cockpit.errors import Fault, nearest
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.clues import mentions
 from cockpit.intake.book.fields import AMOUNTS, FIELD_LABELS, fields_of
 from cockpit.intake.book.status_words import yes_or_no
+from cockpit.intake.book.worded import bears_out, left_as_further
 from cockpit.intake.tabular.cells import Cells, distinct
 from cockpit.intake.tabular.dates import parse_dates
 from cockpit.intake.tabular.headings import parse_heading, plain
@@ -47,6 +49,8 @@ def match_columns(table: InputTable, chosen: dict[str, str], choices: Choices) -
             continue
         ranks = _candidates(table, name, matching.headings)
         ranks = {heading: rank for heading, rank in ranks.items() if not choices.ignores(heading)}
+        if COLUMNS[name].must_fit:
+            ranks = _borne_out(table, name, ranks, matching)
         if not ranks:
             continue
         best = [heading for heading, rank in ranks.items() if rank == min(ranks.values())]
@@ -123,7 +127,7 @@ def _fits(table: InputTable, heading: str, name: str, rank: int) -> bool:
         return False
     if name == "client" and rank >= _MERE_NUMBER:
         return _tells_names_apart(table, heading)
-    if rank < 2 or heading == name:
+    if rank < 2 or heading == name or COLUMNS[name].must_fit:
         return True
     numbers = parse_numbers(sample)
     if name == "collateral":
@@ -131,6 +135,18 @@ def _fits(table: InputTable, heading: str, name: str, rank: int) -> bool:
     if name == "maturity" and parse_dates(sample, future=True).unreadable.mean() < 0.5:
         return True
     return name not in NUMBER_FIELDS or name == "maturity" or bool(numbers.unreadable.mean() < 0.5)
+
+
+def _borne_out(table: InputTable, name: str, ranks: dict[str, int], matching: Matching) -> dict[str, int]:
+    """The candidates whose values fit. If there are none, the others stay further columns, with a caution."""
+    fitting = {
+        heading: rank
+        for heading, rank in ranks.items()
+        if heading == name or bears_out(table, heading, name, is_loose=rank >= 2)
+    }
+    if not fitting:
+        matching.cautions += [left_as_further(heading, name) for heading in ranks]
+    return fitting
 
 
 def _tells_names_apart(table: InputTable, heading: str) -> bool:

@@ -48,6 +48,8 @@ def parse_field(field: str, text: str, *, percent: bool = False, as_of: date | N
         ) from None
     text = " ".join(text.split())
     kind = SCHEMA[field].kind
+    if text and SCHEMA[field].words:
+        return _choice(field, text)
     if kind is Kind.TEXT:
         return currency_code(text) if field == "currency" else text
     if not text:
@@ -87,6 +89,15 @@ def parse_date(text: str, *, field: str = "") -> date:
         else Message("'{value}' is not a date.", value=text)
     )
     raise InputError(cause, Message("Write dates as 2030-12-31."), field=field)
+
+
+def _choice(field: str, text: str) -> str | float:
+    declared = SCHEMA[field]
+    if (choice := declared.choice_named(text)) is not None:
+        return choice if declared.is_text else float(choice)
+    if declared.is_text or not _PLAIN.fullmatch(text):
+        raise InputError(*declared.not_a_choice(text), field=field)
+    return checked(field, parse_number(text, field=field))
 
 
 def _split_unit(text: str, units: dict[str, float]) -> tuple[str, str]:

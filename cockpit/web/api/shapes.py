@@ -1,17 +1,27 @@
 """What the API takes and gives. The OpenAPI description is made from these; other systems rely on them."""
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, Field, JsonValue
+from pydantic import BaseModel, Field, JsonValue, field_validator
 
 from cockpit.core.schema import SCHEMA
 from cockpit.features.pricing.deal import PD_SOURCE
 
+_YES_OR_NO = [name for name, field in SCHEMA.items() if "yes" in field.words]
+
+
+def _json_types(name: str) -> JsonValue:
+    if name in _YES_OR_NO:
+        return ["boolean", "string", "null"]
+    return ["string", "null"] if SCHEMA[name].is_text else ["number", "string", "null"]
+
+
 _DEAL_FIELDS: dict[str, JsonValue] = {
     name: {
-        "type": ["string", "null"] if field.is_text else ["number", "string", "null"],
+        "type": _json_types(name),
         "description": field.help,
+        **({"examples": list(field.words)} if field.words else {}),
     }
     for name, field in SCHEMA.items()
     if not field.pools_only
@@ -26,6 +36,13 @@ class QuoteRequest(BaseModel, extra="forbid", strict=True):
         examples=[{"sector": "Hotels", "rating": "R4", "exposure": 2000000, "interest_rate": 0.03}],
     )
     save: bool = Field(False, description="Keep the quote with its run and benchmarks, in the pipeline.")
+
+    @field_validator("deal", mode="before")
+    @classmethod
+    def _yes_or_no_as_words(cls, deal: Any) -> Any:
+        if not isinstance(deal, dict):
+            return deal
+        return deal | {name: str(deal[name]) for name in _YES_OR_NO if isinstance(deal.get(name), bool)}
 
 
 class Run(BaseModel):

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from cockpit.core.facility import schedule_of
+from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import DEFAULT_LGD, Parameters
 from cockpit.core.parameters.migration import Migration
 from cockpit.core.ratings import on_scale
@@ -16,6 +18,7 @@ from cockpit.text import Message
 
 DEFAULT_MATURITY = 2.5
 _SPREAD_YEARS = 5
+_LOANS_AT_ONCE = 50_000
 
 
 def migration_of(parameters: Parameters) -> Migration:
@@ -68,7 +71,7 @@ def moves_of(run: Run) -> tuple[Moves, list[Message]]:
         chain.transition(horizon),
         _starting_ratings(run.loans[["rating", "rated", "pd"]].take(first), chain, notices),
         spreads=spreads,
-        years_left=np.where(np.isnan(maturity), DEFAULT_MATURITY, maturity) - horizon,
+        years_left=_life_after(run.loans, np.where(np.isnan(maturity), DEFAULT_MATURITY, maturity), horizon),
         discount_rate=migration.discount_rate or 0.0,
     )
     if moves.capped:
@@ -78,6 +81,21 @@ def moves_of(run: Run) -> tuple[Moves, list[Message]]:
             )
         )
     return moves, notices
+
+
+def _life_after(loans: pd.DataFrame, maturity: Floats, horizon: float) -> Floats:
+    """∫ balance(t) dt from the horizon to maturity, per unit lent: the years that a new spread applies for."""
+    life = maturity - horizon
+    repaying = np.flatnonzero(loans["repayment"].isin(["linear", "annuity"]).to_numpy() & (life > 0))
+    needed = loans[["repayment", "payments", "grace", "balloon", "interest_rate"]]
+    for start in range(0, len(repaying), _LOANS_AT_ONCE):
+        rows = repaying[start : start + _LOANS_AT_ONCE]
+        arrays, ends = LoanArrays.of_book(needed.take(rows)), maturity[rows]
+        years = np.arange(np.ceil(ends.max()))
+        balances = schedule_of(arrays, ends).mean_balances(arrays.numbers("interest_rate"), len(years))
+        length = np.minimum(years + 1, ends[:, None]) - np.maximum(years, horizon)
+        life[rows] = np.where(length > 0, balances * length, 0).sum(axis=1)
+    return life
 
 
 def _starting_ratings(clients: pd.DataFrame, chain: Chain, notices: list[Message]) -> Indices:

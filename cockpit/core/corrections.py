@@ -13,7 +13,7 @@ import numpy as np
 
 from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import DEFAULT_LGD, Collateral
-from cockpit.core.ratings import DEFAULTED, on_scale
+from cockpit.core.ratings import DEFAULTED, agency_rating, are_agency_ratings, on_scale
 from cockpit.core.run import Run
 from cockpit.core.tables import STANDARD_COLLATERAL, collateral_named, unsecured_kind
 from cockpit.text import Message
@@ -74,6 +74,13 @@ def _has_newly_known_collateral(run: Run) -> bool:
     )
 
 
+def _has_own_letters(run: Run) -> bool:
+    scale = run.results.tables.ratings
+    was_known_as_own = "E" in scale or scale.get(DEFAULTED, 1) < 1
+    looks_like_an_agencys = any(agency_rating(name) not in ("", DEFAULTED) for name in scale)
+    return looks_like_an_agencys and not was_known_as_own and not are_agency_ratings(scale)
+
+
 CORRECTIONS = [
     Correction(
         "draws-independent-of-rounding",
@@ -103,6 +110,15 @@ CORRECTIONS = [
         Message("Cash, securities and property counted as no collateral. They now have Basel's LGDs."),
         touches=_has_newly_known_collateral,
         figures=("loans.lgd*", "loans.collateral", *LOSS_FIGURES, *REGULATORY_FIGURES),
+    ),
+    Correction(
+        "own-letters-in-standardised-approach",
+        Message(
+            "A lender's own ratings A, B and C had the standardised weights of an agency's. "
+            "They now count as internal ratings."
+        ),
+        touches=_has_own_letters,
+        figures=REGULATORY_FIGURES,
     ),
 ]
 

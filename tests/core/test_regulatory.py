@@ -165,6 +165,13 @@ def test_internal_ratings():
     )
 
 
+def test_three_letters_of_the_lenders_own_follow_their_pds():
+    scale = {"A": 0.01, "B": 0.0025, "C": 0.0001}  # the agencies' BB, BBB and AAA
+    rows = [{"rating": name, "pd": pd} for name, pd in scale.items()]
+    assert capital(rows, ratings=scale).standardised_rwa == pytest.approx([100, 75, 20])
+    assert capital(rows, ratings=scale | {"BBB": 0.002}).standardised_rwa == pytest.approx([50, 150, 150])
+
+
 def test_a_rating_that_is_only_shown_for_a_pd_is_no_agency_rating():
     resolved = resolve(
         Book(book([{"pd": 0.0002, "rating": ""}, {"pd": np.nan, "rating": "AA"}])), Parameters()

@@ -7,6 +7,7 @@ from typing import get_args
 import numpy as np
 
 from cockpit.core.parameters.regulatory import AssetClass, CollateralKind, Regulatory
+from cockpit.core.ratings import are_agency_ratings
 from cockpit.core.tables import AGENCY_SCALE
 from cockpit.errors import name_key
 
@@ -55,7 +56,7 @@ class Vocabulary:
         self._kinds = {name_key(name): value for name, value in settings.collateral_kinds.items()}
         self._grades = {name_key(name): value for name, value in settings.agency_grades.items()}
         # On a scale lettered A, B, C, D, E the A is not the agencies' A.
-        self._lettered = "E" in ratings or ratings.get("D", 1) < 1
+        self._lettered = "E" in ratings or ratings.get("D", 1) < 1 or not are_agency_ratings(ratings)
 
     def asset_class(self, name: str) -> int:
         key = name_key(name)

@@ -18,7 +18,12 @@ QUARTERLY = 4
 def fair_spread(
     curve: DefaultCurve, rates: RateCurve, years: float, recovery: float, premiums_a_year: int = QUARTERLY
 ) -> float:
-    """The premium that makes both legs equal. Defaults fall mid-period, and pay the premium accrued."""
+    """The yearly premium that makes both legs equal: (1 − recovery)·Σ D·ΔF / Σ Δt·D·(1 − F + ΔF/2).
+
+    F is the default curve and D the discount factor. Defaults fall mid-period, and pay the premium accrued.
+
+    Hull and White (2000), Valuing Credit Default Swaps I, Journal of Derivatives.
+    """
     dates = np.append(0, payment_dates(years, premiums_a_year))
     defaulted, discount, length = np.append(0, curve(dates[1:])), rates.discount(dates), np.diff(dates)
     on_default = np.diff(defaulted) * (discount[1:] + discount[:-1]) / 2
@@ -29,13 +34,16 @@ def fair_spread(
 def bootstrap(
     quotes: Mapping[float, float], rates: RateCurve, recovery: float, premiums_a_year: int = QUARTERLY
 ) -> Hazards:
-    """The hazards, constant between quoted terms, under which every quote is fair."""
+    """The hazards, constant between quoted terms, under which every quote is fair.
+
+    `quotes` maps a term in years to its spread. Each hazard is solved for in turn, the shortest term first.
+    """
     checks.recovery_rate(recovery)
-    found = Hazards((), ())
+    hazards = Hazards((), ())
     for term in sorted(quotes):
         checks.positive(term, Message("The term"), "cds", checks.LONGEST_TERM)
-        found = _extended(found, term, quotes[term], rates, recovery, premiums_a_year)
-    return found
+        hazards = _extended(hazards, term, quotes[term], rates, recovery, premiums_a_year)
+    return hazards
 
 
 def _extended(

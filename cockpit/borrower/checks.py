@@ -10,6 +10,7 @@ LONGEST_TERM = 100
 
 
 def positive(value: float, name: Message, field: str, most: float = LARGEST_AMOUNT) -> None:
+    """Raises InputError unless the value is above 0 and at most `most`."""
     if not value > 0:
         cause = Message("{name} must be above zero.", name=name)
         raise InputError(cause, Message("Enter a positive number."), field=field)
@@ -17,6 +18,7 @@ def positive(value: float, name: Message, field: str, most: float = LARGEST_AMOU
 
 
 def between(value: float, name: Message, field: str, low: float, high: float, *, rate: bool = False) -> None:
+    """Raises InputError unless low ≤ value ≤ high. A `rate` is shown to the user in percent."""
     if math.isfinite(value) and low <= value <= high:
         return
     remedy = (
@@ -29,8 +31,10 @@ def between(value: float, name: Message, field: str, low: float, high: float, *,
 
 
 def recovery_rate(value: float) -> None:
+    """Raises InputError unless the recovery rate is from 0% to 99%."""
     between(value, Message("The recovery rate"), "recovery", 0, 0.99, rate=True)
 
 
 def risk_free_rate(value: float, field: str = "rate") -> None:
+    """Raises InputError unless the rate is from −20% to 50%."""
     between(value, Message("The risk-free rate"), field, -0.2, 0.5, rate=True)

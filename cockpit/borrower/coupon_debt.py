@@ -18,6 +18,8 @@ _NEGLIGIBLE_COUPON = 1e-9
 
 @dataclass(frozen=True)
 class CouponDebt:
+    """Today's value of coupon debt in currency, and its risk of default."""
+
     value: float
     pd: float  # risk-neutral, over the whole term
     critical_assets: tuple[float, ...]  # at each payment date; below them the firm defaults
@@ -46,6 +48,8 @@ def coupon_debt(firm: Firm, coupon: float) -> CouponDebt:
     """Geske's compound option, rolled back from date to date by quadrature. `coupon` is a share of the face.
 
     The creditors' loss is rolled back, not the equity: it vanishes for large assets, which bounds the grid.
+
+    Geske (1977), The Valuation of Corporate Liabilities as Compound Options.
     """
     if coupon < _NEGLIGIBLE_COUPON:
         return CouponDebt(firm.debt_value, firm.pd, (firm.debt,))

@@ -21,11 +21,12 @@ DefaultCurve = Callable[[ArrayLike], Floats]
 
 
 def floats(values: ArrayLike) -> Floats:
+    """The values as an array in double precision."""
     return np.asarray(values, dtype=np.float64)
 
 
 def integral(ends: tuple[float, ...], levels: tuple[float, ...], years: ArrayLike) -> Floats:
-    """From 0, of the step function that is levels[i] up to ends[i] and keeps its last level for ever."""
+    """The integral from 0 to `years` of a step function: levels[i] up to ends[i], and the last for ever."""
     starts = np.array([0, *ends[:-1]])
     lengths = np.append(np.diff(starts), np.inf)
     return np.clip(floats(years)[..., None] - starts, 0, lengths) @ floats(levels)
@@ -40,11 +41,13 @@ class RateCurve:
 
     @classmethod
     def flat(cls, rate: float) -> Self:
+        """The same rate at every term."""
         checks.risk_free_rate(rate)
         return cls((1.0,), (rate,))
 
     @classmethod
     def of_zero_rates(cls, rates: Mapping[float, float]) -> Self:
+        """The curve through zero rates z by term t: each forward rate is Δ(t·z)/Δt."""
         for term, rate in rates.items():
             checks.positive(term, Message("The term"), "rate_curve", checks.LONGEST_TERM)
             checks.risk_free_rate(rate, "rate_curve")
@@ -53,26 +56,32 @@ class RateCurve:
         return cls(tuple(terms), tuple(forwards.tolist()))
 
     def discount(self, years: ArrayLike) -> Floats:
+        """The discount factor exp(−∫ forward rate dt) for each term."""
         return np.exp(-integral(self.terms, self.forwards, years))
 
     def zero_rate(self, years: float) -> float:
+        """The zero rate −ln(discount factor)/t."""
         return float(integral(self.terms, self.forwards, years)) / years
 
 
 def payment_dates(years: float, a_year: int = 1) -> Floats:
-    """Counted back from the end, so a broken period comes first."""
+    """The times in years of `a_year` payments a year. Counted back from the end: a broken period is first."""
     return years - np.arange(max(math.ceil(years * a_year - 1e-9), 1))[::-1] / a_year
 
 
 def zero_bond_spread(pd: float, recovery: float, years: float) -> float:
-    """−ln(1 − PD·(1 − recovery))/T, with the recovery paid at maturity."""
+    """A zero bond's spread −ln(1 − PD·(1 − recovery))/T, with the PD over T and recovery at maturity."""
     return -math.log1p(-pd * (1 - recovery)) / years
 
 
 def bond_price(
     curve: DefaultCurve, rates: RateCurve, years: float, recovery: float, coupon: float = 0.0
 ) -> float:
-    """The clean price of a face value of 1 with yearly coupons. Recovery is of the face, at maturity."""
+    """The clean price of a face value of 1 with yearly coupons. Recovery is of the face, at maturity.
+
+    D(T)·(1 − (1 − recovery)·F(T)) + coupon·Σ D(t)·(1 − F(t)) − accrued interest, where F is the default curve
+    and D the discount factor.
+    """
     dates = payment_dates(years)
     survival, discount = 1 - curve(dates), rates.discount(dates)
     principal = discount[-1] * (recovery + (1 - recovery) * survival[-1])

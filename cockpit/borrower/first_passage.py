@@ -1,4 +1,8 @@
-"""Black and Cox's firm, which defaults as soon as its assets touch a barrier. PDs are risk-neutral."""
+"""Black and Cox's firm, which defaults as soon as its assets touch a barrier. PDs are risk-neutral.
+
+Black and Cox (1976), Valuing Corporate Securities: Some Effects of Bond Indenture Provisions, Journal of
+Finance.
+"""
 
 import math
 from dataclasses import dataclass
@@ -20,9 +24,11 @@ from cockpit.text import Message
 def passage_probability(
     barrier: float, drift: float, volatility: float, years: ArrayLike, floor: ArrayLike | None = None
 ) -> Floats:
-    """That a Brownian motion from 0 touches `barrier` < 0 within `years`, or ends below `floor` ≥ barrier.
+    """The probability that a Brownian motion from 0 touches `barrier` < 0 in time, or ends below `floor`.
 
-    Φ((floor − m·t)/(σ√t)) + exp(2·m·barrier/σ²)·Φ((2·barrier − floor + m·t)/(σ√t))
+    With the drift m, t `years`, and floor ≥ barrier (by default they are equal):
+
+        Φ((floor − m·t)/(σ√t)) + exp(2·m·barrier/σ²)·Φ((2·barrier − floor + m·t)/(σ√t))
     """
     term = np.maximum(floats(years), SHORTEST)
     end, deviation = barrier if floor is None else floats(floor), volatility * np.sqrt(term)
@@ -32,7 +38,7 @@ def passage_probability(
 
 @dataclass(frozen=True)
 class FirstPassage:
-    """The barrier is barrier·exp(growth·t). The firm also defaults at maturity if it cannot repay then."""
+    """A firm that defaults when its assets touch barrier·exp(growth·t), or cannot repay at maturity."""
 
     firm: Firm
     barrier: float  # today
@@ -59,6 +65,7 @@ class FirstPassage:
         return cls(firm, firm.debt * math.exp(-growth * firm.years), growth)
 
     def curve(self, years: ArrayLike) -> Floats:
+        """The probability of default up to each term. It stays flat after the debt's maturity."""
         return self._default(years, self.firm.log_drift())
 
     def _default(self, years: ArrayLike, drift: float) -> Floats:
@@ -70,6 +77,7 @@ class FirstPassage:
 
     @property
     def pd(self) -> float:
+        """The probability of default up to and including the debt's maturity."""
         return float(self.curve(self.firm.years))
 
     @property
@@ -81,7 +89,7 @@ class FirstPassage:
 
     @property
     def debt_value(self) -> float:
-        """The creditors take over the assets on default."""
+        """Assets less equity, in currency: the creditors take over the assets on default."""
         return self.firm.assets - self.equity
 
     @property

@@ -1,4 +1,8 @@
-"""First passage when the lender cannot see everything (Giesecke, Duffie and Lando). PDs are risk-neutral."""
+"""First passage when the lender cannot see everything. PDs are risk-neutral.
+
+Duffie and Lando (2001), Term Structures of Credit Spreads with Incomplete Accounting Information,
+Econometrica; Giesecke (2006), Default and Information, Journal of Economic Dynamics and Control.
+"""
 
 import math
 
@@ -18,7 +22,10 @@ _NEAR_ZERO = 1e-5
 
 
 def unknown_barrier(firm: Firm, lowest_assets: float) -> DefaultCurve:
-    """The barrier is constant, and equally likely anywhere below the lowest value the firm has survived."""
+    """The default curve if a constant barrier is equally likely anywhere below the lowest value survived.
+
+    F(t) = E[(1 − lowest assets up to t/`lowest_assets`)⁺].
+    """
     checks.positive(lowest_assets, Message("The lowest value survived"), "lowest_assets", math.inf)
     if lowest_assets > firm.assets:
         raise InputError(
@@ -50,7 +57,10 @@ def _below_uniform_barrier(buffer: float, power: float, volatility: float, term:
 
 
 def unknown_value(firm: Firm, growth: float, age: float) -> DefaultCurve:
-    """The assets were last seen `age` years ago, and the firm has not touched its moving barrier since."""
+    """The default curve if the assets were last seen `age` years ago, and the firm has survived since.
+
+    It is (F(age + t) − F(age))/(1 − F(age)), where F is first passage through the moving barrier.
+    """
     _check_age(age)
     then = FirstPassage(firm, FirstPassage.moving(firm, growth).barrier * math.exp(-growth * age), growth)
     barrier, drift = math.log(then.barrier / firm.assets), firm.log_drift() - growth
@@ -58,7 +68,7 @@ def unknown_value(firm: Firm, growth: float, age: float) -> DefaultCurve:
 
 
 def unknown_value_and_barrier(firm: Firm, age: float) -> DefaultCurve:
-    """Only survival for `age` years is known, so the debt plays no part."""
+    """The default curve if only survival for `age` years is known. The debt then plays no part."""
     _check_age(age)
     return having_survived(unknown_barrier(firm, firm.assets), age)
 

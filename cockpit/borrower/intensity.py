@@ -1,4 +1,8 @@
-"""Default as the first jump of a Poisson process: survival is E[exp(−∫λ dt)]."""
+"""Default as the first jump of a Poisson process: survival is E[exp(−∫λ dt)].
+
+Jarrow and Turnbull (1995), Pricing Derivatives on Financial Securities Subject to Credit Risk; Lando (1998),
+On Cox Processes and Credit Risky Securities.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -27,12 +31,15 @@ class Hazards:
 
     @classmethod
     def constant(cls, pd: float, years: float) -> Self:
+        """The one intensity λ = −ln(1 − PD)/T that gives this PD over T `years`."""
         return cls((years,), (-math.log1p(-pd) / years,))
 
     def cumulative(self, years: ArrayLike) -> Floats:
+        """The cumulative hazard ∫λ dt up to each term."""
         return integral(self.terms, self.levels, years)
 
     def curve(self, years: ArrayLike) -> Floats:
+        """The probability of default up to each term: 1 − exp(−∫λ dt)."""
         return -np.expm1(-self.cumulative(years))
 
 
@@ -68,6 +75,9 @@ class StochasticIntensity:
     """dλ = speed·(mean − λ)·dt + volatility·√λ·dW + dJ: Cox, Ingersoll and Ross's process.
 
     J jumps `jump_rate` times a year by an exponential amount of mean `jump_size` (Duffie and Gârleanu).
+
+    Duffie and Gârleanu (2001), Risk and Valuation of Collateralized Debt Obligations, Financial Analysts
+    Journal.
     """
 
     start: float
@@ -98,6 +108,11 @@ class StochasticIntensity:
         return self._loading(term), self.speed * (along @ _WEIGHTS) * term / 2, (jumps @ _WEIGHTS) * term / 2
 
     def curve(self, years: ArrayLike) -> Floats:
+        """The probability of default up to each term.
+
+        1 − exp(−start·B(t) − speed·mean·∫B − jump_rate·∫ jump_size·B/(1 + jump_size·B)), where B(0) = 0 and
+        B′ = 1 − speed·B − volatility²·B²/2.
+        """
         by_start, by_mean, by_jumps = self._parts(years)
         return -np.expm1(-self.start * by_start - self.mean * by_mean - by_jumps)
 

@@ -1,4 +1,10 @@
-"""Merton's firm: lognormal assets and one zero-coupon debt, so that equity is a call on the assets."""
+"""Merton's firm: lognormal assets and one zero-coupon debt, so that equity is a call on the assets.
+
+V is the assets' value and σ their volatility, K the debt's face value and D = K·e^(−rT) its riskless value.
+
+Merton (1974), On the Pricing of Corporate Debt, Journal of Finance. KMV's measures: Crosbie and Bohn (2003),
+Modeling Default Risk.
+"""
 
 import math
 from collections.abc import Mapping
@@ -28,6 +34,8 @@ def _check_debt(debt: float, years: float, rate: float) -> None:
 
 @dataclass(frozen=True)
 class Firm:
+    """A firm with one debt. Amounts are in one currency; the rate is a year's, continuously compounded."""
+
     assets: float
     volatility: float  # of the assets, a year
     debt: float  # the face value, due after `years`
@@ -36,6 +44,7 @@ class Firm:
 
     @classmethod
     def from_assets(cls, assets: float, volatility: float, debt: float, years: float, rate: float) -> Self:
+        """The firm with these assets. Raises InputError for impossible figures."""
         checks.positive(assets, Message("The value of the assets"), "assets")
         name = Message("The asset volatility")
         checks.between(volatility, name, "asset_volatility", 0.001, HIGHEST_VOLATILITY, rate=True)
@@ -78,6 +87,7 @@ class Firm:
 
     @property
     def riskless_debt(self) -> float:
+        """D = K·e^(−rT): the debt's value if it could not default."""
         return self.debt * math.exp(-self.rate * self.years)
 
     def log_drift(self, asset_return: float | None = None) -> float:
@@ -85,7 +95,7 @@ class Firm:
         return (self.rate if asset_return is None else asset_return) - self.volatility**2 / 2
 
     def distance(self, years: ArrayLike, asset_return: float | None = None) -> Floats:
-        """d₂ = (ln(V/K) + m·t)/(σ√t), were the debt due at t."""
+        """The distance to default d₂ = (ln(V/K) + m·t)/(σ√t), were the debt due at t."""
         term = np.maximum(floats(years), SHORTEST)
         log_cover = math.log(self.assets / self.debt) + self.log_drift(asset_return) * term
         return log_cover / (self.volatility * np.sqrt(term))
@@ -111,20 +121,23 @@ class Firm:
 
     @property
     def pd(self) -> float:
-        """Risk-neutral, at the debt's maturity."""
+        """Φ(−d₂): the risk-neutral probability of default at the debt's maturity."""
         return float(ndtr(-self._d[1]))
 
     @property
     def equity(self) -> float:
+        """E = V·Φ(d₁) − D·Φ(d₂), with d₁ = d₂ + σ√T: a call on the assets, struck at the debt."""
         d1, d2 = self._d
         return float(self.assets * ndtr(d1) - self.riskless_debt * ndtr(d2))
 
     @property
     def equity_volatility(self) -> float:
+        """σ_E = σ·V·Φ(d₁)/E, a year."""
         return float(self.volatility * self.assets * ndtr(self._d[0]) / self.equity)
 
     @property
     def debt_value(self) -> float:
+        """V − E = D·exp(−spread·T): the debt's value today."""
         return self.riskless_debt * math.exp(-self.spread * self.years)
 
     @property
@@ -137,7 +150,7 @@ class Firm:
 
     @property
     def spread(self) -> float:
-        """−ln(debt value/D)/T."""
+        """The debt's yearly yield above the risk-free rate: −ln(debt value/D)/T."""
         d1, d2 = self._d
         if d2 > 0:
             return -math.log1p(-self.pd * (1 - self.recovery)) / self.years
@@ -146,12 +159,12 @@ class Firm:
 
 
 def default_point(short_term_debt: float, long_term_debt: float) -> float:
-    """KMV's: what falls due within a year, and half of the rest."""
+    """KMV's default point: the debt that falls due within a year, and half of the rest."""
     return short_term_debt + long_term_debt / 2
 
 
 def distance_to_default(firm: Firm, point: float) -> float:
-    """KMV's (V − default point)/(σ·V), in standard deviations of one year."""
+    """KMV's distance to default, (V − default point)/(σ·V), in standard deviations of one year."""
     return (firm.assets - point) / (firm.volatility * firm.assets)
 
 

@@ -18,7 +18,7 @@ from cockpit.errors import InputError
 from cockpit.model import analytic
 from cockpit.model.level import Level
 from cockpit.model.moments import Moments, exact_ul, portfolio_moments, share
-from cockpit.model.portfolio import Floats, Portfolio, Progress, no_progress
+from cockpit.model.portfolio import Floats, Portfolio, Progress, no_progress, part_of
 from cockpit.model.simulation import Settings, expected_loss, simulate
 from cockpit.text import Message
 from cockpit.version import VERSION
@@ -81,7 +81,7 @@ def compute(
             settings,
             threads=threads,
             scheduler=scheduler,
-            progress=lambda done, step: progress(0.1 + 0.8 * done, step),
+            progress=part_of(progress, 0.1, 0.9),
         )
         distributions[method] = simulation.scenarios
         loan_el, loan_es = expected_loss(portfolio, settings), simulation.es_contribution

@@ -19,23 +19,28 @@ HIGHEST_SENSITIVITY = 0.99
 
 @dataclass(frozen=True)
 class Estimate:
-    """An end that the data do not fix is NaN."""
+    """A value with its 95% interval. An end that the data do not fix is NaN."""
 
     value: float
     low: float = math.nan
     high: float = math.nan
 
     def covers(self, truth: float) -> bool:
+        """Whether the interval holds this value. An unknown end excludes nothing."""
         return not (truth < self.low or truth > self.high)
 
 
 def student_quantile(freedom: float) -> float:
-    """How many standard errors an interval reaches to each side."""
+    """The 97.5% quantile of Student's t: how many standard errors an interval reaches to each side."""
     return float(stdtrit(freedom, 1 - TAIL))
 
 
 def volatility_estimate(deviations: Floats, *, fitted: int = 1) -> Estimate:
-    """The standard deviation, after `fitted` parameters, with Bonett's interval: it allows for fat tails."""
+    """The standard deviation √(Σ deviation²/(n − fitted)), with an interval that allows for fat tails.
+
+    `fitted` parameters were estimated from the same data. Bonett (2006), Approximate Confidence Interval for
+    Standard Deviation of Nonnormal Distributions.
+    """
     count = len(deviations)
     variance = float(deviations @ deviations) / (count - fitted)
     if deviations.var() < 1e-24:
@@ -89,6 +94,7 @@ class SectorFit:
         return cls(tuple(sectors), tuple(sensitivities), pairwise, low, high, correlation, tuple(notices))
 
     def pair(self, first: int, second: int) -> Estimate:
+        """The correlation of two sectors with its interval, before any repair of the matrix."""
         return Estimate(*(float(matrix[first, second]) for matrix in (self.pairwise, self.low, self.high)))
 
 
@@ -123,4 +129,5 @@ def first_few(names: Sequence[str], most: int = 8) -> list[str]:
 
 
 def names_where(names: Sequence[str], chosen: ArrayLike) -> list[str]:
+    """For a notice, the first few of the names at which `chosen` is true."""
     return first_few([names[index] for index in np.flatnonzero(chosen).tolist()])

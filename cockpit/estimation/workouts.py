@@ -18,6 +18,8 @@ HIGHEST_DISCOUNT_RATE = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Workouts:
+    """Defaulted loans whose workout is closed, and their cash flows in currency."""
+
     collateral: tuple[str, ...]  # by defaulted loan
     exposures: Floats  # at default
     loan: Indices  # by cash flow, as are the following
@@ -27,6 +29,8 @@ class Workouts:
 
 @dataclass(frozen=True, eq=False)
 class CollateralFit:
+    """The LGD of one collateral type, as a fraction of the exposure at default."""
+
     name: str
     lgds: Floats  # by loan
     mean: Estimate  # each loan counts alike
@@ -37,13 +41,15 @@ class CollateralFit:
 
 @dataclass(frozen=True, eq=False)
 class WorkoutFit:
+    """The estimates for each collateral type that has enough workouts."""
+
     collateral: tuple[CollateralFit, ...]
     warnings: tuple[Message, ...]
     notices: tuple[Message, ...]
 
 
 def realised_lgds(workouts: Workouts, discount_rate: float) -> Floats:
-    """1 − Σ cash flow/(1 + r)^t / exposure, for each loan. Costs can take it above 1."""
+    """Each loan's LGD, 1 − (Σ cash flow/(1 + r)^t)/exposure, with t in years. Costs can take it above 1."""
     present = workouts.amounts / (1 + discount_rate) ** workouts.years
     return 1 - np.bincount(workouts.loan, present, len(workouts.exposures)) / workouts.exposures
 
@@ -54,6 +60,7 @@ def rule_of_thumb_volatility(lgd: float) -> float:
 
 
 def fit_workouts(workouts: Workouts, discount_rate: float = DEFAULT_DISCOUNT_RATE) -> WorkoutFit:
+    """The mean and volatility of the realised LGDs by collateral type. The mean has Student's interval."""
     lgds, collateral = realised_lgds(workouts, discount_rate), np.array(workouts.collateral)
     cases = {name: collateral == name for name in sorted(set(workouts.collateral))}
     fits = [

@@ -6,15 +6,21 @@ from cockpit.model.portfolio import Floats
 
 
 def herfindahl(exposure: Floats, granules: Floats) -> float:
-    """HHI = Σ share², a pool counting as `granules` equal clients. 1/HHI is the effective number of names."""
+    """The Herfindahl–Hirschman index Σ share², from 0 to 1; NaN for a book without exposure.
+
+    Arrays are by client, and a pool counts as `granules` equal clients. 1/HHI is the effective number of
+    names.
+    """
     total = exposure.sum()
     return float(((exposure / total) ** 2 / granules).sum()) if total > 0 else np.nan
 
 
 def lorenz_curve(amounts: Floats, counts: Floats, points: int = 201) -> tuple[Floats, Floats]:
-    """The share of the total held by the smallest clients, against their share of all clients.
+    """Two arrays from 0 to 1: a share of the clients, smallest first, and their share of the total.
 
     A row stands for `counts` equal clients. The points crowd towards the largest, where the curve bends.
+
+    Lorenz (1905), Methods of Measuring the Concentration of Wealth.
     """
     at = 1 - np.linspace(1, 0, points) ** 2
     if amounts.sum() <= 0:

@@ -15,15 +15,21 @@ _REPEATED = 2.0**-10
 
 
 def least_eigenvalue(matrix: Floats) -> float:
+    """The smallest eigenvalue of a symmetric matrix; negative if it is no valid correlation matrix."""
     return float(np.linalg.eigvalsh(matrix)[0])
 
 
 def is_valid(matrix: Floats) -> bool:
+    """Whether a symmetric matrix is positive semidefinite, up to rounding."""
     return least_eigenvalue(matrix) >= -_ROUNDING * len(matrix)
 
 
 def nearest_correlation(matrix: Floats) -> Floats:
-    """The valid matrix nearest in the Frobenius norm, by Higham's alternating projections."""
+    """The valid correlation matrix nearest in the Frobenius norm. A valid one is returned as it is.
+
+    Projects in turn onto the semidefinite matrices and onto those with a unit diagonal, with Dykstra's
+    correction. Higham (2002), Computing the Nearest Correlation Matrix, IMA Journal of Numerical Analysis.
+    """
     if is_valid(matrix):
         return matrix
     unit_diagonal, correction = matrix.copy(), np.zeros_like(matrix)
@@ -65,6 +71,7 @@ def square_root(matrix: Floats) -> Floats:
 
 
 def repair_notice(given: Floats, repaired: Floats, sectors: Sequence[str]) -> Message:
+    """Tells the user that the matrix was repaired, and names the three pairs that moved most."""
     rows, columns = np.triu_indices(len(sectors), 1)
     largest = ranking(np.abs(repaired - given)[rows, columns])[:3]
     changes = [

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Level:
-    """VaR is the least loss not exceeded with probability `confidence`.
+    """VaR and expected shortfall at one confidence, in currency. Both include the expected loss.
 
-    ES = VaR + E[(L − VaR)⁺]/(1 − confidence), which stays right on lumpy books.
-    The errors are standard errors in currency, and 0 for a closed form.
+    VaR is the least loss not exceeded with probability `confidence`. ES = VaR + E[(L − VaR)⁺]/(1 −
+    confidence), which stays right on lumpy books. The errors are standard errors, and 0 for a closed form.
+
+    Rockafellar and Uryasev (2002), Conditional Value-at-Risk for General Loss Distributions.
     """
 
     confidence: float

@@ -15,22 +15,27 @@ NO_LOANS = Severity(np.zeros(1), np.zeros(1), np.zeros(1))
 
 
 def loan_severity(exposure: float, lgd: float, volatility: float, sensitivity: float) -> Severity:
+    """A, B and V of a single loan, as arrays of length 1."""
     return Severity.of_loans(*np.array([[exposure], [lgd], [volatility], [sensitivity]], dtype=float))
 
 
 @lru_cache(maxsize=1024)
 def default_moments(pd: float, sensitivity: float) -> DefaultMoments:
+    """`DefaultMoments` of a single client, cached because quotes repeat ratings and sectors."""
     return DefaultMoments.of(np.array([pd]), np.array([sensitivity]))
 
 
 @dataclass(frozen=True)
 class ClientRisk:
+    """All that the book's UL depends on of one client. The UL is in currency, the variance in its square."""
+
     sector: int
     systematic_ul: float
     unsystematic_variance: float
 
     @property
     def standalone_ul(self) -> float:
+        """√(systematic UL² + unsystematic variance): the client's UL outside any book."""
         return math.sqrt(self.systematic_ul**2 + self.unsystematic_variance)
 
 
@@ -49,7 +54,7 @@ class BookRisk:
         return self.correlation @ self.sector_ul
 
     def client(self, sector: int, pd: float, severity: Severity) -> ClientRisk:
-        """`severity` holds the sums over one client's loans."""
+        """The risk of one client of this sector and PD. `severity` holds the sums over its loans."""
         moments = default_moments(pd, float(self.sensitivity[sector]))
         unsystematic = float(moments.unsystematic_covariance(severity, severity)[0])
         return ClientRisk(sector, float(moments.systematic_ul(severity)[0]), max(unsystematic, 0.0))
@@ -57,14 +62,22 @@ class BookRisk:
     def marginal_ul(
         self, booked: Sequence[ClientRisk], without: Sequence[ClientRisk], with_deals: Sequence[ClientRisk]
     ) -> float:
-        """UL with the clients `with_deals` in place of those `booked`, less UL with those `without`."""
+        """The UL that deals add, in currency; negative where they hedge the book.
+
+        It is the UL with the clients `with_deals` in place of those `booked`, less the UL with those
+        `without`. Shifting the sector ULs u by d changes UL² by 2·dᵀρu + dᵀρd, plus the change in
+        unsystematic variance.
+        """
         before, after = self._variance_change(booked, without), self._variance_change(booked, with_deals)
         # A difference of roots would lose a small deal in a large book to rounding.
         roots = sum(math.sqrt(max(self.ul**2 + change, 0.0)) for change in (before, after))
         return (after - before) / roots if roots else 0.0
 
     def contributions(self, booked: Sequence[ClientRisk], instead: Sequence[ClientRisk]) -> list[float]:
-        """The risk contribution of each client `instead`, in a book that has them and not those `booked`."""
+        """The UL contribution of each client `instead`, in a book that has them and not those `booked`.
+
+        (systematic UL·(ρu) of its sector + unsystematic variance)/UL, in currency.
+        """
         sector_ul = self.sector_ul.copy()
         for sign, clients in ((-1, booked), (1, instead)):
             for client in clients:

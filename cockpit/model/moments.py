@@ -13,21 +13,29 @@ _FAR = 40.0
 
 
 def normal_density(x: Floats) -> Floats:
+    """φ(x) = exp(−x²/2)/√(2π)."""
     return np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi)
 
 
 def default_threshold(pd: Floats) -> Floats:
-    """S = Φ⁻¹(p), kept finite."""
+    """S = Φ⁻¹(p): a client defaults if its standardised assets end below it. Finite at p = 0 and 1."""
     return np.clip(ndtri(pd), -_FAR, _FAR)
 
 
 def conditional_pd(pd: Floats, sensitivity: Floats, factor: Floats) -> Floats:
-    """p(x) = Φ((S − w·x)/√(1−w²)). A low factor is a bad year."""
+    """The PD given the factor: p(x) = Φ((S − w·x)/√(1−w²)). A low factor is a bad year. Arrays broadcast.
+
+    Vasicek (2002), The Distribution of Loan Portfolio Value, Risk.
+    """
     return ndtr((default_threshold(pd) - sensitivity * factor) / np.sqrt(1 - sensitivity**2))
 
 
 def pd_variance(pd: Floats, sensitivity: Floats) -> Floats:
-    """σ_PD² = Φ₂(S,S;w²) − p², as Plackett's integral, which avoids the subtraction."""
+    """Var p(X) = Φ₂(S,S;w²) − p²: the variance of the default rate among very many like clients.
+
+    It is computed as (1/2π)·∫ exp(−S²/(1 + sin θ)) dθ from 0 to arcsin w², which avoids the subtraction.
+    Plackett (1954), A Reduction Formula for Normal Multivariate Integrals, Biometrika.
+    """
     squared, top = default_threshold(pd) ** 2, np.arcsin(sensitivity**2)
     total = sum(
         weight * np.exp(-squared / (1 + np.sin(top * (node + 1) / 2)))
@@ -50,7 +58,7 @@ class DefaultMoments:
 
     @classmethod
     def of(cls, pd: Floats, sensitivity: Floats) -> "DefaultMoments":
-        """By Stein's lemma, from the derivatives of F(S) = Φ₂(S,S;w²)."""
+        """The moments for arrays by client: by Stein's lemma, from the derivatives of Φ₂(S,S;w²) in S."""
         w, threshold = sensitivity, default_threshold(pd)
         density, ratio = normal_density(threshold), np.sqrt((1 - w**2) / (1 + w**2))
         variance = pd_variance(pd, w)
@@ -63,23 +71,28 @@ class DefaultMoments:
         return cls(pd, cycle, np.array(between), np.array(within))
 
     def take(self, index: Indices) -> "DefaultMoments":
+        """The moments of the clients at `index`, which may repeat."""
         return DefaultMoments(
             self.pd[index], self.cycle[index], self.between[:, index], self.within[:, index]
         )
 
     def expected_loss(self, severity: Severity) -> Floats:
-        """A·p + B·w·φ(S)."""
+        """EL = A·p + B·w·φ(S). The second term is there because LGDs are high when defaults are many."""
         return severity.mean * self.pd + severity.cyclical * self.cycle
 
     def systematic_ul(self, severity: Severity) -> Floats:
-        """The standard deviation over X of (A − B·X)·p(X)."""
+        """The standard deviation over X of the client's mean loss g(X) = (A − B·X)·p(X), in currency."""
         return np.sqrt(np.maximum(self.systematic_covariance(severity, severity), 0))
 
     def systematic_covariance(self, part: Severity, whole: Severity) -> Floats:
+        """Cov((A₁ − B₁·X)·p(X), (A₂ − B₂·X)·p(X)), for a `part` (1) of a client's `whole` loans (2)."""
         return _form(self.between, part, whole)
 
     def unsystematic_covariance(self, part: Severity, whole: Severity) -> Floats:
-        """With part = whole, E[((A − B·X)² + V)·p(X) − g(X)²]."""
+        """The mean over X of the covariance, given X, of the losses on a `part` and on the `whole`.
+
+        With part = whole it is the client's idiosyncratic variance E[((A − B·X)² + V)·p(X) − g(X)²].
+        """
         return _form(self.within, part, whole) + part.variance * self.pd
 
 
@@ -107,24 +120,35 @@ class Moments:
 
     @property
     def ul(self) -> float:
-        """√(uᵀρu + Σ unsystematic variances)."""
+        """UL = √(uᵀρu + Σ unsystematic variances), in currency."""
         return float(np.hypot(self.ul_systematic, self.ul_unsystematic))
 
     @property
     def ul_one_factor(self) -> float:
+        """The UL if all sectors moved as one: √((Σu)² + Σ unsystematic variances)."""
         return float(np.hypot(self.sector_ul.sum(), self.ul_unsystematic))
 
     @property
     def contribution(self) -> Floats:
-        """Adds up to `ul`."""
+        """Each loan's contribution to the UL, Cov(loan, book)/UL, in currency. They add up to `ul`."""
         return self.systematic_contribution + self.unsystematic_contribution
 
 
 def portfolio_moments(portfolio: Portfolio) -> Moments:
+    """EL and UL of the book, and each loan's share of them, at a cost linear in the loans.
+
+    UL² = uᵀρu + Σ unsystematic variances, where u sums the systematic ULs of a sector's clients. This takes
+    clients' mean losses to be correlated as their factors are; `exact_ul` does without that.
+
+    Risk Consulting Group (2023), Credit Analyzer: Technische Dokumentation des Kreditrisikomodells.
+    """
     clients = DefaultMoments.of(portfolio.pd, portfolio.client_sensitivity)
     owner = portfolio.client
-    loans, own, whole = clients.take(owner), portfolio.loan_severity, portfolio.severity.take(owner)
-    between, within = loans.systematic_covariance(own, whole), loans.unsystematic_covariance(own, whole)
+    loans, of_loan, of_client = clients.take(owner), portfolio.loan_severity, portfolio.severity.take(owner)
+    between, within = (
+        loans.systematic_covariance(of_loan, of_client),
+        loans.unsystematic_covariance(of_loan, of_client),
+    )
 
     client_systematic = clients.systematic_ul(portfolio.severity)
     client_standalone = np.sqrt(np.maximum(portfolio.by_client(between + within), 0))
@@ -135,7 +159,7 @@ def portfolio_moments(portfolio: Portfolio) -> Moments:
     ul = np.sqrt(sum(variances))
     systematic = share(between, client_systematic[owner]) * pull[portfolio.sector[owner]]
     return Moments(
-        expected_loss=loans.expected_loss(own),
+        expected_loss=loans.expected_loss(of_loan),
         ul_standalone=share(between + within, client_standalone[owner]),
         systematic_contribution=share(systematic, ul),
         unsystematic_contribution=share(unsystematic, ul),
@@ -145,10 +169,21 @@ def portfolio_moments(portfolio: Portfolio) -> Moments:
     )
 
 
-def exact_ul(portfolio: Portfolio, moments: Moments) -> float:
-    """The loss's true standard deviation: Σₖ hₖᵀ(ρ^∘k)hₖ plus the unsystematic variances, under the root.
+def conditional_loss(portfolio: Portfolio, factor: float) -> float:
+    """The book's mean loss if every sector's factor is x: Σ (A − B·x)·p(x), in currency.
 
-    hₖ holds each sector's k-th normalised Hermite coefficient of (A − B·X)·p(X).
+    At x = Φ⁻¹(1 − q) it is the VaR at confidence q of a one-factor book of infinitely small clients. Gordy
+    (2003), A Risk-Factor Model Foundation for Ratings-Based Bank Capital Rules.
+    """
+    pd = conditional_pd(portfolio.pd, portfolio.client_sensitivity, np.array(factor))
+    return float((portfolio.severity.mean - portfolio.severity.cyclical * factor) @ pd)
+
+
+def exact_ul(portfolio: Portfolio, moments: Moments) -> float:
+    """The loss's true standard deviation, √(Σₖ hₖᵀ(ρ^∘k)hₖ + Σ unsystematic variances), in currency.
+
+    hₖ holds each sector's k-th normalised Hermite coefficient of (A − B·X)·p(X), and ρ^∘k is ρ raised to the
+    power k entry by entry (Mehler's formula).
     """
     w, threshold, severity = portfolio.client_sensitivity, default_threshold(portfolio.pd), portfolio.severity
     # Terms fall like w^(2k).

@@ -27,6 +27,6 @@ def snapped(values: Floats) -> Floats:
 
 
 def sum_of_rows(rows: Floats) -> Floats:
-    """Exactly 0 where the rows cancel, since what rounding leaves of them points anywhere."""
+    """The sum of the rows, and exactly 0 where they cancel: what rounding leaves points anywhere."""
     total = rows.sum(axis=0)
     return total if np.abs(total).sum() > NEGLIGIBLE * np.abs(rows).sum() else np.zeros_like(total)

@@ -38,6 +38,7 @@ class Covers:
 
     @classmethod
     def none(cls, lgd: Floats) -> Self:
+        """The covers of loans without valued collateral: each loses its LGD of any exposure."""
         empty = np.zeros(0)
         return cls(np.zeros(0, np.int64), empty, empty, empty, lgd)
 

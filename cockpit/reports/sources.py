@@ -109,7 +109,3 @@ def _nameless(view: RunView, tested: Tested, number: int) -> Tested:
         return tested
     test = test.replace(name=t("Stress test {n}", n=number), description="")
     return replace(tested, entry=replace(tested.entry, test=test))
-
-
-def part_of(progress: Progress, start: float, end: float) -> Progress:
-    return lambda done, step: progress(start + done * (end - start), step)

@@ -9,9 +9,9 @@ from cockpit.estimation.markets.fit import MarketHistory, fit_markets
 from cockpit.estimation.markets.model import (
     MarketModel,
     innovation_share,
-    outcome,
     rate_quantile,
     simulate_paths,
+    year_ahead,
 )
 
 VASICEK = MarketModel("vasicek", 0.4, 0.03, 0.012, 0.08, 0.18, -0.3, 0.02)
@@ -79,11 +79,11 @@ def test_cir_paths_stay_positive_and_follow_the_exact_distribution_when_feller_f
 
 @BOTH
 def test_an_outcome_is_where_the_paths_are(model):
-    paths, bad = simulate_paths(model, 1, paths=200_000), outcome(model, 0.05)
+    paths, bad = simulate_paths(model, 1, paths=200_000), year_ahead(model, 0.05)
     assert bad.equity_change == pytest.approx(np.quantile(paths.index[-1], 0.05) - 1, abs=0.002)
     near = np.abs(paths.index[-1] - 1 - bad.equity_change) < 0.01
     assert bad.rate_change == pytest.approx(np.median(paths.rates[-1, near]) - model.rate, abs=0.0005)
-    high = outcome(model, 0.05, 0.95).rate_change
+    high = year_ahead(model, 0.05, 0.95).rate_change
     assert high == pytest.approx(np.quantile(paths.rates[-1, near], 0.95) - model.rate, abs=0.001)
 
 

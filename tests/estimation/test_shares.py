@@ -140,7 +140,7 @@ def test_random_effects_recovers_its_parameters():
     fit = fit_random_effects(asset_returns(8, 4000) / WEEK**0.5, SECTOR, SIZE)
     assert fit.market_loadings == pytest.approx(LOADINGS, abs=0.008)
     assert fit.sector_volatility == pytest.approx(SECTOR_VOLATILITY, abs=0.004)
-    assert fit.own_volatilities == pytest.approx(OWN, rel=0.015)
+    assert fit.idiosyncratic_volatilities == pytest.approx(OWN, rel=0.015)
 
 
 def test_every_methods_intervals_cover_the_true_parameters():

@@ -7,7 +7,13 @@ import numpy as np
 from cockpit.core.regulatory import book_weights
 from cockpit.core.run import Run
 from cockpit.model.analytic import distribution
-from cockpit.model.moments import Moments, conditional_pd, default_threshold, portfolio_moments
+from cockpit.model.moments import (
+    Moments,
+    conditional_loss,
+    conditional_pd,
+    default_threshold,
+    portfolio_moments,
+)
 from cockpit.model.regulatory import unexpected_default_rate
 
 
@@ -40,15 +46,13 @@ def _one_factor_stages(run: Run, moments: Moments) -> dict[str, float]:
     at_stake, horizon_pd = facts.exposure * facts.lgd, portfolio.pd[portfolio.client]
     bad_year = -default_threshold(np.array(confidence))
     stressed_pd = conditional_pd(portfolio.pd, portfolio.client_sensitivity, bad_year)
-    severity = portfolio.severity
-    stressed_loss = (severity.mean - severity.cyclical * bad_year) @ stressed_pd
     stages = {
         "capital_ratio": facts.exposure @ (floored * weights.maturity_adjustment),
         "maturity": facts.exposure @ floored,
         "floors": at_stake @ unexpected_default_rate(facts.pd, correlation, irb.confidence),
         "confidence": at_stake @ unexpected_default_rate(horizon_pd, correlation, confidence),
-        "correlation": severity.mean @ (stressed_pd - portfolio.pd),
-        "cyclical_lgd": stressed_loss - moments.expected_loss.sum(),
+        "correlation": portfolio.severity.mean @ (stressed_pd - portfolio.pd),
+        "cyclical_lgd": conditional_loss(portfolio, float(bad_year)) - moments.expected_loss.sum(),
     }
     return {name: float(capital) for name, capital in stages.items()}
 

@@ -16,6 +16,8 @@ _WEIGHTS = normal_density(_FACTORS) / normal_density(_FACTORS).sum()
 
 @dataclass(frozen=True)
 class Backtest:
+    """How often a sector's yearly default rate left the model's central 95% band."""
+
     years: int
     above: int  # years over the 95% band
     below: int
@@ -23,7 +25,11 @@ class Backtest:
 
 
 def rate_quantile(series: SectorHistory, pd: float, sensitivity: float, level: float) -> Floats:
-    """For each year, the default rate that is not exceeded with probability `level`, given its obligors."""
+    """For each year, the default rate that is not exceeded with probability `level`.
+
+    With obligors, defaults are binomial given the factor. Without, it is Φ((Φ⁻¹(PD) + w·Φ⁻¹(level))/√(1−w²)):
+    Vasicek (2002), The Distribution of Loan Portfolio Value, Risk.
+    """
     if (obligors := series.obligors) is None:
         return conditional_pd(np.array(pd), np.array(sensitivity), np.full(len(series.rates), -ndtri(level)))
     too_few, enough = np.full_like(obligors, -1), obligors.copy()
@@ -43,7 +49,7 @@ def _at_most(defaults: Floats, obligors: Floats, pd: float, sensitivity: float) 
 
 
 def backtest(series: SectorHistory, pd: float, sensitivity: float) -> Backtest:
-    """Counts the years outside the central 95% band."""
+    """Counts the years outside the central 95% band. If the model is right, that count is binomial at 5%."""
     if series.obligors is None or series.defaults is None:
         above = series.rates > rate_quantile(series, pd, sensitivity, 1 - TAIL) + 1e-12
         below = series.rates < rate_quantile(series, pd, sensitivity, TAIL) - 1e-12

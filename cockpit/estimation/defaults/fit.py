@@ -20,7 +20,7 @@ ENOUGH_DEFAULTS = 20
 
 @dataclass(frozen=True, eq=False)
 class DefaultFit:
-    """Arrays follow `sectors`, which lacks those that allow no estimate."""
+    """The estimates from a default history. Arrays follow `sectors`, which lacks those that allow none."""
 
     sectors: tuple[str, ...]
     pds: Floats  # the mean of the yearly rates
@@ -32,14 +32,21 @@ class DefaultFit:
 
     @property
     def joint_pds(self) -> Floats:
+        """By sector, the probability that two of its clients both default in one year."""
         return self.variances + self.pds**2
 
     @property
     def default_correlations(self) -> Floats:
+        """By sector, the correlation of two clients' defaults: (joint PD − PD²)/(PD·(1 − PD))."""
         return self.variances / (self.pds * (1 - self.pds))
 
 
 def fit_history(history: DefaultHistory) -> DefaultFit:
+    """Sensitivities and sector correlations by moments and, where the data allow, by maximum likelihood.
+
+    Gordy and Heitfield (2002), Estimating Default Correlations from Short Panels of Credit Rating Performance
+    Data.
+    """
     history, warnings = _usable(history)
     series = [history.series(index) for index in range(len(history.sectors))]
     pds = np.array([one.rates.mean() for one in series])
@@ -59,7 +66,7 @@ def fit_history(history: DefaultHistory) -> DefaultFit:
 
 
 def fit_summary(summary: DefaultSummary) -> DefaultFit:
-    """By moments alone: a mean and a volatility have no likelihood."""
+    """Sensitivities and sector correlations by moments alone: a mean and a volatility have no likelihood."""
     count, years, variances = len(summary.sectors), summary.years, summary.volatilities**2
     if years is None:
         warnings = [

@@ -9,7 +9,7 @@ from cockpit.model.portfolio import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class DefaultHistory:
-    """Arrays have a row for each year and a column for each sector, with NaN where a year is missing."""
+    """Yearly default rates as fractions. Shape: (years, sectors), with NaN where a year is missing."""
 
     years: Indices
     sectors: tuple[str, ...]
@@ -17,11 +17,13 @@ class DefaultHistory:
     obligors: Floats | None = None  # at the start of the year; None where only rates are known
 
     def series(self, sector: int) -> "SectorHistory":
+        """The years that are known of one sector."""
         known = ~np.isnan(self.rates[:, sector])
         obligors = None if self.obligors is None else self.obligors[known, sector]
         return SectorHistory(self.years[known], self.rates[known, sector], obligors)
 
     def take(self, sectors: list[int]) -> "DefaultHistory":
+        """The history of these sectors alone."""
         obligors = None if self.obligors is None else self.obligors[:, sectors]
         names = tuple(self.sectors[index] for index in sectors)
         return DefaultHistory(self.years, names, self.rates[:, sectors], obligors)
@@ -29,7 +31,7 @@ class DefaultHistory:
 
 @dataclass(frozen=True, eq=False)
 class SectorHistory:
-    """One sector's years, without gaps."""
+    """One sector's yearly default rates. Missing years are left out."""
 
     years: Indices
     rates: Floats
@@ -37,6 +39,7 @@ class SectorHistory:
 
     @property
     def defaults(self) -> Floats | None:
+        """The number of defaults in each year; None where only rates are known."""
         return None if self.obligors is None else np.round(self.rates * self.obligors)
 
 

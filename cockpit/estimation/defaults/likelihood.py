@@ -26,7 +26,14 @@ class SeriesFit:
 
 
 def fit_series(series: SectorHistory) -> SeriesFit | None:
-    """None for rates without counts of which one is 0 or 1: they have no likelihood."""
+    """The w that maximises Π E[p(X)ᵈ·(1 − p(X))ⁿ⁻ᵈ] over years with d defaults among n obligors.
+
+    Rates without counts are taken as those of a very large portfolio. If one of them is 0 or 1 they have no
+    likelihood, and the result is None.
+
+    Gordy and Heitfield (2002), Estimating Default Correlations from Short Panels of Credit Rating Performance
+    Data.
+    """
     if series.obligors is not None and series.defaults is not None:
         return _fit_counts(series.obligors, series.defaults)
     if series.rates.min() <= 0 or series.rates.max() >= 1:

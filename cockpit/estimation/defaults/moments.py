@@ -30,7 +30,11 @@ def systematic_variance(rates: Floats, obligors: Floats | None) -> Floats:
 def sensitivity_by_moments(
     pd: float, variance: float, years: int | None, obligors: Floats | None
 ) -> Estimate:
-    """w with Φ₂(S,S;w²) = variance + p², or 0 if the variance is negative."""
+    """The w with Φ₂(S,S;w²) = variance + p², or 0 if the variance is negative.
+
+    The interval inverts a test on simulated histories of as many `years`; without them there is none. Gordy
+    (2000), A Comparative Anatomy of Credit Risk Models, Journal of Banking and Finance.
+    """
     value = min(
         float(np.sqrt(np.maximum(implied_asset_correlation(pd, pd, variance), 0))), HIGHEST_SENSITIVITY
     )
@@ -47,6 +51,7 @@ def sensitivity_by_moments(
 
 
 def _with_chance(rates: Floats, obligors: Floats | None, random: np.random.Generator) -> Floats:
+    """The default rates that so many obligors realise at these conditional PDs."""
     return rates if obligors is None else random.binomial(obligors.astype(np.int64), rates) / obligors
 
 

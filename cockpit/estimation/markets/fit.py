@@ -30,7 +30,7 @@ _FAT_TAILS = 6  # kurtosis; a normal distribution has 3
 
 @dataclass(frozen=True, eq=False)
 class MarketHistory:
-    """A row every `step` years, oldest first; NaN in gaps."""
+    """An equity index and a short rate (a fraction): a row every `step` years, oldest first; NaN in gaps."""
 
     labels: tuple[str, ...]  # the dates, as messages name them
     times: Floats  # in calendar years, such as 2008.75
@@ -40,11 +40,14 @@ class MarketHistory:
 
     @property
     def latest_index(self) -> float:
+        """The index's last known level."""
         return float(self.index[~np.isnan(self.index)][-1])
 
 
 @dataclass(frozen=True, eq=False)
 class MarketFit:
+    """The fitted model, each parameter's interval, and the residuals by which to judge the fit."""
+
     model: MarketModel
     estimates: dict[str, Estimate]  # by the model's field
     rate_shocks: Floats  # by step; standard normal if the model is right
@@ -63,6 +66,11 @@ class _Regression:
 
 
 def fit_markets(history: MarketHistory, kind: str) -> MarketFit:
+    """Fits the model of this `kind`, "vasicek" or "cir". Raises InputError if the history allows no fit.
+
+    From the regression R′ − R = intercept − pull·R follow a = −ln(1 − pull)/step and m = intercept/pull. The
+    index's drift is μ = mean log return/step + σ_S²/2.
+    """
     step = history.step
     growth = np.diff(np.log(history.index))
     known = ~np.isnan(growth + np.diff(history.rates))

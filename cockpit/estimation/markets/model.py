@@ -1,4 +1,12 @@
-"""dS/S = μ·dt + σ_S·dW̃ and dR = a·(m − R)·dt + σ_R·dW (Vasicek) or … + σ_R·√R·dW (CIR); corr(W, W̃) = ρ."""
+"""An equity index S and a short rate R, whose Brownian motions W̃ and W have the correlation ρ.
+
+    dS/S = μ·dt + σ_S·dW̃
+    dR = a·(m − R)·dt + σ_R·dW      Vasicek (1977), An Equilibrium Characterization of the Term Structure
+    dR = a·(m − R)·dt + σ_R·√R·dW   Cox, Ingersoll and Ross (1985), Econometrica
+
+The joint model: Albrecht (2007), Einige Überlegungen zur simultanen Modellierung von Aktienindex und
+Zinsstruktur.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +23,7 @@ PATHS = 10_000
 
 @dataclass(frozen=True)
 class MarketModel:
-    """Everything is a year's and a fraction."""
+    """The model's parameters. Rates, drifts and volatilities are fractions a year."""
 
     kind: str  # "vasicek" or "cir"
     speed: float  # a
@@ -27,9 +35,14 @@ class MarketModel:
     rate: float  # today's
 
     def expected_rate(self, rate: Floats, years: float) -> Floats:
+        """The mean of the rate t `years` after it stood at R: m + (R − m)·e^(−a·t)."""
         return self.mean_rate + (rate - self.mean_rate) * np.exp(-self.speed * years)
 
     def rate_variance(self, rate: Floats, years: float) -> Floats:
+        """The variance of the rate t `years` after it stood at R, with k = e^(−a·t).
+
+        Vasicek: σ²·(1 − k²)/(2a). CIR: σ²·(1 − k)·(R·k + m·(1 − k)/2)/a.
+        """
         decay, unit = np.exp(-self.speed * years), self.rate_volatility**2 / self.speed
         if self.kind == "vasicek":
             return np.full_like(rate, unit * (1 - decay**2) / 2)
@@ -56,7 +69,7 @@ def innovation_share(speed: float, step: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """A row for each month from today, a column for each path."""
+    """Simulated paths of the index and the rate. Shape: (months from today, paths)."""
 
     years: Floats
     index: Floats  # today is 1
@@ -66,17 +79,21 @@ class Paths:
 def simulate_paths(
     model: MarketModel, years: int, *, price_of_risk: float | None = None, paths: int = PATHS, seed: int = 1
 ) -> Paths:
-    """Real-world paths or, with a `price_of_risk`, risk-neutral ones, where the index earns the rate."""
+    """Real-world paths or, with a `price_of_risk`, risk-neutral ones, where the index earns the rate.
+
+    Steps are monthly, and paths come in antithetic pairs. CIR's step is that of Andersen (2008), Simple and
+    Efficient Simulation of the Heston Stochastic Volatility Model.
+    """
     dynamics = model if price_of_risk is None else model.risk_neutral(price_of_risk)
     step, steps, random = 1 / STEPS_A_YEAR, years * STEPS_A_YEAR, np.random.default_rng(seed)
     correlation = model.correlation * innovation_share(dynamics.speed, step)
     rates, log_index = np.full((steps + 1, paths), model.rate), np.zeros((steps + 1, paths))
     for now in range(steps):
         half = random.standard_normal((2, paths // 2))
-        rate_shock, own_shock = np.hstack([half, -half])
+        rate_shock, independent_shock = np.hstack([half, -half])
         rates[now + 1] = _next_rate(dynamics, rates[now], step, rate_shock)
         drift = model.equity_drift if price_of_risk is None else (rates[now] + rates[now + 1]) / 2
-        shock = correlation * rate_shock + np.sqrt(1 - correlation**2) * own_shock
+        shock = correlation * rate_shock + np.sqrt(1 - correlation**2) * independent_shock
         growth = (drift - model.equity_volatility**2 / 2) * step + model.equity_volatility * step**0.5 * shock
         log_index[now + 1] = log_index[now] + growth
     return Paths(np.arange(steps + 1, dtype=np.float64) * step, np.exp(log_index), rates)
@@ -97,14 +114,14 @@ def _next_rate(model: MarketModel, rate: Floats, step: float, shock: Floats) -> 
 
 @dataclass(frozen=True)
 class YearAhead:
-    """A year from today, in the real world."""
+    """The index's relative change and the rate's absolute change over the next year, in the real world."""
 
     equity_shock: float  # in standard deviations; negative is bad
     equity_change: float
     rate_change: float
 
 
-def outcome(model: MarketModel, equity_level: float, rate_level: float = 0.5) -> YearAhead:
+def year_ahead(model: MarketModel, equity_level: float, rate_level: float = 0.5) -> YearAhead:
     """The index at its quantile `equity_level`, and the rate at its quantile `rate_level` given that."""
     shock = float(ndtri(equity_level))
     growth = model.equity_drift - model.equity_volatility**2 / 2 + model.equity_volatility * shock
@@ -116,7 +133,7 @@ def outcome(model: MarketModel, equity_level: float, rate_level: float = 0.5) ->
 
 
 def rate_quantile(model: MarketModel, rate: Floats, years: float, level: float) -> Floats:
-    """Of the rate `years` after it stood at `rate`: normal for Vasicek, non-central χ² for CIR."""
+    """A quantile of the rate `years` after it stood at `rate`: normal for Vasicek, non-central χ² for CIR."""
     if model.kind == "vasicek":
         return model.expected_rate(rate, years) + np.sqrt(model.rate_variance(rate, years)) * ndtri(level)
     decay = np.exp(-model.speed * years)

@@ -25,7 +25,7 @@ DEFAULT_RATE = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """A row every `step` years, a column for each firm, NaN in gaps."""
+    """Share prices. Shape: (dates, firms), with a row every `step` years and NaN in gaps."""
 
     dates: np.ndarray  # datetime64[D], rising
     firms: tuple[str, ...]
@@ -33,7 +33,7 @@ class Prices:
     step: float
 
     def between(self, start: date | None, end: date | None) -> "Prices":
-        """The returns that end on or after `start` and before `end`."""
+        """The prices of the returns that end on or after `start` and before `end`."""
         first = max(int(np.searchsorted(self.dates, np.datetime64(start))) - 1, 0) if start else 0
         rows = slice(first, int(np.searchsorted(self.dates, np.datetime64(end))) if end else None)
         return replace(self, dates=self.dates[rows], values=self.values[rows])
@@ -51,7 +51,7 @@ class Firms:
 
 @dataclass(frozen=True, eq=False)
 class ShareFit:
-    """Firms that allow no estimate are missing here, and named in the warnings."""
+    """Each method's estimates. Firms that allow none are missing here, and named in the warnings."""
 
     prices: Prices
     sectors: tuple[str, ...]
@@ -68,7 +68,14 @@ class ShareFit:
 def fit_shares(
     prices: Prices, firms: Firms, *, pd: float = DEFAULT_PD, rate: float = DEFAULT_RATE
 ) -> ShareFit:
-    """`pd` implies the debt of firms that give neither a debt nor a PD; `rate` is the risk-free rate."""
+    """Sensitivities and sector correlations by five methods.
+
+    They are Pearson's, Kendall's and Spearman's correlation of share returns, the correlation of Merton's
+    asset returns, and random effects in those. `pd` implies the debt of firms that give neither a debt nor a
+    PD; `rate` is the risk-free rate.
+
+    Kocakova (2019), Über Asset Korrelationen und Klassifizierung der Industriegruppen.
+    """
     returns = np.diff(np.log(prices.values), axis=0)
     if len(returns) < FEWEST_RETURNS:
         raise InputError(
@@ -124,12 +131,16 @@ def fit_shares(
 
 
 def is_short(prices: Prices) -> bool:
+    """Whether the prices span too few returns or years for more than a rough guide."""
     returns = len(prices.dates) - 1
     return returns < ENOUGH_RETURNS or returns * prices.step < ENOUGH_YEARS - 0.05
 
 
 def agreement(first: Sequence[str], second: Sequence[str]) -> float:
-    """The adjusted Rand index of two classifications: 1 if they group firms alike, about 0 if unrelated."""
+    """The adjusted Rand index of two classifications: 1 if they group firms alike, about 0 if unrelated.
+
+    Hubert and Arabie (1985), Comparing Partitions, Journal of Classification.
+    """
 
     def pairs(*labels: Sequence[str]) -> float:
         counts = np.unique(np.array(labels), axis=1, return_counts=True)[1]

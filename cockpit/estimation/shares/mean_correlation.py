@@ -19,26 +19,27 @@ _MOST_DATE_PAIRS = 150_000
 
 @dataclass(frozen=True, eq=False)
 class MeanCorrelations:
-    """A matrix by sector, the mean within a sector on its diagonal.
+    """Mean correlations of firms. Shape: (sectors, sectors), with those within a sector on the diagonal.
 
-    `without_block` repeats it with each stretch of dates left out in turn. Intervals from this jackknife
-    allow for fat tails and for calm and wild spells.
+    `without_block` repeats the matrix with each stretch of dates left out in turn. Intervals from this
+    jackknife allow for fat tails and for calm and wild spells.
     """
 
     matrix: Floats
     without_block: Floats
 
     def mapped(self, change: Callable[[Floats], Floats]) -> "MeanCorrelations":
+        """The same means on another scale, such as a rank correlation made linear."""
         return MeanCorrelations(change(self.matrix), change(self.without_block))
 
     @property
     def within(self) -> Estimate:
-        """The mean over sectors."""
+        """The correlation of two firms of one sector, averaged over the sectors."""
         return self._mean_of(np.eye(len(self.matrix), dtype=bool))
 
     @property
     def between(self) -> Estimate:
-        """The mean over pairs of sectors."""
+        """The correlation of two firms of different sectors, averaged over the pairs of sectors."""
         return self._mean_of(~np.eye(len(self.matrix), dtype=bool))
 
     def _mean_of(self, cells: np.ndarray) -> Estimate:
@@ -49,7 +50,7 @@ class MeanCorrelations:
         return Estimate(float(value), float(value - reach), float(value + reach))
 
     def sector_fit(self, sectors: Sequence[str]) -> SectorFit:
-        """w = √(mean within), ρ = mean between / (w₁·w₂)."""
+        """The model's parameters: w = √(mean within), and ρ = mean between/(w₁·w₂)."""
         within, reach = np.diag(self.matrix), np.diag(_reach(self.without_block))
         ends = np.sqrt(np.clip([within, within - reach, within + reach], 0, HIGHEST_SENSITIVITY**2))
         pairwise, spread = _factor_correlation(self.matrix), _reach(_factor_correlation(self.without_block))
@@ -69,6 +70,7 @@ def _reach(without_block: Floats) -> Floats:
 
 
 def date_blocks(dates: int) -> Indices:
+    """For each date, the number of its stretch among the jackknife's BLOCKS."""
     return np.arange(dates) * BLOCKS // dates
 
 
@@ -78,6 +80,7 @@ def membership(sector: Indices) -> Floats:
 
 
 def pearson(returns: Floats, sector: Indices) -> MeanCorrelations:
+    """Mean linear correlations: Σzᵢzⱼ/√(Σzᵢ²·Σzⱼ²) over dates and pairs, with z the standardised returns."""
     scores = (returns - np.nanmean(returns, axis=0)) / np.nanstd(returns, axis=0)
     scores = _on_peers_scale(scores, sector)
     sums, blocks = _sector_sums(scores, membership(sector)), date_blocks(len(returns))
@@ -87,22 +90,23 @@ def pearson(returns: Floats, sector: Indices) -> MeanCorrelations:
 
 def pearson_by_window(returns: Floats, sector: Indices, length: int) -> list[tuple[int, MeanCorrelations]]:
     """For stretches of about `length` dates: the middle date, and the means of the firms listed then."""
-    found = []
+    windows = []
     for window in np.array_split(np.arange(len(returns)), max(round(len(returns) / length), 1)):
         part = returns[window]
         listed = (np.abs(part) > 0).sum(axis=0) >= BLOCKS
         if listed.sum() >= 2:
             present = np.unique(sector[listed], return_inverse=True)[1]
-            found.append((int(window[len(window) // 2]), pearson(part[:, listed], present)))
-    return found
+            windows.append((int(window[len(window) // 2]), pearson(part[:, listed], present)))
+    return windows
 
 
 def spearman(returns: Floats, sector: Indices) -> MeanCorrelations:
+    """Mean rank correlations by Spearman: Pearson's, of each firm's ranked returns."""
     return pearson(rankdata(returns, axis=0, nan_policy="omit"), sector)
 
 
 def kendall(returns: Floats, sector: Indices) -> MeanCorrelations:
-    """τ-b is the correlation of the signs of rₜ − rᵤ over pairs of dates.
+    """Mean rank correlations by Kendall: τ-b is the correlation of the signs of rₜ − rᵤ over pairs of dates.
 
     Exact up to about 550 dates; beyond, an evenly spread share of the pairs keeps the cost in bounds.
     """
@@ -121,12 +125,15 @@ def kendall(returns: Floats, sector: Indices) -> MeanCorrelations:
 
 
 def linear_from_kendall(tau: Floats) -> Floats:
-    """The linear correlation that gives this τ in a normal or t distribution."""
+    """sin(π·τ/2): the linear correlation that gives this τ in a normal or t distribution.
+
+    Lindskog, McNeil and Schmock (2003), Kendall's Tau for Elliptical Distributions.
+    """
     return np.sin(np.pi * tau / 2)
 
 
 def linear_from_spearman(rho: Floats) -> Floats:
-    """The linear correlation that gives this rank correlation in a normal distribution."""
+    """2·sin(π·ρ/6): the linear correlation that gives this rank correlation in a normal distribution."""
     return 2 * np.sin(np.pi * rho / 6)
 
 

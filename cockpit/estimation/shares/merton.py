@@ -3,6 +3,9 @@
 A share is a call on the firm's assets, struck at its debt. The debt falls due once a year and is then
 renewed at the same face value, leaving the share's value unchanged. A firm that is in the data has
 survived each of those dates, so its likelihood is divided by the probability of that.
+
+Duan (1994), Maximum Likelihood Estimation Using Price Data of the Derivative Contract; Duan, Gauthier,
+Simonato and Zaanoun, Estimating Merton's Model by Maximum Likelihood with Survivorship Consideration.
 """
 
 from dataclasses import dataclass
@@ -20,7 +23,7 @@ _FIRMS_AT_ONCE = 25  # keeps the arrays in the processor's cache
 
 @dataclass(frozen=True, eq=False)
 class MertonFit:
-    """By firm. Volatility and drift are a year's; the drift is that of the assets' logarithm."""
+    """The firms' assets. Volatility and drift are a year's; the drift is that of the assets' logarithm."""
 
     volatilities: tuple[Estimate, ...]
     drifts: Floats
@@ -28,7 +31,10 @@ class MertonFit:
 
 
 def debt_from_pd(prices: Floats, step: float, pd: Floats) -> Floats:
-    """K = E₀·exp(Φ⁻¹(PD)·σ + m): the level that the first price would undercut in a year with that chance."""
+    """Each firm's debt per share: the level that its first price E₀ undercuts in a year with the chance PD.
+
+    K = E₀·exp(Φ⁻¹(PD)·σ + m), where m and σ are the yearly mean and volatility of the log returns.
+    """
     returns = np.diff(np.log(prices), axis=0)
     first = prices[np.argmax(~np.isnan(prices), axis=0), np.arange(prices.shape[1])]
     volatility = np.nanstd(returns, axis=0, ddof=1) / np.sqrt(step)
@@ -38,7 +44,11 @@ def debt_from_pd(prices: Floats, step: float, pd: Floats) -> Floats:
 def call_value(
     assets: Floats, debt: Floats, volatility: Floats, years: Floats, rate: float
 ) -> tuple[Floats, Floats]:
-    """V·Φ(d₁) − K·e^(−rT)·Φ(d₂), and its delta Φ(d₁)."""
+    """The share's value V·Φ(d₁) − K·e^(−rT)·Φ(d₂), and its delta Φ(d₁).
+
+    d₁ = (ln(V/K) + (r + σ²/2)·T)/(σ√T) and d₂ = d₁ − σ√T. Black and Scholes (1973), The Pricing of Options
+    and Corporate Liabilities.
+    """
     discounted = debt * np.exp(-rate * years)
     spread = np.maximum(volatility * np.sqrt(years), 1e-12)
     d1 = np.log(assets / discounted) / spread + spread / 2
@@ -71,7 +81,11 @@ def implied_assets(
 def fit_merton(
     prices: Floats, debt: Floats, step: float, rate: float, *, survivorship: bool = True
 ) -> MertonFit:
-    """`prices` has a row every `step` years and NaN in gaps; `debt` is per share; `rate` is continuous."""
+    """Each firm's asset volatility, drift and returns, by maximum likelihood.
+
+    `prices` has the shape (dates, firms), with a row every `step` years and NaN in gaps. `debt` is per share,
+    and `rate` is continuously compounded.
+    """
     parts = [
         _Likelihood(prices[:, firms], debt[firms], step, rate, survivorship).maximise()
         for firms in (slice(start, start + _FIRMS_AT_ONCE) for start in range(0, len(debt), _FIRMS_AT_ONCE))
@@ -117,12 +131,14 @@ class _Likelihood:
         best = elementwise.find_minimum(
             self._loss, bracket.bracket, args=(firms,), tolerances={"xatol": 1e-4}
         )
-        found = np.where(best.success, best.x, start)
-        loss, drifts, returns = self._profile(found, firms)
-        curvature = (self._loss(found + 0.01, firms) - 2 * loss + self._loss(found - 0.01, firms)) / 0.01**2
+        log_volatility = np.where(best.success, best.x, start)
+        loss, drifts, returns = self._profile(log_volatility, firms)
+        curvature = (
+            self._loss(log_volatility + 0.01, firms) - 2 * loss + self._loss(log_volatility - 0.01, firms)
+        ) / 0.01**2
         reach = ndtri(1 - TAIL) / np.sqrt(np.where(curvature > 0, curvature, np.nan))
         failed = np.where(best.success, 0, np.nan)
-        ends = np.exp(np.array([found, found - reach, found + reach]) + failed)
+        ends = np.exp(np.array([log_volatility, log_volatility - reach, log_volatility + reach]) + failed)
         returns = returns.reshape(-1, len(firms))[: self.dates - 1]
         return MertonFit(
             tuple(Estimate(*firm) for firm in ends.T.tolist()), drifts + failed, returns + failed

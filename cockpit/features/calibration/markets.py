@@ -8,7 +8,7 @@ import pandas as pd
 from cockpit.core.stress import StressTest, years_of
 from cockpit.estimation.markets.credit import equivalent_factor
 from cockpit.estimation.markets.fit import MarketFit, MarketHistory
-from cockpit.estimation.markets.model import STEPS_A_YEAR, MarketModel, Paths, YearAhead, outcome
+from cockpit.estimation.markets.model import STEPS_A_YEAR, MarketModel, Paths, YearAhead, year_ahead
 from cockpit.features.calibration.common import estimate_columns, estimate_values
 from cockpit.model.analytic.conditional import sector_means
 from cockpit.model.portfolio import Floats
@@ -64,7 +64,7 @@ def fan_table(history: MarketHistory, paths: Paths, measure: str) -> Table:
 
 @dataclass(frozen=True)
 class MarketStress:
-    outcome: YearAhead
+    year_ahead: YearAhead
     factor: float  # of every sector
     expected_loss: float
     test: StressTest
@@ -79,7 +79,7 @@ def market_stress(
     view: RunView, model: MarketModel, years: float, rate_outcome: str, correlation: float, source: str
 ) -> MarketStress:
     """The index has its worst year in `years`; `correlation` is that of each sector's factor with it."""
-    found = outcome(model, 1 / years, RATE_OUTCOMES[rate_outcome][1])
+    found = year_ahead(model, 1 / years, RATE_OUTCOMES[rate_outcome][1])
     factor, loss = equivalent_factor(_losses_by_factor(view), found.equity_shock, correlation)
     description = t(
         "The index moves {index:change1} in its worst year in {years:count}, and the short rate "

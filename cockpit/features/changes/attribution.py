@@ -15,7 +15,7 @@ from cockpit.errors import InputError, name_key
 from cockpit.features.changes.matching import LoanMatching, match_loans
 from cockpit.features.changes.stages import STEPS, stages
 from cockpit.features.overview.summary import headline
-from cockpit.model.moments import conditional_pd, portfolio_moments
+from cockpit.model.moments import conditional_loss, portfolio_moments
 from cockpit.model.portfolio import Floats, Portfolio, sum_by
 from cockpit.model.simulation import expected_loss
 from cockpit.text import Message
@@ -160,9 +160,8 @@ def estimated_capital(portfolio: Portfolio, confidence: float) -> float:
     """UL times the multiplier of a fine-grained one-factor book. It has no noise, so small steps show."""
     if not len(portfolio.client):
         return 0.0
-    moments, factor, severity = portfolio_moments(portfolio), -float(ndtri(confidence)), portfolio.severity
-    bad = conditional_pd(portfolio.pd, portfolio.client_sensitivity, np.array(factor))
-    excess = (severity.mean - severity.cyclical * factor) @ bad - moments.expected_loss.sum()
+    moments, factor = portfolio_moments(portfolio), -float(ndtri(confidence))
+    excess = conditional_loss(portfolio, factor) - moments.expected_loss.sum()
     systematic = moments.sector_ul.sum()
     return moments.ul * (
         float(excess / systematic) if excess > 0 and systematic > 1e-6 * moments.ul else -factor

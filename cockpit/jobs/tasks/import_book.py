@@ -5,6 +5,7 @@ from typing import Any
 from cockpit.core.compute import compute
 from cockpit.demo import demo_parameters
 from cockpit.jobs.task import Context, Task
+from cockpit.model.portfolio import part_of
 from cockpit.text import Message, mark
 from cockpit.workspace.uploads.checking import check, open_source
 from cockpit.workspace.uploads.memory import remember
@@ -21,7 +22,7 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
         order,
         source,
         demo_parameters(),
-        lambda done, step: context.progress(reading_share * done, step),
+        part_of(context.progress, 0, reading_share),
     )
     result = {"check": checked.model_dump(mode="json", exclude_unset=True)}
     if book is None or not request["compute"]:
@@ -32,7 +33,7 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
         parameters,
         threads=context.threads,
         scheduler=context.scheduler,
-        progress=lambda done, step: context.progress(reading_share + (1 - reading_share) * done, step),
+        progress=part_of(context.progress, reading_share, 1),
     )
     context.store.runs.save(run, context.user)
     remember(context.store, book.info.form, checked, context.user)

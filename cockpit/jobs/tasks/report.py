@@ -5,6 +5,7 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from cockpit.jobs.task import Context, Task
+from cockpit.model.portfolio import part_of
 from cockpit.text import Locale, mark, t, use_locale
 from cockpit.workspace.view import RunView
 
@@ -12,7 +13,7 @@ from cockpit.workspace.view import RunView
 def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
     # Imported here, so that a worker or a server that writes no report does not load the libraries.
     from cockpit.reports.slides.template import bank_template
-    from cockpit.reports.sources import gather, part_of
+    from cockpit.reports.sources import gather
     from cockpit.reports.stored_template import template_content, template_name
     from cockpit.reports.writing import write_report
 

@@ -15,7 +15,7 @@ _THRESHOLD_STEP = 0.02
 
 
 def sector_means(portfolio: Portfolio) -> Floats:
-    """g(x) = Σ (A − B·x)·p(x): a row for each sector, a column for each of FACTORS."""
+    """The mean loss given the factor, g(x) = Σ (A − B·x)·p(x), in currency. Shape: (sectors, FACTORS)."""
     severity = portfolio.severity
     means = np.zeros((len(portfolio.sensitivity), len(FACTORS)))
     for sector, (mean, cyclical), pd in _cells(portfolio, [severity.mean, severity.cyclical]):

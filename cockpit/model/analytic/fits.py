@@ -27,11 +27,13 @@ class Fitted(Distribution):
         self._mean = float(law.mean())
 
     def level(self, confidence: float) -> Level:
+        """VaR and ES in currency, in closed form."""
         var = min(float(self._law.isf(1 - confidence)), self._ceiling)
         excess = max(self._excess(var) - self._excess(self._ceiling), 0)
         return Level(confidence, self._shift + var, self._shift + var + excess / (1 - confidence))
 
     def exceedance(self, grid: Floats) -> Floats:
+        """P(L > x) for each loss x of the grid."""
         above_shift = np.asarray(grid) - self._shift
         return np.where(above_shift >= self._ceiling, 0.0, self._law.sf(above_shift))
 
@@ -41,7 +43,16 @@ class Fitted(Distribution):
 
 
 def fit(portfolio: Portfolio, moments: Moments, family: str) -> Distribution:
-    """Match the mean EL − (EL of defaulted clients) and the standard deviation UL."""
+    """The distribution of a `family` that has the book's EL and UL.
+
+    The EL of defaulted clients shifts it; μ is the remaining EL and c the exposure less that shift.
+
+        gamma      shape (μ/UL)², scale UL²/μ
+        lognormal  the logarithm has variance s² = ln(1 + UL²/μ²) and mean ln μ − s²/2
+        beta       on [0, c], with shapes n·μ/c and n·(1 − μ/c), where n = μ·(c − μ)/UL² − 1
+
+    Ong (1999), Internal Credit Risk Models.
+    """
     shift = defaulted_loss(portfolio, moments)
     mean = float(moments.expected_loss[portfolio.pd[portfolio.client] < 1].sum())
     ceiling, ul = float(portfolio.exposure.sum()) - shift, moments.ul

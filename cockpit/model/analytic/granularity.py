@@ -18,6 +18,7 @@ def defaulted_loss(portfolio: Portfolio, moments: Moments) -> float:
 
 
 def require_systematic_risk(moments: Moments) -> None:
+    """Raises InputError for a book without systematic risk, by which the adjustments divide."""
     if moments.sector_ul.sum() <= 1e-9 * moments.ul_unsystematic:
         raise InputError(
             Message("This method builds on systematic risk, and the book has none."),
@@ -27,16 +28,22 @@ def require_systematic_risk(moments: Moments) -> None:
 
 
 def ul_ratio(systematic: Floats, defaulted: float, ul_systematic: float, ul_unsystematic: float) -> Floats:
-    """(systematic loss − EL of defaulted clients)·0.8·(UL/UL_sys − 1)."""
+    """The adjustment (systematic loss − EL of defaulted clients)·0.8·(UL/UL_sys − 1), for each loss.
+
+    Risk Consulting Group (2023), Credit Analyzer: Technische Dokumentation des Kreditrisikomodells.
+    """
     ratio = np.hypot(ul_systematic, ul_unsystematic) / ul_systematic
     return (systematic - defaulted) * _UL_RATIO_DAMPING * (ratio - 1)
 
 
 def first_order(mean: Floats, variance: Floats) -> Floats:
-    """−(1/2φ)·d/dx[φ·Var(L|x)/μ′(x)] at FACTORS.
+    """The adjustment −(1/2φ)·d/dx[φ·Var(L|x)/μ′(x)], with μ(x) = E[L|x]. All arrays are at FACTORS.
 
-    The expansion has a pole where μ is flat. It is held within max(|x|, 1) conditional standard
-    deviations: |x| of them are what normal noise adds where the factor explains nothing.
+    The expansion has a pole where μ is flat. It is held within max(|x|, 1) conditional standard deviations:
+    |x| of them are what normal noise adds where the factor explains nothing.
+
+    Martin and Wilde (2002), Unsystematic Credit Risk, Risk; Gordy (2003), A Risk-Factor Model Foundation for
+    Ratings-Based Bank Capital Rules, Journal of Financial Intermediation.
     """
     slope = np.gradient(mean, FACTOR_STEP, edge_order=2)
     bend = np.gradient(slope, FACTOR_STEP, edge_order=2)
@@ -52,6 +59,8 @@ def homogeneous(portfolio: Portfolio) -> Floats:
     """Wilde's adjustment at FACTORS, for n equal clients with the book's average PD, LGD and sensitivity.
 
     It is the first-order one with μ = E·m·p(x) and the Poisson variance E²/n·(m² + σ²)·p(x).
+
+    Wilde (2001), Probing Granularity, Risk.
     """
     exposure = portfolio.by_client(portfolio.exposure)
     at_risk = (portfolio.pd > 0) & (portfolio.pd < 1) & (exposure > 0)
@@ -68,7 +77,7 @@ def homogeneous(portfolio: Portfolio) -> Floats:
 
 
 def adjusted_loss(systematic: Floats, adjustment: Floats, defaulted: float, exposure: float) -> Floats:
-    """Their sum, but no adjustment takes a loss below what has defaulted or above the exposure."""
+    """Systematic loss plus adjustment, which takes no loss below what has defaulted or above the exposure."""
     return np.clip(
         systematic + adjustment, np.minimum(systematic, defaulted), np.maximum(systematic, exposure)
     )

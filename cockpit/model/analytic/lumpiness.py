@@ -14,6 +14,10 @@ _LEAST_PD = 1e-5
 def lumpiness_warning(
     portfolio: Portfolio, moments: Moments, method: str, granularity: str
 ) -> Message | None:
+    """A warning if the method does not hold for this book, else None.
+
+    It looks at the unsystematic share of the variance, and at the largest client's loss on default in ULs.
+    """
     ul = moments.ul_one_factor if method == "one-factor" else moments.ul
     if ul == 0:
         return None

@@ -13,6 +13,11 @@ _FINE_FACTORS = np.linspace(FACTORS[0], FACTORS[-1], 16_001)
 
 
 def one_factor(portfolio: Portfolio, moments: Moments, adjust_by: str) -> Tabulated:
+    """The distribution with VaR(q) = E[L | X = Φ⁻¹(1 − q)] + the granularity adjustment `adjust_by`.
+
+    Vasicek (2002), The Distribution of Loan Portfolio Value, Risk; Gordy (2003), A Risk-Factor Model
+    Foundation for Ratings-Based Bank Capital Rules, Journal of Financial Intermediation.
+    """
     mean, variance = mean_and_variance(portfolio)
     defaulted = granularity.defaulted_loss(portfolio, moments)
     if adjust_by != "none":

@@ -22,6 +22,12 @@ _SINGLE_SHIFT = 3.5
 
 
 def semi_analytic(portfolio: Portfolio, moments: Moments, seed: int, *, adjusted: bool) -> Tabulated:
+    """The distribution of Σ g(X) over the sectors, from sampled factors; `adjusted` adds the UL ratio.
+
+    Factors come from a mixture of shifted normal distributions, and are weighted by the likelihood ratio. The
+    method follows Risk Consulting Group (2023), Credit Analyzer: Technische Dokumentation des
+    Kreditrisikomodells.
+    """
     if adjusted:
         granularity.require_systematic_risk(moments)
     means, moving = sector_means(portfolio), moments.sector_ul > 0

@@ -1,4 +1,7 @@
-"""A Markov chain of ratings. Rows are the rating at the start, the last state is default; time in years."""
+"""A Markov chain of ratings. Rows are the rating at the start, the last state is default; time in years.
+
+Jarrow, Lando and Turnbull (1997), A Markov Model for the Term Structure of Credit Risk Spreads.
+"""
 
 import warnings
 from dataclasses import dataclass
@@ -17,15 +20,18 @@ _ALMOST_CERTAIN = 1 - 1e-15  # keeps cumulative hazards finite
 
 
 def cumulative_hazard(pd: ArrayLike) -> Floats:
-    """H = −ln(1 − PD)."""
+    """The cumulative hazard H = −ln(1 − PD), kept finite at a PD of 1."""
     return -np.log1p(-np.minimum(pd, _ALMOST_CERTAIN))
 
 
 def fit_generator(matrix: Floats) -> tuple[Floats, bool]:
     """Intensities Q with exp(Q) ≈ matrix, and whether the matrix's logarithm had to be repaired.
 
-    Negative intensities become 0, and the row's other entries pay for it in proportion to their size.
-    Without a real logarithm, each rating is taken to move at most once a year.
+    Negative intensities become 0, and the row's other entries pay for it in proportion to their size. Without
+    a real logarithm, each rating is taken to move at most once a year.
+
+    Israel, Rosenthal and Wei (2001), Finding Generators for Markov Chains via Empirical Transition Matrices,
+    Mathematical Finance.
     """
     off_diagonal = ~np.eye(len(matrix), dtype=bool)
     values = np.linalg.eigvals(matrix)
@@ -47,7 +53,7 @@ def fit_generator(matrix: Floats) -> tuple[Floats, bool]:
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Whole years follow the one-year matrix exactly; the generator serves for parts of a year."""
+    """A one-year transition matrix M. Whole years follow it exactly, and parts of one its generator."""
 
     ratings: tuple[str, ...]  # best first, without default
     matrix: Floats  # one more row and column than `ratings`
@@ -58,10 +64,12 @@ class Chain:
 
     @property
     def generator(self) -> Floats:
+        """The intensities Q, a year, with exp(Q) ≈ M. Each row adds up to 0."""
         return self._fit[0]
 
     @property
     def generator_repaired(self) -> bool:
+        """Whether ln M was no valid generator, so that Q only approximates it."""
         return self._fit[1]
 
     @property
@@ -71,9 +79,11 @@ class Chain:
 
     @property
     def one_year_pd(self) -> Floats:
+        """By rating, the probability of default within a year: the last column of M."""
         return self.matrix[:-1, -1]
 
     def transition(self, years: float) -> Floats:
+        """The transition matrix over t years: M^⌊t⌋·exp(Q·(t − ⌊t⌋))."""
         whole = int(years)
         power = np.linalg.matrix_power(self.matrix, whole)
         return power if whole == years else np.maximum(power @ expm(self.generator * (years - whole)), 0)
@@ -113,9 +123,9 @@ class Chain:
     def hazard(self, one_year_pd: Floats, years: Floats) -> Floats:
         """The cumulative hazard for any PD: linear between those of the two ratings nearest in PD."""
         anchors, curves = self._anchors
-        own = cumulative_hazard(one_year_pd)
-        below = np.clip(np.searchsorted(anchors, own, side="right") - 1, 0, len(anchors) - 2)
-        weight = (own - anchors[below]) / (anchors[below + 1] - anchors[below])
+        first_year = cumulative_hazard(one_year_pd)
+        below = np.clip(np.searchsorted(anchors, first_year, side="right") - 1, 0, len(anchors) - 2)
+        weight = (first_year - anchors[below]) / (anchors[below + 1] - anchors[below])
         return (1 - weight) * _look_up(curves, below, years) + weight * _look_up(curves, below + 1, years)
 
 

@@ -20,10 +20,11 @@ _MOST_SINGLE_DRAWS = 24  # a sum of more beta LGDs is taken as normal
 
 
 class Clients(NamedTuple):
-    """A cell holds clients of one sector and rating, and of one PD or a narrow band of PDs.
+    """The clients as the kernel reads them, sorted into cells.
 
-    Within a band, the chances given the factors are linear in the PD between those at its two ends. Every
-    client's chances over all years are then exact, and those in a bad year are off by about 3 in 10,000.
+    A cell holds clients of one sector and rating, and of one PD or a narrow band of PDs. Within a band, the
+    chances given the factors are linear in the PD between those at its two ends. Every client's chances over
+    all years are then exact, and those in a bad year are off by about 3 in 10,000.
     """
 
     key: Key
@@ -44,7 +45,7 @@ class Clients(NamedTuple):
 
 
 class Years(NamedTuple):
-    """At most LANES scenarios."""
+    """A batch of at most LANES scenarios, one to a lane."""
 
     number: Indices
     factors: np.ndarray  # by sector and lane
@@ -53,7 +54,9 @@ class Years(NamedTuple):
     weight: Floats  # empty, unless losses are to be summed by client
 
 
-class Scratch(NamedTuple):
+class MigrationScratch(NamedTuple):
+    """Working memory for one batch, since a kernel may not allocate."""
+
     ends: np.ndarray  # `bounds` at both ends of a band
     bounds: np.ndarray  # by state and lane: the chance of ending there or lower
     draws: np.ndarray
@@ -62,15 +65,16 @@ class Scratch(NamedTuple):
     on_migration: Floats
 
 
-def new_scratch(clients: Clients) -> Scratch:
+def new_scratch(clients: Clients) -> MigrationScratch:
+    """Uninitialised working memory. Each thread needs its own."""
     rows = np.empty((3, clients.thresholds.shape[2], LANES), np.float32)
     draws, state = np.empty(LANES, np.float32), np.empty(LANES, np.uint32)
-    return Scratch(rows[:2], rows[2], draws, state, np.empty(LANES), np.empty(LANES))
+    return MigrationScratch(rows[:2], rows[2], draws, state, np.empty(LANES), np.empty(LANES))
 
 
 @kernel
 def add_losses(
-    clients: Clients, lgd: Lgd, years: Years, scratch: Scratch, loss: Floats, sums: Floats
+    clients: Clients, lgd: Lgd, years: Years, scratch: MigrationScratch, loss: Floats, sums: Floats
 ) -> None:
     """Adds to `loss` by lane. With weights, adds each client's default and migration losses to `sums`."""
     lanes, on_default, on_migration = len(years.number), scratch.on_default, scratch.on_migration
@@ -123,7 +127,7 @@ def _interpolate(ends: np.ndarray, place: np.float32, lanes: int, bounds: np.nda
 
 
 @inlined
-def _states(clients: Clients, member: int, banded: bool, years: Years, scratch: Scratch) -> None:
+def _states(clients: Clients, member: int, banded: bool, years: Years, scratch: MigrationScratch) -> None:
     """Counts the bounds below each draw. There is no branch, so all lanes are compared at once."""
     key, number, rank = subkey(clients.key, clients.client[member]), years.number, clients.tracked[member]
     bounds, draws, state = scratch.bounds, scratch.draws, scratch.state
@@ -149,7 +153,9 @@ def _states(clients: Clients, member: int, banded: bool, years: Years, scratch: 
 
 
 @inlined
-def _single(clients: Clients, member: int, lgd: Lgd, years: Years, x: np.ndarray, scratch: Scratch) -> None:
+def _single(
+    clients: Clients, member: int, lgd: Lgd, years: Years, x: np.ndarray, scratch: MigrationScratch
+) -> None:
     client, by_state, state = clients.client[member], clients.loss[member], scratch.state
     on_default, on_migration, mean = scratch.on_default, scratch.on_migration, lgd.mean[client]
     for lane in range(len(x)):
@@ -164,7 +170,9 @@ def _single(clients: Clients, member: int, lgd: Lgd, years: Years, x: np.ndarray
 
 
 @inlined
-def _pool(clients: Clients, member: int, lgd: Lgd, years: Years, x: np.ndarray, scratch: Scratch) -> None:
+def _pool(
+    clients: Clients, member: int, lgd: Lgd, years: Years, x: np.ndarray, scratch: MigrationScratch
+) -> None:
     """Deals the members out to the states, by one binomial draw after another."""
     client, by_state, bounds = clients.client[member], clients.loss[member], scratch.bounds
     for lane in range(len(x)):
@@ -173,14 +181,16 @@ def _pool(clients: Clients, member: int, lgd: Lgd, years: Years, x: np.ndarray, 
         for part in range(2 if clients.last_share[member] > 0 else 1):
             left = 1.0 if part else clients.granules[member]
             share = clients.last_share[member] if part else clients.share[member]
-            own, below = subkey(key, part), 0.0
+            part_key, below = subkey(key, part), 0.0
             for state in range(len(by_state)):
                 top = max(np.float64(bounds[state, lane]), below) if state < len(bounds) else 1.0
-                count = left if top >= 1 else binomial(subkey(own, state), left, (top - below) / (1 - below))
+                count = (
+                    left if top >= 1 else binomial(subkey(part_key, state), left, (top - below) / (1 - below))
+                )
                 scratch.on_migration[lane] += share * count * by_state[state]
                 if state == 0 and count:
                     factor, scale = np.float64(x[lane]), np.float64(years.scale[lane])
-                    cost = _pool_defaults(lgd, client, count, factor, scale, subkey(own, len(by_state)))
+                    cost = _pool_defaults(lgd, client, count, factor, scale, subkey(part_key, len(by_state)))
                     scratch.on_default[lane] += share * cost
                 left, below = left - count, top
                 if left == 0:

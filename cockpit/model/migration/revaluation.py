@@ -9,10 +9,11 @@ from cockpit.model.portfolio import Floats, Indices, Portfolio
 
 
 def value_lost(spreads: Floats, rating: Indices, years_left: Floats, discount_rate: float) -> Floats:
-    """By loan and new rating, as a share of the exposure; an upgrade is negative.
+    """The value lost by a change of rating, as a share of the exposure. Shape: (loans, new ratings).
 
     The loan is repaid in one sum, and worth par at its own rating. At a new one it loses the rise in the
-    spread over its remaining term: (s′ − s)·(1 − exp(−(r + s′)·τ))/(r + s′).
+    spread from s to s′ over its remaining τ years: (s′ − s)·(1 − exp(−(r + s′)·τ))/(r + s′). An upgrade is
+    negative. Rates are a year and continuously compounded.
     """
     term = np.maximum(years_left, 0)[:, None]
     return (spreads - spreads[rating][:, None]) * term * exprel(-(discount_rate + spreads) * term)
@@ -38,7 +39,10 @@ class Moves:
         years_left: Floats,
         discount_rate: float,
     ) -> "Moves":
-        """`transition` and `years_left` are at the horizon. A client defaults with its own PD."""
+        """Each loan's loss by new rating, capped at its loss on default. A client defaults with its own PD.
+
+        `transition` and `years_left` are at the horizon. `rating` is by client, and `spreads` by rating.
+        """
         surviving = transition[:-1, :-1]
         surviving = np.where(surviving.any(axis=1, keepdims=True), surviving, np.eye(len(surviving)))
         lost = value_lost(spreads, rating[portfolio.client], years_left, discount_rate)

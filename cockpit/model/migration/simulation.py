@@ -1,6 +1,8 @@
 """Migration mode: a client's assets decide its rating at the horizon, not only whether it defaults.
 
 Factors, their importance sampling and the defaults of the largest clients are drawn as in default mode.
+
+Gupton, Finger and Bhatia (1997), CreditMetrics: Technical Document.
 """
 
 from collections.abc import Iterator
@@ -12,7 +14,7 @@ from scipy.special import expit, logit
 from cockpit.model.migration.kernels import LANES, Clients, Years, add_losses, new_scratch
 from cockpit.model.migration.revaluation import Moves
 from cockpit.model.moments import share
-from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress
+from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress, part_of
 from cockpit.model.simulation import Scenarios, Settings, expected_loss
 from cockpit.model.simulation.blocks import Block, thread_map
 from cockpit.model.simulation.copula import Copula
@@ -39,11 +41,14 @@ class MigrationResult:
 
 @dataclass(frozen=True)
 class MigrationMode:
+    """A book made ready to simulate with migration. Called with a range of scenarios, it draws them."""
+
     largest: DefaultMode  # draws the factors and its tracked clients, and nobody else
     clients: Clients
 
     @classmethod
     def of(cls, portfolio: Portfolio, moves: Moves, settings: Settings) -> "MigrationMode":
+        """Takes the sampling of default mode, and adds each client's thresholds between ratings."""
         whole = design(portfolio, settings)[0]
         largest = replace(
             whole,
@@ -54,7 +59,7 @@ class MigrationMode:
 
     @property
     def cost(self) -> float:
-        """Roughly, nanoseconds a scenario."""
+        """A rough guess at the nanoseconds that one scenario takes."""
         return 200.0 + 3 * len(self.clients.client) + 500 * np.count_nonzero(self.clients.granules)
 
     def __call__(self, first: int, count: int) -> Block:
@@ -67,7 +72,7 @@ class MigrationMode:
         return block | {"loss": loss}
 
     def weighted_sums(self, years: Years) -> Floats:
-        """By client, its losses from default and from migration."""
+        """Σ weight·loss over these scenarios. Shape: (clients, 2), from default and from migration."""
         sums, scratch = np.zeros((len(self.clients.client), 2)), new_scratch(self.clients)
         add_losses(self.clients, self.largest.lgd, years, scratch, np.zeros(len(years.number)), sums)
         return sums
@@ -82,6 +87,10 @@ def simulate_migration(
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> MigrationResult:
+    """Scenarios of the loss from defaults and changes of rating, with each loan's EL and share of ES.
+
+    A client's contribution to ES is its mean loss over the tail, which is drawn a second time for that.
+    """
     sectors = len(portfolio.sensitivity)
     settings.check(sectors)
     progress(0.0, Message("Preparing the simulation"))
@@ -93,7 +102,7 @@ def simulate_migration(
         cost=model.cost,
         threads=threads,
         scheduler=scheduler,
-        progress=lambda done, step: progress(0.05 + 0.65 * done, step),
+        progress=part_of(progress, 0.05, 0.7),
     )
 
     weight = scenarios.weight * scenarios.tail(settings.confidence).share(scenarios.loss)

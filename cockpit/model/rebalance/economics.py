@@ -56,13 +56,16 @@ class Economics:
         return np.array([self.multiplier * ul]), self.multiplier * share(pull, ul)[None]
 
     def capital(self, scale: Floats) -> float:
+        """The capital of the mix s: multiplier·√(sᵀQs), or the highest regulatory approach's."""
         return float(self.capitals(scale)[0].max())
 
     def capital_by_segment(self, scale: Floats) -> Floats:
+        """Euler's allocation, s·∂capital/∂s, which adds up to the capital."""
         values, gradients = self.capitals(scale)
         return scale * gradients[values.argmax()]
 
     def profit(self, scale: Floats) -> float:
+        """The mix's economic profit in a year: margin·s − capital charge·capital."""
         return float(self.margin @ scale - self.capital_charge * self.capital(scale))
 
     def capital_growth(self, scale: Floats) -> tuple[Floats, Floats]:

@@ -66,15 +66,17 @@ class Optimiser:
 
     @lazy
     def least_capital(self) -> Floats:
+        """The scales of the permitted mix that needs the least capital."""
         return self._solve(np.append(0 * self._today, 1), np.inf, self.nearest_to_limits)
 
     @lazy
     def most_profit(self) -> Floats:
-        found = [self._solve(self._loss, np.inf, self.nearest_to_limits)]
+        """The scales of the permitted mix with the most economic profit, whatever its capital."""
+        candidates = [self._solve(self._loss, np.inf, self.nearest_to_limits)]
         if len(self._constraints.capital_limits):  # these are not convex, so try from the other end too
             with suppress(SolverFailed):
-                found.append(self._solve(self._loss, np.inf, self.least_capital))
-        return max(found, key=self._economics.profit)
+                candidates.append(self._solve(self._loss, np.inf, self.least_capital))
+        return max(candidates, key=self._economics.profit)
 
     def best(self, budget: float) -> Floats:
         """The budget must cover `least_capital`."""

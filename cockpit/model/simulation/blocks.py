@@ -25,6 +25,7 @@ WORKER_SECONDS = 60
 
 
 def thread_count(threads: int | None) -> int:
+    """The number of threads asked for, checked; by default one for each usable processor."""
     if threads is None:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if not 1 <= threads <= MOST_THREADS:
@@ -51,6 +52,7 @@ def thread_map(threads: int | None) -> Iterator[Callable[..., Iterable[Any]]]:
 
 @contextmanager
 def block_runner(model: BlockModel, threads: int | None, scheduler: str | None) -> Iterator[Runner]:
+    """Yields a function from ranges (first, count) to their blocks: on Dask if there is a `scheduler`."""
     if scheduler is None:
         with thread_map(threads) as mapped:
             yield lambda ranges: mapped(lambda span: model(*span), ranges)

@@ -14,11 +14,14 @@ from cockpit.model.simulation.copula import Copula
 
 BAND_NODES = 4
 _NODE_PLACES = np.array([0.0, 0.25, 0.75, 1.0])  # Chebyshev's, with both ends
-_BAND_WIDTH = 0.2  # in standard deviations of a client's own risk
+_BAND_WIDTH = 0.2  # in standard deviations of a client's idiosyncratic risk
 
 
-class Cells(NamedTuple):
-    """A node's p(x) is Φ(threshold·scale − loading·x): both are already divided by √(1−w²)."""
+class ClientCells(NamedTuple):
+    """The clients that can default, grouped into cells with their nodes.
+
+    A node's p(x) is Φ(threshold·scale − loading·x): both are already divided by √(1−w²).
+    """
 
     # By member: the clients that can default, in the order of their cells.
     client: Indices
@@ -35,20 +38,22 @@ class Cells(NamedTuple):
     loading: Floats
 
 
-def own_risk(sensitivity: Floats) -> Floats:
+def idiosyncratic_loading(sensitivity: Floats) -> Floats:
+    """√(1−w²): the weight of a client's idiosyncratic risk in its assets."""
     return np.sqrt(1 - sensitivity**2)
 
 
-def cells_of(portfolio: Portfolio, copula: Copula) -> Cells:
-    own = own_risk(portfolio.client_sensitivity)
-    threshold = copula.threshold(portfolio.pd) / own
+def cells_of(portfolio: Portfolio, copula: Copula) -> ClientCells:
+    """Sorts the clients by sector and PD. A band with more distinct PDs than nodes becomes one cell."""
+    idiosyncratic = idiosyncratic_loading(portfolio.client_sensitivity)
+    threshold = copula.threshold(portfolio.pd) / idiosyncratic
     client = np.flatnonzero(portfolio.pd > 0)
     client = client[np.lexsort((portfolio.pd[client], portfolio.sector[client]))]
     sector, pd, place = portfolio.sector[client], portfolio.pd[client], threshold[client]
 
     # The t-copula spreads thresholds further apart.
     width = _BAND_WIDTH / (1 + 4 / (copula.dof or np.inf))
-    opens_band = _changes(sector) | _changes(np.floor(default_threshold(pd) / own[client] / width))
+    opens_band = _changes(sector) | _changes(np.floor(default_threshold(pd) / idiosyncratic[client] / width))
     opens_pd = opens_band | _changes(place)
     band = np.cumsum(opens_band) - 1
     banded = (np.bincount(band, opens_pd) > BAND_NODES)[band]
@@ -62,7 +67,7 @@ def cells_of(portfolio: Portfolio, copula: Copula) -> Cells:
     basis = np.zeros((len(client), BAND_NODES), np.float32)
     basis[:, 0] = 1
     basis[banded] = _lagrange((place - low[cell])[banded] / span[cell][banded])
-    return Cells(
+    return ClientCells(
         client,
         basis,
         first_member,
@@ -70,11 +75,11 @@ def cells_of(portfolio: Portfolio, copula: Copula) -> Cells:
         sector[starts],
         node_threshold,
         threshold,
-        portfolio.sensitivity / own_risk(portfolio.sensitivity),
+        portfolio.sensitivity / idiosyncratic_loading(portfolio.sensitivity),
     )
 
 
-def by_node(cells: Cells, client_values: Floats) -> Floats:
+def by_node(cells: ClientCells, client_values: Floats) -> Floats:
     """Spreads amounts over nodes so that Σ amount·p(x) stays the same."""
     first = np.repeat(cells.first_node[:-1], np.diff(cells.first_member))
     values, size = client_values[cells.client], len(cells.node_threshold)

@@ -14,7 +14,7 @@ import numpy as np
 
 from cockpit.model.moments import share
 from cockpit.model.portfolio import Floats, Indices, Portfolio
-from cockpit.model.simulation.cells import BAND_NODES, Cells
+from cockpit.model.simulation.cells import BAND_NODES, ClientCells
 from cockpit.model.simulation.compiled import inlined, kernel
 from cockpit.model.simulation.default_mode import DefaultMode
 from cockpit.model.simulation.lgd import FRYE_JACOBS, NORMAL, Lgd, client_loss, loan_moments
@@ -47,7 +47,14 @@ def es_contributions(
     confidence: float,
     mapped: Callable[..., Iterable[Any]],
 ) -> Floats:
-    """By loan. They are scaled to add up to ES exactly, which moves them by about ES's standard error."""
+    """Each loan's contribution to ES, E[its loss | the book's loss is in the tail], in currency.
+
+    They are scaled to add up to ES exactly, which moves them by about ES's standard error. `mapped` is a
+    `map`, perhaps over threads.
+
+    Glasserman (2005), Measuring Marginal Risk Contributions in Credit Portfolios, Journal of Computational
+    Finance.
+    """
     tail, lgd, tracked = scenarios.tail(confidence), model.lgd, model.tracked.client
     # By client: the sums over "defaults, and the loss is in the tail", and the density of that at VaR.
     sums, density = np.zeros((len(portfolio.pd), _SUMS)), np.zeros(len(portfolio.pd))
@@ -147,7 +154,7 @@ def _lifted(scenarios: Scenarios, tail: Tail, added: Floats, smallest: float) ->
 
 @kernel
 def _small_sums(
-    cells: Cells,
+    cells: ClientCells,
     lgd: Lgd,
     granules: Floats,
     begin: int,

@@ -2,6 +2,8 @@
 
 A client defaults with probability Φ((T·scale − w·X)/√(1−w²)). Under the Gaussian copula T = Φ⁻¹(p) and the
 scale is 1. Under Student's, T is the t quantile of p and the scale is √(χ²/dof).
+
+McNeil, Frey and Embrechts (2005), Quantitative Risk Management.
 """
 
 from collections.abc import Mapping
@@ -26,13 +28,17 @@ MOST_DEVIATIONS = 10
 
 @dataclass(frozen=True)
 class Copula:
+    """The Gaussian copula, or Student's with `dof` degrees of freedom."""
+
     dof: float | None = None  # None is the Gaussian copula
 
     @classmethod
     def of(cls, settings: Settings) -> "Copula":
+        """The copula that the settings ask for."""
         return cls(float(settings.dof) if settings.copula == "t" else None)
 
     def threshold(self, pd: Floats) -> Floats:
+        """The default threshold T of each PD: its normal or t quantile, kept finite at 0 and 1."""
         if self.dof is None:
             return np.clip(ndtri(pd), -_FAR, _FAR)
         distinct, position = np.unique(pd, return_inverse=True)
@@ -62,7 +68,11 @@ def _log_scales(dof: float) -> Floats:
 
 
 def conditional_factors(correlation: Floats, fixed: Mapping[int, float]) -> tuple[Floats, Floats]:
-    """The mean and covariance of the sector factors, given that some are fixed."""
+    """The mean and covariance of the sector factors, given that those of some sectors F are fixed.
+
+    With x the fixed values in standard deviations, the mean is ρ[:,F]·ρ[F,F]⁺·x and the covariance is ρ −
+    ρ[:,F]·ρ[F,F]⁺·ρ[F,:], where ⁺ is the pseudo-inverse.
+    """
     if not fixed:
         return np.zeros(len(correlation)), correlation
     index = np.array(sorted(fixed))
@@ -101,17 +111,19 @@ class FactorSpace:
 
     @classmethod
     def of(cls, correlation: Floats, settings: Settings) -> "FactorSpace":
+        """The principal components of the factors that the settings leave free."""
         copula = Copula.of(settings)
         mean, covariance = conditional_factors(correlation, settings.fixed_factors)
         root = square_root(covariance)
         root = root[:, (root**2).sum(axis=0) > _SINGULAR]
         root[np.diag(covariance) <= _SINGULAR] = 0
         # The scale takes the first column. An idle one stands in where nothing at all is random.
-        own = int(copula.dof is not None or root.shape[1] == 0)
-        loadings = np.zeros((len(mean) + 1, own + root.shape[1]))
-        loadings[:-1, own:], loadings[-1, 0] = root, copula.dof is not None
+        scale_columns = int(copula.dof is not None or root.shape[1] == 0)
+        loadings = np.zeros((len(mean) + 1, scale_columns + root.shape[1]))
+        loadings[:-1, scale_columns:], loadings[-1, 0] = root, copula.dof is not None
         return cls(copula, np.append(mean, 0.0), loadings)
 
     @property
     def dimensions(self) -> int:
+        """The number of independent normals in y."""
         return self.loadings.shape[1]

@@ -13,7 +13,7 @@ import numpy as np
 
 from cockpit.model.portfolio import Floats, Portfolio
 from cockpit.model.simulation.compiled import inlined, kernel
-from cockpit.model.simulation.default_mode import split
+from cockpit.model.simulation.default_mode import split_key
 from cockpit.model.simulation.lgd import Lgd, add_client_losses, lgd_of, loan_loss
 from cockpit.model.simulation.normal import conditional_pds
 from cockpit.model.simulation.scenarios import Scenarios, probabilities
@@ -28,19 +28,19 @@ _NARROW_WINDOW, _WIDE_WINDOW = 0.002, 0.2
 
 @dataclass(frozen=True)
 class Effect:
-    """With the deal less without it, in currency. Both include the deal's expected loss."""
+    """ES and VaR with the deal less those without it, in currency. Both include its expected loss."""
 
     es: float
     var: float
 
 
-class _Record(NamedTuple):
+class _RankedScenarios(NamedTuple):
     """Scenarios, the worst first."""
 
     loss: Floats
     weight: Floats
     scale: np.ndarray
-    own_draw: Floats  # for the deal's LGD, used with both signs
+    lgd_draw: Floats  # for the deal's LGD, used with both signs
 
 
 class _Client(NamedTuple):
@@ -53,7 +53,10 @@ class _Client(NamedTuple):
 
 
 class DealEffect:
-    """Build it once for a run, with that run's settings. A call then costs the same on any size of book."""
+    """Measures deals against one run's scenarios.
+
+    Build it once for a run, with that run's settings. A call then costs the same on any size of book.
+    """
 
     def __init__(self, scenarios: Scenarios, portfolio: Portfolio, settings: Settings) -> None:
         count = (
@@ -67,7 +70,7 @@ class DealEffect:
             scenarios.details,
         )
         order = self._scenarios.order
-        self._record = _Record(
+        self._record = _RankedScenarios(
             self._scenarios.loss[order],
             self._scenarios.weight[order],
             self._scenarios.scale[order],
@@ -75,8 +78,8 @@ class DealEffect:
         )
         self._portfolio, self._settings, self._lgd = portfolio, settings, lgd_of(portfolio, settings)
         self._rank = {int(client): rank for rank, client in enumerate(scenarios.details["tracked"])}
-        self._stranger = _Client(self._record.loss, np.zeros(count, np.float32), np.zeros(count), 0.0)
-        self._known = lru_cache(maxsize=8)(self._existing_client)
+        self._new_client = _Client(self._record.loss, np.zeros(count, np.float32), np.zeros(count), 0.0)
+        self._booked_client = lru_cache(maxsize=8)(self._existing_client)
         self._factor = lru_cache(maxsize=32)(lambda sector: self._scenarios.factors[sector][order])
 
     def of(
@@ -91,7 +94,9 @@ class DealEffect:
         client: int | None = None,
         instead_of: int | None = None,
     ) -> Effect:
-        """With `client`, the deal is a further loan, and `sector` and `pd` hold for all the client's loans.
+        """What this deal adds to ES and VaR, at the run's confidence. `pd` is over the run's horizon.
+
+        With `client`, the deal is a further loan, and `sector` and `pd` hold for all the client's loans.
 
         `instead_of` is the index of one of that client's loans. It is then left out of the book on both
         sides, so that the deal takes its place. A pool counts as a new client, and is not left out.
@@ -103,7 +108,7 @@ class DealEffect:
             return Effect(0.0, 0.0)
         terms = np.array([[exposure], [lgd], [lgd_volatility], [lgd_sensitivity]], float)
         deal = self._one_client(sector, pd, terms)
-        before = self._stranger if client is None else self._known(int(client), instead_of)
+        before = self._new_client if client is None else self._booked_client(int(client), instead_of)
         reach = before.reach + exposure * (max(lgd, 1) + 8 * lgd_volatility)
 
         quantile = self._scenarios.loss_exceeded_with
@@ -150,10 +155,10 @@ class DealEffect:
         if left_out not in loans:
             raise ValueError(f"Loan {left_out} is not one of client {client}")
         terms = book.lgd[loans], book.lgd_volatility[loans], book.lgd_sensitivity[loans]
-        exposure = book.exposure[loans] * (loans != left_out)
-        found = self._one_client(book.sector[client], book.pd[client], np.array([exposure, *terms]))
+        exposure = np.where(loans == left_out, 0.0, book.exposure[loans])
+        others = self._one_client(book.sector[client], book.pd[client], np.array([exposure, *terms]))
         # Under the book's key these loans would repeat the LGD draws of its first client.
-        return found._replace(key=split(found.key)[0])
+        return others._replace(key=split_key(others.key)[0])
 
     def _one_client(self, sector: int, pd: float, terms: Floats) -> Lgd:
         """The rows of `terms` are its loans' exposure, LGD, volatility and sensitivity."""
@@ -174,14 +179,14 @@ class DealEffect:
 
 
 def _tail_integrals(bins: Floats, tails: Floats) -> Floats:
-    """The sum of probability × loss over the worst so much of the probability."""
+    """For each tail probability, Σ probability·loss over the worst scenarios that make it up."""
     mass, moment = np.cumsum(bins[:, 0]), np.cumsum(bins[:, 1])
     return np.interp(tails, np.append(0, mass), np.append(0, moment))
 
 
 @kernel
 def _split(
-    record: _Record,
+    record: _RankedScenarios,
     before: _Client,
     deal: Lgd,
     factor: np.ndarray,
@@ -202,7 +207,7 @@ def _split(
         if old > 0:
             _add(without, defaulted, per_width, weight * old)
         for sign in (-1.0, 1.0):
-            cost = loan_loss(deal, 0, 0, x, scale, sign * record.own_draw[scenario])
+            cost = loan_loss(deal, 0, 0, x, scale, sign * record.lgd_draw[scenario])
             _add(with_deal, defaulted + cost, per_width, weight * new / 2)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cockpit.model.portfolio import Floats, Indices, Portfolio
 from cockpit.model.simulation.blocks import Block
-from cockpit.model.simulation.cells import Cells
+from cockpit.model.simulation.cells import ClientCells
 from cockpit.model.simulation.draws import Key
 from cockpit.model.simulation.large_clients import Tracked, add_tracked_clients
 from cockpit.model.simulation.lgd import Lgd
@@ -17,8 +17,10 @@ from cockpit.model.simulation.small_clients import Members, add_small_clients, n
 
 @dataclass(frozen=True)
 class DefaultMode:
+    """A book whose only losses are defaults. Called with a range of scenarios, it draws them."""
+
     sampler: FactorSampler
-    cells: Cells
+    cells: ClientCells
     members: Members
     tracked: Tracked
     pools: Pools
@@ -27,8 +29,15 @@ class DefaultMode:
 
     @classmethod
     def of(
-        cls, portfolio: Portfolio, cells: Cells, lgd: Lgd, sampler: FactorSampler, tracked: Indices, key: Key
+        cls,
+        portfolio: Portfolio,
+        cells: ClientCells,
+        lgd: Lgd,
+        sampler: FactorSampler,
+        tracked: Indices,
+        key: Key,
     ) -> "DefaultMode":
+        """Deals the clients out to the three kernels: small clients, `tracked` ones and pools."""
         pooled = portfolio.granules > 1
         small = ~pooled & ((lgd.mean != 0) | (lgd.cyclical != 0) | (lgd.variance != 0))
         small[tracked] = False
@@ -42,12 +51,12 @@ class DefaultMode:
             Tracked(tracked, portfolio.sector[tracked], unchanged),
             pools,
             lgd,
-            split(key),
+            split_key(key),
         )
 
     @property
     def cost(self) -> float:
-        """Roughly, nanoseconds a scenario."""
+        """A rough guess at the nanoseconds that one scenario takes."""
         singly = (
             len(self.tracked.client) * 5 + len(self.pools.client) * 50 + len(self.cells.node_threshold) * 2
         )
@@ -65,7 +74,10 @@ class DefaultMode:
         }
 
     def outcomes(self, first: int, count: int) -> tuple[Draw, Floats, np.ndarray]:
-        """`first` and `count` are multiples of the block size."""
+        """The factors, the book's loss by scenario, and the tracked clients' defaults as packed bits.
+
+        `first` and `count` are multiples of the block size.
+        """
         draw = self.sampler.draw(first, count, min(len(self.tracked.client), SPARE_DIMENSIONS))
         loss, (small_key, tracked_key, pool_key) = np.zeros(count), self.keys
         if self.members.small.any():
@@ -97,6 +109,7 @@ class DefaultMode:
         return draw, loss, defaults
 
 
-def split(key: Key) -> tuple[Key, Key, Key]:
+def split_key(key: Key) -> tuple[Key, Key, Key]:
+    """Three independent keys derived from one."""
     first, second, third = np.random.SeedSequence(int(key)).generate_state(3, np.uint64)
     return first, second, third

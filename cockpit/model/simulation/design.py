@@ -2,6 +2,10 @@
 
 A quarter of the scenarios always come from the model itself. That keeps the body of the distribution and
 bounds every weight by 4, so a poor choice here costs time but cannot bias a result.
+
+Shifting the factors and raising large clients' odds of default: Glasserman and Li (2005), Importance Sampling
+for Portfolio Credit Risk, Management Science. Keeping the model itself in the mixture: Hesterberg (1995),
+Weighted Average Importance Sampling and Defensive Mixture Distributions, Technometrics.
 """
 
 from dataclasses import dataclass, replace
@@ -11,9 +15,9 @@ from scipy.special import expit, logit, ndtri
 
 from cockpit.model.portfolio import Floats, Indices, Portfolio
 from cockpit.model.rounding import NEGLIGIBLE, ranking
-from cockpit.model.simulation.cells import Cells, by_node, cells_of
+from cockpit.model.simulation.cells import ClientCells, by_node, cells_of
 from cockpit.model.simulation.copula import FactorSpace
-from cockpit.model.simulation.default_mode import DefaultMode, split
+from cockpit.model.simulation.default_mode import DefaultMode, split_key
 from cockpit.model.simulation.draws import Key, Stream, stream_key
 from cockpit.model.simulation.landscape import Landscape, unit
 from cockpit.model.simulation.lgd import Lgd, lgd_of
@@ -77,7 +81,7 @@ def _radius(settings: Settings) -> float:
     return max(float(ndtri(settings.confidence)), 1.0)
 
 
-def _landscape(space: FactorSpace, cells: Cells, mean: Floats, cyclical: Floats) -> Landscape:
+def _landscape(space: FactorSpace, cells: ClientCells, mean: Floats, cyclical: Floats) -> Landscape:
     sector = np.repeat(cells.sector, np.diff(cells.first_node))
     amounts = by_node(cells, mean), by_node(cells, cyclical)
     return Landscape(space, sector, cells.node_threshold, cells.loading[sector], *amounts)
@@ -111,7 +115,7 @@ def _large_clients(
 
 
 def _shifted(directions: list[Floats], settings: Settings, dimensions: int) -> list[_Component]:
-    """The first is the one at the run's confidence."""
+    """The components that only shift the factors. The first is the one at the run's confidence."""
     body = _Component(np.zeros(dimensions), _BODY_SLOTS)
     if not directions:
         return [body]
@@ -176,7 +180,7 @@ def _slots_by_pilot(model: DefaultMode, components: list[_Component], settings: 
     even = np.bincount(np.arange(SLOTS) % len(components))
     pilot = _with_mixture(model, components, even, pilot_key)
     pilot = replace(
-        pilot, keys=split(pilot_key), lgd=model.lgd._replace(key=split(pilot_key + np.uint64(1))[0])
+        pilot, keys=split_key(pilot_key), lgd=model.lgd._replace(key=split_key(pilot_key + np.uint64(1))[0])
     )
     draw, loss, _ = pilot.outcomes(0, _PILOT_SCENARIOS)
     weight = probabilities(pilot.sampler.weights(draw.log_ratio))

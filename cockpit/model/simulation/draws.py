@@ -24,12 +24,16 @@ class Stream(IntEnum):
 
 
 def stream_key(seed: int, stream: Stream) -> Key:
+    """The 64-bit key from which all draws of one purpose derive."""
     return np.random.SeedSequence([seed, int(stream)]).generate_state(1, np.uint64)[0]
 
 
 @inlined
 def subkey(key: Key, index: int) -> Key:
-    """Output number `index` of the SplitMix64 generator seeded with `key`."""
+    """Output number `index` of the SplitMix64 generator seeded with `key`.
+
+    Steele, Lea and Flood (2014), Fast Splittable Pseudorandom Number Generators.
+    """
     bits = key + (np.uint64(index) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -38,18 +42,22 @@ def subkey(key: Key, index: int) -> Key:
 
 @inlined
 def uniform(key: Key, index: int) -> float:
-    """Strictly between 0 and 1."""
+    """Uniform draw number `index` under this key, strictly between 0 and 1."""
     return (float(np.int64(subkey(key, index) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @inlined
 def gaussian(key: Key, index: int) -> float:
+    """Standard normal draw number `index` under this key, by inversion."""
     return normal_quantile(uniform(key, index))
 
 
 @kernel
 def binomial(key: Key, trials: float, probability: float) -> float:
-    """By inversion where few are expected, else by Hörmann's transformed rejection (BTRS)."""
+    """A binomial draw: by inversion where few are expected, else by transformed rejection (BTRS).
+
+    Hörmann (1993), The Generation of Binomial Random Variates.
+    """
     p = min(probability, 1 - probability)
     if p <= 0:
         count = 0.0

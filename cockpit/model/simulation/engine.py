@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cockpit.model.portfolio import Floats, Portfolio, Progress, no_progress
+from cockpit.model.portfolio import Floats, Portfolio, Progress, no_progress, part_of
 from cockpit.model.simulation.blocks import thread_count, thread_map
 from cockpit.model.simulation.contributions import es_contributions
 from cockpit.model.simulation.design import design
@@ -17,6 +17,8 @@ from cockpit.text import Message
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
+    """What `simulate` returns."""
+
     scenarios: Scenarios
     es_contribution: Floats  # by loan, adding up to ES at the first confidence; empty if not asked for
     notices: tuple[Message, ...]
@@ -42,7 +44,11 @@ def simulate(
     progress: Progress = no_progress,
     contributions: bool = True,
 ) -> Simulation:
-    """The result depends on the portfolio and the settings alone, not on threads or workers."""
+    """Weighted scenarios of the book's loss and, if asked for, each loan's contribution to ES.
+
+    A client defaults if w·X + √(1−w²)·Z < T·scale, where Z is its idiosyncratic risk, and T and the scale are
+    the copula's. The result depends on the portfolio and the settings alone, not on threads or workers.
+    """
     sectors, threads = len(portfolio.sensitivity), thread_count(threads)
     settings.check(sectors)
     progress(0.0, Message("Preparing the simulation"))
@@ -54,7 +60,7 @@ def simulate(
         cost=model.cost,
         threads=threads,
         scheduler=scheduler,
-        progress=lambda share, step: progress(0.05 + 0.85 * share, step),
+        progress=part_of(progress, 0.05, 0.9),
     )
     scenarios.details["tracked"] = model.tracked.client
     by_loan = np.zeros(0)

@@ -15,7 +15,11 @@ from cockpit.model.simulation.settings import Settings
 
 
 def expected_loss(portfolio: Portfolio, settings: Settings) -> Floats:
-    """By loan, under the settings' copula and LGD model, and given their fixed factors."""
+    """Each loan's EL in currency, under the settings' copula and LGD model, given their fixed factors.
+
+    With normal LGDs it is A·E[p(X)] − B·E[X·p(X)], under Frye–Jacobs e·p·m unless factors are fixed, and with
+    beta LGDs a quadrature.
+    """
     copula, owner, severity = Copula.of(settings), portfolio.client, portfolio.loan_severity
     means, covariance = conditional_factors(portfolio.correlation, settings.fixed_factors)
     mean, variance = means[portfolio.sector], np.clip(np.diag(covariance), 0, 1)[portfolio.sector]

@@ -17,7 +17,10 @@ _CLIMBS = 12
 
 @dataclass(frozen=True)
 class Landscape:
-    """Σ (mean − cyclical·x)·Φ(threshold·scale − loading·x) over some terms, at a point y of the space."""
+    """The mean loss at a point y of the factor space, where each term is a client or a node of a cell.
+
+    It is Σ (mean − cyclical·x)·Φ(threshold·scale − loading·x).
+    """
 
     space: FactorSpace
     sector: Indices
@@ -27,14 +30,16 @@ class Landscape:
     cyclical: Floats
 
     def pd(self, point: Floats) -> Floats:
+        """Each term's PD, given the factors at this point."""
         return ndtr(self._state(point)[0])
 
     def loss(self, point: Floats) -> float:
+        """The mean loss in currency, given the factors at this point."""
         distance, x, _ = self._state(point)
         return float(((self.mean - self.cyclical * x) * ndtr(distance)).sum())
 
     def gradient(self, point: Floats, emphasis: Floats | float = 1.0) -> Floats:
-        """Of the mean loss, each term taken `emphasis` times."""
+        """The gradient of the mean loss in y, with each term taken `emphasis` times."""
         distance, x, scale_slope = self._state(point)
         rise = emphasis * (self.mean - self.cyclical * x) * normal_density(distance)
         by_factor = -rise * self.loading - emphasis * self.cyclical * ndtr(distance)
@@ -44,9 +49,9 @@ class Landscape:
 
     def _state(self, point: Floats) -> tuple[Floats, Floats, float]:
         rows = self.space.mean + (self.space.loadings * point).sum(axis=1)
-        scale, beside = self.space.copula.scale(rows[-1] + np.array([0, 0.01]))
+        scale, nudged = self.space.copula.scale(rows[-1] + np.array([0, 0.01]))
         x = rows[self.sector]
-        return self.threshold * scale - self.loading * x, x, (beside - scale) / 0.01
+        return self.threshold * scale - self.loading * x, x, (nudged - scale) / 0.01
 
     def bad_directions(self, radius: float) -> list[Floats]:
         """Unit vectors to the peaks of the mean loss at this distance, highest first.
@@ -77,6 +82,10 @@ class Landscape:
 
 
 def unit(vector: Floats) -> Floats:
-    """Snapped, since a climb that starts on a ridge between like sectors magnifies rounding errors."""
+    """The vector scaled to length 1; 0 stays 0.
+
+    It is snapped to a grid, since a climb that starts on a ridge between like sectors magnifies rounding
+    errors.
+    """
     length = np.sqrt((vector * vector).sum())
     return snapped(vector / length) if length > 0 else vector

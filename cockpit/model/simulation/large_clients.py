@@ -18,6 +18,8 @@ _CLIENTS_PER_LOGARITHM = 32  # so many odds multiply without overflow
 
 
 class Tracked(NamedTuple):
+    """The large clients whose defaults are recorded for every scenario."""
+
     client: Indices  # the most important first
     sector: Indices
     odds: Floats  # by component and client: the factor on p/(1−p)

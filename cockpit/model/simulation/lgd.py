@@ -3,6 +3,8 @@
 normal        m + σ·U
 beta          the beta distribution of mean m and deviation σ, at its quantile Φ(U)
 Frye–Jacobs   p(x) of a PD of p·m, over p(x) of the PD p; σ and b play no part
+
+Frye and Jacobs (2012), Credit Loss and Systematic Loss Given Default, Journal of Credit Risk.
 """
 
 import math
@@ -13,7 +15,7 @@ import numpy as np
 from scipy.special import betaincinv, expit, logit, ndtr
 
 from cockpit.model.portfolio import Floats, Indices, Portfolio
-from cockpit.model.simulation.cells import own_risk
+from cockpit.model.simulation.cells import idiosyncratic_loading
 from cockpit.model.simulation.compiled import inlined, kernel
 from cockpit.model.simulation.copula import Copula
 from cockpit.model.simulation.draws import Key, Stream, gaussian, stream_key, subkey
@@ -35,6 +37,8 @@ NODE_WEIGHTS = np.exp(-(NODES**2) / 2) / np.exp(-(NODES**2) / 2).sum()
 
 
 class Lgd(NamedTuple):
+    """All that a kernel needs to cost a default. Amounts are in currency."""
+
     kind: int
     key: Key
     # By client: A, B and V, and p(x) = Φ(threshold·scale − loading·x).
@@ -54,8 +58,9 @@ class Lgd(NamedTuple):
 
 
 def lgd_of(portfolio: Portfolio, settings: Settings, threshold: Floats | None = None) -> Lgd:
+    """The book's arrays for the settings' LGD model. Pass the clients' `threshold` if it is at hand."""
     kind, copula, owner = _KINDS[settings.lgd_model], Copula.of(settings), portfolio.client
-    own, severity = own_risk(portfolio.client_sensitivity), portfolio.severity
+    idiosyncratic, severity = idiosyncratic_loading(portfolio.client_sensitivity), portfolio.severity
     amount, volatility = portfolio.loan_severity.mean, portfolio.lgd_volatility
     shape, shapes, loss_threshold = np.zeros(0, np.int64), np.zeros((0, len(_SCORES))), np.zeros(0)
     if kind == BETA:
@@ -63,16 +68,18 @@ def lgd_of(portfolio: Portfolio, settings: Settings, threshold: Floats | None = 
         shape, shapes = _beta_shapes(portfolio.lgd, volatility)
     elif kind == FRYE_JACOBS:
         amount = portfolio.exposure * np.maximum(portfolio.lgd, 1)
-        loss_threshold = copula.threshold(portfolio.pd[owner] * np.minimum(portfolio.lgd, 1)) / own[owner]
+        loss_threshold = (
+            copula.threshold(portfolio.pd[owner] * np.minimum(portfolio.lgd, 1)) / idiosyncratic[owner]
+        )
     return Lgd(
         kind,
         stream_key(settings.seed, Stream.LGD),
         severity.mean,
         severity.cyclical,
         severity.variance,
-        copula.threshold(portfolio.pd) / own if threshold is None else threshold,
-        portfolio.client_sensitivity / own,
-        np.searchsorted(owner, np.arange(len(own) + 1)),
+        copula.threshold(portfolio.pd) / idiosyncratic if threshold is None else threshold,
+        portfolio.client_sensitivity / idiosyncratic,
+        np.searchsorted(owner, np.arange(len(idiosyncratic) + 1)),
         amount,
         portfolio.exposure * volatility,
         np.array(portfolio.lgd_sensitivity, float),
@@ -83,11 +90,13 @@ def lgd_of(portfolio: Portfolio, settings: Settings, threshold: Floats | None = 
 
 
 def beta_volatility(portfolio: Portfolio) -> Floats:
+    """Each loan's LGD volatility, capped at √(0.9·m·(1 − m)) so that a beta distribution has it."""
     most = np.sqrt(_MOST_VARIANCE_SHARE * np.maximum(portfolio.lgd * (1 - portfolio.lgd), 0))
     return np.minimum(portfolio.lgd_volatility, most)
 
 
 def lgd_notices(portfolio: Portfolio, settings: Settings) -> list[Message]:
+    """A notice if the beta model had to lower some loans' LGD volatility."""
     if settings.lgd_model != "beta":
         return []
     if not (lowered := int((beta_volatility(portfolio) < portfolio.lgd_volatility).sum())):
@@ -143,21 +152,21 @@ def loan_moments(lgd: Lgd, client: int, loan: int, x: float, scale: float) -> tu
     if lgd.kind == NORMAL or b == 0 or spread == 0:
         return amount - spread * b * x, spread**2 * (1 - b * b)
     first = second = 0.0
-    own = math.sqrt(1 - b * b)
+    idiosyncratic = math.sqrt(1 - b * b)
     for node in range(len(NODES)):
-        deviation = beta_deviation(lgd, loan, own * NODES[node] - b * x)
+        deviation = beta_deviation(lgd, loan, idiosyncratic * NODES[node] - b * x)
         first += NODE_WEIGHTS[node] * deviation
         second += NODE_WEIGHTS[node] * deviation**2
     return amount + first, max(second - first**2, 0.0)
 
 
 @inlined
-def loan_loss(lgd: Lgd, client: int, loan: int, x: float, scale: float, own_draw: float) -> float:
-    """A loan's loss on default, at Y = own_draw."""
+def loan_loss(lgd: Lgd, client: int, loan: int, x: float, scale: float, idiosyncratic_draw: float) -> float:
+    """A loan's loss on default in currency, given the factors and Y = `idiosyncratic_draw`."""
     if lgd.kind == FRYE_JACOBS:
         return loan_moments(lgd, client, loan, x, scale)[0]
     b = lgd.sensitivity[loan]
-    score = math.sqrt(1 - b * b) * own_draw - b * x
+    score = math.sqrt(1 - b * b) * idiosyncratic_draw - b * x
     return lgd.amount[loan] + (
         beta_deviation(lgd, loan, score) if lgd.kind == BETA else lgd.spread[loan] * score
     )
@@ -165,7 +174,7 @@ def loan_loss(lgd: Lgd, client: int, loan: int, x: float, scale: float, own_draw
 
 @inlined
 def client_loss(lgd: Lgd, client: int, scenario: int, x: float, scale: float) -> float:
-    """What the client loses if it defaults in this scenario. The same every time it is asked."""
+    """The loss in currency if the client defaults in this scenario. The same every time it is asked."""
     if lgd.kind == NORMAL:
         loss = lgd.mean[client] - lgd.cyclical[client] * x
         if lgd.variance[client] > 0:
@@ -174,8 +183,8 @@ def client_loss(lgd: Lgd, client: int, scenario: int, x: float, scale: float) ->
     loss = 0.0
     for loan in range(lgd.first_loan[client], lgd.first_loan[client + 1]):
         varies = lgd.kind == BETA and lgd.spread[loan] > 0
-        own_draw = gaussian(subkey(lgd.key, loan), scenario) if varies else 0.0
-        loss += loan_loss(lgd, client, loan, x, scale, own_draw)
+        idiosyncratic_draw = gaussian(subkey(lgd.key, loan), scenario) if varies else 0.0
+        loss += loan_loss(lgd, client, loan, x, scale, idiosyncratic_draw)
     return loss
 
 

@@ -25,6 +25,7 @@ class Pools(NamedTuple):
 
 
 def pools_of(portfolio: Portfolio, client: Indices) -> Pools:
+    """The members of these pools, and each member's share of its pool's exposure."""
     granules = portfolio.granules[client]
     members = np.floor(granules).astype(float)
     share = (1 + np.sqrt((members + 1 - granules) / (members * granules))) / (members + 1)
@@ -36,19 +37,23 @@ def pools_of(portfolio: Portfolio, client: Indices) -> Pools:
 def add_pools(
     pools: Pools, lgd: Lgd, key: Key, first: int, factors: np.ndarray, scales: np.ndarray, loss: Floats
 ) -> None:
+    """Adds the pools' losses to `loss`, for the scenarios that begin at `first`.
+
+    Given the factors, a pool's defaults are binomial with probability p(x).
+    """
     for pool, client in enumerate(pools.client):
         pool_key, loan, share = subkey(key, client), lgd.first_loan[client], pools.share[pool]
         for lane in range(len(loss)):
             x, scale = np.float64(factors[pools.sector[pool], lane]), np.float64(scales[lane])
             pd = normal_cdf(lgd.threshold[client] * scale - lgd.loading[client] * x)
-            own = subkey(pool_key, first + lane)
-            count = binomial(subkey(own, 0), pools.members[pool], pd)
-            last = pools.last_share[pool] if uniform(own, 1) < pd else 0.0
+            scenario_key = subkey(pool_key, first + lane)
+            count = binomial(subkey(scenario_key, 0), pools.members[pool], pd)
+            last = pools.last_share[pool] if uniform(scenario_key, 1) < pd else 0.0
             if lgd.kind == BETA and count <= _MOST_SINGLE_DRAWS:
                 for member in range(int(count) + 1):
-                    cost = loan_loss(lgd, client, loan, x, scale, gaussian(own, 2 + member))
+                    cost = loan_loss(lgd, client, loan, x, scale, gaussian(scenario_key, 2 + member))
                     loss[lane] += (share if member else last) * cost
             else:
                 mean, variance = loan_moments(lgd, client, loan, x, scale)
                 deviation = math.sqrt(variance * (count * share**2 + last**2))
-                loss[lane] += (count * share + last) * mean + deviation * gaussian(own, 2)
+                loss[lane] += (count * share + last) * mean + deviation * gaussian(scenario_key, 2)

@@ -28,7 +28,11 @@ def run_scenarios(
     scheduler: str | None,
     progress: Progress,
 ) -> tuple[Scenarios, list[Message]]:
-    """`cost` is a guess at nanoseconds a scenario. It sizes the tasks and has no effect on the result."""
+    """The scenarios, and a notice if they reached their cap before the target error.
+
+    Without a fixed count, each round multiplies their number by about (error/target)². `cost` is a guess at
+    nanoseconds a scenario. It sizes the tasks and has no effect on the result.
+    """
     task = int(np.clip(2 ** math.floor(math.log2(_TASK_NANOSECONDS / cost)), LANES, _MOST_IN_TASK))
     cap = scenario_cap(sectors)
     needed = _power_of_two(settings.scenarios_needed(max(settings.confidences)))
@@ -66,7 +70,7 @@ def run_scenarios(
 
 
 def _first(block: Block, count: int) -> Scenarios:
-    """Arrays that pack several scenarios into an entry are kept whole."""
+    """The first `count` scenarios of a block. Arrays that pack several into an entry are kept whole."""
     drawn = len(block["loss"])
     kept = {
         name: values[..., :count] if values.shape[-1] == drawn else values for name, values in block.items()

@@ -26,7 +26,7 @@ _BATCH = 256
 
 @dataclass(frozen=True)
 class Draw:
-    """The last axis of each array runs over scenarios."""
+    """The factors of a range of scenarios. The last axis of each array runs over scenarios."""
 
     factors: np.ndarray  # by sector, in single precision: what is stored is exactly what was used
     scale: np.ndarray  # single precision
@@ -37,6 +37,8 @@ class Draw:
 
 @dataclass(frozen=True)
 class FactorSampler:
+    """Draws y from Σ share·N(shift, I), and turns it into sector factors."""
+
     space: FactorSpace
     shifts: Floats  # a row for each component, in the space's y
     slots: Indices  # the component of each slot
@@ -45,21 +47,26 @@ class FactorSampler:
 
     @classmethod
     def plain(cls, space: FactorSpace, key: Key) -> "FactorSampler":
+        """Plain Monte Carlo: no shift and no Sobol points, so every weight is 1."""
         return cls(space, np.zeros((1, space.dimensions)), np.zeros(SLOTS, np.int64), key, sobol=False)
 
     @classmethod
     def shifted(cls, space: FactorSpace, shifts: Floats, slots: Indices, key: Key) -> "FactorSampler":
-        """Turns the space so that Sobol's first and best dimensions run along the first shifts."""
+        """Importance sampling. The space is turned so that Sobol's best dimensions follow the shifts."""
         turn = _axes_along(shifts)
         turned = FactorSpace(space.copula, space.mean, space.loadings @ turn)
         return cls(turned, np.round(shifts @ turn, 6), slots, key, sobol=True)
 
     @property
     def shares(self) -> Floats:
+        """Each component's share of the scenarios; they add up to 1."""
         return np.bincount(self.slots, minlength=len(self.shifts)) / SLOTS
 
     def draw(self, first: int, count: int, spare: int = 0) -> Draw:
-        """Scenarios `first` to `first + count`."""
+        """`count` scenarios from number `first`, with `spare` further uniforms each.
+
+        The log of a component's density over the model's is shift·y − |shift|²/2.
+        """
         space, sectors = self.space, len(self.space.mean) - 1
         rank = np.tril(self.slots[:, None] == self.slots, -1).sum(axis=1)
         rows = np.vstack([snapped(space.loadings), self.shifts])
@@ -135,13 +142,13 @@ def _draw(
             component = slots[slot]
             index = row // REPLICATES * per_row[component] + rank[slot]
             scramble = subkey(subkey(subkey(key, row % REPLICATES), component), index >> SOBOL_BITS)
-            own = subkey(scramble, SOBOL_DIMENSIONS + index)
+            scenario_key = subkey(scramble, SOBOL_DIMENSIONS + index)
             for axis in range(dimensions + len(spare)):
                 dimension = axis if axis < dimensions else even + axis - dimensions
                 if axis < even or (sobol and axis >= dimensions):
                     u = sobol_point(table, dimension, index, subkey(scramble, dimension))
                 else:
-                    u = uniform(own, axis)
+                    u = uniform(scenario_key, axis)
                 if axis < dimensions:
                     normals[axis, lane] = normal_quantile(u) + shifts[component, axis]
                 else:

@@ -29,13 +29,17 @@ class Tail:
     reached: int  # scenarios at or beyond VaR
 
     def share(self, loss: Floats) -> Floats:
+        """For each loss, the share of its probability that lies in the tail: 1, `atom_share` or 0."""
         at_least = np.where(loss >= self.var - self.tolerance, self.atom_share, 0.0)
         return np.where(loss > self.var + self.tolerance, 1.0, at_least)
 
 
 @dataclass(frozen=True, eq=False)
 class Scenarios:
-    """In the order in which they were drawn. Use every figure with its weight: bad years are oversampled."""
+    """Simulated losses in currency, in the order in which they were drawn.
+
+    Use every figure with its weight: bad years are oversampled.
+    """
 
     loss: Floats
     weight: Floats  # probabilities, adding up to 1
@@ -45,9 +49,11 @@ class Scenarios:
 
     @property
     def count(self) -> int:
+        """The number of scenarios."""
         return len(self.loss)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
+        """All arrays by name, for storing."""
         return {
             "loss": self.loss,
             "weight": self.weight,
@@ -58,6 +64,7 @@ class Scenarios:
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "Scenarios":
+        """The inverse of `to_arrays`."""
         # Read-only or strided arrays would have the kernels compiled a second time.
         rest = {name: np.require(values, requirements=("C", "W")) for name, values in arrays.items()}
         return cls(rest.pop("loss"), rest.pop("weight"), rest.pop("factors"), rest.pop("scale"), rest)
@@ -82,7 +89,7 @@ class Scenarios:
 
     @cached_property
     def _probability(self) -> Floats:
-        """Of the worst 0, 1, 2, … scenarios."""
+        """The total probability of the worst 0, 1, 2, … scenarios."""
         return np.append(0.0, np.cumsum(self.weight[self.order]))
 
     def exceedance(self, grid: Floats) -> Floats:
@@ -96,6 +103,7 @@ class Scenarios:
         return float(-self._gain[min(max(int(rank), 0), self.count - 1)]) + 0.0
 
     def tail(self, confidence: float) -> Tail:
+        """VaR at this confidence, and which scenarios lie beyond it."""
         var = self.loss_exceeded_with(1 - confidence)
         tolerance = _TIE * abs(var)
         above = int(np.searchsorted(self._gain, -var - tolerance, "left"))

@@ -21,6 +21,8 @@ _CAP_FACTOR_VALUES = 2**26
 
 @dataclass(frozen=True)
 class Settings:
+    """The choices that, with the portfolio, fix a simulation's result."""
+
     confidences: tuple[float, ...] = (0.999,)  # the run's own first: it drives sampling and the stop rule
     copula: Literal["gauss", "t"] = "gauss"
     dof: float = 10
@@ -33,14 +35,19 @@ class Settings:
 
     @property
     def confidence(self) -> float:
+        """The run's own confidence, at which ES is allocated."""
         return self.confidences[0]
 
     def scenarios_needed(self, confidence: float) -> int:
-        """Importance sampling is credited with putting 50 times as many scenarios into the tail."""
+        """The fewest scenarios that put enough into the tail: 10/(1 − confidence), and at least 1,000.
+
+        Importance sampling is credited with putting 50 times as many there.
+        """
         gain = 50 if self.sampling == "importance" else 1
         return max(LEAST_SCENARIOS, math.ceil(round(LEAST_TAIL_SCENARIOS / gain / (1 - confidence), 3)))
 
     def check(self, sectors: int) -> None:
+        """Raises InputError if the sectors, a confidence or the number of scenarios is out of bounds."""
         if sectors > MOST_SECTORS:
             raise InputError(
                 Message(
@@ -73,10 +80,12 @@ class Settings:
 
 
 def scenario_cap(sectors: int) -> int:
+    """The count at which an open-ended run stops: a power of 2 whose factors still fit into memory."""
     return min(SCENARIO_CAP, 2 ** int(math.log2(_CAP_FACTOR_VALUES / max(sectors, 1))))
 
 
 def too_few_scenarios(count: int, confidence: float, needed: int) -> InputError:
+    """The error for a count that leaves too few scenarios beyond VaR."""
     return InputError(
         Message(
             "{n:count} scenarios are too few for a confidence of {level:level}.", n=count, level=confidence

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cockpit.model.portfolio import Floats, Indices
-from cockpit.model.simulation.cells import BAND_NODES, Cells
+from cockpit.model.simulation.cells import BAND_NODES, ClientCells
 from cockpit.model.simulation.compiled import inlined, kernel, multiply_add
 from cockpit.model.simulation.draws import Key, gaussian, subkey, uniform
 from cockpit.model.simulation.lgd import NORMAL, Lgd, add_client_losses
@@ -28,7 +28,7 @@ _CODES = np.random.SeedSequence(0).generate_state(LANES) * np.uint32(LANES) + np
 
 
 class Members(NamedTuple):
-    """In the order of `Cells.client`, so that the kernel reads memory in one sweep."""
+    """The clients' A, B and V in the order of `ClientCells.client`, so that memory is read in one sweep."""
 
     small: np.ndarray  # False for those that other kernels draw, or that have nothing to lose
     mean: Floats
@@ -37,6 +37,8 @@ class Members(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    """Working memory for one block, since a kernel may not allocate."""
+
     pd: np.ndarray  # by node and lane
     survival: Floats
     variance: Floats
@@ -45,13 +47,14 @@ class Scratch(NamedTuple):
 
 
 def new_scratch() -> Scratch:
+    """Fresh working memory. Each thread needs its own."""
     pd = np.zeros((BAND_NODES, LANES), np.float32)
     return Scratch(pd, np.empty(LANES), np.empty(LANES), np.empty(LANES + 1, np.int64), _CODES)
 
 
 @kernel
 def add_small_clients(
-    cells: Cells,
+    cells: ClientCells,
     members: Members,
     lgd: Lgd,
     key: Key,
@@ -61,7 +64,7 @@ def add_small_clients(
     scratch: Scratch,
     losses: Floats,
 ) -> None:
-    """Adds their losses to whole blocks of scenarios, beginning with scenario `first`."""
+    """Adds the small clients' losses to whole blocks of scenarios, beginning with scenario `first`."""
     variance = scratch.variance
     for start in range(0, len(losses), LANES):
         loss, scale = losses[start : start + LANES], scales[start : start + LANES]
@@ -71,7 +74,7 @@ def add_small_clients(
         for cell in range(len(cells.sector)):
             x = factors[cells.sector[cell]][start : start + LANES]
             _add_cell(cells, members, lgd, cell, block_key, first + start, x, scale, scratch, loss)
-        # Normal LGDs' own parts add up to one normal draw.
+        # Normal LGDs' idiosyncratic parts add up to one normal draw.
         noise_key = subkey(block_key, len(cells.client))
         for lane in range(LANES):
             if variance[lane] > 0:
@@ -80,7 +83,7 @@ def add_small_clients(
 
 @inlined
 def _add_cell(
-    cells: Cells,
+    cells: ClientCells,
     members: Members,
     lgd: Lgd,
     cell: int,

@@ -1,4 +1,8 @@
-"""Sobol points, each computed from its index, under a nested (Owen) scramble done by hashing."""
+"""Sobol points, each computed from its index, under a nested (Owen) scramble done by hashing.
+
+Owen (1995), Randomly Permuted (t,m,s)-Nets and (t,s)-Sequences; Burley (2020), Practical Hash-based Owen
+Scrambling, Journal of Computer Graphics Techniques.
+"""
 
 from functools import cache
 
@@ -31,7 +35,7 @@ def sobol_table() -> np.ndarray:
 
 @inlined
 def sobol_point(table: np.ndarray, dimension: int, index: int, key: Key) -> float:
-    """Strictly between 0 and 1, and uniform over keys."""
+    """One coordinate of scrambled point number `index`: strictly between 0 and 1, and uniform over keys."""
     bits = np.uint32(table[dimension, 0, index & 255] ^ table[dimension, 1, (index >> 8) & 255])
     # Each step lets a digit depend only on the digits before it (Laine and Karras).
     bits = np.uint32(bits ^ (bits * np.uint32(0x3D20ADEA)))

@@ -17,11 +17,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=VERSION)
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in discover("cockpit.cli.commands", "COMMAND"):
-        own = subparsers.add_parser(
+        subparser = subparsers.add_parser(
             command.name, help=command.help, description=command.help, allow_abbrev=False
         )
-        command.configure(own)
-        own.set_defaults(carry_out=command.run)
+        command.configure(subparser)
+        subparser.set_defaults(carry_out=command.run)
     options = parser.parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a Windows pipe cannot take every character

@@ -20,7 +20,7 @@ _SETTINGS = ("method", "scenarios", "seed", "sampling", "copula", "dof")
 
 
 def add_model_options(parser: ArgumentParser, *, book_optional: bool = False) -> None:
-    """BOOK and the model options. Where the book may be left out, `--database` too."""
+    """Adds BOOK and the model options and, where the book may be left out, `--database`."""
     if book_optional:
         parser.add_argument("book", nargs="?", metavar="BOOK", help="left out: the published run")
         parser.add_argument("--database", metavar="URL", help="where the published run is")
@@ -84,7 +84,10 @@ def run_from(options: Namespace, stored: "Run | None" = None) -> "Run":
 def computed(
     options: Namespace, book: "Book", parameters: "Parameters", store: "Store | None" = None
 ) -> "Run":
-    """With progress, notices and the check for sense on standard error. `store` knows the last such book."""
+    """Computes the run, with progress, notices and the sense check on standard error.
+
+    The sense check compares with the last such book in `store`.
+    """
     from cockpit.core.compute import compute
     from cockpit.intake.book.sense import summary
     from cockpit.workspace.uploads.sense_check import sense_of_run

@@ -25,8 +25,11 @@ def print_table(table: "Table") -> None:
     widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
     print(printable(table.title))
     for line in lines:
-        cells = zip(line, widths, table.columns, strict=True)
-        print("  " + "  ".join(c.rjust(w) if of.is_number else c.ljust(w) for c, w, of in cells).rstrip())
+        cells = [
+            cell.rjust(width) if column.is_number else cell.ljust(width)
+            for cell, width, column in zip(line, widths, table.columns, strict=True)
+        ]
+        print("  " + "  ".join(cells).rstrip())
     print(f"  {printable(table.note)}\n" if table.note else "")
 
 
@@ -36,14 +39,14 @@ def print_notices(notices: Iterable[object]) -> None:
 
 
 def printable(text: str) -> str:
-    """Users' text without what would steer the terminal."""
+    """The text without control characters, which would steer the terminal."""
     return "".join(
         " " if character < " " or "\x7f" <= character <= "\x9f" else character for character in text
     )
 
 
 class TerminalProgress:
-    """Silent on quick work. It rewrites one line on a terminal, and adds a line now and then to a log."""
+    """A `Progress` that rewrites one line on a terminal, or adds to a log. Quick work shows none."""
 
     def __init__(self) -> None:
         self._live = sys.stderr.isatty()

@@ -24,13 +24,13 @@ def add_database_option(parser: ArgumentParser) -> None:
 
 
 def action_adder(parser: ArgumentParser) -> Callable[[str, str], ArgumentParser]:
-    """For a command with actions, as in `cockpit users add`. The chosen one is `options.action`."""
+    """A function that adds an action, as in `cockpit users add`. The chosen one is `options.action`."""
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
 
     def add(name: str, help: str) -> ArgumentParser:
-        own = actions.add_parser(name, help=help, description=help, allow_abbrev=False)
-        add_database_option(own)
-        return own
+        subparser = actions.add_parser(name, help=help, description=help, allow_abbrev=False)
+        add_database_option(subparser)
+        return subparser
 
     return add
 
@@ -47,7 +47,7 @@ def positive(text: str) -> int:
 
 
 def open_store(options: Namespace, *, create: bool = False) -> "Store":
-    """A mistyped file name must not pass for an empty store, unless the command is there to fill one."""
+    """Opens `--database`. Unless `create`, a mistyped file name is refused, not taken for a new store."""
     from cockpit.store import Store
     from cockpit.store.database import parse_url
 
@@ -68,5 +68,5 @@ def operator() -> str:
 
 
 def end_on_termination() -> None:
-    """A service manager's stop is as orderly as Ctrl-C."""
+    """Makes a service manager's SIGTERM end the process as orderly as Ctrl-C does."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

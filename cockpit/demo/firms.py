@@ -88,7 +88,7 @@ _DOWNGRADES_A_QUARTER = {"Hotels": 0.13, "Construction": 0.08}
 
 
 def draw_firms(random: RandomState) -> pd.DataFrame:
-    """`scale` is a firm's typical loan, and `planned` the total of a member of a large group."""
+    """A row for each firm. `scale` is its typical loan; `planned` is its total, in a large group."""
     sector = np.repeat(list(SECTORS), [profile.firms for profile in SECTORS.values()])
     firms = pd.DataFrame({"sector": random.permutation(sector)})
     count = len(firms)
@@ -122,12 +122,12 @@ def _form_groups(firms: pd.DataFrame, random: RandomState) -> None:
 
 
 def _name(firms: pd.DataFrame, trade: pd.Series, random: RandomState) -> None:
-    """A colour and an animal, which nobody takes for a real client. A group's members share theirs."""
+    """Names each firm by a colour and an animal, so that none seems real. A group's members share theirs."""
     stems = random.permutation([f"{colour} {animal}" for colour in _COLOURS for animal in _ANIMALS])
     groups, grouped = len(LARGE_GROUPS) + _SMALL_GROUPS, firms["group_number"] >= 0
     start = firms["sector"].map({name: 61 * number for number, name in enumerate(SECTORS)})
-    own = groups + (start + firms.groupby("sector").cumcount()) % (len(stems) - groups)
-    stem = pd.Series(stems[np.where(grouped, firms["group_number"], own)])
+    single_stem = groups + (start + firms.groupby("sector").cumcount()) % (len(stems) - groups)
+    stem = pd.Series(stems[np.where(grouped, firms["group_number"], single_stem)])
     name = stem + " " + trade
     twin = name.groupby(name).cumcount().map({0: "", 1: " II", 2: " III"})
     form = np.where(firms["sector"] == "Public sector", "", np.where(firms["scale"] > 2e5, " AG", " GmbH"))
@@ -143,8 +143,8 @@ def draw_grades(firms: pd.DataFrame, random: RandomState) -> Indices:
     grade = firms["grade"].to_numpy()
     history = [np.where(small & (random.random_sample(count) < 0.3 * pds[grade]), DEFAULTED, grade)]
     for _ in QUARTER_ENDS[1:]:
-        grade, luck = history[-1], random.random_sample(count)
-        moved = np.clip(grade + (luck < down) - (luck > 0.96), 0, DEFAULTED - 1)
+        grade, draw = history[-1], random.random_sample(count)
+        moved = np.clip(grade + (draw < down) - (draw > 0.96), 0, DEFAULTED - 1)
         fails = small & (random.random_sample(count) < 0.15 * pds[grade])
         history.append(np.where(fails | (grade == DEFAULTED), DEFAULTED, moved))
     return np.array(history[::-1])

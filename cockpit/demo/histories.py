@@ -54,13 +54,13 @@ def simulate_asset_returns(
     sector: Indices,
     loadings: Floats,
     sector_volatility: float,
-    own: Floats,
+    idiosyncratic: Floats,
     weeks: int,
 ) -> Floats:
     """Weekly returns of the random-effects model, from a year's volatilities. Loadings may vary by week."""
     effects = loadings * random.standard_normal((weeks, 1))
     effects = effects + sector_volatility * random.standard_normal(effects.shape)
-    return (effects[:, sector] + own * random.standard_normal((weeks, len(sector)))) * WEEK**0.5
+    return (effects[:, sector] + idiosyncratic * random.standard_normal((weeks, len(sector)))) * WEEK**0.5
 
 
 def share_prices(asset_returns: Floats, debt: Floats, volatility: Floats, rate: float) -> Floats:
@@ -100,12 +100,12 @@ def _shares() -> tuple[pd.DataFrame, pd.DataFrame]:
     random, dates = np.random.default_rng(5), pd.date_range("2017-01-06", "2025-12-26", freq="7D")
     names = np.array(list(_SECTORS))
     sector, size = np.arange(40) // 5, np.arange(40) % 5 % 3
-    loadings, own = (
-        0.22 * np.array([SECTORS[name].sensitivity for name in names]),
-        np.array([0.10, 0.12, 0.15]),
-    )
+    loadings = 0.22 * np.array([SECTORS[name].sensitivity for name in names])
+    idiosyncratic = np.array([0.10, 0.12, 0.15])
     crisis = np.where(dates.year[1:].isin([2020, 2021]), 1.8, 0.9)[:, None]
-    returns = simulate_asset_returns(random, sector, crisis * loadings, 0.05, own[size], len(dates) - 1)
+    returns = simulate_asset_returns(
+        random, sector, crisis * loadings, 0.05, idiosyncratic[size], len(dates) - 1
+    )
     debt = np.round(random.uniform(20, 60, len(sector)))
     prices = share_prices(returns + 0.06 * WEEK, debt, returns.std(axis=0) / WEEK**0.5, 0.01)
     prices[:70, 7] = prices[250:256, 22] = np.nan
@@ -137,10 +137,8 @@ def _workouts() -> pd.DataFrame:
     for number, collateral in enumerate(np.repeat(list(cases), list(cases.values())), start=1):
         mean, volatility, _ = COLLATERAL[collateral]
         strength = mean * (1 - mean) / volatility**2 - 1
-        lgd, exposure = (
-            random.beta(mean * strength, (1 - mean) * strength),
-            round(random.lognormal(12.5, 0.9), -3),
-        )
+        lgd = random.beta(mean * strength, (1 - mean) * strength)
+        exposure = round(random.lognormal(12.5, 0.9), -3)
         default = np.datetime64("2012-01-01") + random.integers(3650)
         days = np.sort(random.integers(30, 1300, 3))
         present = exposure * np.append(-0.02, (1.02 - lgd) * random.dirichlet([2, 2]))

@@ -60,7 +60,7 @@ def _draw_terms(loans: pd.DataFrame, random: RandomState) -> None:
 
 
 def _draw_lives(loans: pd.DataFrame, grades: Indices, random: RandomState) -> None:
-    """In quarters back: when a loan is `first` and `last` in the book, and when it is `secured`."""
+    """Adds, in quarters back, when a loan is `first` and `last` in the book, and when it is `secured`."""
     count, large = len(loans), loans["planned"].notna()
     new = random.random_sample(count) / loans["sector"].map(_NEW_A_QUARTER).fillna(0.025)
     repaid = random.random_sample(count) / 0.02

@@ -81,7 +81,7 @@ SECTORS = {
     "Wholesale": Sector("Trading", 330, 290, 3.8, 0.20, 0.35, (0.78, 0.08, 0.32, 0.20)),
 }
 
-# The concentrations to be found: the sector, CHF millions and rating a year ago of each group's members.
+# The demo's concentrations: the sector, CHF millions and rating a year ago of each group's members.
 LARGE_GROUPS = (
     (("Construction", 62, 5), ("Construction", 34, 5), ("Property", 48, 4)),
     (("Hotels", 58, 5), ("Hotels", 31, 5), ("Transport", 14, 4)),

@@ -64,7 +64,7 @@ def _work(url: str, name: str, threads: int | None, scheduler: str | None) -> No
 
 
 def _end_with_parent(url: str, name: str) -> None:
-    """A killed server must leave no worker behind, and its job free for the next one."""
+    """Ends this worker when its server is killed, and frees its job for the next one."""
     parent = multiprocessing.parent_process()
     assert parent is not None
     parent.join()
@@ -76,7 +76,7 @@ def _end_with_parent(url: str, name: str) -> None:
 
 
 def lower_priority() -> None:
-    """Quotes come first when both want the processor. Threads started later inherit this."""
+    """Lowers this process's priority, so that quotes come first. Threads started later inherit it."""
     if sys.platform == "win32":
         import ctypes
 

@@ -23,6 +23,6 @@ def is_unused(store: Store) -> bool:
 
 
 def queue_quarter(store: Store, back: int) -> None:
-    """One at a time, so that a user's own job never waits for more than one."""
+    """Queues one earlier quarter. Each queues the next, so a user's job waits for one at most."""
     if back < len(QUARTER_ENDS):
         store.jobs.submit("demo", {"back": back}, SEEDER)

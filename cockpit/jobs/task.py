@@ -25,7 +25,7 @@ class Context:
 
 @dataclass(frozen=True)
 class Task:
-    """`run` returns something JSON can hold; an InputError becomes the job's faults.
+    """A kind of job. `run` returns something JSON can hold; an InputError becomes the job's faults.
 
     An interrupted job starts again from the top, so `run` writes last, just after a call to `progress`.
     """

@@ -71,7 +71,7 @@ class Worker:
                 self._store.jobs.retire(self.name)
 
     def stop(self) -> None:
-        """A job under way stops at its next progress, and goes back into the queue."""
+        """Ends `run`. A job under way stops at its next progress, and goes back into the queue."""
         self._stopping.set()
 
     def _work(self, job: Job) -> None:
@@ -122,7 +122,7 @@ class Worker:
             return "failed", None, [fault]
 
     def _pulse(self, ended: threading.Event) -> None:
-        """In a thread of its own, so that a task need not report often to count as alive."""
+        """Sends heartbeats and progress from a thread, so that a silent task still counts as alive."""
         next_beat = 0.0
         while not ended.is_set():
             with suppress(StoreUnavailable):

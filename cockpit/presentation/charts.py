@@ -41,7 +41,7 @@ class Axis:
         return show(float(value), "short" if self.is_amount else self.unit)
 
     def scaled(self, values: Iterable[ArrayLike]) -> tuple[float, str]:
-        """What to divide these values by, and the axis title that says so: (1e6, "Loss (CHF m)")."""
+        """The divisor for these values, and the axis title that says so: (1e6, "Loss (CHF m)")."""
         if not self.is_amount:
             return 1.0, self.title
         sizes = [np.abs(np.nan_to_num(np.asarray(part, dtype=float))).max(initial=0) for part in values]
@@ -131,7 +131,7 @@ class Heatmap:
         return unit, CellFormat(size, f"number{0 if largest >= 500 else 1 if largest >= 5 else 2}")
 
     def shades(self) -> np.ndarray:
-        """From 0 to 1, or from −1 to 1 if diverging. The root keeps one giant from bleaching the rest."""
+        """Each cell's shade, from 0 to 1, or from −1 if diverging. A root keeps small values visible."""
         values = np.nan_to_num(self.values)
         if not self.diverging:
             return np.sqrt(np.maximum(values, 0) / (values.max(initial=0) or 1))

@@ -56,7 +56,7 @@ def figure(chart: Bars | Lines | Waterfall, palette: Palette, font_size: int = 1
 
 
 def _text(text: str) -> str:
-    """Plotly reads a little HTML; users' text must stay text."""
+    """The text with HTML escaped, since Plotly reads some tags."""
     return html.escape(text, quote=False)
 
 
@@ -165,12 +165,14 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
 
 
 def _room_for_labels(chart: Bars, divisor: float) -> list[float]:
-    """Plotly's own range fits the bars, and lets the figures at their ends run into the names."""
+    """An axis range with room for the printed values. Plotly's own lets them run into the names."""
     ends = [part for series in chart.series for part in (series.values, *(series.interval or ()))]
     values = np.nan_to_num(np.concatenate([[0.0], [marker.value for marker in chart.markers], *ends]))
     low, high = values.min() / divisor, values.max() / divisor
     room = (0.24 if low < 0 < high else 0.16) * (high - low) or 1.0
-    return [float(low - room * (low < 0)), float(high + room * (high > 0 or low == 0))]
+    start = low - room if low < 0 else low
+    end = high + room if high > 0 or low == 0 else high
+    return [float(start), float(end)]
 
 
 def _markers(

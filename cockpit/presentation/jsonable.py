@@ -10,7 +10,7 @@ from cockpit.text import Message
 
 
 def jsonable(value: Any) -> Any:
-    """Plain values only: a message becomes its text, and a missing number None, never NaN."""
+    """The value in JSON's types: a message becomes its text, and a missing number None, never NaN."""
     if type(value) is str:
         return value
     if isinstance(value, float):

@@ -42,13 +42,13 @@ class Column:
 def column(key: str, measure: str = "", **changes: str) -> Column:
     """A column from the catalogue: `column("exposure")`, `column("ul", "ul_contribution")`."""
     name = measure or key
-    found = MEASURES.get(name)
-    return replace(Column(key, label_of(name), *((found.unit, found.help) if found else ())), **changes)
+    known = MEASURES.get(name)
+    return replace(Column(key, label_of(name), *((known.unit, known.help) if known else ())), **changes)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` holds real numbers, NaN where missing; it may have further columns and a million rows."""
+    """A table for users. `rows` holds numbers, NaN where missing, and may have further columns."""
 
     title: str
     columns: Sequence[Column]
@@ -64,13 +64,13 @@ class Table:
         return replace(self, rows=self.rows.head(count))
 
     def linked(self, addresses: Sequence[str]) -> "Table":
-        """With each row's first cell as a link on screen; an empty address gives none."""
+        """The table with each row's first cell as a link on screen; an empty address gives none."""
         first, *others = self.columns
         columns = [replace(first, link="address"), *others]
         return replace(self, columns=columns, rows=self.rows.assign(address=addresses))
 
     def rounded(self) -> "Table":
-        """To read, not to download: a short table of large estimates in millions, without false digits."""
+        """The table for reading: if short and of large estimates, in millions, without false digits."""
         keys = [each.key for each in self.columns if each.unit == "amount"]
         if not _ESTIMATES.intersection(keys) or len(self.rows) > _SHORT:
             return self

@@ -13,7 +13,7 @@ _LONGEST_TEXT = 32_767
 
 
 def rows_xml(first_line: int, columns: Sequence[pd.Series], styles: Sequence[int]) -> str | None:
-    """None unless every column holds numbers or ordinary text. `styles` are indices of number formats."""
+    """The rows' XML, or None unless all columns hold numbers or ordinary text. `styles` index the formats."""
     cells = [_cells(values, style) for values, style in zip(columns, styles, strict=True)]
     if any(each is None for each in cells):
         return None

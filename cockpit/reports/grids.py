@@ -10,7 +10,7 @@ from cockpit.presentation.charts import Heatmap
 from cockpit.presentation.measures import STATUSES
 from cockpit.presentation.palette import Palette
 from cockpit.presentation.table import STATUS, Table
-from cockpit.reports.lettering import Type, plain
+from cockpit.reports.lettering import Font, plain
 from cockpit.text import t
 
 # A shape for each status, so that it reads in black and white too.
@@ -33,17 +33,17 @@ class Cell:
 
 @dataclass(frozen=True)
 class TextGrid:
-    """The first row holds the headings."""
+    """Rows of cells, of which the first holds the headings."""
 
     rows: Sequence[Sequence[Cell]]
     has_total: bool = False
     is_heatmap: bool = False
     widths: Sequence[float] = ()
 
-    def heights(self, type_: Type, padding: float) -> list[float]:
+    def heights(self, font: Font, padding: float) -> list[float]:
         return [
             padding
-            + type_.line * max(len(lines_of(*pair, type_)) for pair in zip(row, self.widths, strict=True))
+            + font.line * max(len(lines_of(*pair, font)) for pair in zip(row, self.widths, strict=True))
             for row in self.rows
         ]
 
@@ -75,7 +75,7 @@ def _table(table: Table, palette: Palette) -> TextGrid:
 
 def _heatmap(chart: Heatmap, palette: Palette) -> TextGrid:
     (unit, shown), shades, has_totals = chart.formatted(), chart.shades(), len(chart.row_totals) > 0
-    names = [*chart.columns, *[t("Total")] * has_totals]
+    names = [*chart.columns, t("Total")] if has_totals else chart.columns
     rows = [[Cell(plain(name), at > 0, ink=palette.soft_ink) for at, name in enumerate([unit, *names])]]
     for row, name in enumerate(chart.rows):
         cells = [
@@ -92,33 +92,39 @@ def _heatmap(chart: Heatmap, palette: Palette) -> TextGrid:
     return TextGrid(rows, has_totals, is_heatmap=True)
 
 
-def _face(cell: Cell, type_: Type) -> Type:
-    return replace(type_, bold=cell.bold)
+def _font_of(cell: Cell, font: Font) -> Font:
+    return replace(font, bold=cell.bold)
 
 
-def lines_of(cell: Cell, width: float, type_: Type) -> list[str]:
-    return _face(cell, type_).wrap(cell.text, width - 2 * PADDING * type_.size)
+def lines_of(cell: Cell, width: float, font: Font) -> list[str]:
+    return _font_of(cell, font).wrap(cell.text, width - 2 * PADDING * font.size)
 
 
-def _needs(cells: Sequence[Cell], type_: Type) -> tuple[float, float]:
+def _unwrapped_width(cell: Cell, font: Font) -> float:
+    status_sign = 1.4 * font.size if cell.status else 0
+    return _font_of(cell, font).width(cell.text) + status_sign
+
+
+def _needs(cells: Sequence[Cell], font: Font) -> tuple[float, float]:
     """A column's least width, and the width at which only its heading wraps."""
     heading, *body = cells
-    cap, margin = _NARROWEST_TEXT * type_.size, (2 * PADDING + 0.1) * type_.size
-    whole = max((_face(c, type_).width(c.text) + 1.4 * type_.size * bool(c.status) for c in body), default=0)
+    cap, margin = _NARROWEST_TEXT * font.size, (2 * PADDING + 0.1) * font.size
+    whole = max((_unwrapped_width(cell, font) for cell in body), default=0)
     rigid = heading.right or any(cell.status for cell in body)
     least = max(
-        whole if rigid else min(whole, max(cap, whole / 3)), min(type_.widest_word(heading.text), 1.5 * cap)
+        whole if rigid else min(whole, max(cap, whole / 3)), min(font.widest_word(heading.text), 1.5 * cap)
     )
-    return least + margin, max(least, whole, min(0.65 * type_.width(heading.text), cap)) + margin
+    return least + margin, max(least, whole, min(0.65 * font.width(heading.text), cap)) + margin
 
 
-def fits(grid: TextGrid, width: float, type_: Type, *, unwrapped: bool = False) -> bool:
-    return sum(_needs(column, type_)[unwrapped] for column in zip(*grid.rows, strict=True)) <= width
+def fits(grid: TextGrid, width: float, font: Font, *, unwrapped: bool = False) -> bool:
+    needs = [_needs(column, font) for column in zip(*grid.rows, strict=True)]
+    return sum(wanted if unwrapped else least for least, wanted in needs) <= width
 
 
-def fit(grid: TextGrid, width: float, type_: Type) -> list[TextGrid]:
-    """With widths that fill `width`. Columns that find no room go on in further grids, after the first."""
-    needs = np.array([_needs(column, type_) for column in zip(*grid.rows, strict=True)])
+def fit(grid: TextGrid, width: float, font: Font) -> list[TextGrid]:
+    """The grid with column widths that fill `width`. Columns without room go on in further grids."""
+    needs = np.array([_needs(column, font) for column in zip(*grid.rows, strict=True)])
     needs[:, 0] = np.minimum(needs[:, 0], 0.45 * width)
     groups = [[0]]
     for column in range(1, len(needs)):
@@ -129,16 +135,16 @@ def fit(grid: TextGrid, width: float, type_: Type) -> list[TextGrid]:
     for group in groups:
         widths = _shared_out(needs[group, 0], needs[group, 1], width, grid.is_heatmap)
         rows = [
-            [_within(row[at], room, type_) for at, room in zip(group, widths, strict=True)]
+            [_within(row[at], room, font) for at, room in zip(group, widths, strict=True)]
             for row in grid.rows
         ]
         parts.append(replace(grid, rows=rows, widths=widths))
     return parts
 
 
-def _within(cell: Cell, width: float, type_: Type) -> Cell:
-    room = width - 2 * PADDING * type_.size
-    return replace(cell, text=_face(cell, type_).shorten(cell.text, room, _MOST_LINES))
+def _within(cell: Cell, width: float, font: Font) -> Cell:
+    room = width - 2 * PADDING * font.size
+    return replace(cell, text=_font_of(cell, font).shorten(cell.text, room, _MOST_LINES))
 
 
 def _shared_out(least: np.ndarray, wanted: np.ndarray, width: float, evenly: bool) -> list[float]:

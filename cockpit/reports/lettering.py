@@ -18,24 +18,24 @@ _REFERENCE_SIZE = 200
 
 
 def font_folder() -> Path:
-    """The font comes in a wheel, so that a bare server has it. Importing that package needs setuptools."""
+    """The folder of the font's files. Its package is not imported, since that needs setuptools."""
     package = find_spec("font_source_sans_pro")
     assert package and package.origin
     return Path(package.origin).parent / "files"
 
 
 def plain(text: str) -> str:
-    """On one line, and without the characters that XML cannot hold."""
+    """The text on one line, and without the characters that XML cannot hold."""
     return _UNPRINTABLE.sub(" ", text).strip(" ")
 
 
 def unbroken(text: str) -> str:
-    """With each amount kept on one line."""
+    """The text with no-break spaces inside amounts, so that each stays on one line."""
     return _INSIDE_AMOUNT.sub("\u00a0", plain(text))
 
 
 @cache
-def _font(bold: bool) -> ImageFont.FreeTypeFont:
+def _typeface(bold: bool) -> ImageFont.FreeTypeFont:
     name = f"SourceSansPro-{'Bold' if bold else 'Regular'}.ttf"
     return ImageFont.truetype(font_folder() / name, _REFERENCE_SIZE, layout_engine=ImageFont.Layout.BASIC)
 
@@ -44,11 +44,13 @@ def _font(bold: bool) -> ImageFont.FreeTypeFont:
 def _advance(character: str, bold: bool) -> float:
     if unicodedata.east_asian_width(character) in "WF" or character == "→":
         return 1.0
-    return _font(bold).getlength(character) / _REFERENCE_SIZE
+    return _typeface(bold).getlength(character) / _REFERENCE_SIZE
 
 
 @dataclass(frozen=True)
-class Type:
+class Font:
+    """A size and weight of type, which measures and wraps text."""
+
     size: float  # in points, like every length here
     stretch: float = 1.0  # how much wider the font is than the one measured
     bold: bool = False
@@ -57,7 +59,7 @@ class Type:
     def line(self) -> float:
         return LEADING * self.size
 
-    def sized(self, size: float, bold: bool = False) -> "Type":
+    def sized(self, size: float, bold: bool = False) -> "Font":
         return replace(self, size=size, bold=bold)
 
     def width(self, text: str) -> float:
@@ -75,7 +77,8 @@ class Type:
             if self.width(joined := f"{lines[-1]} {word}".lstrip(" ")) <= width + 1e-6:
                 lines[-1] = joined
                 continue
-            lines += [""] * bool(lines[-1])
+            if lines[-1]:
+                lines.append("")
             for character in word:
                 if lines[-1] and self.width(lines[-1] + character) > width + 1e-6:
                     lines.append("")
@@ -86,7 +89,7 @@ class Type:
         return self.line * len(self.wrap(text, width)) if text else 0.0
 
     def shorten(self, text: str, width: float, lines: int = 1) -> str:
-        """Loses its middle if it must, since long names often differ only at the end."""
+        """The text cut to so many lines. Its middle goes, since long names often differ only at the end."""
         text = shortened = plain(text)
         kept = min(len(text), int(4 * lines * width / self.size))
         while kept > 1 and len(self.wrap(shortened, width)) > lines:
@@ -95,11 +98,9 @@ class Type:
             shortened = f"{_CUT_WORD.sub('', start)}… {_CUT_WORD.sub('', end[::-1])[::-1]}"
         return shortened
 
-    def fitted(self, text: str, width: float, height: float, smallest: float) -> "Type":
+    def fitted(self, text: str, width: float, height: float, smallest: float) -> "Font":
         """The largest size, up to its own, at which the text fills the box with no word broken."""
-        found = self
-        while found.size > smallest and (
-            found.height(text, width) > height or found.widest_word(text) > width
-        ):
-            found = replace(found, size=found.size - 1)
-        return found
+        font = self
+        while font.size > smallest and (font.height(text, width) > height or font.widest_word(text) > width):
+            font = replace(font, size=font.size - 1)
+        return font

@@ -9,7 +9,7 @@ import numpy as np
 
 from cockpit.presentation.charts import Bars, Lines, Marker, Series, ShadedBand, Waterfall
 from cockpit.presentation.palette import Palette
-from cockpit.reports.lettering import Type, plain
+from cockpit.reports.lettering import Font, plain
 from cockpit.reports.scales import Scale, scale_of
 
 BAR_FILL = 0.72  # of a category's room
@@ -69,9 +69,11 @@ class BarPlot:
     def slot(self) -> float:
         return (self.area.height if self.horizontal else self.area.width) / max(len(self.categories), 1)
 
-    def thickness(self, type_: Type) -> float:
-        beside = 1 if self.stacked else len(self.sets)
-        return min(BAR_FILL * self.slot / beside, _THICKEST_BAR * type_.line * (1 if self.horizontal else 2))
+    def thickness(self, font: Font) -> float:
+        side_by_side = 1 if self.stacked else len(self.sets)
+        return min(
+            BAR_FILL * self.slot / side_by_side, _THICKEST_BAR * font.line * (1 if self.horizontal else 2)
+        )
 
 
 def colours_of(series: Series, position: int, palette: Palette) -> list[str]:
@@ -79,12 +81,12 @@ def colours_of(series: Series, position: int, palette: Palette) -> list[str]:
     return [palette.colour(name, position) for name in names]
 
 
-def legend_height(names: Sequence[str], width: float, type_: Type) -> float:
+def legend_height(names: Sequence[str], width: float, font: Font) -> float:
     if len(names) < 2:
         return 0.0
-    in_a_row = max(1, int(width / (max(map(type_.width, names)) + 3.5 * type_.size)))
-    in_one = sum(type_.width(name) + 3.5 * type_.size for name in names) <= width
-    return type_.line * (0.5 + 1.25 * (1 if in_one else math.ceil(len(names) / in_a_row)))
+    in_a_row = max(1, int(width / (max(map(font.width, names)) + 3.5 * font.size)))
+    in_one = sum(font.width(name) + 3.5 * font.size for name in names) <= width
+    return font.line * (0.5 + 1.25 * (1 if in_one else math.ceil(len(names) / in_a_row)))
 
 
 def _bar_sets(chart: Bars | Waterfall, palette: Palette) -> list[BarSet]:
@@ -95,7 +97,8 @@ def _bar_sets(chart: Bars | Waterfall, palette: Palette) -> list[BarSet]:
             for step in steps
         ]
         labels = [
-            "+" * (step.value > 0 and not step.is_total) + chart.axis.brief(step.value) for step in steps
+            ("+" if step.value > 0 and not step.is_total else "") + chart.axis.brief(step.value)
+            for step in steps
         ]
         values = np.array([step.value for step in steps], float)
         return [BarSet(plain(chart.axis.title), np.array(chart.bases()), values, colours, labels)]
@@ -103,7 +106,7 @@ def _bar_sets(chart: Bars | Waterfall, palette: Palette) -> list[BarSet]:
     for position, series in enumerate(chart.series):
         values = np.asarray(series.values, float)
         values = np.where(np.isfinite(values), values, np.nan)
-        starts = np.where(values < 0, below, above) * chart.stacked
+        starts = np.where(values < 0, below, above) if chart.stacked else np.zeros(len(values))
         above, below = above + np.fmax(values, 0), below + np.fmin(values, 0)
         labels = [chart.axis.brief(value) if value else "" for value in values]
         colours = colours_of(series, position, palette)
@@ -111,17 +114,17 @@ def _bar_sets(chart: Bars | Waterfall, palette: Palette) -> list[BarSet]:
     return sets
 
 
-def stands_upright(chart: Bars | Waterfall, width: float, type_: Type) -> bool:
-    """Upright bars lie down when their names would not fit under them."""
+def stands_upright(chart: Bars | Waterfall, width: float, font: Font) -> bool:
+    """Whether the bars stand upright. They lie down if their names would not fit under them."""
     names = [step.label for step in chart.steps] if isinstance(chart, Waterfall) else chart.categories
-    room = 0.92 * (width - 3 * type_.size) / max(len(names), 1)
+    room = 0.92 * (width - 3 * font.size) / max(len(names), 1)
     return not (isinstance(chart, Bars) and chart.horizontal) and all(
-        type_.widest_word(name) <= room and len(type_.wrap(name, room)) <= 3 for name in names
+        font.widest_word(name) <= room and len(font.wrap(name, room)) <= 3 for name in names
     )
 
 
-def bar_plot(chart: Bars | Waterfall, width: float, height: float, type_: Type, palette: Palette) -> BarPlot:
-    sets, line = _bar_sets(chart, palette), type_.line
+def bar_plot(chart: Bars | Waterfall, width: float, height: float, font: Font, palette: Palette) -> BarPlot:
+    sets, line = _bar_sets(chart, palette), font.line
     if isinstance(chart, Waterfall):
         names, stacked, markers = [step.label for step in chart.steps], False, []
     else:
@@ -129,26 +132,26 @@ def bar_plot(chart: Bars | Waterfall, width: float, height: float, type_: Type, 
     ends = [part for each in sets for part in (each.starts + each.values, *(each.interval or ()))]
     reach = np.concatenate([*ends, [marker.value for marker in markers]])
     scale = scale_of(chart.axis, [reach], from_zero=True, most_steps=5)
-    horizontal, count = not stands_upright(chart, width, type_), max(len(names), 1)
-    top = legend_height([each.name for each in sets], width, type_) + line * (1.3 if markers else 0.5)
-    widest = max((type_.width(label) for each in sets for label in each.labels), default=0)
+    horizontal, count = not stands_upright(chart, width, font), max(len(names), 1)
+    top = legend_height([each.name for each in sets], width, font) + line * (1.3 if markers else 0.5)
+    widest = max((font.width(label) for each in sets for label in each.labels), default=0)
     is_cut = scale.low > 0  # then the axis must show it
     printed = not stacked and not chart.axis.log and all(each.interval is None for each in sets)
     if horizontal:
-        label_width = min(max(map(type_.width, names), default=0) + 1, 0.44 * width)
-        area = Box(0, 0, width, height).inset(label_width + type_.size, top, type_.size, 0.3 * line)
+        label_width = min(max(map(font.width, names), default=0) + 1, 0.44 * width)
+        area = Box(0, 0, width, height).inset(label_width + font.size, top, font.size, 0.3 * line)
         area = replace(area, height=min(area.height, count * line * (2.5 + 2 * len(sets))))
-        printed &= BAR_FILL * area.height / count / len(sets) >= 0.85 * type_.size
-        area = area if printed and not is_cut else area.inset(right=type_.size, bottom=2.8 * line)
+        printed &= BAR_FILL * area.height / count / len(sets) >= 0.85 * font.size
+        area = area if printed and not is_cut else area.inset(right=font.size, bottom=2.8 * line)
         lines = max(1, min(3, int(area.height / count / line)))
     else:
         printed &= widest <= (BAR_FILL if len(sets) > 1 else 1) * (width - line) / count / len(sets)
-        left = 0.5 * line if printed and not is_cut else _room_for_ticks(scale, type_)
+        left = 0.5 * line if printed and not is_cut else _room_for_ticks(scale, font)
         label_width = 0.92 * (width - left) / count
-        lines = min(3, max((len(type_.wrap(name, label_width)) for name in names), default=1))
+        lines = min(3, max((len(font.wrap(name, label_width)) for name in names), default=1))
         area = Box(0, 0, width, height).inset(left, top, 0.3 * line, line * (lines + 0.9))
     if printed:
-        room = (widest + type_.size) / area.width if horizontal else 1.6 * line / area.height
+        room = (widest + font.size) / area.width if horizontal else 1.6 * line / area.height
         if is_cut:
             scale = replace(
                 scale, high=scale.low + (np.nanmax(reach) / scale.divisor - scale.low) / (1 - room)
@@ -156,28 +159,29 @@ def bar_plot(chart: Bars | Waterfall, width: float, height: float, type_: Type, 
         else:
             scale = _with_room(scale, reach, room, below=isinstance(chart, Bars))
     elif horizontal:
-        steps = int(area.width / (max(type_.width(text) for _, text in scale.ticks()) + 1.5 * type_.size))
+        steps = int(area.width / (max(font.width(text) for _, text in scale.ticks()) + 1.5 * font.size))
         scale = scale_of(chart.axis, [reach], from_zero=True, most_steps=min(max(steps, 2), 5))
-    names = [type_.shorten(name, label_width, lines) for name in names]
+    names = [font.shorten(name, label_width, lines) for name in names]
     return BarPlot(
         area, scale, names, sets, horizontal, stacked, printed, is_cut or not printed, label_width, markers
     )
 
 
 def _with_room(scale: Scale, values: np.ndarray, room: float, below: bool) -> Scale:
-    """Ends just wide enough for the values printed at the bars' ends."""
+    """The scale with its ends just wide enough for the values printed at the bars' ends."""
     values = np.nan_to_num(values) / scale.divisor
     low, high = float(values.min(initial=0)), float(values.max(initial=0))
-    room, below = min(room, 0.3), below and low < 0
-    length = (high - low or 1) / (1 - room * (1 + below))
-    return replace(scale, low=low - room * length * below, high=low + length * (1 - room * below))
+    room_above = min(room, 0.3)
+    room_below = room_above if below and low < 0 else 0.0
+    length = (high - low or 1) / (1 - (room_above + room_below))
+    return replace(scale, low=low - room_below * length, high=low + length * (1 - room_below))
 
 
-def _room_for_ticks(scale: Scale, type_: Type) -> float:
+def _room_for_ticks(scale: Scale, font: Font) -> float:
     return (
-        max(type_.width(text) for _, text in scale.ticks())
-        + type_.size
-        + 1.7 * type_.line * bool(scale.title)
+        max(font.width(text) for _, text in scale.ticks())
+        + font.size
+        + (1.7 * font.line if scale.title else 0)
     )
 
 
@@ -202,41 +206,41 @@ class LinePlot:
     names: dict[tuple[int, int], tuple[str, str]]  # by series and point: the text and its side
 
 
-def diameters(series: Series, type_: Type) -> np.ndarray:
+def diameters(series: Series, font: Font) -> np.ndarray:
     if not len(series.sizes):
-        return np.full(len(series.values), 0.55 * type_.size)
+        return np.full(len(series.values), 0.55 * font.size)
     sizes = np.sqrt(np.fmax(np.asarray(series.sizes, float), 0))
-    return np.asarray(type_.size * (0.5 + (2 if len(sizes) <= 25 else 0.7) * sizes / (sizes.max() or 1)))
+    return np.asarray(font.size * (0.5 + (2 if len(sizes) <= 25 else 0.7) * sizes / (sizes.max() or 1)))
 
 
-def line_plot(chart: Lines, width: float, height: float, type_: Type) -> LinePlot:
+def line_plot(chart: Lines, width: float, height: float, font: Font) -> LinePlot:
     marked = {on: [marker.value for marker in chart.markers if marker.on == on] for on in "xy"}
     heights = [part for series in chart.series for part in (series.values, *(series.interval or ()))]
     heights += [part for band in chart.bands for part in (band.low, band.high)]
     curves: list[Series | ShadedBand] = [*chart.bands, *chart.series]
     x = scale_of(chart.x, [marked["x"], *(each.x for each in curves)], from_zero=False)
     y = scale_of(chart.y, [marked["y"], *heights], from_zero=any(s.style == "area" for s in chart.series))
-    legend = legend_height([each.name for each in curves], width, type_)
+    legend = legend_height([each.name for each in curves], width, font)
     area = Box(0, 0, width, height).inset(
-        _room_for_ticks(y, type_),
-        legend + type_.line,
-        2.5 * type_.size,
-        type_.line * (3.2 if x.title else 1.9),
+        _room_for_ticks(y, font),
+        legend + font.line,
+        2.5 * font.size,
+        font.line * (3.2 if x.title else 1.9),
     )
     for marker in chart.markers:
         if marker.on == "x" and x.holds(marker.value) and x.share(marker.value) > 0.3:
-            room = width - area.left - type_.width(marker.label) - 1.5 * type_.size
+            room = width - area.left - font.width(marker.label) - 1.5 * font.size
             area = replace(area, width=min(area.width, max(room / x.share(marker.value), area.width / 2)))
     ticks = [(at, plain(name)) for at, name in chart.ticks if x.holds(at)] or x.ticks()
-    needed = len(ticks) * (max(type_.width(name) for _, name in ticks) + type_.size)
+    needed = len(ticks) * (max(font.width(name) for _, name in ticks) + font.size)
     ticks = ticks[:: math.ceil(needed / area.width)]
-    return LinePlot(area, x, y, ticks, _flags(chart, x, y, area, type_), _names(chart, x, y, area, type_))
+    return LinePlot(area, x, y, ticks, _flags(chart, x, y, area, font), _names(chart, x, y, area, font))
 
 
-def _flags(chart: Lines, x: Scale, y: Scale, area: Box, type_: Type) -> list[Flag]:
-    """A line that would cross the text of the one before it ends a step lower."""
+def _flags(chart: Lines, x: Scale, y: Scale, area: Box, font: Font) -> list[Flag]:
+    """The markers and the span. A line that would cross the previous one's text ends a step lower."""
     flags: list[Flag] = []
-    step, top, taken = 1.2 * type_.line / area.height, 1.0, -1.0
+    step, top, taken = 1.2 * font.line / area.height, 1.0, -1.0
     for marker in sorted(chart.markers, key=lambda marker: marker.value):
         if marker.on == "y" and y.holds(marker.value):
             at = y.share(marker.value)
@@ -244,11 +248,11 @@ def _flags(chart: Lines, x: Scale, y: Scale, area: Box, type_: Type) -> list[Fla
         elif marker.on == "x" and x.holds(marker.value):
             at = x.share(marker.value)
             top = top - step if at < taken else 1.0
-            taken = max(taken, at + (type_.width(marker.label) + 1.5 * type_.size) / area.width)
+            taken = max(taken, at + (font.width(marker.label) + 1.5 * font.size) / area.width)
             flags.append(Flag(plain(marker.label), (at, 0), (at, top), "right"))
     if chart.span:
         start, end = sorted(min(max(x.share(value), 0), 1) for value in chart.span[:2])
-        fitting = type_.width(chart.span[2]) < (end - start) * area.width
+        fitting = font.width(chart.span[2]) < (end - start) * area.width
         if end > start:
             flags.append(
                 Flag(plain(chart.span[2]), (start, 0.6), (end, 0.6), "above" if fitting else "right", True)
@@ -256,8 +260,8 @@ def _flags(chart: Lines, x: Scale, y: Scale, area: Box, type_: Type) -> list[Fla
     return flags
 
 
-def label_box(point: tuple[float, float], side: str, text: str, type_: Type, gap: float) -> Box:
-    width, height = type_.width(text), type_.line
+def label_box(point: tuple[float, float], side: str, text: str, font: Font, gap: float) -> Box:
+    width, height = font.width(text), font.line
     left, top = {
         "above": (-width / 2, -gap - height),
         "below": (-width / 2, gap),
@@ -267,16 +271,14 @@ def label_box(point: tuple[float, float], side: str, text: str, type_: Type, gap
     return Box(point[0] + left, point[1] + top, width, height)
 
 
-def _names(
-    chart: Lines, x: Scale, y: Scale, area: Box, type_: Type
-) -> dict[tuple[int, int], tuple[str, str]]:
+def _names(chart: Lines, x: Scale, y: Scale, area: Box, font: Font) -> dict[tuple[int, int], tuple[str, str]]:
     """Each printed name on the first free side of its point; a name with no free side is left out."""
     points = {
         (number, at): (area.at(x.share(across), y.share(up)), size / 2)
         for number, series in enumerate(chart.series)
         if "points" in series.style or series.printed
         for at, (across, up, size) in enumerate(
-            zip(series.x, series.values, diameters(series, type_), strict=True)
+            zip(series.x, series.values, diameters(series, font), strict=True)
         )
         if x.holds(across) and y.holds(up)
     }
@@ -285,14 +287,14 @@ def _names(
         corners = [area.at(x.share(a), y.share(b)) for a, b in zip(curve.x, curve.values, strict=True)]
         dabs = (dab for ends in pairwise(corners) for dab in np.linspace(*ends, 2 + 100 // len(corners)))
         taken += [Box(left, top, 0.1, 0.1) for left, top in dabs if points]
-    bounds, names = area.inset(top=-type_.line, right=-2 * type_.size), {}
+    bounds, names = area.inset(top=-font.line, right=-2 * font.size), {}
     for (number, at), (point, radius) in points.items():
         series = chart.series[number]
         if at >= min(series.printed, len(series.labels)):
             continue
-        text = type_.shorten(series.labels[at], 15 * type_.size)
+        text = font.shorten(series.labels[at], 15 * font.size)
         for side in ("above", "right", "left", "below"):
-            box = label_box(point, side, text, type_, radius + 0.3 * type_.size)
+            box = label_box(point, side, text, font, radius + 0.3 * font.size)
             inside = bounds.left <= box.left and box.right <= bounds.right and box.bottom <= bounds.bottom
             if inside and bounds.top <= box.top and not any(map(box.meets, taken)):
                 names[number, at] = (text, side)

@@ -13,7 +13,7 @@ from cockpit.text import show
 
 @dataclass(frozen=True)
 class Scale:
-    """Its ends and its step are values divided by `divisor`. A logarithmic one steps by powers of ten."""
+    """An axis's ends and step, divided by `divisor`. A logarithmic one steps by powers of ten."""
 
     axis: Axis
     title: str
@@ -42,7 +42,7 @@ class Scale:
         return min(max(0, -math.floor(math.log10(shown) + 1e-9)), 9)
 
     def ticks(self) -> list[tuple[float, str]]:
-        """Values, not divided, with their texts."""
+        """Each tick's value, not divided, and its text."""
         kind = "percent" if self.axis.is_share else "number"
         if self.axis.log:
             powers = [self.low * 10**at for at in range(round(math.log10(self.high / self.low)) + 1)]
@@ -65,7 +65,8 @@ def scale_of(axis: Axis, parts: Sequence[ArrayLike], *, from_zero: bool, most_st
         return Scale(axis, title, divisor, 10.0**first, 10.0**last, 10)
     if high - low <= 1e-9 * abs(high) or (not axis.limits and (from_zero or 0 < low < high / 3)):
         low, high = min(low, 0), max(high, 0)
-    high += low == high
+    if low == high:
+        high += 1
     power = 10.0 ** math.floor(math.log10((high - low) / most_steps))
     step = next(size * power for size in (1, 2, 5, 10) if size * power * most_steps >= high - low)
     low = step * math.floor(low / step + 1e-9)

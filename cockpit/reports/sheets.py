@@ -43,7 +43,9 @@ def number_format(unit: str) -> str:
     if kind == "date":
         return "yyyy-mm-dd"
     decimals = (0 if kind in ("count", "amount", "short") else 2) if decimals is None else decimals
-    digits = "#,##0" + ("." + "0" * decimals if decimals else "") + "%" * (kind in ("percent", "change"))
+    digits = "#,##0" + ("." + "0" * decimals if decimals else "")
+    if kind in ("percent", "change"):
+        digits += "%"
     return f"+{digits};-{digits};{digits}" if kind in ("signed", "change") else digits
 
 
@@ -118,4 +120,4 @@ def _write_cell(sheet: Any, line: int, position: int, value: Any, column: Column
 def write_text(sheet: Any, line: int, position: int, text: str, style: Any = None) -> int:
     # XlsxWriter would pass text in this shape through as the XML of a rich string.
     is_markup = text.startswith("<r>") and text.endswith("</r>")
-    return int(sheet.write_string(line, position, text + " " * is_markup, style))
+    return int(sheet.write_string(line, position, f"{text} " if is_markup else text, style))

@@ -41,8 +41,12 @@ class Sources:
 
     @property
     def stamp(self) -> str:
-        marks = [t("Draft")] * self.is_draft + [t("client names hidden")] * self.view.hide_names
-        return " · ".join([self.view.stamp, *marks])
+        parts = [self.view.stamp]
+        if self.is_draft:
+            parts.append(t("Draft"))
+        if self.view.hide_names:
+            parts.append(t("client names hidden"))
+        return " · ".join(parts)
 
 
 def gather(
@@ -54,12 +58,12 @@ def gather(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Sources:
-    """Without a store: the run's own limits, and the shipped stress tests.
+    """Collects what a report needs. Without a store it takes the run's limits and the shipped stress tests.
 
     `earlier` loads the run to compare with. It is let go at once, since two large runs fill the memory.
     """
     progress(0.0, Message("Laying out the report"))
-    change = _change(_slim(earlier()), view)
+    change = _change(_for_comparison(earlier()), view)
     if store:
         in_force = policy_in_force(store, view)
     else:
@@ -72,12 +76,12 @@ def gather(
         else stress_results(view, store, compute=stress == "compute", threads=threads, progress=progress)
     )
     stored = store.runs.summary(view.run.id) if store else None
-    tests = [_nameless(view, tested, number) for number, tested in enumerate(tests, 1)]
+    tests = [_without_client_names(view, tested, number) for number, tested in enumerate(tests, 1)]
     return Sources(view, in_force, change, tests, is_draft=stored is not None and stored.published is None)
 
 
-def _slim(earlier: RunView | None) -> RunView | None:
-    """Without the columns that a comparison does not read."""
+def _for_comparison(earlier: RunView | None) -> RunView | None:
+    """The run without the columns that a comparison does not read, to save memory."""
     if earlier is None:
         return None
     run = earlier.run
@@ -95,8 +99,8 @@ def _change(earlier: RunView | None, view: RunView) -> Attribution | str:
         return str(error)
 
 
-def _nameless(view: RunView, tested: Tested, number: int) -> Tested:
-    """A test on chosen clients is likely to be named after them."""
+def _without_client_names(view: RunView, tested: Tested, number: int) -> Tested:
+    """While names are hidden, numbers a test on chosen clients: it may be named after them."""
 
     def names_clients(column: str) -> bool:
         try:

@@ -9,13 +9,13 @@ MOST_MEGABYTES = 20
 
 
 def template_name(store: Store) -> str:
-    found = store.documents.get(KIND, "name")
-    return str(found.body) if found else ""
+    document = store.documents.get(KIND, "name")
+    return str(document.body) if document else ""
 
 
 def template_content(store: Store) -> bytes | None:
-    found = store.documents.get(KIND, "content")
-    return base64.b64decode(found.body) if found else None
+    document = store.documents.get(KIND, "content")
+    return base64.b64decode(document.body) if document else None
 
 
 def save_template(store: Store, content: bytes, name: str, user: str) -> None:

@@ -111,7 +111,7 @@ def loan_table(view: RunView) -> Table:
         *map(column, naming),
         Column(ROW, t("Row in the file"), "count"),
         *(column(key) for key in view.columns if key not in NAMING_COLUMNS),
-        *[column("clients")] * bool((loans["clients"] > 1).any()),
+        *([column("clients")] if (loans["clients"] > 1).any() else []),
         column("exposure"),
         column("pd", unit="percent3"),
         column("lgd"),
@@ -141,7 +141,7 @@ def loan_table(view: RunView) -> Table:
 
 
 def _parameters(sources: Sources) -> Iterator[Table]:
-    """Those in force, defaults included."""
+    """Tables of the parameters in force, defaults included."""
     view, tables, policy = sources.view, sources.view.tables, sources.in_force.policy
     settings = view.parameters.model_dump(
         mode="json", include={"model", "pricing", "exchange_rates", "regulatory"}, exclude_none=True
@@ -174,7 +174,7 @@ def _parameters(sources: Sources) -> Iterator[Table]:
 
 
 def _cell(value: Any) -> float | str:
-    """A seed may have more digits than Excel keeps."""
+    """A setting as a number where Excel keeps all its digits, else as text. A seed may be too long."""
     return float(value) if type(value) in (int, float) and abs(value) < 1e15 else str(value)
 
 

@@ -19,11 +19,15 @@ def write_report(
     template: Template | None = None,
     progress: Progress = no_progress,
 ) -> None:
-    """`kind` is one of FORMATS. It is written in the current locale."""
+    """Writes the report in the current locale. `kind` is one of FORMATS."""
     progress(0.0, Message("Laying out the report"))
     pack = board_pack(sources, sources.view.forget)
     if kind == "xlsx":
         write_workbook(target, sources, pack, progress)
+    elif kind == "pptx":
+        target.write(pack_slides(pack, template))
+    elif kind == "pdf":
+        target.write(pack_pdf(pack))
     else:
-        target.write({"pptx": lambda: pack_slides(pack, template), "pdf": lambda: pack_pdf(pack)}[kind]())
+        raise ValueError(f"Unknown format {kind!r}")
     progress(1.0, Message("Done"))

@@ -38,7 +38,7 @@ class Role(IntEnum):
 
     @property
     def key(self) -> str:
-        """As stored, and as typed on the command line."""
+        """The role's name as it is stored, and typed on the command line."""
         return self.name.lower()
 
 
@@ -79,7 +79,7 @@ class Accounts:
             _insert(connection, name, role, user, password_hash=password_hash)
 
     def change(self, name: str, user: str, *, role: Role | None = None, password: str | None = None) -> None:
-        """A new password also signs the account out everywhere, and lifts its throttle."""
+        """Sets a role, a password or both. A new password signs the account out, and lifts its throttle."""
         password_hash = None if password is None else _hashed(password)
         with self._database.write(alone=True) as connection:
             account = _local(existing_account(connection, name))
@@ -95,7 +95,7 @@ class Accounts:
                 record(connection, user, "account.password", account.name)
 
     def set_disabled(self, name: str, disabled: bool, user: str) -> None:
-        """Accounts are never deleted, so that a name in the audit trail always means the same person."""
+        """Shuts an account out, or lets it in. None is deleted, so a name always means one person."""
         with self._database.write(alone=True) as connection:
             account = existing_account(connection, name)
             if disabled:
@@ -105,7 +105,7 @@ class Accounts:
             record(connection, user, "account.disable" if disabled else "account.enable", account.name)
 
     def check_password(self, name: str, password: str, address: str) -> User | None:
-        """Takes as long, and throttles alike, whether or not the account exists."""
+        """The user, or None. It takes as long, and throttles alike, whether or not the account exists."""
         name = account_name(name)
         attempt = {"name_hash": digest(name), "address": address}
         # An attempt counts as failed until it succeeds, so that parallel ones cannot pass the limit.
@@ -142,8 +142,8 @@ class Accounts:
 
     def list(self) -> list[Account]:
         with self._database.read() as connection:
-            found = [_account(row) for row in connection.execute(sql.select(accounts))]
-        return sorted(found, key=lambda account: account.name)
+            everyone = [_account(row) for row in connection.execute(sql.select(accounts))]
+        return sorted(everyone, key=lambda account: account.name)
 
 
 def existing_account(connection: sql.Connection, name: str) -> Account:

@@ -22,7 +22,7 @@ class AuditEntry:
 
 
 def record(connection: sql.Connection, user: str, action: str, subject: str, /, **details: Any) -> None:
-    """Within the change's own transaction, so that neither exists without the other."""
+    """Adds an entry within the change's own transaction, so that neither exists without the other."""
     entry = {"at": now(), "actor": user, "action": action, "subject": subject, "details": details or None}
     connection.execute(audit.insert(), entry)
 
@@ -38,7 +38,7 @@ class Audit:
     def list(
         self, *, search: str = "", action: str = "", until: datetime | None = None, limit: int | None = 1000
     ) -> list[AuditEntry]:
-        """Newest first. `search` is part of a user, subject or detail; `action` is the start of a key."""
+        """Entries, newest first. `search` is part of a user, subject or detail; `action` starts a key."""
         query = sql.select(audit).order_by(audit.c.id.desc()).limit(limit)
         if search:
             columns = (audit.c.actor, audit.c.subject, sql.type_coerce(audit.c.details, audit.c.actor.type))

@@ -13,13 +13,13 @@ from cockpit.store.store import Store
 from cockpit.text import Message
 
 # Restoring must not restart old jobs or revive old sessions.
-_PASSING = (schema.jobs, schema.workers, schema.sessions, schema.login_attempts, schema.secrets)
-_TABLES = [table for table in schema.metadata.sorted_tables if table not in _PASSING]
+_TRANSIENT = (schema.jobs, schema.workers, schema.sessions, schema.login_attempts, schema.secrets)
+_TABLES = [table for table in schema.metadata.sorted_tables if table not in _TRANSIENT]
 _NUMBERED = (schema.audit, schema.publications)
 
 
 def back_up(store: Store, path: Path, user: str) -> None:
-    """One consistent moment of a store in use. The file appears only when it is complete."""
+    """Copies one consistent moment of a store in use. The file appears only when it is complete."""
     if path.exists():
         raise InputError(Message("{file} exists already.", file=str(path)), Message("Choose another name."))
     try:
@@ -37,7 +37,7 @@ def back_up(store: Store, path: Path, user: str) -> None:
 
 
 def restore(path: Path, store: Store, user: str) -> None:
-    """Into an empty store, all or nothing. The backup is only read."""
+    """Copies a backup into an empty store, all or nothing. The backup is only read."""
     with TemporaryDirectory(prefix="cockpit-") as folder:
         try:
             copy = Path(shutil.copyfile(path, Path(folder) / path.name))  # an older one is upgraded

@@ -10,7 +10,7 @@ CHUNK_BYTES = 4 * 2**20
 
 
 def write_chunks(connection: sql.Connection, table: sql.Table, stream: IO[bytes], **key: str) -> int:
-    """Returns the number of bytes."""
+    """Stores the stream as numbered rows under `key`, and returns the number of bytes."""
     size = 0
     for position, data in enumerate(iter(lambda: stream.read(CHUNK_BYTES), b"")):
         connection.execute(table.insert(), {**key, "position": position, "data": data})

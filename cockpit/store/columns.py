@@ -44,8 +44,8 @@ class Json(TypeDecorator[Any]):
         return None if value is None else json.loads(value)
 
 
-class Words(TypeDecorator[str]):
-    """Text. What a database cannot hold (NUL, half a surrogate pair) becomes a visible mark."""
+class SafeText(TypeDecorator[str]):
+    """Text in which what a database cannot hold (NUL, half a surrogate pair) becomes a visible mark."""
 
     impl = Text
     cache_ok = True
@@ -54,8 +54,8 @@ class Words(TypeDecorator[str]):
         return None if value is None else str(value).replace("\0", "\ufffd").encode(errors="replace").decode()
 
 
-class Moment(TypeDecorator[datetime]):
-    """UTC, whatever the time zone of the server or the database."""
+class UtcDateTime(TypeDecorator[datetime]):
+    """A time in UTC, whatever the time zone of the server or the database."""
 
     impl = DateTime
     cache_ok = True

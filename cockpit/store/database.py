@@ -51,14 +51,14 @@ class Database:
 
     @property
     def name(self) -> str:
-        """For messages: without the password."""
+        """The database's address for messages, without the password."""
         if self.is_sqlite:
             return str(self.url.database)
         return self.url.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
-        """Each statement sees what is committed, and waits for no writer."""
+        """A connection on which each statement sees what is committed, and waits for no writer."""
         try:
             with self.engine.connect() as connection:
                 yield connection
@@ -67,14 +67,14 @@ class Database:
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:
-        """All statements see the same moment."""
+        """A connection on which all statements see the same moment."""
         with self.read() as connection:
             connection.exec_driver_sql("BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
     @contextmanager
     def write(self, *, alone: bool = False) -> Iterator[Connection]:
-        """All or nothing. Writers that check before they change ask to be `alone`; on SQLite all are."""
+        """A transaction. Writers that check before they change ask to be `alone`; on SQLite all are."""
         try:
             with self._writer, self.engine.connect() as connection:
                 connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")

@@ -12,7 +12,7 @@ from cockpit.store.audit import record
 from cockpit.store.columns import now, to_json
 from cockpit.store.database import Database
 from cockpit.store.errors import Conflict
-from cockpit.store.runs import existing
+from cockpit.store.runs import existing_run
 from cockpit.store.schema import documents
 from cockpit.text import Message
 
@@ -40,8 +40,8 @@ class Documents:
 
     def get(self, kind: str, name: str) -> Document | None:
         with self._database.read() as connection:
-            found = _row(connection, kind, name)
-        return found if found and found.body is not None else None
+            document = _row(connection, kind, name)
+        return document if document and document.body is not None else None
 
     def put(
         self, kind: str, name: str, body: Any, expected_version: int | None, user: str, *, run_id: str = ""
@@ -60,7 +60,7 @@ class Documents:
         with self._database.write(alone=True) as connection:
             stored = _row(connection, kind, name)
             _check_version(stored, expected_version or 0)
-            details: dict[str, Any] = {"run": existing(connection, run_id).id} if run_id else {}
+            details: dict[str, Any] = {"run": existing_run(connection, run_id).id} if run_id else {}
             if stored and stored.body is not None:
                 changes = _changes(stored.body, json.loads(to_json(body)), "")
                 details["changes"] = changes[:MOST_CHANGES_AUDITED]
@@ -71,7 +71,7 @@ class Documents:
         return version
 
     def delete(self, kind: str, name: str, expected_version: int | None, user: str) -> None:
-        """With `expected_version` None, whatever is there."""
+        """Deletes the document if it has the expected version; with None, whatever its version."""
         with self._database.write(alone=True) as connection:
             stored = _row(connection, kind, name)
             if stored is None or stored.body is None:
@@ -81,11 +81,11 @@ class Documents:
             record(connection, user, f"{kind}.delete", name)
 
     def list(self, kind: str) -> list[Document]:
-        """By name."""
+        """The documents of one kind, sorted by name."""
         query = _DOCUMENTS.where(documents.c.kind == kind, documents.c.body.is_not(None))
         with self._database.read() as connection:
-            found = [Document(*row) for row in connection.execute(query)]
-        return sorted(found, key=lambda document: document.name.casefold())
+            stored = [Document(*row) for row in connection.execute(query)]
+        return sorted(stored, key=lambda document: document.name.casefold())
 
 
 def _row(connection: sql.Connection, kind: str, name: str) -> Document | None:

@@ -29,7 +29,7 @@ class Difference:
 
 
 def figures_of(run: Run) -> Figures:
-    """Notices and warnings are left out: their wording may change between versions."""
+    """Every figure of a run with its name. Notices are left out: their wording may change."""
     yield from _leaves(
         "results", run.results.model_dump(mode="json", exclude={"notices", "methods"}, exclude_none=True)
     )
@@ -47,23 +47,25 @@ def level_name(method: str, confidence: float) -> str:
 
 def implied_totals(run: Run) -> Figures:
     """The figures that follow from the run's own loans and scenarios, whatever rules gave those."""
-    results, own = run.results, run.results.methods[0]
+    results, main_method = run.results, run.results.methods[0]
     for name in ("exposure", "expected_loss", "ul"):
         yield f"results.{name}", run.loans[name].sum()
     yield "results.level.es", run.loans["es"].sum()
-    for level in own.levels:
+    for level in main_method.levels:
         if level.confidence == results.level.confidence:
             yield from _leaves("results.level", asdict(level))
     if run.scenarios:
         scenarios = Scenarios.from_arrays(run.scenarios)
         yield "results.scenario_count", scenarios.count
         yield "results.methods.simulation.exceedance", scenarios.exceedance(np.array(results.loss_grid))
-        for confidence in (level.confidence for level in own.levels):
-            yield from _leaves(level_name(own.method, confidence), asdict(scenarios.level(confidence)))
+        for confidence in (level.confidence for level in main_method.levels):
+            yield from _leaves(
+                level_name(main_method.method, confidence), asdict(scenarios.level(confidence))
+            )
 
 
 def implied_es_contributions(run: Run, threads: int | None) -> np.ndarray:
-    """By loan, from the run's own scenarios or ES."""
+    """Each loan's ES contribution as it follows from the run's own scenarios, or from its ES."""
     if run.scenarios:
         settings, scenarios = simulation_settings(run.parameters), Scenarios.from_arrays(run.scenarios)
         return run.by_loan(contributions_from(run.portfolio, settings, scenarios, threads))

@@ -36,7 +36,7 @@ class Files:
         self._database = database
 
     def put(self, name: str, content: IO[bytes] | bytes, user: str) -> str:
-        """Returns the new file's id."""
+        """Stores a file, and returns its id."""
         file_id = secrets.token_hex(16)
         stream = io.BytesIO(content) if isinstance(content, bytes) else content
         with self._database.write() as connection:

@@ -48,7 +48,7 @@ class Jobs:
         self._database = database
 
     def submit(self, kind: str, request: dict[str, Any], user: str) -> str:
-        """Returns the job's id. A second click on the same request gets the job that is under way."""
+        """Queues a job, and returns its id. A second click gets the job that is under way."""
         same = {"kind": kind, "request_hash": request_hash(request), "created_by": user, "cancelling": False}
         with self._database.write(alone=True) as connection:
             query = sql.select(jobs.c.id).filter_by(**same).where(jobs.c.state.in_(ACTIVE))
@@ -65,7 +65,7 @@ class Jobs:
         return _job(row) if row else None
 
     def cancel(self, job_id: str, user: str = "") -> None:
-        """A queued job ends at once, a running one when it next reports progress."""
+        """Ends a queued job at once, and a running one when it next reports progress."""
         with self._database.write(alone=True) as connection:
             active = jobs.update().where(jobs.c.id == job_id, jobs.c.state.in_(ACTIVE))
             if connection.execute(active.values(cancelling=True)).rowcount and user:
@@ -96,7 +96,7 @@ class Jobs:
         return _job(row) if row else None
 
     def report(self, job_id: str, worker: str, progress: float, step: Message | None) -> bool:
-        """False if the job should stop: it was cancelled, or given to another worker."""
+        """Records progress. False if the job should stop: it was cancelled, or given to another worker."""
         with self._database.write() as connection:
             update = _held(job_id, worker).values(progress=progress, step=step)
             return connection.scalar(update.returning(jobs.c.cancelling)) is False
@@ -124,7 +124,7 @@ class Jobs:
             _take_back(connection)
 
     def list(self, *, kind: str = "", active: bool = False, limit: int = 50) -> list[Job]:
-        """Newest first."""
+        """The latest jobs, newest first."""
         query = sql.select(jobs).order_by(jobs.c.created.desc()).limit(limit)
         if kind:
             query = query.filter_by(kind=kind)

@@ -76,7 +76,7 @@ def _frame(frame: pd.DataFrame) -> IO[bytes]:
 
 
 def _read_frame(file: IO[bytes], known: pd.DataFrame) -> pd.DataFrame:
-    """Column by column, which needs half the memory. One that `known` has too is held only once."""
+    """Reads column by column, which needs half the memory. A column that `known` has too is shared."""
     parquet, columns = pq.ParquetFile(file, page_checksum_verification=True), []
     index = parquet.schema_arrow.pandas_metadata["index_columns"]
     for name in (name for name in parquet.schema_arrow.names if name not in index):

@@ -96,7 +96,7 @@ class Runs:
 
     def load(self, run_id: str) -> Run:
         with self._database.snapshot() as connection:
-            existing(connection, run_id)
+            existing_run(connection, run_id)
 
             def part(name: str) -> IO[bytes]:
                 buffer = io.BytesIO()
@@ -129,9 +129,13 @@ class Runs:
             return present and _summary(connection, _PUBLISHED.where(runs.c.id != present.id))
 
     def publish(self, run_id: str, user: str, *, replacing: str | None = None) -> None:
-        """`replacing` is the published run that the user saw ("" for none); a Conflict if it has changed."""
+        """Makes the run the one that quotes are priced against.
+
+        `replacing` is the published run that the user saw ("" for none). If that has changed, it raises
+        Conflict.
+        """
         with self._database.write(alone=True) as connection:
-            run = existing(connection, run_id)
+            run = existing_run(connection, run_id)
             present = _summary(connection, _PUBLISHED)
             if present and present.id == run_id:
                 return
@@ -150,9 +154,9 @@ class Runs:
             record(connection, user, "run.publish", run_id, book=run.book_name, **replaced)
 
     def delete(self, run_id: str, user: str) -> None:
-        """With its studies. The published run stays, and so does one that a saved quote rests on."""
+        """Deletes a run with its studies, unless it is published or a saved quote rests on it."""
         with self._database.write(alone=True) as connection:
-            run = existing(connection, run_id)
+            run = existing_run(connection, run_id)
             present = _summary(connection, _PUBLISHED)
             if present and present.id == run_id:
                 raise InputError(
@@ -176,14 +180,14 @@ class Runs:
             return [RunSummary(*row) for row in rows if row.id not in kept]
 
     def list(self) -> list[RunSummary]:
-        """Newest first."""
+        """All stored runs, newest first."""
         with self._database.read() as connection:
             return [RunSummary(*row) for row in connection.execute(_SUMMARIES)]
 
 
-def existing(connection: sql.Connection, run_id: str) -> RunSummary:
-    if found := _summary(connection, _SUMMARIES.where(runs.c.id == run_id)):
-        return found
+def existing_run(connection: sql.Connection, run_id: str) -> RunSummary:
+    if summary := _summary(connection, _SUMMARIES.where(runs.c.id == run_id)):
+        return summary
     raise NotFound(
         Message("There is no run {run}.", run=run_id), Message("It may have been deleted. Choose another.")
     )

@@ -16,7 +16,7 @@ from sqlalchemy import (
     Table,
 )
 
-from cockpit.store.columns import Json, Moment, Words
+from cockpit.store.columns import Json, SafeText, UtcDateTime
 
 metadata = MetaData()
 
@@ -32,15 +32,15 @@ def _required(name: str, *details: Any) -> Column[Any]:
 runs = Table(
     "runs",
     metadata,
-    _key("id", Words),
-    _required("created", Moment),
-    _required("created_by", Words),
-    _required("version", Words),
-    _required("book_name", Words),
+    _key("id", SafeText),
+    _required("created", UtcDateTime),
+    _required("created_by", SafeText),
+    _required("version", SafeText),
+    _required("book_name", SafeText),
     Column("as_of", Date),
-    _required("method", Words),
+    _required("method", SafeText),
     _required("confidence", Double),
-    _required("currency", Words),
+    _required("currency", SafeText),
     _required("loans", BigInteger),
     _required("exposure", Double),
     _required("expected_loss", Double),
@@ -51,8 +51,8 @@ runs = Table(
 run_chunks = Table(
     "run_chunks",
     metadata,
-    _key("run_id", Words, ForeignKey("runs.id", ondelete="CASCADE")),
-    _key("part", Words),
+    _key("run_id", SafeText, ForeignKey("runs.id", ondelete="CASCADE")),
+    _key("part", SafeText),
     _key("position", Integer),
     _required("data", LargeBinary),
 )
@@ -61,114 +61,114 @@ publications = Table(
     "publications",
     metadata,
     _key("id", Integer),
-    _required("run_id", Words, ForeignKey("runs.id", ondelete="CASCADE")),
-    _required("published", Moment),
-    _required("published_by", Words),
+    _required("run_id", SafeText, ForeignKey("runs.id", ondelete="CASCADE")),
+    _required("published", UtcDateTime),
+    _required("published_by", SafeText),
 )
 studies = Table(
     "studies",
     metadata,
-    _key("run_id", Words, ForeignKey("runs.id", ondelete="CASCADE")),
-    _key("kind", Words),
-    _key("request_hash", Words),
+    _key("run_id", SafeText, ForeignKey("runs.id", ondelete="CASCADE")),
+    _key("kind", SafeText),
+    _key("request_hash", SafeText),
     _required("request", Json),
     _required("result", Json),
-    _required("created", Moment),
+    _required("created", UtcDateTime),
     Column("format", Integer, nullable=False, server_default="1"),
 )
 # A deleted document keeps its row without a body, so that a version is never used twice.
 documents = Table(
     "documents",
     metadata,
-    _key("kind", Words),
-    _key("name", Words),
+    _key("kind", SafeText),
+    _key("name", SafeText),
     _required("version", Integer),
     Column("body", Json),
-    Column("run_id", Words, ForeignKey("runs.id")),
-    _required("updated", Moment),
-    _required("updated_by", Words),
+    Column("run_id", SafeText, ForeignKey("runs.id")),
+    _required("updated", UtcDateTime),
+    _required("updated_by", SafeText),
 )
 files = Table(
     "files",
     metadata,
-    _key("id", Words),
-    _required("name", Words),
+    _key("id", SafeText),
+    _required("name", SafeText),
     _required("size", BigInteger),
-    _required("created", Moment),
-    _required("created_by", Words),
+    _required("created", UtcDateTime),
+    _required("created_by", SafeText),
 )
 file_chunks = Table(
     "file_chunks",
     metadata,
-    _key("file_id", Words, ForeignKey("files.id", ondelete="CASCADE")),
+    _key("file_id", SafeText, ForeignKey("files.id", ondelete="CASCADE")),
     _key("position", Integer),
     _required("data", LargeBinary),
 )
 jobs = Table(
     "jobs",
     metadata,
-    _key("id", Words),
-    _required("kind", Words),
+    _key("id", SafeText),
+    _required("kind", SafeText),
     _required("request", Json),
-    _required("request_hash", Words),
-    _required("created", Moment),
-    _required("created_by", Words),
-    _required("state", Words),
+    _required("request_hash", SafeText),
+    _required("created", UtcDateTime),
+    _required("created_by", SafeText),
+    _required("state", SafeText),
     _required("progress", Double),
     Column("step", Json),
     Column("result", Json),
     Column("faults", Json),
     _required("attempts", Integer),
     _required("cancelling", Boolean),
-    Column("worker", Words),
-    Column("finished", Moment),
+    Column("worker", SafeText),
+    Column("finished", UtcDateTime),
     Index("jobs_by_state", "state"),
 )
-workers = Table("workers", metadata, _key("id", Words), _required("heartbeat", Moment))
+workers = Table("workers", metadata, _key("id", SafeText), _required("heartbeat", UtcDateTime))
 audit = Table(
     "audit",
     metadata,
     _key("id", Integer),
-    _required("at", Moment),
-    _required("actor", Words),
-    _required("action", Words),
-    _required("subject", Words),
+    _required("at", UtcDateTime),
+    _required("actor", SafeText),
+    _required("action", SafeText),
+    _required("subject", SafeText),
     Column("details", Json),
 )
 # An account has a password hash, or the identity that its single sign-on provider gave it.
 accounts = Table(
     "accounts",
     metadata,
-    _key("name", Words),
-    _required("role", Words),
-    Column("password_hash", Words),
-    Column("identity", Words, unique=True),
+    _key("name", SafeText),
+    _required("role", SafeText),
+    Column("password_hash", SafeText),
+    Column("identity", SafeText, unique=True),
     _required("disabled", Boolean),
-    _required("created", Moment),
+    _required("created", UtcDateTime),
 )
 tokens = Table(
     "tokens",
     metadata,
-    _key("id", Words),
-    Column("secret_hash", Words, nullable=False, unique=True),
-    _required("label", Words),
-    _required("account", Words, ForeignKey("accounts.name", ondelete="CASCADE")),
-    _required("created", Moment),
-    Column("expires", Moment),
+    _key("id", SafeText),
+    Column("secret_hash", SafeText, nullable=False, unique=True),
+    _required("label", SafeText),
+    _required("account", SafeText, ForeignKey("accounts.name", ondelete="CASCADE")),
+    _required("created", UtcDateTime),
+    Column("expires", UtcDateTime),
 )
 sessions = Table(
     "sessions",
     metadata,
-    _key("secret_hash", Words),
-    _required("account", Words, ForeignKey("accounts.name", ondelete="CASCADE")),
-    _required("expires", Moment),
+    _key("secret_hash", SafeText),
+    _required("account", SafeText, ForeignKey("accounts.name", ondelete="CASCADE")),
+    _required("expires", UtcDateTime),
 )
 login_attempts = Table(
     "login_attempts",
     metadata,
     _key("id", Integer),
-    _required("name_hash", Words),
-    _required("address", Words),
-    _required("at", Moment),
+    _required("name_hash", SafeText),
+    _required("address", SafeText),
+    _required("at", UtcDateTime),
 )
-secrets = Table("secrets", metadata, _key("name", Words), _required("value", Words))
+secrets = Table("secrets", metadata, _key("name", SafeText), _required("value", SafeText))

@@ -16,7 +16,7 @@ from cockpit.store.tokens import Tokens
 
 
 class Store:
-    """Safe to share between threads. Each call is one transaction."""
+    """The open database. It is safe to share between threads, and each call is one transaction."""
 
     def __init__(self, database: Database) -> None:
         self.database = database
@@ -45,7 +45,7 @@ class Store:
 
     @property
     def url(self) -> str:
-        """For another process to open. It may hold a password: show `database.name` instead."""
+        """The address for another process to open. It may hold a password: show `database.name` instead."""
         return self.database.url.render_as_string(hide_password=False)
 
     def close(self) -> None:

@@ -46,7 +46,7 @@ class Tokens:
         self._database = database
 
     def create(self, name: str, label: str, user: str, *, days: int | None = None) -> str:
-        """An API token with the account's role. This is the only time that it is known."""
+        """Returns the secret of a new API token with the account's role. It cannot be shown again."""
         if days is not None and not 1 <= days <= MOST_DAYS:
             raise InputError(
                 Message("{value} is out of range.", value=days),
@@ -82,7 +82,7 @@ class Tokens:
         return secret
 
     def session_owner(self, secret: str) -> User | None:
-        """Asked on every request, so that a changed role or a disabled account takes effect at once."""
+        """The session's user. Asked on every request, so a changed role or lock-out counts at once."""
         return self._owner(_SESSION_OWNER, secret)
 
     def end_session(self, secret: str) -> None:
@@ -90,7 +90,7 @@ class Tokens:
             connection.execute(sessions.delete().filter_by(secret_hash=digest(secret)))
 
     def signing_key(self) -> str:
-        """For cookies: random, and the same in every server process on this database."""
+        """The key that signs cookies: random, and the same in every server process on this database."""
         query = sql.select(schema.secrets.c.value).filter_by(name="cookies")
         with self._database.write(alone=True) as connection:
             if (key := connection.scalar(query)) is None:

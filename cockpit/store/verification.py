@@ -37,7 +37,7 @@ _ERROR_RATIO = 5  # by which two estimates of one semi-analytic standard error m
 
 @dataclass
 class Verification:
-    """For each figure or column that differs, its first differing value."""
+    """What a recomputation showed. Of each figure or column that differs, it has the first such value."""
 
     corrections: list[Correction]  # the later ones that touch the run
     differences: list[Difference] = field(default_factory=list)  # nothing explains these: the run fails
@@ -60,7 +60,7 @@ class Verification:
 def verify(
     store: Store, run_id: str, user: str, *, threads: int | None = None, progress: Progress = no_progress
 ) -> Verification:
-    """The outcome is audited."""
+    """Compares a stored run with its recomputation, and puts the outcome in the audit trail."""
     stored = store.runs.load(run_id)
     outcome = compare(stored, threads=threads, progress=progress)
     if summary := store.runs.summary(run_id):
@@ -156,7 +156,7 @@ def _beyond_errors(stored: MethodResult, fresh: MethodResult) -> Iterator[Differ
 
 
 def _in_summary(summary: RunSummary, run: Run) -> Iterator[Difference]:
-    """The list of runs holds a copy of the main figures."""
+    """Where the list of runs, which copies the main figures, differs from the run."""
     for name in ("loans", "exposure", "expected_loss", "ul", "var", "es"):
         value = getattr(run.results.level if name in ("var", "es") else run.results, name)
         if changed := difference(f"summary.{name}", getattr(summary, name), value):

@@ -23,7 +23,7 @@ def _parts(template: str) -> list[tuple[str, str | None, str | None, str | None]
 
 
 def t(template: str, /, **values: Any) -> str:
-    """Translate now. The template is ours and the values may be the user's, never the other way round."""
+    """The translated template with its values filled in. Users' text may be a value, never the template."""
     translated = translate(template)
     if not values:
         return translated

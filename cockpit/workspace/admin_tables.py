@@ -58,7 +58,7 @@ def state_of(run: RunSummary, published: RunSummary | None) -> str:
 
 
 def runs_table(store: Store) -> Table:
-    """The latest book first, and of one day's runs the newest."""
+    """The stored runs: the latest book first, and of one day's runs the newest."""
     runs, published = store.runs.list(), store.runs.published()
     runs.sort(key=lambda run: run.as_of or run.created.date(), reverse=True)
     currencies = {run.currency for run in runs}
@@ -78,7 +78,7 @@ def runs_table(store: Store) -> Table:
 
 
 def change_of(key: str, run: RunSummary, published: RunSummary) -> float | None:
-    """None where the two figures do not measure the same thing."""
+    """A figure's relative change from the published run; None if currency or confidence differ."""
     if key != "loans" and run.currency != published.currency:
         return None
     if key in ("var", "es") and run.confidence != published.confidence:
@@ -88,7 +88,7 @@ def change_of(key: str, run: RunSummary, published: RunSummary) -> float | None:
 
 
 def comparison_lines(run: RunSummary, published: RunSummary) -> list[tuple[str, str, str, float | None]]:
-    """(label, the published run's text, the other's, the relative change)."""
+    """For each figure: its label, the published run's text, the other's, and the relative change."""
 
     def texts(of: RunSummary) -> dict[str, str]:
         method = f"{t(METHODS.get(of.method, of.method))}, {show(of.confidence, 'level')}"

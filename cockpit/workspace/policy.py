@@ -55,13 +55,13 @@ def policy_in_force(store: Store, view: RunView) -> InForce:
 
 
 def save_policy(store: Store, view: RunView, policy: Policy, version: int, user: str) -> int:
-    """Applies at once, to every run in this currency. Raises Conflict if someone else saved meanwhile."""
+    """Saves the policy for every run in this currency. Raises Conflict if someone else saved meanwhile."""
     body = {"currency": view.currency, "policy": policy.model_dump(mode="json", exclude_none=True)}
     return store.documents.put(*_DOCUMENT, body, version, user)
 
 
 def discard_policy(store: Store, version: int, user: str) -> None:
-    """Each run's own parameters apply again."""
+    """Deletes the saved policy, so that each run's own parameters apply again."""
     store.documents.delete(*_DOCUMENT, version, user)
 
 

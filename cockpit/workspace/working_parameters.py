@@ -31,7 +31,7 @@ def working_copy(store: Store, shown: Parameters | None = None) -> WorkingCopy:
 
 
 def save_working_copy(store: Store, parameters: Parameters, seen_version: int, user: str) -> int:
-    """Returns the new version. Raises Conflict if somebody has saved since `seen_version`."""
+    """Saves, and returns the new version. Raises Conflict if somebody has saved since `seen_version`."""
     return store.documents.put(_KIND, _NAME, parameters.to_dict(), seen_version, user)
 
 

@@ -23,7 +23,7 @@ from cockpit.presentation.charts import (
     Waterfall,
 )
 from cockpit.presentation.table import Column, Table
-from cockpit.reports.lettering import Type
+from cockpit.reports.lettering import Font
 from cockpit.reports.pack import Pack, PackSection, Remarks
 from cockpit.reports.paper import one_page_pdf, pack_pdf
 from cockpit.reports.plots import Box
@@ -155,10 +155,10 @@ def test_a_scale_holds_its_values_and_tells_its_ticks_apart(values):
 
 
 def test_a_shortened_name_keeps_the_end_that_tells_it_apart():
-    type_ = Type(10)
-    short = type_.shorten("Manufacture of instruments for measuring and testing, division 17", 120)
+    font = Font(10)
+    short = font.shorten("Manufacture of instruments for measuring and testing, division 17", 120)
     assert re.fullmatch("Manufacture.*… .*17", short)
-    assert type_.width(short) <= 120
+    assert font.width(short) <= 120
 
 
 def test_a_template_lends_its_size_and_colour_but_not_its_slides():

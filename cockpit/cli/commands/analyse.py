@@ -1,4 +1,4 @@
-"""cockpit analyse"""
+"""`cockpit analyse`: compute a book's losses, capital and risk contributions."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,4 +1,4 @@
-"""cockpit backup"""
+"""`cockpit backup`: copy the whole store into one file, while it is in use."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

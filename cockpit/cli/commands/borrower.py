@@ -1,4 +1,4 @@
-"""cockpit borrower"""
+"""`cockpit borrower`: get a second opinion on one borrower's PD."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -68,32 +68,35 @@ def _compare(options: Namespace) -> None:
     bank = Bank.of(
         read_parameters(options.parameters, notices=notices) if options.parameters else Parameters()
     )
-    found = review(read_facts(texts, percent=False), bank, internal_rating(texts, bank))
-    if found.faults:
-        raise InputError(found.faults)
-    if not (findings := found.among(tuple(MODELS))):
+    opinions = review(read_facts(texts, percent=False), bank, internal_rating(texts, bank))
+    if opinions.faults:
+        raise InputError(opinions.faults)
+    if not (findings := opinions.among(tuple(MODELS))):
         raise InputError(
             Message("No model can work with these facts."),
             Message("Enter what you know of the borrower: its balance sheet, shares, CDS quotes or a bond."),
         )
-    print_notices([*notices, *found.notices])
+    print_notices([*notices, *opinions.notices])
     if options.json:
-        print_json(tables.review_json(found))
+        print_json(tables.review_json(opinions))
         return
-    if found.findings:
-        print(*filter(None, [tables.headline(found)[0], tables.measure_note(findings)]), "", sep="\n")
-    print_table(tables.opinion_table(found, t("Second opinions"), findings))
-    if firm := found.models.firm:
+    if opinions.findings:
+        print(*filter(None, [tables.headline(opinions)[0], tables.measure_note(findings)]), "", sep="\n")
+    print_table(tables.opinion_table(opinions, t("Second opinions"), findings))
+    if firm := opinions.models.firm:
         figures = [
             *tables.firm_figures(firm),
-            (t("Distance to default"), show(found.models.distance, "number")),
+            (t("Distance to default"), show(opinions.models.distance, "number")),
         ]
         print(*(f"{label}: {value}" for label, value in figures), "", sep="\n")
-        print_table(tables.debt_table(found))
+        print_table(tables.debt_table(opinions))
 
 
 def _run(options: Namespace) -> None:
-    {"merton": _merton, "compare": _compare}[options.form](options)
+    if options.form == "merton":
+        _merton(options)
+    else:
+        _compare(options)
 
 
 COMMAND = Command("borrower", "get a second opinion on one borrower's PD", _configure, _run)

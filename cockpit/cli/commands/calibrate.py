@@ -1,4 +1,4 @@
-"""cockpit calibrate"""
+"""`cockpit calibrate`: estimate the model's parameters from your own data."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -12,18 +12,20 @@ def _configure(parser: ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", required=True)
 
     def kind(name: str, about: str, file: str) -> ArgumentParser:
-        own = kinds.add_parser(name, help=about, description=about, allow_abbrev=False)
-        own.add_argument("file", type=Path, metavar="FILE", help=file)
-        own.add_argument("--header-row", type=int, metavar="N", help="the row with FILE's headings, from 1")
-        own.add_argument(
+        subparser = kinds.add_parser(name, help=about, description=about, allow_abbrev=False)
+        subparser.add_argument("file", type=Path, metavar="FILE", help=file)
+        subparser.add_argument(
+            "--header-row", type=int, metavar="N", help="the row with FILE's headings, from 1"
+        )
+        subparser.add_argument(
             "--column",
             action="append",
             default=[],
             metavar="NAME=HEADING",
             help="which of FILE's columns is meant by a name; NAME= for none",
         )
-        own.add_argument("--json", action="store_true")
-        return own
+        subparser.add_argument("--json", action="store_true")
+        return subparser
 
     defaults = kind(
         "defaults",

@@ -1,4 +1,4 @@
-"""cockpit migration"""
+"""`cockpit migration`: simulate changes of rating as well as defaults."""
 
 from argparse import ArgumentParser, Namespace
 

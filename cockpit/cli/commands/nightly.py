@@ -1,4 +1,4 @@
-"""cockpit nightly"""
+"""`cockpit nightly`: read a book, compute it and publish the run."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
@@ -38,7 +38,9 @@ def _run(options: Namespace) -> None:
     lower_priority()
     with open_store(options, create=True) as store:
         published = store.runs.published()
-        parameters = parameters_from(options, None if options.parameters else _in_force(store, published))
+        parameters = parameters_from(
+            options, None if options.parameters else _published_parameters(store, published)
+        )
         run = computed(options, book_from(options, parameters), parameters, store)
         print(store.runs.save(run, operator()), flush=True)
         keep_figures(store, run, operator())
@@ -63,8 +65,8 @@ def _most_change(text: str | None) -> float | None:
     return share
 
 
-def _in_force(store: "Store", published: "RunSummary | None") -> "Parameters | None":
-    """What a manager has published, rather than the working copy, which may be half edited."""
+def _published_parameters(store: "Store", published: "RunSummary | None") -> "Parameters | None":
+    """The published run's parameters. The working copy will not do: it may be half edited."""
     from cockpit.jobs.seed import SEEDER
 
     if published is None or published.created_by == SEEDER:

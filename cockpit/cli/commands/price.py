@@ -1,4 +1,4 @@
-"""cockpit price"""
+"""`cockpit price`: price a deal against a book or the published run."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -36,8 +36,8 @@ def _run(options: Namespace) -> None:
     print_table(tables.client_totals(quote))
     if quote.limits.limits:
         print_table(quote.limits.table(view.currency))
-    for field, found in remedies(quote).items():
-        lines = [f"{explain.remedy_value(quote, each)}: {explain.remedy_effect(each)}" for each in found]
+    for field, choices in remedies(quote).items():
+        lines = [f"{explain.remedy_value(quote, each)}: {explain.remedy_effect(each)}" for each in choices]
         print(*map(printable, lines or [explain.no_remedy(quote, field)]), sep="\n")
 
 

@@ -1,4 +1,4 @@
-"""cockpit report"""
+"""`cockpit report`: write the board pack as PowerPoint, PDF or Excel."""
 
 import os
 import re
@@ -96,7 +96,7 @@ def _template(content: bytes, name: str) -> "Template":
 
 @contextmanager
 def _replacing(output: Path) -> Iterator[IO[bytes]]:
-    """A failure leaves an older report as it was. A folder that is not there shows before the long work."""
+    """A file that replaces `output` once it is complete. A missing folder shows before the long work."""
     from xlsxwriter.exceptions import FileCreateError
 
     unfinished = output.with_name(f".report-{os.getpid()}.part")
@@ -119,7 +119,7 @@ def _replacing(output: Path) -> Iterator[IO[bytes]]:
 
 
 def _earlier(options: Namespace, view: "RunView", store: "Store | None") -> "RunView | None":
-    """An earlier book is read and computed like the present one, but keeps its own date."""
+    """The run to compare with. An earlier book is computed like the present one, but keeps its date."""
     from cockpit.cli.store_options import open_store
     from cockpit.features.changes.history import natural_earlier, visible_runs
     from cockpit.workspace.view import RunView

@@ -1,4 +1,4 @@
-"""cockpit restore"""
+"""`cockpit restore`: fill an empty SQLite or PostgreSQL database from a backup."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""cockpit runs"""
+"""`cockpit runs`: list, publish and delete stored runs."""
 
 from argparse import ArgumentParser, Namespace
 from datetime import timedelta

@@ -1,4 +1,4 @@
-"""cockpit serve"""
+"""`cockpit serve`: start the dashboard."""
 
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext

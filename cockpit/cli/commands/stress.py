@@ -1,4 +1,4 @@
-"""cockpit stress"""
+"""`cockpit stress`: compare a book's losses under a stress test with its base."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING

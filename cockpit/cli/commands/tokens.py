@@ -1,4 +1,4 @@
-"""cockpit tokens"""
+"""`cockpit tokens`: manage the tokens of the JSON API."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,4 +1,4 @@
-"""cockpit users"""
+"""`cockpit users`: manage the accounts of a team's installation."""
 
 import getpass
 import sys
@@ -24,10 +24,10 @@ def _configure(parser: ArgumentParser) -> None:
     action = action_adder(parser)
     action("list", "show the accounts")
     for name, help in _ACTIONS.items():
-        own = action(name, help)
-        own.add_argument("name", metavar="NAME")
+        subparser = action(name, help)
+        subparser.add_argument("name", metavar="NAME")
         if name in ("add", "role"):
-            own.add_argument("--role", choices=_ROLES, required=True)
+            subparser.add_argument("--role", choices=_ROLES, required=True)
 
 
 def _run(options: Namespace) -> None:
@@ -50,7 +50,7 @@ def _run(options: Namespace) -> None:
 
 
 def _password() -> str:
-    """Never an argument, which other users of the machine could read."""
+    """The password from the terminal or standard input. As an argument, others could read it."""
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
     try:

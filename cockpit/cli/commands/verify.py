@@ -1,4 +1,4 @@
-"""cockpit verify"""
+"""`cockpit verify`: compute a stored run again and confirm its figures."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""cockpit worker"""
+"""`cockpit worker`: do the computations that the dashboard asks for."""
 
 import time
 from argparse import ArgumentParser, Namespace

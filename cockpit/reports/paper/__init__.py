@@ -14,7 +14,7 @@ from cockpit.presentation.measures import STATUSES
 from cockpit.presentation.palette import LIGHT
 from cockpit.presentation.table import Table
 from cockpit.reports import grids
-from cockpit.reports.lettering import Type, font_folder, plain
+from cockpit.reports.lettering import Font, font_folder, plain
 from cockpit.reports.pack import Figure, Pack, PackSection, Panel, Remarks
 from cockpit.reports.paper.drawing import draw
 from cockpit.text import current_locale, t
@@ -22,7 +22,7 @@ from cockpit.text import current_locale, t
 Json = dict[str, Any]
 _WIDTH = 495.0  # of A4, between the margins
 _GUTTER = 20.0
-_TYPE = Type(8.5, stretch=1.01)
+_FONT = Font(8.5, stretch=1.01)
 
 
 def pack_pdf(pack: Pack) -> bytes:
@@ -79,7 +79,7 @@ def _section(section: PackSection, side_by_side: bool) -> Json:
 
 
 def _figure(figure: Figure, width: float) -> Json:
-    large = Type(16, bold=True)
+    large = Font(16, bold=True)
     return {key: plain(text) for key, text in asdict(figure).items()} | {
         "size": large.fitted(figure.value, width, large.line, 7).size,
         "word": t(STATUSES[figure.status]) if figure.status else "",
@@ -92,32 +92,32 @@ def _panel(panel: Panel, width: float) -> Json:
         return title | {"kind": "remarks", "sentences": [plain(text) for text in panel.sentences]}
     if isinstance(panel, Table | Heatmap):
         return title | _grids(panel, width)
-    drawing = draw(panel, width, _TYPE, LIGHT)
-    return title | {"kind": "chart", "size": _TYPE.size, "height": drawing.height, "shapes": drawing.shapes}
+    drawing = draw(panel, width, _FONT, LIGHT)
+    return title | {"kind": "chart", "size": _FONT.size, "height": drawing.height, "shapes": drawing.shapes}
 
 
 def _grids(panel: Table | Heatmap, width: float) -> Json:
     grid = grids.grid_of(panel, LIGHT)
-    types = [_TYPE.sized(size) for size in (9, 8.5, 8, 7.5)]
-    type_ = next((each for each in types if grids.fits(grid, width, each, unwrapped=True)), types[-1])
+    fonts = [_FONT.sized(size) for size in (9, 8.5, 8, 7.5)]
+    font = next((each for each in fonts if grids.fits(grid, width, each, unwrapped=True)), fonts[-1])
     parts = [
         {
             "widths": part.widths,
             "rows": [
                 [
-                    asdict(cell) | {"text": "\n".join(grids.lines_of(cell, room, type_))}
+                    asdict(cell) | {"text": "\n".join(grids.lines_of(cell, room, font))}
                     for cell, room in zip(row, part.widths, strict=True)
                 ]
                 for row in part.rows
             ],
         }
-        for part in grids.fit(grid, width, type_)
+        for part in grids.fit(grid, width, font)
     ]
     return {
         "kind": "grids",
         "parts": parts,
-        "size": type_.size,
-        "padding": grids.PADDING * type_.size,
+        "size": font.size,
+        "padding": grids.PADDING * font.size,
         "has_total": grid.has_total,
         "is_heatmap": grid.is_heatmap,
         "note": plain(panel.note) if isinstance(panel, Table) else "",

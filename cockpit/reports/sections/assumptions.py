@@ -24,7 +24,7 @@ def assumptions(sources: Sources) -> list[PackSection]:
 
 
 def notices(view: RunView) -> list[str]:
-    """Those from reading the book may quote its rows, and so its names."""
+    """The run's notices. Those from reading the book may quote names, and are hidden with them."""
     withheld = set(view.run.book.info.notices) if view.hide_names else set()
     texts = [str(notice) for notice in view.results.notices if notice not in withheld]
     if withheld:
@@ -49,9 +49,9 @@ def _settings(view: RunView) -> Table:
         (t("Sensitivities"), _span(sectors.map(view.tables.sectors), "number")),
         (t("Capital allocated by"), view.allocation.upper()),
         (t("Hurdle rate"), show(view.parameters.hurdle_rate, "percent1")),
-        *[(t("Seed"), str(model.seed))] * bool(view.results.scenario_count),
-        (t("Computed"), show(run.created, "date")),
-        (t("Version"), run.version),
     ]
+    if view.results.scenario_count:
+        rows.append((t("Seed"), str(model.seed)))
+    rows += [(t("Computed"), show(run.created, "date")), (t("Version"), run.version)]
     columns = [Column("setting", t("Setting")), Column("value", t("Value"))]
     return Table(t("The run"), columns, pd.DataFrame(rows, columns=["setting", "value"]))

@@ -54,7 +54,7 @@ def sectors(sources: Sources) -> list[PackSection]:
     note = " ".join(filter(None, [_allocation(sources), findings.diversification_finding(view)]))
     heatmap = charts.heatmap(view, most_rows=_HEATMAP_ROWS)
     narrow = _without_empty_columns(heatmap) if len(heatmap.columns) > _HEATMAP_COLUMNS else heatmap
-    hidden = t("Ratings without loans are not shown.") * (len(narrow.columns) < len(heatmap.columns))
+    hidden = t("Ratings without loans are not shown.") if len(narrow.columns) < len(heatmap.columns) else ""
     whole = charts.heatmap(view, most_rows=len(view.by("sector")))
     row, column = divmod(int(np.nanargmax(whole.values)), len(whole.columns))
     hottest = t(
@@ -88,11 +88,11 @@ def names(sources: Sources) -> list[PackSection]:
     view = sources.view
     if not (title := findings.name_finding(view)):
         raise LeftOut(t("No single client takes risk capital."))
-    found = name_concentration(view)
+    concentration = name_concentration(view)
     note = t(
         "The {n:count} performing clients are as concentrated as {effective:count} of equal size would be.",
-        n=found.clients,
-        effective=found.effective_names,
+        n=concentration.clients,
+        effective=concentration.effective_names,
     )
     keys = ("name", "sector", "rating", "exposure", "expected_loss", "capital", "risk_share")
     table = only(top_clients_table(view).head(TOP), *keys)

@@ -18,13 +18,13 @@ _MOST_LIMITS = 45
 def profitability(sources: Sources) -> list[PackSection]:
     view, band = sources.view, sources.in_force.policy.benchmarks.raroc
     basis = view.parameters.pricing.capital_basis
-    found = earnings.profitability(view, basis)
-    if not found.total["covered"] > 0:
+    earned = earnings.profitability(view, basis)
+    if not earned.total["covered"] > 0:
         raise LeftOut(t("No performing loan has an interest rate, a funding rate and an operating cost."))
     values = {
-        "raroc": found.total["raroc"],
+        "raroc": earned.total["raroc"],
         "hurdle": view.parameters.hurdle_rate,
-        "profit": view.money(found.total["economic_profit"]),
+        "profit": view.money(earned.total["economic_profit"]),
     }
     title = t(
         "RAROC is {raroc:percent1} against a hurdle rate of {hurdle:percent1}: "
@@ -41,45 +41,45 @@ def profitability(sources: Sources) -> list[PackSection]:
         + earnings.coverage_note(view, basis)
     )
     sections = [PackSection(t("Profitability"), title, charts, note=note, in_summary=True)]
-    if found.destroyers:
+    if earned.destroyers:
         title = t(
             "Clients below the hurdle rate destroy {amount} a year; "
             "rates {rise:number2} points higher would mend it",
-            amount=view.money(-found.destroyed),
-            rise=100 * found.rise,
+            amount=view.money(-earned.destroyed),
+            rise=100 * earned.rise,
         )
-        table = earnings.client_table(view, basis, band).head(min(found.destroyers, _FULLEST))
+        table = earnings.client_table(view, basis, band).head(min(earned.destroyers, _FULLEST))
         columns = [each for each in table.columns if each.key not in ("status", "rise")]
         table = replace(table, columns=columns, total={}, note="")
-        note = t("Clients and pools below the hurdle rate: {n:count}.", n=found.destroyers)
+        note = t("Clients and pools below the hurdle rate: {n:count}.", n=earned.destroyers)
         sections.append(PackSection(t("Profitability"), title, [table], note=note))
     return sections
 
 
 def limit_use(sources: Sources) -> list[PackSection]:
     view, policy = sources.view, sources.in_force.policy
-    found, table = limits.limit_summary(view, policy), limits.limit_table(view, policy)
-    unmatched = [str(problem) for problem in found.unmatched]
+    summary, table = limits.limit_summary(view, policy), limits.limit_table(view, policy)
+    unmatched = [str(problem) for problem in summary.unmatched]
     if table.rows.empty:
         raise LeftOut(" ".join(unmatched) or t("No limits are set."))
     fullest = {"name": table.rows["name"].iat[0], "use": table.rows["use"].iat[0]}
-    if found.breached == 0:
+    if summary.breached == 0:
         title = t("No limit is breached; the fullest is {name}, at {use:percent1}", **fullest)
-    elif found.breached == 1:
+    elif summary.breached == 1:
         title = t("One limit is breached: {name}, at {use:percent1}", **fullest)
     else:
         title = t(
             "{n:count} limits are breached, most of all {name}, at {use:percent1}",
-            n=found.breached,
+            n=summary.breached,
             **fullest,
         )
-    shown = min(max(found.breached + found.nearly_full, _FULLEST), _MOST_LIMITS, len(table.rows))
+    shown = min(max(summary.breached + summary.nearly_full, _FULLEST), _MOST_LIMITS, len(table.rows))
     counts = t(
         "Limits checked: {checked:count}; breached: {breached:count}; nearly full: {full:count}; "
         "listed here: the fullest {shown:count}.",
-        checked=found.checked,
-        breached=found.breached,
-        full=found.nearly_full,
+        checked=summary.checked,
+        breached=summary.breached,
+        full=summary.nearly_full,
         shown=shown,
     )
     note = " ".join([counts, str(sources.in_force.origin), *unmatched])
@@ -89,14 +89,14 @@ def limit_use(sources: Sources) -> list[PackSection]:
 
 
 def regulatory_capital(sources: Sources) -> list[PackSection]:
-    view, found = sources.view, regulatory_summary(sources.view)
-    if found.capital <= 0:
+    view, summary = sources.view, regulatory_summary(sources.view)
+    if summary.capital <= 0:
         raise LeftOut(t("The book needs no regulatory capital."))
     title = t(
         "Basel requires {regulatory}; the risk capital of {capital} is {share:percent0} of that",
-        regulatory=view.money(found.capital),
+        regulatory=view.money(summary.capital),
         capital=view.money(view.results.risk_capital),
-        share=view.results.risk_capital / found.capital,
+        share=view.results.risk_capital / summary.capital,
     )
     note = f"{what_binds(view)} {bridge_table(view).note}"
     return [PackSection(t("Regulatory capital"), title, [bridge_chart(view)], note=note, in_summary=True)]

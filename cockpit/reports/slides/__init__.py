@@ -11,7 +11,7 @@ from pptx.enum.shapes import PP_PLACEHOLDER as KIND
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 
 from cockpit.presentation.measures import STATUSES
-from cockpit.reports.lettering import Type, plain, unbroken
+from cockpit.reports.lettering import Font, plain, unbroken
 from cockpit.reports.pack import Figure, Pack, PackSection, Remarks
 from cockpit.reports.plots import Box
 from cockpit.reports.slides.canvas import Canvas
@@ -44,7 +44,7 @@ def pack_slides(pack: Pack, template: Template | None = None) -> bytes:
 class _Deck:
     def __init__(self, template: Template, stamp: str) -> None:
         self.template, self.stamp, self.palette = template, stamp, template.palette
-        self.type = Type(12, _ARIAL if template.is_own else _UNKNOWN_FONT)
+        self.font = Font(12, _ARIAL if template.is_own else _UNKNOWN_FONT)
 
     def cover(self, pack: Pack) -> None:
         canvas = Canvas(self.template, self.template.cover)
@@ -59,24 +59,26 @@ class _Deck:
         _drop_empty_placeholders(canvas)
 
     def add(self, section: PackSection) -> None:
-        small, body = self.type.sized(10), self.template.body
+        small, body = self.font.sized(10), self.template.body
         body = body.inset(bottom=self._stamp_box().height + 10)
-        note = Box(
-            body.left, body.bottom - (high := small.height(section.note, body.width)), body.width, high
-        )
+        note_height = small.height(section.note, body.width)
+        note = Box(body.left, body.bottom - note_height, body.width, note_height)
         strip = replace(body, height=self._strip_height(section.figures, body.width))
-        area = body.inset(top=strip.height + 18 * bool(section.figures), bottom=high + 6 * bool(high))
+        area = body.inset(
+            top=strip.height + 18 if section.figures else 0, bottom=note_height + 6 if note_height else 0
+        )
         boxes, left = [], area.left
         for share in section.shares:
             box = replace(area, left=left, width=share * (area.width - _GUTTER * (len(section.panels) - 1)))
             boxes.append(box)
             left = box.right + _GUTTER
         placed = list(zip(section.panels, boxes, strict=True))
-        type_ = self.type.sized(min(text_size(panel, box, self.type) for panel, box in placed))
-        columns = [parts_of(panel, box, type_, self.palette) for panel, box in placed]
+        font = self.font.sized(min(text_size(panel, box, self.font) for panel, box in placed))
+        columns = [parts_of(panel, box, font, self.palette) for panel, box in placed]
         count = max(map(len, columns), default=1)
         for number in range(count):
-            canvas = self._slide(section.topic, section.title + f" ({number + 1}/{count})" * (count > 1))
+            title = f"{section.title} ({number + 1}/{count})" if count > 1 else section.title
+            canvas = self._slide(section.topic, title)
             self._figures(canvas, section.figures, strip)
             for parts in columns:
                 if number < len(parts):
@@ -88,7 +90,7 @@ class _Deck:
         self._fill(canvas, placeholder(canvas.slide, *TITLES), [unbroken(title)], 22)
         _drop_empty_placeholders(canvas)
         if self.template.is_own:
-            canvas.text(Box(44, 22, 872, 15), topic.upper(), self.type.sized(11, True), self.palette.accent)
+            canvas.text(Box(44, 22, 872, 15), topic.upper(), self.font.sized(11, True), self.palette.accent)
         if (number := placeholder(self.template.content, KIND.SLIDE_NUMBER)) is not None:
             element = copy.deepcopy(number.element)
             element.xpath(".//p:cNvPr")[0].set("id", str(canvas.slide.shapes._next_shape_id))
@@ -98,41 +100,39 @@ class _Deck:
 
     def _stamp_box(self) -> Box:
         body = self.template.body
-        width = body.width - 60 * self.template.is_own
-        height = self.type.sized(9).height(self.stamp, width)
+        width = body.width - 60 if self.template.is_own else body.width  # ours has the page number there
+        height = self.font.sized(9).height(self.stamp, width)
         return Box(body.left, body.bottom - height - 2, width, height)
 
     def _stamp(self, canvas: Canvas) -> None:
-        canvas.text(self._stamp_box(), self.stamp, self.type.sized(9), self.palette.soft_ink)
+        canvas.text(self._stamp_box(), self.stamp, self.font.sized(9), self.palette.soft_ink)
 
     def _fill(self, canvas: Canvas, shape: Any, texts: Sequence[str], largest: float) -> None:
         """A placeholder keeps the template's style, in a size that fits. Further lines are half as large."""
         box = self.template.box_of(shape).inset(0, 2, 0 if self.template.is_own else 15, 2)
         room = box.height / len(texts)
         for number, text in enumerate(texts):
-            type_ = self.type.sized(largest / 2 if number else largest, True).fitted(
-                text, box.width, room, 10
-            )
+            font = self.font.sized(largest / 2 if number else largest, True).fitted(text, box.width, room, 10)
             paragraph = shape.text_frame.add_paragraph() if number else shape.text_frame.paragraphs[0]
             run = paragraph.add_run()
-            run.text = type_.shorten(text, box.width, max(int(room / type_.line), 1))
-            run.font.size = canvas.length(type_.size)
+            run.text = font.shorten(text, box.width, max(int(room / font.line), 1))
+            run.font.size = canvas.length(font.size)
             if self.template.is_own and len(texts) > 1:
-                canvas.style(run.font, type_.sized(type_.size), self.palette.soft_ink)
+                canvas.style(run.font, font.sized(font.size), self.palette.soft_ink)
 
     def _strip_height(self, figures: Sequence[Figure], width: float) -> float:
         if not figures:
             return 0
-        room, small = width / len(figures) - 28, self.type.sized(11)
+        room, small = width / len(figures) - 28, self.font.sized(11)
         return 48 + max(
-            small.height(each.label, room) + small.height(_detail(each), room - 12 * bool(each.status))
+            small.height(each.label, room) + small.height(_detail(each), room - 12 if each.status else room)
             for each in figures
         )
 
     def _figures(self, canvas: Canvas, figures: Sequence[Figure], strip: Box) -> None:
         if not figures:
             return
-        step, small, large = (strip.width + 8) / len(figures), self.type.sized(11), self.type.sized(22, True)
+        step, small, large = (strip.width + 8) / len(figures), self.font.sized(11), self.font.sized(22, True)
         size = min(large.fitted(each.value, step - 28, large.line, 9).size for each in figures)
         for position, figure in enumerate(figures):
             box = replace(strip, left=strip.left + position * step, width=step - 8)
@@ -140,11 +140,8 @@ class _Deck:
             frame.word_wrap, frame.vertical_anchor = True, MSO_ANCHOR.TOP
             frame.margin_left = frame.margin_right = frame.margin_top = canvas.length(9)
             label, value, detail = frame.paragraphs[0], frame.add_paragraph(), frame.add_paragraph()
-            label.alignment, value.space_before, value.space_after = (
-                PP_ALIGN.LEFT,
-                canvas.length(2),
-                canvas.length(2),
-            )
+            label.alignment = PP_ALIGN.LEFT
+            value.space_before = value.space_after = canvas.length(2)
             canvas.write(label, figure.label, small, self.palette.soft_ink)
             canvas.write(value, figure.value, large.sized(size, True))
             canvas.write(detail, _detail(figure), small, status=figure.status)

@@ -13,7 +13,7 @@ from pptx.util import Emu
 
 from cockpit.presentation.palette import rgb
 from cockpit.reports.grids import PADDING, STATUS_SIGNS, Cell, TextGrid
-from cockpit.reports.lettering import Type, plain
+from cockpit.reports.lettering import Font, plain
 from cockpit.reports.plots import Box
 from cockpit.reports.slides.template import Template
 from cockpit.text import current_locale
@@ -38,15 +38,15 @@ class Canvas:
     def place(self, box: Box) -> list[Emu]:
         return [self.length(points) for points in (box.left, box.top, box.width, box.height)]
 
-    def style(self, font: Any, type_: Type, colour: str) -> None:
-        font.size, font.bold, font.color.rgb = self.length(type_.size), type_.bold, colour_of(colour)
+    def style(self, target: Any, font: Font, colour: str) -> None:
+        target.size, target.bold, target.color.rgb = self.length(font.size), font.bold, colour_of(colour)
 
-    def write(self, paragraph: Any, text: str, type_: Type, colour: str = "", status: str = "") -> None:
+    def write(self, paragraph: Any, text: str, font: Font, colour: str = "", status: str = "") -> None:
         sign = [(STATUS_SIGNS[status] + " ", self.palette.colour(status))] if status else []
         for words, ink in (*sign, (plain(text), colour or self.palette.ink)):
             run = paragraph.add_run()
             run.text = words
-            self.style(run.font, type_, ink)
+            self.style(run.font, font, ink)
             run.font._rPr.set("lang", _LANGUAGES[current_locale().language])
 
     def frame(self, box: Box, anchor: MSO_ANCHOR = MSO_ANCHOR.TOP) -> Any:
@@ -56,24 +56,24 @@ class Canvas:
         return frame
 
     def text(
-        self, box: Box, text: str, type_: Type, colour: str = "", align: PP_ALIGN = PP_ALIGN.LEFT
+        self, box: Box, text: str, font: Font, colour: str = "", align: PP_ALIGN = PP_ALIGN.LEFT
     ) -> None:
         if text:
             paragraph = self.frame(box).paragraphs[0]
             paragraph.alignment = align
-            self.write(paragraph, text, type_, colour)
+            self.write(paragraph, text, font, colour)
 
-    def bullets(self, box: Box, sentences: Sequence[str], type_: Type) -> None:
-        frame, indent = self.frame(box), self.length(BULLET_INDENT * type_.size)
+    def bullets(self, box: Box, sentences: Sequence[str], font: Font) -> None:
+        frame, indent = self.frame(box), self.length(BULLET_INDENT * font.size)
         for number, sentence in enumerate(sentences):
             paragraph = frame.add_paragraph() if number else frame.paragraphs[0]
-            paragraph.space_after = self.length(BULLET_GAP * type_.size)
+            paragraph.space_after = self.length(BULLET_GAP * font.size)
             settings = paragraph._p.get_or_add_pPr()
             settings.attrib.update({"marL": str(indent), "indent": str(-indent)})
             accent = f'<a:srgbClr val="{self.palette.accent[1:]}"/>'
             settings.append(parse_xml(f"<a:buClr {nsdecls('a')}>{accent}</a:buClr>"))
             settings.append(parse_xml(f'<a:buChar {nsdecls("a")} char="•"/>'))
-            self.write(paragraph, sentence, type_)
+            self.write(paragraph, sentence, font)
 
     def tile(self, box: Box, colour: str) -> Any:
         shape = self.slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *self.place(box))
@@ -88,7 +88,7 @@ class Canvas:
         shape.line.color.rgb, shape.line.width = colour_of(self.palette.ink), self.length(1)
         shape.line.dash_style = MSO_LINE.SQUARE_DOT
 
-    def table(self, box: Box, grid: TextGrid, heights: Sequence[float], type_: Type, title: str) -> None:
+    def table(self, box: Box, grid: TextGrid, heights: Sequence[float], font: Font, title: str) -> None:
         shape = self.slide.shapes.add_table(len(grid.rows), len(grid.widths), *self.place(box))
         describe(shape, title)
         table = shape.table
@@ -104,17 +104,15 @@ class Canvas:
             edges = {"lnT": rules[at - 1], "lnB": rules[at]} if at else {"lnB": rules[0]}
             for target, cell in zip(row.cells, cells, strict=True):
                 target.vertical_anchor = MSO_ANCHOR.MIDDLE if at else MSO_ANCHOR.BOTTOM
-                self._fill(target, cell, type_, edges)
+                self._fill(target, cell, font, edges)
 
-    def _fill(self, target: Any, cell: Cell, type_: Type, edges: dict[str, str]) -> None:
-        target.margin_left = target.margin_right = self.length(PADDING * type_.size)
+    def _fill(self, target: Any, cell: Cell, font: Font, edges: dict[str, str]) -> None:
+        target.margin_left = target.margin_right = self.length(PADDING * font.size)
         target.margin_top = target.margin_bottom = self.length(1)
         paragraph = target.text_frame.paragraphs[0]
         paragraph.alignment = PP_ALIGN.RIGHT if cell.right else PP_ALIGN.LEFT
         # An empty cell would take the default size, and with it make its row higher.
-        self.write(
-            paragraph, cell.text or "\u00a0", type_.sized(type_.size, cell.bold), cell.ink, cell.status
-        )
+        self.write(paragraph, cell.text or "\u00a0", font.sized(font.size, cell.bold), cell.ink, cell.status)
         for edge, colour in edges.items():
             fill = f'<a:solidFill><a:srgbClr val="{colour[1:]}"/></a:solidFill>'
             target._tc.tcPr.append(parse_xml(f'<a:{edge} {nsdecls("a")} w="7620">{fill}</a:{edge}>'))
@@ -124,5 +122,5 @@ class Canvas:
 
 
 def describe(shape: Any, title: str) -> None:
-    """The text that a screen reader speaks."""
+    """Sets the text that a screen reader speaks for a shape."""
     shape.element.xpath(".//p:cNvPr")[0].set("descr", plain(title))

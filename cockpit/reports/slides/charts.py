@@ -18,7 +18,7 @@ from xlsxwriter import Workbook
 
 from cockpit.presentation.charts import Bars, Lines, Series, Waterfall
 from cockpit.reports import plots
-from cockpit.reports.lettering import Type, plain
+from cockpit.reports.lettering import Font, plain
 from cockpit.reports.plots import BarPlot, Box, LinePlot
 from cockpit.reports.scales import Scale
 from cockpit.reports.sheets import write_text
@@ -30,7 +30,7 @@ _SIDES = {"above": SIDE.ABOVE, "below": SIDE.BELOW, "left": SIDE.LEFT, "right": 
 
 @contextmanager
 def _sheet_without_formulas(file: IO[bytes]) -> Iterator[tuple[Any, Any]]:
-    """In place of python-pptx's own, which makes a formula of a name that starts with "="."""
+    """A chart's data sheet. python-pptx's own makes a formula of a name that starts with "="."""
     with Workbook(file, {"in_memory": True}) as workbook:
         sheet = workbook.add_worksheet()
         sheet.add_write_handler(str, write_text)
@@ -42,14 +42,14 @@ def _numbers(values: Sequence[float] | np.ndarray, scale: Scale) -> list[float |
 
 
 class SlideChart:
-    def __init__(self, canvas: Canvas, box: Box, type_: Type) -> None:
-        self.canvas, self.box, self.type, self.palette = canvas, box, type_, canvas.palette
+    def __init__(self, canvas: Canvas, box: Box, font: Font) -> None:
+        self.canvas, self.box, self.font, self.palette = canvas, box, font, canvas.palette
 
     def draw(self, spec: Bars | Lines | Waterfall) -> None:
         if isinstance(spec, Lines):
-            self._lines(spec, plots.line_plot(spec, self.box.width, self.box.height, self.type))
+            self._lines(spec, plots.line_plot(spec, self.box.width, self.box.height, self.font))
             return
-        plot = plots.bar_plot(spec, self.box.width, self.box.height, self.type, self.palette)
+        plot = plots.bar_plot(spec, self.box.width, self.box.height, self.font, self.palette)
         chart = (
             self._waterfall(plot, spec.title) if isinstance(spec, Waterfall) else self._bars(plot, spec.title)
         )
@@ -61,7 +61,7 @@ class SlideChart:
         describe(shape, title)
         chart = shape.chart
         chart.has_title, chart.has_legend, chart.plots[0].vary_by_categories = False, has_legend, False
-        self.canvas.style(chart.font, self.type, self.palette.soft_ink)
+        self.canvas.style(chart.font, self.font, self.palette.soft_ink)
         if has_legend:
             chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
         width, height = self.box.width, self.box.height
@@ -80,7 +80,7 @@ class SlideChart:
     def _label(self, point: Any, text: str, side: SIDE) -> None:
         # As text, so that it has the report's number format whatever the reader's computer is set to.
         label = point.data_label
-        self.canvas.write(label.text_frame.paragraphs[0], text, self.type)
+        self.canvas.write(label.text_frame.paragraphs[0], text, self.font)
         label.text_frame.word_wrap = False
         label.position = side
 
@@ -93,7 +93,7 @@ class SlideChart:
         if scale.axis.log:
             axis._element.scaling.insert(0, parse_xml(f'<c:logBase {nsdecls("c")} val="10"/>'))
         decimals = scale.decimals(scale.low if scale.axis.log else 0)
-        code = "#,##0" + ("." + "0" * decimals) * bool(decimals) + "%" * scale.axis.is_share
+        code = "#,##0" + ("." + "0" * decimals if decimals else "") + ("%" if scale.axis.is_share else "")
         axis.tick_labels.number_format, axis.tick_labels.number_format_is_linked = code, False
         axis.tick_label_position = TICKS.LOW
         axis.major_tick_mark = XL_TICK_MARK.NONE
@@ -104,7 +104,7 @@ class SlideChart:
             self._pen(axis.format.line, self.palette.muted, 0.75)
         if scale.title:
             self.canvas.write(
-                axis.axis_title.text_frame.paragraphs[0], scale.title, self.type, self.palette.soft_ink
+                axis.axis_title.text_frame.paragraphs[0], scale.title, self.font, self.palette.soft_ink
             )
 
     def _category_chart(
@@ -118,8 +118,9 @@ class SlideChart:
             f"{'BAR' if plot.horizontal else 'COLUMN'}_{'STACKED' if stacked else 'CLUSTERED'}"
         ]
         chart = self._add(kind, data, plot.area, title, len(plot.sets) > 1)
-        gap = plot.slot / plot.thickness(self.type) - (1 if stacked else len(columns))
-        chart.plots[0].gap_width, chart.plots[0].overlap = min(round(100 * gap), 500), 100 * stacked
+        gap = plot.slot / plot.thickness(self.font) - (1 if stacked else len(columns))
+        chart.plots[0].gap_width = min(round(100 * gap), 500)
+        chart.plots[0].overlap = 100 if stacked else 0
         return chart
 
     def _paint(self, series: Any, colours: Sequence[str]) -> None:
@@ -173,7 +174,7 @@ class SlideChart:
         names.reverse_order, names.tick_label_position = plot.horizontal, TICKS.LOW
         names.major_tick_mark = XL_TICK_MARK.NONE
         self._pen(names.format.line, self.palette.muted, 0.75)
-        self.canvas.style(names.tick_labels.font, self.type, self.palette.ink)
+        self.canvas.style(names.tick_labels.font, self.font, self.palette.ink)
         names._element.find(qn("c:txPr")).find(qn("a:bodyPr")).attrib.update({"rot": "0", "vert": "horz"})
         for offset in names._element.findall(qn("c:lblOffset")):  # PowerPoint must skip no name
             offset.addnext(parse_xml(f'<c:tickLblSkip {nsdecls("c")} val="1"/>'))
@@ -189,7 +190,7 @@ class SlideChart:
             self.box.left + plot.area.left, self.box.top + plot.area.top, plot.area.width, plot.area.height
         )
         for marker in plot.markers:
-            share, width = plot.scale.share(marker.value), self.type.width(marker.label) + 4
+            share, width = plot.scale.share(marker.value), self.font.width(marker.label) + 4
             start, end = (
                 (area.at(share, 0), area.at(share, 1))
                 if plot.horizontal
@@ -197,8 +198,8 @@ class SlideChart:
             )
             self.canvas.dotted(start, end)
             left = min(end[0] - width / 2, self.box.right - width)
-            label = Box(left, end[1] - self.type.line - 1, width, self.type.line)
-            self.canvas.text(label, marker.label, self.type, align=PP_ALIGN.CENTER)
+            label = Box(left, end[1] - self.font.line - 1, width, self.font.line)
+            self.canvas.text(label, marker.label, self.font, align=PP_ALIGN.CENTER)
 
     def _lines(self, spec: Lines, plot: LinePlot) -> None:
         """Bands become their two edges. Markers, spans and named ticks are series outside the legend."""
@@ -257,7 +258,7 @@ class SlideChart:
             chart.legend._element.find(qn("c:legendPos")).addnext(parse_xml(entry))
 
     def _curve(self, series: Any, spec: Series, number: int, kept: list[int], plot: LinePlot) -> None:
-        colours, sizes = plots.colours_of(spec, number, self.palette), plots.diameters(spec, self.type)
+        colours, sizes = plots.colours_of(spec, number, self.palette), plots.diameters(spec, self.font)
         if spec.style == "points":
             series.format.line.fill.background()
         elif spec.style == "dashed":
@@ -265,7 +266,7 @@ class SlideChart:
         else:
             self._pen(series.format.line, colours[0], 2.25)
         if "points" in spec.style:
-            self._dot(series.marker, colours[0], 0.6 * self.type.size)
+            self._dot(series.marker, colours[0], 0.6 * self.font.size)
         for position, at in enumerate(kept):
             if len(spec.sizes) or colours[at] != colours[0]:
                 self._dot(series.points[position].marker, colours[at], sizes[at])
@@ -278,10 +279,8 @@ class SlideChart:
             _add_whiskers(series, np.asarray(spec.values, float)[kept], (low, high), plot.y)
 
     def _dot(self, marker: Any, colour: str, diameter: float) -> None:
-        marker.style, marker.size = (
-            XL_MARKER_STYLE.CIRCLE,
-            min(max(round(self.canvas.length(diameter).pt), 2), 72),
-        )
+        marker.style = XL_MARKER_STYLE.CIRCLE
+        marker.size = min(max(round(self.canvas.length(diameter).pt), 2), 72)
         marker.format.fill.solid()
         marker.format.fill.fore_color.rgb = colour_of(colour)
         self._pen(marker.format.line, self.palette.surface, 0.75)
@@ -308,6 +307,6 @@ def _add_whiskers(
         )
         sides += f'<c:{name}><c:numLit><c:ptCount val="{len(lengths)}"/>{points}</c:numLit></c:{name}>'
     (data,) = series._element.xpath("./c:cat | ./c:xVal")
-    direction = '<c:errDir val="y"/>' * (data.tag == qn("c:xVal"))
+    direction = '<c:errDir val="y"/>' if data.tag == qn("c:xVal") else ""
     kind = '<c:errBarType val="both"/><c:errValType val="cust"/><c:noEndCap val="0"/>'
     data.addprevious(parse_xml(f"<c:errBars {nsdecls('c')}>{direction}{kind}{sides}</c:errBars>"))

@@ -90,7 +90,7 @@ def _restyle(theme: Any) -> None:
 
 
 def bank_template(content: bytes, name: str) -> Template:
-    """Its layouts, fonts and colours, without its slides."""
+    """The bank's file as a template: its layouts, fonts and colours, without its slides."""
     presentation = _open(content, name)
     for slide in list(presentation.element.get_or_add_sldIdLst()):
         presentation.part.drop_rel(slide.rId)
@@ -148,7 +148,7 @@ def _open(content: bytes, name: str) -> Any:
 
 
 def _free_area(layout: Any, width: float, unit: float) -> Box:
-    """Under the title, within the master's text area, and above whatever stands at the foot."""
+    """The room for content: under the title, within the master's text area, and above the foot."""
     master, title = layout.slide_master, _box(placeholder(layout, KIND.TITLE), unit)
     text = placeholder(master, KIND.BODY)
     area = _box(text, unit) if text is not None else Box(title.left, 0, width - 2 * title.left, HEIGHT - 30)

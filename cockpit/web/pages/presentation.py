@@ -8,7 +8,7 @@ from dash import html
 
 from cockpit.presentation.charts import Bars, Lines, Waterfall
 from cockpit.presentation.table import Table
-from cockpit.reports.lettering import Type, unbroken
+from cockpit.reports.lettering import Font, unbroken
 from cockpit.reports.pack import PackSection, Panel, Remarks
 from cockpit.reports.plots import line_plot
 from cockpit.reports.sections import board_pack
@@ -72,7 +72,7 @@ def _panel(visit: Visit, panel: Panel) -> Any:
 
 def _without_crowded_names(chart: Lines) -> Lines:
     """On screen a name stands above its point. Those with no room there show on hover only."""
-    placed, series = line_plot(chart, 600, 480, Type(17, 1.1)).names, list(chart.series)
+    placed, series = line_plot(chart, 600, 480, Font(17, 1.1)).names, list(chart.series)
     for number, each in enumerate(chart.series):
         if each.printed and len(each.sizes):
             free = [placed.get((number, at), ("", ""))[1] == "above" for at in range(len(each.values))]

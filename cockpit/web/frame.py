@@ -70,7 +70,7 @@ def _content(visit: Visit, page: Page | None) -> list[Any]:
 
 
 def _corrected_rules(visit: Visit) -> list[Any]:
-    """Above every page that shows figures of a run whose rules have since been corrected."""
+    """The warning above a page whose run was computed by rules that have since been corrected."""
     if (view := visit.used_view) is None:
         return []
     rules = [correction for correction in corrections_since(view.run) if not correction.redraws]

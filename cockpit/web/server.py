@@ -51,7 +51,7 @@ def listen(app: dash.Dash, access: Access, port: int, proxy: str) -> Any:
 
 
 def address_of(server: Any) -> str:
-    """A name such as localhost may give waitress several sockets."""
+    """The URL of the server's first socket. A name such as localhost may give it several."""
     several = getattr(server, "effective_listen", None)
     host, port = several[0] if several else (server.effective_host, server.effective_port)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

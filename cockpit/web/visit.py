@@ -51,7 +51,7 @@ def request_locale() -> Locale:
 
 
 class Visit:
-    """In a layout or route `query` is the whole of the URL's; in a callback, only its CONTEXT."""
+    """One request. In a layout or route `query` is the URL's whole query; in a callback, only its CONTEXT."""
 
     def __init__(self, site: Site, user: User, query: Mapping[str, str]) -> None:
         self.site, self.store, self.user, self.query = site, site.store, user, query

@@ -120,6 +120,6 @@ def test_the_stress_test_loses_what_the_outcome_says(demo_view):
     stress = markets.market_stress(demo_view, model, 25, "high", 0.6, "rates.csv")
     outcome = stress_outcome(demo_view, stress.test)
     assert outcome.stressed.expected_loss == pytest.approx(stress.expected_loss, rel=1e-3)
-    assert stress.test.funding_shift == pytest.approx(stress.outcome.rate_change, abs=1e-6)
+    assert stress.test.funding_shift == pytest.approx(stress.year_ahead.rate_change, abs=1e-6)
     unrelated = markets.market_stress(demo_view, model, 25, "high", 0, "rates.csv")
     assert unrelated.expected_loss == pytest.approx(demo_view.results.expected_loss, rel=1e-3)

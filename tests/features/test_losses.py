@@ -15,7 +15,7 @@ from cockpit.features.losses.distribution import (
     histogram,
     lumpiness_warnings,
     methods_table,
-    reading,
+    tail_in_words,
     ul_check_table,
 )
 from cockpit.model.portfolio import no_progress
@@ -100,7 +100,7 @@ def test_unusual_runs_can_be_shown(model, columns):
         json.dumps(figure(chart, LIGHT), allow_nan=False)
     for table in (confidence_table, methods_table, ul_check_table):
         assert "nan" not in str(table(unusual).cells())
-    assert ("within 3.0 years" in reading(unusual)) == ("horizon" in model)
+    assert ("within 3.0 years" in tail_in_words(unusual)) == ("horizon" in model)
 
 
 def test_model_risk_sets_the_run_among_the_other_models():

@@ -58,7 +58,7 @@ FIELDS = {
 
 @dataclass
 class Facts:
-    """The values given, rates as fractions. It remembers each default that a model asks for."""
+    """The values given about a borrower, rates as fractions. It remembers each default asked for."""
 
     numbers: dict[str, float] = field(default_factory=dict)
     pairs: dict[str, dict[float, float]] = field(default_factory=dict)
@@ -91,7 +91,7 @@ class Facts:
 
 
 def read_facts(texts: Mapping[str, str], *, percent: bool) -> Facts:
-    """With `percent` a rate of `40` is 40%, as in a form; without, 40% is `0.4` or `40%`."""
+    """Reads typed facts. With `percent`, as in a form, `40` is 40%; without, write `0.4` or `40%`."""
     facts, faults = Facts(), []
     for key in FIELDS:
         if not (text := texts.get(key, "").strip()):
@@ -127,7 +127,7 @@ def _number(key: str, text: str, percent: bool) -> float:
 
 
 def _pairs(key: str, text: str, percent: bool) -> dict[float, float]:
-    found: dict[float, float] = {}
+    rates: dict[float, float] = {}
     parts = [part for part in re.split(r";|,\s", text) if part.strip()]
     for part in parts:
         point, colon, rate = part.partition(":")
@@ -135,11 +135,11 @@ def _pairs(key: str, text: str, percent: bool) -> dict[float, float]:
             cause = Message("'{value}' is not valid here.", value=part.strip())
             raise InputError(cause, Message("Write pairs such as 1: 4%; 3: 0.5%."), field=key)
         at = parse_number(point, field=key, small=True)
-        if at in found:
+        if at in rates:
             cause = Message("'{name}' is given twice.", name=point.strip())
             raise InputError(cause, Message("Keep one."), field=key)
-        found[at] = parse_number(rate, field=key, percent=percent, small=True)
-    if not found:
+        rates[at] = parse_number(rate, field=key, percent=percent, small=True)
+    if not rates:
         cause = Message("'{value}' is not valid here.", value=text)
         raise InputError(cause, Message("Write pairs such as 1: 4%; 3: 0.5%."), field=key)
-    return found
+    return rates

@@ -45,7 +45,7 @@ class Opinion:
 
 @dataclass(frozen=True)
 class DebtValue:
-    """The firm's debt under one model. Risk-neutral, and over the whole term."""
+    """The firm's debt under one model. Its PD is risk-neutral, and over the whole term."""
 
     key: str
     has_coupon: bool
@@ -108,7 +108,7 @@ class Models:
 
     @contextmanager
     def _attempt(self, default_barrier_of: str = "") -> Iterator[None]:
-        """A barrier that nobody entered is nobody's fault: its model is left out with a notice."""
+        """Collects a model's faults. If its barrier was only a default, it is left out with a notice."""
         try:
             yield
         except InputError as error:
@@ -127,7 +127,7 @@ class Models:
         )
 
     def _add_structural(self, key: str, firm: Firm, curve_of: Callable[[Firm], DefaultCurve]) -> None:
-        """In the real world the assets earn the rate and a premium for their volatility."""
+        """Adds a model of the firm. In the real world its assets also earn Sharpe ratio × volatility."""
         earning = replace(firm, rate=firm.rate + self._sharpe_ratio * firm.volatility)
         self._add(key, curve_of(firm), curve_of(earning))
 
@@ -223,7 +223,7 @@ class Models:
         self.opinions.append(self.real_world("kmv", pd))
 
     def real_world(self, key: str, one_year_pd: float) -> Opinion:
-        """A one-year PD, carried on by the transition matrix."""
+        """The opinion of a one-year PD, carried on to later years by the transition matrix."""
         curve = partial(self.terms.cumulative_pd, one_year_pd)
         return Opinion(key, curve, True, self.spread(curve))
 
@@ -235,22 +235,23 @@ class Models:
             self.debt_values.append(DebtValue(key, True, model.pd, value, recovery=self._recovery))
 
     def _from_market(self) -> None:
-        facts, found = self.facts, {}
+        facts = self.facts
+        implied: dict[str, Hazards] = {}
         if any(key in facts for key in ("bond_price", "bond_coupon", "bond_years")):
             with self._attempt():
                 price, coupon, years = map(facts.value, ("bond_price", "bond_coupon", "bond_years"))
-                found["bond"] = implied_by_bond(price, coupon, years, self._recovery, self._rates)
+                implied["bond"] = implied_by_bond(price, coupon, years, self._recovery, self._rates)
         if quotes := {
             float(term): facts.value(f"cds_{term}") for term in CDS_TERMS if f"cds_{term}" in facts
         }:
             with self._attempt():
-                found["cds"] = cds.bootstrap(quotes, self._rates, self._recovery, self._premiums)
-        if not found:
+                implied["cds"] = cds.bootstrap(quotes, self._rates, self._recovery, self._premiums)
+        if not implied:
             return
         with self._attempt():
-            for key, hazards in found.items():
+            for key, hazards in implied.items():
                 self._add(key, hazards.curve)
-            self._intensities(found.get("cds") or found["bond"])
+            self._intensities(implied.get("cds") or implied["bond"])
 
     def _intensities(self, market: Hazards) -> None:
         facts = self.facts

@@ -49,7 +49,7 @@ class Bank:
 
     @property
     def least_pd(self) -> float:
-        """No model's word makes a borrower better than the best rating."""
+        """The best rating's PD, below which no model's PD is used for pricing."""
         return min((pd for pd in self.scale.values() if 0 < pd < 1), default=_LEAST_PD)
 
     def rating_of(self, pd: float) -> str:
@@ -112,7 +112,7 @@ class Review:
         return self.models.faults
 
     def matched_to_term(self, finding: Finding) -> Finding:
-        """With the one-year PD that gives a deal this model's PD over the whole term."""
+        """The finding with the one-year PD that gives a deal this model's PD over the whole term."""
         pd = self.models.terms.one_year_pd(finding.term_pd, self.years)
         return replace(finding, pricing_pd=pd, matched_years=self.years)
 
@@ -124,7 +124,7 @@ class Review:
 def internal_rating(
     deal: Mapping[str, str], bank: Bank, view: RunView | None = None, *, percent: bool = False
 ) -> tuple[str, float] | None:
-    """The deal's own PD, else its rating's, else its client's. A model's PD is not the bank's own."""
+    """The bank's rating and PD: the deal's own, else its rating's, else its client's. Never a model's."""
     if deal.get("pd", "").strip() and not deal.get("pd_source"):
         pd = float(parse_field("pd", deal["pd"], percent=percent))
         return bank.rating_of(pd), pd
@@ -133,8 +133,8 @@ def internal_rating(
             raise InputError([unknown_name("rating", typed, bank.scale)])
         return rating, bank.scale.get(rating, 1.0)
     if view and (client := deal.get("client", "").strip()):
-        for found in view.clients[view.clients["client"] == client].to_dict("records"):
-            return found["rating"], found["pd"]
+        for booked in view.clients[view.clients["client"] == client].to_dict("records"):
+            return booked["rating"], booked["pd"]
     return None
 
 
@@ -170,7 +170,7 @@ def review(
 
 
 def _verdict(first_year: float, term: float) -> str:
-    """From the model's PDs as multiples of the rating's."""
+    """A key of VERDICTS, from the model's first-year and whole-term PDs as multiples of the rating's."""
     if first_year > RED_RATIO:
         return "much_riskier"
     if first_year > AMBER_RATIO:

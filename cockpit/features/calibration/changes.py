@@ -30,7 +30,10 @@ class ParameterChange(BaseModel, frozen=True):
 
     @classmethod
     def of_sectors(cls, fit: SectorFit, mapping: Mapping[str, str], end: End, *, correlations: bool) -> Self:
-        """Sectors that share an estimate share its factor. A pair that the data do not fix is left alone."""
+        """The sensitivities and, if asked for, the correlations of the mapped sectors.
+
+        Sectors that share an estimate share its factor. A pair that the data do not fix is left alone.
+        """
         index = {sector: fit.sectors.index(name) for sector, name in mapping.items()}
         matrix = _rounded(fit.correlation)
         pairs = [
@@ -46,13 +49,13 @@ class ParameterChange(BaseModel, frozen=True):
     def of_collateral(
         cls, fit: WorkoutFit, mapping: Mapping[str, str], end: End, by_rule: Mapping[str, float]
     ) -> Self:
-        """`by_rule` holds the LGDs of further types, which get the rule of thumb as their volatility."""
-        found = {one.name: one for one in fit.collateral}
+        """The LGDs of the mapped types. Those in `by_rule` keep theirs, and get the rule's volatility."""
+        estimates = {one.name: one for one in fit.collateral}
         collateral = {
             name: (lgd, round(rule_of_thumb_volatility(lgd), _DECIMALS)) for name, lgd in by_rule.items()
         }
         for name, source in mapping.items():
-            lgd, volatility = _at(found[source].mean, end), _at(found[source].volatility, "value")
+            lgd, volatility = _at(estimates[source].mean, end), _at(estimates[source].volatility, "value")
             collateral[name] = (min(max(lgd, 0), 1), min(volatility, 0.5))
         return cls(collateral=collateral)
 
@@ -60,7 +63,7 @@ class ParameterChange(BaseModel, frozen=True):
         return bool(self.sectors or self.collateral)
 
     def applied_to(self, parameters: Parameters) -> Parameters:
-        """Everything else keeps its value, also where that was a default."""
+        """The parameters with this change. All else keeps its value, also where that was a default."""
         if self.sectors:
             if not parameters.sectors and parameters.model.default_sensitivity is None:
                 parameters = parameters.with_model(default_sensitivity=DEFAULT_SENSITIVITY)
@@ -84,17 +87,17 @@ class ParameterChange(BaseModel, frozen=True):
         return parameters
 
 
-def matching(own: Iterable[str], estimated: Iterable[str]) -> dict[str, str]:
+def matching(book_names: Iterable[str], estimated: Iterable[str]) -> dict[str, str]:
     """The book's names that the estimate has too, whatever their case and spacing."""
     by_key = {name_key(name): name for name in estimated}
-    return {name: by_key[name_key(name)] for name in own if name_key(name) in by_key}
+    return {name: by_key[name_key(name)] for name in book_names if name_key(name) in by_key}
 
 
-def matching_collateral(own: Iterable[str], estimated: Iterable[str]) -> dict[str, str]:
+def matching_collateral(book_names: Iterable[str], estimated: Iterable[str]) -> dict[str, str]:
     """As `matching`, and also by the usual other words for a kind of collateral."""
-    own, estimated = list(own), list(estimated)
-    by_word = {found: name for name in estimated if (found := collateral_named(name, own))}
-    return by_word | matching(own, estimated)
+    book_names, estimated = list(book_names), list(estimated)
+    by_word = {in_book: name for name in estimated if (in_book := collateral_named(name, book_names))}
+    return by_word | matching(book_names, estimated)
 
 
 def change_table(
@@ -131,18 +134,11 @@ def change_table(
             Column("old_volatility", t("Volatility in the run"), "percent1"),
             Column("new_volatility", t("New volatility"), "percent1"),
         ]
-        rows = [
-            (
-                name,
-                mapping.get(name, t("Rule of thumb")),
-                old and old.lgd,
-                lgd,
-                old and old.volatility,
-                volatility,
-            )
-            for name, (lgd, volatility) in change.collateral.items()
-            for old in [tables and tables.collateral[name]]
-        ]
+        rows = []
+        for name, (lgd, volatility) in change.collateral.items():
+            old = tables and tables.collateral[name]
+            source = mapping.get(name, t("Rule of thumb"))
+            rows.append((name, source, old and old.lgd, lgd, old and old.volatility, volatility))
         note = t(
             "An LGD is held to 0% to 100%, and a volatility to 50%. Loans with an LGD of their own keep it."
         )
@@ -162,7 +158,7 @@ def _at(estimate: Estimate, end: End) -> float:
 
 
 def _rounded(matrix: Floats) -> Floats:
-    """A repaired matrix is singular, so rounding alone could make it invalid again."""
+    """The matrix rounded and still valid. A repaired one is singular, so it is shrunk a little first."""
     rounded = matrix.round(_DECIMALS)
     if is_valid(rounded):
         return rounded

@@ -31,28 +31,28 @@ def _estimates(name: str, estimates: Sequence[Estimate], colour: Colour = "accen
     return Series(name, [one.value for one in estimates], colour=colour, interval=ends)
 
 
-def _beside_run(
-    title: str, names: Sequence[str], found: Series, in_force: Mapping[str, float], axis: Axis
+def _compared_with_run(
+    title: str, names: Sequence[str], estimated: Series, in_force: Mapping[str, float], axis: Axis
 ) -> Bars:
     values = [in_force.get(name, np.nan) for name in names]
     # Empty whiskers: a bar without any has its value printed, which would be taken for the estimate.
     unknown = [np.nan] * len(names)
-    whiskers = found.interval and (unknown, unknown)
+    whiskers = estimated.interval and (unknown, unknown)
     current = Series(t("In the run"), values, colour="muted", interval=whiskers)
-    return Bars(title, names, [found, current] if in_force else [found], axis, horizontal=True)
+    return Bars(title, names, [estimated, current] if in_force else [estimated], axis, horizontal=True)
 
 
 def _year_ticks(first: float, last: float) -> list[tuple[float, str]]:
-    """Years have no thousands separator."""
+    """Ticks at round years, written without a thousands separator."""
     every = next(step for step in (1, 2, 5, 10, 20, 50, 1000) if (last - first) / step <= 9)
     return [(year, str(year)) for year in range(int(np.ceil(first / every)) * every, int(last) + 1, every)]
 
 
 def sensitivities(fit: SectorFit, in_force: Mapping[str, float]) -> Bars:
-    title, found = t("Sensitivity, with its 95% interval"), _estimates(t("Estimate"), fit.sensitivities)
+    title, estimated = t("Sensitivity, with its 95% interval"), _estimates(t("Estimate"), fit.sensitivities)
     if all(np.isnan(one.high) for one in fit.sensitivities):
-        title, found = t("Sensitivity, of unknown uncertainty"), replace(found, interval=None)
-    return _beside_run(title, fit.sectors, found, in_force, Axis(unit="number"))
+        title, estimated = t("Sensitivity, of unknown uncertainty"), replace(estimated, interval=None)
+    return _compared_with_run(title, fit.sectors, estimated, in_force, Axis(unit="number"))
 
 
 def sector_correlations(fit: SectorFit) -> Heatmap:
@@ -165,9 +165,11 @@ def mean_correlations(fit: ShareFit, method: str) -> Heatmap:
 
 
 def lgds(fit: WorkoutFit, in_force: Mapping[str, float]) -> Bars:
-    found = _estimates(t("Estimate"), [one.mean for one in fit.collateral])
+    estimated = _estimates(t("Estimate"), [one.mean for one in fit.collateral])
     names = [one.name for one in fit.collateral]
-    return _beside_run(t("LGD, with its 95% interval"), names, found, in_force, Axis(unit="percent0"))
+    return _compared_with_run(
+        t("LGD, with its 95% interval"), names, estimated, in_force, Axis(unit="percent0")
+    )
 
 
 def lgd_distribution(fit: CollateralFit) -> Lines:

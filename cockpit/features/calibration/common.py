@@ -32,16 +32,16 @@ def estimate_columns(key: str, label: str, unit: str, help: str = "") -> list[Co
 
 
 def estimate_values(key: str, estimates: Iterable[Estimate]) -> dict[str, list[float]]:
-    found = list(estimates)
+    estimates = list(estimates)
     return {
-        key: [one.value for one in found],
-        f"{key}_low": [one.low for one in found],
-        f"{key}_high": [one.high for one in found],
+        key: [one.value for one in estimates],
+        f"{key}_low": [one.low for one in estimates],
+        f"{key}_high": [one.high for one in estimates],
     }
 
 
 def sensitivity_table(fit: SectorFit, method: str, group: str, further: dict[Column, Any]) -> Table:
-    """`group` heads the names; `further` adds columns with their values."""
+    """The estimated sensitivities. `group` heads the names; `further` adds columns with their values."""
     columns = [
         Column("sector", group),
         *estimate_columns(

@@ -74,7 +74,7 @@ def moment_table(file: DefaultsFile, fit: DefaultFit) -> Table:
 
 
 def backtest_table(file: DefaultsFile, fit: DefaultFit, method: str, in_force: Mapping[str, float]) -> Table:
-    """Under the estimates and, for the sectors in `in_force`, under the sensitivities given there."""
+    """Backtests under the estimates and, for the sectors in `in_force`, under the run's sensitivities."""
     if fit.history is None:
         raise InputError(Message("A summary has no years, so there is no backtest."))
     rows = []
@@ -82,8 +82,13 @@ def backtest_table(file: DefaultsFile, fit: DefaultFit, method: str, in_force: M
         zip(fit.sectors, fit.methods[method].sensitivities, strict=True)
     ):
         series, mean = fit.history.series(index), fit.pds[index]
-        own = backtest(series, mean, estimate.value)
-        row = {"sector": sector, "years": own.years, "expected": 0.05 * own.years, **_verdict("", own)}
+        result = backtest(series, mean, estimate.value)
+        row = {
+            "sector": sector,
+            "years": result.years,
+            "expected": 0.05 * result.years,
+            **_verdict("", result),
+        }
         if sector in in_force:
             row |= {
                 "in_force": in_force[sector],
@@ -122,16 +127,16 @@ def mean_asset_correlation(fit: SectorFit) -> float:
 
 
 def rating_pds(file: DefaultsFile, fit: DefaultFit, tables: ResolvedParameters | None) -> dict[str, float]:
-    """The history's own ratings, or else the run's, or else the agencies' letters. None is in default."""
+    """PDs by performing rating: the history's own, or else the run's, or else the agencies' letters."""
     if file.by_rating:
         return dict(sorted(zip(fit.sectors, fit.pds.tolist(), strict=True), key=lambda rating: rating[1]))
     letters = {name: chance for name, chance in AGENCY_SCALE.items() if name.isalpha()}
-    own = {name: chance for name, chance in (tables.ratings if tables else {}).items() if chance < 1}
-    return own or {name: chance for name, chance in letters.items() if chance < 1}
+    of_run = {name: chance for name, chance in (tables.ratings if tables else {}).items() if chance < 1}
+    return of_run or {name: chance for name, chance in letters.items() if chance < 1}
 
 
 def rating_table(pds: Mapping[str, float], asset_correlation: float) -> Table:
-    """Every pair of ratings, once."""
+    """The joint PD and default correlation of every pair of ratings."""
     names, values = np.array(list(pds)), np.array(list(pds.values()))
     first, second = np.triu_indices(len(pds))
     pair = values[first], values[second], asset_correlation

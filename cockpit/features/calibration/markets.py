@@ -78,29 +78,29 @@ def _losses_by_factor(view: RunView) -> Floats:
 def market_stress(
     view: RunView, model: MarketModel, years: float, rate_outcome: str, correlation: float, source: str
 ) -> MarketStress:
-    """The index has its worst year in `years`; `correlation` is that of each sector's factor with it."""
-    found = year_ahead(model, 1 / years, RATE_OUTCOMES[rate_outcome][1])
-    factor, loss = equivalent_factor(_losses_by_factor(view), found.equity_shock, correlation)
+    """The stress test of the index's worst year in `years`. Each sector has this `correlation` with it."""
+    year = year_ahead(model, 1 / years, RATE_OUTCOMES[rate_outcome][1])
+    factor, loss = equivalent_factor(_losses_by_factor(view), year.equity_shock, correlation)
     description = t(
         "The index moves {index:change1} in its worst year in {years:count}, and the short rate "
         "{rate:change}. Sectors follow with a correlation of {correlation:number}. "
         "{model} model on {source}. With the factors fixed, VaR holds only the clients' own risk.",
-        index=found.equity_change,
+        index=year.equity_change,
         years=years,
-        rate=found.rate_change,
+        rate=year.rate_change,
         correlation=correlation,
         model=t(RATE_MODELS[model.kind]),
         source=source,
     )
     test = {
         "name": t(
-            "Index {index:change0}, rate {rate:change}", index=found.equity_change, rate=found.rate_change
+            "Index {index:change0}, rate {rate:change}", index=year.equity_change, rate=year.rate_change
         ),
         "description": description,
         "all_sectors": round(factor, 4),
-        "funding_shift": round(found.rate_change, 6),
+        "funding_shift": round(year.rate_change, 6),
     }
-    return MarketStress(found, factor, loss, StressTest.from_dict(test))
+    return MarketStress(year, factor, loss, StressTest.from_dict(test))
 
 
 def factor_in_words(factor: float) -> str:

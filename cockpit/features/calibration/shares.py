@@ -28,7 +28,7 @@ CAUTION = mark(
 
 @dataclass(frozen=True)
 class Period:
-    """From `start` to before `end`; None is the end of the file."""
+    """The dates from `start` to before `end`. None is the file's first or last date."""
 
     start: date | None = None
     end: date | None = None
@@ -135,7 +135,7 @@ def period_table(fits: Sequence[ShareFit]) -> Table:
 
 
 def classification_table(file: SharesFile, fits: Mapping[str, ShareFit], method: str) -> Table:
-    """Two classifications, by their headings."""
+    """Compares two classifications of the firms. `fits` has them by their headings."""
     columns = [
         Column("name", t("Classification")),
         Column("sectors", t("Sectors"), "count"),

@@ -8,9 +8,9 @@ import pandas as pd
 from cockpit.core.compute import compute
 from cockpit.core.run import Results
 from cockpit.features.calibration.changes import End, ParameterChange
-from cockpit.model.portfolio import Progress
+from cockpit.model.portfolio import Progress, part_of
 from cockpit.presentation.table import Column, Table, column
-from cockpit.text import Message, mark, t
+from cockpit.text import mark, t
 from cockpit.workspace.study import Json, Study
 from cockpit.workspace.view import RunView
 
@@ -33,7 +33,7 @@ def _figures(results: Results) -> dict[str, Any]:
 
 
 def impact_request(change: Callable[[End], ParameterChange]) -> Json:
-    """A Change for "value" and, where there are intervals, for "low" and "high"."""
+    """The study's request: the change at "value" and, where there are intervals, at "low" and "high"."""
     request = {end: change(end).model_dump(mode="json") for end in get_args(End)}
     return request if request["low"] != request["high"] else {"value": request["value"]}
 
@@ -42,10 +42,7 @@ def impact(view: RunView, request: Json, progress: Progress) -> Json:
     cases, notices = {"run": _figures(view.results)}, []
     for number, (case, change) in enumerate(request.items()):
         parameters = ParameterChange.model_validate(change).applied_to(view.parameters)
-
-        def advance(done: float, step: Message, number: int = number) -> None:
-            progress((number + done) / len(request), step)
-
+        advance = part_of(progress, number / len(request), (number + 1) / len(request))
         results = compute(view.run.book, parameters, progress=advance).results
         cases[case] = _figures(results)
         if case == "value":

@@ -22,9 +22,9 @@ def shares_chart(view: RunView, by: str = "sector", most: int = 10) -> Bars:
     """Exposure share against risk share. Past `most` values, the smallest are summed."""
     totals = view.by(by)
     kept = len(totals) if len(totals) <= most else most - 1
-    names = list(totals["name"].head(kept)) + [t("{n:count} others", n=len(totals) - kept)] * (
-        kept < len(totals)
-    )
+    names = list(totals["name"].head(kept))
+    if kept < len(totals):
+        names.append(t("{n:count} others", n=len(totals) - kept))
     series = [
         Series(
             label_of(key),

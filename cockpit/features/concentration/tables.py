@@ -19,7 +19,7 @@ TOP = 10
 
 @dataclass(frozen=True, eq=False)
 class Classes:
-    """The values of a column on one axis. Past its room, the smallest share a last class."""
+    """A column's values along one axis of a heatmap. If there are too many, the smallest share a class."""
 
     of_loan: Indices
     values: list[str]
@@ -31,7 +31,7 @@ class Classes:
 
     @property
     def labels(self) -> list[str]:
-        return self.names + [t("{n:count} others", n=self.merged)] * bool(self.merged)
+        return [*self.names, t("{n:count} others", n=self.merged)] if self.merged else list(self.names)
 
 
 @per_view
@@ -52,7 +52,7 @@ class CrossTable:
     sums: dict[str, np.ndarray]  # rows × columns, with the totals as a further row and column
 
     def values(self, measure: str, as_share: bool = False) -> Floats:
-        """NaN where there are no loans."""
+        """A measure by row and column, with the totals last; NaN where there are no loans."""
         if measure == "relative_risk":
             intensity = ratio(self.sums["capital"], self.sums["exposure"])
             return np.asarray(ratio(intensity, intensity[-1, -1]) - 1)
@@ -140,7 +140,7 @@ def cell_table(view: RunView, down: str, across: str, row: int, column_at: int, 
 
 @per_view
 def top_clients(view: RunView) -> pd.DataFrame:
-    """Single performing clients, most capital first. A pool is no name."""
+    """The performing clients, most capital first. Pools are left out."""
     clients = view.clients
     single = clients[(clients["clients"] == 1) & (clients["pd"] < 1)]
     return single.sort_values(["capital", "exposure"], ascending=False, kind="stable")
@@ -156,7 +156,7 @@ def top_clients_table(view: RunView, brief: bool = False) -> Table:
 
 @dataclass(frozen=True, eq=False)
 class NameConcentration:
-    """Of the performing book. A pool counts with the clients in it."""
+    """How concentrated the performing book is in single clients. A pool counts with its clients."""
 
     clients: int
     hhi: float

@@ -16,7 +16,7 @@ def _loss_axis(view: RunView) -> Axis:
 
 
 def distribution_chart(view: RunView) -> Lines:
-    """By the run's method, with EL, VaR and ES marked and the risk capital shaded."""
+    """The run's loss distribution, with EL, VaR and ES marked and the risk capital shaded."""
     results, (edges, probability) = view.results, histogram(view)
     steps = Series(
         t(METHODS[results.methods[0].method]),
@@ -39,16 +39,17 @@ def tail_chart(view: RunView, all_methods: bool = True) -> Lines:
     """P(loss > x) on a log scale. A method that warns of lumpiness is dashed, and its name says so."""
     results = view.results
     lowest = (1 - confidences(view)[-1]) / 2
-    series = [
-        Series(
-            t("{method} (book too lumpy)", method=name) if method.warning else name,
-            np.where(np.array(method.exceedance) > 0, method.exceedance, lowest / 10),
-            results.loss_grid,
-            style="dashed" if method.warning else "area" if method is results.methods[0] else "line",
+    series = []
+    for method in results.methods if all_methods else results.methods[:1]:
+        name = t(METHODS[method.method])
+        series.append(
+            Series(
+                t("{method} (book too lumpy)", method=name) if method.warning else name,
+                np.where(np.array(method.exceedance) > 0, method.exceedance, lowest / 10),
+                results.loss_grid,
+                style="dashed" if method.warning else "area" if method is results.methods[0] else "line",
+            )
         )
-        for method in results.methods[: None if all_methods else 1]
-        for name in [t(METHODS[method.method])]
-    ]
     confidence = results.level.confidence
     return Lines(
         t("The tail, by method") if all_methods else t("The tail"),
@@ -60,7 +61,7 @@ def tail_chart(view: RunView, all_methods: bool = True) -> Lines:
 
 
 def model_risk_chart(view: RunView, result: Json) -> Bars:
-    """`result` is the study `model-risk`."""
+    """VaR by copula and LGD model, from the result of the study `model-risk`."""
     models = result["models"]
     series = [
         Series(t(label), [model["var"] for model in models if model["lgd_model"] == name])

@@ -39,7 +39,7 @@ def histogram(view: RunView) -> tuple[Floats, Floats]:
     return edges, np.maximum(-np.diff(exceedance), 0)
 
 
-def reading(view: RunView) -> str:
+def tail_in_words(view: RunView) -> str:
     """The run's VaR and ES in plain words."""
     level, horizon = view.results.level, view.parameters.model.horizon
     figures = {"var": view.money(level.var), "es": view.money(level.es), "rest": 1 - level.confidence}
@@ -91,27 +91,28 @@ def _level(method: MethodResult, confidence: float) -> Level:
     return next(level for level in method.levels if level.confidence == confidence)
 
 
-def against(value: float, base: float) -> float:
+def relative_difference(value: float, base: float) -> float:
     return value / base - 1 if base else np.nan
 
 
 def methods_table(view: RunView, confidence: float | None = None) -> Table:
     """Every method at one of the run's `confidences`, the run's own first."""
     methods, confidence = view.results.methods, confidence or view.results.level.confidence
-    own = _level(methods[0], confidence)
-    rows = [
-        {
-            "method": t(METHODS[method.method]),
-            "var": level.var,
-            "es": level.es,
-            "against": against(level.var, own.var) if method is not methods[0] else np.nan,
-            "note": " ".join(
-                [t(_WHAT_IT_DOES[method.method]), *[t("Too lumpy a book.")] * bool(method.warning)]
-            ),
-        }
-        for method in methods
-        for level in [_level(method, confidence)]
-    ]
+    run_var = _level(methods[0], confidence).var
+    rows = []
+    for method in methods:
+        level, note = _level(method, confidence), t(_WHAT_IT_DOES[method.method])
+        if method.warning:
+            note += " " + t("Too lumpy a book.")
+        rows.append(
+            {
+                "method": t(METHODS[method.method]),
+                "var": level.var,
+                "es": level.es,
+                "against": relative_difference(level.var, run_var) if method is not methods[0] else np.nan,
+                "note": note,
+            }
+        )
     columns = [
         Column("method", t("Method")),
         column("var", unit=ESTIMATE),
@@ -158,7 +159,7 @@ def ul_check_table(view: RunView) -> Table:
         figures[t("Simulated")] = simulated
     figures[t("One factor")] = results.ul_one_factor
     rows = pd.DataFrame({"kind": list(figures), "ul": list(figures.values())})
-    rows["against"] = [np.nan, *(against(value, results.ul) for value in rows["ul"][1:])]
+    rows["against"] = [np.nan, *(relative_difference(value, results.ul) for value in rows["ul"][1:])]
     notes = [
         t(
             "The headline takes the correlation of the sector factors for that of the losses. "

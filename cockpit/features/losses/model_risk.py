@@ -7,8 +7,13 @@ from itertools import product
 import pandas as pd
 
 from cockpit.core.compute import simulation_settings
-from cockpit.features.losses.distribution import ESTIMATE, against, error_column, with_relative_errors
-from cockpit.model.portfolio import Progress
+from cockpit.features.losses.distribution import (
+    ESTIMATE,
+    error_column,
+    relative_difference,
+    with_relative_errors,
+)
+from cockpit.model.portfolio import Progress, part_of
 from cockpit.model.simulation import Settings, expected_loss, simulate
 from cockpit.presentation.table import Column, Table, column
 from cockpit.text import Message, mark, t
@@ -23,7 +28,7 @@ _TARGET_ERROR = 0.005
 
 
 def _compute(view: RunView, _request: Json, progress: Progress) -> Json:
-    """A `dof` of None is the Gaussian copula. `own` marks the run's model."""
+    """Each model's figures. A `dof` of None is the Gaussian copula, and `own` marks the run's model."""
     own = simulation_settings(view.parameters)
     own_dof = float(own.dof) if own.copula == "t" else None
     dofs = sorted({*_DEGREES_OF_FREEDOM, own_dof or _DEGREES_OF_FREEDOM[0]}, reverse=True)
@@ -48,12 +53,11 @@ def _compute(view: RunView, _request: Json, progress: Progress) -> Json:
 
 def _simulated(view: RunView, settings: Settings, progress: Progress, done: int, count: int) -> Json:
     step, book = Message("Simulating model {number} of {n}", number=done + 1, n=count), view.run.portfolio
-    found = simulate(
-        book, settings, contributions=False, progress=lambda share, _: progress((done + share) / count, step)
-    )
-    return asdict(found.scenarios.level(settings.confidence)) | {
+    advance = part_of(progress, done / count, (done + 1) / count)
+    simulation = simulate(book, settings, contributions=False, progress=lambda share, _: advance(share, step))
+    return asdict(simulation.scenarios.level(settings.confidence)) | {
         "expected_loss": float(expected_loss(book, settings).sum()),
-        "notices": [notice.to_json() for notice in found.notices],
+        "notices": [notice.to_json() for notice in simulation.notices],
     }
 
 
@@ -70,7 +74,7 @@ def model_risk_table(view: RunView, result: Json) -> Table:
             "copula": copula_name(model["dof"]),
             "lgd": t("{name} (this run)", name=name) if model["own"] else name,
             "capital": model["var"] - model["expected_loss"],
-            "against": math.nan if model["own"] else against(model["var"], own["var"]),
+            "against": math.nan if model["own"] else relative_difference(model["var"], own["var"]),
         }
         for model in models
         for name in [t(LGD_MODELS[model["lgd_model"]])]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cockpit.core.migration_mode import migration_of, rating_spreads
 from cockpit.core.term_structure import TermStructure
-from cockpit.features.losses.distribution import against, error_column, with_relative_errors
+from cockpit.features.losses.distribution import error_column, relative_difference, with_relative_errors
 from cockpit.features.migration.study import MODES
 from cockpit.model.migration.chain import Chain
 from cockpit.model.portfolio import Floats
@@ -93,7 +93,7 @@ def finding(view: RunView, result: Json) -> str:
         level=result["confidence"],
         migration=view.money(migration),
         default=view.money(default),
-        change=against(migration, default),
+        change=relative_difference(migration, default),
     )
 
 
@@ -110,7 +110,7 @@ def modes_table(view: RunView, result: Json) -> Table:
     }
     for key, (of_default, of_migration, of_change) in labels.items():
         rows[f"default_{key}"] = default[key]
-        rows[f"{key}_change"] = list(map(against, migration[key], default[key]))
+        rows[f"{key}_change"] = list(map(relative_difference, migration[key], default[key]))
         columns += [
             Column(f"default_{key}", of_default, "amount"),
             Column(key, of_migration, "amount"),
@@ -142,7 +142,7 @@ def contribution_table(view: RunView, result: Json, by: str) -> Table:
         Column("change", t("Difference in ES"), "change0"),
     ]
     es = totals["migration_es"]
-    total = totals | {"name": t("Total"), "es": es, "change": against(es, totals["default_es"])}
+    total = totals | {"name": t("Total"), "es": es, "change": relative_difference(es, totals["default_es"])}
     note = t(
         "Migration mode counts each client's losses in the worst scenarios, so a small client's ES is noisy."
     )

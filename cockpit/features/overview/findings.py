@@ -12,8 +12,8 @@ _NOTABLE = 0.02  # a share of the book
 
 
 def findings(view: RunView) -> list[str]:
-    found = (tail_finding, sector_finding, name_finding, rating_finding, defaulted_finding)
-    return [sentence for finding in found if (sentence := finding(view))]
+    sources = (tail_finding, sector_finding, name_finding, rating_finding, defaulted_finding)
+    return [sentence for finding in sources if (sentence := finding(view))]
 
 
 def tail_finding(view: RunView) -> str:
@@ -78,7 +78,7 @@ def name_finding(view: RunView) -> str:
 
 @per_view
 def _performing_by_rating(view: RunView) -> pd.DataFrame:
-    """The highest PD first. A defaulted loan may have kept its rating, and a scale may be in any order."""
+    """Performing exposure and EL by rating, the highest PD first, whatever the order of the scale."""
     loans, (codes, names) = view.run.loans, view.codes("rating")
     performing = loans["pd"].to_numpy() < 1
     sums = {

@@ -14,7 +14,7 @@ from cockpit.workspace.view import ADDITIVE, RunView
 
 
 def headline(view: RunView) -> dict[str, float]:
-    """By the keys of the measures' catalogue."""
+    """The six headline figures in currency, by their keys in the catalogue of measures."""
     results = view.results
     return {
         "exposure": results.exposure,

@@ -23,14 +23,14 @@ class Calendar:
     headings: tuple[str, ...]  # the columns that it was read from
 
     def spread(self, values: Floats) -> Floats:
-        """Values by row, on the grid; NaN where the file has no row."""
+        """The values by row, put on the grid of dates; NaN where the file has no row."""
         grid = np.full((len(self.dates), *values.shape[1:]), np.nan)
         grid[self.position] = values
         return grid
 
 
 def read_years(columns: Columns, heading: str) -> Floats:
-    """From years or from dates."""
+    """Each row's calendar year, from a column of years or of dates."""
     numbers = columns.table.read_numbers(heading)[0].values
     if np.mean((numbers >= 1800) & (numbers <= 2200)) < 0.5:
         dates, _ = columns.table.read_dates(heading)
@@ -42,7 +42,7 @@ def read_years(columns: Columns, heading: str) -> Floats:
 
 
 def read_calendar(columns: Columns) -> Calendar:
-    """From a column of dates or periods, or from a year with its quarter or month. Rows come in any order."""
+    """The grid of dates, from dates, periods, or a year with quarter or month. Rows come in any order."""
     dates, headings = _dates(columns)
     columns.reject(headings[0], np.isnat(dates), Message("Write dates as 2030-12-31."))
     columns.raise_faults()
@@ -105,7 +105,7 @@ def _dates(columns: Columns) -> tuple[np.ndarray, tuple[str, ...]]:
 
 
 def _first_column(columns: Columns) -> str:
-    """Price tables often leave the dates' column without a heading."""
+    """The dates' heading: the first column's if it holds dates, since price tables often leave it unnamed."""
     heading = columns.table.headings[0]
     if not re.search(r"\d[-/. ]\w+[-/., ]+\d", columns.table.text(heading)[0]):
         return columns.need(DATE)
@@ -113,5 +113,5 @@ def _first_column(columns: Columns) -> str:
 
 
 def _month_ends(months: Indices) -> np.ndarray:
-    """`months` counts 12 × year + month."""
+    """The last day of each month, counted as 12 × year + month."""
     return (months - 12 * 1970).astype("datetime64[M]").astype("datetime64[D]") - 1

@@ -28,11 +28,11 @@ _LABEL = re.compile(rf"[\W\d]*(?!media\b)({TOTAL_WORDS}|{MEASURE_WORDS})[\W\d]*"
 class Source:
     path: Path
     name: str = ""  # what messages call the file, if not by its path
-    header_row: int | None = None  # counted from 1; None: found by the reader
+    header_row: int | None = None  # counted from 1; None lets the reader find it
     columns: tuple[tuple[str, str], ...] = ()  # a role's key, and the heading chosen for it or "" for none
 
     def table(self, roles: Sequence[ColumnRole], names: Sequence[str] = ()) -> InputTable:
-        """`names` are further headings to expect."""
+        """Reads the file, expecting the roles' headings and these further `names`."""
         expected = [*names, *dict(self.columns).values(), *(name for role in roles for name in role.names)]
         return read_table(self.path, name=self.name, expect=expected, header_row=self.header_row)
 
@@ -77,7 +77,7 @@ class Columns:
         raise self.refusal(cause, with_option(remedy, f"--column {key}=HEADING, --header-row N"))
 
     def leave_out_totals(self, keys: Sequence[str], figures: Sequence[Floats] = ()) -> None:
-        """Rows with a total's label under one of the headings `keys`.
+        """Drops the rows with a total's label under one of the headings `keys`.
 
         Also those with a gap under the first of them, whose `figures` are all sums of other rows.
         """
@@ -104,7 +104,7 @@ class Columns:
         return [heading for heading in self.table.headings if heading not in taken]
 
     def note_unused(self, *taken: str | None) -> None:
-        """Also says how the headings were taken that only have a known word in them."""
+        """Adds notices of the columns not `taken`, and of headings recognised only by a word in them."""
         for key, heading in self._by_words.items():
             if heading in taken:
                 self.notices.append(Message("'{heading}' was read as '{name}'.", heading=heading, name=key))
@@ -132,18 +132,18 @@ class Columns:
         return numbers.values
 
     def is_text(self, heading: str) -> bool:
-        """Names or remarks, not numbers with a slip in them: there are words, and no cell has a number."""
+        """Whether the column holds words and no number at all, unlike numbers with a slip in them."""
         numbers = self.table.read_numbers(heading)[0]
         return bool(numbers.unreadable.any() and np.isnan(numbers.values).all())
 
     def amounts(self, heading: str) -> Floats:
-        """In whole units, whatever unit the heading or the cell names."""
+        """The column's amounts in whole units, whatever unit the heading or the cell names."""
         numbers, faults = self.table.read_numbers(heading, amounts=True)
         self.faults += faults
         return numbers.values * scale_of(heading)
 
     def grouped_numbers(self, heading: str) -> Numbers:
-        """With 1,250 and 1.250 taken as grouped digits, where nothing else tells."""
+        """The column's numbers, with 1,250 and 1.250 taken as grouped digits where nothing else tells."""
         numbers = self.table.read_numbers(heading)[0]
         if numbers.doubtful.any():
             point = "comma" if "." in self.table.text(heading)[numbers.doubtful.argmax()] else "point"
@@ -164,7 +164,7 @@ class Columns:
         return dates
 
     def rates(self, headings: Sequence[str], like: str) -> Floats:
-        """Fractions, a column for each heading. Columns whose headings name no unit share one."""
+        """Rates as fractions, a column for each heading. Those whose headings name no unit share one."""
         bare = [heading for heading in headings if parse_heading(heading).unit not in RATE_UNITS]
         by_heading = self._bare_rates(bare, like) if bare else {}
         for heading in headings:

@@ -41,7 +41,7 @@ class DefaultsFile:
 
 
 def read_defaults(source: Source, correlations: Source | None = None) -> DefaultsFile:
-    """`correlations` holds the matrix of the rates' correlations that goes with means and volatilities."""
+    """Reads a history or a summary. `correlations` is the rates' matrix that goes with a summary."""
     columns = Columns(source, ROLES["defaults"])
     data: DefaultHistory | DefaultSummary
     if columns.find(VOLATILITY) and not columns.find(DEFAULTS):
@@ -141,7 +141,7 @@ def _default_rates(columns: Columns, headings: list[str]) -> Floats:
 
 
 def _rates_side_by_side(columns: Columns, year: str, years: Floats) -> DefaultHistory:
-    """A row for each year and a column of rates for each sector."""
+    """Reads the layout with a row for each year and a column of rates for each sector."""
     sectors = columns.others(year) or [columns.need(DEFAULTS)]
     sectors = [heading for heading in sectors if not BARE_TOTAL.fullmatch(heading)] or sectors
     if totals := columns.others(year, *sectors):
@@ -215,21 +215,23 @@ def _summary(columns: Columns, correlations: Source | None) -> DefaultSummary:
     length = columns.find(YEARS)
     years = columns.counts(length, 1) if length else np.array([np.nan])
     columns.raise_faults()
-    own = [heading for heading in columns.others(group) if name_key(heading) in map(name_key, sectors)]
-    columns.note_unused(group, mean, volatility, length, *own)
+    sector_headings = [
+        heading for heading in columns.others(group) if name_key(heading) in map(name_key, sectors)
+    ]
+    columns.note_unused(group, mean, volatility, length, *sector_headings)
     matrix = None
     if correlations:
         other = Columns(correlations, [SECTOR], sectors)
         matrix = _matrix(other, other.table.headings[0], other.table.headings[1:], sectors)
         columns.notices += other.notices
-    elif own:
-        matrix = _matrix(columns, group, own, sectors)
+    elif sector_headings:
+        matrix = _matrix(columns, group, sector_headings, sectors)
     shortest = None if np.isnan(years).all() else int(np.nanmin(years))
     return DefaultSummary(sectors, means, volatilities, matrix, shortest)
 
 
 def _matrix(columns: Columns, label: str, headings: list[str], sectors: tuple[str, ...]) -> Floats:
-    """Whole, or either triangle."""
+    """Reads the sectors' correlation matrix, given whole or as either triangle. Gaps are NaN."""
     table = columns.table
     entries = [
         MatrixEntry(name, heading, float(value), {"source": table.source, "row": int(row), "field": heading})

@@ -44,7 +44,7 @@ def read_markets(source: Source) -> MarketsFile:
 
 
 def _series(columns: Columns, headings: list[str]) -> tuple[str, str]:
-    """By their own names, or the only heading that sounds like one; of two, the other is what is left."""
+    """The headings of the rate and the index: by name, by a telling word, or as the other of two."""
     rates = [
         name for name in headings if _RATE_WORDS.search(plain(name)) or parse_heading(name).unit in RATE_UNITS
     ]
@@ -52,7 +52,7 @@ def _series(columns: Columns, headings: list[str]) -> tuple[str, str]:
     rate = columns.find(SHORT_RATE) or (rates[0] if len(rates) == 1 else None)
     index = columns.find(INDEX) or (indices[0] if len(indices) == 1 else None)
     if len(headings) == 2 and (rate or index):
-        other = headings[headings[0] in (rate, index)]
+        other = headings[1] if headings[0] in (rate, index) else headings[0]
         rate, index = rate or other, index or other
     if not rate or not index:
         raise columns.refusal(

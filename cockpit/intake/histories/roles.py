@@ -175,7 +175,7 @@ def match_roles(table: InputTable, roles: Sequence[ColumnRole], chosen: Mapping[
 
 
 def match_by_words(table: InputTable, roles: Sequence[ColumnRole], taken: Sequence[str]) -> dict[str, str]:
-    """`Number of borrowers` has a name of the obligors among its words, and holds counts.
+    """Headings by a word in them: `Number of borrowers` has a name of the obligors, and holds counts.
 
     A heading that fits two roles, or a role that two headings fit, is left for the user to choose.
     """

@@ -37,7 +37,10 @@ class SharesFile:
 
 
 def read_shares(source: Source, firms: Source | None = None) -> SharesFile:
-    """Without `firms`, further columns of a row-for-each-price table describe them, or all are one sector."""
+    """Reads the prices, and the firms' details from `firms` or from further columns of a long table.
+
+    Without either, all firms are one sector.
+    """
     columns = Columns(source, ROLES["shares"])
     calendar = read_calendar(columns)
     firm, price = columns.find(FIRM), columns.find(PRICE)
@@ -148,12 +151,12 @@ class _Details:
         return tuple(np.append(cells[rows], "")[self.order].tolist())
 
     def groups_firms(self, heading: str) -> bool:
-        """True of a classification, but not of a firm's name or its trading volume."""
+        """Whether the column is a classification, unlike a firm's name or its trading volume."""
         names, _ = self.columns.names(heading, required=False)
         return any(names) and len(names) < self.owner.max() + 1
 
     def size_classes(self, heading: str) -> tuple[str, ...]:
-        """Labels or a few class numbers as they are; amounts in thirds."""
+        """Each firm's size class. Labels and a few class numbers stay; amounts are split in thirds."""
         numbers = self.columns.table.read_numbers(heading)[0]
         if numbers.unreadable.any() or len(np.unique(numbers.values)) <= 2 * _SIZE_CLASSES:
             return self.texts(heading)
@@ -165,7 +168,7 @@ class _Details:
         return tuple("" if np.isnan(size) else str(np.searchsorted(edges, size)) for size in sizes)
 
     def check_debts(self, heading: str, debts: Floats, prices: Prices) -> None:
-        """A firm's whole debt beside the price of one share would make its assets look riskless."""
+        """Rejects a firm's whole debt given for that of a share, which would make it look riskless."""
         highest = np.full(self.owner.max() + 2, np.inf)
         highest[self.order] = np.fmax.reduce(prices.values, axis=0)
         remedy = Message("Enter the debt per share, in the currency of the price.")

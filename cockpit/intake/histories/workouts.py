@@ -37,7 +37,7 @@ class WorkoutsFile:
 
 
 def read_workouts(source: Source) -> WorkoutsFile:
-    """A loan's collateral, exposure and default date need stand in only one of its rows."""
+    """Reads the cash flows. A loan's collateral, exposure and default date need stand in only one row."""
     columns = Columns(source, ROLES["workouts"])
     label, kind, size, flow = (columns.need(role) for role in (LOAN, COLLATERAL, EXPOSURE, CASH_FLOW))
     columns.leave_out_totals([label], [columns.table.read_numbers(flow, amounts=True)[0].values])
@@ -71,7 +71,7 @@ def read_workouts(source: Source) -> WorkoutsFile:
 
 
 def _years(columns: Columns, loan: Indices, paid: np.ndarray) -> tuple[Floats, list[str]]:
-    """From the default to each cash flow, and the columns that say so."""
+    """The years from the default to each cash flow, and the headings that they were read from."""
     elapsed = [
         (heading, per_year) for role, per_year in _STEPS_A_YEAR.items() if (heading := columns.find(role))
     ]
@@ -84,10 +84,8 @@ def _years(columns: Columns, loan: Indices, paid: np.ndarray) -> tuple[Floats, l
         defaulted = dates[columns.one_for_each(start, dates, ~np.isnat(dates), loan)][loan]
         columns.reject(start, paid & np.isnat(defaulted), Message("Enter it."))
         paid = paid & ~np.isnat(defaulted)
-        years, used = (
-            (columns.dates(heading) - defaulted) / np.timedelta64(1, "D") / DAYS_A_YEAR,
-            [start, heading],
-        )
+        years = (columns.dates(heading) - defaulted) / np.timedelta64(1, "D") / DAYS_A_YEAR
+        used = [start, heading]
     remedy = Message("Enter a time from the default to {n:count} years after it.", n=_LONGEST)
     columns.reject(heading, paid & ~((years >= 0) & (years <= _LONGEST)), remedy)
     return np.where(paid, years, 0), used

@@ -8,7 +8,7 @@ import numpy as np
 from cockpit.features.concentration import charts
 from cockpit.features.concentration.tables import TOP, name_concentration, top_clients_table
 from cockpit.features.losses.charts import distribution_chart
-from cockpit.features.losses.distribution import confidence_table, reading
+from cockpit.features.losses.distribution import confidence_table, tail_in_words
 from cockpit.features.overview import findings, summary
 from cockpit.presentation.charts import Heatmap
 from cockpit.presentation.measures import label_of
@@ -42,7 +42,7 @@ def loss_distribution(sources: Sources) -> list[PackSection]:
     levels = only(confidence_table(view), "confidence", "var", "es", "risk_capital")
     panels: list[Panel] = [distribution_chart(view), levels]
     warning = view.results.methods[0].warning
-    return [PackSection(t("Loss distribution"), reading(view), panels, (3, 2), note=str(warning or ""))]
+    return [PackSection(t("Loss distribution"), tail_in_words(view), panels, (3, 2), note=str(warning or ""))]
 
 
 def sectors(sources: Sources) -> list[PackSection]:

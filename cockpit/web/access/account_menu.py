@@ -1,4 +1,4 @@
-"""The header's corner: who is signed in, and the way out."""
+"""The header's menu: who is signed in, and the button to sign out."""
 
 from dash import html
 

@@ -33,7 +33,7 @@ _DASH_ROUTES = (
 
 
 def protect(app: dash.Dash, site: Site, access: Access) -> None:
-    """Call it last: the content security policy names the scripts of the callbacks registered so far."""
+    """Adds the guards. Call it last: the security policy names the scripts registered so far."""
     server: flask.Flask = app.server
     if access.login:
         sign_in = SignIn(server, site.store, access)
@@ -75,7 +75,7 @@ def _explain(error: HTTPException) -> Any:
 
 
 def _is_from_own_page(access: Access) -> bool:
-    """Browsers say where a request comes from, and no page can forge it. A program sends neither header."""
+    """Whether our own page sent the request, by headers that no page can forge. Programs send none."""
     if request.headers.get("Sec-Fetch-Site", "same-origin") not in ("same-origin", "none"):
         return False
     if (origin := request.headers.get("Origin")) is None or origin == access.origin != "":
@@ -100,7 +100,7 @@ def _check_role(site: Site) -> Response | None:
 
 
 def _needed_role(site: Site) -> Role | None:
-    """None for a callback or route that was given no role: nobody may use it."""
+    """The least role for this request. None if its callback or route has none: nobody may use it."""
     if request.endpoint == CALLBACKS:
         body = request.get_json(silent=True)
         return site.callback_roles.get(str(body.get("output"))) if isinstance(body, dict) else None

@@ -13,7 +13,7 @@ from cockpit.web.access.single_sign_on import Provider
 
 @dataclass(frozen=True)
 class Access:
-    """Without `login`, whoever reaches the server may do everything, so it stays on loopback."""
+    """How the server is reached. Without `login` anybody may do everything, so it stays on loopback."""
 
     login: bool = False
     host: str = "127.0.0.1"  # that the server listens on
@@ -54,7 +54,7 @@ class Access:
         return is_loopback(self.host) and not self.public_url
 
     def answers_to(self, host_header: str) -> bool:
-        """A foreign site can point its own name at us to read our pages; it cannot do so with an address."""
+        """Whether the Host header is ours. This stops a foreign site that points its own name at us."""
         try:
             name = urlsplit(f"//{host_header}").hostname or ""
         except ValueError:

@@ -105,12 +105,12 @@ class SignIn:
 
 
 def to_sign_in() -> Response:
-    """And from there back to the page that was asked for."""
+    """Redirects to the sign-in page, which leads back to the page that was asked for."""
     address = request.full_path.removesuffix("?")
     return flask.redirect(flask.url_for("sign_in.form", next=None if address == "/" else address))
 
 
 def _own_address(address: str) -> str:
-    """A link to the sign-in page must not be able to send the user on to another site."""
+    """The address if it is on this site, else "/", so that no link can send the user on elsewhere."""
     is_own = address.startswith("/") and address[1:2] not in ("/", "\\") and address.isprintable()
     return address if is_own else "/"

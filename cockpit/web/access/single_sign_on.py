@@ -86,7 +86,7 @@ class SingleSignOn:
             raise _failed(error) from None
 
     def complete(self) -> User:
-        """Authlib checks the state, and the token's signature, issuer, audience, nonce and expiry."""
+        """The signed-in user. Authlib checks state, signature, issuer, audience, nonce and expiry."""
         from authlib.common.errors import AuthlibBaseError
         from joserfc.errors import JoseError
 

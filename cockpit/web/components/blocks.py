@@ -23,14 +23,14 @@ _icon = icon  # for functions with an argument of that name
 
 
 def card(title: str, *children: Any, help: str = "", actions: Sequence[Any] = (), **props: Any) -> Any:
-    """`actions` stand at the right of the title: filters, a download."""
+    """A titled box. `actions` stand at the right of the title: filters, a download."""
     heading = tags.Div([tags.H2(title), tags.P(help, className="help") if help else None])
     head = tags.Div([heading, tags.Div(list(actions), className="actions")], className="box-head")
     return tags.Section([head if title else None, *children], className="box", **props)
 
 
 def columns(*children: Any, widths: Sequence[float] = ()) -> Any:
-    """Side by side, and stacked on a narrow screen. A list makes one column."""
+    """The children side by side, and stacked on a narrow screen. A list makes one column."""
     cells = [tags.Div(child, className="stack") if isinstance(child, list) else child for child in children]
     template = " ".join(f"minmax(0, {width}fr)" for width in widths or [1] * len(cells))
     return tags.Div(cells, className="columns", style={"gridTemplateColumns": template})
@@ -71,23 +71,25 @@ def sentences(texts: Iterable[object]) -> Any:
 
 
 def fold(title: str, *children: Any, open: bool = False) -> Any:
-    """For what only some readers need."""
+    """A section that opens on a click, for what only some readers need."""
     return tags.Details(
         [tags.Summary(title), tags.Div(list(children), className="stack")], open=open, className="fold"
     )
 
 
 def button(label: str, id: Any, *, primary: bool = False, icon: str = "", **props: Any) -> html.Button:
-    return html.Button(_face(label, icon), id=id, type="button", className=_button_class(primary), **props)
+    return html.Button(
+        _icon_and_label(label, icon), id=id, type="button", className=_button_class(primary), **props
+    )
 
 
 def link_button(label: str, href: str, *, primary: bool = False, icon: str = "", file: bool = False) -> Any:
     """A link that looks like a button. `file` is for a download, or any address outside the pages."""
     kind = html.A if file else dcc.Link
-    return kind(_face(label, icon), href=href, className=_button_class(primary))
+    return kind(_icon_and_label(label, icon), href=href, className=_button_class(primary))
 
 
-def _face(label: str, name: str) -> list[Any]:
+def _icon_and_label(label: str, name: str) -> list[Any]:
     return [icon(name), label] if name else [label]
 
 

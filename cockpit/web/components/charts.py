@@ -28,13 +28,14 @@ def chart(
     font_size: int = 12,
     cell_link: CellLink | None = None,
 ) -> html.Div:
-    """A heatmap's cells link to `cell_link(row, column)`. Horizontal bars find their own height."""
+    """Draws a chart. A heatmap's cells link to `cell_link(row, column)`; horizontal bars set their height."""
     if isinstance(spec, Heatmap):
         return _heatmap(visit, spec, cell_link)
     if not height:
-        is_tall = isinstance(spec, Bars) and spec.horizontal
-        bars = 1 if not isinstance(spec, Bars) or spec.stacked else len(spec.series)
-        height = 90 + len(spec.categories) * (12 + 11 * bars) if isinstance(spec, Bars) and is_tall else 290
+        height = 290
+        if isinstance(spec, Bars) and spec.horizontal:
+            side_by_side = 1 if spec.stacked else len(spec.series)
+            height = 90 + len(spec.categories) * (12 + 11 * side_by_side)
     graph = dcc.Graph(
         figure=figure(spec, PALETTES[visit.theme], font_size), config=_CONFIG, style={"height": height}
     )
@@ -64,11 +65,9 @@ def _heatmap(visit: Visit, spec: Heatmap, cell_link: CellLink | None) -> html.Di
         return tags.Td(text, style={"background": background, "color": ink})
 
     headings = [tags.Th(tags.Span(name), title=name, scope="col") for name in spec.columns]
-    head = [
-        tags.Td(unit, className="unit"),
-        *headings,
-        *[tags.Th(tags.Span(t("Total")), scope="col")] * has_totals,
-    ]
+    head = [tags.Td(unit, className="unit"), *headings]
+    if has_totals:
+        head.append(tags.Th(tags.Span(t("Total")), scope="col"))
     rows = [
         tags.Tr(
             [
@@ -83,7 +82,8 @@ def _heatmap(visit: Visit, spec: Heatmap, cell_link: CellLink | None) -> html.Di
     foot = tags.Tfoot(tags.Tr([tags.Th(t("Total"), scope="row"), *totals])) if has_totals else None
     crowded = len(spec.columns) * max(map(len, spec.columns), default=0) > 130
     table = tags.Table(
-        [tags.Thead(tags.Tr(head)), tags.Tbody(rows), foot], className="heatmap" + " upright" * crowded
+        [tags.Thead(tags.Tr(head)), tags.Tbody(rows), foot],
+        className="heatmap upright" if crowded else "heatmap",
     )
     return html.Div(
         table, className="scroll", tabIndex="0", role="group", **attributes(aria_label=spec.title)

@@ -17,7 +17,7 @@ from cockpit.web.visit import Visit
 
 
 def corrections_notice(visit: Visit, run: Run, corrections: Sequence[Correction]) -> html.Div:
-    """A warning if a rule was corrected. New draws alone make no figure wrong."""
+    """A warning if a rule was corrected, and a note if only the draws changed."""
     rules = [correction for correction in corrections if not correction.redraws]
     if rules:
         title = t("This run of version {version} was computed before a correction.", version=run.version)

@@ -20,7 +20,7 @@ _ICONS = {
 
 
 def notice(*children: Any, kind: str = "info") -> html.Div:
-    """`kind` is info, success, warning or error."""
+    """A message with an icon. `kind` is info, success, warning or error."""
     return html.Div([icon(_ICONS[kind]), html.Div(list(children))], className=f"notice {kind}")
 
 
@@ -31,10 +31,10 @@ def notices(texts: Sequence[object], title: str = "") -> html.Details | None:
 
 
 def faults(problem: InputError | Iterable[Fault]) -> html.Div:
-    found = problem.faults if isinstance(problem, InputError) else list(problem)
-    lines = [html.Div(str(fault)) for fault in found[:MOST_FAULTS_IN_TEXT]]
-    if len(found) > len(lines):
-        lines.append(html.Div(t("… and {n:count} more.", n=len(found) - len(lines))))
+    listed = problem.faults if isinstance(problem, InputError) else list(problem)
+    lines = [html.Div(str(fault)) for fault in listed[:MOST_FAULTS_IN_TEXT]]
+    if len(listed) > len(lines):
+        lines.append(html.Div(t("… and {n:count} more.", n=len(listed) - len(lines))))
     return notice(*lines, kind="error")
 
 

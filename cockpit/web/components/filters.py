@@ -36,7 +36,7 @@ def _buttons(
 def filter_select(
     name: str, label: str, options: Mapping[str, str], chosen: str, clears: tuple[str, ...] = ()
 ) -> html.Label:
-    """`options` maps values to their texts. `clears` names the filters that a change makes pointless."""
+    """A drop-down of `options`, from value to text. A change also empties the filters in `clears`."""
     items = [html.Option(text, value=value, selected=value == chosen) for value, text in options.items()]
     select = html.Select(
         items, className="form-select", **filter_attributes(name, clears), **attributes(data_chosen=chosen)
@@ -47,7 +47,7 @@ def filter_select(
 def filter_segments(
     name: str, label: str, options: Mapping[str, str], chosen: str, clears: tuple[str, ...] = ()
 ) -> html.Div:
-    """For two to four short options."""
+    """A row of buttons, for two to four short options."""
     return labelled_group(label, html.Div(_buttons(name, options, chosen, clears), className="segments"))
 
 

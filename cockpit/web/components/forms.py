@@ -1,4 +1,4 @@
-"""Labelled form fields. Numbers are typed as text and read by `intake.typed`, in any usual spelling."""
+"""Labelled form fields. Numbers are typed as text in any usual spelling; `intake.forms.typed` reads them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,7 +15,7 @@ def _field(label: str, control: Any, help: str, wide: bool) -> html.Label:
 def text_field(
     label: str, id: Any, value: str = "", *, unit: str = "", help: str = "", wide: bool = False, **props: Any
 ) -> html.Label:
-    """`unit` stands inside the box, at its right. `props` go to dbc.Input."""
+    """A text box with its label. `unit` stands inside it, at the right. `props` go to dbc.Input."""
     box = dbc.Input(id=id, value=value, **{"type": "text", "autocomplete": "off", **props})
     control = html.Span([box, html.Span(unit, className="unit")], className="with-unit") if unit else box
     return _field(label, control, help, wide)

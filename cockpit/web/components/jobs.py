@@ -22,7 +22,7 @@ def _id(part: str, key: Any) -> dict[str, Any]:
 
 
 def job_progress(job_id: str, *, then: str = "", refresh_on_failure: bool = False) -> html.Div:
-    """When the job is done the page is built again, or `then` is opened, with the result's `{run}`."""
+    """A progress bar. Afterwards the page is built again, or `then` opens with the result's `{run}`."""
     bar = html.Div(_bar(0, t("Waiting to start")), id=_id("state", job_id), className="job-state")
     after = {"job": job_id, "then": then, "refresh_on_failure": refresh_on_failure}
     return html.Div(

@@ -34,7 +34,7 @@ GRID_THEME = (
 
 
 def table(content: Table) -> html.Div:
-    """Every row at once. For more than a few dozen, use a TableSource."""
+    """Shows every row at once. For more than a few dozen, use a TableSource."""
     content = content.rounded()
     columns, texts = content.aligned_columns(), content.cells()
     records = content.rows.to_dict("records")
@@ -98,7 +98,7 @@ class TableSource:
         actions: Sequence[Any] = (),
         **arguments: Any,
     ) -> html.Section:
-        """With `first`, only that many rows are shown; the download has all."""
+        """The table in a card with its download. `first` limits the rows shown, not those downloaded."""
         content = self.build(visit, **arguments)
         body = table(content.head(first)) if first else self._body(content, arguments)
         return card(content.title, body, help=help, actions=[*actions, self.download(visit, **arguments)])
@@ -144,7 +144,8 @@ def _definition(content: Table, column: Column, position: int) -> dict[str, Any]
     is_text = not column.is_number and column.unit != STATUS
     longest = max(len(column.show(value)) for value in content.rows[column.key].head(_BLOCK))
     widest_word = max(map(len, content.heading(column).split()), default=0)
-    width = min(max(longest, widest_word, 5) * 7.6 + 26 + 20 * (column.unit == STATUS), 260)
+    padding = 46 if column.unit == STATUS else 26  # a status has an icon
+    width = min(max(longest, widest_word, 5) * 7.6 + padding, 260)
     return {
         "field": f"c{position}",
         "headerName": content.heading(column),

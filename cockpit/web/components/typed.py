@@ -9,7 +9,8 @@ from cockpit.text.locale import SEPARATORS
 def _in_full(value: float) -> str:
     digits = np.format_float_positional(value, precision=13, fractional=False, trim="-")
     # Three decimals could be taken for a group of thousands.
-    digits += "0" * (len(digits.partition(".")[2]) == 3)
+    if len(digits.partition(".")[2]) == 3:
+        digits += "0"
     return digits.replace(".", SEPARATORS[current_locale().numbers][1])
 
 

@@ -33,7 +33,9 @@ def upload(
     `accept` narrows the browser's dialog, as in ".csv,.xlsx".
     """
     choose = html.Button(
-        [icon("upload"), label or t("Upload")], type="button", className="button" + " primary" * primary
+        [icon("upload"), label or t("Upload")],
+        type="button",
+        className="button primary" if primary else "button",
     )
     settings: dict[str, Any] = {
         "data-upload": json.dumps(id),

@@ -32,7 +32,7 @@ _KINDS = {
 
 @ui.table_source(PAGE, "audit-trail")
 def trail(visit: Visit, kind: str, search: str, until: str, whole: bool = False) -> Table:
-    """`until` keeps the rows in place while the reader scrolls and others go on working."""
+    """The audit entries before `until`, which keeps the rows in place while others go on working."""
     entries = visit.store.audit.list(
         action=kind,
         search=search,

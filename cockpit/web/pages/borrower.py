@@ -65,8 +65,8 @@ def _review(visit: Visit, texts: Texts) -> Review:
 
 @ui.table_source(PAGE, "second-opinions")
 def opinions(visit: Visit, texts: Texts, group: str) -> Table:
-    found, (title, keys) = _review(visit, texts), tables.GROUPS[group]
-    return tables.opinion_table(found, t(title), found.among(keys))
+    reviewed, (title, keys) = _review(visit, texts), tables.GROUPS[group]
+    return tables.opinion_table(reviewed, t(title), reviewed.among(keys))
 
 
 @ui.table_source(PAGE, "debt-values")
@@ -107,7 +107,8 @@ def _form(visit: Visit, texts: Texts) -> html.Section:
         usual = {}
 
     def field(key: str) -> html.Label:
-        about, default = FIELDS[key], FIELDS[key].default if usual.get(key) is None else usual[key]
+        about = FIELDS[key]
+        default = about.default if usual.get(key) is None else usual[key]
         scaled = None if default is None else default * (100 if about.kind == "rate" else 1)
         return ui.text_field(
             t("{n} y", n=about.term) if about.term else about.label,
@@ -153,7 +154,7 @@ def _rating_field(bank: Bank, texts: Texts) -> html.Label:
 
 
 def _problems(faults: Sequence[Fault]) -> list[Any]:
-    """A form that is only half filled in is no error."""
+    """The faults as errors, but missing fields as mere notes: the form may be half filled in."""
     missing = [ui.notice(f"{each.cause} {each.remedy}") for each in faults if each.kind == "missing"]
     wrong = [
         each.model_copy(update={"field": FIELDS[each.field].label}) if each.field in FIELDS else each
@@ -165,11 +166,11 @@ def _problems(faults: Sequence[Fault]) -> list[Any]:
 
 def _answer(visit: Visit, texts: Texts) -> list[Any]:
     try:
-        found = _review(visit, texts)
+        reviewed = _review(visit, texts)
     except InputError as error:
         return _problems(error.faults)
-    parts = _problems(found.faults)
-    if not found.findings:
+    parts = _problems(reviewed.faults)
+    if not reviewed.findings:
         text = t("Enter what you know of the borrower: its balance sheet, shares, CDS quotes or a bond.")
         back = (
             ui.link_button(t("Back to the deal"), visit.link("/deal", **texts))
@@ -177,38 +178,38 @@ def _answer(visit: Visit, texts: Texts) -> list[Any]:
             else None
         )
         return [*parts, ui.empty_state(text, action=back, icon="building-check")]
-    sentence, light = tables.headline(found)
+    sentence, light = tables.headline(reviewed)
     kind = {"green": "success", "amber": "warning", "red": "error"}.get(light, "info")
-    parts += [ui.notice(html.Strong(sentence), kind=kind), _group(visit, found, texts, "main")]
-    parts.append(ui.notices(found.notices))
-    if firm := found.models.firm:
+    parts += [ui.notice(html.Strong(sentence), kind=kind), _group(visit, reviewed, texts, "main")]
+    parts.append(ui.notices(reviewed.notices))
+    if firm := reviewed.models.firm:
         distance = ui.kpi(
             t("Distance to default"),
-            show(found.models.distance, "number"),
+            show(reviewed.models.distance, "number"),
             help=t("KMV's, in standard deviations. Your mapping in the settings turns it into a PD."),
         )
         parts.append(ui.kpis(*(ui.kpi(*figure) for figure in tables.firm_figures(firm)), distance))
-    parts += [_group(visit, found, texts, "barriers"), _group(visit, found, texts, "intensities")]
-    if found.models.debt_values:
-        content = tables.debt_table(found)
+    parts += [_group(visit, reviewed, texts, "barriers"), _group(visit, reviewed, texts, "intensities")]
+    if reviewed.models.debt_values:
+        content = tables.debt_table(reviewed)
         parts.append(
             ui.card(content.title, ui.table(content), actions=[debt_values.download(visit, texts=texts)])
         )
     return parts
 
 
-def _group(visit: Visit, found: Review, texts: Texts, group: str) -> html.Section | None:
+def _group(visit: Visit, reviewed: Review, texts: Texts, group: str) -> html.Section | None:
     title, keys = tables.GROUPS[group]
-    findings = found.among(keys)
+    findings = reviewed.among(keys)
     if all(each.key == INTERNAL for each in findings):
         return None
     note = tables.measure_note(findings) if group == "main" else ""
     return ui.card(
         t(title),
-        _opinion_table(visit, tables.opinion_table(found, t(title), findings), findings, texts),
-        _term_prices(visit, found, findings, texts),
+        _opinion_table(visit, tables.opinion_table(reviewed, t(title), findings), findings, texts),
+        _term_prices(visit, reviewed, findings, texts),
         html.P(note, className="help") if note else None,
-        ui.chart(visit, pd_curves(findings, found.years), height=300),
+        ui.chart(visit, pd_curves(findings, reviewed.years), height=300),
         help=t(_EXPLANATIONS[group]),
         actions=[opinions.download(visit, texts=texts, group=group)],
         id=f"borrower-{group}",
@@ -235,16 +236,16 @@ def _opinion_table(visit: Visit, content: Table, findings: Sequence[Finding], te
     )
 
 
-def _term_prices(visit: Visit, found: Review, findings: Sequence[Finding], texts: Texts) -> html.P | None:
-    """A model that turns riskier only later would make the deal look cheap by its first year."""
+def _term_prices(visit: Visit, reviewed: Review, findings: Sequence[Finding], texts: Texts) -> html.P | None:
+    """Links that price the deal by the whole term's PD, for models that turn riskier only later."""
     later = [each for each in findings if each.verdict == "riskier_later"]
     lead = t(
         "The first year hides the later risk. To match the PD over {years} years, price the deal:",
-        years=tables.years_text(found.years),
+        years=tables.years_text(reviewed.years),
     )
     parts: list[Any] = []
     for each in later:
-        parts += [" ·", f" {each.name} ", _deal_link(visit, found.matched_to_term(each), texts)]
+        parts += [" ·", f" {each.name} ", _deal_link(visit, reviewed.matched_to_term(each), texts)]
     return html.P([lead, *parts[1:]], className="term-prices") if later else None
 
 

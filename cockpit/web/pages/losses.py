@@ -11,7 +11,7 @@ from cockpit.features.losses.distribution import (
     confidences,
     lumpiness_warnings,
     methods_table,
-    reading,
+    tail_in_words,
     ul_check_table,
 )
 from cockpit.features.overview import summary
@@ -94,7 +94,7 @@ def layout(visit: Visit) -> list[Any]:
         ui.measure_kpi(key, figures[key], view.currency, details[key])
         for key in ("expected_loss", "var", "es", "capital")
     )
-    distribution = ui.chart_card(visit, charts.distribution_chart(view), help=reading(view), height=340)
+    distribution = ui.chart_card(visit, charts.distribution_chart(view), help=tail_in_words(view), height=340)
     tail = ui.chart_card(
         visit,
         charts.tail_chart(view),

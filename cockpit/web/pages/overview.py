@@ -39,14 +39,14 @@ def headline_kpis(visit: Visit) -> Any:
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
     view = visit.view
-    next_steps = [ui.link_button(t("Price a deal"), visit.link("/deal"), primary=True)] * visit.can(
-        Role.OFFICER
-    )
+    actions = [key_figures.download(visit)]
+    if visit.can(Role.OFFICER):
+        actions.append(ui.link_button(t("Price a deal"), visit.link("/deal"), primary=True))
     stands_out = ui.card(
         t("What stands out"),
         ui.sentences(findings.findings(view)),
         ui.notices(view.results.notices),
-        actions=[key_figures.download(visit), *next_steps],
+        actions=actions,
     )
     sectors = ui.chart_card(
         visit,

@@ -64,14 +64,13 @@ def _panel(visit: Visit, panel: Panel) -> Any:
         return ui.table(panel)
     if isinstance(panel, Lines):
         panel = _without_crowded_names(panel)
-    crowded = (isinstance(panel, Bars) and len(panel.categories) * len(panel.series) > 14) or _has_many_steps(
-        panel
-    )
+    many_bars = isinstance(panel, Bars) and len(panel.categories) * len(panel.series) > 14
+    crowded = many_bars or _has_many_steps(panel)
     return ui.chart(visit, panel, height="100%", font_size=14 if crowded else 17)
 
 
 def _without_crowded_names(chart: Lines) -> Lines:
-    """On screen a name stands above its point. Those with no room there show on hover only."""
+    """The chart with names printed only where there is room above the point. Others show on hover."""
     placed, series = line_plot(chart, 600, 480, Font(17, 1.1)).names, list(chart.series)
     for number, each in enumerate(chart.series):
         if each.printed and len(each.sizes):

@@ -133,7 +133,9 @@ def _made_card(visit: Visit) -> html.Section:
 def _made(visit: Visit, job: Job) -> html.Div:
     request = job.request
     facts = [FORMATS[request["format"]], LANGUAGES[request["language"]], show(job.created, "date")]
-    about = html.P(" · ".join(facts + [t("client names hidden")] * request["hide_names"]), className="help")
+    if request["hide_names"]:
+        facts.append(t("client names hidden"))
+    about = html.P(" · ".join(facts), className="help")
     data = attributes(data_report=job.id, data_state=job.state)
     if job.active:
         return html.Div([ui.job_progress(job.id, refresh_on_failure=True), about], **data)

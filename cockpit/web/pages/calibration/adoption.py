@@ -28,7 +28,7 @@ class NameChoices:
     """The book's names and the estimates'. The user's choices stand in the query under `part`."""
 
     part: str
-    own: Sequence[str]
+    in_book: Sequence[str]
     estimated: Sequence[str]
     alike: Mapping[str, str]
 
@@ -36,7 +36,7 @@ class NameChoices:
         others = choice(query, f"{self.part}-others", (_KEEP, *self.estimated))
         chosen = {
             name: choice(query, self._key(name), (self._default(name), _KEEP, _AS_OTHERS, *self.estimated))
-            for name in self.own
+            for name in self.in_book
         }
         resolved = {name: others if source == _AS_OTHERS else source for name, source in chosen.items()}
         return {name: source for name, source in resolved.items() if source != _KEEP}
@@ -48,7 +48,7 @@ class NameChoices:
             form.select_field(visit, f"{self.part}-others", t("All others take"), sources, _KEEP),
             *(
                 form.select_field(visit, self._key(name), name, options, self._default(name))
-                for name in self.own
+                for name in self.in_book
             ),
         ]
 
@@ -97,8 +97,8 @@ class Adoption:
         """The estimates' chart beside their effect, and below them the assignment."""
         visit, change = self.visit, self.change(self.end)
         effect = ui.card(t("What it would do to VaR"), *self._effect(tables))
-        beside = [effect, self._draft(change)] if change else [effect]
-        yield ui.columns(ui.chart_card(visit, chart), beside, widths=(1, 1.25))
+        side_cards = [effect, self._draft(change)] if change else [effect]
+        yield ui.columns(ui.chart_card(visit, chart), side_cards, widths=(1, 1.25))
         fields = ui.form_grid(*self.names.fields(visit), self.option(), columns=4)
         yield ui.fold(
             t("Assign the estimates to the book, and see what changes"),
@@ -122,10 +122,10 @@ class Adoption:
         taken = t(
             "Names in the book that take an estimate: {n:count} of {all:count}.",
             n=count,
-            all=len(self.names.own),
+            all=len(self.names.in_book),
         )
         return [
-            html.P(taken, className="help") if count < len(self.names.own) else None,
+            html.P(taken, className="help") if count < len(self.names.in_book) else None,
             ui.study(visit, STUDY.kind, self.request, render, t("Compute the effect")),
         ]
 
@@ -164,10 +164,11 @@ def sensitivities_in_force(visit: Visit, names: Sequence[str]) -> dict[str, floa
 def sector_adoption(
     visit: Visit, query: Query, part: str, fit: SectorFit, *, is_sample: bool, by_rating: bool = False
 ) -> Adoption:
-    """Sectors that share an estimate were measured on one factor, so the correlations go with it."""
+    """The adoption of sector estimates. By default the estimated correlations go with them."""
     tables = tables_in_force(visit)
-    own = list(tables.sectors) if tables else [] if by_rating else list(fit.sectors)
-    names = NameChoices(part, own, fit.sectors, {} if by_rating else matching(own, fit.sectors))
+    estimated_sectors = () if by_rating else fit.sectors
+    in_book = list(tables.sectors if tables else estimated_sectors)
+    names = NameChoices(part, in_book, fit.sectors, matching(in_book, estimated_sectors))
     options = {"take": t("Take them over too"), "keep": t("Keep the book's")}
     correlations = choice(query, f"{part}-pairs", options) == "take"
     mapping = names.mapping(query)

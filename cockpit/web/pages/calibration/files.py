@@ -26,9 +26,10 @@ def source_card(
     read: Callable[[], object],
     takes_second: Callable[[], bool] = lambda: True,
 ) -> html.Section:
-    """`uploads` maps the query's names to their buttons' labels; the first is the main file.
+    """The card that names the files in use, with their uploads and samples.
 
-    `read` reads the files, and raises their faults.
+    `uploads` maps the query's names to their buttons' labels; the first is the main file. `read` reads the
+    files, and raises their faults.
     """
     main, *further = uploads
     shown: list[Any]
@@ -88,7 +89,7 @@ def _file(visit: Visit, name: str) -> html.Strong | None:
 
 @PAGE.callback(Output(_FILES, "data"), Input(_FILES, "data"), State(QUERY, "data"), prevent_initial_call=True)
 def uploaded(visit: Visit, files: list[dict[str, Any] | None], query: Query) -> list[Any]:
-    """Empties the uploads, which would otherwise report their files again on the next page."""
+    """Opens the page with the new files, and empties the uploads so that they do not report them again."""
     names = [one["id"]["calibration-file"] for one in ctx.inputs_list[0]]
     if new := {name: file["id"] for name, file in zip(names, files, strict=True) if file}:
         outdated = {choice: None for name in new for choice in choices_about(query, name)}

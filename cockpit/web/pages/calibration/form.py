@@ -20,7 +20,7 @@ FIELDS = State(_TEXTS, "value"), State(_SELECTS, "value")
 
 @dataclass(frozen=True)
 class Number:
-    """`label` and `help` are marked for translation."""
+    """A numeric setting with its range. `label` and `help` are marked for translation."""
 
     name: str
     label: str
@@ -58,7 +58,7 @@ def _typed() -> Iterator[tuple[str, str, str, str]]:
 
 
 def require_applied() -> None:
-    """What is saved comes from the URL, so it must not differ from what the fields say."""
+    """Raises InputError if a field differs from the URL, since what is saved comes from the URL."""
     if any(value != shown for _, _, shown, value in _typed()):
         raise InputError(
             Message("Nothing was saved: a setting has changed since these figures were computed."),
@@ -67,7 +67,8 @@ def require_applied() -> None:
 
 
 def number_field(visit: Visit, setting: Number) -> html.Label:
-    default, unit = show(setting.default, setting.unit).rstrip("%"), "%" * (setting.unit == "level")
+    default = show(setting.default, setting.unit).rstrip("%")
+    unit = "%" if setting.unit == "level" else ""
     help = setting.help and t(setting.help)
     return text_field(visit, setting.name, t(setting.label), default, unit=unit, help=help)
 

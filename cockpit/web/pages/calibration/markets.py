@@ -113,11 +113,11 @@ def _outcome(visit: Visit, case: _MarketsCase) -> list[Any]:
         if query.get("markets")
         else t("Synthetic sample"),
     )
-    found, test = stress.outcome, stress.test
-    shock = t("{value:signed} standard deviations", value=found.equity_shock)
+    year, test = stress.year_ahead, stress.test
+    shock = t("{value:signed} standard deviations", value=year.equity_shock)
     in_the_run = t("in the run: {amount}", amount=view.money(view.results.expected_loss))
     figures = ui.kpis(
-        ui.kpi(t("Index"), show(found.equity_change, "change1"), shock),
+        ui.kpi(t("Index"), show(year.equity_change, "change1"), shock),
         ui.kpi(
             t("Every sector's factor"), show(stress.factor, "signed"), markets.factor_in_words(stress.factor)
         ),

@@ -31,12 +31,12 @@ def upload(query: Query, file: str) -> sources.HistoryUpload:
 
 
 def choices_about(query: Query, file: str) -> dict[str, None]:
-    """Their names in the query, to be cleared when the file goes."""
+    """The query's names for the choices about this file, to be cleared when the file goes."""
     return dict.fromkeys(name for name in query if name.startswith(f"{file}."))
 
 
 def choices_fold(visit: Visit, file: str, read: Callable[[], object]) -> Any:
-    """Open where `read` fails, or something was chosen."""
+    """The fields for the heading row and the columns. They are open if `read` fails, or one is chosen."""
     try:
         headings, row = sources.headings(visit.store, _KINDS[file], upload(visit.query, file))
     except InputError:

@@ -69,11 +69,6 @@ def payment_dates(years: float, a_year: int = 1) -> Floats:
     return years - np.arange(max(math.ceil(years * a_year - 1e-9), 1))[::-1] / a_year
 
 
-def zero_bond_spread(pd: float, recovery: float, years: float) -> float:
-    """A zero bond's spread −ln(1 − PD·(1 − recovery))/T, with the PD over T and recovery at maturity."""
-    return -math.log1p(-pd * (1 - recovery)) / years
-
-
 def bond_price(
     curve: DefaultCurve, rates: RateCurve, years: float, recovery: float, coupon: float = 0.0
 ) -> float:

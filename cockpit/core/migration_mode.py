@@ -84,7 +84,7 @@ def moves_of(run: Run) -> tuple[Moves, list[Message]]:
 
 
 def _life_after(loans: pd.DataFrame, maturity: Floats, horizon: float) -> Floats:
-    """∫ balance(t) dt from the horizon to maturity, per unit lent: the years that a new spread applies for."""
+    """∫ balance(t) dt from the horizon to maturity, per unit lent: the years for which a new spread holds."""
     life = maturity - horizon
     repaying = np.flatnonzero(loans["repayment"].isin(["linear", "annuity"]).to_numpy() & (life > 0))
     needed = loans[["repayment", "payments", "grace", "balloon", "interest_rate"]]

@@ -18,6 +18,7 @@ def _first_principal(count: int, balloon: float, growth: float) -> float:
 def mean_balances(
     maturity: Floats, payments: Floats, instalments: Indices, balloon: Floats, growth: Floats, out: Floats
 ) -> None:
+    """Fills `out`, of shape (loans, years), with each year's mean balance per unit lent."""
     for loan in range(len(maturity)):
         left, period = instalments[loan], 1 / payments[loan]
         if left == 1:
@@ -82,6 +83,7 @@ def cash_weighted_times(
     rate: Floats,
     out: Floats,
 ) -> None:
+    """Fills `out` with each loan's Σ t·CF(t)/Σ CF(t) in years, over principal and interest."""
     for loan in range(len(maturity)):
         count, period = instalments[loan], 1 / payments[loan]
         if count == 1:

@@ -9,7 +9,7 @@ import pytest
 from scipy.integrate import quad
 
 from cockpit.borrower.coupon_debt import coupon_debt
-from cockpit.borrower.curves import RateCurve, bond_price, zero_bond_spread
+from cockpit.borrower.curves import RateCurve, bond_price
 from cockpit.borrower.first_passage import FirstPassage, passage_probability
 from cockpit.borrower.incomplete import unknown_barrier, unknown_value, unknown_value_and_barrier
 from cockpit.borrower.merton import Firm, default_point, distance_to_default, mapped_default_rate
@@ -140,7 +140,7 @@ def test_coupon_debt_has_the_right_limits():
 )
 def test_incomplete_information_gives_the_worked_example(curve, pd, spread, price):
     assert 100 * curve(5) == printed(pd)
-    assert 1e4 * zero_bond_spread(curve(5), 0.4, 5) == spread
+    assert -1e4 * np.log(bond_price(curve, RateCurve.flat(0), 5, 0.4)) / 5 == spread
     assert 70 * bond_price(curve, RateCurve.flat(0.05), 5, 0.4) == printed(price)
 
 

@@ -13,7 +13,8 @@ from cockpit.model.portfolio import Indices
 _ROWS_SAMPLED = 2_000
 # Words that make a heading another time's or scenario's figure, and not today's.
 _ANOTHER_TIME = re.compile(
-    r"\b(prev\w*|prior|old|alt|former|last|ever|max|worst|hist\w*|initial|orig\w*|inception|stress\w*|"
+    r"\b(prev\w*|prior|old|alt|former|ever|hist\w*|initial|orig\w*|inception|stress\w*|"
+    r"(last|max|worst) (.* )?(\d+|years?|months?|quarters?|review)|"
     r"scenario|adverse|budget|forecast|precedent\w*|ancien\w*|on file)\b|vor(jahr|monat|quartal|herig)"
 )
 

@@ -1,6 +1,7 @@
 """The fields that a column can be, and the headings that banks give them."""
 
 import re
+from functools import lru_cache
 
 from cockpit.core.schema import COLUMNS
 from cockpit.intake.book.clues import words
@@ -13,7 +14,11 @@ _ANOTHER_FIGURE = re.compile(
     r"\b(vor(jahr|monat|quartal)|previous|prior|stress|budget|rappen|cents?\b|pr[ée]c[ée]dent|centimes|centesimi)",
     re.I,
 )
-_OTHER_HORIZON = re.compile(r"life|kumul|cumul|laufzeit|(?<![\d.])([2-9]|10)[ -]?(y|j|an)", re.I)
+_OTHER_HORIZON = re.compile(
+    r"life|kumul|cumul|laufzeit|(?<![a-z])lt(?![a-z])|(?<![\d.])([2-9]|10)[ -]?(y|j|an)", re.I
+)
+_PIVOT_SUM = re.compile(r"(?i)^(sum of|summe von|somme de|somma di) ")
+_PIVOT_MEAN = re.compile(r"(?i)^(average of|mittelwert von|moyenne de|media di|(max|min)\.? (of|von|de|di)) ")
 
 
 def _sorted_words(heading: str) -> str:
@@ -33,11 +38,16 @@ for _field, _declared in COLUMNS.items():
                 _BY_WORDS.setdefault(_sorted_words(_name), {}).setdefault(_field, _rank)
 
 
+@lru_cache(maxsize=4096)
 def fields_of(heading: str) -> dict[str, int]:
     """The fields that a heading may stand for, with its rank for each. Words in brackets cost half a rank."""
     parsed = parse_heading(unlettered(heading))  # the second of two alike ranks the same
     if parsed.name in RANKS:
         return {field: 2 * rank for field, rank in RANKS[parsed.name].items()}
+    for prefix, meant in ((_PIVOT_SUM, AMOUNTS), (_PIVOT_MEAN, ("pd", "lgd", "recovery"))):
+        if prefix.match(heading):
+            ranks = fields_of(prefix.sub("", heading))
+            return {field: rank + 1 for field, rank in ranks.items() if field in meant}
     if reordered := _BY_WORDS.get(_sorted_words(heading)):
         return {field: 2 * rank for field, rank in reordered.items()}
     if _ANOTHER_FIGURE.search(heading) or ("pd" in RANKS.get(parsed.stem, {}) and is_other_horizon(heading)):

@@ -8,11 +8,11 @@ from cockpit.errors import Fault
 from cockpit.intake.book.clues import few_values, is_of_another_time, mentions, sampled_numbers, sampled_rows
 from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS, FIELD_LABELS, fields_of, is_other_horizon
-from cockpit.intake.book.matching import choose_or_decline
+from cockpit.intake.book.matching import choose_one, choose_or_decline
 from cockpit.intake.tabular.cells import Cells, flags
 from cockpit.intake.tabular.currencies import CODES
 from cockpit.intake.tabular.headings import parse_heading
-from cockpit.intake.tabular.table import few
+from cockpit.intake.tabular.table import InputTable, few
 from cockpit.text import Message
 
 # Words anywhere in a heading, for the rates that the result depends on most.
@@ -24,7 +24,7 @@ _RATE_WORDS = {
 }
 _ABOUT_A_RATE = (
     r"\b(date|datum|source|quelle|version|id|floor|cap|sd|std|vola?|volatility|change|delta|band|class|"
-    r"amount|amt|betrag|costs?|fees?|time|expected loss)\b"
+    r"num|count|amount|amt|betrag|costs?|fees?|time|expected loss)\b"
 )
 _LENT = (
     r"^(loan |credit |total )?(amount|amt|amnt|principal|size|value)$|nominal|notional|\b(par|face)\b|orig|"
@@ -32,16 +32,20 @@ _LENT = (
 )
 _STILL_OWED = (
     r"remain|outstand|\bout\b|unpaid|\bupb\b|\bbal(ance)?\b|\bowed\b|\bowing\b|residu|\bos\b|"
-    r"\brest|\boffen|saldo|valuta|solde|encours|\bcrd\b"
+    r"\brest|\boffen|saldo|valuta|solde|encours|\bcrd\b|\bdue to\b|obligation|"
+    r"carrying|(book|fair) value|amorti[sz]ed cost|buchwert"
 )
 _ANOTHER_AMOUNT = (
     r"collateral|secur|guarant|\bgrnt|interest|\bint\b|instal|payment|pymnt|\bpaid|repaid|income|"
     r"\binc\b|salary|"
     r"provision|allowance|\becl\b|loss|\brwa\b|capital req|fee|price|"
-    r"deposit|revol|limit|\binv\b|score|term|days|"
+    r"propert|deposit|revol|limit|\binv\b|score|term|days|"
     r"month|year|\b(id|no|nr|number|code|zip)\b|"
     r"sicher|deckung|zins|\brate\b|tilgung|laufzeit|wertbericht|garant|interet|interess"
 )
+_RATING_WORD = r"\b(grade|rating|risk (class|band|category))\b|rating|bonitae?t|notation"
+_MOST_GRADES = 40
+_MOST_OFFERED = 8
 _LOAN_WORD = r"\b(loan|ln|contract|facility|deal|account|acct|transaction|agreement|pret|contrat|contratto)\b"
 _NUMBER_WORD = r"\b(id|no|nr|num|number|numero|key|ref|reference|identifier)\b"
 
@@ -50,6 +54,7 @@ def ask_about_lookalikes(draft: BookDraft) -> None:
     further = draft.further_columns()
     for name in _RATE_WORDS:
         _other_rates(draft, name, further)
+    _other_ratings(draft, further)
     _remaining_balance(draft, further)
     _currency_codes(draft, further)
     _unexplained_shares(draft, further)
@@ -63,7 +68,7 @@ def _ask(draft: BookDraft, name: str, heading: str, used: str = "") -> None:
         cause = Message(
             "Several columns could be the {field}: {headings}.", field=name, headings=[used, heading]
         )
-        remedy = with_option(Message("Choose one."), f'--column {name}="{heading}", --column {name}="{used}"')
+        remedy = choose_one(name, [heading, used])
     else:
         label = Message(FIELD_LABELS[name])
         cause = Message("'{heading}' may be the column for: {field}.", heading=heading, field=label)
@@ -94,7 +99,9 @@ def _other_rates(draft: BookDraft, name: str, further: dict[str, Cells]) -> None
         if is_other_horizon(heading) or not _holds_rates(cells):
             continue
         if used and (
-            name in fields_of(heading) or is_of_another_time(heading) or mentions(heading, "downturn")
+            name in fields_of(heading)
+            or is_of_another_time(heading)
+            or mentions(heading, r"downturn|\b(last|max|worst)\b")
         ):
             continue  # a listed rival is named by the matching
         if used in draft.table.columns and cells.text.equals(draft.table.columns[used].text):
@@ -107,11 +114,54 @@ def _other_rates(draft: BookDraft, name: str, further: dict[str, Cells]) -> None
             _ask(draft, name, heading, used)
 
 
+def _other_ratings(draft: BookDraft, further: dict[str, Cells]) -> None:
+    """`loan_grade`, in a book that has neither ratings nor PDs."""
+    is_open = any(fault.kind in ("column-pd", "column-rating") for fault in draft.faults)
+    if draft.heading_of("rating") or draft.heading_of("pd") or is_open:
+        return
+    for heading, cells in further.items():
+        is_of_credit = mentions(heading, _RATING_WORD) and not mentions(heading, r"\b(esg|date|datum)\b")
+        if is_of_credit and cells.filled.any() and few_values(cells, _MOST_GRADES):
+            _ask(draft, "rating", heading)
+
+
+def no_exposure(table: InputTable) -> Fault:
+    """Offers the columns that may be it, since a file may have a hundred others."""
+    cause = Message(
+        "No column holds the exposure. The headings are: {headings}.", headings=few(table.headings, 20)
+    )
+    if likely := _likely_exposures(table):
+        cause = Message(
+            "No heading is known as the exposure. These columns hold amounts: {headings}.",
+            headings=few(likely, _MOST_OFFERED),
+        )
+    remedy = with_option(
+        Message("Choose one, or name the row that has the headings."), "--column exposure=…, --header-row N"
+    )
+    return Fault(cause=cause, remedy=remedy, source=table.source, kind="column-exposure")
+
+
+def _likely_exposures(table: InputTable) -> list[str]:
+    """Columns of numbers that are headed like what is owed, and then those headed like what was lent."""
+    headings = [
+        heading
+        for pattern in (_STILL_OWED + r"|exposure|\bead\b", _LENT + r"|\b(amount|amn?t|principal)\b")
+        for heading, cells in table.columns.items()
+        if mentions(heading, pattern)
+        and not mentions(heading, _ANOTHER_AMOUNT + r"|date|ltv")
+        and sampled_numbers(cells) is not None
+    ]
+    return list(dict.fromkeys(headings))
+
+
 def _remaining_balance(draft: BookDraft, further: dict[str, Cells]) -> None:
     """What is still owed, beside the amount that was lent: smaller in each row, by a share that varies."""
     used = draft.headings.get("exposure", "")
-    if "exposure" not in draft or not mentions(used, _LENT) or mentions(used, _STILL_OWED + "|exposure|ead"):
+    is_chosen = "exposure" in draft.choices.columns
+    is_lent = mentions(used, _LENT) or (is_chosen and mentions(used, r"\b(amount|amn?t)\b"))
+    if "exposure" not in draft or not is_lent or mentions(used, _STILL_OWED + "|exposure|ead"):
         return
+    passed_over = []
     lent = sampled_numbers(draft.table.columns[used])
     for heading, cells in further.items():
         is_named = mentions(heading, _STILL_OWED)
@@ -124,6 +174,16 @@ def _remaining_balance(draft: BookDraft, further: dict[str, Cells]) -> None:
         is_below = (shares <= 1.02).mean() >= 0.9 and np.median(shares) > 0.25 and shares.std() > 0.02
         if (is_named and 0.01 < shares.mean() < 2) or (is_below and len(shares) > 2):
             _ask(draft, "exposure", heading, used)
+            if is_chosen and is_named:
+                passed_over.append(heading)
+    if passed_over:
+        draft.cautions.append(
+            Message(
+                "'{heading}' is the exposure, though what is still owed may stand in {others}.",
+                heading=used,
+                others=few(passed_over),
+            )
+        )
 
 
 def _currency_codes(draft: BookDraft, further: dict[str, Cells]) -> None:

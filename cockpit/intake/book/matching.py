@@ -74,6 +74,10 @@ def match_columns(table: InputTable, chosen: dict[str, str], choices: Choices) -
     return matching
 
 
+def choose_one(name: str, headings: list[str]) -> Message:
+    return with_option(Message("Choose one."), ", ".join(f'--column {name}="{each}"' for each in headings))
+
+
 def choose_or_decline(name: str, heading: str) -> Message:
     """The remedy for a column that may or may not be this field."""
     return with_option(
@@ -180,7 +184,7 @@ def _balance_is_drawn(headings: dict[str, str], chosen: dict[str, str], matching
 def _several(table: InputTable, name: str, headings: list[str]) -> Fault:
     return Fault(
         cause=Message("Several columns could be the {field}: {headings}.", field=name, headings=headings),
-        remedy=with_option(Message("Choose one."), f'--column {name}="{headings[0]}"'),
+        remedy=choose_one(name, headings),
         source=table.source,
         kind=f"column-{name}",
         suggestion=headings[0],

@@ -9,14 +9,19 @@ import pyarrow.compute as pc
 from cockpit.core.remedies import with_option
 from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.forms.typed import A_YEAR
-from cockpit.intake.tabular.cells import distinct
+from cockpit.intake.tabular.cells import Cells, distinct
 from cockpit.intake.tabular.dates import parse_dates
 from cockpit.intake.tabular.headings import parse_heading
+from cockpit.intake.tabular.numbers import EMPTY
 from cockpit.intake.tabular.questions import QUESTIONS
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 
 _LONGEST = 100  # years; a later date, such as 31.12.9999, stands for none
+_TERM = re.compile(
+    r"(?i)(?P<number>\d+([.,]\d\d?)?) ?(?:(?P<years>y|yrs?|years?|jahre?|ans?|ann[oi])|"
+    r"(?P<months>m|mos?|mths?|months?|monate?|mte|mois|mes[ei])|(?P<days>d|days?|tage?|jours?|giorn[oi]))\.?"
+)
 
 
 def read_maturity(draft: BookDraft) -> None:
@@ -26,7 +31,10 @@ def read_maturity(draft: BookDraft) -> None:
     dates = parse_dates(cells.take(np.flatnonzero(cells.filled)[:2000]), future=True)
     is_date = (~np.isnat(dates.values)).sum() >= max(dates.unreadable.sum(), 1)
     only_numbers = pc.all(pc.match_substring_regex(cells.text, r"^\d*(\.\d+)?$")).as_py()
-    if is_date and not (unit in A_YEAR and only_numbers):
+    if (written := _with_own_units(cells)) is not None:
+        years = written
+        draft.readings["maturity"] = Message("Each cell names its unit")
+    elif is_date and not (unit in A_YEAR and only_numbers):
         years = _from_dates(draft, heading)
         if dates.month_only.any():
             draft.notices.append(Message("Assumed: a maturity without a day falls on its month's last day."))
@@ -49,6 +57,20 @@ def read_maturity(draft: BookDraft) -> None:
             Message("{n:count} loans are past their maturity, and stay in the book as due now.", n=overdue)
         )
     draft.numbers["maturity"] = np.where(years > _LONGEST, np.nan, np.maximum(years, 0))
+
+
+def _with_own_units(cells: Cells) -> Floats | None:
+    """Years, if every filled cell is a term such as `36 months` or `5Y`."""
+    if not _TERM.fullmatch(cells[cells.filled.argmax()]):
+        return None
+    texts, index = distinct(cells.text)
+    years = np.full(len(texts), np.nan)
+    for position, text in enumerate(texts):
+        if term := _TERM.fullmatch(text):
+            years[position] = float(term["number"].replace(",", ".")) / A_YEAR[term.lastgroup or ""]
+        elif text.lower() not in EMPTY:
+            return None
+    return years[index]
 
 
 def _from_dates(draft: BookDraft, heading: str) -> Floats:

@@ -9,33 +9,32 @@ import pandas as pd
 
 from cockpit.core.book import EXTRA, FIELDS, ROW, Book, BookInfo, ReconciliationLine
 from cockpit.core.parameters import Parameters
-from cockpit.core.remedies import with_option
 from cockpit.core.resolve import Resolved, resolve
 from cockpit.errors import Fault, InputError
 from cockpit.intake.book.as_of import read_as_of
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.columns import read_columns
 from cockpit.intake.book.draft import BookDraft
+from cockpit.intake.book.fault_list import each_kind_first, follows, with_way_on
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.book.joins import OtherTable, chosen_for_the_book, join_all
-from cockpit.intake.book.lookalikes import ask_about_lookalikes, find_loan_numbers
+from cockpit.intake.book.lookalikes import ask_about_lookalikes, find_loan_numbers, no_exposure
 from cockpit.intake.book.mapping import map_values
 from cockpit.intake.book.matching import match_columns
 from cockpit.intake.book.rows import (
-    NEEDS,
     fill_from_above,
-    is_of_one_row,
     leave_out_faulty,
     loans_used,
     settle_rows,
 )
+from cockpit.intake.book.shares import apply_own_share
 from cockpit.intake.book.side_tables import ask_about, take_apart
-from cockpit.intake.book.source import BookSource, with_words_emptied
+from cockpit.intake.book.source import BookSource, sheets_left_out, with_words_emptied
 from cockpit.intake.book.statuses import read_statuses
 from cockpit.intake.book.total_rows import set_aside_totals
 from cockpit.intake.book.value_lists import ValueList
 from cockpit.intake.tabular.rates import PLAUSIBLE
-from cockpit.intake.tabular.table import InputTable, few
+from cockpit.intake.tabular.table import InputTable
 from cockpit.text import Message
 
 
@@ -72,7 +71,7 @@ def read_book(
     others = [each if isinstance(each, BookSource) else BookSource.open(each, for_joined) for each in joined]
     reading = examine(BookSource.open(location, choices, name=name), parameters, choices, others)
     if reading.faults or reading.book is None:
-        raise InputError(with_parameters(reading, parameters)[0])
+        raise InputError(each_kind_first(with_parameters(reading, parameters)[0]))
     return reading.book
 
 
@@ -85,7 +84,7 @@ def examine(
     reading = BookReading(draft.table, dict(draft.headings), draft.faults, other_headings=other_headings)
     if not {"exposure", "drawn"} & set(draft.headings):
         if not any(fault.kind in ("column-exposure", "column-drawn") for fault in draft.faults):
-            reading.faults.append(_no_exposure(draft.table))
+            reading.faults.append(no_exposure(draft.table))
         return reading
 
     amounts, lines = set_aside_totals(draft)
@@ -97,6 +96,7 @@ def examine(
         fill_from_above(draft)
         join_all(draft, others, parameters)
         ask_about_lookalikes(draft)
+        apply_own_share(draft)
         read_statuses(draft)
         map_values(draft, parameters)
         lines += settle_rows(draft)
@@ -140,6 +140,7 @@ def _match(
     )
     draft.status_heading = draft.headings.pop("defaulted", choices.columns.get("defaulted", ""))
     draft.notices += [*table.notices, *emptied, *matching.notices]
+    draft.cautions += sheets_left_out(source, table)
     return draft, others
 
 
@@ -154,46 +155,10 @@ def with_parameters(reading: BookReading, parameters: Parameters) -> tuple[list[
         faults += [
             fault
             for fault in error.faults
-            if (fault.row, fault.field) not in listed and not _follows(fault, reading)
+            if (fault.row, fault.field) not in listed and not follows(fault, reading.faults, reading.headings)
         ]
-    faults = [_with_way_on(fault) if is_of_one_row(fault, reading.table) else fault for fault in faults]
+    faults = [with_way_on(fault, reading.table) for fault in faults]
     return sorted(faults, key=lambda fault: fault.row or 0), resolved
-
-
-def _with_way_on(fault: Fault) -> Fault:
-    if fault.remedy is None or "option" in fault.remedy.values:
-        return fault
-    value = fault.cause.values.get("value") if fault.kind == "unreadable" else ""
-    options = [f'--empty "{fault.field}:{value}"'] if value else []
-    remedy = with_option(fault.remedy, ", ".join([*options, "--choose faulty=leave-out"]))
-    return fault.model_copy(update={"remedy": remedy, "kind": "faulty", "value": value or ""})
-
-
-def _follows(fault: Fault, reading: BookReading) -> bool:
-    """A value is also missing where its cell could not be read, or its column is still to be chosen."""
-    if fault.kind == "unknown-rating":
-        return any(own.kind == "scale" for own in reading.faults)
-    if not fault.kind.startswith("missing-"):
-        return False
-    name = fault.kind.removeprefix("missing-")
-    names = NEEDS.get(name, (name,))
-    if name != "currency" and any(name in reading.headings for name in names):
-        return bool(reading.faults)
-    return any(own.kind.partition("-")[2] in names for own in reading.faults)
-
-
-def _no_exposure(table: InputTable) -> Fault:
-    return Fault(
-        cause=Message(
-            "No column holds the exposure. The headings are: {headings}.", headings=few(table.headings, 20)
-        ),
-        remedy=with_option(
-            Message("Choose one, or name the row that has the headings."),
-            "--column exposure=…, --header-row N",
-        ),
-        source=table.source,
-        kind="column-exposure",
-    )
 
 
 def _book(draft: BookDraft, source: BookSource, lines: list[ReconciliationLine]) -> Book:

@@ -12,6 +12,7 @@ from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.tabular.cells import Flags, distinct, flags
 from cockpit.intake.tabular.questions import ask
 from cockpit.intake.tabular.table import InputTable, name_rows
+from cockpit.model.portfolio import Indices
 from cockpit.text import Message
 
 Lines = list[ReconciliationLine]
@@ -39,11 +40,33 @@ def settle_rows(draft: BookDraft) -> Lines:
 
 
 def fill_from_above(draft: BookDraft) -> None:
+    _client_from_above(draft)
+    _sector_from_above(draft)
+
+
+def _sector_from_above(draft: BookDraft) -> None:
+    """A pivot table names a sector on its first row only."""
+    if draft.table.answers.get("empty") != "above" or "sector" not in draft:
+        return
+    above = _filled_above(draft, "sector")
+    continues = draft.blank("sector") & (above >= 0)
+    if continues.any():
+        draft.texts["sector"] = draft.texts["sector"].take(above.clip(0))
+        rows = name_rows(draft.table.rows[continues])
+        draft.notices.append(Message("Given the sector of the row above: {rows}.", rows=rows))
+
+
+def _filled_above(draft: BookDraft, name: str) -> Indices:
+    """For each row the last one, itself included, that has a value; −1 if there is none."""
+    return np.maximum.accumulate(np.where(draft.blank(name), -1, np.arange(len(draft.table))))
+
+
+def _client_from_above(draft: BookDraft) -> None:
     """A report names a client on its first row only, and with it all else that is the client's."""
     key = next((name for name in ("client", "name") if name in draft), "")
     if draft.table.answers.get("unnamed") != "above" or not key:
         return
-    above = np.maximum.accumulate(np.where(draft.blank(key), -1, np.arange(len(draft.table))))
+    above = _filled_above(draft, key)
     continues = draft.blank(key) & (above >= 0)
     for name in _OF_THE_CLIENT:
         rows = continues & draft.blank(name)
@@ -198,7 +221,8 @@ def _empty(draft: BookDraft) -> Lines:
             continue
         name = next((name for name in given if name in draft.headings), given[0])
         sentence = Message("Fill it in, give a default, or leave such rows out.")
-        remedy = with_option(sentence, f"--default {name}=…, --choose empty=leave-out")
+        answers = "leave-out|above" if name == "sector" else "leave-out"
+        remedy = with_option(sentence, f"--default {name}=…, --choose empty={answers}")
         draft.refuse(name, empty, lambda _: Message("This value is missing."), remedy, f"empty-{name}")
     return _leave_out(draft, leave_out, Message("Left out: rows with empty cells"))
 

@@ -1,6 +1,8 @@
 """A file or a database, opened: its tables, and which of them holds the loans."""
 
 import hashlib
+import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +13,7 @@ import pyarrow.compute as pc
 
 from cockpit.core.remedies import with_option
 from cockpit.errors import Fault, InputError
-from cockpit.intake.book.choices import Choices, undated
+from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.fields import fields_of
 from cockpit.intake.book.merged_cells import number_repeats
 from cockpit.intake.tabular.cells import TEXT, flags, refusal
@@ -19,8 +21,10 @@ from cockpit.intake.tabular.headings import plain
 from cockpit.intake.tabular.questions import require_known
 from cockpit.intake.tabular.sources import open_sheets
 from cockpit.intake.tabular.sources.database import is_database, read_database
-from cockpit.intake.tabular.table import InputTable, table_of
+from cockpit.intake.tabular.table import InputTable, few, table_of
 from cockpit.text import Message
+
+_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "σ": "sum ", "∑": "sum ", "#": " no "})
 
 
 @dataclass(frozen=True)
@@ -89,8 +93,33 @@ class BookSource:
 
 
 def _form(tables: Iterable[InputTable]) -> str:
-    headings = sorted({undated(heading) for table in tables if len(table) for heading in table.columns})
+    headings = sorted({_in_the_form(heading) for table in tables if len(table) for heading in table.columns})
     return hashlib.sha256(" ".join(headings).encode()).hexdigest()[:16]
+
+
+def _in_the_form(heading: str) -> str:
+    """Without dates. Choices are stored under the form, so unlike `plain` this must never change."""
+    text = unicodedata.normalize("NFKC", heading).casefold().translate(_SPELT_OUT)
+    text = re.sub(r"\b1['’., ]000\b", "1000", re.sub(r"\bp\. ?a\b", "", text))
+    return re.sub(r"\d{4,}", "", "".join(re.findall(r"[%‰€$£¥]|[^\W_]", text)))
+
+
+def sheets_left_out(source: BookSource, loans: InputTable) -> list[Message]:
+    """Sheets that are headed like the loans' may be the rest of the book: one for each branch, say."""
+    alike = [
+        table.sheet
+        for table in source.tables
+        if table.sheet != loans.sheet and set(table.headings) == set(loans.headings)
+    ]
+    if not alike:
+        return []
+    return [
+        Message(
+            "Left out: the sheets {sheets}, which have the same headings. "
+            "If they belong to the book, copy their rows to one sheet.",
+            sheets=few(alike),
+        )
+    ]
 
 
 def _likeness(table: InputTable, choices: Choices) -> tuple[bool, int]:

@@ -22,13 +22,14 @@ _PHRASES = {
     r"getilgt|zurue?ckge?zahlt|zurue?ckbezahlt|abbezahlt|abgeloe?st|saldiert|rembourse|rimborsato|estinto",
     PERFORMING: r"performing|current|active|standard|regular|normal|pass|good( standing)?|ok|"
     r"open|live|running|"
-    r"ongoing|accru(al|ing)|up to date|on time|issued|disbursed|outstanding|healthy|watch ?(list)?|"
+    r"ongoing|accru(al|ing)|up to date|on time|issued|(fully )?disbursed|disbursing|repaying|repayment|"
+    r"outstanding|healthy|watch ?(list)?|"
     r"special mention|sma( \d)?|grace( period)?|under ?performing|cured|stage [12]|stufe [12]|"
     r"laufend|aktiv|offen|lebend|ungestoe?rt|ordnungsgemae?ss|ordnung|gesund|beobachtung|"
     r"sain|cours|acti(f|ve)|performant|bonis|attivo|regolare|corso",
 }
 _FILLERS = re.compile(
-    r"\b(in|en|is|on|loans?|accounts?|assets?|status|flag|ind|indicator|kredit)\b|^\d+ (?=\D)"
+    r"\b(in|en|is|on|loans?|accounts?|assets?|status|fla?g|kz|ind|indicator|kredit)\b|^\d+ (?=\D)"
 )
 _NEGATION = re.compile(r"(?:not|non|no|nicht|kein|pas|senza) (.*)")
 _DAYS = r"dpd|days?|tagen?|jours?|giorni|gg"

@@ -62,8 +62,8 @@ def unlettered(heading: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
-    name, unit, currency = _take_units(_words(_BASIS_POINTS.sub("bp", text)))
-    stem = _take_units(_words(_ASIDES.sub(" ", text)))[0]
+    name, unit, currency = _take_units(words_of(_BASIS_POINTS.sub("bp", text)))
+    stem = _take_units(words_of(_ASIDES.sub(" ", text)))[0]
     return Heading(name, stem, unit, currency)
 
 

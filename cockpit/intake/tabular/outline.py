@@ -35,6 +35,8 @@ def find_outline(
     for marked in _sets_of_rows(gaps, known):
         lacked = [heading for heading, gap in gaps.items() if gap[marked].all() and gap[~marked].mean() < 0.1]
         unlike_loans = bool(set(lacked) & set(identifiers)) or 2 * len(lacked) >= len(gaps) - 1
+        if len(lacked) == 1 and _only_comes_near(values, marked):
+            continue
         for above in (True, False):
             if outline := _try(values, marked, known, above=above, unlike_loans=unlike_loans):
                 outlines.append(outline)
@@ -78,6 +80,12 @@ def _sets_of_rows(gaps: dict[str, Flags], known: Flags) -> Iterator[Flags]:
         if marked.any() and not marked.all() and not any(np.array_equal(marked, other) for other in tried):
             tried.append(marked)
             yield marked
+
+
+def _only_comes_near(values: Floats, marked: Flags) -> bool:
+    """One row beside two loans, with but one cell empty: rounding is too weak an excuse for a difference."""
+    is_one_of_three = len(values) == 3 and marked.sum() == 1
+    return bool(is_one_of_three and abs(values[marked].sum() - values[~marked].sum()) > 0.015)
 
 
 def _try(values: Floats, marked: Flags, known: Flags, *, above: bool, unlike_loans: bool) -> Outline | None:

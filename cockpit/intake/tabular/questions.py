@@ -50,7 +50,13 @@ QUESTIONS = {
         mark("Repeated transaction numbers"),
         {"keep": mark("Keep all: they are different loans"), "first": mark("Keep the first of each")},
     ),
-    "empty": Question(mark("Rows with empty cells"), _LEAVE_OUT),
+    "empty": Question(
+        mark("Rows with empty cells"), _LEAVE_OUT | {"above": mark("An empty sector is the one above")}
+    ),
+    "share": Question(
+        mark("The bank's share of a loan"),
+        {"multiply": mark("Multiply the amounts by it"), "included": mark("The amounts are the bank's own")},
+    ),
     "unnamed": Question(
         mark("Rows without a client"),
         _LEAVE_OUT

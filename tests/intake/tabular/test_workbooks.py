@@ -139,6 +139,34 @@ def test_texts_in_runs_and_cells_across_blocks(tmp_path, monkeypatch):
     assert cells_of(path) == [[text] for text in texts]
 
 
+@pytest.mark.parametrize("block", [60, 300, 2000])
+def test_the_short_cut_gives_what_the_parser_gives(tmp_path, monkeypatch, block):
+    odd = {
+        9: '<row><c><v>5</v></c><c t="inlineStr"><is><t>A &lt; B</t></is></c></row>',
+        20: '<row r="20"><c t="n" r="A20"><f>1+1</f><v>2</v></c></row>',
+        30: '<row r="30" hidden="1"><c r="A30" s="0"/><c r="B30" t="e"><v>#N/A</v></c></row>',
+        50: '<!-- </row><row r="50"><c r="A50"><v>666</v></c></row> -->',
+    }
+    usual = '<row r="{0}"><c r="A{0}"><v>{0}.5</v></c>'
+    usual += '<c r="B{0}" t="inlineStr"><is><t>Ä &amp; {0}</t></is></c></row>'
+    rows = "".join(odd.get(row, usual.format(row)) for row in range(1, 60))
+    sheet = f"<worksheet><sheetData>{rows}</sheetData></worksheet>"
+    path = formats.rewritten(formats.xlsx(tmp_path, TWO_LOANS), lambda _: sheet)
+    by_the_parser = cells_of(path)  # so small a sheet is one piece
+    monkeypatch.setattr(xlsx_cells, "_BLOCK", block)
+    assert cells_of(path) == by_the_parser
+    assert [column[7:9] for column in by_the_parser] == [["8.5", "5"], ["Ä & 8", "A < B"]]
+    assert "hidden rows (1)" in str(open_sheets(path)["Loans"]().notices[0])
+
+
+def test_the_short_cut_for_shared_texts(tmp_path, monkeypatch):
+    names = [f"Söhne & Co {number}" if number % 40 else "a < b" for number in range(100)]
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        book.add_worksheet("Loans").write_column(0, 0, names)
+    monkeypatch.setattr(xlsx_cells, "_BLOCK", 200)
+    assert cells_of(tmp_path / "book.xlsx") == [names]
+
+
 def test_only_the_first_rows(tmp_path, monkeypatch):
     monkeypatch.setattr(xlsx_cells, "_BLOCK", 100)
     path = formats.xlsx(tmp_path, random_rows(2))

@@ -17,10 +17,12 @@ import pyarrow.compute as pc
 
 from cockpit.intake.tabular.cells import TEXT, column_letter, map_distinct
 from cockpit.intake.tabular.sources.workbooks.sheet import Area
+from cockpit.intake.tabular.sources.workbooks.xlsx_plain import PlainCells, plain_cells
 
 TRUE = ("1", "true")
 DIGITS = "0123456789"
 _BLOCK = 1 << 20  # bytes
+_FIRST_BLOCK = 1 << 14  # it holds the root element, so the parser must read it
 _ATTRIBUTES = {"r": "", "s": "0", "t": "n"}  # address, style and kind, with what holds where they are missing
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 
@@ -47,15 +49,34 @@ class CellParser:
         self._formulas: dict[int, list[str]] = {}  # by position in `_cells`
         self._row, self._first_of_row = 0, True
         self._aside = False  # within what is no part of a cell's value
+        self._may_cut_short = True  # see `xlsx_plain`
 
     def blocks(self, file: IO[bytes]) -> Iterator[RawCells]:
         self._parser.StartElementHandler = self._start_root
         self._parser.CharacterDataHandler = self._characters.append
-        while block := file.read(_BLOCK):
-            self._parser.Parse(block)
-            yield self._take(max(len(self._cells) - 1, 0))  # the last one may go on in the next block
+        self._parser.XmlDeclHandler = self._declaration
+        is_between_rows = False
+        for piece, ends_a_row in _pieces(file):
+            # A comment or CDATA section may hold what looks like rows.
+            self._may_cut_short &= b"<!" not in piece
+            if is_between_rows and ends_a_row and self._may_cut_short and (plain := plain_cells(piece)):
+                yield self._take_plain(plain)
+                continue
+            self._parser.Parse(piece)
+            is_between_rows = ends_a_row and self._may_cut_short
+            # Otherwise the last cell may go on in the next piece.
+            yield self._take(len(self._cells) if is_between_rows else max(len(self._cells) - 1, 0))
         self._parser.Parse(b"", True)
         yield self._take(len(self._cells))
+
+    def _declaration(self, _version: str, encoding: str | None, _standalone: int) -> None:
+        self._may_cut_short &= (encoding or "utf-8").lower() == "utf-8"
+
+    def _take_plain(self, cells: PlainCells) -> RawCells:
+        self._row = cells.last_row
+        self.hidden_rows += cells.hidden_rows
+        address, style, kind = _texts(cells.addresses), _texts(cells.styles), _texts(cells.kinds)
+        return RawCells(address, style, kind, _tidied(_texts(cells.values)), pa.nulls(len(address), TEXT))
 
     def _start_root(self, root: str, _: dict[str, str]) -> None:
         """Tags are compared with the root's prefix first: resolving each one's namespace is slower."""
@@ -115,9 +136,7 @@ class CellParser:
         """The first `count` cells, which are then forgotten."""
         starts = [*self._starts, len(self._characters)][: count + 1]
         pieces = pa.LargeListArray.from_arrays(np.array(starts), _texts(self._characters))
-        value = pc.utf8_trim_whitespace(pc.binary_join(pieces, pa.scalar("", TEXT)))
-        if pc.any(pc.match_substring(value, "_x")).as_py():
-            value = map_distinct(value, _unescaped)
+        value = _tidied(pc.binary_join(pieces, pa.scalar("", TEXT)))
         formula = pa.nulls(count, TEXT)
         if formulas := {at: "".join(self._formulas.pop(at)) for at in list(self._formulas) if at < count}:
             formula = pa.array([formulas.get(position) for position in range(count)], TEXT)
@@ -129,6 +148,25 @@ class CellParser:
         self._starts[:] = [0] * len(self._cells)
         self._formulas = {position - count: rest for position, rest in self._formulas.items()}
         return RawCells(address, style, kind, value, formula)
+
+
+def _pieces(file: IO[bytes]) -> Iterator[tuple[bytes, bool]]:
+    """The file in pieces, and whether each ends with a row or a shared text. The first is short."""
+    rest, size = b"", min(_BLOCK, _FIRST_BLOCK)
+    while block := file.read(size):
+        block, size = rest + block, _BLOCK
+        before, end, rest = block.rpartition(b"</row>" if b"</row>" in block else b"</si>")
+        if end:
+            yield before + end, True
+        else:
+            yield block, False
+            rest = b""
+    yield rest, False
+
+
+def _tidied(values: pa.Array) -> pa.Array:
+    values = pc.utf8_trim_whitespace(values)
+    return map_distinct(values, _unescaped) if pc.any(pc.match_substring(values, "_x")).as_py() else values
 
 
 def _texts(texts: list[str]) -> pa.Array:

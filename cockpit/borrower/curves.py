@@ -83,6 +83,14 @@ def bond_price(
     return float(principal + coupon * (discount @ survival - (1 - dates[0])))
 
 
+def through_points(pds: Mapping[float, float]) -> DefaultCurve:
+    """The curve through PDs by term, held at its peak, with a constant hazard between them and flat after."""
+    terms = sorted(pds)
+    rising = np.minimum(np.maximum.accumulate([pds[term] for term in terms]), 1 - 1e-15)
+    hazards = -np.log1p(-rising)
+    return lambda years: -np.expm1(-np.interp(floats(years), [0, *terms], [0, *hazards]))
+
+
 def having_survived(curve: DefaultCurve, elapsed: float) -> DefaultCurve:
     """The curve seen `elapsed` years after its start: (F(t + T) − F(t))/(1 − F(t))."""
     past = min(float(curve(elapsed)), 1 - 1e-15)

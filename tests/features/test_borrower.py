@@ -45,6 +45,17 @@ def test_the_defaults_give_the_worked_examples():
     assert {each.measure for each in found.values()} == {"risk-neutral"}
 
 
+def test_a_firms_one_year_pd_does_not_depend_on_our_loans_term():
+    firm = {"debt": "70m", "equity": "46.12m", "equity_volatility": "55", "mapping": "1: 8%; 3: 0.9%"}
+    short, middle, long = (by_model(firm | {"years": years}) for years in ("1", "5", "10"))
+    assert {"merton", "kmv", "constant_barrier", "unknown_value"} <= set(short)
+    for key, finding in short.items():
+        assert middle[key].one_year_pd == long[key].one_year_pd == pytest.approx(finding.one_year_pd)
+        assert long[key].opinion.curve(5) == pytest.approx(middle[key].term_pd)
+    assert long["merton"].one_year_pd == pytest.approx(Firm.from_equity(46.12, 0.55, 70, 1, 0.02).pd)
+    assert long["merton"].term_pd == pytest.approx(Firm.from_equity(46.12, 0.55, 70, 10, 0.02).pd)
+
+
 def test_the_debt_has_the_worked_examples_values():
     found = reviewed(FIRM | {"coupon": "3", "recovery": "91.9687"}).models.debt_values
     values = {(each.key, each.has_coupon): each.value for each in found}

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 from cockpit.borrower import cds, checks, incomplete
 from cockpit.borrower.coupon_debt import coupon_debt
-from cockpit.borrower.curves import DefaultCurve, RateCurve, without_risk_premium
+from cockpit.borrower.curves import DefaultCurve, RateCurve, through_points, without_risk_premium
 from cockpit.borrower.first_passage import FirstPassage
 from cockpit.borrower.intensity import Hazards, StochasticIntensity, implied_by_bond
 from cockpit.borrower.merton import Firm, default_point, distance_to_default, mapped_default_rate
@@ -63,7 +63,7 @@ class Models:
     usual_rate: float | None = None  # the bank's risk-free rate, for facts that give none
     opinions: list[Opinion] = field(default_factory=list)
     debt_values: list[DebtValue] = field(default_factory=list)
-    firm: Firm | None = None
+    firm: Firm | None = None  # with its debt due at the end of the term
     distance: float | None = None
     faults: list[Fault] = field(default_factory=list)
     notices: list[Message] = field(default_factory=list)
@@ -74,7 +74,8 @@ class Models:
             checks.between(self._sharpe_ratio, Message("The Sharpe ratio"), "sharpe_ratio", 0, 1)
         if any(key in self.facts for key in (*_OF_SHARES, *_OF_ASSETS, "debt", "short_term_debt")):
             with self._attempt():
-                self.firm = self._firm()
+                self.firm = self._firms[self.years]
+                self._note_unused_facts()
                 self._structural(self.firm)
         self._from_market()
         self.opinions.sort(key=lambda opinion: list(MODELS).index(opinion.key))
@@ -126,28 +127,51 @@ class Models:
             Opinion(key, shown if converted else risk_neutral, converted, self.spread(risk_neutral))
         )
 
-    def _add_structural(self, key: str, firm: Firm, curve_of: Callable[[Firm], DefaultCurve]) -> None:
-        """Adds a model of the firm. In the real world its assets also earn Sharpe ratio × volatility."""
-        earning = replace(firm, rate=firm.rate + self._sharpe_ratio * firm.volatility)
-        self._add(key, curve_of(firm), curve_of(earning))
+    def _add_structural(self, key: str, model: Callable[[Firm, float], DefaultCurve]) -> None:
+        """Adds a model of the firm. It is given the firm and the rate that its assets earn.
 
-    def _firm(self) -> Firm:
-        facts, rate = self.facts, self._rates.zero_rate(self.years)
-        by_shares = "equity_volatility" in facts or (
+        That is the risk-free rate, and in the real world Sharpe ratio × volatility more.
+        """
+
+        def curve(sharpe_ratio: float) -> DefaultCurve:
+            return through_points(
+                {
+                    years: float(model(firm, firm.rate + sharpe_ratio * firm.volatility)(years))
+                    for years, firm in self._firms.items()
+                }
+            )
+
+        self._add(key, curve(0.0), curve(self._sharpe_ratio))
+
+    @cached_property
+    def _firms(self) -> dict[float, Firm]:
+        """By horizon, the firm with its debt due then.
+
+        Assets that were solved for debt due in ten years say nothing of debt due in one. So each horizon has
+        its own, and the one-year PD does not depend on the term of our loan.
+        """
+        facts, horizons = self.facts, dict.fromkeys([*range(1, int(self.years) + 1), self.years])
+        if self._is_by_shares:
+            solve, known = Firm.from_equity, (self._equity(), facts.value("equity_volatility"))
+        else:
+            solve, known = Firm.from_assets, (facts.value("assets"), facts.value("asset_volatility"))
+        return {
+            years: solve(*known, facts.value("debt"), years, self._rates.zero_rate(years))
+            for years in horizons
+        }
+
+    @property
+    def _is_by_shares(self) -> bool:
+        facts = self.facts
+        return "equity_volatility" in facts or (
             "asset_volatility" not in facts and any(key in facts for key in _OF_SHARES)
         )
-        if by_shares:
-            firm = Firm.from_equity(
-                self._equity(), facts.value("equity_volatility"), facts.value("debt"), self.years, rate
-            )
-        else:
-            assets, volatility = facts.value("assets"), facts.value("asset_volatility")
-            firm = Firm.from_assets(assets, volatility, facts.value("debt"), self.years, rate)
-        if by_shares and any(key in facts for key in _OF_ASSETS):
+
+    def _note_unused_facts(self) -> None:
+        if self._is_by_shares and any(key in self.facts for key in _OF_ASSETS):
             self.notices.append(Message("The assets are solved from the shares; those entered are not used."))
-        elif not by_shares and any(key in facts for key in _OF_SHARES):
+        elif not self._is_by_shares and any(key in self.facts for key in _OF_SHARES):
             self.notices.append(Message("The shares are not used, as their volatility is missing."))
-        return firm
 
     def _equity(self) -> float:
         facts = self.facts
@@ -161,12 +185,11 @@ class Models:
         return facts.value("share_price") * facts.value("shares")
 
     def _structural(self, firm: Firm) -> None:
-        facts = self.facts
-        self._add_structural("merton", firm, lambda each: each.curve)
+        self._add_structural("merton", lambda each, earned: replace(each, rate=earned).curve)
         self.debt_values.append(
             DebtValue("merton", False, firm.pd, firm.debt_value, firm.spread, firm.recovery)
         )
-        if firm.curve(firm.years) > firm.pd * (1 + 1e-9):
+        if max(each.pd for each in self._firms.values()) > firm.pd * (1 + 1e-9):
             self.notices.append(
                 Message(
                     "Merton's PD is higher for a shorter term than the {pd:percent} at the debt's maturity. "
@@ -179,25 +202,43 @@ class Models:
                 paying = coupon_debt(firm, coupon)
                 self.debt_values.append(DebtValue("merton", True, paying.pd, paying.value))
         with self._attempt():
-            self._kmv(firm)
+            self._kmv(self._firms[1])
+        self._barriers(firm)
+
+    def _barriers(self, firm: Firm) -> None:
+        facts = self.facts
+
+        def setting(key: str, each: Firm, default: float) -> float:
+            """Each horizon has its own default. That of the whole term is listed as the assumption."""
+            return facts.value(key, default) if each.years == self.years else facts.numbers.get(key, default)
+
+        def constant(each: Firm) -> FirstPassage:
+            return FirstPassage(each, setting("barrier", each, min(each.riskless_debt, each.debt)))
+
+        def growth(each: Firm) -> float:
+            return setting("barrier_growth", each, each.rate)
+
+        def lowest(each: Firm) -> float:
+            return setting("lowest_assets", each, min(each.assets, each.debt))
+
         with self._attempt("" if "barrier" in facts else "constant_barrier"):
-            barrier = facts.value("barrier", min(firm.riskless_debt, firm.debt))
-            self._first_passage("constant_barrier", FirstPassage(firm, barrier))
-        growth = facts.value("barrier_growth", firm.rate)
+            self._first_passage("constant_barrier", firm, constant)
         with self._attempt("moving_barrier"):
-            self._first_passage("moving_barrier", FirstPassage.moving(firm, growth))
+            self._first_passage("moving_barrier", firm, lambda each: FirstPassage.moving(each, growth(each)))
         with self._attempt():
-            lowest = facts.value("lowest_assets", min(firm.assets, firm.debt))
             self._add_structural(
-                "unknown_barrier", firm, lambda each: incomplete.unknown_barrier(each, lowest)
+                "unknown_barrier",
+                lambda each, earned: incomplete.unknown_barrier(replace(each, rate=earned), lowest(each)),
             )
         age = facts.value("age")
         with self._attempt("unknown_value"):
             self._add_structural(
-                "unknown_value", firm, lambda each: incomplete.unknown_value(each, growth, age)
+                "unknown_value",
+                lambda each, earned: incomplete.unknown_value(replace(each, rate=earned), growth(each), age),
             )
         self._add_structural(
-            "unknown_both", firm, lambda each: incomplete.unknown_value_and_barrier(each, age)
+            "unknown_both",
+            lambda each, earned: incomplete.unknown_value_and_barrier(replace(each, rate=earned), age),
         )
 
     def _coupon(self) -> float:
@@ -227,8 +268,11 @@ class Models:
         curve = partial(self.terms.cumulative_pd, one_year_pd)
         return Opinion(key, curve, True, self.spread(curve))
 
-    def _first_passage(self, key: str, model: FirstPassage) -> None:
-        self._add_structural(key, model.firm, lambda each: replace(model, firm=each).curve)
+    def _first_passage(self, key: str, firm: Firm, with_barrier: Callable[[Firm], FirstPassage]) -> None:
+        self._add_structural(
+            key, lambda each, earned: replace(with_barrier(each), firm=replace(each, rate=earned)).curve
+        )
+        model = with_barrier(firm)
         self.debt_values.append(DebtValue(key, False, model.pd, model.debt_value, model.spread))
         if coupon := self._coupon():
             value = model.coupon_bond(coupon, self._recovery)

@@ -68,12 +68,12 @@ class RunView:
             if key in self._answers:
                 self._answers.move_to_end(key)
                 return self._answers[key]
-        found = answer()  # outside the lock, so that a slow answer holds up no other
+        value = answer()  # outside the lock, so that a slow answer holds up no other
         with self._lock:
-            self._answers[key] = found
+            self._answers[key] = value
             if len(self._answers) > _KEPT_ANSWERS:
                 self._answers.popitem(last=False)
-        return found
+        return value
 
     def forget(self) -> None:
         """Free what has been derived, for one who asks many things once each of a large book."""
@@ -180,8 +180,8 @@ class RunView:
         }
         spellings = {each.removeprefix(EXTRA): each for each in self.columns} | headings
         spellings |= {each: each for each in (*TEXT_COLUMNS, *self.columns)}
-        if found := {name_key(spelling): each for spelling, each in spellings.items()}.get(name_key(name)):
-            return found
+        if column := {name_key(spelling): each for spelling, each in spellings.items()}.get(name_key(name)):
+            return column
         choices = [each.removeprefix(EXTRA) for each in self.columns]
         raise InputError(
             Message("The book has no text column '{name}'.", name=name),

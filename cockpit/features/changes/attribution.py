@@ -50,8 +50,8 @@ def change_between(earlier: RunView, later: RunView) -> Attribution:
     key = (Attribution, earlier.run.id, earlier.allocation)
     # Large books take seconds, so readers who ask at once wait for one answer.
     with later.remember((threading.Lock, key), threading.Lock):
-        found: Attribution = later.remember(key, lambda: _change(earlier, later))
-    return found
+        attribution: Attribution = later.remember(key, lambda: _change(earlier, later))
+    return attribution
 
 
 def _change(earlier: RunView, later: RunView) -> Attribution:

@@ -21,7 +21,8 @@ def day_of(run: RunSummary) -> date:
 
 
 def run_label(run: RunSummary) -> str:
-    return " · ".join([show(day_of(run), "date"), *[t("Draft")] * (not run.published), run.id, run.book_name])
+    state = [] if run.published else [t("Draft")]
+    return " · ".join([show(day_of(run), "date"), *state, run.id, run.book_name])
 
 
 def natural_earlier(runs: Sequence[RunSummary], later: RunSummary) -> RunSummary | None:

@@ -108,7 +108,7 @@ def finding(view: RunView, change: Attribution, measure: str = "capital") -> str
 
 
 def signed(amount: float) -> str:
-    return "+" * bool(amount > 0) + show(amount, "short")
+    return ("+" if amount > 0 else "") + show(amount, "short")
 
 
 def against(change: Attribution, measure: str) -> str:

@@ -12,7 +12,7 @@ def limit_use_chart(view: RunView, policy: Policy, count: int = 10) -> Bars:
     """The fullest limits. The table beside it has each one's status."""
     rows = limit_use(view, policy).head(count)
     names = [
-        f"{column_label(row.column)}: {row.name}" + f" ({t('Capital')})" * (row.measure == "capital")
+        f"{column_label(row.column)}: {row.name}" + (f" ({t('Capital')})" if row.measure == "capital" else "")
         for row in rows.itertuples()
     ]
     return Bars(

@@ -94,9 +94,9 @@ class Touched:
     @property
     def notices(self) -> list[Message]:
         names = [column_name(column) for column in self.unchecked]
-        return [Message("Not checked, for want of a value: the limits by {names}.", names=names)] * bool(
-            names
-        )
+        if not names:
+            return []
+        return [Message("Not checked, for want of a value: the limits by {names}.", names=names)]
 
     @property
     def note(self) -> str:
@@ -122,7 +122,8 @@ def limits_touched(view: RunView, policy: Policy, additions: Sequence[Addition])
                 moved |= {(rule, each): key for each in _taken_along(view, rule, key, deal, loan)}
             if not key:
                 # A client need not belong to a group.
-                unchecked += [rule.column] * (rule.column not in NAMING_COLUMNS)
+                if rule.column not in NAMING_COLUMNS:
+                    unchecked.append(rule.column)
             elif rule.amount(key) < float("inf"):
                 so_far = added.get((rule, key), (name, 0.0))[1]
                 added[rule, key] = (name, so_far + getattr(deal, rule.measure))

@@ -8,7 +8,7 @@ import numpy as np
 from cockpit.core.compute import STANDARD_CONFIDENCES, simulation_settings
 from cockpit.core.migration_mode import moves_of
 from cockpit.model.migration.simulation import simulate_migration
-from cockpit.model.portfolio import Floats, Progress, no_progress, sum_by
+from cockpit.model.portfolio import Floats, Progress, no_progress, part_of, sum_by
 from cockpit.model.simulation import Scenarios, Settings, expected_loss, simulate
 from cockpit.text import Message
 from cockpit.workspace.study import Json, Study
@@ -40,19 +40,23 @@ def compare_modes(
 ) -> Json:
     """Contributions are by each of `columns`, the largest ES first."""
     moves, notices = moves_of(view.run.by_obligor)
-    default = _default_mode(view.by_obligor, settings, threads, lambda done, step: progress(0.2 * done, step))
+    default = _default_mode(view.by_obligor, settings, threads, part_of(progress, 0, 0.2))
     if moves.loss.any():
-        found = simulate_migration(
+        simulation = simulate_migration(
             view.run.portfolio,
             moves,
             settings,
             threads=threads,
             scheduler=scheduler,
-            progress=lambda done, step: progress(0.2 + 0.79 * done, step),
+            progress=part_of(progress, 0.2, 0.99),
         )
-        migration = _Mode(found.scenarios, found.expected_loss, found.es_by_default + found.es_by_migration)
-        notices += found.notices
-        es_of_moves = found.es_by_migration
+        migration = _Mode(
+            simulation.scenarios,
+            simulation.expected_loss,
+            simulation.es_by_default + simulation.es_by_migration,
+        )
+        notices += simulation.notices
+        es_of_moves = simulation.es_by_migration
     else:  # a second simulation would differ by its noise alone
         migration, es_of_moves = default, np.zeros(len(default.es))
         notices.append(Message("No change of rating changes a loan's value, so both modes are the same."))
@@ -84,9 +88,12 @@ def _default_mode(view: RunView, settings: Settings, threads: int | None, progre
     if run.scenarios and settings.copula == run.parameters.model.copula:
         losses = (run.loans[key].to_numpy() for key in ("expected_loss", "es"))
         return _Mode(Scenarios.from_arrays(run.scenarios), next(losses), next(losses))
-    found = simulate(run.portfolio, settings, threads=threads, progress=progress)
+    simulation = simulate(run.portfolio, settings, threads=threads, progress=progress)
     return _Mode(
-        found.scenarios, expected_loss(run.portfolio, settings), found.es_contribution, found.notices
+        simulation.scenarios,
+        expected_loss(run.portfolio, settings),
+        simulation.es_contribution,
+        simulation.notices,
     )
 
 

@@ -44,14 +44,15 @@ def profit_chart(view: RunView, profit: Profit) -> Waterfall:
     steps = [
         Step(t("Today"), profit.base, is_total=True),
         Step(t("Extra loss"), -profit.losses),
-        *[Step(t("Funding"), -profit.funding)] * bool(profit.funding),
-        Step(t("Stressed"), profit.stressed, is_total=True),
     ]
+    if profit.funding:
+        steps.append(Step(t("Funding"), -profit.funding))
+    steps.append(Step(t("Stressed"), profit.stressed, is_total=True))
     return Waterfall(t("Economic profit"), steps, Axis(unit="amount", currency=view.currency))
 
 
-def economy_chart(view: RunView, found: Reverse) -> Bars:
-    rows = economy_table(view, found).rows.head(_MOST_FACTORS)
+def economy_chart(view: RunView, reverse: Reverse) -> Bars:
+    rows = economy_table(view, reverse).rows.head(_MOST_FACTORS)
     series = Series(
         t("Factor"),
         rows["factor"].to_numpy(),

@@ -13,7 +13,7 @@ from cockpit.features.stress.shocks import Stressed, apply_test
 from cockpit.model import analytic
 from cockpit.model.level import Level
 from cockpit.model.moments import portfolio_moments, share
-from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress
+from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress, part_of
 from cockpit.model.simulation import Scenarios, Settings, expected_loss, simulate
 from cockpit.text import Message
 from cockpit.workspace.view import RunView
@@ -130,15 +130,17 @@ def stress_outcome(
 
     def simulated(portfolio: Portfolio, settings: Settings) -> _Losses:
         turn = next(started)
-        found = simulate(
+        simulation = simulate(
             portfolio,
             settings,
             threads=threads,
             scheduler=scheduler,
-            progress=lambda done, step: progress(0.05 + 0.9 * (turn + done) / rounds, step),
+            progress=part_of(part_of(progress, 0.05, 0.95), turn / rounds, (turn + 1) / rounds),
         )
-        level = found.scenarios.level(settings.confidence)
-        return _Losses(level, expected_loss(portfolio, settings), found.es_contribution, found.notices)
+        level = simulation.scenarios.level(settings.confidence)
+        return _Losses(
+            level, expected_loss(portfolio, settings), simulation.es_contribution, simulation.notices
+        )
 
     before = _Losses(view.results.level, run.loans["expected_loss"].to_numpy(), run.loans["es"].to_numpy())
     if fixed and not is_simulated:
@@ -182,12 +184,12 @@ def stress_outcome(
 
 def _approximated(view: RunView, portfolio: Portfolio) -> _Losses:
     model, moments = view.parameters.model, portfolio_moments(portfolio)
-    found = analytic.distribution(
+    losses = analytic.distribution(
         portfolio, moments, model.method, granularity=model.granularity, seed=model.seed
     )
-    level, loan_el = found.level(view.parameters.confidence), moments.expected_loss
+    level, loan_el = losses.level(view.parameters.confidence), moments.expected_loss
     es = loan_el + (level.es - loan_el.sum()) * share(moments.contribution, moments.ul)
-    return _Losses(level, loan_el, es, (found.warning,) if found.warning else ())
+    return _Losses(level, loan_el, es, (losses.warning,) if losses.warning else ())
 
 
 def chance_of(view: RunView, loss: float) -> float | None:

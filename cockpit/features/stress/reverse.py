@@ -13,7 +13,7 @@ from cockpit.errors import InputError
 from cockpit.features.stress import wording
 from cockpit.features.stress.outcome import chance_of, largest
 from cockpit.features.stress.tables import described_clients, pd_column
-from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress
+from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress, part_of
 from cockpit.model.simulation import Scenarios, expected_loss, simulate
 from cockpit.model.simulation.copula import Copula
 from cockpit.presentation.table import Column, Table, column
@@ -74,7 +74,7 @@ def reverse_stress(view: RunView, loss: float, progress: Progress = no_progress)
         scenarios=_SCENARIOS,
     )
     scenarios = simulate(
-        portfolio, settings, contributions=False, progress=lambda done, step: progress(0.9 * done, step)
+        portfolio, settings, contributions=False, progress=part_of(progress, 0, 0.9)
     ).scenarios
     beyond = scenarios.order[: scenarios.count_above(loss * (1 - 1e-11))][::-1]
     chance = float(scenarios.weight[beyond].sum())
@@ -164,14 +164,16 @@ def _mean_pd(
     return ndtr((threshold - w * factor) / np.sqrt(1 - w**2))
 
 
-def as_stress_test(view: RunView, found: Reverse, name: str) -> StressTest:
+def as_stress_test(view: RunView, reverse: Reverse, name: str) -> StressTest:
     names = list(view.tables.sectors)
-    return StressTest(name=name, factors={names[each.index]: round(each.factor, 4) for each in found.sectors})
+    return StressTest(
+        name=name, factors={names[each.index]: round(each.factor, 4) for each in reverse.sectors}
+    )
 
 
-def economy_table(view: RunView, found: Reverse) -> Table:
+def economy_table(view: RunView, reverse: Reverse) -> Table:
     """The sector with the worst year first."""
-    rows = pd.DataFrame([each.model_dump() for each in found.sectors]).sort_values("factor", kind="stable")
+    rows = pd.DataFrame([each.model_dump() for each in reverse.sectors]).sort_values("factor", kind="stable")
     rows["name"] = np.array(list(view.tables.sectors), dtype=object)[rows["index"]]
     rows["year"] = [wording.kind_of_year(factor) for factor in rows["factor"]]
     rows["today"] = rows["name"].map(view.by_obligor.by("sector").set_index("value")["expected_loss"])
@@ -188,8 +190,8 @@ def economy_table(view: RunView, found: Reverse) -> Table:
     return Table(t("Sector by sector"), columns, rows, view.currency, total)
 
 
-def defaulters_table(view: RunView, found: Reverse) -> Table:
-    rows = pd.DataFrame([each.model_dump() for each in found.clients], columns=list(Defaulter.model_fields))
+def defaulters_table(view: RunView, reverse: Reverse) -> Table:
+    rows = pd.DataFrame([each.model_dump() for each in reverse.clients], columns=list(Defaulter.model_fields))
     columns = [
         column("name", "client"),
         column("sector"),
@@ -206,22 +208,22 @@ def defaulters_table(view: RunView, found: Reverse) -> Table:
     return Table(t("Who defaults"), columns, described_clients(view, rows), view.currency, note=note)
 
 
-def findings(view: RunView, found: Reverse) -> list[str]:
-    worst = economy_table(view, found).rows.head(3)
+def findings(view: RunView, reverse: Reverse) -> list[str]:
+    worst = economy_table(view, reverse).rows.head(3)
     lines = [
         t(
             "The book loses {loss} or more in {odds}.",
-            loss=view.money(found.loss),
-            odds=wording.odds(view, found.chance),
+            loss=view.money(reverse.loss),
+            odds=wording.odds(view, reverse.chance),
         ),
         t(
             "Worst off in the likeliest economy behind it: {sectors}.",
             sectors=list(worst["name"] + " (" + worst["year"] + ")"),
         ),
     ]
-    rest = found.loss - found.explained
-    values = {"loss": view.money(found.explained), "rest": view.money(rest)}
-    if rest <= 0.02 * found.loss:
+    rest = reverse.loss - reverse.explained
+    values = {"loss": view.money(reverse.explained), "rest": view.money(rest)}
+    if rest <= 0.02 * reverse.loss:
         lines.append(t("That economy alone brings an expected loss of {loss}.", loss=values["loss"]))
     else:
         lines.append(
@@ -233,19 +235,19 @@ def findings(view: RunView, found: Reverse) -> list[str]:
         )
     if view.parameters.model.copula == "t":
         lines.append(t("Under the t-copula, a common shock to all clients is part of that bad luck."))
-    if found.route_share < 0.999:
+    if reverse.route_share < 0.999:
         lines.append(
             t(
                 "Unlike economies lead to this loss. The one shown is behind {share:percent0} of such years.",
-                share=found.route_share,
+                share=reverse.route_share,
             )
         )
     return lines
 
 
-def basis(view: RunView, found: Reverse) -> str:
+def basis(view: RunView, reverse: Reverse) -> str:
     return t(
         "The mean of the simulated years that lose {low} to {high}. The whiskers hold 80% of them.",
-        low=view.money(found.band[0]),
-        high=view.money(found.band[1]),
+        low=view.money(reverse.band[0]),
+        high=view.money(reverse.band[1]),
     )

@@ -101,10 +101,10 @@ def riskiest_sector(view: RunView) -> int:
 
 def _fixed_factors(view: RunView, test: StressTest) -> dict[int, float]:
     sectors = pd.Index(list(view.tables.sectors), dtype="str")
-    found = {name: _position(name, sectors) for name in test.factors}
-    if faults := [_absent("sector", name, sectors) for name, at in found.items() if not len(at)]:
+    positions = {name: _position(name, sectors) for name in test.factors}
+    if faults := [_absent("sector", name, sectors) for name, at in positions.items() if not len(at)]:
         raise InputError(faults)
-    fixed = {int(found[name][0]): value for name, value in test.factors.items()}
+    fixed = {int(positions[name][0]): value for name, value in test.factors.items()}
     if test.riskiest_sector is not None:
         fixed.setdefault(riskiest_sector(view), test.riskiest_sector)
     if test.all_sectors is not None:
@@ -175,20 +175,20 @@ class _Book:
         for value in shock.values:
             for searched in (column, "name") if column == "client" else (column,):
                 codes, known = self.view.codes(searched)
-                if (found := np.isin(codes, _position(value, known))).any():
+                if (is_named := np.isin(codes, _position(value, known))).any():
                     break
             else:
                 if column != "rating" or not len(_position(value, known)):  # a rating may well be empty
                     faults.append(_absent(column, value, known.union(self.view.codes(column)[1])))
                 continue
             if searched != column:
-                owners = self.view.run.loans.loc[found, "client"].unique()
+                owners = self.view.run.loans.loc[is_named, "client"].unique()
                 if len(owners) > 1:
                     cause = Message("{n:count} clients are named '{name}'.", n=len(owners), name=value)
                     remedy = Message("Give the client's number: {choices}.", choices=list(owners[:6]))
                     faults.append(Fault(cause=cause, remedy=remedy))
-                found = np.isin(self.base.client, self.base.client[found])
-            loans |= found
+                is_named = np.isin(self.base.client, self.base.client[is_named])
+            loans |= is_named
         if not faults and not loans.any():
             faults.append(_absent(column, shock.values[0], pd.Index([])))
         if faults:

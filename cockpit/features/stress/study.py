@@ -6,7 +6,7 @@ from cockpit.core.stress import StressTest
 from cockpit.errors import Fault, InputError
 from cockpit.features.stress.outcome import Outcome, stress_outcome
 from cockpit.features.stress.saved import Entry, all_tests
-from cockpit.model.portfolio import Progress, no_progress
+from cockpit.model.portfolio import Progress, no_progress, part_of
 from cockpit.store import Store
 from cockpit.workspace.study import Json, Study
 from cockpit.workspace.view import RunView
@@ -52,23 +52,20 @@ def stress_results(
     progress: Progress = no_progress,
 ) -> list[Tested]:
     """Every saved and shipped test. With `compute`, those not stored yet are simulated now."""
-    entries, found = all_tests(store), []
+    entries, results = all_tests(store), []
     is_stored = store is not None and store.runs.summary(view.run.id) is not None
     for done, entry in enumerate(entries):
         request = entry.test.assumptions
         result = store.studies.get(view.run.id, KIND, request) if store else None
         if result is None and compute:
-            result = _compute(view, request, _share_of(progress, done, len(entries)), threads)
+            advance = part_of(progress, done / len(entries), (done + 1) / len(entries))
+            result = _compute(view, request, advance, threads)
             if store and is_stored:
                 store.studies.put(view.run.id, KIND, request, result)
         result = result or {}
         outcome = Outcome.model_validate(result["outcome"]) if "outcome" in result else None
-        found.append(Tested(entry, outcome, faults_of(result)))
-    return found
-
-
-def _share_of(progress: Progress, done: int, count: int) -> Progress:
-    return lambda share, step: progress((done + share) / count, step)
+        results.append(Tested(entry, outcome, faults_of(result)))
+    return results
 
 
 STUDY = Study(KIND, _compute)

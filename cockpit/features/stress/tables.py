@@ -51,7 +51,7 @@ def comparison_table(view: RunView, results: Sequence[Tested]) -> Table:
         column("es", unit="short", label="ES"),
         column("capital", unit="short"),
         _needed(),
-        *[column("profit", "economic_profit", unit="short")] * (profit is not None),
+        *([] if profit is None else [column("profit", "economic_profit", unit="short")]),
         Column("remark", t("Note")),
     ]
     note = t(
@@ -123,13 +123,16 @@ def sector_table(view: RunView, outcome: Outcome, measure: str = "expected_loss"
         wording.kind_of_year(factor) if fixed else t("follows: {year}", year=wording.kind_of_year(factor))
         for factor, fixed in zip(rows["factor"], rows["is_fixed"], strict=True)
     ]
-    economy = [Column("year", t("Its year")), Column("factor", t("Factor"), "signed")] * outcome.conditional
+    economy = (
+        [Column("year", t("Its year")), Column("factor", t("Factor"), "signed")]
+        if outcome.conditional
+        else []
+    )
     rate = Column("rate", t("Stressed, of exposure"), "percent2")
     columns = [column("name", "sector"), *economy, column("exposure"), *_before_and_after(), rate]
     total = {"name": t("Total"), **rows[["exposure", "base", "stressed", "change"]].sum()}
-    note = t("A sector that follows has this factor on average.") * (
-        outcome.conditional and not rows["is_fixed"].all()
-    )
+    some_follow = outcome.conditional and not rows["is_fixed"].all()
+    note = t("A sector that follows has this factor on average.") if some_follow else ""
     title = t("{measure} by sector", measure=label_of(HIT_MEASURES[measure]))
     return Table(title, columns, rows, view.currency, total, note)
 

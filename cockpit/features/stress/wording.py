@@ -62,7 +62,8 @@ def _part(view: RunView, shock: Shock) -> str:
         values = [t("{n:count} chosen", n=len(shock.values))]
     else:
         values = [view.label(column, value) for value in shock.values[:_MOST_VALUES]]
-        values += ["…"] * (len(shock.values) > _MOST_VALUES)
+        if len(shock.values) > _MOST_VALUES:
+            values.append("…")
     part = f"{label_of(column)} {', '.join(values)}"
     return t("{part}, the {n:count} largest clients", part=part, n=shock.largest) if shock.largest else part
 

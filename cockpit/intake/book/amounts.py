@@ -113,7 +113,7 @@ def is_unit(text: str) -> bool:
 
 def _units_in_cells(draft: BookDraft) -> list[str]:
     """The unit in a column of its own. It must be the same in all rows."""
-    found: list[str] = []
+    named_units: list[str] = []
     for heading, cells in draft.table.columns.items():
         first = cells[cells.filled.argmax()][:30] if len(cells) else ""
         if not parse_heading(first).currency or parse_heading(first).name:
@@ -122,14 +122,14 @@ def _units_in_cells(draft: BookDraft) -> list[str]:
         if len(texts) > 100:
             continue
         units = np.array([parse_heading(text).unit if is_unit(text) else "" for text in texts])[index]
-        found += filter(is_unit, texts)
+        named_units += filter(is_unit, texts)
         draft.faults += draft.table.faults(
             heading,
             cells.filled & (units != units[cells.filled.argmax()]),
             lambda value: Message("'{value}' is another unit than in the first row.", value=value),
             Message("Give them in one."),
         )
-    return found
+    return named_units
 
 
 def _own_unit(draft: BookDraft, name: str) -> str:

@@ -54,14 +54,14 @@ def with_migration(base: Parameters, form: MigrationForm) -> tuple[Parameters, l
     reading = Reading("")
     _read_matrix(form.matrix, reading)
     for line in filter(None, map(str.strip, form.spreads.splitlines())):
-        if not (found := re.fullmatch(r"(.+?)[\s:;=]+([^\s:;=]+(?:\s*%)?)", line)):
+        if not (match := re.fullmatch(r"(.+?)[\s:;=]+([^\s:;=]+(?:\s*%)?)", line)):
             cause = Message("'{value}' is not valid here.", value=line[:60])
             raise InputError(
                 cause, Message("Write a rating and its spread on each line."), field=t("Spreads")
             )
-        spread = parse_number(found[2], field=t("Spreads"), percent=True)
-        reading.put(("migration", "spreads", found[1]), spread, {"field": t("Spreads")})
-        reading.in_percent.add(f"migration.spreads.{found[1]}")
+        spread = parse_number(match[2], field=t("Spreads"), percent=True)
+        reading.put(("migration", "spreads", match[1]), spread, {"field": t("Spreads")})
+        reading.in_percent.add(f"migration.spreads.{match[1]}")
     if form.rate.strip():
         rate = parse_number(form.rate, field=t("Risk-free rate"), percent=True)
         reading.put(("migration", "discount_rate"), rate, {"field": t("Risk-free rate")})

@@ -75,8 +75,8 @@ def stress_test_of(form: Form) -> StressTest:
 
     def numbers(row: Row, names: Any, path: str) -> Row:
         typed = {name: text for name in names if (text := (row.get(name) or "").strip())}
-        found = {name: attempt(_place(path + name), _number, name, text) for name, text in typed.items()}
-        return {name: value for name, value in found.items() if value is not None}
+        parsed = {name: attempt(_place(path + name), _number, name, text) for name, text in typed.items()}
+        return {name: value for name, value in parsed.items() if value is not None}
 
     (head,) = form["test"]
     data: Row = {key: (head.get(key) or "").strip() for key in ("name", "description")}

@@ -130,7 +130,9 @@ def _read(text: str, field: str, *, small: bool, unit: float | None = None) -> N
 
 
 def _rate(field: str, text: str, percent: bool) -> float:
-    rates = as_fractions(_read(text, field, small=True), field, answer="percent" * percent, ours=True)
+    rates = as_fractions(
+        _read(text, field, small=True), field, answer="percent" if percent else "", ours=True
+    )
     if rates.doubtful[0]:
         cause = Message("'{value}' may be a percentage or a fraction.", value=text)
         raise InputError(cause, Message("Write it with a percent sign."), field=field)

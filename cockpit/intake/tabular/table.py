@@ -318,4 +318,4 @@ def name_rows(rows: Any) -> Message:
 
 
 def few(items: list[Any], most: int = 5) -> list[Any]:
-    return items[:most] + ["…"] * (len(items) > most)
+    return [*items[:most], "…"] if len(items) > most else list(items)

@@ -5,7 +5,7 @@
 #let sign(status) = text(font: "DejaVu Sans Mono", fill: colour(status), data.signs.at(status)) + h(0.35em)
 #let point(pair) = (pair.at(0) * 1pt, pair.at(1) * 1pt)
 // A word longer than a line may break anywhere.
-#let prose(words) = words.replace(regex("\S{36,}"), found => found.text.clusters().join("\u{200b}"))
+#let prose(words) = words.replace(regex("\S{36,}"), word => word.text.clusters().join("\u{200b}"))
 
 #set document(title: data.title + ": " + data.subtitle)
 #set text(font: "Source Sans Pro", size: 10pt, fill: colour("ink"), lang: data.language, ligatures: false)
@@ -147,10 +147,10 @@
   masthead(28pt)
   block(above: 30pt, below: 12pt, text(size: 12pt, weight: "semibold", data.contents))
   context {
-    let rows = data.sections.zip(query(heading)).map(((item, found)) => (
+    let rows = data.sections.zip(query(heading)).map(((item, title)) => (
       soft(item.topic, size: 9pt),
-      link(found.location(), prose(item.title)),
-      str(found.location().page()),
+      link(title.location(), prose(item.title)),
+      str(title.location().page()),
     ))
     table(
       columns: (105pt, 1fr, auto),

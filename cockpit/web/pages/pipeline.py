@@ -27,8 +27,8 @@ def _repriced(visit: Visit) -> pipeline.Pipeline:
     if "pipeline" not in flask.g:
         policy = policy_in_force(visit.store, visit.view).policy
         flask.g.pipeline = pipeline.reprice(visit.view, policy, saved_quotes(visit.store))
-    found: pipeline.Pipeline = flask.g.pipeline
-    return found
+    repriced: pipeline.Pipeline = flask.g.pipeline
+    return repriced
 
 
 def _linked(visit: Visit, table: Table) -> Table:
@@ -66,7 +66,7 @@ def layout(visit: Visit) -> list[Any]:
 
 
 def _open_deals(visit: Visit) -> list[Any]:
-    view, found = visit.view, _repriced(visit)
+    view, repriced = visit.view, _repriced(visit)
     left_out = [
         ui.notice(
             html.A(
@@ -77,17 +77,19 @@ def _open_deals(visit: Visit) -> list[Any]:
             " " + t("is left out: {reason}", reason=reason),
             kind="warning",
         )
-        for saved, reason in found.left_out
+        for saved, reason in repriced.left_out
     ]
-    if not found.priced:
+    if not repriced.priced:
         start = ui.link_button(t("Price a deal"), visit.link("/deal"), primary=True)
         return [*left_out, ui.empty_state(t("No deal is in the pipeline."), action=start, icon="funnel")]
-    joint = found.effect
+    joint = repriced.effect
     statuses = [each.status for each in joint.limits.limits]
     near = t("Nearly full: {n:count}", n=statuses.count("amber"))
     alone = t("{amount} one by one", amount=view.money(joint.capital_one_by_one))
     figures = ui.kpis(
-        ui.measure_kpi("exposure", joint.exposure, view.currency, t("Deals: {n:count}", n=len(found.priced))),
+        ui.measure_kpi(
+            "exposure", joint.exposure, view.currency, t("Deals: {n:count}", n=len(repriced.priced))
+        ),
         ui.measure_kpi("expected_loss", joint.expected_loss, view.currency),
         ui.kpi(t("Risk capital"), view.money(joint.capital), alone, t("What the deals add together.")),
         ui.measure_kpi("regulatory_capital", joint.regulatory_capital, view.currency),

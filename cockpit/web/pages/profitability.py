@@ -103,7 +103,7 @@ def _list(visit: Visit, listed: str, by: str, basis: str) -> Any:
 
 
 def _key_figures(view: RunView, basis: str, band: Band) -> Any:
-    found, parameters = earnings.profitability(view, basis), view.parameters
+    earned, parameters = earnings.profitability(view, basis), view.parameters
     hurdle = (
         t("Hurdle rate {rate:percent1}, by CAPM", rate=parameters.hurdle_rate)
         if parameters.pricing.capm
@@ -111,26 +111,26 @@ def _key_figures(view: RunView, basis: str, band: Band) -> Any:
     )
     return ui.kpis(
         ui.measure_kpi(
-            "raroc", found.total["raroc"], detail=hurdle, light=earnings.book_status(view, basis, band)
+            "raroc", earned.total["raroc"], detail=hurdle, light=earnings.book_status(view, basis, band)
         ),
         ui.measure_kpi(
-            "economic_profit", found.total["economic_profit"], view.currency, earnings.tax_note(view)
+            "economic_profit", earned.total["economic_profit"], view.currency, earnings.tax_note(view)
         ),
         ui.kpi(
             t("Value destroyed"),
-            view.money(-found.destroyed),
-            t("Clients and pools: {n:count}", n=found.destroyers),
+            view.money(-earned.destroyed),
+            t("Clients and pools: {n:count}", n=earned.destroyers),
             t("The economic loss of all who earn less than the hurdle rate."),
         ),
         ui.kpi(
             t("Repricing needed"),
-            show(found.rise, "change2"),
-            t("{amount} more interest a year", amount=view.money(found.repricing)),
+            show(earned.rise, "change2"),
+            t("{amount} more interest a year", amount=view.money(earned.repricing)),
             t("The mean rise in their rates that would mend it."),
         ),
         ui.kpi(
             t("Covered"),
-            show(found.total["covered"], "percent1"),
+            show(earned.total["covered"], "percent1"),
             t("of the performing exposure"),
             t("A loan counts only if it has all its rates."),
         ),

@@ -67,7 +67,7 @@ def check(
     progress(0.7, Message("Checking the book"))
     reading.faults += unread
     parameters = _changed(base, order)
-    found = Check(
+    checked = Check(
         order=order,
         preview=preview_of(source, reading, parameters),
         basis=basis,
@@ -76,7 +76,7 @@ def check(
         remarks=remarks,
         last_book=last_book(store, source.form),
     )
-    return found, None if found.preview.faults else reading.book, parameters
+    return checked, None if checked.preview.faults else reading.book, parameters
 
 
 def _open(store: Store, file: Upload, choices: Choices) -> BookSource:

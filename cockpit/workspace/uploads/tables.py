@@ -20,7 +20,8 @@ def first_of_each_kind(faults: Sequence[Fault], each: int = 4, most: int = 40) -
     for fault in faults:
         kind = (fault.source, fault.field, fault.cause.template)
         seen[kind] += 1
-        first += [fault] * (seen[kind] <= each)
+        if seen[kind] <= each:
+            first.append(fault)
     return first[:most]
 
 

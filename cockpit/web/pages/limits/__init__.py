@@ -26,9 +26,9 @@ def use(visit: Visit) -> Table:
 
 @ui.table_source(PAGE, "large-exposures")
 def large_exposures(visit: Visit) -> Table:
-    if (found := limits.large_exposure_table(visit.view, _policy(visit))) is None:
+    if (table := limits.large_exposure_table(visit.view, _policy(visit))) is None:
         raise InputError(Message("Large exposures are measured against Tier 1, and none is set."))
-    return found
+    return table
 
 
 @ui.table_source(PAGE, "benchmarks")

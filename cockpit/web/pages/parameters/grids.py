@@ -60,7 +60,7 @@ def table_card(table: str, rows: list[Row]) -> html.Section:
     columns = [
         {
             "field": column.key,
-            "headerName": t(column.label) + " (%)" * in_percent(column),
+            "headerName": t(column.label) + (" (%)" if in_percent(column) else ""),
             "editable": True,
             "wrapHeaderText": True,
             "autoHeaderHeight": True,

@@ -26,7 +26,7 @@ def read_form(ids: list[dict[str, Any]], values: list[Any]) -> Form:
     rows: dict[str, dict[int, Row]] = {"test": {}, "factors": {}, "shocks": {}}
     for field, value in zip(ids, values, strict=True):
         rows[field["stress"]].setdefault(field["row"], {})[field["name"]] = value
-    return {part: [found[number] for number in sorted(found)] for part, found in rows.items()}
+    return {part: [by_number[number] for number in sorted(by_number)] for part, by_number in rows.items()}
 
 
 def form_cards(view: RunView, form: Form) -> html.Div:

@@ -39,17 +39,17 @@ def comparison(visit: Visit) -> Table:
 
 @ui.table_source(PAGE, "stress-test")
 def detail(visit: Visit, test: str, of: str, measure: str = "expected_loss") -> Table:
-    view, found = visit.view, find_test(visit, test)
-    if found.outcome is None:
+    view, chosen = visit.view, find_test(visit, test)
+    if chosen.outcome is None:
         raise InputError(
             Message("This test has no result for this run."), Message("Open it on the page first.")
         )
     if of == "figures":
-        content = tables.figures_table(view, found.outcome)
+        content = tables.figures_table(view, chosen.outcome)
     else:
         build = tables.sector_table if of == "sectors" else tables.client_table
-        content = build(view, found.outcome, "es" if measure == "es" else "expected_loss")
-    return replace(content, note=f"{t('Stress test')}: {found.entry.label}. {content.note}".strip())
+        content = build(view, chosen.outcome, "es" if measure == "es" else "expected_loss")
+    return replace(content, note=f"{t('Stress test')}: {chosen.entry.label}. {content.note}".strip())
 
 
 @PAGE.route("/download/stress-test.toml", role=Role.MANAGER)
@@ -73,7 +73,7 @@ def all_tests(visit: Visit) -> list[Any]:
         comparison.card(
             visit,
             help=tables.comparison_finding(view, results),
-            actions=[new] * visit.can(Role.MANAGER),
+            actions=[new] if visit.can(Role.MANAGER) else [],
         )
     ]
     if visit.can(Role.MANAGER) and (pending := next((each for each in results if each.is_pending), None)):
@@ -87,8 +87,8 @@ def all_tests(visit: Visit) -> list[Any]:
 
 
 def one_test(visit: Visit, key: str) -> list[Any]:
-    view, found = visit.view, find_test(visit, key)
-    entry, outcome = found.entry, found.outcome
+    view, chosen = visit.view, find_test(visit, key)
+    entry, outcome = chosen.entry, chosen.outcome
     options = {each.key: each.label for each in saved.all_tests(visit.store)}
     bar = [
         ui.link_button(t("All tests"), visit.link(PAGE.path), icon="arrow-left"),
@@ -116,14 +116,14 @@ def one_test(visit: Visit, key: str) -> list[Any]:
         ui.notices(outcome.notices) if outcome else None,
         help=f"{entry.test.description} {origin}",
     )
-    if found.faults:
+    if chosen.faults:
         # The faults may name clients.
         reasons = (
-            ui.notice(t("Show client names to see why.")) if view.hide_names else ui.faults(found.faults)
+            ui.notice(t("Show client names to see why.")) if view.hide_names else ui.faults(chosen.faults)
         )
         return [ui.row(*bar), ui.card(t("This test does not apply to this book"), reasons), assumed]
     if outcome is None:
-        return [ui.row(*bar), ui.card("", _progress(visit, found)), assumed]
+        return [ui.row(*bar), ui.card("", _progress(visit, chosen)), assumed]
     return [ui.row(*bar), _figures(visit, outcome), *_details(visit, key, outcome, assumed)]
 
 
@@ -133,14 +133,17 @@ def _figures(visit: Visit, outcome: Outcome) -> html.Div:
     def figure(label: str, value: float, today: float, help: str = "") -> html.Div:
         return ui.kpi(label, view.money(value), t("today {amount}", amount=view.money(today)), help)
 
-    given = t("In the fixed year only.") * outcome.conditional
+    given = t("In the fixed year only.") if outcome.conditional else ""
     figures = [
         figure(label_of(key), getattr(stressed, key), getattr(base, key), given)
         for key in ("expected_loss", "var", "es")
     ]
     figures += [
         figure(
-            label_of("capital"), outcome.capital, base.capital, t("For the year after.") * outcome.conditional
+            label_of("capital"),
+            outcome.capital,
+            base.capital,
+            t("For the year after.") if outcome.conditional else "",
         ),
         figure(t("Capital needed"), outcome.capital_needed, base.capital, t("Extra loss plus risk capital.")),
     ]
@@ -153,7 +156,7 @@ def _details(visit: Visit, key: str, outcome: Outcome, assumed: Any) -> list[Any
     view = visit.view
     measure = visit.choice("measure", (wording.telling_measure(outcome), *tables.HIT_MEASURES))
     switch = ui.filter_segments("measure", t("Show"), {"expected_loss": "EL", "es": "ES"}, measure)
-    found = ui.card(
+    card = ui.card(
         t("What it does"),
         ui.sentences(wording.findings(view, outcome)),
         actions=[detail.download(visit, test=key, of="figures")],
@@ -165,7 +168,7 @@ def _details(visit: Visit, key: str, outcome: Outcome, assumed: Any) -> list[Any
             reading, ui.chart_card(visit, charts.profit_chart(view, outcome.profit), height=220)
         )
     return [
-        ui.columns([assumed, found], sectors),
+        ui.columns([assumed, card], sectors),
         reading,
         detail.card(visit, first=_SHOWN_CLIENTS, test=key, of="clients", measure=measure),
         detail.card(visit, test=key, of="sectors", measure=measure),

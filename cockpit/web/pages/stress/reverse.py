@@ -79,22 +79,22 @@ def content(visit: Visit) -> list[Any]:
 def _result(visit: Visit, result: dict[str, Any]) -> list[Any]:
     if faults := faults_of(result):
         return [ui.faults(faults)]
-    view, found = visit.view, Reverse.model_validate(result["outcome"])
+    view, outcome = visit.view, Reverse.model_validate(result["outcome"])
     save = [
         ui.button(t("Save as a stress test"), "reverse-save"),
-        dcc.Store("reverse-shown", data=found.loss),
+        dcc.Store("reverse-shown", data=outcome.loss),
     ]
     story = ui.card(
         t("What stands out"),
-        ui.sentences(reverse.findings(view, found)),
+        ui.sentences(reverse.findings(view, outcome)),
         actions=save * visit.can(Role.MANAGER),
     )
-    economy = ui.chart_card(visit, charts.economy_chart(view, found), help=reverse.basis(view, found))
-    clients = detail.card(visit, first=_SHOWN_CLIENTS, loss=found.loss, of="clients")
+    economy = ui.chart_card(visit, charts.economy_chart(view, outcome), help=reverse.basis(view, outcome))
+    clients = detail.card(visit, first=_SHOWN_CLIENTS, loss=outcome.loss, of="clients")
     return [
         story,
         ui.columns(economy, clients, widths=(2, 3)),
-        detail.card(visit, loss=found.loss, of="sectors"),
+        detail.card(visit, loss=outcome.loss, of="sectors"),
     ]
 
 

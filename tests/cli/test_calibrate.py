@@ -9,7 +9,7 @@ from cockpit.demo.histories import MARKETS
 from cockpit.demo.profile import COLLATERAL, SECTORS
 from cockpit.features.calibration.sources import SAMPLES
 from cockpit.model.correlation import is_valid
-from tests.estimation import published
+from tests.helpers import published
 
 SHARES = ("shares", SAMPLES["share-prices"], "--firms", SAMPLES["share-firms"])
 

@@ -10,7 +10,7 @@ from cockpit.estimation.defaults.fit import fit_history, fit_summary
 from cockpit.estimation.defaults.history import DefaultHistory, DefaultSummary, SectorHistory
 from cockpit.model.correlation import is_valid
 from cockpit.model.moments import conditional_pd, default_threshold
-from tests.estimation import published
+from tests.helpers import published
 
 
 def history(defaults, obligors=500):

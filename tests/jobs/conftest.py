@@ -1,1 +1,1 @@
-from tests.helpers.databases import database_url, empty_store  # noqa: F401
+from tests.helpers.databases import database_url, empty_store, quick_hashes  # noqa: F401

@@ -24,8 +24,8 @@ from cockpit.workspace.policy import policy_of_run, save_policy
 from cockpit.workspace.uploads.order import Order, Upload
 from cockpit.workspace.view import RunView
 from cockpit.workspace.working_parameters import save_working_copy
-from tests.store.samples import small_book, small_run
-from tests.team.people import PASSWORD
+from tests.helpers.accounts import PASSWORD
+from tests.helpers.small_runs import small_book, small_run
 
 RELEASED = Path(__file__).with_name("released")
 BOOK = b"client,sector,rating,exposure,lgd\nA,Hotels,M,1000,0.4\nB,Trade,A,2000,0.5\n"

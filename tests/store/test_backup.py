@@ -4,7 +4,7 @@ from cockpit.errors import InputError
 from cockpit.store import Role, Store, chunks, schema
 from cockpit.store.backup import back_up, restore
 from tests.helpers.databases import postgres
-from tests.store.samples import HOSTILE, small_run
+from tests.helpers.small_runs import HOSTILE, small_run
 
 KEPT = "runs run_chunks publications studies documents files file_chunks accounts tokens".split()  # noqa: SIM905
 

@@ -19,9 +19,9 @@ from cockpit.store.verification import compare, verify
 from cockpit.text import Message
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
-from tests.store.samples import small_run
+from tests.helpers.accounts import PASSWORD, open_page, signed_in
+from tests.helpers.small_runs import small_run
 from tests.store.test_released_stores import check_pages
-from tests.team.people import PASSWORD, open_page, signed_in
 
 SIMULATED, FITTED = "e569c13e1d82", "000000000001"
 LOWER_LGD = Correction(

@@ -13,7 +13,7 @@ from cockpit.store import Store, StoreUnavailable, schema
 from cockpit.store.database import Database
 from cockpit.store.migrations import VERSION_TABLE
 from tests.helpers.databases import postgres
-from tests.store.samples import small_run
+from tests.helpers.small_runs import small_run
 
 
 def test_the_migrations_give_the_schema(empty_store):

@@ -6,7 +6,7 @@ import pytest
 
 from cockpit.errors import InputError
 from cockpit.store import Conflict, NotFound, Store, chunks
-from tests.store.samples import HOSTILE
+from tests.helpers.small_runs import HOSTILE
 
 
 def test_the_second_of_two_editors_is_refused_and_told_who_was_first(empty_store):

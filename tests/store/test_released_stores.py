@@ -16,9 +16,9 @@ from cockpit.workspace.policy import policy_in_force
 from cockpit.workspace.run_cache import RunCache
 from cockpit.workspace.uploads.memory import last_query
 from cockpit.workspace.working_parameters import working_copy
+from tests.helpers.accounts import open_page, signed_in
 from tests.helpers.databases import postgres
 from tests.store.freeze import BOOK, RELEASED, unpacked
-from tests.team.people import open_page, signed_in
 
 VERSIONS = sorted(path.stem for path in RELEASED.glob("*.json"))
 

@@ -8,7 +8,7 @@ import sqlalchemy as sql
 
 from cockpit.errors import InputError
 from cockpit.store import Conflict, NotFound, Store, chunks, schema
-from tests.store.samples import HOSTILE, small_run
+from tests.helpers.small_runs import HOSTILE, small_run
 
 
 def saved(store, count, **options):

@@ -4,7 +4,7 @@ import pytest
 
 from cockpit.store import Store, schema
 from cockpit.store.verification import verify
-from tests.store.samples import small_run
+from tests.helpers.small_runs import small_run
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 
 from cockpit.model.simulation import DealEffect, Effect, Scenarios, Settings, simulate
 from tests.helpers.books import benchmark, portfolio, three_segments
-from tests.model.simulation.references import HARD_BOOKS, Exact, settings_for, with_loan
+from tests.helpers.exact_losses import HARD_BOOKS, Exact, settings_for, with_loan
 
 
 def effect_for(book, settings):

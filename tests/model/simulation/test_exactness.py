@@ -10,7 +10,7 @@ from scipy import stats
 from cockpit.model.moments import exact_ul, portfolio_moments
 from cockpit.model.simulation import Settings, expected_loss, simulate
 from tests.helpers.books import benchmark, portfolio
-from tests.model.simulation.references import HARD_BOOKS, Exact, plain_twin, settings_for, tail_of
+from tests.helpers.exact_losses import HARD_BOOKS, Exact, plain_twin, settings_for, tail_of
 
 
 @cache

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 from cockpit.model.simulation import Settings, expected_loss, simulate
 from cockpit.model.simulation.lgd import lgd_of, loan_moments
 from tests.helpers.books import benchmark, portfolio, three_segments
-from tests.model.simulation.references import three_segments_exactly
+from tests.helpers.exact_losses import three_segments_exactly
 
 LEVELS = (0.99, 0.995, 0.999, 0.9997)
 # The example's figures were themselves simulated, and are good to about this.

@@ -16,10 +16,10 @@ from cockpit.web.access import Access
 from cockpit.web.app import create_app
 from cockpit.workspace.uploads.order import Order, Upload
 from cockpit.workspace.working_parameters import save_working_copy
+from tests.helpers import dying
+from tests.helpers.accounts import add_everyone, open_page, signed_in
 from tests.helpers.databases import postgres, wait_for
-from tests.store.samples import small_run
-from tests.team import dying
-from tests.team.people import add_everyone, open_page, signed_in
+from tests.helpers.small_runs import small_run
 
 BOOK = b"client,sector,rating,exposure,lgd\n" + b"".join(
     b"C%d,Hotels,M,%d,0.4\n" % (number, 1000 + number) for number in range(50)

@@ -10,8 +10,8 @@ from cockpit.web.access import Access
 from cockpit.web.api.operations import OPERATIONS
 from cockpit.web.app import create_app
 from cockpit.web.page import SHARED
-from tests.store.samples import small_run
-from tests.team.people import add_everyone, open_page, signed_in
+from tests.helpers.accounts import add_everyone, open_page, signed_in
+from tests.helpers.small_runs import small_run
 
 CALLBACKS = "/_dash-update-component"
 OPEN = {

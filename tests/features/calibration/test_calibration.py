@@ -22,8 +22,7 @@ from cockpit.model.analytic.conditional import sector_means
 from cockpit.model.moments import conditional_pd
 from cockpit.model.portfolio import no_progress
 from cockpit.workspace.view import RunView
-from tests.estimation import published
-from tests.helpers import books, worked_example
+from tests.helpers import books, published, worked_example
 
 
 def two_sectors(correlation=0.4, low=0.1, high=0.7):

@@ -8,9 +8,9 @@ from cockpit.store import Role, Store, StoreUnavailable
 from cockpit.text import Message
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
+from tests.helpers.accounts import PASSWORD, add_everyone, sign_in
 from tests.helpers.browser import serving, settle, visit, watched_page
-from tests.store.samples import small_run
-from tests.team.people import PASSWORD, add_everyone, sign_in
+from tests.helpers.small_runs import small_run
 
 FIRST, SECOND, THIRD = (small_run(number).id for number in (1, 2, 3))
 

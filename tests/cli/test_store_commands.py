@@ -9,8 +9,8 @@ import pytest
 from cockpit.cli import main
 from cockpit.jobs import run_pending, seed
 from cockpit.store import Role, Store
-from tests.store.samples import small_book, small_run
-from tests.team.people import PASSWORD
+from tests.helpers.accounts import PASSWORD
+from tests.helpers.small_runs import small_book, small_run
 
 FIRST = small_run(1).id
 

@@ -9,7 +9,7 @@ from cockpit.store import Role, Store
 from cockpit.web.access import Access, Provider
 from cockpit.web.app import create_app
 from tests.helpers.browser import serving
-from tests.team.provider import CLIENT, SECRET, IdentityProvider, new_key
+from tests.helpers.identity_provider import CLIENT, SECRET, IdentityProvider, new_key
 
 PERSON = {"sub": "17", "preferred_username": "Desk.One", "groups": ["staff", "lending", "risk"]}
 SETTINGS = f"""

@@ -18,8 +18,8 @@ from cockpit.store import Role, Store
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
 from cockpit.workspace.view import RunView
+from tests.helpers.accounts import PASSWORD, open_page, sign_in, signed_in
 from tests.helpers.browser import follow, serving, settle, watched_page
-from tests.team.people import PASSWORD, open_page, sign_in, signed_in
 
 # The tag comes early, so that it is whole in a chart's shortened label too.
 NAME = "=1<b>qz</b><a href='/qz'>a</a><img src=/qz>**qz**[a](/qz)');--{x}"

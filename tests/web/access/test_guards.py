@@ -8,8 +8,8 @@ from cockpit.errors import InputError
 from cockpit.store import Role, Store
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
-from tests.store.samples import small_run
-from tests.team.people import PASSWORD, add_everyone, open_page, signed_in
+from tests.helpers.accounts import PASSWORD, add_everyone, open_page, signed_in
+from tests.helpers.small_runs import small_run
 
 PUBLIC = "https://cockpit.bank.test"
 RIGHT = {"name": "officer", "password": PASSWORD}

@@ -10,8 +10,8 @@ from cockpit.web.access import Access
 from cockpit.web.api import shapes
 from cockpit.web.app import create_app
 from cockpit.workspace.view import RunView
-from tests.store.samples import HOSTILE, small_run
-from tests.team.people import add_everyone
+from tests.helpers.accounts import add_everyone
+from tests.helpers.small_runs import HOSTILE, small_run
 
 DEAL = {
     "name": HOSTILE,

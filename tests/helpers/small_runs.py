@@ -1,7 +1,7 @@
 """A small synthetic book and its run."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import cache
 
 import pandas as pd
@@ -11,6 +11,7 @@ from cockpit.core.compute import compute
 from cockpit.core.parameters import Parameters
 
 HOSTILE = "<img src=x onerror=alert(1)> **[a](b)** =1+1 {x} %s'); DROP TABLE runs;--"
+_START = datetime.now(UTC)  # shared, so that the order of runs does not depend on the order of tests
 
 
 def small_book(name="Small book", rows=40):
@@ -38,5 +39,5 @@ def _computed(method):
 def small_run(number=0, *, name="Small book", days_old=0, method="gamma"):
     """Runs with different numbers have different ids, and the higher is the newer."""
     run = _computed(method)
-    created = run.created - timedelta(days=days_old, seconds=100 - number)
+    created = _START - timedelta(days=days_old, seconds=100 - number)
     return replace(run, id=f"{number:012x}", created=created, book=small_book(name))

@@ -111,6 +111,12 @@ def all_pledges(loans: LoanArrays, listed: Pledges | None, rulebook: Rulebook) -
     return pledges.in_order_of_use(rulebook) if len(pledges) > 1 else pledges
 
 
+def book_pledges(resolved_loans: pd.DataFrame, table: pd.DataFrame | None, rulebook: Rulebook) -> Pledges:
+    """Those in the loans' own rows, and those of the book's collateral table."""
+    loans = LoanArrays.of_book(resolved_loans)
+    return all_pledges(loans, None if table is None else listed_pledges(table, loans, rulebook), rulebook)
+
+
 def covering(pledges: Pledges, depends: Mask, rulebook: Rulebook) -> Pledges:
     """Those whose kind has a haircut, of the loans whose LGD `depends` on them."""
     if not len(pledges):

@@ -8,11 +8,14 @@ from typing import Protocol, get_args
 import numpy as np
 
 from cockpit.core.book import Book
+from cockpit.core.collateral import book_pledges
 from cockpit.core.corrections import correction_names
 from cockpit.core.guarantees import GUARANTOR_INDEX, Split, split_by_guarantor
 from cockpit.core.parameters import Method, Parameters
 from cockpit.core.regulatory import regulatory_capital
+from cockpit.core.regulatory.regulation import Regulation
 from cockpit.core.resolve import portfolio_of, resolve
+from cockpit.core.rulebook import Rulebook
 from cockpit.core.run import COVERED, MethodResult, Results, Run
 from cockpit.errors import InputError
 from cockpit.model import analytic
@@ -104,7 +107,9 @@ def compute(
             )
         )
 
-    regulatory = regulatory_capital(loans, parameters, resolved.tables)
+    tables = resolved.tables
+    pledges = book_pledges(loans, book.collateral, Rulebook(parameters, tables.currency, tables.ratings))
+    regulatory = regulatory_capital(loans, pledges, Regulation(parameters, tables))
     by_part = {
         "expected_loss": loan_el,
         "ul": moments.contribution,

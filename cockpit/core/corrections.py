@@ -14,6 +14,7 @@ import numpy as np
 from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import DEFAULT_LGD, Collateral
 from cockpit.core.ratings import DEFAULTED, agency_rating, are_agency_ratings, on_scale
+from cockpit.core.regulatory.corrected import corrected_rules
 from cockpit.core.run import Run
 from cockpit.core.tables import STANDARD_COLLATERAL, collateral_named, unsecured_kind
 from cockpit.text import Message
@@ -118,6 +119,42 @@ CORRECTIONS = [
             "They now count as internal ratings."
         ),
         touches=_has_own_letters,
+        figures=REGULATORY_FIGURES,
+    ),
+    Correction(
+        "retail-for-individuals",
+        Message(
+            "A loan's own row decided its Basel class, so companies got retail weights. "
+            "All of a client's loans and its turnover now decide."
+        ),
+        touches=lambda run: corrected_rules(run).classes,
+        figures=REGULATORY_FIGURES,
+    ),
+    Correction(
+        "foundation-irb",
+        Message(
+            "Banks, financial firms and large companies had IRB weights from their own LGDs. "
+            "They now take the foundation approach."
+        ),
+        touches=lambda run: corrected_rules(run).foundation,
+        figures=REGULATORY_FIGURES,
+    ),
+    Correction(
+        "property-and-rank",
+        Message(
+            "Regulatory capital ignored the loan-to-value of all but performing home loans, and "
+            "subordination. Both now count."
+        ),
+        touches=lambda run: corrected_rules(run).security,
+        figures=REGULATORY_FIGURES,
+    ),
+    Correction(
+        "floor-on-own-ccf",
+        Message(
+            "An own exposure or CCF could hide an undrawn limit from regulatory capital. "
+            "It now has Basel's floor."
+        ),
+        touches=lambda run: corrected_rules(run).own_ccf,
         figures=REGULATORY_FIGURES,
     ),
 ]

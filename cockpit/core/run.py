@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from cockpit.core.book import Book
-from cockpit.core.collateral import Pledges, all_pledges, covers_of, listed_pledges
+from cockpit.core.collateral import Pledges, book_pledges, covers_of
 from cockpit.core.guarantees import GUARANTOR_INDEX, Split, split_by_guarantor
 from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
@@ -145,10 +145,7 @@ class Run:
     @cached_property
     def pledges(self) -> Pledges:
         """The loans' collateral that has a value."""
-        loans, table = LoanArrays.of_book(self.loans), self.book.collateral
-        return all_pledges(
-            loans, None if table is None else listed_pledges(table, loans, self.rulebook), self.rulebook
-        )
+        return book_pledges(self.loans, self.book.collateral, self.rulebook)
 
     @cached_property
     def covers(self) -> Covers:

@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 from cockpit.core.book import Book
+from cockpit.core.collateral import Pledges
+from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
 from cockpit.core.regulatory import deal_capital, regulatory_capital
 from cockpit.core.regulatory.names import ASSET_CLASSES
@@ -26,9 +28,14 @@ def book(rows):
     return loans.fillna({"asset_class": "", "rating": "", "collateral": ""})
 
 
+def capital_of(loans, parameters, tables):
+    pledges = Pledges.on_own_rows(LoanArrays.of_book(loans))
+    return regulatory_capital(loans, pledges, Regulation(parameters, tables))
+
+
 def capital(rows, currency="EUR", ratings=AGENCY_SCALE, exchange_rates=(), **settings):
     parameters = Parameters.from_dict({"regulatory": settings, "exchange_rates": dict(exchange_rates)})
-    return regulatory_capital(book(rows), parameters, tables(currency, ratings))
+    return capital_of(book(rows), parameters, tables(currency, ratings))
 
 
 def irb(**loan):
@@ -75,7 +82,10 @@ def test_maturity_lies_between_one_and_five_years(given, used):
     ],
 )
 def test_correlation_by_class_and_size(loan, correlation):
-    assert irb(**loan) == pytest.approx(plain_weight(0.01, 0.45, correlation, 2.5))
+    advanced = {"compulsory_for_financials": False, "compulsory_above_turnover": 1e12}
+    assert capital([loan], foundation=advanced).irb_rwa[0] == pytest.approx(
+        plain_weight(0.01, 0.45, correlation, 2.5)
+    )
 
 
 def test_turnover_is_converted_to_euros_or_the_notice_says_not():
@@ -104,7 +114,7 @@ def test_pd_floors(name, floor):
         ("retail", "Grundpfand", 0.1),
         ("corporate", "other physical", 0.15),
         ("retail", "", 0.3),
-        ("revolving", "cash", 0.5),
+        ("revolving", "", 0.5),
         ("mortgage", "real estate", 0.05),
         ("sovereign", "real estate", 0),
     ],
@@ -177,7 +187,7 @@ def test_a_rating_that_is_only_shown_for_a_pd_is_no_agency_rating():
         Book(book([{"pd": 0.0002, "rating": ""}, {"pd": np.nan, "rating": "AA"}])), Parameters()
     )
     assert list(resolved.loans["rating"]) == ["AA", "AA"]
-    assert list(regulatory_capital(resolved.loans, Parameters(), resolved.tables).standardised_rwa) == [
+    assert list(capital_of(resolved.loans, Parameters(), resolved.tables).standardised_rwa) == [
         100,
         20,
     ]
@@ -223,9 +233,9 @@ def test_a_deal_costs_what_the_book_rises_by(others):
         after = capital([*others, deal])
         quoted = deal_capital(
             Loan(**deal),
+            Pledges.on_own_rows(LoanArrays.of_loan(Loan(**deal))),
             Regulation(Parameters(), tables()),
-            before.irb_rwa.sum(),
-            before.standardised_rwa.sum(),
+            (before.irb_rwa.sum(), before.standardised_rwa.sum()),
         )
         assert (quoted.irb_rwa, quoted.standardised_rwa) == (after.irb_rwa[-1], after.standardised_rwa[-1])
         rise = after.regulatory_capital.sum() - before.regulatory_capital.sum()

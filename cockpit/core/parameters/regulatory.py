@@ -10,7 +10,17 @@ from cockpit.errors import InputError
 from cockpit.text import Message
 
 AssetClass = Literal["corporate", "bank", "sovereign", "financial", "mortgage", "revolving", "retail"]
-CollateralKind = Literal["unsecured", "financial", "receivables", "real estate", "other physical"]
+CollateralKind = Literal[
+    "unsecured",
+    "subordinated",
+    "cash",
+    "financial",
+    "receivables",
+    "other physical",
+    "real estate",
+    "commercial property",
+    "residential property",
+]
 AgencyGrade = Literal["AAA", "AA", "A", "BBB", "BB", "B", "CCC", "unrated"]
 
 AssetCorrelation = Annotated[float, Field(ge=0, le=0.6)]
@@ -39,12 +49,45 @@ class Irb(Section):
     # The bounds keep the adjustment's pole away from every PD.
     maturity_intercept: Annotated[float, Field(ge=0, le=0.15)] = 0.11852
     maturity_slope: Annotated[float, Field(ge=0, le=0.06)] = 0.05478
+    ccf_floor: Fraction = 0.5  # on an own CCF, as a share of the standardised one
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.sme_least_turnover >= self.sme_most_turnover or self.least_maturity > self.most_maturity:
             raise InputError(Message("A lower bound lies above its upper bound."), Message("Swap them."))
         return self
+
+
+class Foundation(Section):
+    """The IRB approach with the supervisor's LGDs, CCFs and maturity. Retail has none."""
+
+    compulsory_for_financials: bool = True  # banks and financial firms
+    compulsory_above_turnover: Positive = 500e6  # in euros
+    maturity: Annotated[float, Field(ge=1, le=30)] = 2.5
+    own_maturity: bool = False  # some supervisors ask for the loan's own
+    corporate_lgd: Fraction = 0.4
+    other_lgd: Fraction = 0.45  # sovereigns, banks and financial firms
+    subordinated_lgd: Fraction = 0.75
+    financial_collateral_lgd: Fraction = 0
+    receivables_lgd: Fraction = 0.2
+    real_estate_lgd: Fraction = 0.2
+    other_physical_lgd: Fraction = 0.25
+
+
+class Haircuts(Section):
+    cash: Fraction = 0
+    securities: Fraction = 0.2  # the highest of a bond, and the lowest of a share
+    receivables: Fraction = 0.4
+    real_estate: Fraction = 0.4
+    other_physical: Fraction = 0.4
+
+
+class Retail(Section):
+    """Amounts are in euros, for all of a client's loans."""
+
+    most_total: Positive = 1e6  # for a small business
+    most_revolving: Positive = 1e5
+    read_legal_forms: bool = True  # a name that ends in AG, GmbH, Ltd or the like is a company's
 
 
 class PdFloors(Section):
@@ -88,6 +131,14 @@ class Standardised(Section):
     retail: Weight = 0.75
     mortgage_ltv: tuple[Positive, ...] = (0.5, 0.6, 0.8, 0.9, 1)  # upper ends, inclusive
     mortgage: tuple[Weight, ...] = (0.2, 0.25, 0.3, 0.4, 0.5, 0.7)
+    income_housing: tuple[Weight, ...] = (0.3, 0.35, 0.45, 0.6, 0.75, 1.05)
+    income_housing_ltv: tuple[Positive, ...] = (0.5, 0.6, 0.8, 0.9, 1)
+    commercial: Weight = 0.6  # or the client's weight, if that is lower
+    commercial_ltv: Positive = 0.6  # above it, the client's weight
+    income_commercial: tuple[Weight, ...] = (0.7, 0.9, 1.1)
+    income_commercial_ltv: tuple[Positive, ...] = (0.6, 0.8)
+    subordinated: Weight = 1.5
+    defaulted_home_loan: Weight = 1
     default_ltv: Positive = 0.8
     defaulted: Weight = 1.5
     defaulted_provisioned: Weight = 1
@@ -98,13 +149,14 @@ class Standardised(Section):
 
     @model_validator(mode="after")
     def _a_weight_for_each_band(self) -> Self:
-        bands = self.mortgage_ltv
-        if len(self.mortgage) != len(bands) + 1 or any(low >= high for low, high in pairwise(bands)):
-            raise InputError(
-                Message("The mortgage weights do not fit the loan-to-value bands."),
-                Message("Give the bands in rising order, and one weight more than there are bands."),
-                field="mortgage",
-            )
+        for name in ("mortgage", "income_housing", "income_commercial"):
+            weights, bands = getattr(self, name), getattr(self, f"{name}_ltv")
+            if len(weights) != len(bands) + 1 or any(low >= high for low, high in pairwise(bands)):
+                raise InputError(
+                    Message("The mortgage weights do not fit the loan-to-value bands."),
+                    Message("Give the bands in rising order, and one weight more than there are bands."),
+                    field=name,
+                )
         return self
 
 
@@ -118,7 +170,7 @@ class LargeExposures(Section):
 
 class Regulatory(Section):
     tier1: Positive | None = None
-    approach: Literal["irb", "standardised"] = "irb"
+    approach: Literal["irb", "foundation", "standardised"] = "irb"
     capital_ratio: Annotated[float, Field(gt=0, le=1)] = 0.08
     output_floor: Fraction = 0.725
     default_asset_class: AssetClass = "corporate"
@@ -129,7 +181,15 @@ class Regulatory(Section):
     collateral_kinds: dict[str, CollateralKind] = Field(default_factory=dict)
     agency_grades: dict[str, AgencyGrade] = Field(default_factory=dict)
     irb: Irb = Irb()
+    foundation: Foundation = Foundation()
+    haircuts: Haircuts = Haircuts()
+    retail: Retail = Retail()
     pd_floors: PdFloors = PdFloors()
     lgd_floors: LgdFloors = LgdFloors()
     standardised: Standardised = Standardised()
     large_exposures: LargeExposures = LargeExposures()
+
+    @property
+    def uses_irb(self) -> bool:
+        """Advanced or foundation."""
+        return self.approach != "standardised"

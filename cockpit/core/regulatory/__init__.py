@@ -2,22 +2,33 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from cockpit.core.collateral import Pledges
 from cockpit.core.loan_arrays import LoanArrays
-from cockpit.core.parameters import Parameters
 from cockpit.core.parameters.regulatory import Regulatory
-from cockpit.core.regulatory.names import ASSET_CLASSES, UNKNOWN, Vocabulary
+from cockpit.core.regulatory.assumptions import (
+    Finding,
+    assumptions,
+    reclassifications,
+    unknown_class,
+    unrated,
+)
+from cockpit.core.regulatory.classes import ClassFacts, classify, has_legal_form, have_legal_form
+from cockpit.core.regulatory.facts import class_facts, looks_like_millions, regulatory_facts
+from cockpit.core.regulatory.names import ASSET_CLASSES, UNKNOWN
 from cockpit.core.regulatory.regulation import Regulation
-from cockpit.core.regulatory.weights import RegulatoryFacts, Weights
+from cockpit.core.regulatory.weights import Weights
+from cockpit.core.run import Run
 from cockpit.core.schema import Loan
-from cockpit.core.tables import ResolvedParameters, some
+from cockpit.lazy import lazy
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message, mark
 
 REGULATORY_COLUMNS = ("irb_rwa", "standardised_rwa", "regulatory_capital")
 NOTICE = mark("Assumed for regulatory capital: {what} (loans: {n:count}).")
-_NUMBERS = ("exposure", "pd", "lgd", "maturity", "turnover", "ltv", "drawn", "limit")
+RECLASSIFIED = mark("Reclassified for regulatory capital: {what} (loans: {n:count}).")
 
 
 @dataclass(frozen=True)
@@ -34,94 +45,148 @@ class RegulatoryCapital:
         return {name: getattr(self, name) for name in REGULATORY_COLUMNS}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DealCapital:
-    asset_class: str
-    irb_rwa: float
-    standardised_rwa: float
-    regulatory_capital: float  # what the book's capital rises by
-    large_exposure: float  # what counts towards the limit on large exposures
-    notices: tuple[Message, ...]
+    weights: Weights  # of the one loan
+    stated_class: str
+    moves_other_loans: bool  # booking the deal would give other loans of its client another class
+    book_irb_rwa: float  # without the deal, and without a loan that it replaces
+    book_standardised_rwa: float
+
+    @property
+    def asset_class(self) -> str:
+        return ASSET_CLASSES[self.weights.asset_class[0]]
+
+    @property
+    def irb_rwa(self) -> float:
+        return float(self.weights.irb_rwa[0])
+
+    @property
+    def standardised_rwa(self) -> float:
+        return float(self.weights.standardised_rwa[0])
+
+    @property
+    def large_exposure(self) -> float:
+        """What counts towards the limit on large exposures."""
+        return float(self.weights.large_exposure[0])
+
+    @lazy
+    def regulatory_capital(self) -> float:
+        """What the book's capital rises by."""
+        return self.capital_for(self.irb_rwa, self.standardised_rwa)
+
+    def capital_for(self, irb_rwa: float, standardised_rwa: float) -> float:
+        """What the book's capital would rise by with these further RWA."""
+        irb, standardised, settings = self.book_irb_rwa, self.book_standardised_rwa, self.weights.settings
+        after = binding_rwa(irb + irb_rwa, standardised + standardised_rwa, settings)
+        return settings.capital_ratio * (after - binding_rwa(irb, standardised, settings))
+
+    @lazy
+    def doubts(self) -> list[Message]:
+        """Notices that move the capital much, and that the entries do not lead one to expect."""
+        doubts = [
+            Message("Reclassified for regulatory capital: {what}.", what=each.what)
+            for each in reclassifications(self.weights)
+        ]
+        if self.moves_other_loans:
+            doubts.append(
+                Message(
+                    "With this deal, other loans of the client get another Basel class. "
+                    "The deal is not charged for that change."
+                )
+            )
+        return doubts + [_assumed(each.what) for each in unrated(self.weights)]
+
+    @lazy
+    def notices(self) -> list[Message]:
+        assumed = [each.what for each in assumptions(self.weights)]
+        if self.weights.facts.classes.stated[0] == UNKNOWN:
+            assumed.insert(0, unknown_class([self.stated_class], self.weights.settings))
+        return [_assumed(what) for what in assumed]
+
+
+def _assumed(what: Message) -> Message:
+    return Message("Assumed for regulatory capital: {what}.", what=what)
 
 
 def binding_rwa(irb_rwa: float, standardised_rwa: float, settings: Regulatory) -> float:
     """The RWA that capital is held against, from a book's totals."""
-    if settings.approach == "standardised":
-        return standardised_rwa
-    return max(irb_rwa, settings.output_floor * standardised_rwa)
+    return max(irb_rwa, settings.output_floor * standardised_rwa) if settings.uses_irb else standardised_rwa
 
 
-def regulatory_capital(
-    loans: pd.DataFrame, parameters: Parameters, tables: ResolvedParameters
-) -> RegulatoryCapital:
+def regulatory_capital(loans: pd.DataFrame, pledges: Pledges, regulation: Regulation) -> RegulatoryCapital:
     """Where the floor binds, each loan bears its share of standardised RWA: that is what it adds."""
-    settings, weights = parameters.regulatory, book_weights(loans, parameters, tables)
-    irb, standardised = _rwa(weights)
-    total = binding_rwa(irb.sum(), standardised.sum(), settings)
-    by_irb = settings.approach == "irb" and total == irb.sum()
-    rwa = irb if by_irb else standardised * (1 if settings.approach != "irb" else settings.output_floor)
+    settings, weights = regulation.settings, book_weights(loans, pledges, regulation)
+    irb, standardised = weights.irb_rwa, weights.standardised_rwa
+    if not settings.uses_irb:
+        rwa = standardised
+    elif irb.sum() >= settings.output_floor * standardised.sum():
+        rwa = irb
+    else:
+        rwa = settings.output_floor * standardised
 
-    unknown = weights.facts.asset_class == UNKNOWN
-    assumptions = weights.assumptions()
-    if unknown.any():
+    assumed = [*assumptions(weights), *unrated(weights)]
+    if (unknown := weights.facts.classes.stated == UNKNOWN).any():
         words = sorted(loans["asset_class"][unknown].unique())
-        assumptions.insert(0, (_unknown_class(words, settings), int(unknown.sum())))
-    notices = tuple(Message(NOTICE, what=what, n=count) for what, count in assumptions)
+        assumed.insert(0, Finding(unknown_class(words, settings), int(unknown.sum())))
+    notices = (
+        *(Message(RECLASSIFIED, what=what, n=count) for what, count in reclassifications(weights)),
+        *(Message(NOTICE, what=what, n=count) for what, count in assumed),
+    )
     return RegulatoryCapital(irb, standardised, settings.capital_ratio * rwa, notices)
 
 
 def deal_capital(
     loan: Loan,
+    pledges: Pledges,
     regulation: Regulation,
-    book_irb_rwa: float = 0.0,
-    book_standardised_rwa: float = 0.0,
+    book_rwa: tuple[float, float] = (0.0, 0.0),
     *,
+    other_loans: ClassFacts | None = None,
     turnover_in_millions: bool | None = None,
 ) -> DealCapital:
-    """The loan needs its exposure, PD and LGD. Its rating is blank if it has none of its own."""
-    settings = regulation.settings
-    facts = _facts(LoanArrays.of_loan(loan), regulation.vocabulary)
-    weights = Weights(facts, regulation, turnover_in_millions)
-    irb, standardised = (float(rwa[0]) for rwa in _rwa(weights))
-    before = binding_rwa(book_irb_rwa, book_standardised_rwa, settings)
-    after = binding_rwa(book_irb_rwa + irb, book_standardised_rwa + standardised, settings)
-    assumptions = [what for what, _ in weights.assumptions()]
-    if facts.asset_class[0] == UNKNOWN:
-        assumptions.insert(0, _unknown_class([loan.asset_class], settings))
-    return DealCapital(
-        asset_class=ASSET_CLASSES[weights.asset_class[0]],
-        irb_rwa=irb,
-        standardised_rwa=standardised,
-        regulatory_capital=settings.capital_ratio * (after - before),
-        large_exposure=float(weights.large_exposure[0]),
-        notices=tuple(Message("Assumed for regulatory capital: {what}.", what=what) for what in assumptions),
+    """The loan has been through the rules, and its rating is blank if it has none of its own.
+
+    `book_rwa` is by IRB and standardised, and `other_loans` are those of the client that stay in the book.
+    """
+    arrays, settings = LoanArrays.of_loan(loan), regulation.settings
+    if turnover_in_millions is None:
+        turnover_in_millions = looks_like_millions(arrays.numbers("turnover"))
+    legal_form = np.array([has_legal_form(loan.name)])
+    own = class_facts(arrays, np.zeros(1, np.int64), legal_form, regulation, turnover_in_millions)
+    classes, moves_others = classify(own + other_loans if other_loans else own, settings), False
+    if other_loans:
+        if np.count_nonzero(classes.claimed[1:] != classes.asset_class[1:]):
+            moves_others = bool(
+                (classify(other_loans, settings).asset_class != classes.asset_class[1:]).any()
+            )
+        classes = classes.take(slice(1))
+    facts = regulatory_facts(arrays, pledges, classes, own.collateral_kind, regulation, turnover_in_millions)
+    return DealCapital(Weights(facts, regulation), loan.asset_class, moves_others, *book_rwa)
+
+
+def book_class_facts(loans: pd.DataFrame, regulation: Regulation) -> ClassFacts:
+    """A frame without `client_index` has a client for each loan."""
+    arrays = LoanArrays.of_book(loans)
+    client = loans["client_index"].to_numpy() if "client_index" in loans else np.arange(len(loans))
+    legal_form = have_legal_form(loans["name"]) if "name" in loans else np.zeros(len(loans), bool)
+    return class_facts(
+        arrays, client, legal_form, regulation, looks_like_millions(arrays.numbers("turnover"))
     )
 
 
-def book_weights(loans: pd.DataFrame, parameters: Parameters, tables: ResolvedParameters) -> Weights:
+def book_weights(loans: pd.DataFrame, pledges: Pledges, regulation: Regulation) -> Weights:
     arrays = LoanArrays.of_book(loans)
     if "rated" in loans:
         arrays.set_names("rating", arrays.names("rating").replaced(~loans["rated"].to_numpy(bool), [""]))
-    regulation = Regulation(parameters, tables)
-    return Weights(_facts(arrays, regulation.vocabulary), regulation)
-
-
-def _facts(loans: LoanArrays, words: Vocabulary) -> RegulatoryFacts:
-    return RegulatoryFacts(
-        asset_class=loans.names("asset_class").look_up(words.asset_class),
-        collateral_kind=loans.names("collateral").look_up(words.collateral_kind),
-        grade=loans.names("rating").look_up(words.grade),
-        **{name: loans.numbers(name) for name in _NUMBERS},
+    stated = book_class_facts(loans, regulation)
+    classes, in_millions = (
+        classify(stated, regulation.settings),
+        looks_like_millions(arrays.numbers("turnover")),
     )
+    facts = regulatory_facts(arrays, pledges, classes, stated.collateral_kind, regulation, in_millions)
+    return Weights(facts, regulation)
 
 
-def _rwa(weights: Weights) -> tuple[Floats, Floats]:
-    return weights.irb * weights.facts.exposure, weights.standardised * weights.standardised_exposure
-
-
-def _unknown_class(words: list[str], settings: Regulatory) -> Message:
-    return Message(
-        "the unknown asset class {names} counts as '{name}'; regulatory.asset_classes can say otherwise",
-        names=some((f"'{word}'" for word in words), 5),
-        name=settings.default_asset_class,
-    )
+def run_weights(run: Run) -> Weights:
+    return book_weights(run.loans, run.pledges, Regulation(run.parameters, run.results.tables))

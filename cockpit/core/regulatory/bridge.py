@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cockpit.core.regulatory import book_weights
+from cockpit.core.regulatory import run_weights
+from cockpit.core.regulatory.weights import Weights
 from cockpit.core.run import Run
 from cockpit.model.analytic import distribution
 from cockpit.model.moments import (
@@ -14,7 +15,7 @@ from cockpit.model.moments import (
     default_threshold,
     portfolio_moments,
 )
-from cockpit.model.regulatory import unexpected_default_rate
+from cockpit.model.regulatory import RWA_PER_CAPITAL, unexpected_default_rate
 
 
 @dataclass(frozen=True)
@@ -27,29 +28,44 @@ class Bridge:
 
 
 def bridge(run: Run) -> Bridge:
-    irb = run.parameters.regulatory.capital_ratio * float(run.loans["irb_rwa"].sum())
+    settings, rwa = run.parameters.regulatory, float(run.loans["irb_rwa"].sum())
     moments = portfolio_moments(run.portfolio)
-    stages = _one_factor_stages(run.by_obligor, moments)
+    stages = {"capital_ratio": rwa / (RWA_PER_CAPITAL * settings.irb.scaling)}
+    weights = run_weights(run)
+    # Differs from the stage before only for a run that was stored before a rule was corrected.
+    stages["corrections"] = float(weights.irb_rwa.sum()) / (RWA_PER_CAPITAL * settings.irb.scaling)
+    if run.by_obligor is not run:
+        weights = run_weights(run.by_obligor)
+    stages |= _irb_stages(weights)
+    stages |= _one_factor_stages(run, weights, moments)
     stages |= _remaining_stages(run, moments, stages["cyclical_lgd"])
+    irb = settings.capital_ratio * rwa
     steps = np.diff([irb, *stages.values()])
     return Bridge(irb, dict(zip(stages, steps.tolist(), strict=True)), run.results.risk_capital)
 
 
-def _one_factor_stages(run: Run, moments: Moments) -> dict[str, float]:
+def _irb_stages(weights: Weights) -> dict[str, float]:
+    """The capital after each step from the regulator's figures to the book's own, by Basel's formula."""
+    irb, own, confidence = weights.irb, weights.facts.amounts, weights.settings.irb.confidence
+    at_one_year, at_stake = irb.exposure * irb.capital_at_one_year, own.exposure * own.lgd
+    floored_rate = unexpected_default_rate(irb.pd, irb.asset_correlation, confidence)
+    stages = {
+        "guarantees": at_one_year @ irb.maturity_adjustment,
+        "maturity": at_one_year.sum(),
+        "foundation": np.where(irb.foundation, at_stake * floored_rate, at_one_year).sum(),
+        "floors": at_stake @ unexpected_default_rate(irb.obligors.pd, irb.asset_correlation, confidence),
+    }
+    return {name: float(capital) for name, capital in stages.items()}
+
+
+def _one_factor_stages(run: Run, weights: Weights, moments: Moments) -> dict[str, float]:
     """The capital after each step, while there is one factor and every client is infinitely small."""
     portfolio, confidence = run.portfolio, run.results.level.confidence
-    weights = book_weights(run.loans, run.parameters, run.results.tables)
-    irb, facts, correlation = weights.settings.irb, weights.facts, weights.asset_correlation
-
-    floored = weights.lgd * unexpected_default_rate(weights.pd, correlation, irb.confidence)
-    floored = np.where(weights.defaulted, weights.lgd - facts.lgd, floored)
-    at_stake, horizon_pd = facts.exposure * facts.lgd, portfolio.pd[portfolio.client]
+    own, correlation = weights.facts.amounts, weights.irb.asset_correlation
+    at_stake, horizon_pd = own.exposure * own.lgd, portfolio.pd[portfolio.client]
     bad_year = -default_threshold(np.array(confidence))
     stressed_pd = conditional_pd(portfolio.pd, portfolio.client_sensitivity, bad_year)
     stages = {
-        "capital_ratio": facts.exposure @ (floored * weights.maturity_adjustment),
-        "maturity": facts.exposure @ floored,
-        "floors": at_stake @ unexpected_default_rate(facts.pd, correlation, irb.confidence),
         "confidence": at_stake @ unexpected_default_rate(horizon_pd, correlation, confidence),
         "correlation": portfolio.severity.mean @ (stressed_pd - portfolio.pd),
         "cyclical_lgd": conditional_loss(portfolio, float(bad_year)) - moments.expected_loss.sum(),

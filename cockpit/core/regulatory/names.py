@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import get_args
 
 import numpy as np
@@ -14,7 +15,11 @@ from cockpit.errors import name_key
 ASSET_CLASSES: tuple[AssetClass, ...] = get_args(AssetClass)
 CORPORATE, BANK, SOVEREIGN, FINANCIAL, MORTGAGE, REVOLVING, RETAIL = range(len(ASSET_CLASSES))
 COLLATERAL_KINDS: tuple[CollateralKind, ...] = get_args(CollateralKind)
-UNSECURED = 0
+# The kinds from CASH on are security, and those from REAL_ESTATE on are property.
+UNSECURED, SUBORDINATED, CASH, SECURITIES, RECEIVABLES, PHYSICAL, REAL_ESTATE, COMMERCIAL, RESIDENTIAL = (
+    range(len(COLLATERAL_KINDS))
+)
+PROPERTY = (REAL_ESTATE, COMMERCIAL, RESIDENTIAL)
 # Grades 0 to 5 are AAA to AA−, A, BBB, BB, B and below.
 UNRATED = 6
 NOT_GIVEN, UNKNOWN = -1, -2
@@ -35,17 +40,34 @@ _CLASS_WORDS = {
     REVOLVING: "(qualifying )?revolving( retail)?|qrre|credit cards?|kreditkarten?|revolvierend",
     RETAIL: "(other )?retail|retail other|consumer|privatkunden?|mengengeschäft",
 }
-# The first match counts, so "unsecured" comes first.
+# The first match counts, so "subordinated" and "unsecured" come first.
 _COLLATERAL_WORDS = (
+    (SUBORDINATED, r"(?<!non )(?<!not )\bsubordinated|(?<!nicht )\bnachrang"),
     (UNSECURED, "unsecured|subordinated|^none$|blanko|unbesichert|ungedeckt|nachrang|^keine?$"),
-    (1, "^financial|cash|deposit|securities|lombard|wertschrift|wertpapier|bardeckung"),
-    (2, "receivable|forderung|zession"),
-    (3, "real estate|mortgage|property|hypothek|grundpfand|grundschuld|immobilie|liegenschaft"),
-    (4, "physical|equipment|machine|vehicle|inventory|maschine|fahrzeug|sachsicherheit"),
+    (SECURITIES, "^financial|securities|lombard|wertschrift|wertpapier"),
+    (CASH, "cash(?! ?flow)|deposit|bardeckung|barguthaben|kontoguthaben"),
+    (RECEIVABLES, "receivable|forderung|zession"),
+    (COMMERCIAL, "non ?residential|commercial (prop|real|mortg)|(gewerbe|geschäfts|büro)(immob|lieg|hypo)"),
+    (RESIDENTIAL, "residential|housing|wohn(immob|lieg|bau|haus|eigentum|ung)|familienhaus"),
+    (REAL_ESTATE, "real estate|mortgage|(?<!intellectual )property"),
+    (REAL_ESTATE, "hypothek|grundpfand|grundschuld|immobilie|liegenschaft"),
+    (PHYSICAL, "physical|equipment|machine|vehicle|inventory|maschine|fahrzeug|sachsicherheit"),
 )
 _AGENCY_NAME = re.compile(r"(aaa|aa|a|bbb|baa|bb|ba|b|ccc|caa|cc|ca|c)[-+−123]?")
 _GRADES = {"aaa": 0, "aa": 0, "a": 1, "bbb": 2, "baa": 2, "bb": 3, "ba": 3, "b": 4}
 _UNRATED_NAMES = {"", "nr", "wr", "n/a", "unrated", "not rated", "ohne rating"}
+
+
+@lru_cache(1024)
+def _usual_class(key: str) -> int:
+    words = re.sub("[-_]", " ", key)
+    return next((index for index, known in _CLASS_WORDS.items() if re.fullmatch(known, words)), UNKNOWN)
+
+
+@lru_cache(1024)
+def _usual_collateral(key: str) -> int:
+    words = re.sub("[-_]", " ", key)
+    return next((index for index, known in _COLLATERAL_WORDS if re.search(known, words)), UNKNOWN)
 
 
 class Vocabulary:
@@ -64,15 +86,13 @@ class Vocabulary:
             return ASSET_CLASSES.index(self._classes[key])
         if not key:
             return NOT_GIVEN
-        words = re.sub("[-_]", " ", key)
-        return next((index for index, known in _CLASS_WORDS.items() if re.fullmatch(known, words)), UNKNOWN)
+        return _usual_class(key)
 
     def collateral_kind(self, name: str) -> int:
         key = name_key(name)
         if key in self._kinds:
             return COLLATERAL_KINDS.index(self._kinds[key])
-        words = re.sub("[-_]", " ", key)
-        return next((index for index, known in _COLLATERAL_WORDS if re.search(known, words)), UNKNOWN)
+        return _usual_collateral(key) if key else UNSECURED
 
     def grade(self, rating: str) -> int:
         """UNKNOWN for a rating of the bank's own."""
@@ -83,5 +103,5 @@ class Vocabulary:
             return UNKNOWN
         if key in _UNRATED_NAMES:
             return UNRATED
-        found = _AGENCY_NAME.fullmatch(key)
-        return _GRADES.get(found[1], 5) if found else UNKNOWN
+        agency_name = _AGENCY_NAME.fullmatch(key)
+        return _GRADES.get(agency_name[1], 5) if agency_name else UNKNOWN

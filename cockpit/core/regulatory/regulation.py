@@ -5,10 +5,18 @@ import numpy as np
 from cockpit.core.parameters import Parameters
 from cockpit.core.regulatory.names import ASSET_CLASSES, Vocabulary
 from cockpit.core.tables import ResolvedParameters
+from cockpit.model.portfolio import Floats
 
 _GRADES = 7  # six of the agencies, and unrated
 # The classes whose LGD floor is that of their collateral, if they have one.
 _FLOORED_BY_COLLATERAL = ("corporate", "bank", "financial", "retail")
+
+
+def _by_collateral(
+    cash: float, securities: float, receivables: float, real_estate: float, other_physical: float
+) -> Floats:
+    """In the order of COLLATERAL_KINDS, whose first two are no security."""
+    return np.array([np.nan, np.nan, cash, securities, receivables, other_physical, *[real_estate] * 3])
 
 
 class Regulation:
@@ -24,9 +32,22 @@ class Regulation:
         self.pd_floor = np.array([getattr(settings.pd_floors, name) for name in ASSET_CLASSES])
         self.unsecured_lgd_floor = np.array([getattr(floors, name) for name in ASSET_CLASSES])
         self.collateral_counts = np.array([name in _FLOORED_BY_COLLATERAL for name in ASSET_CLASSES])
-        self.lgd_floor_by_collateral = np.array(
-            [0, floors.financial_collateral, floors.receivables, floors.real_estate, floors.other_physical]
+        self.lgd_floor_by_collateral = _by_collateral(
+            cash=floors.financial_collateral,
+            securities=floors.financial_collateral,
+            receivables=floors.receivables,
+            real_estate=floors.real_estate,
+            other_physical=floors.other_physical,
         )
+        foundation = settings.foundation
+        self.foundation_lgd_by_collateral = _by_collateral(
+            cash=foundation.financial_collateral_lgd,
+            securities=foundation.financial_collateral_lgd,
+            receivables=foundation.receivables_lgd,
+            real_estate=foundation.real_estate_lgd,
+            other_physical=foundation.other_physical_lgd,
+        )
+        self.haircut_by_collateral = _by_collateral(**settings.haircuts.model_dump())
 
         irb = settings.irb
         low, high, decay = irb.corporate_correlation_low, irb.corporate_correlation_high, irb.corporate_decay

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cockpit.core.book import EXTRA, TEXT_FIELDS
 from cockpit.core.parameters.steering import Policy
-from cockpit.core.regulatory import book_weights
+from cockpit.core.regulatory import run_weights
 from cockpit.errors import InputError, name_key, nearest
 from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.presentation.measures import TEXT_COLUMNS
@@ -72,7 +72,7 @@ def held_by_loan(view: RunView, measure: str) -> Floats:
     """Capital is allocated as the run says, so that no reader's switch makes or cures a breach."""
     view = view.by_obligor
     if measure == LARGE_EXPOSURE:
-        return book_weights(view.run.loans, view.parameters, view.tables).large_exposure
+        return run_weights(view.run).large_exposure
     return RunView(view.run).capital if measure == "capital" else view.run.loans[measure].to_numpy()
 
 

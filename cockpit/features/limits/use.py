@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cockpit.core.parameters.steering import Policy
-from cockpit.core.regulatory import book_weights
+from cockpit.core.regulatory import run_weights
 from cockpit.features.limits.ledger import (
     AMBER_FROM,
     BREACH_FROM,
@@ -112,7 +112,7 @@ def limit_table(view: RunView, policy: Policy) -> Table:
 def _large_exposures(view: RunView, tier1: float) -> pd.DataFrame:
     view = view.by_obligor
     ledger, shares = ledger_of(view, COUNTERPARTY), view.parameters.regulatory.large_exposures
-    values = book_weights(view.run.loans, view.parameters, view.tables).exposure_value
+    values = run_weights(view.run).exposure_value
     # An exempt exposure is reportable all the same.
     exposure, limited = (
         sum_by(ledger.codes + 1, values, len(ledger.keys) + 1)[1:],

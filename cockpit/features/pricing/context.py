@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from cockpit.core.compute import simulation_settings
+from cockpit.core.regulatory.facts import looks_like_millions
 from cockpit.core.regulatory.regulation import Regulation
-from cockpit.core.regulatory.weights import looks_like_millions
 from cockpit.core.schema import SCHEMA
 from cockpit.core.term_structure import TermStructure
 from cockpit.model.marginal import BookRisk, default_moments, loan_severity

@@ -89,6 +89,8 @@ class Quote(DealRisk):
     def warnings(self) -> list[Message]:
         """What must be seen with the price."""
         warnings = list(self.deal.doubts)
+        if self.basis == "regulatory":
+            warnings += self.regulatory.doubts
         if self.lacks_capital:
             warnings.append(
                 Message("The book's VaR is not above its expected loss, so this price means little.")
@@ -113,6 +115,8 @@ class Quote(DealRisk):
             )
         if (years := self.view.parameters.model.horizon) != 1:
             notices.append(Message("Capital covers the run's horizon of {years:number} years.", years=years))
+        if self.basis != "regulatory":
+            notices += self.regulatory.doubts
         return [*notices, *self.regulatory.notices]
 
     def to_json(self) -> dict[str, Any]:

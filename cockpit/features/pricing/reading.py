@@ -8,7 +8,6 @@ from cockpit.core.book import EXTRA
 from cockpit.core.collateral import Pledges, covers_of
 from cockpit.core.loan_arrays import LoanArrays, Names
 from cockpit.core.ratings import is_unrated, on_scale
-from cockpit.core.regulatory.names import MORTGAGE, REVOLVING
 from cockpit.core.rules import DEFAULT_CCF, LGD_FIELDS, CollateralReport, RuleReport, apply_rules
 from cockpit.core.schema import SCHEMA, Kind, Loan
 from cockpit.core.tables import collateral_named, counts_as_unsecured, unknown_name, value_does_not_count
@@ -17,6 +16,7 @@ from cockpit.features.pricing.clients import BookedLoan, Client, client_named, c
 from cockpit.features.pricing.context import context_of
 from cockpit.features.pricing.deal import MISSING, PD_SOURCE, Deal, Fields
 from cockpit.features.pricing.entries import is_given, parse_entries
+from cockpit.features.pricing.regulatory import class_of_next_loan
 from cockpit.text import Message
 from cockpit.workspace.view import RunView
 
@@ -279,11 +279,5 @@ class _DealReader:
 
     def _take_asset_class(self, arrays: LoanArrays) -> None:
         if "asset_class" not in self.row and self.client and not self.replaces:
-            # A client's class carries over to its next loan, but mortgage and revolving are kinds of loan.
-            largest = self.client.largest
-            booked_class = self.context.regulation.vocabulary.asset_class(largest.asset_class)
-            of_the_loan = booked_class in (MORTGAGE, REVOLVING)
-            is_another_kind = of_the_loan and largest.collateral != arrays.names("collateral").first
-            arrays.set_names(
-                "asset_class", Names.of_one("retail" if is_another_kind else largest.asset_class)
-            )
+            inherited = class_of_next_loan(self.view, self.client, arrays.names("collateral").first)
+            arrays.set_names("asset_class", Names.of_one(inherited))

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cockpit.core.regulatory import DealCapital, deal_capital
+from cockpit.core.regulatory import DealCapital
 from cockpit.core.term_structure import Lifetime
 from cockpit.features.pricing.context import PricingContext, context_of
 from cockpit.features.pricing.deal import Deal
+from cockpit.features.pricing.regulatory import regulatory_capital_of
 from cockpit.lazy import lazy
 from cockpit.model.marginal import NO_LOANS, ClientRisk, loan_severity
 from cockpit.model.portfolio import Severity
@@ -175,17 +176,7 @@ class DealRisk:
 
     @lazy
     def regulatory(self) -> DealCapital:
-        deal, (irb, standardised) = self.deal, self.context.rwa
-        if deal.replaces:
-            irb, standardised = irb - deal.replaces.irb_rwa, standardised - deal.replaces.standardised_rwa
-        # A PD of the deal's own does not take the client's rating away.
-        booked, loan = deal.replaces or (deal.client.largest if deal.client else None), deal.loan
-        if not deal.rated:
-            loan = replace(loan, rating=booked.rating if booked and booked.rated else "")
-        in_millions = None if "turnover" in deal.given else self.context.turnover_in_millions
-        return deal_capital(
-            loan, self.context.regulation, irb, standardised, turnover_in_millions=in_millions
-        )
+        return regulatory_capital_of(self.view, self.deal)
 
     @lazy
     def replaced(self) -> "DealRisk | None":

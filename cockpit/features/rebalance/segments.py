@@ -61,7 +61,7 @@ def economics_of(view: RunView, by: str, basis: str) -> Economics:
         irb, standardised = (
             segments.sums(loans[name].to_numpy()) for name in ("irb_rwa", "standardised_rwa")
         )
-        rows = [irb, settings.output_floor * standardised] if settings.approach == "irb" else [standardised]
+        rows = [irb, settings.output_floor * standardised] if settings.uses_irb else [standardised]
         regulatory = settings.capital_ratio * np.array(rows)
         capital = float(loans["regulatory_capital"].sum())
     priced_capital = earnings["capital"].sum()

@@ -99,4 +99,6 @@ def regulatory_capital(sources: Sources) -> list[PackSection]:
         share=view.results.risk_capital / summary.capital,
     )
     note = f"{what_binds(view)} {bridge_table(view).note}"
+    if moved := sum(int(notice.values["n"]) for notice in summary.reclassified):
+        note += " " + t("Loans weighted in another Basel class than the book gives: {n:count}.", n=moved)
     return [PackSection(t("Regulatory capital"), title, [bridge_chart(view)], note=note, in_summary=True)]

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from dash import html
+
 from cockpit.features.regulatory.charts import bridge_chart, capital_comparison_chart
 from cockpit.features.regulatory.tables import (
+    IRB_HELP,
     bridge_table,
     regulatory_summary,
     regulatory_table,
@@ -55,36 +58,39 @@ def layout(visit: Visit) -> list[Any]:
         ]
     else:
         body = [loans.card(visit)]
-    assumptions = regulatory_summary(view).assumptions
+    summary = regulatory_summary(view)
     return [
         _key_figures(visit),
         ui.notice(what_binds(view)),
+        ui.notice(*map(html.Div, map(str, summary.reclassified)), kind="warning")
+        if summary.reclassified
+        else None,
         ui.tabs("list", parts, part),
         *body,
-        ui.notices(assumptions),
+        ui.notices(summary.assumptions),
     ]
 
 
 def _key_figures(visit: Visit) -> Any:
     view = visit.view
-    found, settings = regulatory_summary(view), view.parameters.regulatory
+    summary, settings = regulatory_summary(view), view.parameters.regulatory
     cards = [
         ui.measure_kpi(
             "regulatory_capital",
-            found.capital,
+            summary.capital,
             view.currency,
-            t("{ratio:level} of {rwa} RWA", ratio=settings.capital_ratio, rwa=view.money(found.rwa)),
+            t("{ratio:level} of {rwa} RWA", ratio=settings.capital_ratio, rwa=view.money(summary.rwa)),
         ),
         ui.kpi(
             t("IRB RWA"),
-            view.money(found.irb_rwa),
-            t("{weight:percent1} of the exposure", weight=found.irb_weight),
-            t("Risk-weighted assets from the bank's own PDs and LGDs."),
+            view.money(summary.irb_rwa),
+            t("{weight:percent1} of the exposure", weight=summary.irb_weight),
+            t(IRB_HELP),
         ),
         ui.kpi(
             t("Standardised RWA"),
-            view.money(found.standardised_rwa),
-            t("{weight:percent1} of the exposure", weight=found.standardised_weight),
+            view.money(summary.standardised_rwa),
+            t("{weight:percent1} of the exposure", weight=summary.standardised_weight),
             t("Risk-weighted assets from Basel's table of weights."),
         ),
         ui.measure_kpi(
@@ -95,7 +101,7 @@ def _key_figures(visit: Visit) -> Any:
         ),
     ]
     if tier1 := policy_in_force(visit.store, view).policy.tier1:
-        detail = t("{share:percent1} of the RWA", share=found.share_of_rwa(tier1))
+        detail = t("{share:percent1} of the RWA", share=summary.share_of_rwa(tier1))
         cards.append(
             ui.kpi(t("Tier 1"), view.money(tier1), detail, t("These RWA are for credit risk alone."))
         )

@@ -27,6 +27,7 @@ BANKS = {
         "collateral": SECURED | {"Unsecured": UNSECURED},
         "ratings": {"AA": 0.0003, "BBB": 0.003, "BB": 0.01, "B": 0.05},
     },
+    "foundation": {"regulatory": {"approach": "foundation"}},
     "no unsecured kind": {"collateral": SECURED, "regulatory": {"approach": "standardised"}},
 }
 OTHER = {"client": "other", "sector": "A", "pd": 0.01, "exposure": 1e6, "lgd": 0.4, "currency": "CHF"}
@@ -52,17 +53,25 @@ def random_row(random, number, own_collateral):
     )
     row |= pick({"rating": rating}, {"pd": own_pd}, {"rating": pick(rating, "Watch"), "pd": own_pd})
     unknown = {"collateral": "Gold", "lgd": 0.3} if own_collateral else {"collateral": "Gold"}
-    row |= pick({}, {"collateral": "real  ESTATE"}, {"collateral": "Grundpfand"}, unknown)
+    row |= pick(
+        {}, {"collateral": "real  ESTATE"}, {"collateral": "Grundpfand"}, {"collateral": "Cash"}, unknown
+    )
+    row |= pick({}, {}, {"name": f"Firm {number} GmbH"})
     optional = {
         "lgd": random.uniform(),
         "lgd_volatility": random.uniform(0, 0.2),
         "lgd_sensitivity": random.uniform(-1, 1),
         "asset_class": pick(*ASSET_CLASSES, "Shipping"),
         "maturity": random.uniform(0, 8),
-        "turnover": 10 ** random.uniform(6, 8),
+        "turnover": 10 ** random.uniform(6, 9.5),
         "ltv": random.uniform(0.2, 1.2),
+        "collateral_value": size * random.uniform(0, 3),
+        "income_producing": pick("yes", "no"),
+        "interest_rate": random.uniform(0, 0.1),
     }
     row |= {name: value for name, value in optional.items() if random.uniform() < 0.4}
+    if "maturity" in row:
+        row["repayment"] = pick("bullet", "linear", "annuity")
     return row | {"currency": pick("CHF", "EUR")}
 
 

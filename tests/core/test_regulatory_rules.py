@@ -139,7 +139,7 @@ def test_standardised_weights_on_property():
         (HOUSING, [20, 25, 30, 40, 50, 70]),
         (HOUSING | BY_RENTS, [30, 35, 45, 60, 75, 105]),
         (COMMERCIAL, [60, 60, 100, 100, 100, 100]),
-        (COMMERCIAL | {"rating": "A+"}, [50] * 6),
+        (COMMERCIAL | {"rating": "AA"}, [20] * 6),
         (COMMERCIAL | BY_RENTS, [70, 70, 90, 110, 110, 110]),
         ({"collateral": "Grundpfand"}, [60, 60, 100, 100, 100, 100]),
     ]
@@ -239,7 +239,7 @@ def test_instalments_shorten_the_effective_maturity():
 
 
 def test_a_guaranteed_share_takes_the_guarantors_weight_where_it_is_lower():
-    weak = COMPANY | {"pd": 0.1, "rating": "B+", "guaranteed": 0.6, "guarantor_pd": 0.01}
+    weak = COMPANY | {"pd": 0.1, "rating": "CCC", "guaranteed": 0.6, "guarantor_pd": 0.01}
     bank = weak | {"guarantor": "Bank", "guarantor_class": "bank", "guarantor_rating": "A+"}
     home = weak | {"asset_class": "mortgage", "pd": 0.011, "ltv": 0.5, "guarantor": "Firm"}
     alone = [row | {"guaranteed": 0.0} for row in (bank, home)]
@@ -259,6 +259,8 @@ def test_weights_at_other_balances_are_those_of_loans_of_that_size():
         loans = view(*(row | {"exposure": size} for row in rows)).loans
         assert later.irb_rwa[date] == pytest.approx(loans["irb_rwa"])
         assert later.standardised_rwa[date] == pytest.approx(loans["standardised_rwa"])
+    first = run_weights(run).take(np.zeros(3, int)).at(sizes[:, 0], sizes[:, 0], np.full(3, 0.05))
+    assert first.irb_rwa == pytest.approx(later.irb_rwa[:, 0])
 
 
 def test_an_own_pd_does_not_leave_a_client_unrated_in_silence():

@@ -16,7 +16,7 @@ from cockpit.core.regulatory.assumptions import (
     unrated,
 )
 from cockpit.core.regulatory.classes import ClassFacts, classify, has_legal_form, have_legal_form
-from cockpit.core.regulatory.facts import class_facts, looks_like_millions, regulatory_facts
+from cockpit.core.regulatory.facts import class_facts, looks_like_millions, regulatory_facts, take_loans
 from cockpit.core.regulatory.names import ASSET_CLASSES, UNKNOWN
 from cockpit.core.regulatory.regulation import Regulation
 from cockpit.core.regulatory.weights import Weights
@@ -160,7 +160,7 @@ def deal_capital(
             moves_others = bool(
                 (classify(other_loans, settings).asset_class != classes.asset_class[1:]).any()
             )
-        classes = classes.take(slice(1))
+        classes = take_loans(classes, slice(1))
     facts = regulatory_facts(arrays, pledges, classes, own.collateral_kind, regulation, turnover_in_millions)
     return DealCapital(Weights(facts, regulation), loan.asset_class, moves_others, *book_rwa)
 

@@ -57,9 +57,6 @@ class Classes:
     turnover: Floats  # in euros: the loan's own, or else the largest that its client's loans give
     large_individual: Mask  # above the limit for a small business, with no sign of being a company
 
-    def take(self, loans: slice) -> "Classes":
-        return Classes(*(values[loans] for values in vars(self).values()))
-
 
 def classify(facts: ClassFacts, settings: Regulatory) -> Classes:
     """Retail is for individuals and small businesses; `mortgage` and `revolving` are for individuals alone.

@@ -1,6 +1,7 @@
 """What the regulator needs to know of some loans, read from a book or from a deal."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, is_dataclass, replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from cockpit.model.portfolio import Floats, Indices
 
 # No borrower's yearly sales are this small, so such figures are millions.
 _MILLIONS_BELOW = 10_000
+_ByLoan = TypeVar("_ByLoan")
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,19 @@ class RegulatoryFacts:
     def at(self, exposure: Floats, drawn: Floats, lgd: Floats) -> "RegulatoryFacts":
         """The same loans with other balances. What is repaid is not drawn again."""
         return replace(self, amounts=Amounts(exposure, drawn, self.amounts.undrawn, lgd))
+
+
+def take_loans(by_loan: _ByLoan, loans: Indices | slice) -> _ByLoan:
+    """Of facts whose arrays are all by loan, at whatever depth, those of some loans."""
+
+    def taken(part: Any) -> Any:
+        if isinstance(part, np.ndarray):
+            return part[loans]
+        if isinstance(part, dict):
+            return {key: taken(values) for key, values in part.items()}
+        return type(part)(**taken(vars(part))) if is_dataclass(part) and not isinstance(part, type) else part
+
+    return cast(_ByLoan, taken(by_loan))
 
 
 def looks_like_millions(turnover: Floats) -> bool:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from cockpit.core.regulatory import names
-from cockpit.core.regulatory.facts import RegulatoryFacts
+from cockpit.core.regulatory.facts import RegulatoryFacts, take_loans
 from cockpit.core.regulatory.irb import IrbWeights
 from cockpit.core.regulatory.regulation import Regulation
 from cockpit.core.regulatory.standardised import StandardisedWeights
 from cockpit.lazy import lazy
-from cockpit.model.portfolio import Floats
+from cockpit.model.portfolio import Floats, Indices
 
 
 class Weights:
@@ -20,9 +20,14 @@ class Weights:
         self.irb = IrbWeights(facts, facts.borrowers, regulation)
         self.standardised = StandardisedWeights(facts, facts.borrowers, regulation)
 
+    def take(self, loans: Indices | slice) -> "Weights":
+        """Those of some loans, each in the class that it has in the whole book. A loan may be repeated."""
+        return Weights(take_loans(self.facts, loans), self.regulation)
+
     def at(self, exposure: Floats, drawn: Floats, lgd: Floats) -> "Weights":
         """The same loans at other balances: a column for each loan, and perhaps a row for each date.
 
+        For a loan's later years, use `run_weights(run).take(loans).at(…)` or `DealCapital.weights.at(…)`.
         Cover and loan-to-value follow the balance. Class, PD, maturity and undrawn amount stay as today.
         """
         return Weights(self.facts.at(exposure, drawn, lgd), self.regulation)

@@ -19,6 +19,7 @@ class Rulebook:
         self.has_own_collateral = bool(parameters.collateral)
         self.unsecured = unsecured_kind(self.collateral)
         self.unsecured_lgd = self.lgd_of(self.unsecured)[0]
+        self.ccf_by_rating = {name_key(name): ccf for name, ccf in parameters.ccf.items()}
         self._exchange_rates = {name_key(name): rate for name, rate in parameters.exchange_rates.items()}
 
     def is_foreign(self, currency: str) -> bool:
@@ -45,6 +46,10 @@ class Rulebook:
     def secured_lgd_of(self, collateral: str) -> float:
         kind = self.collateral.get(collateral, _UNLISTED)
         return kind.lgd if kind.secured_lgd is None else kind.secured_lgd
+
+    def ccf_of(self, rating: str) -> float:
+        """NaN for a rating that has none."""
+        return self.ccf_by_rating.get(name_key(rating), math.nan)
 
     def pd_of(self, rating: str) -> float:
         """NaN for an unknown rating. A scale need not list the default."""

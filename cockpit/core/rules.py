@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cockpit.core.collateral import COVER, Pledges, all_pledges, covering, stack
-from cockpit.core.loan_arrays import LoanArrays, Mask
+from cockpit.core.loan_arrays import LoanArrays, Mask, Names
 from cockpit.core.rulebook import Rulebook
 from cockpit.core.schema import Kind, fields_of_kind
 from cockpit.errors import name_key
@@ -48,7 +48,7 @@ def apply_rules(
 
     `listed` gives the collateral that stands in a table of its own, once the loans have their exposures.
     """
-    default_ccf = _fill_exposure(loans)
+    default_ccf = _fill_exposure(loans, rulebook)
     exchange_rates = _convert_amounts(loans, rulebook)
     rated = _fill_pd_and_rating(loans, rulebook)
     matched = _spell_collateral(loans, rulebook)
@@ -58,12 +58,12 @@ def apply_rules(
     )
 
 
-def exposure_at_default(loans: LoanArrays) -> Floats:
+def exposure_at_default(loans: LoanArrays, rulebook: Rulebook) -> Floats:
     """A loan's own exposure, or else drawn + CCF·(limit − drawn), in the loan's currency.
 
     An overdrawn loan counts in full, and without a limit nothing is undrawn.
     """
-    own, drawn, ccf = loans.numbers("exposure"), loans.numbers("drawn"), loans.numbers("ccf")
+    own, drawn, ccf = loans.numbers("exposure"), loans.numbers("drawn"), _ccf(loans, rulebook)
     undrawn = np.fmax(loans.numbers("limit") - drawn, 0)
     return np.where(np.isnan(own), drawn + np.where(np.isnan(ccf), DEFAULT_CCF, ccf) * undrawn, own)
 
@@ -78,12 +78,31 @@ def nearest_rating(scale: dict[str, float], pds: Floats) -> Indices:
     return np.where(pds >= 1, order[-1], nearest)
 
 
-def _fill_exposure(loans: LoanArrays) -> Mask:
+def _ccf(loans: LoanArrays, rulebook: Rulebook) -> Floats:
+    """A loan's own, or else that of its rating or of the rating nearest to its PD; NaN if there is none."""
+    own = loans.numbers("ccf")
+    if not rulebook.ccf_by_rating:
+        return own
+    by_rating = _shown_ratings(loans, rulebook).look_up(rulebook.ccf_of)
+    return np.where(np.isnan(own), by_rating, own)
+
+
+def _shown_ratings(loans: LoanArrays, rulebook: Rulebook) -> Names:
+    """A loan without a rating is shown under the one nearest to its PD."""
+    ratings = loans.names("rating")
+    if "" not in ratings.distinct:
+        return ratings
+    nearest = nearest_rating(rulebook.ratings, loans.numbers("pd"))
+    return ratings.replaced(ratings.look_up(lambda name: not name), list(rulebook.ratings), nearest)
+
+
+def _fill_exposure(loans: LoanArrays, rulebook: Rulebook) -> Mask:
     missing = np.isnan(loans.numbers("exposure"))
     if not np.count_nonzero(missing):
         return missing
-    default_ccf = missing & (loans.numbers("limit") > loans.numbers("drawn")) & np.isnan(loans.numbers("ccf"))
-    loans.set_numbers("exposure", exposure_at_default(loans))
+    is_line = loans.numbers("limit") > loans.numbers("drawn")
+    default_ccf = missing & is_line & np.isnan(_ccf(loans, rulebook))
+    loans.set_numbers("exposure", exposure_at_default(loans, rulebook))
     return default_ccf
 
 
@@ -105,9 +124,7 @@ def _fill_pd_and_rating(loans: LoanArrays, rulebook: Rulebook) -> Mask:
     ratings = loans.names("rating")
     loans.fill("pd", ratings.look_up(rulebook.pd_of))
     if "" in ratings.distinct:
-        nearest = nearest_rating(rulebook.ratings, loans.numbers("pd"))
-        unrated = ratings.look_up(lambda name: not name)
-        loans.set_names("rating", ratings.replaced(unrated, list(rulebook.ratings), nearest))
+        loans.set_names("rating", _shown_ratings(loans, rulebook))
     return ratings.look_up(bool)
 
 

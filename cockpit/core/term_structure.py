@@ -1,4 +1,4 @@
-"""PDs for any term, from a one-year PD and the transition matrix."""
+"""PDs for any term, from a one-year PD and either the table of cumulative PDs or the transition matrix."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,9 +8,12 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from cockpit.core.parameters import Parameters
+from cockpit.core.parameters.by_years import by_number
 from cockpit.core.tables import ResolvedParameters, some
 from cockpit.errors import name_key
-from cockpit.model.migration.chain import Chain, cumulative_hazard
+from cockpit.model.migration.chain import Chain
+from cockpit.model.moments import share
+from cockpit.model.pd_curves import PdCurves, cumulative_hazard
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
 
@@ -19,24 +22,40 @@ _PD_MISMATCH = 0.05
 
 
 @dataclass(frozen=True)
-class Lifetime:
-    """Default risk of a loan that is repaid in one sum at the end of its term."""
+class TermYears:
+    """Loans' terms cut into years: a row for each loan, a column for each year. The last may be shorter."""
 
-    pd: float  # cumulative, over the term
-    discounted_pd: float  # times exposure and LGD, the lifetime expected loss
-    annual_pd: float  # the level one-year PD with the same present value: the one to price the term with
+    length: Floats  # 0 after maturity
+    pd: Floats  # given survival to the year's start, and at a whole year's pace
+    weight: Floats  # survival to the year's start × discount to its start × length; each row adds up to 1
+    annuity_factor: Floats  # by loan: the sum of those products
+
+    @property
+    def count(self) -> int:
+        return self.length.shape[1]
+
+    def mean(self, by_year: Floats) -> Floats:
+        return np.add.reduce(self.weight * by_year, axis=1)
 
 
 @dataclass(frozen=True)
 class TermStructure:
-    chain: Chain | None = None  # without one, the hazard is constant
+    chain: Chain | None = None
+    curves: PdCurves | None = None  # without them, the hazard is constant
     discount_rate: float = 0.0
     notices: tuple[Message, ...] = ()
 
     @classmethod
     def of(cls, parameters: Parameters, tables: ResolvedParameters | None = None) -> Self:
         """Takes some milliseconds with a matrix, so keep the result."""
-        if (migration := parameters.migration) is None:
+        migration, scale = parameters.migration, tables.ratings if tables else parameters.ratings
+        if table := parameters.cumulative_pds:
+            curves = PdCurves.of_table([by_number(pds) for pds in table.values()])
+            on_table = _table_notices(table, scale, beside_matrix=migration is not None)
+            if migration is None:
+                return cls(curves=curves, notices=on_table)
+            return cls(migration.read()[0], curves, migration.discount_rate or 0.0, on_table)
+        if migration is None:
             notice = Message(
                 "Assumed: the same PD in every year, as the parameters have no transition matrix."
             )
@@ -50,8 +69,8 @@ class TermStructure:
                     gap=chain.generator_error,
                 )
             )
-        notices += _mismatches(chain, tables.ratings if tables else parameters.ratings)
-        return cls(chain, migration.discount_rate or 0.0, tuple(notices))
+        notices += _mismatches(chain, scale)
+        return cls(chain, chain.curves, migration.discount_rate or 0.0, tuple(notices))
 
     def cumulative_pd(self, one_year_pd: ArrayLike, years: ArrayLike) -> Floats:
         """The probability of default within `years`. The two arguments broadcast."""
@@ -62,26 +81,24 @@ class TermStructure:
         """The one-year PD whose curve reaches this one after `years`."""
         return float(brentq(lambda pd: self.cumulative_pd(pd, years) - cumulative_pd, 0, 1, xtol=1e-14))
 
-    def lifetime(self, one_year_pd: float, years: float, rate: float | None = None) -> Lifetime:
-        """Each year's defaults are discounted from that year's start, so one year gives the one-year PD.
-
-        `rate` is continuously compounded, and the parameters' discount rate where left out.
-        """
-        if one_year_pd == 1 or years <= 0:
-            defaulted = float(one_year_pd == 1)
-            return Lifetime(defaulted, defaulted, one_year_pd)
-        dates = np.append(np.arange(np.ceil(years)), years)
-        hazard = self._hazard(np.asarray(one_year_pd, dtype=float), dates)
-        length, rise = np.diff(dates), np.diff(hazard)
-        alive = np.exp(-hazard[:-1] - (self.discount_rate if rate is None else rate) * dates[:-1])
-        return Lifetime(
-            pd=float(self.cumulative_pd(one_year_pd, years)),
-            discounted_pd=float(alive @ -np.expm1(-rise)),
-            annual_pd=float(np.average(-np.expm1(-rise / length), weights=alive * length)),
-        )
+    def years(self, one_year_pd: Floats, maturity: Floats) -> TermYears:
+        """Maturities must be above 0."""
+        dates = np.arange(np.ceil(maturity.max()) + 1)
+        if self.curves:
+            whole_years = self.curves.hazard_table(one_year_pd, dates)
+        else:
+            whole_years = cumulative_hazard(one_year_pd)[:, None] * dates
+        hazard = np.minimum(whole_years, self._hazard(one_year_pd, maturity)[:, None])
+        length = np.clip(maturity[:, None] - dates[:-1], 0, 1)
+        weight = np.exp(-hazard[:, :-1] - self.discount_rate * dates[:-1]) * length
+        factor = weight.sum(axis=1)
+        pd = -np.expm1(-share(np.diff(hazard), length))
+        return TermYears(length, pd, weight / factor[:, None], factor)
 
     def _hazard(self, one_year_pd: Floats, years: Floats) -> Floats:
-        return self.chain.hazard(one_year_pd, years) if self.chain else cumulative_hazard(one_year_pd) * years
+        if self.curves is None:
+            return cumulative_hazard(one_year_pd) * years
+        return self.curves.hazard(one_year_pd, years)
 
 
 def horizon_pd(
@@ -90,7 +107,7 @@ def horizon_pd(
     """PDs over the run's horizon, with what the run should say about them and about its matrix."""
     terms, years = TermStructure.of(parameters, tables), parameters.model.horizon
     if years == 1:
-        return one_year_pd.copy(), list(terms.notices) if terms.chain else []
+        return one_year_pd.copy(), list(terms.notices) if terms.curves else []
     notice = Message(
         "The horizon is {years:number} years. Losses and economic capital cover all of it, as if every loan "
         "were renewed until then; regulatory capital stays at one year.",
@@ -112,3 +129,21 @@ def _mismatches(chain: Chain, scale: dict[str, float]) -> list[Message]:
         ratings=some(apart, 3),
     )
     return [notice] if apart else []
+
+
+def _table_notices(
+    table: dict[str, dict[str, float]], scale: dict[str, float], *, beside_matrix: bool
+) -> tuple[Message, ...]:
+    by_key, notices = {name_key(name): pd for name, pd in scale.items()}, []
+    if beside_matrix:
+        notices.append(Message("PDs over several years follow the table of cumulative PDs, not the matrix."))
+    own = {name: by_key.get(name_key(name), pds["1"]) for name, pds in table.items()}
+    if apart := [name for name, pd in own.items() if abs(pd - table[name]["1"]) > _PD_MISMATCH * pd]:
+        notices.append(
+            Message(
+                "The rating scale's PDs differ from the first year of the cumulative PDs ({ratings}). "
+                "The scale's hold, and later years follow the table's ratings nearest in PD.",
+                ratings=some(apart),
+            )
+        )
+    return tuple(notices)

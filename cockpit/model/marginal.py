@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from cockpit.model.moments import DefaultMoments
+from cockpit.model.moments import DefaultMoments, share
 from cockpit.model.portfolio import Floats, Severity
 
 NO_LOANS = Severity(np.zeros(1), np.zeros(1), np.zeros(1))
@@ -59,6 +59,14 @@ class BookRisk:
         unsystematic = float(moments.unsystematic_covariance(severity, severity)[0])
         return ClientRisk(sector, float(moments.systematic_ul(severity)[0]), max(unsystematic, 0.0))
 
+    def loan(self, sector: int, pd: float, own: Severity, clients: Severity) -> ClientRisk:
+        """One loan's part of its client's risk. `clients` holds the sums over all that client's loans."""
+        moments = default_moments(pd, float(self.sensitivity[sector]))
+        systematic = share(moments.systematic_covariance(own, clients), moments.systematic_ul(clients))
+        return ClientRisk(
+            sector, float(systematic[0]), float(moments.unsystematic_covariance(own, clients)[0])
+        )
+
     def marginal_ul(
         self, booked: Sequence[ClientRisk], without: Sequence[ClientRisk], with_deals: Sequence[ClientRisk]
     ) -> float:
@@ -73,10 +81,13 @@ class BookRisk:
         roots = sum(math.sqrt(max(self.ul**2 + change, 0.0)) for change in (before, after))
         return (after - before) / roots if roots else 0.0
 
-    def contributions(self, booked: Sequence[ClientRisk], instead: Sequence[ClientRisk]) -> list[float]:
+    def contributions(
+        self, booked: Sequence[ClientRisk], instead: Sequence[ClientRisk], parts: Sequence[ClientRisk] = ()
+    ) -> list[float]:
         """The UL contribution of each client `instead`, in a book that has them and not those `booked`.
 
-        (systematic UL·(ρu) of its sector + unsystematic variance)/UL, in currency.
+        (systematic UL·(ρu) of its sector + unsystematic variance)/UL, in currency. With `parts`, the
+        contributions of these loans of theirs.
         """
         sector_ul = self.sector_ul.copy()
         for sign, clients in ((-1, booked), (1, instead)):
@@ -86,7 +97,7 @@ class BookRisk:
         covariances = (
             client.systematic_ul * (self.correlation[client.sector] @ sector_ul)
             + client.unsystematic_variance
-            for client in instead
+            for client in parts or instead
         )
         return [float(each / ul) if ul else 0.0 for each in covariances]
 

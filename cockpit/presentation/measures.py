@@ -62,6 +62,11 @@ MEASURES = _LOAN_FIELDS | {
     "required_rate": Measure(
         mark("Required rate"), "percent2", mark("The interest rate that just earns the hurdle rate.")
     ),
+    "required_commitment_fee": Measure(
+        mark("Required commitment fee"),
+        "percent2",
+        mark("The fee on an undrawn line that just earns the hurdle rate."),
+    ),
     "marginal_ul": Measure(
         mark("Marginal UL"), "amount", mark("The book's UL with the deal, less without it.")
     ),

@@ -105,7 +105,20 @@ def loan_table(view: RunView) -> Table:
     naming = [
         key for key in ("client", "transaction", "group") if not view.hide_names and (loans[key] != "").any()
     ]
-    given = ("maturity", "interest_rate", "funding_rate", "operating_cost", "fee_rate")
+    given = (
+        "maturity",
+        "interest_rate",
+        "funding_rate",
+        "operating_cost",
+        "fee_rate",
+        "drawn",
+        "limit",
+        "payments",
+        "grace",
+        "balloon",
+        "upfront_fee",
+        "commitment_fee",
+    )
     columns = [
         column("name"),
         *map(column, naming),

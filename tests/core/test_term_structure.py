@@ -117,16 +117,18 @@ def test_any_pd_has_a_curve_that_rises_with_term_and_pd(terms):
 def test_without_a_matrix_the_hazard_is_constant():
     terms = TermStructure.of(Parameters())
     assert terms.cumulative_pd(0.02, 3.5) == pytest.approx(1 - 0.98**3.5)
-    assert terms.lifetime(0.02, 3.5, 0.04).annual_pd == pytest.approx(0.02)
+    assert terms.years(np.array([0.02]), np.array([3.5])).pd == pytest.approx(0.02)
     assert "no transition matrix" in said(terms)
 
 
 def test_the_level_pd_pays_for_the_lifetime_loss():
-    life = structure(schierenbeck(), discount_rate=0.03).lifetime(0.002, 5)
+    years = structure(schierenbeck(), discount_rate=0.03).years(np.array([0.002]), np.array([5.0]))
     cumulative = np.array([0, 0.2, 0.474, 0.848, 1.3467, 1.9854]) / 100
     discount = np.exp(-0.03 * np.arange(5))
-    assert life.discounted_pd == pytest.approx(discount @ np.diff(cumulative), rel=1e-4)
-    assert life.annual_pd * (discount @ (1 - cumulative[:-1])) == pytest.approx(life.discounted_pd, rel=1e-5)
+    assert years.annuity_factor == pytest.approx(discount @ (1 - cumulative[:-1]), rel=1e-5)
+    assert years.mean(years.pd) * years.annuity_factor == pytest.approx(
+        discount @ np.diff(cumulative), rel=1e-4
+    )
 
 
 def test_a_scale_that_differs_from_the_matrix_is_reported():

@@ -6,7 +6,7 @@ from cockpit.cli.book_options import pairs
 from cockpit.cli.command import Command
 from cockpit.cli.model_options import add_model_options, view_from
 from cockpit.cli.output import print_json, print_notices, print_table, printable
-from cockpit.text import show, t
+from cockpit.text import t
 
 
 def _configure(parser: ArgumentParser) -> None:
@@ -28,10 +28,12 @@ def _run(options: Namespace) -> None:
     if options.json:
         print_json(quote.to_json())
         return
-    required = (t("Required rate"), show(quote.margins.required_rate, "percent3"))
-    print_table(tables.lines_table(explain.kind_of_deal(quote), [*tables.terms(quote), required]))
+    print_table(
+        tables.lines_table(explain.kind_of_deal(quote), [*tables.terms(quote), tables.required(quote)])
+    )
     print_table(tables.light_table(quote))
     print_table(tables.statement(quote))
+    print_table(tables.lines_table(t("Means over the term"), tables.over_the_term(quote)))
     print_table(tables.lines_table(t("Risk and capital"), tables.default_risk(quote) + tables.capital(quote)))
     print_table(tables.client_totals(quote))
     if quote.limits.limits:

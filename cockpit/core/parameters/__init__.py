@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from cockpit.core.parameters.base import Correlation, Fraction, Positive, Rate, Section, Sensitivity
+from cockpit.core.parameters.by_years import CumulativePds, FundingPoints, FundingRate
 from cockpit.core.parameters.migration import Migration
 from cockpit.core.parameters.regulatory import Regulatory
 from cockpit.core.parameters.steering import Benchmarks, Limit
@@ -57,9 +58,10 @@ class Pricing(Section):
     capital_basis: Literal["economic", "regulatory"] = "economic"
     tax_rate: Annotated[float, Field(ge=0, lt=1)] = 0  # above 0, returns and the hurdle rate are after tax
     capm: Capm | None = None  # instead of `model.hurdle_rate`
+    # By years, for a book's loans and for deals that have no funding rate of their own.
+    funding_curve: FundingPoints = Field(default_factory=dict)
     # For deals that give none. The book's loans never take these.
-    # The bounds catch a percentage entered as a fraction.
-    funding_rate: Annotated[float, Field(gt=-0.1, le=0.3)] | None = None
+    funding_rate: FundingRate | None = None
     operating_cost: Annotated[float, Field(ge=0, le=0.19)] | None = None
 
 
@@ -80,6 +82,8 @@ class Parameters(Section):
     model: ModelSettings = ModelSettings()
     pricing: Pricing = Pricing()
     ratings: dict[str, Fraction] = Field(default_factory=dict)  # one-year PD, best rating first
+    cumulative_pds: dict[str, CumulativePds] = Field(default_factory=dict)  # by rating, then by years
+    ccf: dict[str, Fraction] = Field(default_factory=dict)  # by rating, for lines that have none
     collateral: dict[str, Collateral] = Field(default_factory=dict)
     sectors: dict[str, Sensitivity] = Field(default_factory=dict)  # w, not the asset correlation w²
     correlation: SectorCorrelation = SectorCorrelation()
@@ -94,12 +98,23 @@ class Parameters(Section):
         if self.pricing.capm and "hurdle_rate" in self.model.model_fields_set:
             cause = Message("The hurdle rate is given both directly and by CAPM.")
             raise InputError(cause, Message("Keep one."), field="model.hurdle_rate")
-        for table in ("ratings", "collateral", "sectors", "exchange_rates"):
+        for table in ("ratings", "cumulative_pds", "ccf", "collateral", "sectors", "exchange_rates"):
             seen: dict[str, str] = {}
             for name in getattr(self, table):
                 if (twin := seen.setdefault(name_key(name), name)) != name:
                     cause = Message("'{name}' and '{twin}' are the same name.", name=name, twin=twin)
                     raise InputError(cause, Message("Keep one."), field=table)
+        return self
+
+    @model_validator(mode="after")
+    def _tables_by_rating(self) -> Self:
+        if self.cumulative_pds and not any(pds["1"] for pds in self.cumulative_pds.values()):
+            cause = Message("No rating has a PD in the first year.")
+            raise InputError(cause, Message("Enter it."), field="cumulative_pds")
+        known = {name_key(name) for name in self.ratings}
+        if known and (unknown := [name for name in self.ccf if name_key(name) not in known]):
+            cause = Message("The rating '{name}' is unknown.", name=unknown[0])
+            raise InputError(cause, Message("Choose {choices}.", choices=list(self.ratings)), field="ccf")
         return self
 
     @property

@@ -52,8 +52,8 @@ class Resolved:
 def resolve(book: Book, parameters: Parameters) -> Resolved:
     sheet = Worksheet(book)
     sheet.check_ranges()
-    size_pools(sheet)
     rulebook = Rulebook(parameters, choose_currency(sheet, parameters), choose_scale(sheet, parameters))
+    size_pools(sheet, rulebook)
     sheet.respell("collateral", rulebook.collateral)
 
     arrays = LoanArrays.of_book(sheet.loans)

@@ -27,9 +27,9 @@ def choose_currency(sheet: Worksheet, parameters: Parameters) -> str:
     return home or (used[0] if used else "")
 
 
-def size_pools(sheet: Worksheet) -> None:
+def size_pools(sheet: Worksheet, rulebook: Rulebook) -> None:
     """A pool with exposure E and sum of squared exposures Q behaves like E²/Q equal clients: its granules."""
-    exposure = exposure_at_default(LoanArrays.of_book(sheet.loans))
+    exposure = exposure_at_default(LoanArrays.of_book(sheet.loans), rulebook)
     squares = sheet.numbers("sum_exposure_squared")
     no_count = Message("A sum of squared exposures needs the number of clients."), Message("Enter it.")
     sheet.refuse(sheet.blank("clients") & (squares < 0.99 * exposure**2), "clients", lambda _: no_count)

@@ -11,7 +11,7 @@ class ExposureFields:
     exposure: float = declare(
         Kind.AMOUNT,
         mark("Exposure"),
-        mark("The amount owed at default."),
+        mark("The amount owed at default. Beside a drawn amount and a limit it counts, and so sets the CCF."),
         deal_label=mark("Amount"),
         headings=(
             "exposure, ead, exposure at default, credit exposure, kreditexposure, exposure amount, "
@@ -51,7 +51,7 @@ class ExposureFields:
     ccf: float = declare(
         Kind.RATE,
         mark("CCF"),
-        mark("The share of the undrawn limit that is drawn by the time of default; 40% if empty."),
+        mark("The share of the undrawn limit that is drawn before a default; the rating's or 40% if empty."),
         high=1,
         plausible=Plausible(1, 1, 2),
         deal_label=mark("Conversion factor"),

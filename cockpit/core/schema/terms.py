@@ -24,7 +24,7 @@ class TermFields:
     funding_rate: float = declare(
         Kind.RATE,
         mark("Funding rate"),
-        mark("A year, on the drawn amount."),
+        mark("A year, on the drawn amount; the funding curve's if empty."),
         low=-1,
         high=1,
         plausible=Plausible(0.15, 0.3),

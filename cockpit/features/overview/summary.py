@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cockpit.features.profitability.earnings import returns_by
 from cockpit.model.level import Level
 from cockpit.presentation.measures import MEASURES, label_of
 from cockpit.presentation.table import Column, Table, column
@@ -125,7 +126,11 @@ def contributions_table(view: RunView, by: str) -> Table:
 def summary_json(view: RunView, by: str = "sector", confidences: Sequence[float] = ()) -> dict[str, Any]:
     """What `cockpit analyse --json` prints. Scripts rely on these keys."""
     results, rows = view.results, view.by(by)
-    contributions = rows[["value", "exposure", "expected_loss", "ul", "es"]].rename(columns={"value": "name"})
+    contributions = (
+        rows[["value", "exposure", "expected_loss", "ul", "es", "capital"]]
+        .rename(columns={"value": "name", "capital": "risk_capital"})
+        .join(returns_by(view, by))
+    )
     figures = ("loans", "clients", "exposure", "expected_loss", "ul", "ul_exact", "ul_one_factor")
     return {key: getattr(results, key) for key in figures} | {
         "notices": [str(notice) for notice in results.notices],

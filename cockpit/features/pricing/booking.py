@@ -41,6 +41,22 @@ def totals_after(quote: DealRisk) -> dict[str, float]:
     return {key: before[key] + amount for key, amount in gained.items()}
 
 
+def capital_once_booked(quote: DealRisk) -> float:
+    """The deal's share of the risk capital, at today's multiplier. By ES, it rises as it does by UL."""
+    book, whole = quote.context.book, quote.other_loans + quote.severity
+    if quote.deal.client is None:
+        client = own = quote.standalone_risk
+    else:
+        client = quote.risk_of(whole)
+        own = book.loan(quote.sector, quote.context.horizon_pd(quote.deal.loan.pd), quote.severity, whole)
+    (contribution,) = book.contributions(quote.booked_risk, [client], [own])
+    return (
+        quote.marginal_capital * contribution / quote.marginal_ul
+        if quote.marginal_ul > 0
+        else quote.marginal_capital
+    )
+
+
 def limits_after(view: RunView, policy: Policy, clients: ByClient) -> Touched:
     """The limits that the deals touch. Capital is allocated as the run says, whatever the reader chose."""
     gained = [0.0] * len(clients)

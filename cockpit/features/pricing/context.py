@@ -6,14 +6,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from cockpit.core.compute import simulation_settings
-from cockpit.core.regulatory.facts import looks_like_millions
-from cockpit.core.regulatory.regulation import Regulation
 from cockpit.core.schema import SCHEMA
-from cockpit.core.term_structure import TermStructure
 from cockpit.model.marginal import BookRisk, default_moments, loan_severity
 from cockpit.model.portfolio import Portfolio, sum_by
 from cockpit.model.simulation import DealEffect, Scenarios, expected_loss
 from cockpit.text import Message
+from cockpit.workspace.one_year import income_assumptions
 from cockpit.workspace.view import RunView, per_view
 
 Lgd = tuple[float, float, float]  # mean, volatility, sensitivity
@@ -32,12 +30,11 @@ class PricingContext:
             results.ul_standalone,
         )
         self.rulebook = view.run.rulebook
-        self.regulation = Regulation(view.parameters, view.tables)
-        self.terms = TermStructure.of(view.parameters, view.tables)
-        self.rwa = (float(view.run.loans["irb_rwa"].sum()), float(view.run.loans["standardised_rwa"].sum()))
+        self.assumptions = income_assumptions(view)
+        self.regulation, self.terms = self.assumptions.regulation, self.assumptions.terms
+        self.rwa = self.assumptions.book_rwa
         self.loss_rate = lru_cache(1024)(self._loss_rate)
         self.pd_within = lru_cache(1024)(self._pd_within)
-        self.lifetime = lru_cache(1024)(self.terms.lifetime)
 
     @cached_property
     def effect(self) -> DealEffect | None:
@@ -51,10 +48,10 @@ class PricingContext:
     def standard_rates(self) -> dict[str, tuple[float, Message]]:
         """The funding rate and operating cost of a deal that gives none, each with its notice.
 
-        They are the parameters', or else the book's means, weighted by exposure.
+        They are the parameters', or else the book's means, weighted by exposure. A funding curve comes first.
         """
         loans, rates = self._view.run.loans, {}
-        for field in ("funding_rate", "operating_cost"):
+        for field in ("operating_cost",) if self.assumptions.curve else ("funding_rate", "operating_cost"):
             name, weights = Message(SCHEMA[field].label), loans["exposure"].where(loans[field].notna(), 0.0)
             if (rate := getattr(self._view.parameters.pricing, field)) is not None:
                 notice = Message(
@@ -67,11 +64,6 @@ class PricingContext:
                 continue
             rates[field] = rate, notice
         return rates
-
-    @cached_property
-    def turnover_in_millions(self) -> bool:
-        """Whether the book gives turnover in millions. One client's figure is too little to tell."""
-        return looks_like_millions(self._view.run.loans["turnover"].to_numpy())
 
     @cached_property
     def segments(self) -> dict[tuple[str, str], tuple[float, float]]:

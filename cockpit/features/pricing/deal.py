@@ -1,13 +1,11 @@
 """A deal: one loan with every field settled, and its place in the book."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from cockpit.core.collateral import Pledges
 from cockpit.core.schema import Loan
 from cockpit.features.pricing.clients import BookedLoan, Client
-from cockpit.model.pricing import Terms
 from cockpit.model.security import Covers
 from cockpit.text import Message
 
@@ -28,12 +26,3 @@ class Deal:
     replaces: BookedLoan | None  # the loan of the book that the deal reviews or renews
     notices: tuple[Message, ...]
     doubts: tuple[Message, ...]  # notices that may mean a slip, and are shown beside the price
-
-    @property
-    def terms(self) -> Terms:
-        loan = self.loan
-        return Terms(loan.interest_rate, loan.funding_rate, loan.operating_cost, loan.fee_rate)
-
-    def resized(self, exposure: float) -> "Deal":
-        """The same deal for another amount, wholly drawn."""
-        return replace(self, loan=replace(self.loan, exposure=exposure, drawn=math.nan, limit=math.nan))

@@ -72,7 +72,7 @@ def _return(quote: Quote) -> str:
     if not quote.exposure:
         return t("Enter the amount.")
     if colour is None:
-        no_costs = math.isnan(quote.margins.required_rate)
+        no_costs = not quote.has_price
         return (
             t("Enter the funding rate and the operating cost.") if no_costs else t("Enter the interest rate.")
         )

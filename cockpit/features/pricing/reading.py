@@ -34,6 +34,16 @@ def read_deal(view: RunView, fields: Fields, *, percent: bool = False) -> Deal:
     return _DealReader(view, parse_entries(view, fields, percent)).read()
 
 
+def resized(view: RunView, deal: Deal, exposure: float) -> Deal:
+    """The same deal for another exposure, in the run's currency. A line keeps the share that is drawn."""
+    loan, rate = deal.loan, context_of(view).rulebook.exchange_rate(str(deal.given.get("currency", "")))
+    amounts = {"exposure": exposure}
+    for field in ("drawn", "limit"):
+        if is_given(amount := getattr(loan, field)):
+            amounts[field] = amount * exposure / loan.exposure if loan.exposure else amount
+    return _DealReader(view, {**deal.given, **{field: each / rate for field, each in amounts.items()}}).read()
+
+
 class _DealReader:
     def __init__(self, view: RunView, given: dict[str, Any]) -> None:
         self.view, self.given, self.context = view, given, context_of(view)
@@ -65,6 +75,8 @@ class _DealReader:
         self._take_asset_class(arrays)
         loan = arrays.applied_to_loan(entered)
         self._report_amounts(loan, report)
+        self._report_exposure_beside_limit(loan)
+        self._report_repayment(loan)
         self._report_pd(loan)
         self._report_collateral(loan, report.collateral)
         if self.faults:
@@ -236,6 +248,49 @@ class _DealReader:
             self._miss("exposure", Message("Enter the amount."))
         elif math.isnan(loan.exposure):
             self._miss("drawn", Message("Enter the amount drawn, or 0."))
+
+    def _report_exposure_beside_limit(self, loan: Loan) -> None:
+        if "exposure" not in self.given:
+            return
+        if math.isnan(loan.drawn):
+            if loan.limit > loan.exposure:
+                self.doubts.append(
+                    Message(
+                        "The amount of {amount:short} counts as drawn and as the exposure, with nothing "
+                        "for the rest of the limit. For a credit line, enter it as the drawn amount.",
+                        amount=loan.exposure,
+                    )
+                )
+        elif loan.limit > loan.drawn and loan.drawn <= loan.exposure <= loan.limit:
+            self.doubts.append(
+                Message(
+                    "The amount of {amount:short} counts as the exposure, which sets the CCF to "
+                    "{ccf:percent0}. Leave it out to have the exposure follow from the limit.",
+                    amount=loan.exposure,
+                    ccf=(loan.exposure - loan.drawn) / (loan.limit - loan.drawn),
+                )
+            )
+        elif loan.exposure != loan.drawn:
+            self.doubts.append(
+                Message(
+                    "The amount of {amount:short} counts as the exposure, though {drawn:short} is drawn. "
+                    "Interest and funding are on what is drawn.",
+                    amount=loan.exposure,
+                    drawn=loan.drawn,
+                )
+            )
+
+    def _report_repayment(self, loan: Loan) -> None:
+        """Entries that have no effect may mean a slip."""
+        if loan.repayment in ("", "bullet"):
+            if any(self.given.get(field) for field in ("grace", "balloon")):
+                self.doubts.append(
+                    Message("A grace period or a balloon counts only with linear or annuity repayment.")
+                )
+        elif loan.grace >= loan.maturity:
+            self.doubts.append(Message("The grace period covers the whole term, so this is a bullet loan."))
+        if self.given.get("commitment_fee") and math.isnan(loan.limit):
+            self.doubts.append(Message("Without a limit, the commitment fee earns nothing."))
 
     def _report_pd(self, loan: Loan) -> None:
         if self.row.keys().isdisjoint(("rating", "pd")):

@@ -33,7 +33,7 @@ def regulatory_capital_of(view: RunView, deal: Deal) -> DealCapital:
         context.regulation,
         (irb, standardised),
         other_loans=other_loans,
-        turnover_in_millions=None if "turnover" in deal.given else context.turnover_in_millions,
+        turnover_in_millions=None if "turnover" in deal.given else context.assumptions.turnover_in_millions,
     )
 
 

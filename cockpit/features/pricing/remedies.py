@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from cockpit.core.lights import COLOURS
 from cockpit.features.pricing.quote import Quote
-from cockpit.features.pricing.reading import read_deal
+from cockpit.features.pricing.reading import read_deal, resized
 
 _SMALLEST_PART = 0.01  # of the amount asked for; less is no longer the same deal
 _HALVINGS = 13  # on a log scale: finer than the three digits that are kept
@@ -32,14 +32,14 @@ def remedies(quote: Quote) -> dict[str, list[Remedy]]:
 
 def lowest_rate(quote: Quote, above_hurdle: float = 0.0) -> float:
     """The required rate, rounded up to a basis point so that asking for it is enough; or NaN."""
-    exact = (quote.margins_on(quote.basis, above_hurdle) if above_hurdle else quote.margins).required_rate
+    exact = quote.income.rate_for(above_hurdle) if above_hurdle else quote.required_rate
     return math.ceil(round(exact * _BASIS_POINTS, 9)) / _BASIS_POINTS if abs(exact) <= 1 else math.nan
 
 
 def _changed(quote: Quote, field: str, value: float | str) -> Quote:
     given = dict(quote.deal.given)
     if field == "exposure":
-        return replace(quote, deal=quote.deal.resized(float(value)))
+        return replace(quote, deal=resized(quote.view, quote.deal, float(value)))
     if field == "collateral":
         given = {key: each for key, each in given.items() if not key.startswith("lgd")}
     return replace(quote, deal=read_deal(quote.view, given | {field: value}))

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cockpit.core.regulatory import DealCapital
-from cockpit.core.term_structure import Lifetime
 from cockpit.features.pricing.context import PricingContext, context_of
 from cockpit.features.pricing.deal import Deal
 from cockpit.features.pricing.regulatory import regulatory_capital_of
@@ -81,26 +80,6 @@ class DealRisk:
     def horizon_loss(self) -> float:
         """The expected loss over the run's horizon, which its VaR and ES include."""
         return self.loss_at(self.context.horizon_pd(self.deal.loan.pd))
-
-    @lazy
-    def lifetime(self) -> Lifetime | None:
-        years = self.deal.loan.maturity
-        return None if math.isnan(years) else self.context.lifetime(self.deal.loan.pd, years)
-
-    @property
-    def lifetime_loss(self) -> float:
-        """The discounted expected loss over the term, at the first year's loss on default."""
-        pd = self.deal.loan.pd
-        if self.lifetime is None:
-            return math.nan
-        return self.lifetime.discounted_pd * (
-            self.expected_loss / pd if pd else self.exposure * self.deal.loan.lgd
-        )
-
-    @lazy
-    def priced_loss(self) -> float:
-        """The expected loss of an average year of the term."""
-        return self.loss_at(self.lifetime.annual_pd) if self.lifetime else self.expected_loss
 
     @lazy
     def marginal_ul(self) -> float:

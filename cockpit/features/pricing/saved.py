@@ -51,7 +51,7 @@ class SavedQuote:
 
     def drift(self, again: Quote) -> Message | None:
         """A warning if this version of the program gives another rate than the one quoted."""
-        then, now = self.figures["required_rate"], again.margins.required_rate
+        then, now = self.figures["required_rate"], again.required_rate
         if then is None or abs(then - now) < 1e-6:
             return None
         return Message(

@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from cockpit.core.schema import SCHEMA
 from cockpit.features.pricing import explain
 from cockpit.features.pricing.booking import totals_after
 from cockpit.features.pricing.quote import Quote
 from cockpit.features.pricing.remedies import lowest_rate
+from cockpit.model.repayment import DEFAULT_PAYMENTS
 from cockpit.presentation.measures import MEASURES, label_of
 from cockpit.presentation.table import STATUS, Column, Table, column
 from cockpit.text import show, t
@@ -27,8 +29,18 @@ def terms(quote: Quote) -> list[Line]:
     for name in ("group", "sector", "rating", "collateral"):
         if row[name]:
             lines.append((label_of(name), view.label(name, row[name])))
+    row["funding_rate"] = quote.income.terms.funding_rate
+    for name in ("drawn", "limit"):
+        if not math.isnan(row[name]):
+            lines.append((label_of(name), view.money(row[name], "amount")))
     for name in ("pd", "lgd", "maturity", "interest_rate", "funding_rate", "operating_cost", "fee_rate"):
         lines.append((label_of(name), show(row[name], MEASURES[name].unit)))
+    given = ["upfront_fee", "commitment_fee"]
+    if deal.loan.repayment in ("linear", "annuity"):
+        lines.append((label_of("repayment"), t(SCHEMA["repayment"].choices[deal.loan.repayment])))
+        row["payments"] = DEFAULT_PAYMENTS if math.isnan(deal.loan.payments) else deal.loan.payments
+        given = ["payments", "grace", "balloon", *given]
+    lines += [(label_of(name), show(row[name], MEASURES[name].unit)) for name in given if row[name] > 0]
     if deal.pd_source:
         lines.append((t("Source of the PD"), deal.pd_source))
     return lines
@@ -40,19 +52,39 @@ def default_risk(quote: Quote) -> list[Line]:
         (t("PD over one year"), show(pd, "percent2")),
         (t("PD over three years"), show(quote.context.pd_within(pd, 3.0), "percent2")),
     ]
-    if quote.lifetime:
-        lines.append(
-            (t("PD over the term, {years:number1} years", years=years), show(quote.lifetime.pd, "percent2"))
-        )
+    if years > 0:
+        over_term = quote.context.pd_within(pd, years)
+        lines.append((t("PD over the term, {years:number1} years", years=years), show(over_term, "percent2")))
     lines.append((t("Expected loss, first year"), money(quote.expected_loss, "amount")))
-    if quote.lifetime:
-        lines.append((t("Lifetime expected loss"), money(quote.lifetime_loss, "amount")))
+    if years > 0:
+        lines.append((t("Lifetime expected loss"), money(quote.income.lifetime_loss, "amount")))
     return lines
+
+
+def required(quote: Quote) -> Line:
+    """The price: the required rate, or for a line with nothing drawn the required commitment fee."""
+    if quote.income.is_undrawn:
+        return label_of("required_commitment_fee"), show(quote.income.required_commitment_fee, "percent3")
+    return label_of("required_rate"), show(quote.required_rate, "percent3")
+
+
+def over_the_term(quote: Quote) -> list[Line]:
+    """The means that the statement rests on."""
+    mean, money = quote.income.mean, quote.view.money
+    return [
+        (t("Balance"), money(mean.balance, "amount")),
+        (label_of("exposure"), money(mean.exposure, "amount")),
+        (label_of("expected_loss"), money(mean.expected_loss, "amount")),
+        (
+            label_of("regulatory_capital" if quote.basis == "regulatory" else "capital"),
+            money(mean.capital, "amount"),
+        ),
+    ]
 
 
 def capital(quote: Quote) -> list[Line]:
     """The deal's capital figures, to three digits, since some are simulated."""
-    money, regulatory = quote.view.money, quote.margins_on("regulatory")
+    money, regulatory = quote.view.money, quote.income_on("regulatory").margins
     return [
         (label_of("marginal_ul"), money(quote.marginal_ul)),
         (label_of("marginal_capital"), money(quote.marginal_capital)),
@@ -67,6 +99,8 @@ def figures(quote: Quote) -> Table:
     """One row of real numbers, for a spreadsheet."""
     row = quote.to_json()
     keys = [key for key in row if key in MEASURES]
+    if not quote.income.is_undrawn:
+        keys.remove("required_commitment_fee")
     rows = pd.DataFrame([{key: row[key] for key in keys}], dtype=float)
     return Table(t("Risk and capital"), [column(key) for key in keys], rows, quote.view.currency)
 
@@ -74,7 +108,7 @@ def figures(quote: Quote) -> Table:
 def statement_lines(quote: Quote) -> list[tuple[str, float, bool]]:
     """The margin statement: each line's label, its signed amount a year, and whether it is a sum."""
     margins = quote.margins
-    over_term = not math.isclose(quote.priced_loss, quote.expected_loss, rel_tol=1e-6)
+    over_term = not math.isclose(margins.expected_loss, quote.expected_loss, rel_tol=1e-6)
     loss = t("Expected loss, mean over the term") if over_term else t("Expected loss")
     capital_cost = (
         t("Cost of regulatory capital") if quote.basis == "regulatory" else t("Cost of risk capital")
@@ -85,6 +119,10 @@ def statement_lines(quote: Quote) -> list[tuple[str, float, bool]]:
     lines += [
         (t("Funding"), -margins.funding, False),
         (t("Operating cost"), -margins.operating_cost, False),
+    ]
+    if margins.guarantee_fee:
+        lines.append((label_of("guarantee_fee"), -margins.guarantee_fee, False))
+    lines += [
         (loss, -margins.expected_loss, False),
         (t("Margin I: risk-adjusted return"), margins.margin_one, True),
     ]
@@ -97,7 +135,7 @@ def statement_lines(quote: Quote) -> list[tuple[str, float, bool]]:
 
 def statement(quote: Quote) -> Table:
     rows = pd.DataFrame(statement_lines(quote), columns=["line", "amount", "is_sum"])
-    rows["share"] = rows["amount"] / (quote.exposure or math.nan)
+    rows["share"] = rows["amount"] / (quote.income.mean.exposure or math.nan)
     columns = [
         Column("line", t("A year")),
         Column("share", t("On exposure"), "percent2"),

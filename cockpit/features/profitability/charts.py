@@ -5,6 +5,7 @@ import pandas as pd
 
 from cockpit.core.parameters.steering import Band
 from cockpit.features.profitability.earnings import BASES, profit_by
+from cockpit.features.profitability.loans import OVER_THE_TERM
 from cockpit.presentation.charts import MOST_BARS, Axis, Bars, Lines, Series
 from cockpit.presentation.measures import label_of
 from cockpit.text import t
@@ -17,8 +18,8 @@ _NAME_WIDTH, _NAME_HEIGHT = 0.2, 0.1
 
 
 @per_view
-def _largest_by_profit(view: RunView, by: str, basis: str, band: Band) -> pd.DataFrame:
-    rows = profit_by(view, by, basis, band).dropna(subset="economic_profit")
+def _largest_by_profit(view: RunView, by: str, basis: str, band: Band, period: str) -> pd.DataFrame:
+    rows = profit_by(view, by, basis, band, period).dropna(subset="return_rate")
     return rows.nlargest(_MOST_POINTS, "capital")
 
 
@@ -36,9 +37,9 @@ def _nameable(rows: pd.DataFrame) -> list[int]:
     return named[:_NAMED_POINTS]
 
 
-def risk_return_chart(view: RunView, by: str, basis: str, band: Band) -> Lines:
+def risk_return_chart(view: RunView, by: str, basis: str, band: Band, period: str = OVER_THE_TERM) -> Lines:
     """Points above the line earn more than the hurdle rate; their areas are exposures."""
-    rows, hurdle = _largest_by_profit(view, by, basis, band), view.parameters.hurdle_rate
+    rows, hurdle = _largest_by_profit(view, by, basis, band, period), view.parameters.hurdle_rate
     named = _nameable(rows)
     rows = rows.take([*named, *(position for position in range(len(rows)) if position not in named)])
     ends = np.array([0, 1.05 * rows["capital_rate"].to_numpy().max(initial=0)])
@@ -61,14 +62,16 @@ def risk_return_chart(view: RunView, by: str, basis: str, band: Band) -> Lines:
 
 
 @per_view
-def _extremes(view: RunView, by: str, basis: str, band: Band) -> pd.DataFrame:
-    rows = profit_by(view, by, basis, band).dropna(subset="economic_profit")
+def _extremes(view: RunView, by: str, basis: str, band: Band, period: str) -> pd.DataFrame:
+    rows = profit_by(view, by, basis, band, period).dropna(subset="economic_profit")
     return rows[rows.index.isin(rows["economic_profit"].abs().nlargest(MOST_BARS).index)]
 
 
-def economic_profit_chart(view: RunView, by: str, basis: str, band: Band) -> Bars:
+def economic_profit_chart(
+    view: RunView, by: str, basis: str, band: Band, period: str = OVER_THE_TERM
+) -> Bars:
     """The values that make or destroy the most."""
-    rows, label = _extremes(view, by, basis, band), label_of("economic_profit")
+    rows, label = _extremes(view, by, basis, band, period), label_of("economic_profit")
     return Bars(
         t("Who makes and who destroys value"),
         rows["name"].tolist(),

@@ -7,83 +7,54 @@ import pandas as pd
 
 from cockpit.core.lights import COLOURS, raroc_light
 from cockpit.core.parameters.steering import Band
-from cockpit.model.portfolio import Floats, Indices, sum_by
-from cockpit.model.pricing import Terms, margins, ratio
+from cockpit.features.profitability.loans import (
+    OVER_THE_TERM,
+    THIS_YEAR,
+    capital_on,
+    loan_earnings,
+    missing_rates,
+    priced_loans,
+    required_rates,
+)
+from cockpit.model.portfolio import Indices, sum_by
+from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import STATUS, Column, Table, column
 from cockpit.text import mark, show, t
+from cockpit.workspace.one_year import over_one_year
 from cockpit.workspace.view import RunView, per_view
 
 BASES = {"economic": mark("Risk capital"), "regulatory": mark("Regulatory capital")}
-NEEDED_RATES = ("interest_rate", "funding_rate", "operating_cost")
+PERIODS = {OVER_THE_TERM: mark("Over the term"), THIS_YEAR: mark("This year")}
 # A column, and the position of one of its values; None for the whole book.
 Segment = tuple[str, int] | None
 
 
-def capital_on(view: RunView, basis: str) -> Floats:
-    return view.run.loans["regulatory_capital"].to_numpy() if basis == "regulatory" else view.capital
-
-
-@per_view
-def priced_loans(view: RunView) -> np.ndarray:
-    loans = view.run.loans
-    return ((loans["pd"] < 1) & loans[list(NEEDED_RATES)].notna().all(axis="columns")).to_numpy()
-
-
-@per_view
-def has_rates(view: RunView) -> bool:
-    """Whether any exposure counts."""
-    return bool(view.run.portfolio.exposure[priced_loans(view)].any())
-
-
-@per_view
-def loan_earnings(view: RunView, basis: str) -> dict[str, Floats]:
-    """Amounts a year that add up over loans. All but `exposure` are 0 for a loan that does not count."""
-    loans, parameters, priced = view.run.loans, view.parameters, priced_loans(view)
-    exposure, capital = loans["exposure"].to_numpy(), capital_on(view, basis)
-    yearly_loss = loans["expected_loss"].to_numpy() / parameters.model.horizon
-    rates = {name: loans[name].to_numpy() for name in NEEDED_RATES}
-    terms = Terms(**rates, fee_rate=loans["fee_rate"].fillna(0).to_numpy())
-    statement = margins(
-        exposure, yearly_loss, capital, terms, parameters.hurdle_rate, parameters.pricing.tax_rate
-    )
-    amounts = {
-        "priced": exposure,
-        "capital": capital,
-        "expected_loss": yearly_loss,
-        "interest": statement.interest,
-        "return": statement.margin_one - statement.tax,
-        "economic_profit": statement.economic_profit,
-        "funding_saved": (1 - parameters.pricing.tax_rate) * terms.funding_rate * capital,
-    }
-    performing = np.where(loans["pd"].to_numpy() < 1, exposure, 0.0)
-    return {"exposure": performing} | {
-        name: np.where(priced, values, 0.0) for name, values in amounts.items()
-    }
-
-
-def _measures(view: RunView, basis: str, codes: Indices, size: int, within: Segment = None) -> pd.DataFrame:
+def _measures(
+    view: RunView, basis: str, period: str, codes: Indices, size: int, within: Segment = None
+) -> pd.DataFrame:
     """By code. Where no loan counts, every measure is NaN."""
     chosen = slice(None) if within is None else np.flatnonzero(view.codes(within[0])[0] == within[1])
-    earnings = loan_earnings(view, basis)
+    earnings = loan_earnings(view, basis, period)
     sums = {name: sum_by(codes[chosen], values[chosen], size) for name, values in earnings.items()}
-    priced = sums["priced"]
-    known = np.where(priced > 0, 1.0, np.nan)
+    priced, balance, exposure = sums["priced"], sums["balance"], sums["mean_exposure"]
+    known = np.where(priced + sums["undrawn"] > 0, 1.0, np.nan)
     # Interest enters the profit one for one, before tax.
     interest_gap = -sums["economic_profit"] / (1 - view.parameters.pricing.tax_rate)
-    shortfall, rate_gap = known * np.maximum(interest_gap, 0), ratio(interest_gap, priced)
+    shortfall, rate_gap = known * np.maximum(interest_gap, 0), ratio(interest_gap, balance)
     return pd.DataFrame(
         {
             "exposure": sums["exposure"],
+            "balance": balance,
             "covered": ratio(priced, sums["exposure"]),
             **{
                 name: known * sums[name] for name in ("capital", "expected_loss", "return", "economic_profit")
             },
             "raroc": ratio(sums["return"], sums["capital"]),
-            "capital_rate": ratio(sums["capital"], priced),
-            "return_rate": ratio(sums["return"], priced),
-            "interest_rate": ratio(sums["interest"], priced),
-            "required_rate": ratio(sums["interest"], priced) + rate_gap,
+            "capital_rate": ratio(sums["capital"], exposure),
+            "return_rate": ratio(sums["return"], exposure),
+            "interest_rate": ratio(sums["interest"], balance),
+            "required_rate": ratio(sums["interest"], balance) + rate_gap,
             "rise": np.where(rate_gap > 0, rate_gap, np.nan),
             "shortfall": shortfall,
         },
@@ -91,9 +62,14 @@ def _measures(view: RunView, basis: str, codes: Indices, size: int, within: Segm
     )
 
 
+def _performing(rows: pd.DataFrame) -> pd.DataFrame:
+    """A line with a CCF of 0 has no exposure, but may earn a fee."""
+    return rows[(rows["exposure"] > 0) | rows["return"].notna()]
+
+
 def _with_status(view: RunView, basis: str, rows: pd.DataFrame, band: Band) -> pd.DataFrame:
     """The RAROC light of each row; empty where no loan counts."""
-    earned, results = rows["return"].to_numpy(), view.results
+    earned, results = rows["return"].to_numpy(), over_one_year(view).results
     light = raroc_light(
         earned,
         rows["capital"].to_numpy(),
@@ -116,34 +92,46 @@ class Profitability:
     destroyers: int  # clients and pools below the hurdle rate
     destroyed: float  # the sum of their economic profits, which is negative
     repricing: float  # the interest a year that would lift them to it
-    rise: float  # the same, as a share of their exposure
+    rise: float  # the same, as a share of their balances
 
 
 @per_view
-def _total(view: RunView, basis: str, within: Segment) -> dict[str, float]:
-    return _measures(view, basis, np.zeros(len(view.run.loans), dtype=np.int64), 1, within).iloc[0].to_dict()
+def _total(view: RunView, basis: str, period: str, within: Segment) -> dict[str, float]:
+    return (
+        _measures(view, basis, period, np.zeros(len(view.run.loans), dtype=np.int64), 1, within)
+        .iloc[0]
+        .to_dict()
+    )
 
 
 @per_view
-def profitability(view: RunView, basis: str) -> Profitability:
-    loans, clients = view.run.loans, _by_client(view, basis, None)
-    missing = loans.loc[loans["pd"] < 1, list(NEEDED_RATES)].isna().sum()
+def profitability(view: RunView, basis: str, period: str = OVER_THE_TERM) -> Profitability:
+    clients = _by_client(view, basis, period, None)
+    missing = {name: int(loans.sum()) for name, loans in missing_rates(view).items()}
     losing = clients[clients["economic_profit"] < 0]
     return Profitability(
-        total=_total(view, basis, None),
-        missing={name: int(count) for name, count in missing.items() if count},
+        total=_total(view, basis, period, None),
+        missing={name: count for name, count in missing.items() if count},
         capital_left_out=float(capital_on(view, basis)[~priced_loans(view)].sum()),
         destroyers=len(losing),
         destroyed=float(losing["economic_profit"].sum()),
         repricing=float(losing["shortfall"].sum()),
-        rise=ratio(losing["shortfall"].sum(), losing["exposure"] @ losing["covered"]),
+        rise=ratio(losing["shortfall"].sum(), losing["balance"].sum()),
     )
 
 
-def book_status(view: RunView, basis: str, band: Band) -> str:
+def book_status(view: RunView, basis: str, band: Band, period: str = OVER_THE_TERM) -> str:
     return str(
-        _with_status(view, basis, pd.DataFrame([profitability(view, basis).total]), band)["status"].iat[0]
+        _with_status(view, basis, pd.DataFrame([profitability(view, basis, period).total]), band)[
+            "status"
+        ].iat[0]
     )
+
+
+def period_note(period: str) -> str:
+    if period == THIS_YEAR:
+        return t("Today's balances and capital, with this year's expected loss.")
+    return t("Means over each loan's remaining term, as in a quote.")
 
 
 def tax_note(view: RunView) -> str:
@@ -151,9 +139,10 @@ def tax_note(view: RunView) -> str:
     return t("A year, after tax of {rate:level}", rate=tax) if tax else t("A year, before tax")
 
 
-def coverage_note(view: RunView, basis: str) -> str:
-    summary = profitability(view, basis)
+def coverage_note(view: RunView, basis: str, period: str = OVER_THE_TERM) -> str:
+    summary = profitability(view, basis, period)
     notes = [
+        period_note(period),
         tax_note(view) + ".",
         t("The figures cover {share:percent1} of the performing exposure.", share=summary.total["covered"]),
     ]
@@ -167,66 +156,89 @@ def coverage_note(view: RunView, basis: str) -> str:
             t("What is left out holds {amount} of capital.", amount=view.money(summary.capital_left_out))
         )
     if view.parameters.model.horizon != 1:
-        notes.append(t("The expected loss is spread evenly over the horizon's years."))
+        notes.append(t("Capital and expected loss are those of one year, whatever the run's horizon."))
     return " ".join(notes)
 
 
 @per_view
-def profit_by(view: RunView, by: str, basis: str, band: Band) -> pd.DataFrame:
+def profit_by(view: RunView, by: str, basis: str, band: Band, period: str = OVER_THE_TERM) -> pd.DataFrame:
     """Values with a performing exposure, the least economic profit first; ratings keep their order."""
     codes, values = view.codes(by)
-    rows = view.by(by)[["value", "name"]].sort_index().join(_measures(view, basis, codes, len(values)))
-    rows = _with_status(view, basis, rows[rows["exposure"] > 0], band)
+    rows = (
+        view.by(by)[["value", "name"]].sort_index().join(_measures(view, basis, period, codes, len(values)))
+    )
+    rows = _with_status(view, basis, _performing(rows), band)
     return rows if by == "rating" else rows.sort_values("economic_profit", kind="stable")
 
 
 @per_view
-def _by_client(view: RunView, basis: str, within: Segment) -> pd.DataFrame:
-    measures = _measures(view, basis, view.run.portfolio.client, len(view.clients), within)
+def _by_client(view: RunView, basis: str, period: str, within: Segment) -> pd.DataFrame:
+    measures = _measures(view, basis, period, view.run.client_index, len(view.clients), within)
     rows = view.clients[["name", "sector", "rating"]].join(measures)
-    return rows[rows["exposure"] > 0].sort_values("economic_profit", kind="stable")
+    return _performing(rows).sort_values("economic_profit", kind="stable")
 
 
 @per_view
-def _client_rows(view: RunView, basis: str, band: Band, within: Segment) -> pd.DataFrame:
-    return _with_status(view, basis, _by_client(view, basis, within), band)
+def _client_rows(view: RunView, basis: str, period: str, band: Band, within: Segment) -> pd.DataFrame:
+    return _with_status(view, basis, _by_client(view, basis, period, within), band)
 
 
 @per_view
-def _loan_rows(view: RunView, basis: str, band: Band, within: Segment) -> pd.DataFrame:
+def _loan_rows(view: RunView, basis: str, period: str, band: Band, within: Segment) -> pd.DataFrame:
     described = (
         ["name", "sector", "rating"] if view.hide_names else ["name", "sector", "rating", "transaction"]
     )
     count = len(view.loans)
-    rows = view.loans[described].join(_measures(view, basis, np.arange(count), count, within))
+    rows = view.loans[described].join(_measures(view, basis, period, np.arange(count), count, within))
     rows["interest_rate"] = view.loans["interest_rate"]
-    return _with_status(
-        view, basis, rows[rows["exposure"] > 0].sort_values("economic_profit", kind="stable"), band
-    )
+    if period == OVER_THE_TERM:  # an annuity's balances move with its rate
+        rows["required_rate"] = required_rates(view, basis)
+        rows["rise"] = (rows["required_rate"] - rows["interest_rate"]).where(rows["rise"].notna())
+    return _with_status(view, basis, _performing(rows).sort_values("economic_profit", kind="stable"), band)
+
+
+def returns_by(view: RunView, by: str) -> pd.DataFrame:
+    """RAROC and economic profit over the term, on the capital that prices rest on; indexed as `view.by`."""
+    codes, values = view.codes(by)
+    basis = view.parameters.pricing.capital_basis
+    return _measures(view, basis, OVER_THE_TERM, codes, len(values))[["raroc", "economic_profit"]]
 
 
 def segment_name(view: RunView, by: str, position: int) -> str:
     return str(view.by(by)["name"].at[position])
 
 
+def _capital_column(basis: str, period: str) -> Column:
+    if period == THIS_YEAR:
+        return column("capital", "regulatory_capital" if basis == "regulatory" else "capital")
+    explanation = t("{capital}, in the mean over the term.", capital=t(BASES[basis]))
+    return Column("capital", t("Mean capital"), "amount", explanation)
+
+
 def _table(
-    view: RunView, basis: str, title: str, first: list[Column], rows: pd.DataFrame, within: Segment = None
+    view: RunView,
+    basis: str,
+    period: str,
+    title: str,
+    first: list[Column],
+    rows: pd.DataFrame,
+    within: Segment = None,
 ) -> Table:
     columns = [
         *first,
         Column("status", t("Status"), STATUS, t("RAROC against the benchmarks.")),
         column("exposure"),
-        column("capital", "regulatory_capital" if basis == "regulatory" else "capital"),
+        _capital_column(basis, period),
         column("raroc"),
         column("economic_profit"),
         column("interest_rate"),
         column("required_rate"),
         Column("rise", t("Rise needed"), "change2", t("What the rate must rise by to earn the hurdle rate.")),
     ]
-    note = coverage_note(view, basis)
+    note = coverage_note(view, basis, period)
     if within is not None:
-        title, note = f"{segment_name(view, *within)}: {title}", tax_note(view) + "."
-    total = _total(view, basis, within)
+        title, note = f"{segment_name(view, *within)}: {title}", f"{period_note(period)} {tax_note(view)}."
+    total = _total(view, basis, period, within)
     if total["covered"] < 1:
         covered = t("The share of the exposure that has all its rates.")
         columns.append(Column("covered", t("Covered"), "percent1", covered))
@@ -234,19 +246,26 @@ def _table(
     return Table(title, columns, rows, view.currency, {"name": t("Total"), **shown}, note)
 
 
-def segment_table(view: RunView, by: str, basis: str, band: Band) -> Table:
+def segment_table(view: RunView, by: str, basis: str, band: Band, period: str = OVER_THE_TERM) -> Table:
     """Its rows are indexed by the positions that a Segment takes."""
     title = t("Profitability by {column}", column=label_of(by))
-    return _table(view, basis, title, [column("name", by)], profit_by(view, by, basis, band))
+    return _table(view, basis, period, title, [column("name", by)], profit_by(view, by, basis, band, period))
 
 
-def client_table(view: RunView, basis: str, band: Band, within: Segment = None) -> Table:
+def client_table(
+    view: RunView, basis: str, band: Band, within: Segment = None, period: str = OVER_THE_TERM
+) -> Table:
     """Every client and pool, those who destroy the most value first."""
-    first, rows = [column("name", "client"), column("rating")], _client_rows(view, basis, band, within)
-    return _table(view, basis, t("Clients, least profitable first"), first, rows, within)
+    first, rows = (
+        [column("name", "client"), column("rating")],
+        _client_rows(view, basis, period, band, within),
+    )
+    return _table(view, basis, period, t("Clients, least profitable first"), first, rows, within)
 
 
-def loan_table(view: RunView, basis: str, band: Band, within: Segment = None) -> Table:
+def loan_table(
+    view: RunView, basis: str, band: Band, within: Segment = None, period: str = OVER_THE_TERM
+) -> Table:
     first = [column("name", "client"), column("rating" if view.hide_names else "transaction")]
-    rows = _loan_rows(view, basis, band, within)
-    return _table(view, basis, t("Loans, least profitable first"), first, rows, within)
+    rows = _loan_rows(view, basis, period, band, within)
+    return _table(view, basis, period, t("Loans, least profitable first"), first, rows, within)

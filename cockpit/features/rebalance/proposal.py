@@ -7,7 +7,7 @@ import numpy as np
 from cockpit.core.parameters.steering import Policy
 from cockpit.errors import Fault, InputError
 from cockpit.features.limits.ledger import LARGE_EXPOSURE, Rule, column_name, rules_of
-from cockpit.features.profitability.earnings import capital_on, loan_earnings
+from cockpit.features.profitability.loans import capital_on, priced_loans
 from cockpit.features.rebalance.segments import economics_of, segments_of, use_by_segment
 from cockpit.model.portfolio import Floats
 from cockpit.model.pricing import ratio
@@ -144,7 +144,7 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
 def other_capital(view: RunView, proposal: Proposal) -> tuple[str, float, float] | None:
     """The basis that the budget does not bind, with today's and the proposal's capital on it."""
     basis = "economic" if proposal.wishes.basis == "regulatory" else "regulatory"
-    if loan_earnings(view, basis)["capital"].sum() <= 0 or capital_on(view, basis).sum() <= 0:
+    if capital_on(view, basis)[priced_loans(view)].sum() <= 0 or capital_on(view, basis).sum() <= 0:
         return None
     economics = economics_of(view, proposal.wishes.by, basis)
     return basis, economics.capital(proposal.today.scale), economics.capital(proposal.best.scale)

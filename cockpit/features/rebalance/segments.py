@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 
+from cockpit.core.book import ROW
 from cockpit.errors import InputError
 from cockpit.features.limits.ledger import held_by_loan, ledger_of
-from cockpit.features.profitability.earnings import loan_earnings, priced_loans
+from cockpit.features.profitability.loans import capital_on, loan_earnings, priced_loans
 from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.model.rebalance import Economics, segment_covariance
 from cockpit.text import Message
+from cockpit.workspace.one_year import over_one_year
 from cockpit.workspace.view import NAMING_COLUMNS, RunView, per_view
 
 MOST_SEGMENTS = 40
@@ -36,7 +39,7 @@ class Segments:
 def segments_of(view: RunView, by: str) -> Segments:
     """The largest first; ratings in their order."""
     (codes, values), priced = view.codes(by), priced_loans(view)
-    exposure = sum_by(codes, view.run.portfolio.exposure * priced, len(values))
+    exposure = sum_by(codes, view.run.loans["exposure"].to_numpy() * priced, len(values))
     count = int((exposure > 0).sum())
     if not count:
         raise InputError(
@@ -56,7 +59,8 @@ def segments_of(view: RunView, by: str) -> Segments:
 @per_view
 def economics_of(view: RunView, by: str, basis: str) -> Economics:
     segments, earnings, loans = segments_of(view, by), loan_earnings(view, basis), view.run.loans
-    settings, regulatory, capital = view.parameters.regulatory, None, view.results.risk_capital
+    one_year = over_one_year(view).run
+    settings, regulatory, capital = view.parameters.regulatory, None, one_year.results.risk_capital
     if basis == "regulatory":
         irb, standardised = (
             segments.sums(loans[name].to_numpy()) for name in ("irb_rwa", "standardised_rwa")
@@ -64,22 +68,29 @@ def economics_of(view: RunView, by: str, basis: str) -> Economics:
         rows = [irb, settings.output_floor * standardised] if settings.uses_irb else [standardised]
         regulatory = settings.capital_ratio * np.array(rows)
         capital = float(loans["regulatory_capital"].sum())
-    priced_capital = earnings["capital"].sum()
+    held = capital_on(view, basis) * priced_loans(view)
+    priced_capital = held.sum()
     if capital <= 0 or priced_capital <= 0:
         raise InputError(
             Message("The loans that could move need no capital, so no budget can steer them."),
             Message("Choose the other capital basis, or compute the run at a higher confidence."),
         )
-    charge = view.parameters.hurdle_rate - earnings["funding_saved"].sum() / priced_capital
-    margin = segments.sums(earnings["return"] - earnings["funding_saved"])
+    # The budget binds today's capital, while a loan pays for its mean capital over the term.
+    paid = view.parameters.hurdle_rate * earnings["capital"] - earnings["funding_saved"]
+    charge = paid.sum() / priced_capital
+    # The optimiser takes one charge for all. Giving it back here leaves each segment its own profit.
+    margin = segments.sums(earnings["economic_profit"] + charge * held)
     # Loans whose profit is unknown are not charged for today's capital, as on the Profitability page.
     margin[-1] += charge * (capital - priced_capital)
+    segment = segments.of_loan
+    if one_year is not view.run:
+        segment = segment[pd.Index(loans[ROW]).get_indexer(one_year.loans[ROW])]
     return Economics(
-        exposure=segments.sums(view.run.portfolio.exposure),
+        exposure=segments.sums(loans["exposure"].to_numpy()),
         margin=margin,
         capital_charge=charge,
-        covariance=segment_covariance(view.run.portfolio, segments.of_loan, len(margin)),
-        multiplier=view.results.capital_multiplier,
+        covariance=segment_covariance(one_year.portfolio, segment[one_year.loan_of_part], len(margin)),
+        multiplier=one_year.results.capital_multiplier,
         regulatory=regulatory,
     )
 
@@ -89,6 +100,6 @@ def use_by_segment(view: RunView, by: str, column: str, measure: str) -> csr_arr
     """A row for each value of a limited column, a column for each segment."""
     ledger, segments = ledger_of(view, column), segments_of(view, by)
     counted = ledger.codes >= 0
-    places = (ledger.codes[counted], segments.of_loan[counted])
+    places = (ledger.codes[counted], segments.of_loan[view.run.loan_of_part][counted])
     shape = (len(ledger.keys), len(segments.values) + 1)
     return csr_array((held_by_loan(view, measure)[counted], places), shape=shape)

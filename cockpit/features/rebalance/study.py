@@ -7,14 +7,22 @@ from cockpit.core.book import ROW, Book
 from cockpit.core.compute import compute
 from cockpit.core.parameters.steering import Policy
 from cockpit.features.limits.use import limit_use
-from cockpit.features.profitability.earnings import capital_on, loan_earnings, priced_loans
+from cockpit.features.profitability.loans import capital_on, loan_earnings, priced_loans
 from cockpit.features.rebalance import Proposal
 from cockpit.features.rebalance.segments import economics_of, segments_of
 from cockpit.model.portfolio import Floats, Progress
 from cockpit.workspace.study import Json, Study
 from cockpit.workspace.view import RunView
 
-_POWERS = {"exposure": 1, "drawn": 1, "limit": 1, "sum_exposure_squared": 2}
+# Collateral grows with its loan, so that the LGD stays.
+_POWERS = {
+    "exposure": 1,
+    "drawn": 1,
+    "limit": 1,
+    "collateral_value": 1,
+    "prior_liens": 1,
+    "sum_exposure_squared": 2,
+}
 _MOST_BREACHES_NAMED = 5
 
 
@@ -36,7 +44,22 @@ def scaled_book(view: RunView, scale_by_loan: Floats) -> Book:
     rows = book.loans[ROW] if ROW in book.loans else np.arange(1, len(book.loans) + 1)
     scale = scale_by_loan[pd.Index(view.run.loans[ROW]).get_indexer(rows)]
     amounts = {name: book.loans[name] * scale**power for name, power in _POWERS.items() if name in book.loans}
-    return Book(book.loans.assign(**amounts), book.info)
+    return Book(book.loans.assign(**amounts), book.info, _scaled_collateral(view, scale_by_loan))
+
+
+def _scaled_collateral(view: RunView, scale_by_loan: Floats) -> pd.DataFrame | None:
+    """An item grows as its loan does, or as all its client's loans do together."""
+    if (table := view.run.book.collateral) is None:
+        return None
+    loans = view.run.loans[["transaction", "client", "exposure"]]
+    loans = loans.assign(after=loans["exposure"] * scale_by_loan)
+
+    def growth(key: str) -> pd.Series:
+        sums = loans.groupby(key)[["exposure", "after"]].sum()
+        return table[key].map(sums["after"] / sums["exposure"]).fillna(1.0)
+
+    scale = growth("transaction").where(table["transaction"] != "", growth("client"))
+    return table.assign(**{name: table[name] * scale for name in _POWERS if name in table})
 
 
 def _rerun(view: RunView, request: Json, progress: Progress) -> Json:

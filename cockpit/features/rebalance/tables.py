@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cockpit.features.limits.ledger import column_label
-from cockpit.features.profitability.earnings import BASES, loan_earnings
+from cockpit.features.profitability.earnings import BASES
+from cockpit.features.profitability.loans import loan_earnings
 from cockpit.features.rebalance.proposal import Proposal
 from cockpit.features.rebalance.segments import MOST_SEGMENTS, economics_of, segments_of
 from cockpit.model.portfolio import Floats
@@ -68,6 +69,7 @@ def moves_table(view: RunView, proposal: Proposal) -> Table:
         "Each loan of a segment changes by the same share, at today's rates. Defaulted loans and those "
         "without rates are not moved."
     )
+    note += " " + t("Profit and RAROC are over the term. The budget binds today's capital for one year.")
     if basis == "economic" and view.allocation == "es":
         note += " " + t("The capital here is shared out by UL contribution, which the optimiser follows.")
     if proposal.wishes.keep_exposure:

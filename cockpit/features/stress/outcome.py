@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from cockpit.core.compute import simulation_settings
 from cockpit.core.stress import StressTest
-from cockpit.features.profitability.earnings import loan_earnings, priced_loans
+from cockpit.features.profitability.loans import capital_on, drawn_amounts, loan_earnings, priced_loans
 from cockpit.features.stress.shocks import Stressed, apply_test
 from cockpit.model import analytic
 from cockpit.model.level import Level
@@ -160,7 +160,7 @@ def stress_outcome(
     notices += [notice for notice in after.notices if notice not in view.results.notices]
 
     defaults, loans = (stressed.portfolio.pd >= 1) & (run.portfolio.pd < 1), view.run.loans
-    funded = np.where(loans["pd"] < 1, loans["exposure"] - view.capital, 0.0)
+    funded = np.where(loans["pd"] < 1, drawn_amounts(view) - capital_on(view, "economic"), 0.0)
     sectors, clients = _hits(view, stressed, own_settings, before, after)
     outcome = Outcome(
         base=before.figures,

@@ -11,17 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import expm, logm
 
+from cockpit.model.pd_curves import STEPS_A_YEAR, TABULATED_YEARS, PdCurves, cumulative_hazard
 from cockpit.model.portfolio import Floats
 
-_STEPS_A_YEAR = 24
-_TABULATED_YEARS = 60  # later years repeat the last hazard
 _ROUNDING = 1e-10
-_ALMOST_CERTAIN = 1 - 1e-15  # keeps cumulative hazards finite
-
-
-def cumulative_hazard(pd: ArrayLike) -> Floats:
-    """The cumulative hazard H = −ln(1 − PD), kept finite at a PD of 1."""
-    return -np.log1p(-np.minimum(pd, _ALMOST_CERTAIN))
 
 
 def fit_generator(matrix: Floats) -> tuple[Floats, bool]:
@@ -89,48 +82,21 @@ class Chain:
         return power if whole == years else np.maximum(power @ expm(self.generator * (years - whole)), 0)
 
     @cached_property
-    def _hazards(self) -> Floats:
-        """Cumulative hazards by rating and step."""
-        step = expm(self.generator / _STEPS_A_YEAR)
-        within = np.array([np.linalg.matrix_power(step, k + 1)[:-1, -1] for k in range(_STEPS_A_YEAR)]).T
+    def curves(self) -> PdCurves:
+        """Each rating's cumulative hazard over time."""
+        step = expm(self.generator / STEPS_A_YEAR)
+        within = np.array([np.linalg.matrix_power(step, k + 1)[:-1, -1] for k in range(STEPS_A_YEAR)]).T
         alive, defaulted = np.eye(len(self.ratings)), np.zeros((len(self.ratings), 1))
         columns = [defaulted]
-        even = np.tile(np.arange(1, _STEPS_A_YEAR + 1) / _STEPS_A_YEAR, (len(self.ratings), 1))
-        for _ in range(_TABULATED_YEARS):
+        even = np.tile(np.arange(1, STEPS_A_YEAR + 1) / STEPS_A_YEAR, (len(self.ratings), 1))
+        for _ in range(TABULATED_YEARS):
             # The generator says when in the year defaults fall, the matrix how many there are.
             path = np.maximum(alive @ within, 0)
             timing = np.divide(path, path[:, -1:], out=even.copy(), where=path[:, -1:] > 0)
             columns.append(defaulted + (alive @ self.one_year_pd)[:, None] * timing)
             alive, defaulted = alive @ self.matrix[:-1, :-1], columns[-1][:, -1:]
-        return cumulative_hazard(np.hstack(columns))
-
-    @cached_property
-    def _anchors(self) -> tuple[Floats, Floats]:
-        """Distinct one-year hazards, ascending from 0, and their curves. Of equals the worse counts."""
-        by_hazard = {0.0: np.zeros(self._hazards.shape[1])}
-        by_hazard |= dict(zip(cumulative_hazard(self.one_year_pd), self._hazards, strict=True))
-        hazards = sorted(by_hazard)
-        curves = [by_hazard[hazard] for hazard in hazards]
-        # Interpolating towards this last anchor scales the worst rating's curve in proportion.
-        top = 2 * float(cumulative_hazard(1.0))
-        return np.array([*hazards, top]), np.array([*curves, curves[-1] * top / hazards[-1]])
+        return PdCurves(self.one_year_pd, cumulative_hazard(np.hstack(columns)))
 
     def rating_pd(self, years: ArrayLike) -> Floats:
         """Cumulative PDs by rating (rows) and term (columns)."""
-        rows = np.arange(len(self.ratings))[:, None]
-        return -np.expm1(-_look_up(self._hazards, rows, np.atleast_1d(np.asarray(years, dtype=float))))
-
-    def hazard(self, one_year_pd: Floats, years: Floats) -> Floats:
-        """The cumulative hazard for any PD: linear between those of the two ratings nearest in PD."""
-        anchors, curves = self._anchors
-        first_year = cumulative_hazard(one_year_pd)
-        below = np.clip(np.searchsorted(anchors, first_year, side="right") - 1, 0, len(anchors) - 2)
-        weight = (first_year - anchors[below]) / (anchors[below + 1] - anchors[below])
-        return (1 - weight) * _look_up(curves, below, years) + weight * _look_up(curves, below + 1, years)
-
-
-def _look_up(curves: Floats, rows: ArrayLike, years: Floats) -> Floats:
-    position = years * _STEPS_A_YEAR
-    step = np.clip(np.nan_to_num(position), 0, curves.shape[1] - 2).astype(np.int64)
-    index = np.asarray(rows)
-    return curves[index, step] + (position - step) * (curves[index, step + 1] - curves[index, step])
+        return self.curves.rating_pd(years)

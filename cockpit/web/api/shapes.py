@@ -60,6 +60,32 @@ class RunList(BaseModel):
     runs: list[Run] = Field(description="Newest first.")
 
 
+class TermYear(BaseModel):
+    """Amounts are at a whole year's pace, also where the last year is shorter."""
+
+    year: int
+    length: float
+    weight: float = Field(description="In the means over the term. The weights add up to 1.")
+    balance: float
+    exposure: float
+    interest: float | None
+    fees: float
+    expected_loss: float
+    capital: float
+    economic_profit: float | None
+
+
+class Term(BaseModel):
+    """Means over the term."""
+
+    balance: float
+    funding_rate: float | None
+    fees: float
+    expected_loss: float
+    capital: float = Field(description="On which RAROC is earned.")
+    years: list[TermYear]
+
+
 class Quote(BaseModel):
     id: str | None = Field(description="Of the saved quote.")
     run: Run
@@ -72,9 +98,12 @@ class Quote(BaseModel):
     regulatory_capital: float | None
     concentration_indicator: float | None
     segment_risk: float | None
-    raroc: float | None
-    required_rate: float | None
-    economic_profit: float | None
+    raroc: float | None = Field(description="Over the term.")
+    required_rate: float | None = Field(description="Null for a line with nothing drawn.")
+    required_commitment_fee: float | None = Field(description="Only for a line with nothing drawn.")
+    economic_profit: float | None = Field(description="A year, over the term.")
+    lgd: float = Field(description="Today's.")
+    term: Term
     lights: dict[str, Literal["green", "amber", "red"]] = Field(description="By measure.")
     notices: list[str] = Field(description="Assumptions and warnings. Show them with the figures.")
 
@@ -95,6 +124,9 @@ class Contribution(BaseModel):
     expected_loss: float
     ul: float
     es: float | None
+    risk_capital: float
+    raroc: float | None = Field(description="Over the term, of the performing loans with all rates.")
+    economic_profit: float | None = Field(description="A year, of the same loans.")
 
 
 class Regulatory(BaseModel):

@@ -7,6 +7,7 @@ from dash import html
 from cockpit.core.parameters.steering import Band
 from cockpit.features.profitability import earnings
 from cockpit.features.profitability.charts import economic_profit_chart, risk_return_chart
+from cockpit.features.profitability.loans import has_rates
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Table
 from cockpit.store import Role
@@ -26,11 +27,14 @@ def _band(visit: Visit) -> Band:
 
 
 @ui.table_source(PAGE, "profit-by-segment")
-def segments(visit: Visit, by: str, basis: str) -> Table:
-    table = earnings.segment_table(visit.view, visit.view.find_column(by), basis, _band(visit))
+def segments(visit: Visit, by: str, basis: str, period: str) -> Table:
+    table = earnings.segment_table(visit.view, visit.view.find_column(by), basis, _band(visit), period)
     if len(table.rows) > _MOST_LINKS:
         return table
-    links = [visit.link(PAGE.path, by=by, basis=basis, list="clients", only=at) for at in table.rows.index]
+    links = [
+        visit.link(PAGE.path, by=by, basis=basis, period=period, list="clients", only=at)
+        for at in table.rows.index
+    ]
     return table.linked(links)
 
 
@@ -43,13 +47,13 @@ def _segment(view: RunView, by: str, only: str) -> earnings.Segment:
 
 
 @ui.table_source(PAGE, "profit-by-client")
-def clients(visit: Visit, by: str, basis: str, only: str) -> Table:
-    return earnings.client_table(visit.view, basis, _band(visit), _segment(visit.view, by, only))
+def clients(visit: Visit, by: str, basis: str, period: str, only: str) -> Table:
+    return earnings.client_table(visit.view, basis, _band(visit), _segment(visit.view, by, only), period)
 
 
 @ui.table_source(PAGE, "profit-by-loan")
-def loans(visit: Visit, by: str, basis: str, only: str) -> Table:
-    return earnings.loan_table(visit.view, basis, _band(visit), _segment(visit.view, by, only))
+def loans(visit: Visit, by: str, basis: str, period: str, only: str) -> Table:
+    return earnings.loan_table(visit.view, basis, _band(visit), _segment(visit.view, by, only), period)
 
 
 @PAGE.layout
@@ -63,47 +67,52 @@ def layout(visit: Visit) -> list[Any]:
         visit.choice("basis", bases),
         visit.choice("list", lists),
     )
-    if not earnings.has_rates(view):
+    periods = {key: t(label) for key, label in earnings.PERIODS.items()}
+    period = visit.choice("period", periods)
+    if not has_rates(view):
         return [no_rates(visit)]
     return [
         ui.row(
             ui.filter_select("by", t("Group by"), groupings, by, clears=("only",)),
+            ui.filter_segments("period", t("Period"), periods, period),
             ui.filter_segments("basis", t("Return on"), bases, basis),
             ui.allocation_switch(visit) if basis == "economic" else None,
         ),
-        _key_figures(view, basis, band),
+        _key_figures(view, basis, period, band),
         ui.columns(
             ui.chart_card(
                 visit,
-                risk_return_chart(view, by, basis, band),
+                risk_return_chart(view, by, basis, band, period),
                 help=t("Points above the line earn more than the hurdle rate."),
                 height=400,
             ),
             ui.chart_card(
                 visit,
-                economic_profit_chart(view, by, basis, band),
+                economic_profit_chart(view, by, basis, band, period),
                 help=t("Economic profit a year: up to twenty of the largest gains and losses."),
                 height=400,
             ),
         ),
         ui.tabs("list", lists, listed),
-        _list(visit, listed, by, basis),
+        _list(visit, listed, by, basis, period),
     ]
 
 
-def _list(visit: Visit, listed: str, by: str, basis: str) -> Any:
+def _list(visit: Visit, listed: str, by: str, basis: str, period: str) -> Any:
     if listed == "segments":
-        return segments.card(visit, by=by, basis=basis)
+        return segments.card(visit, by=by, basis=basis, period=period)
     source, only = clients if listed == "clients" else loans, visit.query.get("only", "")
     if _segment(visit.view, by, only) is None:
-        return source.card(visit, by=by, basis=basis, only="")
-    whole = ui.link_button(t("Show the whole book"), visit.link(PAGE.path, by=by, basis=basis, list=listed))
-    card = source.card(visit, actions=[whole], by=by, basis=basis, only=only)
+        return source.card(visit, by=by, basis=basis, period=period, only="")
+    whole = ui.link_button(
+        t("Show the whole book"), visit.link(PAGE.path, by=by, basis=basis, period=period, list=listed)
+    )
+    card = source.card(visit, actions=[whole], by=by, basis=basis, period=period, only=only)
     return html.Div(card, **{"data-reveal": "true"})  # type: ignore[arg-type]
 
 
-def _key_figures(view: RunView, basis: str, band: Band) -> Any:
-    earned, parameters = earnings.profitability(view, basis), view.parameters
+def _key_figures(view: RunView, basis: str, period: str, band: Band) -> Any:
+    summary, parameters = earnings.profitability(view, basis, period), view.parameters
     hurdle = (
         t("Hurdle rate {rate:percent1}, by CAPM", rate=parameters.hurdle_rate)
         if parameters.pricing.capm
@@ -111,26 +120,29 @@ def _key_figures(view: RunView, basis: str, band: Band) -> Any:
     )
     return ui.kpis(
         ui.measure_kpi(
-            "raroc", earned.total["raroc"], detail=hurdle, light=earnings.book_status(view, basis, band)
+            "raroc",
+            summary.total["raroc"],
+            detail=hurdle,
+            light=earnings.book_status(view, basis, band, period),
         ),
         ui.measure_kpi(
-            "economic_profit", earned.total["economic_profit"], view.currency, earnings.tax_note(view)
+            "economic_profit", summary.total["economic_profit"], view.currency, earnings.tax_note(view)
         ),
         ui.kpi(
             t("Value destroyed"),
-            view.money(-earned.destroyed),
-            t("Clients and pools: {n:count}", n=earned.destroyers),
+            view.money(-summary.destroyed),
+            t("Clients and pools: {n:count}", n=summary.destroyers),
             t("The economic loss of all who earn less than the hurdle rate."),
         ),
         ui.kpi(
             t("Repricing needed"),
-            show(earned.rise, "change2"),
-            t("{amount} more interest a year", amount=view.money(earned.repricing)),
+            show(summary.rise, "change2"),
+            t("{amount} more interest a year", amount=view.money(summary.repricing)),
             t("The mean rise in their rates that would mend it."),
         ),
         ui.kpi(
             t("Covered"),
-            show(earned.total["covered"], "percent1"),
+            show(summary.total["covered"], "percent1"),
             t("of the performing exposure"),
             t("A loan counts only if it has all its rates."),
         ),

@@ -10,7 +10,8 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 from cockpit.core.parameters.steering import Policy
 from cockpit.errors import Fault, InputError
 from cockpit.features import rebalance
-from cockpit.features.profitability.earnings import BASES, has_rates
+from cockpit.features.profitability.earnings import BASES
+from cockpit.features.profitability.loans import has_rates
 from cockpit.features.rebalance import Bound, Proposal, Wishes
 from cockpit.features.rebalance.charts import frontier_chart, moves_chart
 from cockpit.features.rebalance.study import STUDY, rerun_request

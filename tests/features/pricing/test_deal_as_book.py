@@ -191,7 +191,7 @@ def test_the_raroc_light_is_the_same_in_the_book(shortfall, colour):
     settings = {"pricing": {"capital_basis": "regulatory"}, "regulatory": {"approach": "standardised"}}
     view = view_of(rows, **settings)
     for row in rows:
-        required = price(view, {"transaction": row["transaction"]}).margins.required_rate
+        required = price(view, {"transaction": row["transaction"]}).required_rate
         row["interest_rate"] = required - shortfall
     view = view_of(rows, **settings)
     assert set(loan_table(view, "regulatory", Benchmarks().raroc).rows["status"]) == {colour}

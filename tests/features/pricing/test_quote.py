@@ -111,7 +111,7 @@ def test_a_small_deal_needs_the_capital_of_its_like_in_the_book(example, allocat
 def test_a_deal_at_its_required_rate_is_green_on_either_basis(demo_view):
     deal = {"client": "C10002", "exposure": "2.5 m", "maturity": 7, "fee_rate": "0.1%"}
     for basis in ("economic", "regulatory"):
-        rate = price(demo_view, deal, basis=basis).margins.required_rate
+        rate = price(demo_view, deal, basis=basis).required_rate
         at, below = (price(demo_view, deal | {"interest_rate": rate - cut}, basis=basis) for cut in (0, 1e-6))
         assert (at.lights["raroc"], below.lights["raroc"]) == ("green", "amber")
         assert at.margins.raroc == pytest.approx(demo_view.parameters.hurdle_rate)
@@ -125,11 +125,15 @@ def test_the_term_is_priced_by_the_matrix(demo_view):
         price(demo_view, {"sector": "Food", "rating": "R2", "exposure": 1e6, "maturity": years})
         for years in (1, 10)
     )
-    assert short.priced_loss == pytest.approx(short.expected_loss) == pytest.approx(short.lifetime_loss)
+    assert (
+        short.margins.expected_loss
+        == pytest.approx(short.expected_loss)
+        == pytest.approx(short.income.lifetime_loss)
+    )
     assert long.expected_loss == short.expected_loss
-    assert long.priced_loss > 1.5 * long.expected_loss  # a good rating can only drift down
-    assert long.margins.required_rate - short.margins.required_rate == pytest.approx(
-        (long.priced_loss - short.priced_loss) / 1e6
+    assert long.margins.expected_loss > 1.5 * long.expected_loss  # a good rating can only drift down
+    assert long.required_rate - short.required_rate == pytest.approx(
+        (long.margins.expected_loss - short.margins.expected_loss) / 1e6
     )
 
 

@@ -94,7 +94,7 @@ def compute(
     progress(0.9, Message("Comparing the methods"))
     approximations = _approximations(portfolio, moments, parameters)
     distributions |= approximations
-    warnings = {name: found.warning for name, found in approximations.items() if found.warning}
+    warnings = {name: losses.warning for name, losses in approximations.items() if losses.warning}
     level = distributions[method].level(parameters.confidence)
     if method != "simulation":
         loan_es = approximate_es_contributions(level.es, loan_el, moments.contribution, moments.ul)
@@ -119,7 +119,7 @@ def compute(
         "es": loan_es,
     }
     loans = loans.assign(**_by_loan(by_part, split), **regulatory.columns)
-    highest_var = max(found.level(level.confidence).var for found in distributions.values())
+    highest_var = max(losses.level(level.confidence).var for losses in distributions.values())
     grid = _loss_grid(portfolio, distributions[method].level(wanted[-1]), level, highest_var)
     if loss_grid is not None:
         grid = np.array(loss_grid)
@@ -145,11 +145,11 @@ def compute(
         methods=tuple(
             MethodResult(
                 method=name,
-                levels=tuple(found.level(confidence) for confidence in wanted),
-                exceedance=found.exceedance(grid).tolist(),
+                levels=tuple(losses.level(confidence) for confidence in wanted),
+                exceedance=losses.exceedance(grid).tolist(),
                 warning=warnings.get(name),
             )
-            for name, found in distributions.items()
+            for name, losses in distributions.items()
         ),
         notices=tuple(dict.fromkeys((*notices, *regulatory.notices))),
     )
@@ -185,18 +185,18 @@ def _approximations(
     portfolio: Portfolio, moments: Moments, parameters: Parameters
 ) -> dict[str, analytic.Distribution]:
     """Every method but simulation, the run's own first. An overlay that does not apply is left out."""
-    model, found = parameters.model, {}
+    model, by_method = parameters.model, {}
     for name in dict.fromkeys((model.method, *get_args(Method))):
         if name == "simulation":
             continue
         try:
-            found[name] = analytic.distribution(
+            by_method[name] = analytic.distribution(
                 portfolio, moments, name, granularity=model.granularity, seed=model.seed
             )
         except InputError:
             if name == model.method:
                 raise
-    return found
+    return by_method
 
 
 def _loss_grid(portfolio: Portfolio, farthest: Level, own: Level, highest_var: float) -> Floats:

@@ -22,6 +22,8 @@ def cumulative_hazard(pd: ArrayLike) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class PdCurves:
+    """Each rating's cumulative hazard H(t), so that its PD up to t years is 1 − exp(−H(t))."""
+
     one_year_pd: Floats  # by rating; not all 0
     hazards: Floats  # cumulative, by rating and step
 

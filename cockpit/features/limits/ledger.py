@@ -162,11 +162,11 @@ def rules_of(view: RunView, policy: Policy) -> Rules:
             )
         if not column:
             continue
-        found, key = grouped.setdefault((column, limit.measure), {}), key_of(column, limit.value or "")
+        by_value, key = grouped.setdefault((column, limit.measure), {}), key_of(column, limit.value or "")
         if column == "client" and key:
             key = _client_meant(view, key)
-        if key not in found or limit.amount < found[key][1]:
-            found[key] = (limit.value or "", limit.amount)
+        if key not in by_value or limit.amount < by_value[key][1]:
+            by_value[key] = (limit.value or "", limit.amount)
     if policy.tier1:
         grouped[COUNTERPARTY, LARGE_EXPOSURE] = {
             "": ("", policy.tier1 * view.parameters.regulatory.large_exposures.limit)

@@ -57,7 +57,7 @@ class Bank:
 
 
 @dataclass(frozen=True)
-class Finding:
+class JudgedOpinion:
     opinion: Opinion
     one_year_pd: float
     term_pd: float
@@ -99,8 +99,8 @@ class Finding:
 @dataclass(frozen=True)
 class Review:
     models: Models
-    internal: Finding | None
-    findings: list[Finding]
+    internal: JudgedOpinion | None
+    findings: list[JudgedOpinion]
     notices: list[Message]
 
     @property
@@ -111,12 +111,12 @@ class Review:
     def faults(self) -> list[Fault]:
         return self.models.faults
 
-    def matched_to_term(self, finding: Finding) -> Finding:
+    def matched_to_term(self, finding: JudgedOpinion) -> JudgedOpinion:
         """The finding with the one-year PD that gives a deal this model's PD over the whole term."""
         pd = self.models.terms.one_year_pd(finding.term_pd, self.years)
         return replace(finding, pricing_pd=pd, matched_years=self.years)
 
-    def among(self, keys: tuple[str, ...]) -> list[Finding]:
+    def among(self, keys: tuple[str, ...]) -> list[JudgedOpinion]:
         """The internal rating, then those of these models that ran."""
         return [each for each in (self.internal, *self.findings) if each and each.key in (INTERNAL, *keys)]
 
@@ -155,15 +155,17 @@ def review(
     internal = None
     if rated:
         opinion = models.real_world(INTERNAL, rated[1])
-        internal = Finding(opinion, rated[1], float(opinion.curve(models.years)), rated[0], rated[1], "")
+        internal = JudgedOpinion(
+            opinion, rated[1], float(opinion.curve(models.years)), rated[0], rated[1], ""
+        )
 
-    def finding(opinion: Opinion) -> Finding:
+    def finding(opinion: Opinion) -> JudgedOpinion:
         pds, verdict = opinion.curve(ends), ""
         if internal:
             ratios = np.maximum(pds, floor) / np.maximum([internal.one_year_pd, internal.term_pd], floor)
             verdict = _verdict(*ratios)
         one_year, pricing = float(pds[0]), max(float(pds[0]), bank.least_pd)
-        return Finding(opinion, one_year, float(pds[1]), bank.rating_of(one_year), pricing, verdict)
+        return JudgedOpinion(opinion, one_year, float(pds[1]), bank.rating_of(one_year), pricing, verdict)
 
     notices = [*models.notices, *facts.assumptions(), *bank.notices, *bank.terms.notices]
     return Review(models, internal, [finding(opinion) for opinion in models.opinions], notices)

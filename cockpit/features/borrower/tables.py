@@ -8,7 +8,7 @@ import pandas as pd
 from cockpit.borrower.cds import BASIS_POINT
 from cockpit.borrower.merton import Firm
 from cockpit.features.borrower.models import MODELS
-from cockpit.features.borrower.review import AMBER_RATIO, RED_RATIO, VERDICTS, Finding, Review
+from cockpit.features.borrower.review import AMBER_RATIO, RED_RATIO, VERDICTS, JudgedOpinion, Review
 from cockpit.presentation.table import Column, Table
 from cockpit.text import mark, show, t
 
@@ -53,7 +53,7 @@ def headline(review: Review) -> tuple[str, str]:
     return f"{lead} {highest}", next(light for light in ("red", "amber", "green") if light in lights)
 
 
-def measure_note(findings: Sequence[Finding]) -> str:
+def measure_note(findings: Sequence[JudgedOpinion]) -> str:
     if all(each.opinion.real_world for each in findings):
         return ""
     return t(
@@ -62,7 +62,7 @@ def measure_note(findings: Sequence[Finding]) -> str:
     )
 
 
-def opinion_table(review: Review, title: str, findings: Sequence[Finding]) -> Table:
+def opinion_table(review: Review, title: str, findings: Sequence[JudgedOpinion]) -> Table:
     rows = [
         {
             "model": each.name,

@@ -18,7 +18,7 @@ TOP = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Classes:
+class AxisClasses:
     """A column's values along one axis of a heatmap. If there are too many, the smallest share a class."""
 
     of_loan: Indices
@@ -35,20 +35,20 @@ class Classes:
 
 
 @per_view
-def classes(view: RunView, by: str, most: int) -> Classes:
+def classes(view: RunView, by: str, most: int) -> AxisClasses:
     totals = view.by(by)
     kept = totals if len(totals) <= most else totals.head(most - 1)
     position = np.full(len(totals), len(kept))
     position[kept.index] = np.arange(len(kept))
-    return Classes(
+    return AxisClasses(
         position[view.codes(by)[0]], list(kept["value"]), list(kept["name"]), len(totals) - len(kept)
     )
 
 
 @dataclass(frozen=True, eq=False)
 class CrossTable:
-    rows: Classes
-    columns: Classes
+    rows: AxisClasses
+    columns: AxisClasses
     sums: dict[str, np.ndarray]  # rows × columns, with the totals as a further row and column
 
     def values(self, measure: str, as_share: bool = False) -> Floats:

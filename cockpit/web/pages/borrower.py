@@ -14,7 +14,7 @@ from cockpit.features.borrower.review import (
     INTERNAL,
     VERDICTS,
     Bank,
-    Finding,
+    JudgedOpinion,
     Review,
     deal_years,
     internal_rating,
@@ -216,7 +216,7 @@ def _group(visit: Visit, reviewed: Review, texts: Texts, group: str) -> html.Sec
     )
 
 
-def _opinion_table(visit: Visit, content: Table, findings: Sequence[Finding], texts: Texts) -> html.Div:
+def _opinion_table(visit: Visit, content: Table, findings: Sequence[JudgedOpinion], texts: Texts) -> html.Div:
     """The plain table, with its verdicts as flags and a link to the deal at the end of each row."""
     sides = ["number" if each.is_number else "" for each in content.columns]
     head = [
@@ -236,7 +236,9 @@ def _opinion_table(visit: Visit, content: Table, findings: Sequence[Finding], te
     )
 
 
-def _term_prices(visit: Visit, reviewed: Review, findings: Sequence[Finding], texts: Texts) -> html.P | None:
+def _term_prices(
+    visit: Visit, reviewed: Review, findings: Sequence[JudgedOpinion], texts: Texts
+) -> html.P | None:
     """Links that price the deal by the whole term's PD, for models that turn riskier only later."""
     later = [each for each in findings if each.verdict == "riskier_later"]
     lead = t(
@@ -249,7 +251,7 @@ def _term_prices(visit: Visit, reviewed: Review, findings: Sequence[Finding], te
     return html.P([lead, *parts[1:]], className="term-prices") if later else None
 
 
-def _deal_link(visit: Visit, finding: Finding, texts: Texts) -> html.A:
+def _deal_link(visit: Visit, finding: JudgedOpinion, texts: Texts) -> html.A:
     pd = float(f"{finding.pricing_pd:.3g}")
     changes = {"pd": f"{100 * pd:g}%", "pd_source": finding.source}
     if finding.key == INTERNAL:

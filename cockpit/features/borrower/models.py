@@ -151,6 +151,7 @@ class Models:
         its own, and the one-year PD does not depend on the term of our loan.
         """
         facts, horizons = self.facts, dict.fromkeys([*range(1, int(self.years) + 1), self.years])
+        solve: Callable[..., Firm]
         if self._is_by_shares:
             solve, known = Firm.from_equity, (self._equity(), facts.value("equity_volatility"))
         else:

@@ -145,3 +145,24 @@ def test_the_heading_row_an_empty_word_and_the_key_of_a_join(page, demo_store, t
     page.get_by_label("Rows with empty cells").select_option("leave-out")
     press(page, "Compute")
     assert demo_store.runs.list()[0].expected_loss == pytest.approx(100 * 0.02 * 0.45)
+
+
+def test_a_status_mapped_on_one_sheet_is_no_fault_on_another(page, demo_store, tmp_path):
+    sheets = {
+        "Own": [
+            ["Sector", "EAD", "PD", "Status"],
+            ["Hotels", 100, 0.01, "Closed"],
+            ["Hotels", 5, 0.01, "OK"],
+        ],
+        "Syndicated": [["Sector", "EAD", "PD", "Our share %"], ["Hotels", 700, 0.01, 50]],
+    }
+    load(page, workbook(tmp_path, sheets))
+    page.get_by_role("combobox", name="Sheet").select_option("Own")
+    page.get_by_label("Status 'Closed' is").select_option("ended")
+    press(page, "Check again")
+    page.get_by_role("combobox", name="Sheet").select_option("Syndicated")
+    press(page, "Check again")
+    expect(page.locator("main")).not_to_contain_text("is not valid here")
+    page.get_by_label("The bank's share of a loan").select_option("multiply")
+    press(page, "Compute")
+    assert demo_store.runs.list()[0].exposure == 350

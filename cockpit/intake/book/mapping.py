@@ -21,6 +21,7 @@ from cockpit.errors import InputError, name_key
 from cockpit.intake.book.choices import undated
 from cockpit.intake.book.defaults import fill_defaults
 from cockpit.intake.book.draft import BookDraft
+from cockpit.intake.book.status_words import MEANINGS
 from cockpit.intake.book.value_lists import list_values
 from cockpit.intake.book.worded import WORDED_FIELDS, settle_words
 from cockpit.intake.forms.typed import parse_field
@@ -86,6 +87,9 @@ def _refuse_unknown_keys(draft: BookDraft) -> None:
             or draft.choices.ignores(key)
         ):
             continue
+        is_of_statuses = all(new.lower() in MEANINGS for new in draft.choices.rename[key].values())
+        if is_of_statuses and undated(key) in map(undated, draft.further_columns()):
+            continue  # this month no loan has any of these values
         try:
             require_known(key, known)
         except InputError as error:

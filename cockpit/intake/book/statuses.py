@@ -22,7 +22,7 @@ from cockpit.intake.book.status_words import (
     UNKNOWN,
 )
 from cockpit.intake.book.value_lists import STATUS, list_values
-from cockpit.intake.tabular.cells import Flags
+from cockpit.intake.tabular.cells import Cells, Flags, distinct
 from cockpit.text import Message
 
 
@@ -55,17 +55,28 @@ def _status_columns(draft: BookDraft) -> list[StatusColumn]:
         is_rival = bool(chosen) and fields_of(heading).get("defaulted", -1) == fields_of(chosen).get(
             "defaulted"
         )
-        if heading != chosen and (is_rival or is_of_another_time(heading)):
+        is_named = heading == chosen or _has_a_mapped_value(draft, heading, cells)
+        if not is_named and (is_rival or is_of_another_time(heading)):
             continue
-        if column := as_status(heading, cells, draft.as_of or date.today(), is_chosen=heading == chosen):
+        today = draft.as_of or date.today()
+        column = as_status(heading, cells, today, is_chosen=heading == chosen)
+        if column is None and is_named:
+            column = as_status(heading, cells, today, is_chosen=True)
+        if column:
             columns.append(column)
-        elif heading == chosen:
+        elif is_named:
             cause = Message("'{heading}' has too many different values for a status.", heading=heading)
             remedy = with_option(Message("Choose its column, or none."), "--column defaulted=…")
             draft.faults.append(
                 Fault(cause=cause, remedy=remedy, source=draft.table.source, kind="column-defaulted")
             )
     return columns
+
+
+def _has_a_mapped_value(draft: BookDraft, heading: str, cells: Cells) -> bool:
+    """Who says what a value means has said that its column is a status."""
+    mapped = {old for old, new in draft.choices.renames_under(heading).items() if new.lower() in MEANINGS}
+    return bool(mapped) and not mapped.isdisjoint(map(name_key, distinct(cells.text)[0]))
 
 
 def _doubt_arrears_beside_a_flag(columns: list[StatusColumn]) -> None:

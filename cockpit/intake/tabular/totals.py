@@ -5,6 +5,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.intake.tabular.cells import Flags, distinct, flags
@@ -181,10 +182,18 @@ def _labels(table: InputTable) -> tuple[Flags, Flags]:
     """Rows with a word such as Total at the start or end of a cell, and those with that word alone."""
     labelled, bare = np.zeros((2, len(table)), bool)
     for cells in table.columns.values():
+        if not _occurs(cells.text, TOTAL_WORDS):
+            continue
         for position in np.flatnonzero(flags(pc.match_substring_regex(cells.text, _LABEL))):
             labelled[position] = True
             bare[position] |= bool(BARE_TOTAL.fullmatch(cells[position]))
     return labelled, bare
+
+
+def _occurs(text: pa.Array, words: str) -> bool:
+    """One search in a column's joined cells is far quicker than one in each."""
+    joined = pc.binary_join(pa.LargeListArray.from_arrays([0, len(text)], text), pa.scalar("", text.type))
+    return bool(pc.match_substring_regex(joined, f"(?i){words}").true_count)
 
 
 class _Sums:

@@ -129,3 +129,13 @@ def test_a_loan_without_a_number_that_only_comes_near_the_sum_of_two(tmp_path):
 def test_choices_are_stored_under_the_form_of_release_0_1_0(tmp_path):
     path = text_file(tmp_path, "Société;Saldo 31.01.2026 (k€);Bonität;No. of clients\nA;1;BB;1\n")
     assert BookSource.open(path, Choices()).form == "e77210bff76598a5"
+
+
+def test_a_mapping_holds_in_a_month_without_such_loans(tmp_path):
+    path = with_column(tmp_path, "Written Off On", ["", ""])
+    assert len(read(path, rename={"Written Off On": {"date": "ended"}}).loans) == 2
+
+
+def test_mapping_its_values_makes_a_column_a_status(tmp_path):
+    path, meanings = with_column(tmp_path, "K7", ["P", "Q"]), {"P": "performing", "Q": "defaulted"}
+    assert list(read(path, rename={"K7": meanings}).loans["pd"]) == [0.01, 1]

@@ -53,11 +53,9 @@ def decisions(check: Check) -> html.Section:
     units = [control for key, control in answers.items() if key not in PLAUSIBLE or key in given]
     for control, is_open in _empty_words(check), *_join_keys(check):
         (shown if is_open else units).append(control)
-    scale = t("For a scale of your own, enter it in the parameters, or join a file of ratings and PDs below.")
     return ui.card(
         t("Choices"),
         html.Div(shown, className="form-grid data-choices") if shown else None,
-        html.P(scale, className="help") if _reason(check, "unknown-rating", "scale") else None,
         ui.fold(t("Defaults for missing values"), ui.form_grid(*defaults.values(), columns=5)),
         ui.fold(t("Units, formats and odd rows"), ui.form_grid(*units, columns=4)),
         help=t("Once a run is computed, they apply to the next file with the same headings."),
@@ -107,6 +105,8 @@ def _answer(check: Check, key: str) -> html.Div:
 
 def _default(check: Check, field: str) -> html.Div:
     text, reason = check.order.choices.defaults.get(field, ""), _reason(check, *_default_kinds(field))
+    if reason and field in ("rating", "pd"):
+        reason = f"{reason} {t('Enter a rating or a PD.')}"
     control = ui.text_field(
         t("{field}, where missing", field=t(FIELD_LABELS[field])),
         id_of("default", field),

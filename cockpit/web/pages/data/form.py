@@ -61,6 +61,7 @@ def revised(check: Check, ids: list[dict[str, Any]], entries: list[str | None]) 
     is_same_table = is_same_sheet and header_row == order.choices.header_row
     fields = values.get("column", {}) if is_same_table else {}
     ignore = _ignored(check, fields) if is_same_table else []
+    renames = _renames(check, filled("rename"), values.get("value", {}))
     choices = order.choices.replace(
         sheet=sheet if not is_same_sheet or order.choices.sheet or asks(preview, "sheet") else "",
         header_row=header_row,
@@ -70,7 +71,7 @@ def revised(check: Check, ids: list[dict[str, Any]], entries: list[str | None]) 
         join_on=_join_on(preview, filled("join-on")) if is_same_table else {},
         defaults={field: _default(field, text) for field, text in filled("default").items()},
         answers=filled("answer"),
-        rename=_renames(check, filled("rename"), values.get("value", {})),
+        rename={key: names for key, names in renames.items() if is_same_table or key in TEXT_FIELDS},
         resolve_conflicts=bool(one("conflicts")),
         as_of=parse_date(one("as-of"), field=t("As-of date")) if one("as-of") else None,
     )

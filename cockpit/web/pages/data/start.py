@@ -65,7 +65,10 @@ def links(visit: Visit) -> list[html.Section]:
         ui.card(
             t("Templates"),
             ui.row(*templates),
-            help=t("A loan needs only an exposure and a rating or PD. Headings may be English or German."),
+            help=t(
+                "A loan needs only an exposure and a rating or PD. "
+                "Headings may be English, German, French or Italian."
+            ),
         ),
         ui.card(
             t("Parameters and runs"),

@@ -6,6 +6,7 @@ import dash_bootstrap_components as dbc
 from dash import html
 
 from cockpit.intake.book.fields import FIELD_LABELS
+from cockpit.intake.book.status_columns import HAS_A_DATE
 from cockpit.intake.book.status_words import MEANINGS
 from cockpit.intake.book.value_lists import STATUS, ListedValue, ValueList
 from cockpit.text import show, t
@@ -49,8 +50,10 @@ def _fold(check: Check, number: int, values: ValueList) -> html.Details:
     known = [html.Option(value=name) for name in check.preview.known.get(values.field, [])]
     more = t("{n:count} smaller values are not listed.", n=values.unlisted) if values.unlisted else None
     title = t("{field}, from '{heading}'", field=t(FIELD_LABELS[values.field]), heading=values.heading)
+    scale = t("For a scale of your own, enter it in the parameters, or join a file of ratings and PDs below.")
     return ui.fold(
         title,
+        html.P(scale, className="help") if values.field == "rating" and _is_open(values) else None,
         html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)], className="figures data-values"),
         html.Datalist(known, id=f"known-{number}") if values.field != STATUS else None,
         html.P(more, className="help") if more else None,
@@ -60,6 +63,8 @@ def _fold(check: Check, number: int, values: ValueList) -> html.Details:
 
 def _row(check: Check, values: ValueList, value: ListedValue, number: int, at: int) -> html.Tr:
     text = value.text or t("(empty)")
+    if (values.field, text) == (STATUS, HAS_A_DATE):
+        text = t("(a date)")
     label = html.Span(t("{field} '{name}' is", field=values.heading, name=text), className="visually-hidden")
     taken_as = ui.status("amber", t("Please say")) if value.taken_as is None else str(value.taken_as)
     control = _control(

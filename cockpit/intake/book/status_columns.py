@@ -127,7 +127,7 @@ def _as_dates(heading: str, cells: Cells, today: date) -> StatusColumn | None:
     sample = cells.take(filled[sampled_rows(len(filled))])
     if np.isnat(parse_dates(sample).values).all():
         return None
-    says_date = mentions(heading, r"date|\bdt\b|datum|\bdata\b|since|\b(on|am|le)$")
+    says_date = mentions(heading, r"date|\bdt\b|datum|\bdata\b|\b(on|since|am|le)$")
     if not says_date and sampled_numbers(sample) is not None:
         return None  # amounts pass for Excel's serial numbers
     dates = parse_dates(cells).values

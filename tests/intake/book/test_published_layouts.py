@@ -39,6 +39,7 @@ def test_a_status_in_disguise_is_asked_about(tmp_path, heading, cells, meanings,
     [
         ("delinq_2yrs", [0, 1, 2, 0]),
         ("delinq_amnt", [0, 0, 4500]),
+        ("days_since_last_delinq", [30, "", 41000]),
         ("Max DPD last 12 months", [0, 10, 200]),
         ("num_accts_ever_120_pd", [0, 1, 3]),
         ("Deal closed on", ["2021-01-15", "2022-03-15"]),

@@ -101,11 +101,11 @@ class BookRisk:
         )
         return [float(each / ul) if ul else 0.0 for each in covariances]
 
-    def concentration_indicator(self, marginal_ul: float, deal: ClientRisk) -> float:
+    def concentration_indicator(self, marginal_ul: float, standalone_ul: float) -> float:
         """(ΔUL / standalone UL of the deal) ÷ (UL / Σ standalone ULs) − 1; NaN where there is no risk."""
-        if not deal.standalone_ul or not self.ul:
+        if not standalone_ul or not self.ul:
             return math.nan
-        return marginal_ul / deal.standalone_ul * self.ul_standalone / self.ul - 1
+        return marginal_ul / standalone_ul * self.ul_standalone / self.ul - 1
 
     def _variance_change(self, removed: Sequence[ClientRisk], added: Sequence[ClientRisk]) -> float:
         shifts: defaultdict[int, float] = defaultdict(float)

@@ -38,7 +38,7 @@ class Client:
 
     def __init__(self, view: RunView, index: int) -> None:
         self._view, self._columns, self.index = view, _columns(view), index
-        self.positions = np.arange(*np.searchsorted(view.run.portfolio.client, [index, index + 1]))
+        self.positions = np.arange(*np.searchsorted(view.run.client_index, [index, index + 1]))
         self.largest = self.loan(int(self.positions[self._columns["exposure"][self.positions].argmax()]))
         self.group: str = view.clients["group"].iat[index]
         summed = ("exposure", "expected_loss", "capital")
@@ -49,7 +49,7 @@ class Client:
         return self._view.loans.iloc[self.positions[0] : self.positions[-1] + 1]
 
     def severity(self, without: Collection[int] = ()) -> Severity:
-        """The sums over its loans, but for those at these positions of the book."""
+        """The sums over its loans, but for those at these positions. The view must be one by obligor."""
         kept = np.setdiff1d(self.positions, list(without)) if without else self.positions
         own = self._view.run.portfolio.loan_severity.take(kept)
         return Severity(*(part.sum(keepdims=True) for part in (own.mean, own.cyclical, own.variance)))
@@ -105,13 +105,20 @@ def search_clients(view: RunView, text: str, most: int = 6) -> tuple[pd.DataFram
     return view.clients.loc[matching.index[:most]], len(matching)
 
 
+def clients_named(view: RunView, name: str) -> list[int]:
+    """The indices of the clients of this name."""
+    (hashes, order), (wanted,) = _name_index(view), _hashes([name_key(name)])
+    return order[np.searchsorted(hashes, wanted) : np.searchsorted(hashes, wanted, "right")].tolist()
+
+
 def client_named(view: RunView, name: str) -> str:
     """The number of a client of this name, or ""."""
-    hashes, order = _name_index(view)
-    key = name_key(name)
-    (wanted,) = _hashes([key])
-    at = int(np.searchsorted(hashes, wanted))
-    return str(view.clients["client"].iat[order[at]]) if at < len(hashes) and hashes[at] == wanted else ""
+    named = clients_named(view, name)
+    return str(view.clients["client"].iat[named[0]]) if named else ""
+
+
+def client_at(view: RunView, index: int) -> Client:
+    return _clients(view)(index)
 
 
 def _hashes(texts: Any) -> np.ndarray:
@@ -147,7 +154,7 @@ def _search_texts(view: RunView) -> pd.Series:
 
 
 def _client_of_loan(view: RunView, position: int, field: str) -> Client:
-    client = _clients(view)(int(view.run.portfolio.client[position]))
+    client = client_at(view, int(view.run.client_index[position]))
     if client.largest.clients > 1:
         raise InputError(
             Message("'{name}' is a pool of clients.", name=getattr(client.largest, field)),

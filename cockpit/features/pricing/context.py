@@ -72,7 +72,7 @@ class PricingContext:
         (sector, sectors), (rating, ratings) = view.codes("sector"), view.codes("rating")
         cell, size = sector * len(ratings) + rating, len(sectors) * len(ratings)
         risk = view.capital if view.allocation == "es" else view.run.loans["ul"].to_numpy()
-        exposures, risks = sum_by(cell, view.run.portfolio.exposure, size), sum_by(cell, risk, size)
+        exposures, risks = sum_by(cell, view.run.loans["exposure"].to_numpy(), size), sum_by(cell, risk, size)
         total = float(risks.sum()) or math.nan
         return {
             (sectors[at // len(ratings)], ratings[at % len(ratings)]): (exposures[at], risks[at] / total)

@@ -24,5 +24,6 @@ class Deal:
     pd_source: str
     client: Client | None  # if the book has it
     replaces: BookedLoan | None  # the loan of the book that the deal reviews or renews
+    guarantor: Client | None  # among the obligors of `view.by_obligor`, if the book has it
     notices: tuple[Message, ...]
     doubts: tuple[Message, ...]  # notices that may mean a slip, and are shown beside the price

@@ -118,7 +118,7 @@ def _concentration(quote: Quote) -> str:
         cause = t("Spreads the risk about as well as the book does.")
     elif quote.concentration_indicator < 0:
         cause = t("Spreads the risk better than the book does.")
-    elif quote.other_loans.mean[0] > 0:
+    elif quote.borrower.other_loans.mean[0] > 0:
         cause = t("Adds to what the bank has at risk with this client and sector.")
     else:
         cause = t("Its size and sector make the book more concentrated.")

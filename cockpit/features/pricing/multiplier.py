@@ -34,7 +34,7 @@ def rate_warning(income: DealIncome) -> Message | None:
 
 
 def _is_large(quote: DealRisk) -> bool:
-    at_stake = float((quote.other_loans + quote.severity).mean[0])
+    at_stake = max(float((part.other_loans + part.severity).mean[0]) for part in quote.parts)
     return at_stake > _LARGE_CLIENT * quote.view.results.ul
 
 
@@ -67,7 +67,7 @@ def _for_size(quote: DealRisk) -> Message | None:
 
 
 def _for_pd(quote: DealRisk) -> Message | None:
-    capital, at_stake = quote.marginal_capital, float(quote.severity.mean[0])
+    capital, at_stake = quote.marginal_capital, quote.loss_on_default
     if capital <= 0:
         return None
     if quote.context.effect is None:

@@ -10,12 +10,13 @@ import pandas as pd
 from cockpit.core.lights import worst_light
 from cockpit.core.parameters.steering import Policy
 from cockpit.core.regulatory import binding_rwa
-from cockpit.errors import InputError, name_key
+from cockpit.errors import InputError
 from cockpit.features.limits import Touched
-from cockpit.features.pricing.booking import added_ul, limits_after
+from cockpit.features.pricing.booking import all_parts, limits_after
 from cockpit.features.pricing.context import context_of
 from cockpit.features.pricing.deal import Deal
 from cockpit.features.pricing.quote import Quote, price
+from cockpit.features.pricing.risk import change_of
 from cockpit.features.pricing.saved import SavedQuote
 from cockpit.features.pricing.tables import comparison_row
 from cockpit.lazy import lazy
@@ -40,23 +41,14 @@ class JointEffect:
 def joint_effect(view: RunView, policy: Policy, quotes: Sequence[Quote]) -> JointEffect:
     """Deals with one client default together: at the worst of their PDs, in the sector of the largest."""
     by_client: defaultdict[object, list[Quote]] = defaultdict(list)
-    for number, quote in enumerate(quotes):
-        deal = quote.deal
-        # A new client is known by its number or name. Without either it is no other deal's client.
-        new_client = deal.loan.client or name_key(deal.loan.name) or (number,)
-        by_client[deal.client.index if deal.client else new_client].append(quote)
-    clients = [_as_one_client(each) for each in by_client.values()]
-    settled = [quote for each in clients for quote in each]
-    # Each deal has its own capital, by UL or ES. Their interaction is taken from the UL.
-    interaction = added_ul(view, clients) - sum(added_ul(view, [[quote]]) for quote in settled)
+    for quote in quotes:
+        by_client[quote.borrower.obligor].append(quote)
+    settled = [quote for each in by_client.values() for quote in _as_one_client(each)]
     return JointEffect(
-        exposure=sum(quote.change["exposure"] for quote in settled),
-        expected_loss=sum(quote.change["expected_loss"] for quote in settled),
-        capital=sum(quote.change["capital"] for quote in settled)
-        + view.results.capital_multiplier * interaction,
+        **change_of(view, all_parts(settled)),
         capital_one_by_one=sum(quote.change["capital"] for quote in quotes),
         regulatory_capital=_added_regulatory_capital(view, settled),
-        limits=limits_after(view, policy, clients),
+        limits=limits_after(view, policy, settled),
     )
 
 

@@ -82,7 +82,7 @@ class Quote(DealRisk):
 
     @lazy
     def limits(self) -> Touched:
-        return limits_after(self.view, self.policy, [[self]])
+        return limits_after(self.view, self.policy, [self])
 
     @lazy
     def lights(self) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from cockpit.core.book import EXTRA
 from cockpit.core.collateral import Pledges, covers_of
+from cockpit.core.guarantees import fill_guarantor_pd, settle_guarantees
 from cockpit.core.loan_arrays import LoanArrays, Names
 from cockpit.core.ratings import is_unrated, on_scale
 from cockpit.core.rules import DEFAULT_CCF, LGD_FIELDS, CollateralReport, RuleReport, apply_rules
@@ -16,13 +17,28 @@ from cockpit.features.pricing.clients import BookedLoan, Client, client_named, c
 from cockpit.features.pricing.context import context_of
 from cockpit.features.pricing.deal import MISSING, PD_SOURCE, Deal, Fields
 from cockpit.features.pricing.entries import is_given, parse_entries
+from cockpit.features.pricing.guarantor import (
+    GUARANTEE_FIELDS,
+    fields_of_booked,
+    fields_of_new,
+    find_guarantor,
+)
 from cockpit.features.pricing.regulatory import class_of_next_loan
 from cockpit.text import Message
 from cockpit.workspace.view import RunView
 
 _AMOUNT_FIELDS = ("exposure", "drawn", "limit", "ccf")
 _VALUE_FIELDS = ("collateral_value", "prior_liens")
-_NOT_SIMPLY_KEPT = {*_AMOUNT_FIELDS, *LGD_FIELDS, *_VALUE_FIELDS, "collateral", "rating", "pd", "currency"}
+_NOT_SIMPLY_KEPT = {
+    *_AMOUNT_FIELDS,
+    *LGD_FIELDS,
+    *_VALUE_FIELDS,
+    *GUARANTEE_FIELDS,
+    "collateral",
+    "rating",
+    "pd",
+    "currency",
+}
 # A deal keeps these from the loan that it replaces, unless it gives its own.
 _KEPT = [name for name, field in SCHEMA.items() if name not in _NOT_SIMPLY_KEPT and not field.pools_only]
 # A further loan takes these from the client's largest.
@@ -67,10 +83,12 @@ class _DealReader:
         keeps_rating = self._take_booked_rating()
         self._place_sector()
         self._take_standard_rates()
+        guarantor = self._place_guarantor()
 
         entered = Loan(**self.row, further=self.further)
         arrays = LoanArrays.of_loan(entered)
         report = apply_rules(arrays, self.rulebook, lambda _: self.listed)
+        self._settle_guarantee(arrays)
         self._name_for_limits(arrays, report)
         self._take_asset_class(arrays)
         loan = arrays.applied_to_loan(entered)
@@ -90,6 +108,7 @@ class _DealReader:
             pd_source=self.given.get(PD_SOURCE, "") if "pd" in self.given else "",
             client=self.client,
             replaces=self.replaces,
+            guarantor=guarantor,
             notices=tuple(self.notices),
             doubts=tuple(self.doubts),
         )
@@ -149,6 +168,11 @@ class _DealReader:
             self._inherit(old, _AMOUNT_FIELDS)
         elif "exposure" not in self.given:
             self._inherit(old, ("drawn", "limit", "ccf"))
+        if old.guaranteed > 0 and self.given.get("guarantor", old.guarantor) == old.guarantor:
+            is_rated_anew = "guarantor_rating" in self.given
+            self._inherit(
+                old, [name for name in GUARANTEE_FIELDS if name != "guarantor_pd" or not is_rated_anew]
+            )
         typed = self.given.get("collateral")
         if not typed or old.collateral in (typed, collateral_named(typed, self.rulebook.collateral) or typed):
             self._inherit(old, ("collateral", *_VALUE_FIELDS))
@@ -210,6 +234,36 @@ class _DealReader:
                     sector=name,
                 )
             )
+
+    def _place_guarantor(self) -> Client | None:
+        if "guarantor" not in self.row or self.row.get("guaranteed") == 0:
+            return None
+        try:
+            guarantor = find_guarantor(self.view, self.row["guarantor"])
+            fields = fields_of_booked(guarantor) if guarantor else fields_of_new(self.view, self.row)
+        except InputError as error:
+            self.faults += error.faults
+            return None
+        if guarantor and any(self.given.get(name, value) != value for name, value in fields.items()):
+            self.doubts.append(
+                Message("The book knows this guarantor, so its rating, sector and class there count.")
+            )
+        if guarantor and self.client and guarantor.index == self.client.index:
+            cause = Message("A client cannot guarantee its own loan.")
+            self.faults.append(
+                Fault(cause=cause, remedy=Message("Correct it, or leave it out."), field="guarantor")
+            )
+        self.row |= fields
+        return guarantor
+
+    def _settle_guarantee(self, arrays: LoanArrays) -> None:
+        if not self.row.keys().isdisjoint(GUARANTEE_FIELDS):
+            fill_guarantor_pd(arrays, self.rulebook)
+            self.doubts += settle_guarantees(arrays).notices()
+            if "guarantor" not in self.row and "guaranteed" not in self.row:
+                self.doubts.append(
+                    Message("Without a guarantor, what is entered of a guarantee has no effect.")
+                )
 
     def _take_standard_rates(self) -> None:
         self.row.setdefault("fee_rate", 0.0)

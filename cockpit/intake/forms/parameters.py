@@ -5,6 +5,7 @@ from typing import Any
 
 from cockpit.core.parameters import Parameters
 from cockpit.errors import InputError, name_key
+from cockpit.intake.forms.regulatory import REGULATORY_GROUPS
 from cockpit.intake.forms.typed import parse_number
 from cockpit.intake.parameters import lists
 from cockpit.intake.parameters.lists import ListColumn, Listing
@@ -15,6 +16,7 @@ from cockpit.text.locale import SEPARATORS
 
 # Texts by column. `id` stays when the name changes, and `exact` holds the values that the texts round.
 Row = dict[str, Any]
+_LONGEST_LIST = 20  # of those whose faults are placed by the label
 LISTINGS = {
     listing.table: listing
     for listing in (lists.RATINGS, lists.COLLATERAL, lists.SECTORS, lists.EXCHANGE_RATES)
@@ -24,7 +26,8 @@ LISTINGS = {
 @dataclass(frozen=True)
 class Setting:
     label: str
-    kind: str  # "percent", "number", "count", "amount", "text" or "choice"
+    kind: str  # "percent", "percents" (a list), "number", "count", "amount", "text", "choice" or "switch"
+    group: str = ""  # if the label alone does not tell which setting it is
 
 
 SETTINGS = {
@@ -53,6 +56,10 @@ SETTINGS = {
     "model.scenarios": Setting(mark("Scenarios"), "count"),
     "model.target_error": Setting(mark("Target error"), "percent"),
     "model.seed": Setting(mark("Seed"), "count"),
+} | {
+    f"regulatory.{key}": Setting(label, kind, group)
+    for group, settings in REGULATORY_GROUPS.items()
+    for key, (label, kind) in settings.items()
 }
 
 
@@ -71,6 +78,10 @@ def typed(value: Any, kind: str) -> str:
     """A value as its reader would type it."""
     if value is None or isinstance(value, str) or kind == "count":
         return "" if value is None else str(value)
+    if kind == "switch":
+        return "yes" if value else "no"
+    if kind == "percents":
+        return "; ".join(typed(each, "percent") for each in value)
     thousands, point = SEPARATORS[current_locale().numbers]
     if kind == "amount":
         return f"{value:,.{2 if value % 1 else 0}f}".translate({ord(","): thousands, ord("."): point})
@@ -128,20 +139,36 @@ def parameters_of(form: Form, base: Parameters) -> Parameters:
     reading.tables.get("correlation", {}).pop("pairs", None)
     reading.tables.get("pricing", {}).pop("capm", None)
     for name in SETTINGS:
-        table, _, key = name.partition(".")
-        reading.tables.get(table, {}).pop(key, None)
+        _remove(reading.tables, name)
     for name, setting in SETTINGS.items():
-        place: Place = {"source": "", "field": t(setting.label)}
+        place: Place = {
+            "source": "",
+            "field": " · ".join(map(t, filter(None, (setting.group, setting.label)))),
+        }
         reading.places[name] = place
         value = _parse(form.settings.get(name), setting.kind, value_at(before, name), place, reading)
         if value is not None:
             reading.put(tuple(name.split(".")), value, place)
-    reading.in_percent = {name for name, setting in SETTINGS.items() if setting.kind == "percent"}
+        if setting.kind == "percent":
+            reading.in_percent.add(name)
+        if setting.kind == "percents":
+            members = [f"{name}.{number}" for number in range(1, _LONGEST_LIST + 1)]
+            reading.places |= dict.fromkeys(members, place)
+            reading.in_percent.update(members)
     for table, listing in LISTINGS.items():
         _take_rows(listing, form.rows[table], reading)
     _take_correlations(form, reading)
     reading.tables = {table: values for table, values in reading.tables.items() if values}
     return reading.finish()
+
+
+def _remove(tables: dict[str, Any], name: str) -> None:
+    """Removes a value by its dotted name, and the tables that this leaves empty."""
+    key, _, rest = name.partition(".")
+    if rest and key in tables:
+        _remove(tables[key], rest)
+    if not rest or tables.get(key) == {}:
+        tables.pop(key, None)
 
 
 def _text(cell: Any) -> str:
@@ -155,6 +182,11 @@ def _parse(cell: Any, kind: str, exact: Any, place: Place, reading: Reading) -> 
         return text or None
     if text == typed(exact, kind):
         return exact
+    if kind == "switch":
+        return {"yes": True, "no": False}.get(text, text)
+    if kind == "percents":
+        values = [_parse(part, "percent", None, place, reading) for part in text.split(";") if part.strip()]
+        return None if None in values else values
     if kind == "count" and text.isdecimal() and len(text) < 30:
         return int(text)
     try:

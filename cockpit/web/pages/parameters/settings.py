@@ -5,9 +5,11 @@ from typing import Any
 from dash import html
 
 from cockpit.core.parameters import TARGET_RATINGS, Parameters
+from cockpit.core.schema import SCHEMA
 from cockpit.errors import InputError
 from cockpit.features.profitability.earnings import BASES
 from cockpit.intake.forms.parameters import SETTINGS, Form, typed, value_at
+from cockpit.intake.forms.regulatory import REGULATORY_GROUPS
 from cockpit.presentation.measures import METHODS
 from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
@@ -31,7 +33,17 @@ _CHOICES = {
     "model.copula": {"gauss": mark("Gaussian"), "t": mark("Student t")},
     "model.lgd_model": {"normal": mark("Normal"), "beta": mark("Beta"), "frye-jacobs": mark("Frye–Jacobs")},
     "model.sampling": {"importance": mark("Importance sampling"), "plain": mark("Plain sampling")},
-}
+    "regulatory.approach": {
+        "irb": mark("IRB, advanced where allowed"),
+        "foundation": mark("IRB, foundation"),
+        "standardised": mark("Standardised approach"),
+    },
+    "regulatory.default_asset_class": SCHEMA["asset_class"].choices,
+    "regulatory.internal_ratings": {
+        "by-pd": mark("As the agency grade of their PD"),
+        "unrated": mark("As unrated"),
+    },
+} | {name: {"yes": mark("Yes"), "no": mark("No")} for name, each in SETTINGS.items() if each.kind == "switch"}
 _HELP = {
     "pricing.tax_rate": mark("Above 0, returns are after tax."),
     "pricing.funding_rate": mark("For deals that give none."),
@@ -80,17 +92,16 @@ def in_force(texts: dict[str, str]) -> dict[str, str]:
 
 def field(form: Form, name: str) -> html.Label:
     """An empty field shows the default that it takes."""
-    setting, value, default = SETTINGS[name], form.settings[name], value_at(_DEFAULTS, name)
+    setting, value = SETTINGS[name], form.settings[name]
+    default = typed(value_at(_DEFAULTS, name), setting.kind)
     label, help = t(setting.label), t(_HELP[name]) if name in _HELP else ""
     if name in _CHOICES:
         options = {
             key if key != default or value == key else _UNSET: t(text) for key, text in _CHOICES[name].items()
         }
         return ui.select_field(label, id_of(name), options, value or _UNSET, help=help)
-    unit, placeholder = "%" if setting.kind == "percent" else "", typed(default, setting.kind)
-    return ui.text_field(
-        label, id_of(name), value, unit=unit, help=help, placeholder=placeholder, debounce=True
-    )
+    unit = "%" if setting.kind in ("percent", "percents") else ""
+    return ui.text_field(label, id_of(name), value, unit=unit, help=help, placeholder=default, debounce=True)
 
 
 def cards(form: Form) -> list[Any]:
@@ -133,7 +144,19 @@ def cards(form: Form) -> list[Any]:
             ui.card(t("Pricing"), ui.form_grid(*(field(form, name) for name in pricing))),
         ),
         ui.fold(t("Model settings"), ui.card("", model)),
+        _regulatory_fold(form),
     ]
+
+
+def _regulatory_fold(form: Form) -> Any:
+    groups = [
+        ui.card(t(title), ui.form_grid(*(field(form, f"regulatory.{key}") for key in keys), columns=4))
+        for title, keys in REGULATORY_GROUPS.items()
+    ]
+    advice = t(
+        "An empty field takes Basel's figure, shown in grey. Part the values of a list with semicolons."
+    )
+    return ui.fold(t("Regulatory capital"), html.P(advice, className="help"), *groups)
 
 
 def further_card(form: Form) -> html.Section:

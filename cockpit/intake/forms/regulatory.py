@@ -95,7 +95,7 @@ REGULATORY_GROUPS = {
         "lgd_floors.other_physical": (mark("Covered by other goods"), "percent"),
     },
     mark("The IRB formula"): {
-        "irb.confidence": (mark("Confidence level"), "percent"),
+        "irb.confidence": (mark("Quantile of the bad year"), "percent"),
         "irb.scaling": (mark("Scaling factor"), "number"),
         "irb.ccf_floor": (mark("Least own CCF, of the standardised"), "percent"),
         "irb.financial_multiplier": (mark("R of financial firms, times"), "number"),

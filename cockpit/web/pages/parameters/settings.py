@@ -154,7 +154,7 @@ def _regulatory_fold(form: Form) -> Any:
         for title, keys in REGULATORY_GROUPS.items()
     ]
     advice = t(
-        "An empty field takes Basel's figure, shown in grey. Part the values of a list with semicolons."
+        "An empty field takes Basel's figure, shown in grey. Separate the values of a list with semicolons."
     )
     return ui.fold(t("Regulatory capital"), html.P(advice, className="help"), *groups)
 

@@ -40,8 +40,8 @@ class ClassFacts:
 
     def of_client(self, loans: Indices) -> "ClassFacts":
         """Those of some loans of one client."""
-        taken = {name: values[loans] for name, values in vars(self).items()}
-        return ClassFacts(**taken | {"client": np.zeros(len(loans), np.int64)})
+        taken = {name: values[loans] for name, values in vars(self).items() if name != "client"}
+        return ClassFacts(client=np.zeros(len(loans), np.int64), **taken)
 
     def __add__(self, other: "ClassFacts") -> "ClassFacts":
         return ClassFacts(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
@@ -68,7 +68,9 @@ def classify(facts: ClassFacts, settings: Regulatory) -> Classes:
     claimed = np.where(
         facts.stated < 0, names.ASSET_CLASSES.index(settings.default_asset_class), facts.stated
     )
-    turnover = np.where(np.isnan(facts.turnover), _of_client(np.fmax, client, facts.turnover), facts.turnover)
+    turnover, lacks_turnover = facts.turnover, np.isnan(facts.turnover)
+    if 0 < np.count_nonzero(lacks_turnover) < len(turnover):
+        turnover = np.where(lacks_turnover, _of_client(np.fmax, client, turnover), turnover)
     claims_retail = claimed >= names.MORTGAGE
     if not np.count_nonzero(claims_retail):
         return Classes(facts.stated, claimed, claimed, turnover, claims_retail)

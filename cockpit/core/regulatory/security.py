@@ -47,7 +47,7 @@ class Security:
             return unsecured
         whole = np.maximum(exposure, _FIRST_UNIT)
         left, blended = whole, np.zeros_like(whole)
-        for kind in sorted(self.covers, key=lambda kind: by_kind[kind]):
+        for kind in sorted(self.covers, key=lambda kind: (by_kind[kind], kind)):
             covered = np.minimum(self.covers[kind], left)
             blended += covered / whole * by_kind[kind]
             left = left - covered
@@ -67,14 +67,16 @@ def security_of(
     kind = _implied_by_class(kind, classes.claimed, classes.asset_class)
     lacks_value = kind >= names.CASH
     covers: dict[int, Floats] = {}
-    item_kind = pledges.loan
+    if not len(pledges) and not np.count_nonzero(lacks_value):
+        return Security(kind, covers, lacks_value, None)
+    item_kind = np.zeros(0, np.int64)
     if len(pledges):
         item_kind = pledges.kind.look_up(regulation.vocabulary.collateral_kind)
         item_kind = _implied_by_class(
             item_kind, classes.claimed[pledges.loan], classes.asset_class[pledges.loan]
         )
         cover = cover_of(pledges.value, regulation.haircut_by_collateral[item_kind], pledges.prior_liens)
-        for each in np.unique(item_kind[item_kind >= names.CASH]).tolist():
+        for each in set(item_kind[item_kind >= names.CASH].tolist()):
             covers[each] = sum_by(pledges.loan, np.where(item_kind == each, cover, 0), len(kind))
         lacks_value[pledges.loan] = False
     unvalued_kind = np.where(lacks_value, kind, names.UNSECURED)
@@ -82,7 +84,7 @@ def security_of(
         has_ltv = lacks_value & (kind >= names.REAL_ESTATE) & (ltv > 0)
         value = np.divide(amount, ltv, out=np.zeros(len(kind)), where=has_ltv)
         cover = np.where(has_ltv, value * (1 - regulation.haircut_by_collateral[kind]), np.inf)
-        for each in np.unique(kind[lacks_value]).tolist():
+        for each in set(kind[lacks_value].tolist()):
             covers[each] = np.where(lacks_value & (kind == each), cover, covers.get(each, 0.0))
         lacks_value &= ~has_ltv
     real_estate = None

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from cockpit.core.loan_arrays import Mask
 from cockpit.core.parameters.regulatory import Regulatory
@@ -14,8 +16,8 @@ from cockpit.model.portfolio import Floats, Indices, sum_by
 # Only at the end of a name, and none that could be a person's initials (S.A., B.V.), a surname in capitals
 # (DE SA), or the canton in an address (Meier, Baden AG).
 _LEGAL_FORM = (
-    r"(?:\s(?i:gmbh|ohg|genossenschaft|ltd|limited|llc|llp|plc|inc|corp|corporation|sagl|s[aà]rl|srl"
-    r"|s\.r\.l|s\.p\.a)\.?|^[^,]+\s(?:AG|KG)|[a-z].*\s(?:SA|SpA|BV|NV))$"
+    r"(?: (?i:gmbh|ohg|genossenschaft|ltd|limited|llc|llp|plc|inc|corp|corporation|sagl|s[aà]rl|srl"
+    r"|s\.r\.l|s\.p\.a)\.?|^[^,]+ (?:AG|KG)|[a-z].* (?:SA|SpA|BV|NV))$"
 )
 
 
@@ -24,7 +26,9 @@ def has_legal_form(name: str) -> bool:
 
 
 def have_legal_form(client_names: pd.Series) -> Mask:
-    return client_names.str.contains(_LEGAL_FORM).to_numpy(bool, na_value=False)
+    """By Arrow itself: pandas would match this pattern in Python, name by name."""
+    matches = pc.match_substring_regex(pa.array(client_names.astype("str").array), _LEGAL_FORM)
+    return np.asarray(pc.fill_null(matches, False), bool)
 
 
 @dataclass(frozen=True)

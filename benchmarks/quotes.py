@@ -1,4 +1,4 @@
-"""A quote on 1,000,000 loans against one on 10,000, and the Deal page's callback against an empty one."""
+"""A quote by the book's size and by its repayment, and the Deal page's callback against an empty one."""
 
 import argparse
 import http.client
@@ -26,6 +26,8 @@ from cockpit.workspace.view import RunView
 
 ROUNDS = 400
 RATES = {"interest_rate": "3", "funding_rate": "1", "operating_cost": "0.5", "maturity": "5"}
+BULLET = {"sector": "S3", "rating": "R5", "maturity": "30"}
+ANNUITY = BULLET | {"repayment": "annuity", "payments": "12"}
 EMPTY_FIELDS = (  # the browser sends the whole form
     "transaction",
     "sector",
@@ -64,11 +66,13 @@ def quoting(loans: int) -> dict[str, Callable[[int], object]]:
     view = RunView(compute(*benchmark_book(loans, own_pds=True)))
 
     def quote(who: dict[str, str], number: int) -> object:
-        return price(view, who | RATES | {"exposure": str(20_000 + number)}, POLICY, percent=True).to_json()
+        return price(view, RATES | who | {"exposure": str(20_000 + number)}, POLICY, percent=True).to_json()
 
     return {
         "new client": lambda number: quote({"sector": "S3", "rating": "R5"}, number),
         "existing client, each time another": lambda number: quote({"client": f"C{7 * number:07d}"}, number),
+        "30-year bullet": lambda number: quote(BULLET, number),
+        "30-year monthly annuity": lambda number: quote(ANNUITY, number),
     }
 
 
@@ -80,6 +84,8 @@ def compare_sizes(large: int) -> None:
             f"Quote, {case}: {found['small']:.2f} ms on 10,000 loans, {found['large']:.2f} ms on {large:,}: "
             f"{found['large'] / found['small']:.2f} times (target: at most 1.5)"
         )
+    times = medians(bullet=small_book["30-year bullet"], annuity=small_book["30-year monthly annuity"])
+    print(f"The annuity against the bullet: {times['annuity'] / times['bullet']:.2f} times (target: at most 1.5)")
 
 
 def typed(number: int) -> dict[str, str]:

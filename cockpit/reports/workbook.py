@@ -157,7 +157,9 @@ def _parameters(sources: Sources) -> Iterator[Table]:
     """Tables of the parameters in force, defaults included."""
     view, tables, policy = sources.view, sources.view.tables, sources.in_force.policy
     settings = view.parameters.model_dump(
-        mode="json", include={"model", "pricing", "exchange_rates", "regulatory"}, exclude_none=True
+        mode="json",
+        include={"model", "pricing", "ccf", "cumulative_pds", "exchange_rates", "regulatory"},
+        exclude_none=True,
     )
     settings["model"] |= {
         "confidence": view.parameters.confidence,
@@ -181,9 +183,22 @@ def _parameters(sources: Sources) -> Iterator[Table]:
             column("lgd"),
             Column("volatility", t("LGD volatility"), "percent1"),
             sensitivity,
+            Column("haircut", t("Haircut"), "percent1"),
+            Column("secured_lgd", t("Secured LGD"), "percent1"),
         ],
-        [(name, each.lgd, each.volatility, each.sensitivity) for name, each in tables.collateral.items()],
+        [
+            (name, each.lgd, each.volatility, each.sensitivity, *_for_a_value(view, name))
+            for name, each in tables.collateral.items()
+        ],
     )
+
+
+def _for_a_value(view: RunView, kind: str) -> tuple[float, float]:
+    """The haircut and the secured LGD of a kind of collateral; NaN if its value does not count."""
+    own = view.tables.collateral[kind]
+    if own.haircut is None:
+        return np.nan, np.nan
+    return own.haircut, own.lgd if own.secured_lgd is None else own.secured_lgd
 
 
 def _cell(value: Any) -> float | str:

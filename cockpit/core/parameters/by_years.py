@@ -1,6 +1,7 @@
 """Tables that give a rate for each of some terms: the funding curve, and cumulative PDs."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -11,6 +12,11 @@ from cockpit.errors import InputError
 from cockpit.text import Message
 
 LONGEST_TERM = 100
+_TERM = re.compile(
+    r"(?P<count>[0-9]+(?:[.,][0-9]+)?) *"
+    r"(?:y|yrs?|years?|j|jahre?|ans?|ann[oi]|(?P<months>m|months?|monate?|mois|mesi))?",
+    re.IGNORECASE,
+)
 # The bounds catch a percentage entered as a fraction.
 FundingRate = Annotated[float, Field(gt=-0.1, le=0.3)]
 
@@ -18,6 +24,22 @@ FundingRate = Annotated[float, Field(gt=-0.1, le=0.3)]
 def by_number(table: Mapping[str, float]) -> dict[float, float]:
     """The years are stored as text, as TOML and JSON have no other keys."""
     return {float(years): rate for years, rate in table.items()}
+
+
+def years_of(term: str) -> float:
+    """`5`, `0,5`, `10Y`, `3 Jahre` or `6M`; NaN for anything else, and beyond the longest term."""
+    if not (parts := _TERM.fullmatch(term.strip())):
+        return math.nan
+    years = float(parts["count"].replace(",", ".")) / (12 if parts["months"] else 1)
+    return years if years <= LONGEST_TERM else math.nan
+
+
+def not_a_term(text: str) -> tuple[Message, Message]:
+    """The cause and the remedy."""
+    return (
+        Message("'{value}' is not a term.", value=text[:60]),
+        Message("Give the term in years, from 0 to {most}, such as 0.5 or 10.", most=LONGEST_TERM),
+    )
 
 
 def _by_ascending_years(table: Any) -> Any:
@@ -36,15 +58,8 @@ def _by_ascending_years(table: Any) -> Any:
 
 
 def _years(key: Any) -> float:
-    try:
-        years = float(key)
-    except ValueError:
-        years = math.nan
-    if not 0 <= years <= LONGEST_TERM:
-        raise InputError(
-            Message("'{value}' is not a term.", value=str(key)[:60]),
-            Message("Give the term in years, from 0 to {most}, such as 0.5 or 10.", most=LONGEST_TERM),
-        )
+    if math.isnan(years := years_of(str(key))):
+        raise InputError(*not_a_term(str(key)))
     return years
 
 

@@ -1,9 +1,12 @@
 """Parameters as the texts of a form, and back. Rates are shown and typed in percent."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from cockpit.core.parameters import Parameters
+from cockpit.core.parameters.by_years import not_a_term, years_of
 from cockpit.errors import InputError, name_key
 from cockpit.intake.forms.regulatory import REGULATORY_GROUPS
 from cockpit.intake.forms.typed import parse_number
@@ -19,7 +22,15 @@ Row = dict[str, Any]
 _LONGEST_LIST = 20  # of those whose faults are placed by the label
 LISTINGS = {
     listing.table: listing
-    for listing in (lists.RATINGS, lists.COLLATERAL, lists.SECTORS, lists.EXCHANGE_RATES)
+    for listing in (
+        lists.RATINGS,
+        lists.COLLATERAL,
+        lists.SECTORS,
+        lists.EXCHANGE_RATES,
+        lists.FUNDING_CURVE,
+        lists.CCFS,
+        lists.CUMULATIVE_PDS,
+    )
 }
 
 
@@ -70,8 +81,13 @@ class Form:
     correlations: list[Row]  # a row for each sector, with a cell under the id of each sector above it
 
 
+def listing_of(table: str, rows: Iterable[Iterable[str]]) -> Listing:
+    """The columns of the cumulative PDs follow their rows."""
+    return lists.cumulative_pds(rows) if table == lists.CUMULATIVE_PDS.table else LISTINGS[table]
+
+
 def in_percent(column: ListColumn) -> bool:
-    return column.kind in ("pd", "lgd", "lgd_volatility")
+    return column.kind in ("pd", "lgd", "lgd_volatility", "ccf", "funding_rate")
 
 
 def typed(value: Any, kind: str) -> str:
@@ -100,12 +116,11 @@ def form_of(parameters: Parameters, book_sectors: tuple[str, ...] = ()) -> Form:
     tables = parameters.to_dict()
     names, triangle = lower_triangle(parameters.correlation.pairs, parameters.sectors or book_sectors)
     tables["sectors"] = {name: parameters.sectors.get(name) for name in names}
-    rows = {
-        table: [
-            row_of(listing, f"r{number}", *item) for number, item in enumerate(tables.get(table, {}).items())
-        ]
-        for table, listing in LISTINGS.items()
-    }
+    rows = {}
+    for table in LISTINGS:
+        items = lists.taken_out(LISTINGS[table], tables)
+        listing = listing_of(table, items.values())
+        rows[table] = [row_of(listing, f"r{number}", *item) for number, item in enumerate(items.items())]
     ids = [row["id"] for row in rows["sectors"]]
     correlations = [
         _row(own, name, {other: (value, "number") for other, value in zip(ids, line[:-1], strict=False)})
@@ -133,9 +148,9 @@ def _kind(column: ListColumn) -> str:
 def parameters_of(form: Form, base: Parameters) -> Parameters:
     """`base` with all that the form shows replaced. Each fault names its table, row and column."""
     before = base.to_dict()
-    reading = Reading(
-        "", {table: values for table, values in base.to_dict().items() if table not in LISTINGS}
-    )
+    reading = Reading("", base.to_dict())
+    for listing in LISTINGS.values():
+        lists.taken_out(listing, reading.tables)
     reading.tables.get("correlation", {}).pop("pairs", None)
     reading.tables.get("pricing", {}).pop("capm", None)
     for name in SETTINGS:
@@ -155,8 +170,8 @@ def parameters_of(form: Form, base: Parameters) -> Parameters:
             members = [f"{name}.{number}" for number in range(1, _LONGEST_LIST + 1)]
             reading.places |= dict.fromkeys(members, place)
             reading.in_percent.update(members)
-    for table, listing in LISTINGS.items():
-        _take_rows(listing, form.rows[table], reading)
+    for table, rows in form.rows.items():
+        _take_rows(listing_of(table, rows), rows, reading)
     _take_correlations(form, reading)
     reading.tables = {table: values for table, values in reading.tables.items() if values}
     return reading.finish()
@@ -226,6 +241,10 @@ def _take_rows(listing: Listing, rows: list[Row], reading: Reading) -> None:
             )
             continue
         seen.add(name_key(name))
+        if listing is lists.FUNDING_CURVE and name and math.isnan(years_of(name)):
+            reading.refuse(*not_a_term(name), places[first])
+            continue
+        reading.places[".".join((*listing.path, name))] = places[first]
         exact = row.get("exact") or {}
         values = {
             column: _parse(row.get(column.key), _kind(column), exact.get(column.key), places[column], reading)
@@ -233,7 +252,7 @@ def _take_rows(listing: Listing, rows: list[Row], reading: Reading) -> None:
         }
         for column, value in values.items():
             if name and value is not None and values[columns[0]] is not None:
-                path = (listing.table, name, column.key) if len(columns) > 1 else (listing.table, name)
+                path = listing.path_of(name, column.key)
                 reading.put(path, value, places[column])
                 if in_percent(column):
                     reading.in_percent.add(".".join(path))

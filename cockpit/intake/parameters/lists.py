@@ -1,7 +1,11 @@
 """The sheets that have a row for each name, and the headings of their columns."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
 
+from cockpit.core.parameters.by_years import years_of
 from cockpit.intake.book.fields import fields_of
 from cockpit.intake.tabular.headings import parse_heading
 from cockpit.text import mark
@@ -20,6 +24,8 @@ class ListColumn:
     def matches(self, heading: str) -> bool:
         names = (self.key, self.label, catalogue("de").get(self.label, ""), *self.synonyms.split(", "))
         parsed = parse_heading(heading)
+        if self.field == "maturity" and not parsed.name and parsed.unit == "years":
+            return True
         known = {parse_heading(name).name for name in names} - {""}
         return bool({parsed.name, parsed.stem} & known) or self.field in fields_of(heading)
 
@@ -30,6 +36,17 @@ class Listing:
     title: str
     hints: str  # a pattern for a sheet's name
     columns: tuple[ListColumn, ...]
+    within: str = ""  # the table that holds it, if any
+
+    @property
+    def path(self) -> tuple[str, ...]:
+        return (self.within, self.table) if self.within else (self.table,)
+
+    def path_of(self, name: str, key: str) -> tuple[str, ...]:
+        """Where the parameters keep the value in this row and column."""
+        if self is FUNDING_CURVE and not math.isnan(years := years_of(name)):
+            name = f"{years:g}"
+        return (*self.path, name, key) if len(self.columns) > 2 else (*self.path, name)
 
 
 # Read instead of a sector's sensitivity, whose square it is.
@@ -73,6 +90,20 @@ COLLATERAL = Listing(
             "lgd_sensitivity",
             False,
         ),
+        ListColumn(
+            "haircut",
+            mark("Haircut"),
+            "abschlag, sicherheitsabschlag, décote, scarto",
+            kind="lgd",
+            required=False,
+        ),
+        ListColumn(
+            "secured_lgd",
+            mark("Secured LGD"),
+            "lgd secured, lgd besichert, lgd gedeckt",
+            kind="lgd",
+            required=False,
+        ),
     ),
 )
 SECTORS = Listing(
@@ -101,6 +132,25 @@ EXCHANGE_RATES = Listing(
         ),
     ),
 )
+FUNDING_CURVE = Listing(
+    "funding_curve",
+    mark("Funding curve"),
+    "fundingcurve|refinanzierungskurve",
+    (
+        ListColumn("name", mark("Term in years"), field="maturity"),
+        ListColumn("rate", mark("Funding rate"), "satz, zinssatz, zins", "funding_rate", "funding_rate"),
+    ),
+    within="pricing",
+)
+CCFS = Listing(
+    "ccf",
+    mark("CCF by rating"),
+    "^ccf",
+    (RATINGS.columns[0], ListColumn("ccf", mark("CCF"), field="ccf", kind="ccf")),
+)
+# Its further columns are terms: `cumulative_pds` gives them.
+CUMULATIVE_PDS = Listing("cumulative_pds", mark("Cumulative PDs"), "[ck]umul", (RATINGS.columns[0],))
+_USUAL_TERMS = ("1", "2", "3", "4", "5", "7", "10", "15", "20")
 LIMITS = Listing(
     "limits",
     mark("Limits"),
@@ -117,4 +167,18 @@ MEASURE_WORDS = {
     **dict.fromkeys(("exposure", "engagement", "ead"), "exposure"),
     **dict.fromkeys(("capital", "risk capital", "economic capital", "kapital", "risikokapital"), "capital"),
 }
-LISTINGS = (SETTINGS, RATINGS, COLLATERAL, SECTORS, EXCHANGE_RATES, LIMITS)
+LISTINGS = (SETTINGS, RATINGS, COLLATERAL, SECTORS, EXCHANGE_RATES, FUNDING_CURVE, CCFS, LIMITS)
+
+
+def cumulative_pds(rows: Iterable[Iterable[str]]) -> Listing:
+    """The listing with a column for each usual term, and for each other among the keys of these rows."""
+    terms = {*_USUAL_TERMS, *(key for row in rows for key in row if not math.isnan(years_of(key)))}
+    columns = [
+        ListColumn(term, term, kind="pd", required=term == "1") for term in sorted(terms, key=years_of)
+    ]
+    return replace(CUMULATIVE_PDS, columns=(*CUMULATIVE_PDS.columns, *columns))
+
+
+def taken_out(listing: Listing, tables: dict[str, Any]) -> Any:
+    """Removes the listing's table from the parameters' tables, and returns it."""
+    return (tables.get(listing.within, {}) if listing.within else tables).pop(listing.table, {})

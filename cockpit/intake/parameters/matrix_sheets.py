@@ -104,7 +104,7 @@ def find_matrix(grid: Grid) -> Matrix | None:
     return max(candidates, key=lambda matrix: matrix.shared_names, default=None)
 
 
-def _numbers(matrix: Matrix, reading: Reading) -> Iterator[tuple[int, int, float]]:
+def numbers_of(matrix: Matrix, reading: Reading) -> Iterator[tuple[int, int, float]]:
     """Row, column and value of each filled cell. The decimal sign is decided for all of them at once."""
     down, across = matrix.down, matrix.across
     rows, columns = np.nonzero(matrix.text[matrix.top + 1 :, matrix.side + 1 :] != "")
@@ -176,7 +176,7 @@ def _refuse_unmatched(matrix: Matrix, reading: Reading, *, has_diagonal: bool) -
 
 def take_correlations(matrix: Matrix, reading: Reading) -> None:
     across, down = matrix.across, matrix.down
-    cells = list(_numbers(matrix, reading))
+    cells = list(numbers_of(matrix, reading))
     diagonal = {value for row, column, value in cells if name_key(down[row]) == name_key(across[column])}
     _refuse_repeated(matrix, reading)
     _refuse_unmatched(matrix, reading, has_diagonal=bool(diagonal))
@@ -209,7 +209,7 @@ def take_migration(matrix: Matrix, reading: Reading) -> None:
     matrix = _without_totals(matrix, reading)
     across, down = matrix.across, matrix.down
     _refuse_repeated(matrix, reading)
-    for row, column, value in _numbers(matrix, reading):
+    for row, column, value in numbers_of(matrix, reading):
         reading.put(("migration", "matrix", down[row], across[column]), value, matrix.place(row, column))
     reading.places["migration.matrix"] = {"source": matrix.grid.source, "field": ""}
 

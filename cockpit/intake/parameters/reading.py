@@ -39,6 +39,8 @@ class Reading:
         """The parameters, or every fault."""
         kept = base.to_dict() if base and "model" not in self.tables else {}
         tables = kept | self.tables
+        if isinstance(pricing := self.tables.get("pricing"), dict) and list(pricing) == ["funding_curve"]:
+            tables["pricing"] = kept.get("pricing", {}) | pricing  # the curve is a table of its own
         correlation = tables.get("correlation", {})
         if self.correlations and isinstance(correlation, dict):
             try:

@@ -10,12 +10,13 @@ from cockpit.errors import InputError, name_key
 from cockpit.intake.book.fields import fields_of
 from cockpit.intake.book.merged_cells import number_repeats
 from cockpit.intake.parameters import lists
+from cockpit.intake.parameters.cumulative_sheet import find_cumulative_pds, take_cumulative_pds
 from cockpit.intake.parameters.lists import ASSET_CORRELATION, ListColumn, Listing
 from cockpit.intake.parameters.matrix_sheets import find_matrix, take_correlations, take_migration
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.parameters.settings_sheet import take_settings
 from cockpit.intake.tabular.cells import Grid, refusal
-from cockpit.intake.tabular.headings import plain, scale_of
+from cockpit.intake.tabular.headings import parse_heading, plain, scale_of
 from cockpit.intake.tabular.sources import open_sheets
 from cockpit.intake.tabular.table import InputTable, name_rows, table_of
 from cockpit.text import Message
@@ -45,6 +46,9 @@ def read_sheets(path: Path, reading: Reading) -> None:
 
 
 def _take_sheet(grid: Grid, title: str, reading: Reading) -> bool:
+    if not grid.cut and (cumulative := find_cumulative_pds(grid, title)):
+        take_cumulative_pds(cumulative, reading)
+        return True
     table = table_of(grid, _is_known)
     if grid.cut or _is_book(table):
         return False
@@ -132,6 +136,10 @@ def _take_rows(
 ) -> None:
     values = {column: _values(column, table, heading, reading) for column, heading in headings.items()}
     seen = set()
+    in_months = (
+        listing is lists.FUNDING_CURVE and parse_heading(headings[listing.columns[0]]).unit == "months"
+    )
+    months = " months" if in_months else ""
     for position, row in enumerate(table.rows.tolist()):
         places = {
             column.key: {"source": table.source, "row": row, "field": heading}
@@ -151,15 +159,14 @@ def _take_rows(
                 cells["measure"] = lists.MEASURE_WORDS.get(name_key(cells["measure"]), cells["measure"])
             limits.append(cells)
             reading.places |= {f"limits.{len(limits)}.{key}": place for key, place in places.items()}
-        elif name_key(name := cells.pop("name")) in seen:
+        elif name_key(name := cells.pop("name") + months) in seen:
             reading.refuse(
                 Message("'{name}' is given twice.", name=name), Message("Keep one."), places["name"]
             )
         else:
             seen.add(name_key(name))
             for key, value in cells.items():
-                path = (listing.table, name, key) if listing is lists.COLLATERAL else (listing.table, name)
-                reading.put(path, value, places[key])
+                reading.put(listing.path_of(name, key), value, places[key])
 
 
 def _values(column: ListColumn, table: InputTable, heading: str, reading: Reading) -> list[Any]:

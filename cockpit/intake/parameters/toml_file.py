@@ -17,9 +17,16 @@ from cockpit.text import Message, mark, t
 _MOST_BYTES = 20_000_000
 _COMMENTS = {
     "model": mark("Rates are fractions: 0.015 is 1.5%. Every table is optional."),
-    "pricing": mark("Funding rate and operating cost are for deals that give none."),
+    "pricing": mark(
+        "Funding rate and operating cost are for deals that give none. The funding curve is by years."
+    ),
+    "cumulative_pds": mark("By rating, the probability of default within so many years."),
+    "ccf": mark("By rating, the share of an undrawn limit that is drawn before a default."),
     "ratings": mark("The one-year PD of each rating, best first."),
-    "collateral": mark("The LGD, its volatility, and its sensitivity to the sector's cycle."),
+    "collateral": mark(
+        "The LGD, its volatility and its sensitivity to the cycle. "
+        "A value less its haircut covers a loan, at the secured_lgd."
+    ),
     "sectors": mark("The sensitivity w of each sector. The asset correlation is its square."),
     "correlation": mark("Between the sectors' factors. The default holds for pairs that are not given."),
     "exchange_rates": mark("The worth of one unit, in the currency of the results."),

@@ -15,12 +15,20 @@ from cockpit.text import t
 
 _EXACT_IN_EXCEL = 10**15
 _PERCENT = "0.00##%"
-_FORMATS = {"pd": _PERCENT, "lgd": "0.0#%", "lgd_volatility": "0.0#%", "amount": "#,##0"}
+_FORMATS = {
+    "pd": _PERCENT,
+    "lgd": "0.0#%",
+    "lgd_volatility": "0.0#%",
+    "amount": "#,##0",
+    "ccf": "0.0#%",
+    "funding_rate": _PERCENT,
+}
 
 
 def write_workbook(parameters: Parameters) -> bytes:
     rest = parameters.to_dict()
-    rows = {listing: _rows(listing, rest.pop(listing.table, {})) for listing in lists.LISTINGS[1:]}
+    listings = (*lists.LISTINGS[1:], lists.cumulative_pds(parameters.cumulative_pds.values()))
+    rows = {listing: _rows(listing, lists.taken_out(listing, rest)) for listing in listings}
     rest.get("correlation", {}).pop("pairs", None)
     transitions = rest.get("migration", {}).pop("matrix", {})
     output = io.BytesIO()
@@ -41,7 +49,7 @@ def write_workbook(parameters: Parameters) -> bytes:
 
 
 def _rows(listing: lists.Listing, table: Any) -> list[Sequence[Any]]:
-    if listing is lists.COLLATERAL:
+    if isinstance(table, dict) and len(listing.columns) > 2:
         table = [{"name": name, **values} for name, values in table.items()]
     if isinstance(table, dict):
         return list(table.items())

@@ -78,17 +78,17 @@ def layout(visit: Visit) -> list[Any]:
 
 def _editor(visit: Visit, parameters: Parameters, run: str | None) -> html.Div:
     form = form_of(parameters, tuple(visit.view_of(run).tables.sectors) if run else ())
-    ratings, collateral, sectors, exchange_rates = (
-        grids.table_card(table, form.rows[table]) for table in LISTINGS
-    )
+    cards = {table: grids.table_card(table, rows) for table, rows in form.rows.items()}
     parts = [
         *settings.cards(form),
         ui.columns(
-            [ratings, exchange_rates],
-            [collateral, settings.further_card(form)],
-            [sectors],
-            widths=(1, 1.7, 1.15),
+            [cards["ratings"], cards["exchange_rates"]],
+            [cards["funding_curve"], cards["ccf"], settings.further_card(form)],
+            [cards["sectors"]],
+            widths=(1, 1.3, 1.15),
         ),
+        cards["collateral"],
+        cards["cumulative_pds"],
         grids.correlation_card(form.correlations),
         dcc.Store(_BASE, data=parameters.to_dict()),
     ]

@@ -5,7 +5,8 @@ from typing import Any
 import dash_ag_grid as dag
 from dash import html
 
-from cockpit.intake.forms.parameters import LISTINGS, Row, in_percent
+from cockpit.intake.forms.parameters import Row, in_percent, listing_of
+from cockpit.intake.parameters.lists import ListColumn
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.components.tables import GRID_THEME
@@ -17,14 +18,23 @@ _MOST_ROWS_UNSCROLLED = 30
 _HELP = {
     "ratings": mark("The one-year PD, best rating first. 100% marks a default."),
     "collateral": mark(
-        "The share lost on default, its volatility, and how closely it follows the cycle (−1 to 1)."
+        "The share lost on default, its volatility, and how closely it follows the cycle (−1 to 1). "
+        "Where a value is known, that value less the haircut covers the loan, at the secured LGD."
     ),
     "sectors": mark("How strongly clients follow their sector: w, whose square is the asset correlation."),
     "exchange_rates": mark("The worth of one unit, in the currency of the results."),
+    "funding_curve": mark(
+        "For loans and deals without a funding rate: linear between the terms, and flat outside."
+    ),
+    "ccf": mark("By rating, the share of an undrawn limit that is drawn before a default."),
+    "cumulative_pds": mark("By rating, the probability of default within so many years."),
 }
 _WHEN_EMPTY = {
     "ratings": mark("Empty: an agency scale applies."),
     "collateral": mark("Empty: the supervisory LGDs apply."),
+    "funding_curve": mark("Empty: one rate for all terms."),
+    "ccf": mark("Empty: 40% applies."),
+    "cumulative_pds": mark("Empty: the transition matrix applies, or else the same PD in every year."),
 }
 
 
@@ -48,6 +58,7 @@ def _grid(id: Any, rows: list[Row], columns: list[dict[str, Any]], **options: An
             "stopEditingWhenCellsLoseFocus": True,
             "enterNavigatesVerticallyAfterEdit": True,
             "animateRows": False,
+            "suppressFieldDotNotation": True,  # a column may be the term 0.5
             **options,
         },
         style={"height": 640 if long else None},
@@ -55,12 +66,17 @@ def _grid(id: Any, rows: list[Row], columns: list[dict[str, Any]], **options: An
     )
 
 
+def _heading(column: ListColumn) -> str:
+    label = t("{years} yr", years=column.key) if column.key[0].isdigit() else t(column.label)
+    return f"{label} (%)" if in_percent(column) else label
+
+
 def table_card(table: str, rows: list[Row]) -> html.Section:
-    listing = LISTINGS[table]
+    listing = listing_of(table, rows)
     columns = [
         {
             "field": column.key,
-            "headerName": t(column.label) + (" (%)" if in_percent(column) else ""),
+            "headerName": _heading(column),
             "editable": True,
             "wrapHeaderText": True,
             "autoHeaderHeight": True,
@@ -68,7 +84,10 @@ def table_card(table: str, rows: list[Row]) -> html.Section:
             **(
                 {"flex": 1, "type": "rightAligned"}
                 if number
-                else {"flex": 1 if table == "exchange_rates" else 1.8, "tooltipField": "name"}
+                else {
+                    "flex": 1 if table in ("exchange_rates", "funding_curve", "ccf") else 1.8,
+                    "tooltipField": "name",
+                }
             ),
         }
         for number, column in enumerate(listing.columns)

@@ -46,7 +46,7 @@ _CHOICES = {
 } | {name: {"yes": mark("Yes"), "no": mark("No")} for name, each in SETTINGS.items() if each.kind == "switch"}
 _HELP = {
     "pricing.tax_rate": mark("Above 0, returns are after tax."),
-    "pricing.funding_rate": mark("For deals that give none."),
+    "pricing.funding_rate": mark("For deals, without a funding curve."),
     "pricing.operating_cost": mark("For deals that give none."),
     "regulatory.tier1": mark("For large exposures."),
     "model.currency": mark("Empty: the book's own."),

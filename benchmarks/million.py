@@ -3,7 +3,8 @@
 The book is the benchmark book with a PD for each client, and the settings are the defaults. Each size runs in
 a process of its own, whose peak memory is reported whole, interpreter and libraries included. A small book
 goes first, so that the time leaves out imports and the loading of compiled code. Another process then opens
-the stored run and builds pages, as the server does. It needs Linux or macOS.
+the stored run and builds pages, as the server does. Last, the large book runs again as 30-year
+monthly annuities. It needs Linux or macOS.
 """
 
 import resource
@@ -11,6 +12,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from itertools import pairwise
 from multiprocessing import get_context
 from pathlib import Path
@@ -20,11 +22,21 @@ from cockpit.core.book import ROW
 from cockpit.core.compute import compute
 from cockpit.demo import demo_book, demo_parameters
 from cockpit.demo.benchmark import benchmark_book
+from cockpit.features.profitability.loans import loan_earnings, required_rates
 from cockpit.intake.book.reading import read_book
 from cockpit.store import Store
+from cockpit.workspace.view import RunView
 
 PAGES = ("/", "/concentrations", "/losses", "/deal")
 WARM_UP_LOANS = 2000
+ANNUITIES = {
+    "maturity": 30,
+    "repayment": "annuity",
+    "payments": 12,
+    "interest_rate": 0.03,
+    "operating_cost": 0.005,
+}
+FUNDING = {"funding_curve": {1: 0.01, 5: 0.02, 10: 0.025}}
 
 
 def in_own_process(function, *arguments):
@@ -61,6 +73,33 @@ def file_to_store(folder, loans):
             marks.append(time.perf_counter())
     steps = [end - start for start, end in pairwise(marks)]
     return steps, time.process_time() - busy, run.results.scenario_count, peak_gigabytes()
+
+
+def write_annuities(folder, sizes):
+    for loans in sizes:
+        book = benchmark_book(loans, own_pds=True)[0].loans.drop(columns=ROW)
+        book.assign(**ANNUITIES).to_csv(folder / f"{loans}.csv", index=False)
+
+
+def profit_times(database):
+    """CPU seconds for the stored book's profit, and for each loan's required rate; peak memory."""
+    with Store.open(database) as store:
+        run = store.runs.load(store.runs.published().id)
+    view = RunView(replace(run, parameters=run.parameters.replace(pricing=FUNDING)))
+    marks = [time.process_time()]
+    for figures in (loan_earnings, required_rates):
+        figures(view, "economic")
+        marks.append(time.process_time())
+    return *(end - start for start, end in pairwise(marks)), peak_gigabytes()
+
+
+def compare_annuities(folder, loans, plain_cpu):
+    folder.mkdir()
+    in_own_process(write_annuities, folder, (WARM_UP_LOANS, loans))
+    _, busy, _, peak = in_own_process(file_to_store, folder, loans)
+    print(f"\nAnnuities: {busy / plain_cpu:.2f}× the CPU (target: at most 1.5×), peak memory {peak:.2f} GB")
+    profit, rates, peak = in_own_process(profit_times, folder / f"{loans}.db")
+    print(f"Their profit takes {profit:.1f} s and their required rates {rates:.1f} s, in {peak:.2f} GB")
 
 
 def page_times(database):
@@ -106,6 +145,7 @@ def main(large=1_000_000):
             usual = demo[path][1]
             print(f"{path:<18}{first:>14.2f}{1e3 * later:>10.0f}{1e3 * usual:>9.0f}{later / usual:>7.1f}×")
         print(f"The server's peak memory is {peak:.2f} GB")
+        compare_annuities(folder / "annuities", large, totals[large][1])
 
 
 if __name__ == "__main__":

@@ -85,9 +85,7 @@ def compare_sizes(large: int) -> None:
             f"{found['large'] / found['small']:.2f} times (target: at most 1.5)"
         )
     times = medians(bullet=small_book["30-year bullet"], annuity=small_book["30-year monthly annuity"])
-    print(
-        f"Annuity against bullet: {times['annuity'] / times['bullet']:.2f} times (target: at most 1.5)"
-    )
+    print(f"Annuity against bullet: {times['annuity'] / times['bullet']:.2f} times (target: at most 1.5)")
 
 
 def typed(number: int) -> dict[str, str]:

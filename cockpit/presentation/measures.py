@@ -97,7 +97,9 @@ MEASURES = _LOAN_FIELDS | {
     ),
 }
 
-TEXT_COLUMNS = {name: field.label for name, field in SCHEMA.items() if field.is_text}
+# In the order in which pages offer them to group by. A page opens with the first.
+_SEGMENTS = ("sector", "rating", "business_unit", "region", "collateral", "asset_class", "currency", "group")
+TEXT_COLUMNS = {name: SCHEMA[name].label for name in (*_SEGMENTS, *SCHEMA) if SCHEMA[name].is_text}
 METHODS = {
     "simulation": mark("Simulation"),
     "semi-analytic": mark("Semi-analytic"),

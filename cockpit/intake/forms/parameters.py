@@ -250,8 +250,9 @@ def _take_rows(listing: Listing, rows: list[Row], reading: Reading) -> None:
             column: _parse(row.get(column.key), _kind(column), exact.get(column.key), places[column], reading)
             for column in columns
         }
+        is_complete = all(values[column] is not None for column in columns if column.required)
         for column, value in values.items():
-            if name and value is not None and values[columns[0]] is not None:
+            if name and value is not None and is_complete:
                 path = listing.path_of(name, column.key)
                 reading.put(path, value, places[column])
                 if in_percent(column):

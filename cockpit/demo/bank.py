@@ -22,18 +22,27 @@ _COLUMNS = (
     "extra:product",
     "rating",
     "collateral",
+    "collateral_value",
+    "guarantor",
+    "guaranteed",
+    "guarantee_fee",
+    "guarantor_rating",
+    "guarantor_sector",
     "exposure",
     "drawn",
     "limit",
     "ccf",
     "maturity",
+    "repayment",
+    "payments",
+    "balloon",
     "interest_rate",
     "funding_rate",
     "operating_cost",
     "fee_rate",
+    "commitment_fee",
     "asset_class",
     "turnover",
-    "ltv",
     "clients",
     "sum_exposure_squared",
 )
@@ -52,8 +61,9 @@ def _quarters() -> list[pd.DataFrame]:
     # Unlike Generator, RandomState promises the same numbers in every NumPy release.
     random = np.random.RandomState(_SEED)
     types = {column: "float64" if column in NUMBER_FIELDS else "str" for column in _COLUMNS}
+    blanks = {column: "" for column in _COLUMNS if column not in NUMBER_FIELDS}
     books = [
-        pd.concat(parts, ignore_index=True)[list(_COLUMNS)].astype(types)
+        pd.concat(parts, ignore_index=True).reindex(columns=_COLUMNS).fillna(blanks).astype(types)
         for parts in zip(firm_loans(random), household_pools(random), strict=True)
     ]
     return [loans.assign(**{ROW: np.arange(len(loans), dtype=np.int64) + 2}) for loans in books]

@@ -6,7 +6,7 @@ from numpy.random import RandomState
 
 from cockpit.demo.firms import draw_firms, draw_grades
 from cockpit.demo.pricing import interest_rates
-from cockpit.demo.profile import DEFAULTED, QUARTER_ENDS, RATINGS
+from cockpit.demo.profile import DEFAULTED, QUARTER_ENDS, RATINGS, SURETY_FUND
 from cockpit.model.portfolio import Indices
 
 _QUARTERS = len(QUARTER_ENDS)
@@ -31,6 +31,8 @@ def firm_loans(random: RandomState) -> list[pd.DataFrame]:
     _draw_terms(loans, random)
     _draw_lives(loans, grades, random)
     _classify(loans, random)
+    _value_collateral(loans)
+    _find_guarantors(loans, grades)
     _price(loans, random)
     use = np.clip(loans["use"].to_numpy() + 0.08 * random.standard_normal(grades.shape).cumsum(0), 0, 1)
     return [_outstanding(loans, back, grades[back], use[back]) for back in range(_QUARTERS)]
@@ -56,7 +58,8 @@ def _draw_terms(loans: pd.DataFrame, random: RandomState) -> None:
     loans["ltv"] = np.where(mortgage, np.clip(random.normal(0.64, 0.12, count), 0.25, 1.05), np.nan)
     loans["maturity"] = random.uniform(0.25, np.select([mortgage, line], [10, 1], 6))
     loans["use"] = random.uniform(0.2, 1, count)
-    loans["repayment"] = np.select([mortgage, line], [0.003, 0], 0.025)  # of the amount, each quarter
+    loans["instalment"] = np.select([mortgage, line], [0.003, 0], 0.025)  # of the amount, each quarter
+    loans["repayment"] = np.where(line, "", "linear")
 
 
 def _draw_lives(loans: pd.DataFrame, grades: Indices, random: RandomState) -> None:
@@ -97,20 +100,51 @@ def _classify(loans: pd.DataFrame, random: RandomState) -> None:
     )
 
 
+def _value_collateral(loans: pd.DataFrame) -> None:
+    """Properties by their loan-to-value, and securities with a margin."""
+    ltv = loans["ltv"].mask(loans["collateral"] == "Securities", 0.7)
+    loans["collateral_value"] = (loans["amount"] / ltv).round(-3)
+
+
+def _find_guarantors(loans: pd.DataFrame, grades: Indices) -> None:
+    """A fund covers some small, unsecured term loans. In a group, the best member stands in for weak ones."""
+    best, worst = pd.Series(grades.min(axis=0)), pd.Series(grades.max(axis=0))
+    is_open = (
+        (loans["collateral"] == "Unsecured") & (loans["secured"] < 0) & (loans["sector"] != "Public sector")
+    )
+    is_small = (loans["amount"] <= 1e6) & (loans["extra:product"] == "Term loan") & (loans["group"] == "")
+    by_fund = is_open & is_small & (best >= 5)
+
+    always_there = (loans["first"] == _QUARTERS - 1) & (loans["last"] == 0) & (loans["group"] != "")
+    parents = (
+        loans.assign(worst=worst)[always_there].sort_values("worst", kind="stable").drop_duplicates("group")
+    )
+    parent = parents.set_index("group")[["client", "worst"]].reindex(loans["group"]).reset_index(drop=True)
+    by_parent = is_open & loans["planned"].isna() & (parent["worst"] + 1 < best)
+
+    loans["guarantor"] = np.select([by_fund, by_parent], [SURETY_FUND, parent["client"]], "")
+    loans["guaranteed"] = np.select([by_fund, by_parent], [0.8, 1.0], np.nan)
+    loans["guarantee_fee"] = np.where(by_fund, 0.0125, np.nan)
+    loans["guarantor_rating"] = np.where(by_fund, "R2", "")
+    loans["guarantor_sector"] = np.where(by_fund, "Public sector", "")
+
+
 def _price(loans: pd.DataFrame, random: RandomState) -> None:
     count, line = len(loans), loans["extra:product"] == "Credit line"
     loans["funding_rate"] = (0.006 + 0.0007 * loans["maturity"] + random.uniform(0, 0.002, count)).round(4)
     loans["operating_cost"] = np.clip(0.0052 * (loans["amount"] / 1e6) ** -0.25, 0.002, 0.014).round(4)
-    loans["fee_rate"] = np.where(line, 0.0025, 0.0)
+    loans["fee_rate"] = np.where(line, 0.002, 0.0)
+    loans["commitment_fee"] = np.where(line, 0.0025, np.nan)
     loans["interest_rate"] = interest_rates(loans, random, spread=0.05)
     loans.loc[(random.random_sample(count) < 0.004) & loans["planned"].isna(), "interest_rate"] = np.nan
 
 
 def _outstanding(loans: pd.DataFrame, back: int, grade: Indices, use: np.ndarray) -> pd.DataFrame:
     line = loans["extra:product"] == "Credit line"
-    unpaid = 1 + loans["repayment"] * back
+    unpaid = 1 + loans["instalment"] * back
     limit = (loans["amount"] * unpaid).round(-2)
     drawn = (limit * np.where(line, use, 1)).round(-2)
+    maturity = (loans["maturity"] + np.where(line, 0, back / 4)).round(2)  # lines are renewed
     quarter = loans.assign(
         rating=np.array(list(RATINGS))[grade],
         exposure=(drawn + _CCF * (limit - drawn)).round(),
@@ -118,7 +152,7 @@ def _outstanding(loans: pd.DataFrame, back: int, grade: Indices, use: np.ndarray
         limit=limit,
         ccf=_CCF,
         collateral=loans["collateral"].mask(back <= loans["secured"], "Guarantee"),
-        maturity=(loans["maturity"] + np.where(line, 0, back / 4)).round(2),  # lines are renewed
-        ltv=(loans["ltv"] * unpaid).round(2),
+        maturity=maturity,
+        balloon=(1 - 4 * maturity * loans["instalment"] / unpaid).round(3).mask(line),
     )
     return quarter[(loans["last"] <= back) & (back <= loans["first"])]

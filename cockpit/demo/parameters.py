@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cockpit.core.parameters import Parameters
-from cockpit.demo.profile import COLLATERAL, QUARTER_ENDS, RATINGS, SECTORS
+from cockpit.demo.profile import COLLATERAL, FUNDING_CURVE, QUARTER_ENDS, RATINGS, SECTORS, VALUED_COLLATERAL
 
 _LIMITS = [
     {"column": "client", "amount": 100e6},
@@ -27,12 +27,9 @@ def demo_parameters(quarters_back: int = 0) -> Parameters:
         ratings |= {"R7": 0.023, "R8": 0.046}
     tables: dict[str, Any] = {
         "model": {"currency": "CHF", "confidence": 0.999, "hurdle_rate": 0.10},
-        "pricing": {"funding_rate": 0.009, "operating_cost": 0.005},
+        "pricing": {"funding_curve": FUNDING_CURVE, "operating_cost": 0.005},
         "ratings": ratings,
-        "collateral": {
-            name: {"lgd": lgd, "volatility": volatility, "sensitivity": sensitivity}
-            for name, (lgd, volatility, sensitivity) in COLLATERAL.items()
-        },
+        "collateral": _collateral(),
         "sectors": sectors,
         "correlation": {"default": 0.5, "pairs": _correlations()},
         "exchange_rates": {"EUR": 0.93, "USD": 0.8},
@@ -41,6 +38,16 @@ def demo_parameters(quarters_back: int = 0) -> Parameters:
         "migration": _migration(ratings),
     }
     return Parameters.from_dict(tables)
+
+
+def _collateral() -> dict[str, dict[str, float]]:
+    kinds = {
+        name: {"lgd": lgd, "volatility": volatility, "sensitivity": sensitivity}
+        for name, (lgd, volatility, sensitivity) in COLLATERAL.items()
+    }
+    for name, (haircut, secured_lgd) in VALUED_COLLATERAL.items():
+        kinds[name] |= {"haircut": haircut, "secured_lgd": secured_lgd}
+    return kinds
 
 
 def _migration(ratings: dict[str, float]) -> dict[str, Any]:

@@ -60,6 +60,7 @@ def household_pools(random: RandomState) -> list[pd.DataFrame]:
         rating=np.array(list(RATINGS))[pools["grade"]],
         funding_rate=(0.007 + 0.0007 * pools["maturity"]).round(4),
         fee_rate=0.0,
+        **_repayment(pools),
         average=pools["average"] * random.uniform(0.9, 1.1, count),
     )
     pools["interest_rate"] = interest_rates(pools, random, spread=0.02)
@@ -67,8 +68,23 @@ def household_pools(random: RandomState) -> list[pd.DataFrame]:
     return [_sized(pools, np.exp(-grown)) for grown in growth]
 
 
+def _repayment(pools: pd.DataFrame) -> dict[str, pd.Series]:
+    """Personal loans are monthly annuities. Of a mortgage, 1% is repaid each year."""
+    product = pools["extra:product"]
+    return {
+        "repayment": product.map({"Mortgage": "linear", "Personal loan": "annuity"}),
+        "payments": product.map({"Personal loan": 12}),
+        "balloon": (1 - 0.01 * pools["maturity"]).round(3).where(product == "Mortgage"),
+    }
+
+
 def _sized(pools: pd.DataFrame, size: np.ndarray) -> pd.DataFrame:
     clients = (pools["clients"] * size).round()
     exposure = (clients * pools["average"]).round(-3)
     squares = (_SQUARE_OVER_MEAN_SQUARED * exposure**2 / clients).round(-3)
-    return pools.assign(clients=clients, exposure=exposure, sum_exposure_squared=squares)
+    return pools.assign(
+        clients=clients,
+        exposure=exposure,
+        sum_exposure_squared=squares,
+        collateral_value=(exposure / pools["ltv"]).round(-3),
+    )

@@ -37,6 +37,14 @@ COLLATERAL = {
     "Unsecured": (0.55, 0.20, 0.0),
     "Subordinated": (0.80, 0.10, 0.0),
 }
+# The haircut and the secured LGD of the kinds that the bank has values for.
+VALUED_COLLATERAL = {
+    "Securities": (0.25, 0.06),
+    "Residential property": (0.20, 0.135),
+    "Commercial property": (0.30, 0.255),
+}
+FUNDING_CURVE = {"1": 0.0077, "5": 0.0105, "10": 0.014}
+SURETY_FUND = "Teal Ibex Surety Fund"  # guarantees for small firms, and is no client
 REGIONS = {
     "City": 0.27,
     "Lakeside": 0.20,

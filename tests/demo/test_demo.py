@@ -47,13 +47,15 @@ def test_the_book_has_what_a_regional_bank_has():
     assert (loans["clients"] > 1).any()
     assert 0 < (loans["rating"] == "D").mean() < 0.02
     assert 0 < loans["interest_rate"].isna().mean() < 0.01
+    assert {"linear", "annuity"} < set(loans["repayment"])
+    assert loans.loc[loans["collateral"].str.endswith("property"), "collateral_value"].notna().all()
+    assert 0.01 < (loans["guaranteed"] > 0).mean() < 0.1
     lines = loans[loans["limit"] > loans["drawn"]]
     np.testing.assert_allclose(lines["exposure"], lines.eval("drawn + ccf * (limit - drawn)"))
 
 
-def test_construction_hotels_and_property_carry_most_of_the_risk():
-    resolved, moments = moments_of(demo_book(), demo_parameters())
-    sums = resolved.loans.assign(risk=moments.contribution).groupby("sector")[["risk", "exposure"]].sum()
+def test_construction_hotels_and_property_carry_most_of_the_risk(demo_run):
+    sums = demo_run.loans.assign(risk=demo_run.loans["ul"]).groupby("sector")[["risk", "exposure"]].sum()
     top = (sums / sums.sum()).nlargest(3, "risk")
     assert set(top.index) == {"Construction", "Hotels", "Property"}
     assert top["risk"].sum() > 0.6 > 0.4 > top["exposure"].sum()

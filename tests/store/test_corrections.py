@@ -135,7 +135,8 @@ def test_pages_say_so_until_the_run_is_computed_again(frozen_store, corrected_ru
     for path in ("/", "/losses", "/runs"):
         assert open_page(manager, path).text.count("Compute it again") == 1
     assert "A portfolio manager can compute it again." in open_page(officer, "/deal").text
-    assert "before a correction" not in open_page(manager, "/?run=2a868e96a2ac").text  # its book has LGDs
+    assert str(LOWER_LGD.text) in open_page(manager, "/").text
+    assert str(LOWER_LGD.text) not in open_page(manager, "/?run=2a868e96a2ac").text  # its book has LGDs
 
     frozen_store.jobs.submit("verify", {"run": SIMULATED}, "manager")
     job = frozen_store.jobs.submit("compute-again", {"run": SIMULATED}, "manager")

@@ -72,7 +72,7 @@ def test_marginal_figures_are_the_difference_of_two_whole_runs(small_loans, case
         "renewal": (
             {"transaction": booked["transaction"]} | terms,
             others,
-            _with(others, **own, **terms, ltv=booked["ltv"]),
+            _with(others, **booked.to_dict() | terms),
         ),
         "new rating": (
             {"client": own["client"], "rating": "R8"} | terms,
@@ -121,10 +121,8 @@ def test_a_deal_at_its_required_rate_is_green_on_either_basis(demo_view):
 
 
 def test_the_term_is_priced_by_the_matrix(demo_view):
-    short, long = (
-        price(demo_view, {"sector": "Food", "rating": "R2", "exposure": 1e6, "maturity": years})
-        for years in (1, 10)
-    )
+    deal = {"sector": "Food", "rating": "R2", "exposure": 1e6, "funding_rate": 0.01}
+    short, long = (price(demo_view, deal | {"maturity": years}) for years in (1, 10))
     assert (
         short.margins.expected_loss
         == pytest.approx(short.expected_loss)

@@ -7,8 +7,14 @@
     const element = (type, props) => ({ namespace: "dash_html_components", type, props });
     const icon = element("I", { className: "bi bi-x-octagon" });
     const notice = element("Div", { className: "notice error", children: [icon, element("Div", { children: text })] });
+    const close = element("Button", {
+      className: "close",
+      children: element("I", { className: "bi bi-x-lg" }),
+      "aria-label": document.querySelector("main")?.dataset.closeLabel ?? "Close",
+      "data-close": "alert",
+    });
     warned = text !== null;
-    dash_clientside.set_props("alert", { children: warned ? notice : null });
+    dash_clientside.set_props("alert", { children: warned ? [notice, close] : null });
   }
 
   const offline = () => document.querySelector("main")?.dataset.offline ?? "The server does not answer.";

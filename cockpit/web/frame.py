@@ -40,7 +40,7 @@ def show_page(visit: Visit, path: str, search: str, _refresh: object) -> tuple[A
     visit = Visit(visit.site, visit.user, dict(parse_qsl((search or "").removeprefix("?"))))
     page = next((page for page in visit.site.pages if page.path == (path.rstrip("/") or "/")), None)
     offline = t("The server does not answer, and what is shown may be out of date. Reload the page.")
-    data: dict[str, Any] = {"data-path": path, "data-offline": offline}
+    data: dict[str, Any] = {"data-path": path, "data-offline": offline, "data-close-label": t("Close")}
     main = html.Main(_content(visit, page), id="main", tabIndex="-1", lang=current_locale().language, **data)
     if page and not page.framed:
         return main, visit.context, None

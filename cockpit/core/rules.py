@@ -35,6 +35,7 @@ class CollateralReport:
 @dataclass(frozen=True)
 class RuleReport:
     default_ccf: Mask  # the exposure rests on DEFAULT_CCF
+    sets_ccf: Mask  # a line that gives its own exposure
     exchange_rates: dict[str, float]  # of the foreign currencies in use; NaN where there is none
     rated: Mask  # the others are shown under the rating nearest to their PD
     collateral: CollateralReport
@@ -48,13 +49,14 @@ def apply_rules(
 
     `listed` gives the collateral that stands in a table of its own, once the loans have their exposures.
     """
+    sets_ccf = (loans.numbers("limit") > loans.numbers("drawn")) & (loans.numbers("exposure") >= 0)
     default_ccf = _fill_exposure(loans, rulebook)
     exchange_rates = _convert_amounts(loans, rulebook)
     rated = _fill_pd_and_rating(loans, rulebook)
     matched = _spell_collateral(loans, rulebook)
     pledges = all_pledges(loans, listed(loans) if listed else None, rulebook)
     return RuleReport(
-        default_ccf, exchange_rates, rated, _fill_lgd(loans, pledges, rulebook, matched), pledges
+        default_ccf, sets_ccf, exchange_rates, rated, _fill_lgd(loans, pledges, rulebook, matched), pledges
     )
 
 

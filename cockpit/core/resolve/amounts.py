@@ -65,6 +65,14 @@ def report_exposure(sheet: Worksheet, report: RuleReport) -> None:
                 n=assumed,
             )
         )
+    if beside := int(report.sets_ccf.sum()):
+        sheet.notices.append(
+            Message(
+                "{n:count} loans have an exposure beside a drawn amount and a limit. "
+                "The exposure counts for the risk, and the drawn amount for interest and funding.",
+                n=beside,
+            )
+        )
     by_parts = "exposure" not in sheet.given and bool({"drawn", "limit"} & sheet.given)
     sheet.refuse_missing(sheet.blank("exposure"), "drawn" if by_parts else "exposure")
 

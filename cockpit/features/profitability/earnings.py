@@ -139,6 +139,11 @@ def tax_note(view: RunView) -> str:
     return t("A year, after tax of {rate:level}", rate=tax) if tax else t("A year, before tax")
 
 
+@per_view
+def _without_term(view: RunView) -> int:
+    return int((priced_loans(view) & ~(view.run.loans["maturity"].to_numpy() > 0)).sum())
+
+
 def coverage_note(view: RunView, basis: str, period: str = OVER_THE_TERM) -> str:
     summary = profitability(view, basis, period)
     notes = [
@@ -149,6 +154,8 @@ def coverage_note(view: RunView, basis: str, period: str = OVER_THE_TERM) -> str
     if summary.missing:
         counts = [f"{label_of(name)} {show(count, 'count')}" for name, count in summary.missing.items()]
         notes.append(t("Loans left out for a missing rate: {counts}.", counts=counts))
+    if period == OVER_THE_TERM and (termless := _without_term(view)):
+        notes.append(t("Loans without a remaining term count with one year: {n:count}.", n=termless))
     if view.results.defaulted_exposure:
         notes.append(t("Defaulted loans are left out."))
     if summary.capital_left_out:

@@ -39,12 +39,13 @@ _RENAMED_FIELDS = tuple(dict.fromkeys((*TEXT_FIELDS, *WORDED_FIELDS)))
 
 def map_values(draft: BookDraft, parameters: Parameters) -> None:
     in_file = {name: distinct(draft.texts[name]) for name in LISTED_FIELDS if name in draft}
+    words = {name: distinct(draft.texts[name]) for name in WORDED_FIELDS if name in draft}
     _refuse_unknown_keys(draft)
     for name in _RENAMED_FIELDS:
         if name in draft and name in draft.choices.rename:
             _rename(draft, name)
-        if name in draft and name in WORDED_FIELDS:
-            settle_words(draft, name)
+        if name in words:
+            settle_words(draft, name, words[name])
     if "rating" in draft:
         _empty_unrated(draft, parameters)
         _settle_own_scale(draft, parameters, *in_file["rating"])

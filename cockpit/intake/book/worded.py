@@ -9,18 +9,23 @@ from cockpit.core.remedies import with_option
 from cockpit.core.schema import SCHEMA, Kind
 from cockpit.errors import InputError
 from cockpit.intake.book.draft import BookDraft
+from cockpit.intake.book.value_lists import list_values
 from cockpit.intake.forms.typed import A_YEAR, parse_field
 from cockpit.intake.tabular.cells import NOTHING, TEXT, distinct
 from cockpit.intake.tabular.headings import parse_heading
 from cockpit.intake.tabular.table import InputTable
+from cockpit.model.portfolio import Indices
 from cockpit.text import Message
 
 WORDED_FIELDS = tuple(name for name, field in SCHEMA.items() if field.words)
 _MOST_WORDS = 100  # a column of more different values is of another kind
 
 
-def settle_words(draft: BookDraft, name: str) -> None:
-    """Replace the file's words by the field's values. It was read as text, even if it is a number."""
+def settle_words(draft: BookDraft, name: str, in_file: tuple[list[str], Indices]) -> None:
+    """Replace the file's words by the field's values. It was read as text, even if it is a number.
+
+    `in_file` are the column's different words before any was renamed, and each row's among them.
+    """
     field, (texts, index) = SCHEMA[name], distinct(draft.texts.pop(name))
     values, refused = [], []
     for position, text in enumerate(texts):
@@ -35,10 +40,25 @@ def settle_words(draft: BookDraft, name: str) -> None:
         rename = f'--rename "{name}:{text}={next(iter(field.words))}"'
         at_first = np.arange(len(index)) == np.argmax(index == position)
         draft.refuse(name, at_first, lambda _: cause, with_option(remedy, rename), f"word-{name}")  # noqa: B023
+    taken_as: list[Message | None] = [_shown(value) for value in values]
+    for position in refused:
+        taken_as[position] = None
+    renamed_to = np.zeros(len(in_file[0]), np.int64)
+    renamed_to[in_file[1]] = index
+    draft.value_lists.append(
+        list_values(
+            name, draft.heading_of(name), *in_file, [taken_as[at] for at in renamed_to], draft.amounts()
+        )
+    )
     if field.is_text:
         draft.texts[name] = pa.array(values, TEXT).take(index)
     else:
         draft.numbers[name] = np.array(values, float)[index]
+
+
+def _shown(value: str | float) -> Message:
+    text = value if isinstance(value, str) else "" if np.isnan(value) else f"{value:g}"
+    return Message("{name}", name=text or "–")
 
 
 def bears_out(table: InputTable, heading: str, name: str, *, is_loose: bool) -> bool:

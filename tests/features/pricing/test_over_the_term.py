@@ -10,13 +10,15 @@ from scipy.optimize import brentq
 
 from cockpit.core.book import Book
 from cockpit.core.compute import compute
-from cockpit.core.parameters.steering import Benchmarks
+from cockpit.core.parameters.steering import Benchmarks, Policy
 from cockpit.features.overview.summary import summary_json
 from cockpit.features.pricing import price
 from cockpit.features.pricing.reading import resized
 from cockpit.features.profitability import loans as book_loans
 from cockpit.features.profitability.earnings import loan_table, profitability
 from cockpit.features.profitability.loans import THIS_YEAR
+from cockpit.features.rebalance import Wishes, propose
+from cockpit.features.rebalance.study import scaled_book
 from cockpit.web.api import shapes
 from cockpit.workspace.view import RunView
 from tests.helpers import cash_flows, worked_example
@@ -210,6 +212,20 @@ def test_the_horizon_moves_no_price_and_no_return():
         assert totals[1] == pytest.approx(totals[0], nan_ok=True)
 
 
+@pytest.mark.parametrize("basis", ["economic", "regulatory"])
+def test_rebalancing_starts_from_the_profit_over_the_term(basis):
+    view, policy = view_over(random_loans(2), {"horizon": 3}), Policy()
+    proposal = propose(view, policy, Wishes(by="rating", basis=basis))
+    assert proposal.today.economic_profit == pytest.approx(
+        profitability(view, basis).total["economic_profit"]
+    )
+    # Loans and collateral that all double leave every return as it is.
+    doubled = RunView(compute(scaled_book(view, np.full(len(view.loans), 2.0)), view.parameters))
+    assert profitability(doubled, basis).total["raroc"] == pytest.approx(
+        profitability(view, basis).total["raroc"]
+    )
+
+
 def test_this_year_has_todays_amounts():
     row = {"exposure": math.nan, "drawn": 10.0, "limit": 100.0, "maturity": 5.0, "repayment": "linear"}
     view = view_of([row | {"interest_rate": 0.03, "funding_rate": 0.01, "operating_cost": 0.005}])
@@ -257,6 +273,8 @@ def test_the_quote_says_which_amount_counts(example):
     assert quote.exposure == 5.5
     assert "sets the CCF to 25%" in str(quote.warnings[0])
     assert quote.margins == price(example, LINE | {"ccf": 0.25}).margins
+    notices = view_of([{"exposure": 5.5, "drawn": 4, "limit": 10}]).results.notices
+    assert any("The exposure counts for the risk" in str(notice) for notice in notices)
 
 
 def test_a_resized_deal_passes_through_the_rules():

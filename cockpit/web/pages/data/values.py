@@ -5,6 +5,7 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import html
 
+from cockpit.core.schema import SCHEMA
 from cockpit.intake.book.fields import FIELD_LABELS
 from cockpit.intake.book.status_columns import HAS_A_DATE
 from cockpit.intake.book.status_words import MEANINGS
@@ -89,6 +90,8 @@ def _control(check: Check, field: str, id: dict[str, Any], chosen: str, number: 
         )
     if field == STATUS:
         names = {meaning: t(label) for meaning, label in MEANINGS.items()}
+    elif words := SCHEMA[field].words:
+        names = {name: t(SCHEMA[field].choices[name]) if SCHEMA[field].choices else name for name in words}
     else:
         names = {name: name for name in check.preview.known[field]}
     options = [{"label": label, "value": key} for key, label in ({NONE: "–"} | names).items()]

@@ -17,6 +17,7 @@ from cockpit.errors import name_key
 from cockpit.model.portfolio import Floats, Indices, sum_by
 
 DEFAULT_CCF = 0.4  # Basel's factor for commitments
+_ROUNDING = 0.001  # of the limit, for an exposure that was rounded
 LGD_FIELDS = ("lgd", "lgd_volatility", "lgd_sensitivity")
 
 
@@ -35,7 +36,7 @@ class CollateralReport:
 @dataclass(frozen=True)
 class RuleReport:
     default_ccf: Mask  # the exposure rests on DEFAULT_CCF
-    sets_ccf: Mask  # a line that gives its own exposure
+    sets_ccf: Mask  # a line whose own exposure is not the one that its CCF gives
     exchange_rates: dict[str, float]  # of the foreign currencies in use; NaN where there is none
     rated: Mask  # the others are shown under the rating nearest to their PD
     collateral: CollateralReport
@@ -49,7 +50,7 @@ def apply_rules(
 
     `listed` gives the collateral that stands in a table of its own, once the loans have their exposures.
     """
-    sets_ccf = (loans.numbers("limit") > loans.numbers("drawn")) & (loans.numbers("exposure") >= 0)
+    sets_ccf = _overrides_ccf(loans, rulebook)
     default_ccf = _fill_exposure(loans, rulebook)
     exchange_rates = _convert_amounts(loans, rulebook)
     rated = _fill_pd_and_rating(loans, rulebook)
@@ -96,6 +97,14 @@ def _shown_ratings(loans: LoanArrays, rulebook: Rulebook) -> Names:
         return ratings
     nearest = nearest_rating(rulebook.ratings, loans.numbers("pd"))
     return ratings.replaced(ratings.look_up(lambda name: not name), list(rulebook.ratings), nearest)
+
+
+def _overrides_ccf(loans: LoanArrays, rulebook: Rulebook) -> Mask:
+    drawn, limit = loans.numbers("drawn"), loans.numbers("limit")
+    if not np.count_nonzero(is_line := limit > drawn):
+        return is_line
+    by_ccf = drawn + np.nan_to_num(_ccf(loans, rulebook), nan=DEFAULT_CCF) * (limit - drawn)
+    return is_line & (np.abs(loans.numbers("exposure") - by_ccf) > _ROUNDING * limit)
 
 
 def _fill_exposure(loans: LoanArrays, rulebook: Rulebook) -> Mask:

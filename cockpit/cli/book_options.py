@@ -10,6 +10,7 @@ from cockpit.text import Message
 if TYPE_CHECKING:
     from cockpit.core.book import Book
     from cockpit.core.parameters import Parameters
+    from cockpit.intake.book.choices import Choices
 
 _REPEATED = (
     ("column", "FIELD=HEADING", "match a column"),
@@ -54,12 +55,15 @@ def has_book_options(options: Namespace) -> bool:
 
 def book_from(options: Namespace, parameters: "Parameters") -> "Book":
     from cockpit.intake.book.reading import read_book
+
+    return read_book(options.book, parameters, choices_from(options), joined=options.join)
+
+
+def choices_from(options: Namespace) -> "Choices":
+    from cockpit.intake.book.choices import Choices
     from cockpit.intake.forms.typed import parse_date
 
-    return read_book(
-        options.book,
-        parameters,
-        joined=options.join,
+    return Choices().replace(
         sheet=options.sheet,
         query=options.query,
         header_row=_row_number(options.header_row),

@@ -18,12 +18,22 @@ FIELDS = TEXT_FIELDS + NUMBER_FIELDS
 ROW = "row"  # int64: the row in the user's file
 # Further columns are text. The prefix keeps a heading such as "capital" apart from our own columns.
 EXTRA = "extra:"
+# The name of the demo bank's books. Nothing of theirs reaches a bank's own.
+DEMO_BOOK = "Demo bank (synthetic)"
 
 
 class ReconciliationLine(BaseModel, frozen=True):
     label: Message
     rows: int
     exposure: float | None = None
+
+
+class BookScales(BaseModel, frozen=True):
+    """The values by rating and by collateral that came with a book's file, as tables of the parameters."""
+
+    ratings: dict[str, float] = {}
+    ccf: dict[str, float] = {}
+    collateral: dict[str, dict[str, float]] = {}
 
 
 class BookInfo(BaseModel, frozen=True):
@@ -36,6 +46,11 @@ class BookInfo(BaseModel, frozen=True):
     notices: tuple[Message, ...] = ()
     cautions: tuple[Message, ...] = ()  # what the reading did that moves the result: shown apart from notices
     reconciliation: tuple[ReconciliationLine, ...] = ()
+    scales: BookScales = BookScales()  # a record only: the loans take these values from the parameters
+
+    @property
+    def is_demo(self) -> bool:
+        return self.name == DEMO_BOOK
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,12 @@
 """The demo bank's book at each quarter's end."""
 
+from collections.abc import Collection
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from cockpit.core.book import NUMBER_FIELDS, ROW, Book, BookInfo
+from cockpit.core.book import DEMO_BOOK, NUMBER_FIELDS, ROW, Book, BookInfo
 from cockpit.demo.loans import firm_loans
 from cockpit.demo.pools import household_pools
 from cockpit.demo.profile import QUARTER_ENDS
@@ -52,8 +53,14 @@ def demo_book(quarters_back: int = 0) -> Book:
     """A synthetic Swiss regional bank, in CHF. A loan and a client keep their numbers in all quarters."""
     if not 0 <= quarters_back < len(QUARTER_ENDS):
         raise ValueError(f"The demo goes back 0 to {len(QUARTER_ENDS) - 1} quarters, not {quarters_back}")
-    info = BookInfo(name="Demo bank (synthetic)", as_of=QUARTER_ENDS[quarters_back])
+    info = BookInfo(name=DEMO_BOOK, as_of=QUARTER_ENDS[quarters_back])
     return Book(_quarters()[quarters_back].copy(), info)
+
+
+def are_demo_clients(names: Collection[str]) -> bool:
+    """Whether most of these names are the demo bank's, as in its file or an edited copy of that."""
+    known = set(_quarters()[0]["name"]) - {""}
+    return 2 * sum(name in known for name in names) > len(names)
 
 
 @cache

@@ -11,6 +11,7 @@ from cockpit.model.portfolio import Progress, no_progress
 from cockpit.store import Store
 from cockpit.text import Message, t
 from cockpit.workspace.policy import InForce, policy_in_force, policy_of_run
+from cockpit.workspace.publishing import state_of
 from cockpit.workspace.view import NAMING_COLUMNS, RunView
 
 _NOT_COMPARED = (
@@ -37,13 +38,13 @@ class Sources:
     in_force: InForce
     change: Attribution | str  # or why there is none
     stress: Sequence[Tested] = ()
-    is_draft: bool = False
+    state: str = ""  # of a draft or a withdrawn run
 
     @property
     def stamp(self) -> str:
         parts = [self.view.stamp]
-        if self.is_draft:
-            parts.append(t("Draft"))
+        if self.state:
+            parts.append(self.state)
         if self.view.hide_names:
             parts.append(t("client names hidden"))
         return " · ".join(parts)
@@ -77,7 +78,8 @@ def gather(
     )
     stored = store.runs.summary(view.run.id) if store else None
     tests = [_without_client_names(view, tested, number) for number, tested in enumerate(tests, 1)]
-    return Sources(view, in_force, change, tests, is_draft=stored is not None and stored.published is None)
+    state = state_of(stored) if stored and (stored.is_withdrawn or not stored.published) else ""
+    return Sources(view, in_force, change, tests, state)
 
 
 def _for_comparison(earlier: RunView | None) -> RunView | None:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -44,9 +44,18 @@ def write_parts(run: Run) -> Iterator[tuple[str, IO[bytes]]]:
         yield f"scenarios/{name}.npy", _array(array)
 
 
-def read_parts(part: Callable[[str], IO[bytes]]) -> Run:
+def _description(part: Callable[[str], IO[bytes]]) -> dict[str, Any]:
     description = json.load(part(DESCRIPTION))
-    description = upgraded(description, description.get("format", 1), RUN_UPGRADES)
+    return upgraded(description, description.get("format", 1), RUN_UPGRADES)
+
+
+def read_inputs(part: Callable[[str], IO[bytes]]) -> tuple[BookInfo, Parameters]:
+    description = _description(part)
+    return BookInfo.model_validate(description["book"]), Parameters.from_dict(description["parameters"])
+
+
+def read_parts(part: Callable[[str], IO[bytes]]) -> Run:
+    description = _description(part)
     book = _read_frame(part("book.parquet"), pd.DataFrame())
     loans = _read_frame(part("loans.parquet"), book)
     has_collateral = description.get("has_collateral")

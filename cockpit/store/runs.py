@@ -1,14 +1,16 @@
 """Stored runs, and which of them is published."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import IO
+from typing import IO, TypeVar
 
 import sqlalchemy as sql
 
+from cockpit.core.book import DEMO_BOOK, BookInfo
+from cockpit.core.parameters import Parameters
 from cockpit.core.run import Run
 from cockpit.errors import InputError
 from cockpit.store.audit import record
@@ -16,7 +18,7 @@ from cockpit.store.chunks import read_chunks, write_chunks
 from cockpit.store.columns import now
 from cockpit.store.database import Database
 from cockpit.store.errors import Conflict, NotFound, StoreUnavailable
-from cockpit.store.run_format import read_parts, write_parts
+from cockpit.store.run_format import read_inputs, read_parts, write_parts
 from cockpit.store.schema import documents, publications, run_chunks, runs
 from cockpit.text import Message
 
@@ -41,11 +43,25 @@ class RunSummary:
     # When it was last published, even if another has replaced it since. None for a draft.
     published: datetime | None
     published_by: str | None
+    is_current: bool  # officers price against it
+    is_withdrawn: bool  # it was published, and then gone back from
+
+    @property
+    def is_demo(self) -> bool:
+        return self.book_name == DEMO_BOOK
 
 
+_Read = TypeVar("_Read")
 _other = publications.alias()
 _LAST_PUBLICATION = sql.select(sql.func.max(_other.c.id)).where(_other.c.run_id == runs.c.id)
-_COLUMNS = sql.select(runs, publications.c.published, publications.c.published_by)
+_LATEST = sql.select(sql.func.max(_other.c.id)).scalar_subquery()
+_COLUMNS = sql.select(
+    runs,
+    publications.c.published,
+    publications.c.published_by,
+    sql.func.coalesce(publications.c.id == _LATEST, sql.false()),
+    sql.func.coalesce(publications.c.withdrawn, sql.false()),
+)
 _SUMMARIES = _COLUMNS.outerjoin_from(
     runs, publications, publications.c.id == _LAST_PUBLICATION.correlate(runs).scalar_subquery()
 ).order_by(runs.c.created.desc(), runs.c.id)
@@ -95,6 +111,13 @@ class Runs:
         return run.id
 
     def load(self, run_id: str) -> Run:
+        return self._read(run_id, read_parts)
+
+    def inputs(self, run_id: str) -> tuple[BookInfo, Parameters]:
+        """What is known about a run's book, and its parameters. No loan is read."""
+        return self._read(run_id, read_inputs)
+
+    def _read(self, run_id: str, read: Callable[[Callable[[str], IO[bytes]]], _Read]) -> _Read:
         with self._database.snapshot() as connection:
             existing_run(connection, run_id)
 
@@ -105,7 +128,7 @@ class Runs:
                 return buffer
 
             try:
-                return read_parts(part)
+                return read(part)
             except InputError:  # a ValueError that has a cause and remedy of its own
                 raise
             except (OSError, ValueError, EOFError) as error:
@@ -123,13 +146,13 @@ class Runs:
             return _summary(connection, _PUBLISHED)
 
     def previous(self) -> RunSummary | None:
-        """The run that was published before the present one."""
+        """The run that was published before the present one, and has not been withdrawn."""
         with self._database.snapshot() as connection:
             present = _summary(connection, _PUBLISHED)
-            return present and _summary(connection, _PUBLISHED.where(runs.c.id != present.id))
+            return present and _summary(connection, _PUBLISHED.where(runs.c.id.in_(_before(present.id))))
 
     def publish(self, run_id: str, user: str, *, replacing: str | None = None) -> None:
-        """Makes the run the one that quotes are priced against.
+        """Makes the run the one that quotes are priced against. Going back withdraws the present one.
 
         `replacing` is the published run that the user saw ("" for none). If that has changed, it raises
         Conflict.
@@ -148,9 +171,11 @@ class Runs:
                     ),
                     Message("Look at it, and publish again if yours should replace it."),
                 )
+            replaced = {"replaces": present.id} if present else {}
+            if present and run_id in connection.scalars(_before(present.id)).all():
+                connection.execute(publications.update().filter_by(run_id=present.id).values(withdrawn=True))
             publication = {"run_id": run_id, "published": now(), "published_by": user}
             connection.execute(publications.insert(), publication)
-            replaced = {"replaces": present.id} if present else {}
             record(connection, user, "run.publish", run_id, book=run.book_name, **replaced)
 
     def delete(self, run_id: str, user: str) -> None:
@@ -183,6 +208,13 @@ class Runs:
         """All stored runs, newest first."""
         with self._database.read() as connection:
             return [RunSummary(*row) for row in connection.execute(_SUMMARIES)]
+
+
+def _before(run_id: str) -> sql.Select:
+    """The runs that were first published before this one. Withdrawn publications do not count."""
+    own, earlier = publications.alias(), publications.alias()
+    first = sql.select(sql.func.min(own.c.id)).where(own.c.run_id == run_id, ~own.c.withdrawn)
+    return sql.select(earlier.c.run_id).where(earlier.c.id < first.scalar_subquery(), ~earlier.c.withdrawn)
 
 
 def existing_run(connection: sql.Connection, run_id: str) -> RunSummary:

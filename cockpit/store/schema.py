@@ -14,6 +14,7 @@ from sqlalchemy import (
     LargeBinary,
     MetaData,
     Table,
+    false,
 )
 
 from cockpit.store.columns import Json, SafeText, UtcDateTime
@@ -64,6 +65,7 @@ publications = Table(
     _required("run_id", SafeText, ForeignKey("runs.id", ondelete="CASCADE")),
     _required("published", UtcDateTime),
     _required("published_by", SafeText),
+    Column("withdrawn", Boolean, nullable=False, server_default=false()),
 )
 studies = Table(
     "studies",

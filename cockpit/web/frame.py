@@ -15,6 +15,7 @@ from cockpit.web.access.account_menu import account_menu
 from cockpit.web.components.tags import attributes
 from cockpit.web.page import GROUPS, LENDING, SHARED, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace.publishing import state_of
 
 
 def root() -> html.Div:
@@ -109,7 +110,7 @@ def _run_facts(visit: Visit) -> html.Div:
     if (run := visit.summary) is None:
         return html.Div(className="run-facts")
     state = html.Span(
-        t("Draft") if visit.is_draft else t("Published"),
+        state_of(run),
         className="tag draft" if visit.is_draft else "tag",
         title=t("Officers do not see this run.") if visit.is_draft else show(run.published, "date"),
     )

@@ -89,6 +89,10 @@ class Visit:
         """Whether the run shown is not the one that officers price against."""
         return self.summary is not None and (self.published is None or self.summary.id != self.published.id)
 
+    @property
+    def is_demo(self) -> bool:
+        return self.summary is not None and self.summary.is_demo
+
     @lazy
     def view(self) -> RunView:
         if self.summary is not None:

@@ -12,6 +12,7 @@ from cockpit.presentation.table import Column, Table, column
 from cockpit.store import Role, RunSummary, Store
 from cockpit.store.audit import AuditEntry
 from cockpit.text import mark, money, show, t
+from cockpit.workspace.publishing import state_of
 
 ROLES = {
     Role.VIEWER: mark("Viewer"),
@@ -51,15 +52,9 @@ def _table(title: str, columns: Sequence[Column], rows: list[dict[str, Any]], cu
     return Table(title, columns, pd.DataFrame(rows, columns=[each.key for each in columns]), currency)
 
 
-def state_of(run: RunSummary, published: RunSummary | None) -> str:
-    if published and run.id == published.id:
-        return t("Published")
-    return t("Published before") if run.published else t("Draft")
-
-
 def runs_table(store: Store) -> Table:
     """The stored runs: the latest book first, and of one day's runs the newest."""
-    runs, published = store.runs.list(), store.runs.published()
+    runs = store.runs.list()
     runs.sort(key=lambda run: run.as_of or run.created.date(), reverse=True)
     currencies = {run.currency for run in runs}
     columns = [
@@ -73,7 +68,7 @@ def runs_table(store: Store) -> Table:
         *(column(key, unit="short") for key in ("exposure", "expected_loss", "var")),
         Column("confidence", t("Confidence"), "level"),
     ]
-    rows = [asdict(run) | {"state": state_of(run, published)} for run in runs]
+    rows = [asdict(run) | {"state": state_of(run)} for run in runs]
     return _table(t("Stored runs"), columns, rows, currencies.pop() if len(currencies) == 1 else "")
 
 

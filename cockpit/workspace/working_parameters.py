@@ -1,15 +1,18 @@
-"""The working copy of the parameters: what the next run is computed with. The team shares one."""
+"""The parameters: what the next run is computed with. The team shares them; the demo bank has its own."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from cockpit.core.parameters import Parameters
 from cockpit.core.tables import Repair, given_correlations, largest_repairs
-from cockpit.errors import name_key
+from cockpit.errors import InputError, name_key
 from cockpit.model.correlation import is_valid, least_eigenvalue, nearest_correlation
-from cockpit.store import Store
+from cockpit.store import RunSummary, Store
+from cockpit.text import Message
 
-_KIND, _NAME = "parameters", "working copy"
+_KIND = "parameters"
 _REPAIRS_SHOWN = 5
 
 
@@ -19,20 +22,64 @@ class WorkingCopy:
     version: int = 0  # 0 until somebody saves
     updated: datetime | None = None
     updated_by: str = ""
+    run: str = ""  # until somebody saves, the run that they are taken from
+
+    @property
+    def origin(self) -> Message:
+        if self.version:
+            return Message("Saved by {user} on {when:date}", user=self.updated_by, when=self.updated)
+        return Message("Those of run {run}", run=self.run) if self.run else Message("The shipped defaults")
 
 
-def working_copy(store: Store, shown: Parameters | None = None) -> WorkingCopy:
-    """The saved copy. Until there is one, the parameters of the run that is `shown`, or the defaults."""
-    document = store.documents.get(_KIND, _NAME)
-    if document is None:
-        return WorkingCopy(shown or Parameters())
-    parameters = Parameters.from_dict(document.body)
-    return WorkingCopy(parameters, document.version, document.updated, document.updated_by)
+def _name(demo: bool) -> str:
+    return "demo bank" if demo else "working copy"
 
 
-def save_working_copy(store: Store, parameters: Parameters, seen_version: int, user: str) -> int:
+def runs_of(store: Store, *, demo: bool) -> list[RunSummary]:
+    """The demo bank's runs or else the bank's own, newest first, without those that were withdrawn."""
+    return [run for run in store.runs.list() if run.is_demo == demo and not run.is_withdrawn]
+
+
+def working_copy(store: Store, *, demo: bool = False) -> WorkingCopy:
+    """As last saved. Until then those of the run published last, or of the newest draft, or the defaults."""
+    if document := store.documents.get(_KIND, _name(demo)):
+        parameters = Parameters.from_dict(document.body)
+        return WorkingCopy(parameters, document.version, document.updated, document.updated_by)
+    runs = runs_of(store, demo=demo)
+    if not runs:
+        return WorkingCopy(Parameters())
+    run = max(runs, key=lambda run: (run.published is not None, run.published or run.created))
+    return WorkingCopy(store.runs.inputs(run.id)[1], run=run.id)
+
+
+def save_working_copy(
+    store: Store, parameters: Parameters, seen_version: int, user: str, *, demo: bool = False
+) -> int:
     """Saves, and returns the new version. Raises Conflict if somebody has saved since `seen_version`."""
-    return store.documents.put(_KIND, _NAME, parameters.to_dict(), seen_version, user)
+    return store.documents.put(_KIND, _name(demo), parameters.to_dict(), seen_version, user)
+
+
+def follow_run(store: Store, replaced: RunSummary, run: RunSummary, user: str) -> None:
+    """Each value that is still as in the `replaced` run becomes that of `run`. Later edits stay."""
+    saved = working_copy(store, demo=run.is_demo)
+    old, new = (store.runs.inputs(each.id)[1] for each in (replaced, run))
+    parameters = new
+    with suppress(InputError):  # a later edit that makes no sense without the replaced values lapses
+        parameters = Parameters.from_dict(_followed(saved.parameters.to_dict(), old.to_dict(), new.to_dict()))
+    if old.model.currency != new.model.currency:  # and so does an amount in the other currency
+        parameters = new
+    if saved.version and differing_tables(parameters, saved.parameters):
+        save_working_copy(store, parameters, saved.version, user, demo=run.is_demo)
+
+
+def _followed(saved: Any, old: Any, new: Any) -> Any:
+    if saved == old:
+        return new
+    if not isinstance(saved, dict):
+        return saved
+    old, new = old or {}, new or {}
+    values = {key: _followed(saved.get(key), old.get(key), new.get(key)) for key in saved | new}
+    return {key: value for key, value in values.items() if value is not None}
 
 
 def differing_tables(one: Parameters, other: Parameters) -> list[str]:

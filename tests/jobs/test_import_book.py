@@ -15,7 +15,7 @@ from cockpit.web.pages.data.form import id_of, revised
 from cockpit.workspace.uploads.checking import BOOK_DATABASE
 from cockpit.workspace.uploads.order import Check, Order, Upload
 from cockpit.workspace.uploads.tables import first_of_each_kind
-from cockpit.workspace.working_parameters import save_working_copy
+from cockpit.workspace.working_parameters import save_working_copy, working_copy
 from tests.helpers.files import workbook
 
 
@@ -113,12 +113,14 @@ def test_last_months_second_file_is_named_and_missed_when_gone(store):
     assert [fault.source for fault in checked(store, book).preview.faults] == ["clients.csv"]
 
 
-def test_the_demos_parameters_apply_only_to_a_book_that_they_fit(demo_store):
-    shown = demo_store.runs.published().id
-    own = checked(demo_store, csv_template(), shown_run=shown)
-    demo = checked(demo_store, (DATA / "demo-book.csv").read_bytes(), shown_run=shown)
-    assert (own.basis, own.preview.faults, len(own.remarks)) == ("defaults", [], 1)
-    assert (demo.basis, demo.preview.faults, demo.remarks) == ("working", [], [])
+def test_the_demos_parameters_apply_only_to_its_own_file(demo_store):
+    edited = working_copy(demo_store, demo=True).parameters.with_model(method="gamma")
+    save_working_copy(demo_store, edited, 0, "me", demo=True)
+    own = checked(demo_store, "name,sector,rating,pd,exposure\nInn,Hotels,R9,0.1,100\n")
+    assert (own.parameters, own.is_demo, own.preview.faults) == (Parameters(), False, [])
+    run = computed(demo_store, checked(demo_store, (DATA / "demo-book.csv").read_bytes()).order)
+    assert (run.parameters, run.book.info.is_demo) == (edited, True)
+    assert working_copy(demo_store).parameters == Parameters()
 
 
 def test_a_default_rate_is_typed_in_percent(store):

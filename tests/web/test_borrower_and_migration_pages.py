@@ -56,7 +56,9 @@ def test_a_manager_simulates_migration(page):
 
 
 def test_a_pasted_matrix_is_checked_and_computed_at_another_horizon(page, demo_store):
-    save_working_copy(demo_store, demo_parameters().with_model(horizon=3, method="gamma"), 0, "test")
+    save_working_copy(
+        demo_store, demo_parameters().with_model(horizon=3, method="gamma"), 0, "test", demo=True
+    )
     visit(page, "/migration?tab=edit")
     page.get_by_label("Spreads in percent").fill("")
     page.get_by_label("One-year transitions").fill(text(BY_COLUMNS).replace("88.2", "89.2"))

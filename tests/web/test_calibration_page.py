@@ -52,7 +52,7 @@ def test_an_uploaded_history_becomes_draft_parameters(page, demo_store, demo_vie
     )
     press(page, "Save as draft parameters")
     expect(page.locator("#calibration-saved")).to_contain_text("Press Apply first")
-    assert working_copy(demo_store).version == 0
+    assert working_copy(demo_store, demo=True).version == 0
     press(page, "Apply")
     expect(page.locator("main")).to_contain_text("take an estimate: 2 of")
     press(page, "Compute the effect")
@@ -60,9 +60,9 @@ def test_an_uploaded_history_becomes_draft_parameters(page, demo_store, demo_vie
         demo_view.money(demo_view.results.level.var)[4:]
     )
     press(page, "Save as draft parameters")
-    expect(page.locator("#calibration-saved")).to_contain_text("Saved in the working copy")
+    expect(page.locator("#calibration-saved")).to_contain_text("Saved in the parameters")
 
-    saved, before = working_copy(demo_store).parameters.sectors, demo_view.parameters.sectors
+    saved, before = working_copy(demo_store, demo=True).parameters.sectors, demo_view.parameters.sectors
     assert {name for name in saved if saved[name] != before[name]} == {"Hotels", "Metals"}
     assert ("Metals", 'Steel & <b>"Co."', before["Metals"], saved["Metals"]) in downloads(page)
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from cockpit.cli.book_options import book_from
+from cockpit.cli.book_options import book_from, choices_from
 from cockpit.cli.command import Command
 from cockpit.cli.model_options import add_model_options, computed, parameters_from
 from cockpit.cli.output import print_notices
@@ -31,6 +31,9 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
+    from cockpit.core.book import BookScales
+    from cockpit.intake.book.draft import FileScales
+    from cockpit.intake.book.reading import read_with_scales
     from cockpit.jobs.process import lower_priority
     from cockpit.workspace.uploads.sense_check import keep_figures
 
@@ -38,10 +41,16 @@ def _run(options: Namespace) -> None:
     lower_priority()
     with open_store(options, create=True) as store:
         published = store.runs.published()
-        parameters = parameters_from(
-            options, None if options.parameters else _published_parameters(store, published)
-        )
-        run = computed(options, book_from(options, parameters), parameters, store)
+        if options.parameters:
+            parameters = parameters_from(options)
+            book = book_from(options, parameters)
+        else:
+            parameters = parameters_from(options, _published_parameters(store, published))
+            last = store.runs.inputs(published.id)[0].scales if published else BookScales()
+            book, parameters = read_with_scales(
+                options.book, parameters, choices_from(options), FileScales(last), joined=options.join
+            )
+        run = computed(options, book, parameters, store)
         print(store.runs.save(run, operator()), flush=True)
         keep_figures(store, run, operator())
         if options.draft:
@@ -66,10 +75,8 @@ def _most_change(text: str | None) -> float | None:
 
 
 def _published_parameters(store: "Store", published: "RunSummary | None") -> "Parameters | None":
-    """The published run's parameters. The working copy will not do: it may be half edited."""
-    from cockpit.jobs.seed import SEEDER
-
-    if published is None or published.created_by == SEEDER:
+    """The published run's parameters. The saved ones will not do: they may be half edited."""
+    if published is None or published.is_demo:
         return None
     print_notices([f"The parameters are those of the published run, {published.id}."])
     return store.runs.load(published.id).parameters

@@ -8,6 +8,7 @@ import pandas as pd
 from cockpit.presentation.table import Column, Table, column
 from cockpit.store import RunSummary, Store
 from cockpit.text import show, t
+from cockpit.workspace.publishing import state_of
 
 
 def visible_runs(store: Store, *, drafts: bool) -> list[RunSummary]:
@@ -21,23 +22,28 @@ def day_of(run: RunSummary) -> date:
 
 
 def run_label(run: RunSummary) -> str:
-    state = [] if run.published else [t("Draft")]
+    state = [] if run.published and not run.is_withdrawn else [state_of(run)]
     return " · ".join([show(day_of(run), "date"), *state, run.id, run.book_name])
+
+
+def _counting(runs: Sequence[RunSummary], shown: RunSummary) -> list[RunSummary]:
+    """A withdrawn run is no part of the bank's past, and neither is the demo bank."""
+    return [run for run in runs if not run.is_withdrawn and run.is_demo == shown.is_demo]
 
 
 def natural_earlier(runs: Sequence[RunSummary], later: RunSummary) -> RunSummary | None:
     """What a reader would compare with: the book's last earlier date, or for a draft the published run."""
     order = (day_of(later), later.created)
-    older = [run for run in runs if (day_of(run), run.created) < order]
+    older = [run for run in _counting(runs, later) if (day_of(run), run.created) < order]
     related = [run for run in older if run.published or run.book_name == later.book_name]
 
     def fitness(run: RunSummary) -> tuple[object, ...]:
-        is_reference = run.published is not None and later.published is None
+        is_reference = run.published is not None and (later.published is None or later.is_withdrawn)
         return (
             is_reference or day_of(run) < day_of(later),
             day_of(run),
             run.published is not None,
-            run.created,
+            run.published or run.created,
         )
 
     return max(related or older, key=fitness, default=None)
@@ -47,7 +53,8 @@ def history(runs: Sequence[RunSummary], shown: RunSummary) -> list[RunSummary]:
     """One run a date, oldest first: `shown`, else a published one, else the newest draft of the same book."""
     by_day: dict[date, RunSummary] = {}
     for run in sorted(
-        runs, key=lambda run: (run.id == shown.id, run.published is not None, run.published or run.created)
+        _counting(runs, shown),
+        key=lambda run: (run.id == shown.id, run.published is not None, run.published or run.created),
     ):
         if run.currency == shown.currency and (run.published or run.book_name == shown.book_name):
             by_day[day_of(run)] = run
@@ -62,10 +69,11 @@ def history_table(runs: Sequence[RunSummary], shown: RunSummary) -> Table:
             | {
                 "day": day_of(run),
                 "capital": run.var - run.expected_loss,
-                "state": t("Published") if run.published else t("Draft"),
+                "state": state_of(run),
             }
             for run in chosen
-        ]
+        ],
+        columns=[*vars(shown), "day", "capital", "state"],
     )
     columns = [
         Column("day", t("Date"), "date"),

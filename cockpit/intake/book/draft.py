@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cockpit.core.book import EXTRA
+from cockpit.core.book import EXTRA, BookScales
 from cockpit.errors import Fault
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.value_lists import ValueList
@@ -17,6 +17,20 @@ from cockpit.intake.tabular.cells import Cells, Flags, flags
 from cockpit.intake.tabular.table import InputTable
 from cockpit.model.portfolio import Floats
 from cockpit.text import Message
+
+# By the loan's field, then by rating or kind of collateral.
+ScaleValues = dict[str, dict[str, float]]
+
+
+@dataclass
+class FileScales:
+    """Rates by rating or collateral on their way into the parameters, so that a later change there counts."""
+
+    last: BookScales  # what came with the last book
+    file_wins: bool = False  # over the parameters, even with what it said last time
+    in_file: ScaleValues = field(default_factory=dict)
+    joined: set[str] = field(default_factory=set)  # the fields of tables that the user joined on purpose
+    typed: ScaleValues = field(default_factory=dict)
 
 
 @dataclass
@@ -29,7 +43,7 @@ class BookDraft:
     numbers: dict[str, Floats] = field(default_factory=dict)
     marks: dict[str, Flags] = field(
         default_factory=dict
-    )  # for a later step: "ended", "other period", "off scale"
+    )  # for a later step: "ended", "other period", "off scale", and each field that a scale filled
     joined_headings: dict[str, str] = field(default_factory=dict)  # field → its heading in a joined table
     readings: dict[str, Message] = field(default_factory=dict)  # field → how its column was understood
     value_lists: list[ValueList] = field(default_factory=list)
@@ -38,6 +52,7 @@ class BookDraft:
     cautions: list[Message] = field(default_factory=list)  # notices on what moves the result: shown apart
     collateral: pd.DataFrame | None = None  # see `Book.collateral`
     credit_marks: str = ""  # the column whose H or CR made amounts negative
+    scales: FileScales | None = None  # None: what a scale or the user gives is written into the rows
     status_heading: str = ""  # the column that the user named as a status
 
     def __contains__(self, name: str) -> bool:

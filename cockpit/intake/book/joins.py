@@ -15,8 +15,9 @@ from cockpit.intake.book.columns import read_columns
 from cockpit.intake.book.draft import BookDraft
 from cockpit.intake.book.fields import AMOUNTS, fields_of
 from cockpit.intake.book.matching import find_heading, match_columns
+from cockpit.intake.book.scales import note_scale
 from cockpit.intake.book.source import with_words_emptied
-from cockpit.intake.tabular.cells import TEXT, distinct, flags, map_distinct
+from cockpit.intake.tabular.cells import TEXT, Flags, distinct, flags, map_distinct
 from cockpit.intake.tabular.table import InputTable, few, name_rows
 from cockpit.text import Message
 
@@ -96,13 +97,13 @@ def _join(draft: BookDraft, other: OtherTable, parameters: Parameters) -> bool:
             )
             draft.faults.append(_join_fault(cause, table))
         return False
-    if not is_wanted and (set(AMOUNTS) & set(matching.headings) or _parameters_cover(draft, key, parameters)):
+    is_covered = not is_wanted and _parameters_cover(draft, key, parameters)
+    if (is_covered and draft.scales is None) or (not is_wanted and set(AMOUNTS) & set(matching.headings)):
         return False
 
     joined = _read(draft, table, key, matching.headings, parameters)
-    theirs = _comparable(
-        key.field, joined.texts.pop(key.field) if key.field else table.columns[key.heading].text
-    )
+    names = joined.texts.pop(key.field) if key.field else table.columns[key.heading].text
+    theirs = _comparable(key.field, names)
     ours = _comparable(key.field, key.ours)
     position = pc.if_else(pc.equal(ours, ""), pa.scalar(None, pa.int32()), pc.index_in(ours, theirs))
     if has_collateral := "collateral_value" in joined and _lists_collateral(draft, joined, key, ours, theirs):
@@ -119,7 +120,7 @@ def _join(draft: BookDraft, other: OtherTable, parameters: Parameters) -> bool:
     if not is_wanted and all(name.startswith(EXTRA) for name in added):
         return False
     if position.null_count == len(position):
-        if not may_skip:
+        if not may_skip and not is_covered:
             draft.faults.append(_join_fault(_nothing_matches(key, ours, theirs), table))
         return False
 
@@ -127,9 +128,13 @@ def _join(draft: BookDraft, other: OtherTable, parameters: Parameters) -> bool:
     draft.faults += _contradictions(joined, key.heading, theirs, added)
     draft.notices += [*table.notices, *emptied, *matching.notices, *joined.notices]
     draft.cautions += matching.cautions
+    is_found = flags(position.is_valid())
+    if draft.scales is not None and key.field in _SCALES:
+        rows = {name: _wanting(draft, name, key) & is_found for name in added}
+        note_scale(draft, key.field, names.to_pylist(), joined.numbers, rows, is_wanted=is_wanted)
     for name in added:
         _fill(draft, joined, name, key, position)
-    _report(draft, joined, key, added, position)
+    _report(draft, joined, key, added, ~is_found & (not is_covered))
     return True
 
 
@@ -219,7 +224,7 @@ def _fill(draft: BookDraft, joined: BookDraft, name: str, key: _Key, position: p
         draft.joined_headings.setdefault(name, joined.headings[name])
 
 
-def _report(draft: BookDraft, joined: BookDraft, key: _Key, added: list[str], position: pa.Array) -> None:
+def _report(draft: BookDraft, joined: BookDraft, key: _Key, added: list[str], missing: Flags) -> None:
     source = joined.table.source
     draft.notices.append(
         Message(
@@ -235,8 +240,8 @@ def _report(draft: BookDraft, joined: BookDraft, key: _Key, added: list[str], po
                 "Not used from {source}, as the book has its own: {fields}.", source=source, fields=unused
             )
         )
-    if position.null_count:
-        rows = name_rows(draft.table.rows[flags(position.is_null())])
+    if missing.any():
+        rows = name_rows(draft.table.rows[missing])
         draft.cautions.append(Message("Not found in {source}: {rows}.", source=source, rows=rows))
 
 

@@ -21,6 +21,7 @@ from cockpit.errors import InputError, name_key
 from cockpit.intake.book.choices import undated
 from cockpit.intake.book.defaults import fill_defaults
 from cockpit.intake.book.draft import BookDraft
+from cockpit.intake.book.scales import move_into_parameters, note_choices
 from cockpit.intake.book.status_words import MEANINGS
 from cockpit.intake.book.value_lists import list_values
 from cockpit.intake.book.worded import WORDED_FIELDS, settle_words
@@ -37,7 +38,8 @@ LISTED_FIELDS = ("rating", "collateral", "asset_class")
 _RENAMED_FIELDS = tuple(dict.fromkeys((*TEXT_FIELDS, *WORDED_FIELDS)))
 
 
-def map_values(draft: BookDraft, parameters: Parameters) -> None:
+def map_values(draft: BookDraft, parameters: Parameters) -> Parameters:
+    """Returns the parameters, with what `draft.scales` adds to them."""
     in_file = {name: distinct(draft.texts[name]) for name in LISTED_FIELDS if name in draft}
     words = {name: distinct(draft.texts[name]) for name in WORDED_FIELDS if name in draft}
     _refuse_unknown_keys(draft)
@@ -50,6 +52,7 @@ def map_values(draft: BookDraft, parameters: Parameters) -> None:
         _empty_unrated(draft, parameters)
         _settle_own_scale(draft, parameters, *in_file["rating"])
     fill_defaults(draft, parameters)
+    parameters = move_into_parameters(draft, parameters)
     if draft.collateral is not None:
         _map_listed_collateral(draft, draft.collateral, parameters)
     if "collateral" in draft and not parameters.collateral:
@@ -59,6 +62,7 @@ def map_values(draft: BookDraft, parameters: Parameters) -> None:
         draft.value_lists.append(
             list_values(name, draft.heading_of(name), texts, index, taken_as, draft.amounts())
         )
+    return parameters
 
 
 def _map_listed_collateral(draft: BookDraft, items: pd.DataFrame, parameters: Parameters) -> None:
@@ -109,6 +113,8 @@ def _rename(draft: BookDraft, name: str) -> None:
             rates[position] = _rate(draft, RATE_OF[name], new)
         else:
             renamed[position] = new
+    if draft.scales is not None and name in RATE_OF:
+        note_choices(draft, name, texts, index, renamed, rates)
     if pairs:
         draft.texts[name] = pa.array(renamed, TEXT).take(index)
         draft.notices.append(Message("Renamed in {field}: {pairs}.", field=name, pairs=pairs))

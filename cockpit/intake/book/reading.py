@@ -14,7 +14,7 @@ from cockpit.errors import Fault, InputError
 from cockpit.intake.book.as_of import read_as_of
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.columns import read_columns
-from cockpit.intake.book.draft import BookDraft
+from cockpit.intake.book.draft import BookDraft, FileScales
 from cockpit.intake.book.fault_list import each_kind_first, follows, with_way_on
 from cockpit.intake.book.fields import AMOUNTS
 from cockpit.intake.book.joins import OtherTable, chosen_for_the_book, join_all
@@ -27,6 +27,7 @@ from cockpit.intake.book.rows import (
     loans_used,
     settle_rows,
 )
+from cockpit.intake.book.scales import book_scales, overruled
 from cockpit.intake.book.shares import apply_own_share
 from cockpit.intake.book.side_tables import ask_about, take_apart
 from cockpit.intake.book.source import BookSource, sheets_left_out, with_words_emptied
@@ -50,6 +51,8 @@ class BookReading:
     other_headings: list[str] = field(default_factory=list)  # of the tables that may be joined
     credit_marks: str = ""  # the column that tells debit from credit balances
     book: Book | None = None
+    parameters: Parameters | None = None  # those to compute the book with
+    overruled: list[str] = field(default_factory=list)  # names for which they differ from the file's scale
 
 
 def read_book(
@@ -67,19 +70,41 @@ def read_book(
     `resolve_conflicts=True`. `joined` are files with ratings or client data.
     """
     choices = (choices or Choices()).replace(**chosen)
+    return read_with_scales(location, parameters, choices, name=name, joined=joined)[0]
+
+
+def read_with_scales(
+    location: str | Path,
+    parameters: Parameters,
+    choices: Choices,
+    scales: FileScales | None = None,
+    *,
+    name: str = "",
+    joined: Sequence[str | Path | BookSource] = (),
+) -> tuple[Book, Parameters]:
+    """The book, and the parameters to compute it with: see `examine`."""
     for_joined = choices.for_joined_files()
     others = [each if isinstance(each, BookSource) else BookSource.open(each, for_joined) for each in joined]
-    reading = examine(BookSource.open(location, choices, name=name), parameters, choices, others)
+    reading = examine(BookSource.open(location, choices, name=name), parameters, choices, others, scales)
+    parameters = reading.parameters or parameters
     if reading.faults or reading.book is None:
         raise InputError(each_kind_first(with_parameters(reading, parameters)[0]))
-    return reading.book
+    return reading.book, parameters
 
 
 def examine(
-    source: BookSource, parameters: Parameters, choices: Choices, joined: Sequence[BookSource] = ()
+    source: BookSource,
+    parameters: Parameters,
+    choices: Choices,
+    joined: Sequence[BookSource] = (),
+    scales: FileScales | None = None,
 ) -> BookReading:
-    """Read as far as the faults allow."""
+    """Read as far as the faults allow.
+
+    With `scales`, rates by rating or collateral go into the reading's parameters, and not into the rows.
+    """
     draft, others = _match(source, choices, joined)
+    draft.scales = scales
     other_headings = list(dict.fromkeys(heading for other in others for heading in other.table.columns))
     reading = BookReading(draft.table, dict(draft.headings), draft.faults, other_headings=other_headings)
     if not {"exposure", "drawn"} & set(draft.headings):
@@ -98,7 +123,8 @@ def examine(
         ask_about_lookalikes(draft)
         apply_own_share(draft)
         read_statuses(draft)
-        map_values(draft, parameters)
+        reading.parameters = parameters = map_values(draft, parameters)
+        reading.overruled = overruled(draft, parameters)
         lines += settle_rows(draft)
     if len(draft.table) and choices.answers.get("faulty"):
         reading.book, reading.faults = _book(draft, source, lines), draft.faults
@@ -185,5 +211,6 @@ def _book(draft: BookDraft, source: BookSource, lines: list[ReconciliationLine])
         notices=tuple(draft.notices),
         cautions=tuple(draft.cautions),
         reconciliation=tuple(lines),
+        scales=book_scales(draft.scales.in_file if draft.scales else {}),
     )
     return Book(loans, info, draft.collateral)

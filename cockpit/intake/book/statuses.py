@@ -38,6 +38,7 @@ def read_statuses(draft: BookDraft) -> None:
         _report(draft, column, matters)
     if defaulted.any():
         draft.numbers["pd"] = np.where(defaulted, 1.0, draft.values("pd"))
+        draft.marks["pd"] = draft.marked("pd") & ~defaulted
     # A loan that was written off is often closed too. What is still owed on it counts.
     draft.marks["ended"] = ended & ~defaulted
 

@@ -65,6 +65,7 @@ def layout(visit: Visit) -> list[Any]:
 
 
 def _comparison(visit: Visit, runs: list[RunSummary], later: RunSummary) -> list[Any]:
+    runs = [run for run in runs if run.is_demo == later.is_demo or run.id == visit.query.get("from")]
     if len(runs) < 2:
         return [
             ui.empty_state(

@@ -15,7 +15,7 @@ from cockpit.text import mark, money, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import SETUP, Page
 from cockpit.web.visit import Visit
-from cockpit.workspace import admin_tables
+from cockpit.workspace import admin_tables, publishing
 from cockpit.workspace.uploads.sense_check import sense_of_run
 
 PAGE = Page("/runs", mark("Runs"), "clock-history", SETUP, order=80, role=Role.MANAGER)
@@ -67,14 +67,22 @@ def _chosen(visit: Visit, run: RunSummary, previous: RunSummary | None) -> Any:
             when=run.published,
         )
         back = previous and ui.button(
-            t("Go back to run {run}", run=previous.id), "runs-back", icon="arrow-counterclockwise"
+            t("Go back to run {run}", run=previous.id),
+            "runs-back",
+            icon="arrow-counterclockwise",
+            title=t("Withdraws this run, and takes its changes out of the parameters"),
         )
         body, buttons = _figures(run), ui.row(look, verify, back)
     else:
         state = t("Officers do not see this run until it is published.")
+        if run.is_withdrawn:
+            state = t("This run was withdrawn. It is in no history, and no later book takes its parameters.")
         publish = ui.button(t("Publish"), "runs-publish", primary=True, icon="send")
         delete = ui.link_button(t("Delete"), visit.link("/runs", run=run.id, ask="delete"), icon="trash")
-        body = _comparison(run, visit.published) if visit.published else _figures(run)
+        published = visit.published
+        body = (
+            _comparison(run, published) if published and published.is_demo == run.is_demo else _figures(run)
+        )
         buttons = _ask(visit, run) if visit.query.get("ask") else ui.row(publish, look, verify, delete)
     title = t("Run {run}: {book}", run=run.id, book=run.book_name)
     return ui.card(title, body, _verified(visit, run), buttons, help=state)
@@ -182,14 +190,14 @@ def _job(visit: Visit, job: Job) -> html.Div:
 @PAGE.callback(Input("runs-publish", "n_clicks"), _SEEN, prevent_initial_call=True)
 def publish(visit: Visit, clicks: int | None, seen: dict[str, str]) -> None:
     if clicks:
-        visit.store.runs.publish(seen["run"], visit.user.name, replacing=seen["published"])
+        publishing.publish(visit.store, seen["run"], visit.user.name, replacing=seen["published"])
         ui.go_to(visit.link("/runs", run=None))
 
 
 @PAGE.callback(Input("runs-back", "n_clicks"), _SEEN, prevent_initial_call=True)
 def go_back(visit: Visit, clicks: int | None, seen: dict[str, str]) -> None:
     if clicks:
-        visit.store.runs.publish(seen["previous"], visit.user.name, replacing=seen["published"])
+        publishing.publish(visit.store, seen["previous"], visit.user.name, replacing=seen["published"])
         ui.go_to(visit.link("/runs", run=None))
 
 

@@ -1,11 +1,13 @@
 """An order carried out as far as the book: the whole file is read, so this belongs in a job."""
 
 import os
+from dataclasses import replace
 
-from cockpit.core.book import Book
+from cockpit.core.book import DEMO_BOOK, Book, BookScales
 from cockpit.core.parameters import DEFAULT_SENSITIVITY, Parameters
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.intake.book.choices import Choices
+from cockpit.intake.book.draft import FileScales
 from cockpit.intake.book.preview import preview_of
 from cockpit.intake.book.reading import examine
 from cockpit.intake.book.source import BookSource
@@ -15,9 +17,9 @@ from cockpit.store import NotFound, Store
 from cockpit.store.database import parse_url
 from cockpit.text import Message
 from cockpit.workspace.uploads.memory import recall
-from cockpit.workspace.uploads.order import Basis, Check, Order, Upload
-from cockpit.workspace.uploads.sense_check import last_book
-from cockpit.workspace.working_parameters import working_copy
+from cockpit.workspace.uploads.order import Check, Order, Upload
+from cockpit.workspace.uploads.sense_check import EarlierBook, last_book
+from cockpit.workspace.working_parameters import runs_of, working_copy
 
 # The administrator names the bank's database. No address is ever taken from a browser.
 BOOK_DATABASE = "COCKPIT_BOOK_DATABASE"
@@ -43,40 +45,63 @@ def open_source(store: Store, order: Order) -> BookSource:
 
 
 def check(
-    store: Store, order: Order, source: BookSource, demo: Parameters, progress: Progress = no_progress
-) -> tuple[Check, Book | None, Parameters]:
-    """The book is None while there are faults. `demo` tells a working copy that is still the demo bank's."""
+    store: Store, order: Order, source: BookSource, progress: Progress = no_progress, *, demo: bool = False
+) -> tuple[Check, Book | None]:
+    """The book is None unless it may be computed. `demo` says that the file is the demo bank's."""
+    saved = working_copy(store, demo=demo)
     remarks: list[Message] = []
     if order.recall:
-        order, remarks = recall(store, source, order)
+        order, remarks = recall(store, source, order, saved.parameters)
         if order.choices.header_row:
             source = open_source(store, order)
+    is_stale = order.seen_version not in (None, saved.version)
     joined, unread = _open_joined(store, order)
-    copy = working_copy(store)
-    if not copy.version and store.runs.summary(order.shown_run):
-        copy = working_copy(store, store.runs.load(order.shown_run).parameters)
-    basis: Basis = order.basis or "working"
-    base = copy.parameters if basis == "working" else Parameters()
-    progress(0.4, Message("Reading the columns"))
-    reading = examine(source, _changed(base, order), order.choices, joined)
-    is_demo = not copy.version and base.sectors == demo.sectors
-    if is_demo and not order.basis and reading.book and not _fits(reading.book, base):
-        basis, base = "defaults", Parameters()
-        reading = examine(source, _changed(base, order), order.choices, joined)
-        remarks.append(Message("The demo bank's parameters do not fit this book, so the defaults apply."))
-    progress(0.7, Message("Checking the book"))
-    reading.faults += unread
+    base = Parameters() if order.basis == "defaults" else saved.parameters
     parameters = _changed(base, order)
+    scales = FileScales(last_scales(store, demo=demo), order.file_wins)
+    progress(0.4, Message("Reading the columns"))
+    reading = examine(source, parameters, order.choices, joined, scales)
+    parameters = reading.parameters or parameters
+    progress(0.7, Message("Checking the book"))
+    last = last_book(store, source.form, demo=demo)
+    reading.faults += unread + _unknown_currency(reading.book, parameters, last)
     checked = Check(
         order=order,
         preview=preview_of(source, reading, parameters),
-        basis=basis,
+        basis=order.basis or "working",
         currency=base.model.currency,
         exchange_rates=base.exchange_rates,
         remarks=remarks,
-        last_book=last_book(store, source.form),
+        last_book=last,
+        parameters=parameters,
+        saved=saved.parameters,
+        origin=saved.origin,
+        version=saved.version,
+        is_demo=demo,
+        overruled=reading.overruled,
     )
-    return checked, None if checked.preview.faults else reading.book, parameters
+    book = None if checked.preview.faults or is_stale else reading.book
+    if book and demo:
+        book = replace(book, info=book.info.model_copy(update={"name": DEMO_BOOK}))
+    return checked, book
+
+
+def last_scales(store: Store, *, demo: bool = False) -> BookScales:
+    runs = runs_of(store, demo=demo)
+    return store.runs.inputs(runs[0].id)[0].scales if runs else BookScales()
+
+
+def _unknown_currency(book: Book | None, parameters: Parameters, last: EarlierBook | None) -> list[Fault]:
+    """A file that names no currency does not change its own when the results change theirs."""
+    old, new = last.figures.currency if last else "", parameters.model.currency
+    if book is None or "currency" in book.loans or not old or not new or name_key(old) == name_key(new):
+        return []
+    cause = Message(
+        "The file names no currency. The last book was in {old}, and the results are in {new}.",
+        old=old,
+        new=new,
+    )
+    return [Fault(cause=cause, remedy=Message("Enter the file's currency."), kind="missing-currency")]
 
 
 def _open(store: Store, file: Upload, choices: Choices) -> BookSource:
@@ -111,17 +136,5 @@ def _changed(parameters: Parameters, order: Order) -> Parameters:
     if order.currency and not parameters.model.currency:
         parameters = parameters.with_model(currency=order.currency)
     if order.exchange_rates:
-        parameters = parameters.replace(exchange_rates=order.exchange_rates | parameters.exchange_rates)
+        parameters = parameters.replace(exchange_rates=parameters.exchange_rates | order.exchange_rates)
     return parameters
-
-
-def _fits(book: Book, parameters: Parameters) -> bool:
-    """Whether the parameters know most of the book's sectors and most of its ratings."""
-
-    def known(field: str, names: dict[str, float]) -> bool:
-        if field not in book.loans:
-            return False
-        counts, keys = book.loans[field].value_counts(), set(map(name_key, names))
-        return sum(count for name, count in counts.items() if name_key(str(name)) in keys) > counts.sum() / 2
-
-    return known("sector", parameters.sectors) and known("rating", parameters.ratings)

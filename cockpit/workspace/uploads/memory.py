@@ -2,7 +2,10 @@
 
 from contextlib import suppress
 
-from cockpit.intake.book.choices import undated
+from cockpit.core.parameters import Parameters
+from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL
+from cockpit.errors import name_key
+from cockpit.intake.book.choices import Choices, undated
 from cockpit.intake.book.source import BookSource
 from cockpit.store import Conflict, Store
 from cockpit.text import Message
@@ -10,28 +13,34 @@ from cockpit.workspace.uploads.order import Check, Order
 
 _KIND = "import-choices"
 _FOR_ONE_FILE = ("totals", "sums", "faulty", "unmatched")
+_SHIPPED = Parameters(ratings=AGENCY_SCALE, collateral=STANDARD_COLLATERAL)
 
 
 def remember(store: Store, form: str, check: Check, user: str) -> None:
-    """Not what holds for one month only: the date, exchange rates, and going on despite a fault."""
+    """Not what went into the parameters, nor the date, nor leave to go on despite a fault."""
     order = check.order
     answers = {
         question: answer
         for question, answer in order.choices.answers.items()
         if question not in _FOR_ONE_FILE
     }
-    kept = Order(
-        joined=order.joined,
-        choices=order.choices.replace(as_of=None, answers=answers),
-        keep_sectors=order.keep_sectors,
-    )
-    body = {"order": kept.to_dict(), "sheets": check.preview.sheets}
+    listed = _listed(order.choices, check.parameters or Parameters())
+    rates = [(field, old) for field, old in listed if order.choices.rename[field][old].endswith("%")]
+    choices = _without(order.choices, rates).replace(as_of=None, answers=answers)
+    body = {
+        "order": Order(joined=order.joined, choices=choices).to_dict(),
+        "sheets": check.preview.sheets,
+        # Matched to another name although the parameters list it: such a match never gives way.
+        "overriding": [match for match in listed if match not in rates],
+    }
     stored = store.documents.get(_KIND, form)
     with suppress(Conflict):  # a colleague's choices of the same second serve as well
         store.documents.put(_KIND, form, body, stored.version if stored else 0, user)
 
 
-def recall(store: Store, source: BookSource, order: Order) -> tuple[Order, list[Message]]:
+def recall(
+    store: Store, source: BookSource, order: Order, parameters: Parameters
+) -> tuple[Order, list[Message]]:
     order, stored = order.replace(recall=False), store.documents.get(_KIND, source.form)
     if stored is None:
         return order, []
@@ -54,7 +63,37 @@ def recall(store: Store, source: BookSource, order: Order) -> tuple[Order, list[
             for file in kept.joined
         ),
     ]
+    overriding = stored.body.get("overriding", _listed(choices, _SHIPPED))
+    if outdated := [match for match in _listed(choices, parameters) if match not in map(tuple, overriding)]:
+        matches = [f"{old} → {choices.rename[field][old]}" for field, old in outdated]
+        remarks.append(
+            Message("No longer applied, as the parameters now list these names: {matches}.", matches=matches)
+        )
+    choices = _without(choices, outdated)
     return order.replace(choices=choices, joined=kept.joined, keep_sectors=kept.keep_sectors), remarks
+
+
+def _listed(choices: Choices, parameters: Parameters) -> list[tuple[str, str]]:
+    """The matches, by field and the file's value, whose value the parameters list under its own name."""
+    tables: dict[str, dict] = {
+        "rating": parameters.ratings,
+        "collateral": parameters.collateral,
+        "sector": parameters.sectors,
+    }
+    return [
+        (field, old)
+        for field, table in tables.items()
+        for old in choices.rename.get(field, {})
+        if name_key(old) in map(name_key, table)
+    ]
+
+
+def _without(choices: Choices, matches: list[tuple[str, str]]) -> Choices:
+    rename = {
+        field: {old: new for old, new in names.items() if (field, old) not in matches}
+        for field, names in choices.rename.items()
+    }
+    return choices.replace(rename={field: names for field, names in rename.items() if names})
 
 
 def last_query(store: Store) -> str:

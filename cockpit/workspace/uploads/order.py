@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from cockpit.core.parameters import Parameters
 from cockpit.core.parameters.base import Positive, Section
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.preview import Preview
@@ -23,9 +24,11 @@ class Order(Section):
     joined: tuple[Upload, ...] = ()
     choices: Choices = Choices()
     recall: bool = False  # start from the choices that were saved for such a file
-    shown_run: str = ""  # its parameters are the working copy until somebody saves one
-    basis: Basis | None = None  # None: the working copy, unless that is the demo's and does not fit
-    # Changes to the parameters, for this run only.
+    shown_run: str = ""  # not used, but stored orders have it
+    seen_version: int | None = None  # of the parameters that the last check named
+    # Changes to the parameters, which computing saves.
+    basis: Basis | None = None  # "defaults": start afresh
+    file_wins: bool = False  # the file's scales replace values that the parameters have
     keep_sectors: bool = False  # those that the parameters lack get the default sensitivity
     currency: str = ""
     exchange_rates: dict[str, Positive] = Field(default_factory=dict)
@@ -39,3 +42,9 @@ class Check(BaseModel, frozen=True):
     exchange_rates: dict[str, float]
     remarks: list[Message]  # on where the choices and parameters come from
     last_book: EarlierBook | None = None  # of the same headings
+    parameters: Parameters | None = None  # those that the run will have
+    saved: Parameters | None = None  # those that they will replace
+    origin: Message | None = None  # of the saved ones
+    version: int = 0  # of the saved ones
+    is_demo: bool = False
+    overruled: list[str] = []  # ratings and collateral for which the parameters differ from the file

@@ -10,6 +10,7 @@ from cockpit.intake.book.sense import BookFigures, figures_of, large_changes, od
 from cockpit.presentation.table import Column, Table
 from cockpit.store import Conflict, Store
 from cockpit.text import Message, money, show, t
+from cockpit.workspace.working_parameters import runs_of
 
 _KIND = "book-figures"
 _BOOKS_KEPT = 24
@@ -36,18 +37,19 @@ def sense_of_run(run: Run, store: Store | None = None) -> SenseCheck:
     info = run.book.info
     return SenseCheck(
         figures=figures_of(run.loans, run.results.tables.currency),
-        last=last_book(store, info.form, before=run.id) if store else None,
+        last=last_book(store, info.form, before=run.id, demo=info.is_demo) if store else None,
         cautions=list(info.cautions),
     )
 
 
-def last_book(store: Store, form: str, before: str = "") -> EarlierBook | None:
+def last_book(store: Store, form: str, before: str = "", *, demo: bool = False) -> EarlierBook | None:
     """A published one if there is any: a draft may be a misreading that was given up."""
     stored = store.documents.get(_KIND, form) if form else None
     books = [EarlierBook.model_validate(each) for each in stored.body] if stored else []
     runs = [book.run for book in books]
     earlier = books[: runs.index(before)] if before in runs else books
-    existing = [(book, summary) for book in earlier if (summary := store.runs.summary(book.run))]
+    counting = {run.id: run for run in runs_of(store, demo=demo)}
+    existing = [(book, counting[book.run]) for book in earlier if book.run in counting]
     published = [book for book, summary in existing if summary.published]
     return published[-1] if published else existing[-1][0] if existing else None
 

@@ -136,8 +136,8 @@ class Adoption:
         if 0 in change.sectors.values():
             cautions.append(t("A sensitivity of zero understates the risk. Consider the upper ends."))
         shown = visit.view.parameters if visit.summary else None
-        if shown and differing_tables(shown, working_copy(visit.store, shown).parameters):
-            cautions.append(t("The working copy has changes that this run lacks, so its VaR will differ."))
+        if shown and differing_tables(shown, working_copy(visit.store, demo=visit.is_demo).parameters):
+            cautions.append(t("The parameters have changes that this run lacks, so its VaR will differ."))
         ends = {"value": t("Estimates"), "high": t("Upper ends")}
         return ui.card(
             t("Draft parameters"),
@@ -199,10 +199,10 @@ def correlation_cards(visit: Visit, fit: SectorFit, chart: Chart, tables: PartTa
 def save(visit: Visit, clicks: int | None, _texts: Any, _selects: Any, change: dict[str, Any]) -> Any:
     def saved() -> list[Any]:
         form.require_applied()
-        copy = working_copy(visit.store, visit.view.parameters if visit.summary else None)
+        copy = working_copy(visit.store, demo=visit.is_demo)
         parameters = ParameterChange.model_validate(change).applied_to(copy.parameters)
-        save_working_copy(visit.store, parameters, copy.version, visit.user.name)
+        save_working_copy(visit.store, parameters, copy.version, visit.user.name, demo=visit.is_demo)
         link = dcc.Link(t("Review and compute them"), href=visit.link("/parameters"))
-        return [ui.notice(t("Saved in the working copy. No run has changed."), " ", link, kind="success")]
+        return [ui.notice(t("Saved in the parameters. No run has changed."), " ", link, kind="success")]
 
     return form.guarded(saved) if clicks else no_update

@@ -19,6 +19,7 @@ from cockpit.web.page import SETUP, Page
 from cockpit.web.pages.data import review, start
 from cockpit.web.pages.data.decisions import decisions
 from cockpit.web.pages.data.form import id_of, revised
+from cockpit.web.pages.data.parameters import parameters_card
 from cockpit.web.pages.data.values import has_open_values, values_card
 from cockpit.web.visit import Visit
 from cockpit.workspace.uploads.order import Check, Order, Upload
@@ -50,15 +51,19 @@ def layout(visit: Visit) -> list[Any]:
 
 
 def _checked(visit: Visit, job: Job, check: Check) -> list[Any]:
-    source: Any = review.source_card(visit, check)
+    source: Any = review.source_card(check)
     if check.preview.reconciliation:
         source = ui.columns(source, checked_rows.card(visit, job=job.id))
-    cards = [review.sense_card(check), source, decisions(check), values_card(check)]
+    parameters = parameters_card(visit, check)
+    refused = None
+    if job.request["compute"]:
+        cause = "" if check.preview.faults else t("The parameters have changed since the last check.")
+        refused = ui.notice(f"{cause} {t('Nothing was computed, and the run in use stays.')}", kind="warning")
+    cards = [refused, review.sense_card(check), parameters, source, decisions(check), values_card(check)]
     if check.preview.faults:
-        refused = ui.notice(t("Nothing was computed, and the run in use stays."), kind="warning")
         # What is asked comes first.
         asked = [values_card(check), decisions(check)] if has_open_values(check) else [decisions(check)]
-        cards = [refused if job.request["compute"] else None, *asked, _faults_card(visit, job, check), source]
+        cards = [refused, *asked, _faults_card(visit, job, check), parameters, source]
         cards.append(None if has_open_values(check) else values_card(check))
     return [
         review.action_bar(visit, check),
@@ -132,22 +137,18 @@ def _submit(visit: Visit, order: Order, *, compute: bool = False) -> html.Div:
     return _progress(visit, visit.store.jobs.submit("import", request, visit.user.name))
 
 
-def _first_order(visit: Visit, **source: Any) -> Order:
-    return Order(recall=True, shown_run=visit.summary.id if visit.summary else "", **source)
-
-
 @PAGE.callback(_PROGRESS, Input("data-upload", "data"), prevent_initial_call=True)
 def read_file(visit: Visit, file: dict[str, Any] | None) -> Any:
     if not file:
         return no_update
-    return _submit(visit, _first_order(visit, file=Upload(id=file["id"], name=file["name"])))
+    return _submit(visit, Order(recall=True, file=Upload(id=file["id"], name=file["name"])))
 
 
 @PAGE.callback(
     _PROGRESS, Input("data-read", "n_clicks"), State("data-query", "value"), prevent_initial_call=True
 )
 def read_query(visit: Visit, clicks: int | None, query: str | None) -> Any:
-    return _submit(visit, _first_order(visit, choices=Choices(query=query or ""))) if clicks else no_update
+    return _submit(visit, Order(recall=True, choices=Choices(query=query or ""))) if clicks else no_update
 
 
 @PAGE.callback(

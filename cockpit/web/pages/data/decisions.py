@@ -11,7 +11,15 @@ from cockpit.intake.tabular.questions import QUESTIONS
 from cockpit.intake.tabular.rates import PLAUSIBLE
 from cockpit.text import show, t
 from cockpit.web import components as ui
-from cockpit.web.pages.data.form import NO_COLUMN, NONE, asks, column_choices, id_of, sectors_to_match
+from cockpit.web.pages.data.form import (
+    NO_COLUMN,
+    NONE,
+    asks,
+    column_choices,
+    id_of,
+    rate_text,
+    sectors_to_match,
+)
 from cockpit.workspace.uploads.order import Check
 
 _DEFAULTS = (
@@ -182,7 +190,7 @@ def _conflicts(check: Check) -> Iterator[html.Div]:
 
 def _currencies(check: Check) -> Iterator[html.Div]:
     order, codes, reason = check.order, check.preview.currencies, _reason(check, "currencies")
-    if not (reason or order.currency or order.exchange_rates):
+    if not (reason or order.currency or order.exchange_rates or check.exchange_rates):
         return
     home = check.currency or order.currency
     if not check.currency:
@@ -190,11 +198,15 @@ def _currencies(check: Check) -> Iterator[html.Div]:
         options = {code: code for code in codes}
         yield _select(t("Reporting currency"), id_of("currency"), options, home, asked)
     for position, code in enumerate(codes):
-        if home and code != home and code not in check.exchange_rates:
-            rate = order.exchange_rates.get(code)
-            help = "" if rate else t("For this run. Rates that are to stay belong in the parameters.")
-            label, text = t("Value of 1 {code}", code=code), f"{rate:.12g}" if rate else ""
-            yield _marked(ui.text_field(label, id_of("rate", position), text, unit=home, help=help), help)
+        if home and code != home:
+            rate = order.exchange_rates.get(code) or check.exchange_rates.get(code)
+            asked = "" if rate else t("The parameters have no rate for it.")
+            is_old = code not in order.exchange_rates
+            help = asked or (t("As in the parameters. Is it the rate of this book's date?") if is_old else "")
+            label = t("Value of 1 {code}", code=code)
+            yield _marked(
+                ui.text_field(label, id_of("rate", position), rate_text(rate), unit=home, help=help), asked
+            )
 
 
 def _sectors(check: Check) -> Iterator[html.Div]:

@@ -75,17 +75,26 @@ def revised(check: Check, ids: list[dict[str, Any]], entries: list[str | None]) 
         resolve_conflicts=bool(one("conflicts")),
         as_of=parse_date(one("as-of"), field=t("As-of date")) if one("as-of") else None,
     )
+    is_same_basis = (one("basis") or "working") == check.basis
+    rates = {
+        code: parse_number(text, field=code, small=True)
+        for position, code in enumerate(preview.currencies)
+        if (text := filled("rate").get(position)) and one("currency") == order.currency and is_same_basis
+        if text != rate_text(check.exchange_rates.get(code))
+    }
     return order.replace(
         choices=choices,
-        basis=order.basis if one("basis") == check.basis else one("basis"),
+        seen_version=check.version,
+        basis=one("basis") or "working",
+        file_wins=bool(one("file-wins")),
         keep_sectors=bool(one("keep-sectors")),
         currency=one("currency"),
-        exchange_rates={
-            code: parse_number(text, field=code, small=True)
-            for position, code in enumerate(preview.currencies)
-            if (text := filled("rate").get(position)) and one("currency") == order.currency
-        },
+        exchange_rates=rates,
     )
+
+
+def rate_text(rate: float | None) -> str:
+    return f"{rate:.12g}" if rate else ""
 
 
 def asks(preview: Preview, kind: str) -> bool:

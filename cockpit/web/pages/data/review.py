@@ -51,15 +51,11 @@ def progress_area() -> html.Div:
     return html.Div(id="data-progress", role="status")
 
 
-def source_card(visit: Visit, check: Check) -> html.Section:
+def source_card(check: Check) -> html.Section:
     preview, order = check.preview, check.order
     detected = t("Found: {day:date}", day=preview.as_of) if preview.as_of else t("The file names none")
     as_of = order.choices.as_of.isoformat() if order.choices.as_of else ""
-    bases = {"working": t("The working copy"), "defaults": t("The shipped defaults")}
-    fields: list[Any] = [
-        ui.text_field(t("As-of date"), id_of("as-of"), as_of, placeholder=detected),
-        ui.select_field(t("Parameters"), id_of("basis"), bases, check.basis),
-    ]
+    fields: list[Any] = [ui.text_field(t("As-of date"), id_of("as-of"), as_of, placeholder=detected)]
     if order.file:
         row = str(order.choices.header_row or "")
         fields.append(
@@ -75,16 +71,11 @@ def source_card(visit: Visit, check: Check) -> html.Section:
         for position, file in enumerate(order.joined)
     ]
     join = ui.upload("data-join", t("Join ratings, client data or collateral"))
-    # In a tab of its own, so that this check stays open.
-    edit = html.A(
-        t("Edit the parameters"), href=visit.link("/parameters"), target="_blank", className="download"
-    )
     return ui.card(
-        t("Book and parameters"),
+        t("Book"),
         ui.notice(*(html.Div(str(remark)) for remark in check.remarks)) if check.remarks else None,
         ui.form_grid(*fields, columns=2),
         ui.row(join, *joined),
-        actions=[edit],
     )
 
 

@@ -58,7 +58,7 @@ def links(visit: Visit) -> list[html.Section]:
         for label, ending in (("Excel", "xlsx"), ("CSV", "csv"))
     ]
     pages = [
-        ui.link_button(t("Edit the parameters"), visit.link("/parameters"), icon="sliders2"),
+        ui.link_button(t("Edit the parameters"), visit.link("/parameters", of="bank"), icon="sliders2"),
         ui.link_button(t("Choose a stored run"), visit.link("/runs"), icon="clock-history"),
     ]
     return [

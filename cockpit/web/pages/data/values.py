@@ -33,7 +33,8 @@ def values_card(check: Check) -> html.Section | None:
         t("How each value is taken"),
         *(_fold(check, number, values) for number, values in lists),
         help=t(
-            "A loan's own PD or LGD wins over that of its rating or collateral. Amounts are as in the file."
+            "A PD or LGD that you enter goes into the parameters. A loan's own wins over it. "
+            "Amounts are as in the file."
         ),
         id="data-values",
     )

@@ -1,11 +1,10 @@
-"""The transition matrix of the parameters' working copy, as text to paste into."""
+"""The transition matrix of the parameters, as text to paste into."""
 
 from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import Input, Output, State, ctx, dcc, html, no_update
 
-from cockpit.core.parameters import Parameters
 from cockpit.core.term_structure import TermStructure
 from cockpit.errors import InputError
 from cockpit.intake.forms.migration import MigrationForm, form_of, with_migration
@@ -19,10 +18,6 @@ from cockpit.workspace.working_parameters import save_working_copy, working_copy
 HANDLERS = Handlers(role=Role.MANAGER)
 
 
-def _shown(visit: Visit, run: str | None) -> Parameters | None:
-    return visit.view_of(run).parameters if run else None
-
-
 def _text_area(label: str, id: str, text: str, help: str) -> html.Label:
     box = dbc.Textarea(id=id, value=text, rows=14, wrap="off", spellcheck=False, className="matrix-text")
     return html.Label([html.Span(label), box, html.Small(help)], className="field")
@@ -30,7 +25,7 @@ def _text_area(label: str, id: str, text: str, help: str) -> html.Label:
 
 def editor(visit: Visit) -> list[Any]:
     run = visit.summary.id if visit.summary else None
-    copy = working_copy(visit.store, _shown(visit, run))
+    copy = working_copy(visit.store, demo=visit.is_demo)
     form = form_of(copy.parameters)
     matrix_help = t(
         "Paste it from a spreadsheet with its headings: by rows or columns, in percent or fractions. Name "
@@ -54,10 +49,13 @@ def editor(visit: Visit) -> list[Any]:
         t("Transition matrix"),
         html.Div(id="migration-message", role="status"),
         fields,
-        help=t("Part of the parameters' working copy. It counts from the next run that is computed."),
+        help=t("Part of the parameters. It counts from the next run that is computed."),
         actions=[buttons],
     )
-    return [card, dcc.Store("migration-seen", data={"version": copy.version, "run": run})]
+    return [
+        card,
+        dcc.Store("migration-seen", data={"version": copy.version, "run": run, "demo": visit.is_demo}),
+    ]
 
 
 @HANDLERS.callback(
@@ -72,10 +70,12 @@ def editor(visit: Visit) -> list[Any]:
 def save(
     visit: Visit, _saves: int, _computes: int, seen: dict[str, Any], *texts: str | None
 ) -> tuple[Any, Any]:
-    base = working_copy(visit.store, _shown(visit, seen["run"])).parameters
+    base = working_copy(visit.store, demo=seen["demo"]).parameters
     try:
         parameters, notices = with_migration(base, MigrationForm(*(text or "" for text in texts)))
-        version = save_working_copy(visit.store, parameters, seen["version"], visit.user.name)
+        version = save_working_copy(
+            visit.store, parameters, seen["version"], visit.user.name, demo=seen["demo"]
+        )
     except InputError as error:
         return ui.faults(error), no_update
     if ctx.triggered_id == "migration-save":

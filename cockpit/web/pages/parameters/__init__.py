@@ -36,7 +36,7 @@ _FORM = (
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
     run = visit.summary.id if visit.summary else None
-    copy = working_copy(visit.store, visit.view.parameters if run else None)
+    copy = working_copy(visit.store, demo=visit.is_demo)
     files = [
         ui.upload("parameters-upload", megabytes=20),
         ui.button("Excel", "parameters-xlsx", icon="download", title=t("Download as a workbook")),
@@ -71,7 +71,7 @@ def layout(visit: Visit) -> list[Any]:
             dcc.Link(t("Limits and benchmarks"), href=visit.link("/limits", list="edit")),
             dcc.Link(t("Transition matrix"), href=visit.link("/migration", tab="edit")),
         ),
-        dcc.Store(_SEEN, data={"version": copy.version, "run": run}),
+        dcc.Store(_SEEN, data={"version": copy.version, "run": run, "demo": visit.is_demo}),
         dcc.Download("parameters-download"),
     ]
 
@@ -122,7 +122,7 @@ def check(visit: Visit, seen: dict[str, Any], *values: Any) -> tuple[Any, ...]:
     except InputError as error:
         return review.faulty(), ui.faults(error), None, None
     shown = visit.view_of(seen["run"]).parameters if seen["run"] else None
-    state = review.state(parameters, working_copy(visit.store, shown), seen["version"], shown)
+    state = review.state(parameters, working_copy(visit.store, demo=seen["demo"]), seen["version"], shown)
     return state, review.repair_warning() if matrix else None, matrix, review.summary(parameters)
 
 
@@ -142,7 +142,9 @@ def save(visit: Visit, _saves: int, _computes: int, seen: dict[str, Any], *form:
         return ui.notice(t("Nothing was saved. Mend the faults first."), kind="warning"), no_update
     try:
         seen = seen | {
-            "version": save_working_copy(visit.store, parameters, seen["version"], visit.user.name)
+            "version": save_working_copy(
+                visit.store, parameters, seen["version"], visit.user.name, demo=seen["demo"]
+            )
         }
     except InputError as conflict:
         return [ui.faults(conflict), ui.notice(t("To keep your edits, download them first."))], no_update

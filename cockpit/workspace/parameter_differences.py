@@ -1,0 +1,116 @@
+"""How two sets of parameters differ, value by value, in the words of the Parameters page."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from cockpit.core.parameters import Parameters
+from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL
+from cockpit.intake.forms.parameters import SETTINGS, typed
+from cockpit.presentation.table import Column, Table
+from cockpit.text import mark, t
+
+TABLE_TITLES = {
+    "model": mark("Settings"),
+    "pricing": mark("Pricing"),
+    "ratings": mark("Ratings"),
+    "cumulative_pds": mark("Cumulative PDs"),
+    "ccf": mark("CCF"),
+    "collateral": mark("Collateral"),
+    "sectors": mark("Sectors"),
+    "correlation": mark("Correlations"),
+    "exchange_rates": mark("Exchange rates"),
+    "benchmarks": mark("Benchmarks"),
+    "limits": mark("Limits"),
+    "regulatory": mark("Regulatory capital"),
+    "migration": mark("Migration"),
+}
+_OF_COLLATERAL = {
+    "lgd": mark("LGD"),
+    "volatility": mark("LGD volatility"),
+    "sensitivity": mark("LGD sensitivity"),
+    "haircut": mark("Haircut"),
+    "secured_lgd": mark("Secured LGD"),
+}
+_IN_PERCENT = ("ratings", "cumulative_pds", "ccf", "collateral", "benchmarks", "pricing")
+Path = tuple[str, ...]
+
+
+class Difference(NamedTuple):
+    table: str
+    name: str
+    old: str
+    new: str
+
+
+def differences(old: Parameters, new: Parameters) -> list[Difference]:
+    """Of the values in force: a default that is spelled out is no difference."""
+    before, after = dict(_values(_tables(old))), dict(_values(_tables(new)))
+    paths = [path for path in after | before if before.get(path) != after.get(path)]
+    # A kind of collateral that comes or goes is one line, not one for each of its zeros.
+    paths = [path for path in paths if path[-1] == "lgd" or {before.get(path), after.get(path)} != {None, 0}]
+    paths.sort(key=lambda path: (list(Parameters.model_fields).index(path[0]), path not in after))
+    return [
+        Difference(
+            t(TABLE_TITLES[path[0]]),
+            _label(path),
+            _text(path, before.get(path)),
+            _text(path, after.get(path)),
+        )
+        for path in paths
+    ]
+
+
+def difference_table(lines: list[Difference], old: str, new: str) -> Table:
+    columns = [
+        Column("table", t("Table")),
+        Column("name", t("Value")),
+        Column("old", old),
+        Column("new", new),
+    ]
+    return Table(t("Parameters"), columns, pd.DataFrame(lines, columns=Difference._fields))
+
+
+def _tables(parameters: Parameters) -> dict[str, Any]:
+    tables = parameters.model_dump()
+    tables["ratings"] = parameters.ratings or AGENCY_SCALE
+    kinds = parameters.collateral or STANDARD_COLLATERAL
+    tables["collateral"] = {name: kind.model_dump() for name, kind in kinds.items()}
+    pairs = tables["correlation"].pop("pairs")
+    tables["correlation"] |= {" / ".join(sorted(pair[:2])): pair[2] for pair in pairs}
+    tables["limits"] = {
+        " · ".join(filter(None, (limit.column, limit.value, limit.measure))): limit.amount
+        for limit in parameters.limits
+    }
+    return tables
+
+
+def _values(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
+    if isinstance(value, dict):
+        for key, part in value.items():
+            yield from _values(part, (*path, str(key)))
+    elif value not in (None, ""):
+        yield path, tuple(value) if isinstance(value, list) else value
+
+
+def _label(path: Path) -> str:
+    if setting := SETTINGS.get(".".join(path)):
+        return t(setting.label)
+    if path[0] == "collateral":
+        return f"{path[1]} · {t(_OF_COLLATERAL[path[2]])}"
+    return " · ".join(path[1:])
+
+
+def _text(path: Path, value: Any) -> str:
+    if value is None:
+        return "–"
+    if setting := SETTINGS.get(".".join(path)):
+        kind = setting.kind
+    elif not isinstance(value, int | float):
+        return value if isinstance(value, str) else "…"
+    elif path[0] in _IN_PERCENT and path[-1] != "sensitivity":
+        kind = "percent"
+    else:
+        kind = "amount" if path[0] == "limits" else "number"
+    return typed(value, kind) + ("%" if kind.startswith("percent") else "")

@@ -83,6 +83,12 @@
       const values = Object.fromEntries(fields.map(({ id, value }) => [id.field, value]));
       history.replaceState({}, "", withQuery(values));
     },
+    // Each field has [as typed, neutral]. What has been typed over since is left alone.
+    writeNeutral: (fields) => {
+      const query = new URLSearchParams(location.search);
+      const unchanged = Object.entries(fields).filter(([name, [typed]]) => query.get(name) === typed);
+      history.replaceState({}, "", withQuery(Object.fromEntries(unchanged.map(([name, pair]) => [name, pair[1]]))));
+    },
   };
 
   const icons = { green: "check-circle-fill", amber: "exclamation-triangle-fill", red: "x-octagon-fill" };

@@ -120,7 +120,8 @@ def compare_callbacks() -> None:
             empty=lambda _: post(empty, b"nothing"),
             quote=lambda number: post(encoded(callbacks.deal_request(typed(number))), b"Margin II"),
             remedies=lambda number: post(
-                encoded(callbacks.deal_request(typed(number), ("deal-options",))), b"Getting to green"
+                encoded(callbacks.deal_request(typed(number), ("deal-options", "deal-years"))),
+                b"Getting to green",
             ),
         )
     for name, label, target in (

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
 
-from cockpit.features.pricing import Quote, explain, tables
-from cockpit.features.pricing.remedies import lowest_rate
+from cockpit.features.pricing import Quote, explain, tables, years
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Column, Table
 from cockpit.reports.pack import Figure, Pack, PackSection
 from cockpit.reports.paper import one_page_pdf
 from cockpit.text import show, t
+
+_MOST_YEARS = 7  # a longer term shows round years only
 
 
 def deal_sheet(quote: Quote, quoted_by: str = "", quoted_on: date | None = None, quote_id: str = "") -> bytes:
@@ -32,11 +33,15 @@ def _lines(title: str, lines: Sequence[tables.Line]) -> Table:
 
 def _sections(quote: Quote, topic: str) -> list[PackSection]:
     view, margins = quote.view, quote.margins
-    offered = t("Offered: {rate:percent2}", rate=quote.deal.loan.interest_rate)
+    loan = quote.deal.loan
+    offered = t(
+        "Offered: {rate:percent2}",
+        rate=loan.commitment_fee if quote.income.is_undrawn else loan.interest_rate,
+    )
     hurdle = t("Hurdle rate {rate:percent1}", rate=view.parameters.hurdle_rate)
     figures = [
         Figure(label_of("exposure"), view.money(quote.exposure)),
-        Figure(t("Rate to ask for"), show(lowest_rate(quote), "percent2"), offered),
+        Figure(*tables.to_ask_for(quote), offered),
         Figure(
             label_of("raroc"), show(float(margins.raroc), "percent1"), hurdle, quote.lights.get("raroc", "")
         ),
@@ -55,7 +60,10 @@ def _sections(quote: Quote, topic: str) -> list[PackSection]:
         PackSection("", "", [_lines(t("Terms"), tables.terms(quote)), risk]),
         PackSection("", "", [statement, tables.client_totals(quote)]),
     ]
+    if len(quote.income.years) > 1:
+        panels = [years.years_table(quote, _MOST_YEARS), years.earnings_chart(quote)]
+        sections.append(PackSection("", "", panels, widths=(3, 2)))
     if quote.limits.limits:
         sections.append(PackSection("", "", [quote.limits.table(view.currency)]))
-    notes = [str(note) for note in (*quote.warnings, *quote.notices)]
+    notes = [*explain.at_stake(quote), *map(str, (*quote.warnings, *quote.notices))]
     return [*sections[:-1], replace(sections[-1], note=" ".join(notes))]

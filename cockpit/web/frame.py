@@ -24,6 +24,7 @@ def root() -> html.Div:
         dcc.Store(id="context", data={}),
         dcc.Store(id="refresh"),
         dcc.Store(id="go-to"),
+        dcc.Store(id="neutral-numbers"),
     ]
     waiting = html.Div(html.Div(className="spinner-border"), className="starting")
     return html.Div([*stores, html.Div(waiting, id="frame"), html.Div(id="alert", role="alert")])

@@ -49,7 +49,7 @@ def test_a_click_on_a_remedy_turns_the_light_green_and_variants_stand_side_by_si
     expect(light(page, "RAROC")).to_contain_text("Red")
     press(page, "Keep as variant")
     expect(page.get_by_role("link", name="Variant 1")).to_be_visible()
-    page.locator("button[data-filter=interest_rate]").click()
+    page.locator("a[data-remedy=interest_rate]").click()
     expect(light(page, "RAROC")).to_contain_text("Green")
     page.get_by_role("link", name="Variant 1").click()
     expect(field(page, "Interest rate")).to_have_value("1.5")
@@ -100,7 +100,7 @@ def test_saved_quotes_make_the_pipeline(page, demo_store):
     expect(page.locator(".kpis")).to_contain_text("CHF 34.0 m")
 
     page.get_by_role("link", name=name).click()
-    page.get_by_role("link", name="Price it again").click()
+    press(page, "Price it again")
     expect(field(page, "Amount")).to_have_value("4,000,000")
     page.go_back()
     page.get_by_role("button", name="Take out of the pipeline").click()

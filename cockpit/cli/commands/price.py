@@ -18,7 +18,7 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.features.pricing import explain, price, remedies, tables
+    from cockpit.features.pricing import explain, price, remedies, tables, years
     from cockpit.workspace.policy import policy_in_force
 
     fields = pairs(options.deal, "--deal")
@@ -34,13 +34,19 @@ def _run(options: Namespace) -> None:
     print_table(tables.light_table(quote))
     print_table(tables.statement(quote))
     print_table(tables.lines_table(t("Means over the term"), tables.over_the_term(quote)))
+    if len(quote.income.years) > 1:
+        print_table(years.years_table(quote))
     print_table(tables.lines_table(t("Risk and capital"), tables.default_risk(quote) + tables.capital(quote)))
     print_table(tables.client_totals(quote))
     if quote.limits.limits:
         print_table(quote.limits.table(view.currency))
-    for field, choices in remedies(quote).items():
-        lines = [f"{explain.remedy_value(quote, each)}: {explain.remedy_effect(each)}" for each in choices]
-        print(*map(printable, lines or [explain.no_remedy(quote, field)]), sep="\n")
+    by_field = remedies(quote)
+    for field, choices in by_field.items():
+        for each in choices:
+            value, effect = explain.remedy_value(quote, each), explain.remedy_effect(each)
+            print(printable(f"{explain.lever_label(field)}: {value}. {effect}"))
+    if by_field:
+        print(printable(explain.no_remedy(quote, by_field)))
 
 
 COMMAND = Command("price", "price a deal against a book or the published run", _configure, _run)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cockpit.errors import Fault, InputError
-from cockpit.intake.forms.typed import parse_number
+from cockpit.intake.forms.typed import parse_amount, parse_number
 from cockpit.text import Message, mark, show, t
 
 CDS_TERMS = (1, 2, 3, 4, 5, 7, 10)
@@ -55,6 +55,9 @@ FIELDS = {
     "jump_size": FactField(mark("Mean jump"), "rate"),
 }
 
+_OF_THE_MARKET = ("rate", "rate_curve", "sharpe_ratio", "mapping", "premiums")
+OF_THE_FIRM = tuple(key for key in FIELDS if key not in _OF_THE_MARKET)
+
 
 @dataclass
 class Facts:
@@ -90,7 +93,7 @@ class Facts:
         ]
 
 
-def read_facts(texts: Mapping[str, str], *, percent: bool) -> Facts:
+def read_facts(texts: Mapping[str, str], *, percent: bool, currency: str = "") -> Facts:
     """Reads typed facts. With `percent`, as in a form, `40` is 40%; without, write `0.4` or `40%`."""
     facts, faults = Facts(), []
     for key in FIELDS:
@@ -100,7 +103,7 @@ def read_facts(texts: Mapping[str, str], *, percent: bool) -> Facts:
             if FIELDS[key].kind == "pairs":
                 facts.pairs[key] = _pairs(key, text, percent)
             else:
-                facts.numbers[key] = _number(key, text, percent)
+                facts.numbers[key] = read_number(key, text, percent, currency)
         except InputError as error:
             faults += error.faults
     if faults:
@@ -108,7 +111,27 @@ def read_facts(texts: Mapping[str, str], *, percent: bool) -> Facts:
     return facts
 
 
-def _number(key: str, text: str, percent: bool) -> float:
+def shown_facts(texts: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The labels and values of a form's entries, to be read."""
+
+    def shown(key: str, text: str) -> str:
+        kind = FIELDS[key].kind
+        try:
+            value = None if kind == "pairs" else read_number(key, text)
+        except InputError:
+            value = None
+        if value is None:
+            return text
+        if kind == "bp":
+            return t("{number} bp", number=show(1e4 * value, "number1"))
+        if kind == "amount":
+            return show(value, "amount3" if key == "share_price" else "amount")
+        return show(value, "number" if kind == "number" else "level")
+
+    return [(about.label, shown(key, texts[key])) for key, about in FIELDS.items() if texts.get(key)]
+
+
+def read_number(key: str, text: str, percent: bool = True, currency: str = "") -> float:
     kind = FIELDS[key].kind
     if kind in ("rate", "price"):
         return parse_number(text, field=key, percent=percent or kind == "price", small=True)
@@ -123,7 +146,9 @@ def _number(key: str, text: str, percent: bool) -> float:
         )
     # A script's 46.792 has a decimal point, whatever a person might mean by it.
     is_plain = not percent and re.fullmatch(r"\d+\.\d+", text) is not None
-    return parse_number(text, field=key, small=kind == "number" or is_plain)
+    if kind == "number" or is_plain:
+        return parse_number(text, field=key, small=True)
+    return parse_amount(text, currency=currency, field=key, price=key == "share_price")
 
 
 def _pairs(key: str, text: str, percent: bool) -> dict[float, float]:

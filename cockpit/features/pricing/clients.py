@@ -79,6 +79,10 @@ def client_numbered(view: RunView, number: str) -> Client | None:
     return _client_of_loan(view, int(positions[0]), "client") if len(positions) else None
 
 
+def has_loan(view: RunView, number: str) -> bool:
+    return len(_positions(view, "transaction", number)) > 0
+
+
 def loan_numbered(view: RunView, number: str, client: Client | None) -> tuple[Client, BookedLoan] | None:
     """The loan of this number, and its client. If `client` is given, the loan must be one of its own."""
     positions = _positions(view, "transaction", number)

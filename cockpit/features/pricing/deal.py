@@ -21,6 +21,7 @@ class Deal:
     pledges: Pledges  # its collateral that has a value
     covers: Covers  # gives its loss on default at any exposure
     rated: bool  # if not, the loan's rating is only the one nearest to its PD
+    internal_rating: str  # the rating entered, where a model's PD has taken its place
     pd_source: str
     client: Client | None  # if the book has it
     replaces: BookedLoan | None  # the loan of the book that the deal reviews or renews

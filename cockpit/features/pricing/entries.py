@@ -10,7 +10,7 @@ from cockpit.core.book import EXTRA
 from cockpit.core.schema import SCHEMA
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.features.pricing.deal import PD_SOURCE, Fields
-from cockpit.intake.forms.typed import checked, parse_field
+from cockpit.intake.forms.typed import OTHER_CURRENCY, checked, parse_field
 from cockpit.text import Message, current_locale
 from cockpit.workspace.view import RunView
 
@@ -19,19 +19,27 @@ def parse_entries(view: RunView, fields: Fields, percent: bool) -> dict[str, str
     """The fields that are not empty, or an error with every fault."""
     given: dict[str, str | float] = {}
     faults = []
+    currency = str(fields.get("currency") or "").strip() or view.currency
     for name, value in fields.items():
         try:
             field = name if name in SCHEMA or name == PD_SOURCE else _further_column(view, name)
-            if is_given(parsed := _parse(field, value, percent)):
+            if is_given(parsed := _parse(field, value, percent, currency)):
                 given[field] = parsed
         except InputError as error:
-            faults += error.faults
+            faults += map(_with_currency_remedy, error.faults)
     if given.get("clients", 1) != 1 or "sum_exposure_squared" in given:
         cause, remedy = Message("A deal cannot be a pool."), Message("Price one client's loan.")
         faults.append(Fault(cause=cause, remedy=remedy, field="clients"))
     if faults:
         raise InputError(faults)
     return given
+
+
+def _with_currency_remedy(fault: Fault) -> Fault:
+    if fault.kind != OTHER_CURRENCY:
+        return fault
+    remedy = Message("Convert it, or change the deal's currency, which holds for all its amounts.")
+    return fault.model_copy(update={"remedy": remedy})
 
 
 def is_given(value: str | float) -> bool:
@@ -47,13 +55,13 @@ def _further_column(view: RunView, name: str) -> str:
     return name
 
 
-def _parse(field: str, value: object, percent: bool) -> str | float:
+def _parse(field: str, value: object, percent: bool, currency: str) -> str | float:
     if value is None:
         return ""
     if field not in SCHEMA:
         return " ".join(str(value).split())
     if isinstance(value, str) or SCHEMA[field].is_text:
-        return _parse_text(field, str(value), percent, current_locale().numbers, date.today())
+        return _parse_text(field, str(value), percent, currency, current_locale().numbers, date.today())
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
         cause = Message("'{value}' is not a number.", value=str(value)[:80])
         raise InputError(cause, Message("Enter a number."), field=field)
@@ -61,6 +69,8 @@ def _parse(field: str, value: object, percent: bool) -> str | float:
 
 
 @lru_cache(4096)
-def _parse_text(field: str, text: str, percent: bool, _number_format: str, today: date) -> str | float:
+def _parse_text(
+    field: str, text: str, percent: bool, currency: str, _number_format: str, today: date
+) -> str | float:
     """Cached, because a keystroke changes one field and all are read again."""
-    return parse_field(field, text, percent=percent, as_of=today)
+    return parse_field(field, text, percent=percent, as_of=today, currency=currency)

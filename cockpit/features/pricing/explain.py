@@ -1,18 +1,25 @@
 """A quote in words: what kind of deal it is, and why each light has its colour."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from cockpit.core.schema import SCHEMA, Kind
 from cockpit.features.pricing.quote import Quote
 from cockpit.features.pricing.remedies import Remedy
 from cockpit.presentation.measures import label_of
-from cockpit.text import mark, show, t
+from cockpit.text import mark, money, show, t
 
 _SHOWN_AS_ZERO = 0.005
-_NO_REMEDY = {
-    "interest_rate": mark("No rate would turn a light green."),
-    "exposure": mark("No smaller amount, down to 1% of this one, would turn a light green."),
-    "collateral": mark("No collateral would turn a light green."),
+_LEVERS = {
+    "interest_rate": mark("Lowest rate"),
+    "commitment_fee": mark("Lowest commitment fee"),
+    "upfront_fee": mark("Lowest upfront fee"),
+    "exposure": mark("Largest amount"),
+    "limit": mark("Largest limit"),
+    "maturity": mark("Longest term"),
+    "collateral": mark("Least collateral"),
+    "collateral_value": mark("Least collateral value"),
 }
 
 
@@ -31,12 +38,71 @@ def light_label(measure: str) -> str:
 
 def kind_of_deal(quote: Quote) -> str:
     deal = quote.deal
+    if deal.replaces and quote.view.hide_names:
+        return t("Existing loan of {name}", name=deal.loan.name)
     if deal.replaces:
         return t("Existing loan {number} of {name}", number=deal.replaces.transaction, name=deal.loan.name)
     if deal.client:
         return t("Further loan to {name}", name=deal.loan.name)
-    name = deal.loan.name or deal.loan.client
+    name = "" if quote.view.hide_names else deal.loan.name or deal.loan.client
     return t("Loan to the new client {name}", name=name) if name else t("Loan to a new client")
+
+
+def guarantor_name(quote: Quote) -> str:
+    if booked := quote.deal.guarantor:
+        return booked.largest.name
+    return t("A guarantor outside the book") if quote.view.hide_names else quote.deal.loan.guarantor
+
+
+def at_stake(quote: Quote) -> list[str]:
+    """How the exposure and today's LGD come about, where they are not simply what was entered."""
+    loan, amount, sentences = quote.deal.loan, quote.view.money, []
+    if loan.limit > loan.drawn and loan.drawn <= loan.exposure <= loan.limit:
+        sentences.append(
+            t(
+                "Exposure {exposure}: {drawn} drawn, and {ccf:percent0} of the {undrawn} undrawn.",
+                exposure=amount(loan.exposure),
+                drawn=amount(loan.drawn),
+                ccf=(loan.exposure - loan.drawn) / (loan.limit - loan.drawn),
+                undrawn=amount(loan.limit - loan.drawn),
+            )
+        )
+    if not math.isnan(cover := cover_of(quote)) and loan.exposure:
+        sentences.append(
+            t(
+                "LGD today {lgd:percent1}: after haircut and prior liens the collateral covers {cover}, "
+                "or {share:percent0}.",
+                lgd=loan.lgd,
+                cover=amount(cover),
+                share=cover / loan.exposure,
+            )
+        )
+    if loan.guaranteed > 0:
+        sentences.append(
+            t(
+                "Guaranteed to {share:percent0}: {name}, with a PD of {pd:percent2}.",
+                share=loan.guaranteed,
+                name=guarantor_name(quote),
+                pd=loan.guarantor_pd,
+            )
+        )
+    return sentences
+
+
+def cover_of(quote: Quote) -> float:
+    """The part of today's exposure that collateral covers; NaN where no value counts."""
+    deal = quote.deal
+    if "lgd" in deal.given or not len(deal.covers.amount) or not len(deal.pledges):
+        return math.nan
+    return min(float(deal.covers.amount.sum()), quote.exposure)
+
+
+def negative_capital(quote: Quote) -> str:
+    if not quote.marginal_capital < 0:
+        return ""
+    if quote.lacks_capital:
+        return t("The capital is negative because the book's VaR is below its expected loss.")
+    return t("The capital is negative because the deal loses less than usual in the book's worst years.")
 
 
 def verdict_sentence(quote: Quote) -> str:
@@ -69,7 +135,7 @@ def lights(quote: Quote) -> list[Light]:
 
 def _return(quote: Quote) -> str:
     colour, band = quote.lights.get("raroc"), quote.policy.benchmarks.raroc
-    if not quote.exposure:
+    if not quote.verdict:
         return t("Enter the amount.")
     if colour is None:
         no_costs = not quote.has_price
@@ -104,10 +170,15 @@ def _against(quote: Quote, measure: str, unit: str) -> str:
 def _expected_loss(quote: Quote) -> str:
     if "expected_loss" not in quote.lights:
         return ""
-    deal = quote.deal
-    cause = t(
-        "A PD of {pd:percent2}, and {lgd:percent0} lost at default.", pd=deal.loan.pd, lgd=deal.loan.lgd
-    )
+    loan = quote.deal.loan
+    at_risk = sum(part.exposure * part.deal.loan.pd for part in quote.parts)
+    values = {"pd": at_risk / quote.exposure, "lost": quote.expected_loss / at_risk if at_risk else loan.lgd}
+    if loan.guaranteed > 0:
+        cause = t("A PD of {pd:percent2} in year 1 with the guarantee × {lost:percent0} lost.", **values)
+    else:
+        cause = t("A PD of {pd:percent2} in year 1 × {lost:percent0} lost.", **values)
+    if show(values["lost"], "percent0") != show(loan.lgd, "percent0"):
+        cause += " " + t("The LGD of {lgd:percent0} moves with the economy.", lgd=loan.lgd)
     return f"{cause} {_against(quote, 'expected_loss', 'percent2')}"
 
 
@@ -155,12 +226,24 @@ def _limits(quote: Quote) -> str:
     return t("Within every limit checked. The fullest: {limit}.", **values)
 
 
+def lever_label(field: str) -> str:
+    return t(_LEVERS[field])
+
+
 def remedy_value(quote: Quote, remedy: Remedy) -> str:
-    if isinstance(remedy.value, str):
-        return remedy.value
-    return (
-        show(remedy.value, "percent2") if remedy.field == "interest_rate" else quote.view.money(remedy.value)
-    )
+    value, kind = remedy.value, SCHEMA[remedy.field].kind
+    if isinstance(value, str):
+        return value
+    if kind is Kind.YEARS:
+        return term_text(value)
+    currency = str(quote.deal.given.get("currency") or quote.view.currency)
+    return money(value, currency) if kind is Kind.AMOUNT else show(value, "percent2")
+
+
+def term_text(years: float) -> str:
+    if years == 1:
+        return t("1 year")
+    return t("{years} years", years=show(years, "number1" if years % 1 else "count"))
 
 
 def remedy_effect(remedy: Remedy) -> str:
@@ -173,7 +256,10 @@ def remedy_effect(remedy: Remedy) -> str:
     return " ".join(parts)
 
 
-def no_remedy(quote: Quote, field: str) -> str:
-    if field == "interest_rate" and "raroc" not in quote.lights:
-        return _return(quote)  # what must be entered first
-    return t(_NO_REMEDY[field])
+def no_remedy(quote: Quote, by_field: Mapping[str, Sequence[Remedy]]) -> str:
+    """Which terms were tried in vain, and what must be entered before others can be."""
+    useless = [
+        t(SCHEMA[field].deal_label or SCHEMA[field].label) for field in by_field if not by_field[field]
+    ]
+    sentences = [t("No light turns green by these alone: {fields}.", fields=useless)] if useless else []
+    return " ".join(sentences if "raroc" in quote.lights else [_return(quote), *sentences])

@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -13,12 +14,14 @@ from cockpit.core.regulatory import binding_rwa
 from cockpit.errors import InputError
 from cockpit.features.limits import Touched
 from cockpit.features.pricing.booking import all_parts, limits_after
+from cockpit.features.pricing.clients import has_loan
 from cockpit.features.pricing.context import context_of
 from cockpit.features.pricing.deal import Deal
 from cockpit.features.pricing.quote import Quote, price
+from cockpit.features.pricing.remedies import rounded_up
 from cockpit.features.pricing.risk import change_of
 from cockpit.features.pricing.saved import SavedQuote
-from cockpit.features.pricing.tables import comparison_row
+from cockpit.features.pricing.tables import comparison_row, price_columns
 from cockpit.lazy import lazy
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import STATUS, Column, Table, column
@@ -99,16 +102,27 @@ def reprice(view: RunView, policy: Policy, saved: Sequence[SavedQuote]) -> Pipel
         try:
             if each.body["currency"] != view.currency:
                 raise InputError(Message("It was quoted in another currency than this book's."))
+            if _has_lost_its_loan(view, each):
+                raise InputError(Message("The loan that it reviews has left the book."))
             quote = price(view, each.fields, policy, basis=each.body["basis"])
             if loan := quote.deal.replaces:
                 if loan.position in replaced:
                     raise InputError(Message("There is a newer quote for the same loan."))
                 replaced.add(loan.position)
         except InputError as error:
-            pipeline.left_out.append((each, str(error)))
+            may_name = view.hide_names and any(fault.field for fault in error.faults)
+            reason = t("It cannot be priced on this run.") if may_name else str(error)
+            pipeline.left_out.append((each, reason))
         else:
             pipeline.priced.append((each, quote))
     return pipeline
+
+
+def _has_lost_its_loan(view: RunView, saved: SavedQuote) -> bool:
+    number = saved.fields.get("transaction")
+    # Older quotes do not say whether the book had their loan.
+    is_review = saved.body.get("is_review", saved.run_id != view.run.id)
+    return bool(number and is_review and not has_loan(view, number))
 
 
 def effect_table(view: RunView, effect: JointEffect) -> Table:
@@ -146,48 +160,59 @@ def client_label(view: RunView, saved: SavedQuote) -> str:
 
 def open_table(view: RunView, pipeline: Pipeline) -> Table:
     """The open quotes at this run's figures. The rows carry an `id` to link by."""
+    records = [comparison_row(quote) | _who(view, saved) for saved, quote in pipeline.priced]
     columns = [
         Column("status", t("Status"), STATUS),
         Column("client", t("Client"), link="address"),
-        *map(
-            column,
-            ("exposure", "interest_rate", "required_rate", "marginal_capital", "raroc", "economic_profit"),
-        ),
+        Column("terms", t("Product")),
+        *map(column, ("exposure", "interest_rate")),
+        *_prices(records),
+        *map(column, ("marginal_capital", "raroc", "economic_profit")),
         Column("user", t("Quoted by")),
         Column("day", t("Quoted on"), "date"),
     ]
-    rows = pd.DataFrame(
-        [comparison_row(quote) | _who(view, saved) for saved, quote in pipeline.priced],
-        columns=["id", *(each.key for each in columns)],
-    )
+    rows = pd.DataFrame(records, columns=["id", *(each.key for each in columns)])
     note = t("Priced again on the run shown, one deal at a time.") if len(rows) else ""
     return Table(t("Deals in the pipeline"), columns, rows, view.currency, note=note)
 
 
 def archive_table(view: RunView, saved: Sequence[SavedQuote]) -> Table:
     """Every saved quote, with its figures as quoted."""
-    figures = ("exposure", "required_rate", "raroc")
+    figures = ("exposure", "raroc")
+    records = [
+        _who(view, each)
+        | {key: each.figures[key] for key in figures}
+        | {key: rounded_up(each.figures.get(key)) for key in ("required_rate", "required_commitment_fee")}
+        | {"status": worst_light(each.figures["lights"]), "run": each.run_id}
+        | {"currency": each.body["currency"], "open": _standing(each)}
+        for each in saved
+    ]
     columns = [
         Column("status", t("Status"), STATUS),
         Column("client", t("Client"), link="address"),
         column("currency"),
         column("exposure"),
-        column("required_rate", unit="percent3"),
+        *_prices(records),
         column("raroc"),
         Column("user", t("Quoted by")),
         Column("day", t("Quoted on"), "date"),
         Column("run", t("Run")),
         Column("open", t("In the pipeline")),
     ]
-    records = [
-        _who(view, each)
-        | {key: each.figures[key] for key in figures}
-        | {"status": worst_light(each.figures["lights"]), "run": each.run_id}
-        | {"currency": each.body["currency"], "open": t("Yes") if each.is_open else t("No")}
-        for each in saved
-    ]
     rows = pd.DataFrame(records, columns=["id", *(each.key for each in columns)])
     return Table(t("Every saved quote, as quoted"), columns, rows.astype(dict.fromkeys(figures, float)))
+
+
+def _prices(records: Sequence[Mapping[str, Any]]) -> list[Column]:
+    """The commitment fee has a column only if some line has nothing drawn."""
+    rate, fee = price_columns()
+    return [rate] if all(math.isnan(record[fee.key]) for record in records) else [rate, fee]
+
+
+def _standing(saved: SavedQuote) -> str:
+    if saved.replaced_by:
+        return t("Replaced")
+    return t("Yes") if saved.is_open else t("No")
 
 
 def _who(view: RunView, saved: SavedQuote) -> dict[str, object]:

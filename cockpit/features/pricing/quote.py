@@ -89,7 +89,9 @@ class Quote(DealRisk):
         """The colour of each measure that can be had. That of `limits` is the fullest limit's."""
         bands, lights = self.policy.benchmarks, {}
         size = self.exposure or self.income.mean.undrawn
-        if not math.isnan(earned := self.margins.margin_one - self.margins.tax) and size:
+        if not size:
+            return lights
+        if not math.isnan(earned := self.margins.margin_one - self.margins.tax):
             hurdle = self.view.parameters.hurdle_rate
             light = raroc_light(
                 earned, self.capital, size, hurdle, bands.raroc, lacks_capital=self.lacks_capital

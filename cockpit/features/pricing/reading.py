@@ -50,16 +50,6 @@ def read_deal(view: RunView, fields: Fields, *, percent: bool = False) -> Deal:
     return _DealReader(view, parse_entries(view, fields, percent)).read()
 
 
-def resized(view: RunView, deal: Deal, exposure: float) -> Deal:
-    """The same deal for another exposure, in the run's currency. A line keeps the share that is drawn."""
-    loan, rate = deal.loan, context_of(view).rulebook.exchange_rate(str(deal.given.get("currency", "")))
-    amounts = {"exposure": exposure}
-    for field in ("drawn", "limit"):
-        if is_given(amount := getattr(loan, field)):
-            amounts[field] = amount * exposure / loan.exposure if loan.exposure else amount
-    return _DealReader(view, {**deal.given, **{field: each / rate for field, each in amounts.items()}}).read()
-
-
 class _DealReader:
     def __init__(self, view: RunView, given: dict[str, Any]) -> None:
         self.view, self.given, self.context = view, given, context_of(view)
@@ -80,6 +70,7 @@ class _DealReader:
         if self.replaces:
             self._take_from_replaced(self.replaces)
         self._place_rating()
+        internal_rating = self._set_rating_aside()
         keeps_rating = self._take_booked_rating()
         self._place_sector()
         self._take_standard_rates()
@@ -105,6 +96,7 @@ class _DealReader:
             pledges=report.pledges,
             covers=covers_of(arrays, report.pledges, self.rulebook),
             rated=self.booked.rated if self.booked and keeps_rating else bool(report.rated[0]),
+            internal_rating=internal_rating,
             pd_source=self.given.get(PD_SOURCE, "") if "pd" in self.given else "",
             client=self.client,
             replaces=self.replaces,
@@ -124,16 +116,23 @@ class _DealReader:
             return owner_and_loan
         if transaction:
             self.doubts.append(
-                Message("The book has no loan '{number}', so this is a new one.", number=transaction)
+                Message(
+                    "The book has no loan '{number}', so this is a new one.", number=self._shown(transaction)
+                )
             )
         if client is None:
             self._doubt_new_client(number)
         return client, None
 
+    def _shown(self, name: str) -> str:
+        return "…" if self.view.hide_names else name
+
     def _doubt_new_client(self, number: str | None) -> None:
         if number:
             self.doubts.append(
-                Message("The book has no client '{number}', so this is a new one.", number=number)
+                Message(
+                    "The book has no client '{number}', so this is a new one.", number=self._shown(number)
+                )
             )
         for name in filter(None, (self.given.get("name"), number)):
             if namesake := client_named(self.view, name):
@@ -200,6 +199,12 @@ class _DealReader:
             )
         else:
             self.faults.append(unknown_name("rating", typed, scale))
+
+    def _set_rating_aside(self) -> str:
+        """With a model's PD, the deal is in the segment of the rating nearest to that PD."""
+        if {"pd", PD_SOURCE} <= self.given.keys() and self.row.get("rating") in self.rulebook.ratings:
+            return str(self.row.pop("rating"))
+        return ""
 
     def _take_booked_rating(self) -> bool:
         """A client keeps its rating and PD, unless the deal gives others. Returns whether it does."""

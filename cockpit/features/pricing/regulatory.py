@@ -19,7 +19,9 @@ def regulatory_capital_of(view: RunView, deal: Deal) -> DealCapital:
     if not deal.rated:
         # A PD of the deal's own does not take the client's rating away.
         booked = old or (client.largest if client else None)
-        loan = replace(loan, rating=booked.rating if booked and booked.rated else "")
+        loan = replace(
+            loan, rating=deal.internal_rating or (booked.rating if booked and booked.rated else "")
+        )
     other_loans = None
     if client:
         facts = _class_facts(view)

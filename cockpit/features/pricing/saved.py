@@ -1,6 +1,8 @@
 """Saved quotes. Each keeps its run, benchmarks and figures, and is in the pipeline until it is closed."""
 
-import secrets
+import hashlib
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -10,6 +12,7 @@ from cockpit.errors import InputError
 from cockpit.features.pricing.quote import Quote, price
 from cockpit.store import Store
 from cockpit.store.documents import Document
+from cockpit.store.errors import Conflict
 from cockpit.text import Message
 from cockpit.workspace.run_cache import RunCache
 
@@ -44,6 +47,15 @@ class SavedQuote:
     def is_open(self) -> bool:
         return bool(self.body["open"])
 
+    @property
+    def firm(self) -> dict[str, str]:
+        """What was entered on the Borrower page, as an address holds it."""
+        return dict(self.body.get("firm", {}))
+
+    @property
+    def replaced_by(self) -> str:
+        return str(self.body.get("replaced_by", ""))
+
     def as_quoted(self, run_cache: RunCache, hide_names: bool = False) -> Quote:
         """Priced again on its own run and benchmarks."""
         view = run_cache.view(self.run_id, self.body["allocation"], hide_names)
@@ -65,7 +77,15 @@ def _saved(document: Document) -> SavedQuote:
     return SavedQuote(document.name, document.version, document.run_id or "", document.body)
 
 
-def save_quote(store: Store, quote: Quote, user: str) -> str:
+def save_quote(
+    store: Store,
+    quote: Quote,
+    user: str,
+    *,
+    firm: Mapping[str, str] | None = None,
+    instead_of: SavedQuote | None = None,
+) -> str:
+    """Returns the quote's id. Saving the same open quote again stores nothing, and returns the same id."""
     published = store.runs.published()
     if published is None or published.id != quote.view.run.id:
         raise InputError(
@@ -77,16 +97,60 @@ def save_quote(store: Store, quote: Quote, user: str) -> str:
         "quoted": datetime.now(UTC).isoformat(timespec="seconds"),
         "open": True,
         "fields": dict(quote.deal.given),
-        "name": "" if quote.deal.client and quote.view.hide_names else quote.deal.loan.name,
+        "name": _real_name(quote),
+        "is_review": quote.deal.replaces is not None,
+        "firm": dict(firm or {}),
         "currency": quote.view.currency,
         "allocation": quote.view.allocation,
         "basis": quote.basis,
         "policy": quote.policy.model_dump(mode="json", exclude_none=True),
         "figures": quote.to_json(),
     }
-    name = secrets.token_hex(4)
-    store.documents.put(_KIND, name, body, 0, user, run_id=published.id)
+    name = _put_once(store, body, user, published.id)
+    if instead_of and instead_of.id != name:
+        _close_as_replaced(store, instead_of, name, user)
     return name
+
+
+def _real_name(quote: Quote) -> str:
+    """Also while names are hidden, since the quote is kept for other readers."""
+    if quote.deal.client and quote.view.hide_names:
+        return str(quote.view.run.loans["name"].iat[quote.deal.client.largest.position])
+    return quote.deal.loan.name
+
+
+def _put_once(store: Store, body: dict[str, Any], user: str, run_id: str) -> str:
+    """The id follows from the content, so that two requests at one moment meet in one document."""
+    identity = {key: body[key] for key in ("user", "fields", "firm", "allocation", "basis", "policy")}
+    attempt = 0
+    while True:
+        name = hashlib.sha256(json.dumps([run_id, identity, attempt], sort_keys=True).encode()).hexdigest()[
+            :8
+        ]
+        try:
+            store.documents.put(_KIND, name, body, 0, user, run_id=run_id)
+        except Conflict:
+            stored = saved_quote(store, name)
+            if not stored.is_open or stored.fields != body["fields"]:
+                attempt += 1
+                continue
+        return name
+
+
+def _close_as_replaced(store: Store, earlier: SavedQuote, successor: str, user: str) -> None:
+    body = earlier.body | {"open": False, "replaced_by": successor}
+    try:
+        store.documents.put(_KIND, earlier.id, body, earlier.version, user, run_id=earlier.run_id)
+    except Conflict:
+        if saved_quote(store, earlier.id).is_open:
+            raise
+
+
+def latest_version(store: Store, saved: SavedQuote) -> SavedQuote:
+    """The quote that has taken this one's place, or else this one."""
+    while saved.replaced_by:
+        saved = saved_quote(store, saved.replaced_by)
+    return saved
 
 
 def saved_quotes(store: Store) -> list[SavedQuote]:

@@ -6,44 +6,92 @@ from typing import Any
 
 import pandas as pd
 
-from cockpit.core.schema import SCHEMA
+from cockpit.core.schema import SCHEMA, Kind
 from cockpit.features.pricing import explain
 from cockpit.features.pricing.booking import totals_after
+from cockpit.features.pricing.products import PRODUCTS, product_of
 from cockpit.features.pricing.quote import Quote
-from cockpit.features.pricing.remedies import lowest_rate
+from cockpit.features.pricing.remedies import lowest_commitment_fee, lowest_rate
 from cockpit.model.repayment import DEFAULT_PAYMENTS
 from cockpit.presentation.measures import MEASURES, label_of
 from cockpit.presentation.table import STATUS, Column, Table, column
 from cockpit.text import show, t
 
 Line = tuple[str, str]  # a label and its value
+_IF_GIVEN = ("limit", "collateral_value", "guaranteed", "upfront_fee", "commitment_fee", "fee_rate")
 
 
 def terms(quote: Quote) -> list[Line]:
     """The deal as it was priced."""
     deal, view, row = quote.deal, quote.view, quote.deal.loan.as_row()
-    lines = []
+    row |= {"funding_rate": quote.income.terms.funding_rate, "rating": deal.internal_rating or row["rating"]}
+
+    def given(*names: str) -> list[Line]:
+        return [(label_of(name), _term(quote, name, row[name])) for name in names if row[name] > 0]
+
+    def always(*names: str) -> list[Line]:
+        return [(label_of(name), _term(quote, name, row[name])) for name in names]
+
+    lines = [(t("Product"), t(PRODUCTS[product_of(view, deal.loan)]))]
     if deal.loan.client and not view.hide_names:
         lines.append((t("Client number"), deal.loan.client))
-    lines.append((label_of("exposure"), view.money(quote.exposure, "amount")))
+    lines += always("exposure", *(name for name in ("limit", "drawn") if not math.isnan(row[name])))
     for name in ("group", "sector", "rating", "collateral"):
         if row[name]:
             lines.append((label_of(name), view.label(name, row[name])))
-    row["funding_rate"] = quote.income.terms.funding_rate
-    for name in ("drawn", "limit"):
-        if not math.isnan(row[name]):
-            lines.append((label_of(name), view.money(row[name], "amount")))
-    for name in ("pd", "lgd", "maturity", "interest_rate", "funding_rate", "operating_cost", "fee_rate"):
-        lines.append((label_of(name), show(row[name], MEASURES[name].unit)))
-    given = ["upfront_fee", "commitment_fee"]
+    lines += [*given("collateral_value", "prior_liens"), *always("pd")]
+    if deal.pd_source:
+        lines.append((t("Source of the PD"), deal.pd_source))
+    lines += always("lgd", "maturity")
     if deal.loan.repayment in ("linear", "annuity"):
         lines.append((label_of("repayment"), t(SCHEMA["repayment"].choices[deal.loan.repayment])))
         row["payments"] = DEFAULT_PAYMENTS if math.isnan(deal.loan.payments) else deal.loan.payments
-        given = ["payments", "grace", "balloon", *given]
-    lines += [(label_of(name), show(row[name], MEASURES[name].unit)) for name in given if row[name] > 0]
-    if deal.pd_source:
-        lines.append((t("Source of the PD"), deal.pd_source))
+        lines += given("payments", "grace", "balloon")
+    lines += [*always("interest_rate"), *given("upfront_fee", "commitment_fee")]
+    lines += always(*(["fee_rate"] if row["fee_rate"] else []), "funding_rate", "operating_cost")
+    if deal.loan.guaranteed > 0:
+        lines.append((label_of("guarantor"), explain.guarantor_name(quote)))
+        lines += given("guaranteed", "guarantor_pd", "guarantee_fee")
     return lines
+
+
+def _term(quote: Quote, name: str, value: float) -> str:
+    if SCHEMA[name].kind is Kind.AMOUNT:
+        return quote.view.money(value, "amount")
+    if SCHEMA[name].kind is Kind.YEARS and value > 0:
+        return explain.term_text(value)
+    return show(value, SCHEMA[name].unit)
+
+
+def brief_terms(quote: Quote) -> str:
+    """A few words for a list: `Mortgage, 20 years, Annuity`."""
+    loan = quote.deal.loan
+    product = product_of(quote.view, loan)
+    words = [t(PRODUCTS[product])]
+    if product == "line":
+        words[0] += f" {show(loan.limit, 'short')}"
+    if loan.maturity > 0:
+        words.append(explain.term_text(loan.maturity))
+    if loan.repayment in ("linear", "annuity"):
+        words.append(t(SCHEMA["repayment"].choices[loan.repayment]))
+    if loan.guaranteed > 0:
+        words.append(t("{share:percent0} guaranteed", share=loan.guaranteed))
+    return " · ".join(words)
+
+
+def to_ask_for(quote: Quote) -> Line:
+    """The price, rounded up to a basis point."""
+    if quote.income.is_undrawn:
+        return t("Commitment fee to ask for"), show(lowest_commitment_fee(quote), "percent2")
+    return t("Rate to ask for"), show(lowest_rate(quote), "percent2")
+
+
+def price_columns() -> list[Column]:
+    """Every list gives the price as `to_ask_for` does."""
+    return [
+        column("required_rate", label=t("Rate to ask for"), unit="percent2"),
+        column("required_commitment_fee", label=t("Commitment fee to ask for"), unit="percent2"),
+    ]
 
 
 def default_risk(quote: Quote) -> list[Line]:
@@ -182,24 +230,23 @@ def lines_table(title: str, lines: Sequence[Line]) -> Table:
 
 def comparison_columns() -> list[Column]:
     return [
-        column("exposure"),
-        column("rating"),
-        column("collateral"),
-        column("maturity"),
-        column("interest_rate"),
-        column("required_rate"),
-        column("marginal_capital"),
-        column("raroc"),
-        column("economic_profit"),
+        Column("terms", t("Product")),
+        *map(column, ("exposure", "limit", "rating", "pd", "collateral", "collateral_value", "lgd")),
+        *map(column, ("guaranteed", "interest_rate", "upfront_fee", "commitment_fee", "fee_rate")),
+        *price_columns(),
+        *map(column, ("marginal_capital", "raroc", "economic_profit")),
     ]
 
 
 def comparison_row(quote: Quote) -> dict[str, Any]:
-    fields = ("exposure", "rating", "collateral", "maturity", "interest_rate")
+    row = quote.deal.loan.as_row()
     return {
         "status": quote.verdict,
-        **{field: getattr(quote.deal.loan, field) for field in fields},
+        "terms": brief_terms(quote),
+        **{field: row[field] for field in ("exposure", "rating", "pd", "collateral", "lgd", "interest_rate")},
+        **{field: row[field] or math.nan for field in _IF_GIVEN},
         "marginal_capital": quote.marginal_capital,
         "required_rate": lowest_rate(quote),
+        "required_commitment_fee": lowest_commitment_fee(quote),
         **{key: float(getattr(quote.margins, key)) for key in ("raroc", "economic_profit")},
     }

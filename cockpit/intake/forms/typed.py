@@ -7,7 +7,7 @@ import numpy as np
 
 from cockpit.core.book import FIELDS
 from cockpit.core.schema import SCHEMA, Kind
-from cockpit.errors import InputError
+from cockpit.errors import Fault, InputError
 from cockpit.intake.tabular import dates
 from cockpit.intake.tabular.cells import Cells
 from cockpit.intake.tabular.currencies import currency_code
@@ -19,6 +19,7 @@ from cockpit.text import Message, current_locale
 from cockpit.text.locale import SEPARATORS
 
 A_YEAR = {"years": 1.0, "months": 12.0, "days": 365.0}
+OTHER_CURRENCY = "currency"  # the kind of the fault for an amount that names one
 # What is typed most has one reading in any number format, and needs none of a column's machinery.
 _PLAIN = re.compile(r"(?:[0-9]{1,15}|[1-9][0-9]{0,2}(?:'[0-9]{3}){1,4})(?:(?P<point>[.,])[0-9]{1,2})?")
 
@@ -27,18 +28,41 @@ def parse_number(text: str, *, field: str = "", percent: bool = False, small: bo
     """`1'250'000`, `1.25 m`, `250k`, `2,5E-05`; `1.5%` is 0.015. `field` is the place named in an error.
 
     With `percent` the form field is labelled in percent, so `1.5` is 0.015 as well. `1,250` is read by
-    the reader's number format, unless the value is `small`, and so cannot be in the thousands.
+    the reader's number format, as is `1,250 m`, unless the value is `small`: never in the thousands.
     """
-    numbers = _read(text, field, small=small or percent or suffix_scale(text.strip()) >= 1e6, unit=1.0)
-    values = hundredths(numbers.values) if percent and not numbers.percent[0] else numbers.values
-    return float(values[0])
+    return _value(_read_number(text, field, small or percent), percent)
 
 
-def parse_field(field: str, text: str, *, percent: bool = False, as_of: date | None = None) -> str | float:
+def parse_amount(text: str, *, currency: str = "", field: str = "", price: bool = False) -> float:
+    """An amount in this currency: never a percentage, and never in another currency.
+
+    A `price` may have three decimals, so the reader's decimal sign is always taken for one.
+    """
+    if "%" in text:
+        raise InputError(
+            Message("'{value}' is not valid here.", value=text), Message("Enter a number."), field=field
+        )
+    numbers = _read_number(text, field, small=price and _has_only_decimal_sign(text))
+    named = numbers.currencies[0].as_py() if numbers.currencies is not None else ""
+    if named and currency and named != currency_code(currency):
+        cause = Message(
+            "'{value}' is in {named}, and this field is in {currency}.",
+            value=text,
+            named=named,
+            currency=currency,
+        )
+        remedy = Message("Enter the amount in {currency}.", currency=currency)
+        raise InputError([Fault(cause=cause, remedy=remedy, field=field, kind=OTHER_CURRENCY)])
+    return _value(numbers, percent=False)
+
+
+def parse_field(
+    field: str, text: str, *, percent: bool = False, as_of: date | None = None, currency: str = ""
+) -> str | float:
     """A field of the book, checked against its range. Empty gives "" or NaN.
 
     Rates come back as fractions: `0.015`, `1.5%` and `1.5` are the same PD. A maturity comes back in
-    years: `5`, `18 months`, or a date, counted from `as_of` or today.
+    years: `5`, `18 months`, or a date, counted from `as_of` or today. An amount must be in `currency`.
     """
     try:
         require_known(field, list(FIELDS))
@@ -59,11 +83,7 @@ def parse_field(field: str, text: str, *, percent: bool = False, as_of: date | N
     elif kind is Kind.YEARS:
         value = _years(field, text, as_of or date.today())
     else:
-        value = parse_number(text, field=field)
-        if "%" in text:
-            raise InputError(
-                Message("'{value}' is not valid here.", value=text), Message("Enter a number."), field=field
-            )
+        value = parse_amount(text, currency=currency, field=field)
     return checked(field, value)
 
 
@@ -106,6 +126,31 @@ def _split_unit(text: str, units: dict[str, float]) -> tuple[str, str]:
     return (parts[1], unit) if parts and unit in units else (text, "")
 
 
+def _value(numbers: Numbers, percent: bool) -> float:
+    values = hundredths(numbers.values) if percent and not numbers.percent[0] else numbers.values
+    return float(values[0])
+
+
+def _has_only_decimal_sign(text: str) -> bool:
+    """Whether the one point or comma among the digits is the reader's decimal sign."""
+    return re.findall(r"(?<=\d)[.,](?=\d)", text) == [SEPARATORS[current_locale().numbers][1]]
+
+
+def _read_number(text: str, field: str, small: bool) -> Numbers:
+    if not small and suffix_scale(text.strip()) >= 1e6:
+        small = _has_only_decimal_sign(text)
+        # Where thousands have an apostrophe, a comma is as likely to be a decimal sign.
+        if current_locale().numbers == "ch" and re.search(r"(?<![\d.,'’])[1-9]\d{0,2},\d{3}(?![\d.,])", text):
+            raise _ambiguous(text, field)
+    return _read(text, field, small=small, unit=1.0)
+
+
+def _ambiguous(text: str, field: str) -> InputError:
+    cause = Message("'{value}' may have a decimal sign or a thousands separator.", value=text)
+    remedy = Message("Write the numbers without a thousands separator and with two or four decimals.")
+    return InputError(cause, remedy, field=field)
+
+
 def _read(text: str, field: str, *, small: bool, unit: float | None = None) -> Numbers:
     if plain := _PLAIN.fullmatch(text):
         no = np.zeros(1, bool)
@@ -123,9 +168,7 @@ def _read(text: str, field: str, *, small: bool, unit: float | None = None) -> N
         and re.search(rf"(?<![\d.,'’])[1-9]\d{{0,2}}[{point}]\d{{3}}(?![\d.,eE])", text)
         and not numbers.point
     ):
-        cause = Message("'{value}' may have a decimal sign or a thousands separator.", value=text)
-        remedy = Message("Write the numbers without a thousands separator and with two or four decimals.")
-        raise InputError(cause, remedy, field=field)
+        raise _ambiguous(text, field)
     return numbers
 
 
@@ -141,6 +184,9 @@ def _rate(field: str, text: str, percent: bool) -> float:
 
 def _years(field: str, text: str, as_of: date) -> float:
     if any(dates.parse_date(text, day_first) for day_first in (True, False)):
-        return (parse_date(text, field=field) - as_of).days / 365.25
+        if (day := parse_date(text, field=field)) < as_of:
+            cause = Message("{day:date} is in the past.", day=day)
+            raise InputError(cause, Message("Enter a later date, or a number of years."), field=field)
+        return (day - as_of).days / 365.25
     digits, unit = _split_unit(text, A_YEAR)
     return float(_read(digits, field, small=True).values[0]) / A_YEAR.get(unit, 1.0)

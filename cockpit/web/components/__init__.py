@@ -1,5 +1,6 @@
 """The parts that every page is assembled from. Whatever text they are given stays text."""
 
+from cockpit.web.components.amounts import amount_field, follow_amount
 from cockpit.web.components.blocks import (
     button,
     card,
@@ -36,6 +37,7 @@ __all__ = [
     "TableSource",
     "alert",
     "allocation_switch",
+    "amount_field",
     "button",
     "card",
     "chart",
@@ -47,6 +49,7 @@ __all__ = [
     "filter_segments",
     "filter_select",
     "fold",
+    "follow_amount",
     "form_grid",
     "go_to",
     "icon",

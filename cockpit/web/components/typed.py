@@ -6,12 +6,17 @@ from cockpit.text import current_locale, show
 from cockpit.text.locale import SEPARATORS
 
 
-def _in_full(value: float) -> str:
+def neutral_digits(value: float) -> str:
+    """The number as every number format reads it."""
     digits = np.format_float_positional(value, precision=13, fractional=False, trim="-")
     # Three decimals could be taken for a group of thousands.
     if len(digits.partition(".")[2]) == 3:
         digits += "0"
-    return digits.replace(".", SEPARATORS[current_locale().numbers][1])
+    return digits
+
+
+def _in_full(value: float) -> str:
+    return neutral_digits(value).replace(".", SEPARATORS[current_locale().numbers][1])
 
 
 def typed_amount(value: float | None) -> str:

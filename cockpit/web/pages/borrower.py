@@ -1,6 +1,7 @@
 """A second opinion on one borrower, beside its internal rating."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from dash import ALL, Input, Output, State, dcc, html
@@ -9,7 +10,7 @@ from cockpit.core.parameters import Parameters
 from cockpit.errors import Fault, InputError
 from cockpit.features.borrower import tables
 from cockpit.features.borrower.charts import pd_curves
-from cockpit.features.borrower.facts import CDS_TERMS, FIELDS, read_facts
+from cockpit.features.borrower.facts import CDS_TERMS, FIELDS, read_facts, read_number
 from cockpit.features.borrower.review import (
     INTERNAL,
     VERDICTS,
@@ -24,8 +25,10 @@ from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui
+from cockpit.web.components import amounts
 from cockpit.web.components.tags import attributes
 from cockpit.web.page import LENDING, Page
+from cockpit.web.pages.deal.controls import in_book
 from cockpit.web.visit import CONTEXT, Visit
 
 PAGE = Page("/borrower", mark("Borrower"), "building-check", LENDING, order=30, role=Role.OFFICER)
@@ -57,10 +60,43 @@ def _bank(visit: Visit) -> Bank:
     return bank
 
 
+def _currency(visit: Visit, texts: Texts) -> str:
+    return texts.get("currency") or (visit.view.currency if visit.summary else "")
+
+
+def _reader(key: str, currency: str) -> amounts.Reader:
+    return partial(read_number, key, currency=currency)
+
+
+def _to_address(texts: Texts, currency: str) -> dict[str, str]:
+    def neutral(key: str, text: str) -> str:
+        if FIELDS[key].kind == "amount":
+            return amounts.amount_to_address(text, _reader(key, currency))
+        if FIELDS[key].kind == "bp" and "%" not in text:
+            return amounts.amount_to_address(text, lambda quote: 1e4 * read_number(key, quote))
+        return amounts.decimal_to_address(text)
+
+    return {key: neutral(key, text) if key in FIELDS else text for key, text in texts.items()}
+
+
+def _from_address(key: str, text: str) -> str:
+    if FIELDS[key].kind == "amount":
+        return amounts.amount_from_address(text, thousands=key != "share_price")
+    return text if FIELDS[key].kind == "bp" else amounts.decimal_from_address(text)
+
+
+def _client_name(visit: Visit, texts: Texts) -> str:
+    if visit.summary and (client := in_book(visit.view, texts)[0]):
+        return client.largest.name
+    return "" if visit.context.get("names") == "hidden" else texts.get("name") or texts.get("client", "")
+
+
 def _review(visit: Visit, texts: Texts) -> Review:
     bank = _bank(visit)
     rated = internal_rating(texts, bank, visit.view if visit.summary else None, percent=True)
-    return review(read_facts(texts, percent=True), bank, rated, deal_years(texts))
+    return review(
+        read_facts(texts, percent=True, currency=_currency(visit, texts)), bank, rated, deal_years(texts)
+    )
 
 
 @ui.table_source(PAGE, "second-opinions")
@@ -77,6 +113,7 @@ def debt_values(visit: Visit, texts: Texts) -> Table:
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
     texts = {key: value for key, value in visit.query.items() if key not in CONTEXT}
+    texts |= {key: _from_address(key, text) for key, text in texts.items() if key in FIELDS}
     answer = html.Div(_answer(visit, texts), id="borrower-answer", className="stack")
     return [
         ui.columns([_form(visit, texts)], answer, widths=(1, 2.55)),
@@ -93,7 +130,13 @@ def layout(visit: Visit) -> list[Any]:
 )
 def answer(visit: Visit, values: list[str | None], ids: list[dict[str, str]], query: Texts) -> list[Any]:
     typed = {each["field"]: value or "" for each, value in zip(ids, values, strict=True)}
-    return _answer(visit, {key: value for key, value in {**query, **typed}.items() if value})
+    texts = {key: value for key, value in {**query, **typed}.items() if value}
+    currency = _currency(visit, texts)
+    for key, about in FIELDS.items():
+        if about.kind == "amount":
+            amounts.show_reading(_FORM | {"field": key}, texts.get(key, ""), _reader(key, currency))
+    amounts.keep_address_neutral(texts, _to_address(texts, currency))
+    return _answer(visit, texts)
 
 
 PAGE.clientside("cockpit.rememberForm", Input(_FORM, "value"), prevent_initial_call=True)
@@ -106,11 +149,13 @@ def _form(visit: Visit, texts: Texts) -> html.Section:
     except InputError:  # the answer names it
         usual = {}
 
-    def field(key: str) -> html.Label:
+    def field(key: str) -> Any:
         about = FIELDS[key]
         default = about.default if usual.get(key) is None else usual[key]
         scaled = None if default is None else default * (100 if about.kind == "rate" else 1)
-        return ui.text_field(
+        with_reading = partial(ui.amount_field, read=_reader(key, _currency(visit, texts)))
+        build: Callable[..., Any] = with_reading if about.kind == "amount" else ui.text_field
+        return build(
             t("{n} y", n=about.term) if about.term else about.label,
             _FORM | {"field": key},
             texts.get(key, ""),
@@ -125,9 +170,7 @@ def _form(visit: Visit, texts: Texts) -> html.Section:
         return [html.H3(title), ui.form_grid(*map(field, keys), columns=columns)]
 
     return ui.card(
-        texts.get("name", "")
-        if texts.get("name") and visit.context.get("names") != "hidden"
-        else t("What is known"),
+        _client_name(visit, texts) or t("What is known"),
         ui.form_grid(_rating_field(bank, texts), field("years"), field("rate")),
         *section(t("Balance sheet"), "debt", "short_term_debt", "assets", "asset_volatility"),
         *section(t("Share data"), "share_price", "shares", "equity", "equity_volatility"),
@@ -170,11 +213,12 @@ def _answer(visit: Visit, texts: Texts) -> list[Any]:
     except InputError as error:
         return _problems(error.faults)
     parts = _problems(reviewed.faults)
+    texts = _to_address(texts, _currency(visit, texts))  # from here on they go into links
     if not reviewed.findings:
         text = t("Enter what you know of the borrower: its balance sheet, shares, CDS quotes or a bond.")
         back = (
             ui.link_button(t("Back to the deal"), visit.link("/deal", **texts))
-            if "exposure" in texts
+            if not texts.keys().isdisjoint(("exposure", "limit", "transaction"))
             else None
         )
         return [*parts, ui.empty_state(text, action=back, icon="building-check")]

@@ -7,7 +7,8 @@ import flask
 from dash import Input, State, dcc, html
 
 from cockpit.errors import InputError
-from cockpit.features.pricing import Quote, pipeline
+from cockpit.features.borrower.facts import shown_facts
+from cockpit.features.pricing import Quote, pipeline, tables
 from cockpit.features.pricing.saved import SavedQuote, saved_quote, saved_quotes, set_open
 from cockpit.presentation.table import Table
 from cockpit.store import Role
@@ -15,7 +16,7 @@ from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.page import LENDING, Page
 from cockpit.web.pages.deal import answer, files
-from cockpit.web.pages.deal.form import typed_fields
+from cockpit.web.pages.deal.fields import pricing_view, to_address, typed_fields
 from cockpit.web.visit import Visit
 from cockpit.workspace.policy import policy_in_force
 
@@ -26,7 +27,7 @@ def _repriced(visit: Visit) -> pipeline.Pipeline:
     """Once a request: the key figures and three tables all show it."""
     if "pipeline" not in flask.g:
         policy = policy_in_force(visit.store, visit.view).policy
-        flask.g.pipeline = pipeline.reprice(visit.view, policy, saved_quotes(visit.store))
+        flask.g.pipeline = pipeline.reprice(pricing_view(visit), policy, saved_quotes(visit.store))
     repriced: pipeline.Pipeline = flask.g.pipeline
     return repriced
 
@@ -43,7 +44,7 @@ def open_deals(visit: Visit) -> Table:
 
 @ui.table_source(PAGE, "pipeline-effect")
 def effect(visit: Visit) -> Table:
-    return pipeline.effect_table(visit.view, _repriced(visit).effect)
+    return pipeline.effect_table(pricing_view(visit), _repriced(visit).effect)
 
 
 @ui.table_source(PAGE, "pipeline-limits")
@@ -116,23 +117,41 @@ def _one_quote(visit: Visit, saved: SavedQuote) -> list[Any]:
         user=saved.user,
         day=saved.quoted,
     )
-    again = visit.link("/deal", **typed_fields(saved.fields), basis=saved.body["basis"])
     toggle = t("Take out of the pipeline") if saved.is_open else t("Put back into the pipeline")
     actions = ui.row(
         ui.link_button(t("Show the pipeline"), visit.link(PAGE.path), primary=True),
-        ui.link_button(t("Price it again"), again),
-        ui.button(toggle, "pipeline-toggle", disabled=not _may_change(visit, saved)),
+        ui.button(t("Price it again"), "pipeline-again"),
+        ui.button(
+            toggle, "pipeline-toggle", disabled=bool(saved.replaced_by) or not _may_change(visit, saved)
+        ),
     )
     downloads = files.download_links(
         *(visit.link(f"/pipeline/{saved.id}.{kind}") for kind in ("pdf", "xlsx"))
     )
+    firm = shown_facts(saved.firm)
+    parts = [
+        *answer.verdict(quote),
+        answer.listed(t("Terms"), tables.terms(quote)),
+        answer.listed(t("What was known of the firm"), firm) if firm else None,
+        *answer.details(quote, downloads),
+        html.Div(answer.year_by_year(visit, quote), className="no-print"),
+    ]
     return [
         ui.notice(html.Div(origin), html.Div(quote.view.stamp, className="help")),
         ui.notice(str(drift), kind="warning") if (drift := saved.drift(quote)) else None,
+        _replaced(visit, saved),
         actions,
-        html.Div([*answer.verdict(quote), *answer.details(quote, downloads)], className="stack saved-quote"),
+        html.Div(parts, className="stack saved-quote"),
         dcc.Store("pipeline-quote", data={"id": saved.id, "open": not saved.is_open}),
     ]
+
+
+def _replaced(visit: Visit, saved: SavedQuote) -> Any:
+    if not saved.replaced_by:
+        return None
+    words = t("Quote {id} has replaced this one.", id=saved.replaced_by)
+    link = html.A(words, href=visit.link(PAGE.path, quote=saved.replaced_by), className="in-app")
+    return ui.notice(link, kind="warning")
 
 
 def _may_change(visit: Visit, saved: SavedQuote) -> bool:
@@ -150,8 +169,22 @@ def toggle(visit: Visit, clicks: int | None, wanted: dict[str, Any]) -> None:
         raise InputError(
             Message("This is another officer's quote."), Message("Ask them, or a portfolio manager.")
         )
+    if saved.replaced_by:
+        cause = Message("Quote {id} has replaced this one.", id=saved.replaced_by)
+        raise InputError(cause, Message("Reload the page."))
     set_open(visit.store, saved, bool(wanted["open"]), visit.user.name)
     ui.go_to(visit.link(PAGE.path))
+
+
+# A link would carry the client's name, also while names are hidden.
+@PAGE.callback(
+    Input("pipeline-again", "n_clicks"), State("pipeline-quote", "data"), prevent_initial_call=True
+)
+def price_again(visit: Visit, clicks: int | None, shown: dict[str, Any]) -> None:
+    if clicks:
+        saved = saved_quote(visit.store, shown["id"])
+        fields = to_address(visit.view, typed_fields(saved.fields))
+        ui.go_to(visit.link("/deal", **fields, **saved.firm, basis=saved.body["basis"], again=saved.id))
 
 
 @PAGE.route("/pipeline/<quote_id>.pdf")

@@ -13,7 +13,6 @@ from cockpit.core.compute import compute
 from cockpit.core.parameters.steering import Benchmarks, Policy
 from cockpit.features.overview.summary import summary_json
 from cockpit.features.pricing import price
-from cockpit.features.pricing.reading import resized
 from cockpit.features.profitability import loans as book_loans
 from cockpit.features.profitability.earnings import loan_table, profitability
 from cockpit.features.profitability.loans import THIS_YEAR
@@ -275,13 +274,6 @@ def test_the_quote_says_which_amount_counts(example):
     assert quote.margins == price(example, LINE | {"ccf": 0.25}).margins
     notices = view_of([{"exposure": 5.5, "drawn": 4, "limit": 10}]).results.notices
     assert any("The exposure counts for the risk" in str(notice) for notice in notices)
-
-
-def test_a_resized_deal_passes_through_the_rules():
-    view = view_over(random_loans(0).assign(guarantor=""))
-    deal = {"rating": "good", "drawn": 100, "limit": 200, "collateral": "property", "collateral_value": 100}
-    smaller = resized(view, price(view, deal).deal, 17).loan
-    assert (smaller.exposure, smaller.drawn, smaller.limit, smaller.lgd) == pytest.approx((17, 10, 20, 0.2))
 
 
 @pytest.mark.parametrize(

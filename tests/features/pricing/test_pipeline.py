@@ -59,7 +59,7 @@ def test_a_quote_on_a_draft_is_not_saved(demo_store, demo_run):
 
 
 def test_what_cannot_be_priced_again_is_named_and_closed_quotes_do_not_count(demo_store, demo_view):
-    first, _ = (save_quote(demo_store, price(demo_view, DEAL), "officer") for _ in range(2))
+    first, _ = (save_quote(demo_store, price(demo_view, DEAL), user) for user in ("one", "another"))
     set_open(demo_store, saved_quote(demo_store, first), False, "officer")
     assert len(reprice(demo_view, policy_of_run(demo_view), saved_quotes(demo_store)).priced) == 1
     found = reprice(view_of(mixed_rows(6)), Policy(), saved_quotes(demo_store))

@@ -20,24 +20,40 @@ def random_deals(view, count):
         }
 
 
+def as_line(deal):
+    terms = {name: value for name, value in deal.items() if name != "exposure"}
+    return terms | {"limit": deal["exposure"], "drawn": deal["exposure"] / 4}
+
+
+def a_step_less(remedy):
+    value = remedy.value
+    if remedy.field in ("exposure", "limit"):
+        return {name: 1.012 * amount for name, amount in remedy.changes.items()}
+    steps = {"maturity": value + 1, "collateral_value": value / 1.012}
+    return {remedy.field: steps.get(remedy.field, value - 1e-4)}
+
+
 @pytest.mark.parametrize(
     ("basis", "allocation"), [("economic", "ul"), ("economic", "es"), ("regulatory", "ul")]
 )
 def test_a_remedy_does_what_it_says_and_a_lesser_one_does_not(demo_run, basis, allocation):
     view, seen = RunView(demo_run, allocation), set()
-    for deal in random_deals(view, 24):
+    deals = list(random_deals(view, 24))
+    for deal in [*deals, *map(as_line, deals[:8])]:
         quote = price(view, deal, basis=basis)
-        for field, found in remedies(quote).items():
-            for remedy in found:
-                lights = price(view, deal | {field: remedy.value}, basis=basis).lights
+        for field, listed in remedies(quote).items():
+            for remedy in listed:
+                lights = price(view, deal | remedy.changes, basis=basis).lights
                 assert lights == remedy.lights
                 assert all(COLOURS.index(lights[key]) <= COLOURS.index(quote.lights[key]) for key in lights)
                 assert all(lights[key] != quote.lights[key] for key in remedy.improved)
                 if field != "collateral":
-                    lesser = remedy.value - 1e-4 if field == "interest_rate" else remedy.value * 1.012
-                    assert price(view, deal | {field: lesser}, basis=basis).lights != lights
+                    assert price(view, deal | a_step_less(remedy), basis=basis).lights != lights
                 seen.add(field)
-    assert seen == {"interest_rate", "exposure", "collateral"}
+    assert seen == {
+        *("interest_rate", "commitment_fee", "upfront_fee", "exposure", "limit", "maturity"),
+        *("collateral", "collateral_value"),
+    }
 
 
 def test_amounts_stop_at_the_limit_and_at_its_amber_zone(demo_view):

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from cockpit.features.pricing import Quote, explain, tables
-from cockpit.features.pricing.remedies import lowest_rate
+from cockpit.features.pricing import Quote, explain, tables, years
 from cockpit.presentation.measures import MEASURES
 from cockpit.text import show, t
 from cockpit.text.numbers import amount_decimals
 from cockpit.web import components as ui
 from cockpit.web.components import tags
+from cockpit.web.components.tags import attributes
+from cockpit.web.visit import Visit
 
 
 def _table(head: Sequence[str], lines: Sequence[Sequence[Any]], sums: Sequence[int] = ()) -> Any:
@@ -24,16 +25,22 @@ def _table(head: Sequence[str], lines: Sequence[Sequence[Any]], sums: Sequence[i
 
 def verdict(quote: Quote) -> list[Any]:
     """The answer: the lights, and the rate to ask for."""
+    if not quote.verdict:
+        return [ui.card("", ui.empty_state(explain.verdict_sentence(quote), icon="stoplights"))]
+    at_stake = explain.at_stake(quote)
     words = tags.Div(
         [
             tags.H2(explain.kind_of_deal(quote)),
-            ui.status(quote.verdict) if quote.verdict else None,
+            ui.status(quote.verdict),
             " ",
             explain.verdict_sentence(quote),
         ]
     )
     figures = [
-        (t("Rate to ask for"), show(lowest_rate(quote), "percent2"), "required_rate"),
+        (
+            *tables.to_ask_for(quote),
+            "required_commitment_fee" if quote.income.is_undrawn else "required_rate",
+        ),
         (
             t("Economic profit a year"),
             quote.view.money(float(quote.margins.economic_profit)),
@@ -63,13 +70,17 @@ def verdict(quote: Quote) -> list[Any]:
         ui.card(
             "",
             tags.Div([words, *tiles], className="verdict"),
-            *(ui.notice(str(each), kind="warning") for each in quote.warnings),
             tags.Table(tags.Tbody(lights), className="figures lights"),
+            tags.P(" ".join(at_stake), className="help at-stake") if at_stake else None,
+            *(ui.notice(str(each), kind="warning") for each in quote.warnings),
         )
     ]
 
 
 def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
+    if not quote.verdict:
+        return []
+    mean_exposure, why_negative = quote.income.mean.exposure, explain.negative_capital(quote)
     currency, lines = quote.view.currency, tables.statement_lines(quote)
     unit = f"amount{amount_decimals(quote.exposure / 20)}"
     statement = _table(
@@ -77,7 +88,7 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
         [
             (
                 label,
-                show(amount / quote.exposure if quote.exposure else None, "percent2"),
+                show(amount / mean_exposure if mean_exposure else None, "percent2"),
                 show(float(amount), unit),
             )
             for label, amount, _ in lines
@@ -104,7 +115,7 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
             ],
             [
                 ui.card(t("Default risk"), _table([], tables.default_risk(quote))),
-                ui.card(t("Capital"), _table([], tables.capital(quote))),
+                ui.card(t("Capital"), _table([], tables.capital(quote)), help=why_negative),
             ],
             widths=(6, 5),
         ),
@@ -112,6 +123,29 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
         tags.Div(ui.notices(notices), className="no-print"),
         tags.P(" ".join(notices), className="print-only help"),
     ]
+
+
+def year_by_year(visit: Visit, quote: Quote) -> Any:
+    if not quote.verdict or len(quote.income.years) < 2:
+        return None
+    table = years.years_table(quote)
+    charts = [
+        tags.Div([tags.Small(chart.title), ui.chart(visit, chart, height=230)])
+        for chart in (years.balance_chart(quote), years.earnings_chart(quote))
+    ]
+    lines = _table([table.heading(each) for each in table.columns], table.cells())
+    return ui.card(
+        table.title,
+        ui.columns(*charts, widths=(2, 3)),
+        tags.Div(lines, className="years", tabIndex="0", role="group", **attributes(aria_label=table.title)),
+        help=table.note,
+    )
+
+
+def listed(title: str, lines: Sequence[tables.Line]) -> Any:
+    """Labels with their values, several abreast."""
+    items = [tags.Div([tags.Small(label), tags.Span(value)]) for label, value in lines]
+    return tags.Div(ui.card(title, tags.Div(items, className="terms")), className="no-print")
 
 
 def _limits(quote: Quote) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 import flask
 
-from cockpit.features.pricing import Quote, explain, tables
+from cockpit.features.pricing import Quote, explain, tables, years
 from cockpit.presentation.table import Table
 from cockpit.text import t
 from cockpit.web import components as ui
@@ -33,6 +33,7 @@ def send_workbook(quote: Quote, *further: Table) -> flask.Response:
         tables.lines_table(explain.kind_of_deal(quote), tables.terms(quote)),
         tables.light_table(quote),
         tables.statement(quote),
+        years.years_table(quote),
         tables.figures(quote),
         tables.client_totals(quote),
         quote.limits.table(quote.view.currency),

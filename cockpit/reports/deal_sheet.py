@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 from cockpit.features.pricing import Quote, explain, tables, years
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Column, Table
-from cockpit.reports.pack import Figure, Pack, PackSection
+from cockpit.reports.pack import Figure, Pack, PackSection, only
 from cockpit.reports.paper import one_page_pdf
 from cockpit.text import show, t
 
@@ -57,13 +57,16 @@ def _sections(quote: Quote, topic: str) -> list[PackSection]:
             [replace(tables.light_table(quote), note="")],
             figures=figures,
         ),
-        PackSection("", "", [_lines(t("Terms"), tables.terms(quote)), risk]),
-        PackSection("", "", [statement, tables.client_totals(quote)]),
+        PackSection("", "", [_lines(t("Terms"), tables.terms(quote)), statement, risk], widths=(9, 11, 10)),
     ]
     if len(quote.income.years) > 1:
         panels = [years.years_table(quote, _MOST_YEARS), years.earnings_chart(quote)]
-        sections.append(PackSection("", "", panels, widths=(3, 2)))
+        sections.append(PackSection("", "", panels))
+    totals = [tables.client_totals(quote)]
     if quote.limits.limits:
-        sections.append(PackSection("", "", [quote.limits.table(view.currency)]))
+        totals.append(
+            only(quote.limits.table(view.currency), "status", "label", "measure", "after", "amount", "use")
+        )
+    sections.append(PackSection("", "", totals, widths=(1, 2.2)))
     notes = [*explain.at_stake(quote), *map(str, (*quote.warnings, *quote.notices))]
     return [*sections[:-1], replace(sections[-1], note=" ".join(notes))]

@@ -42,7 +42,7 @@ def terms(quote: Quote) -> list[Line]:
     lines += [*given("collateral_value", "prior_liens"), *always("pd")]
     if deal.pd_source:
         lines.append((t("Source of the PD"), deal.pd_source))
-    lines += always("lgd", "maturity")
+    lines += [*always("lgd"), (t("Term"), _term(quote, "maturity", row["maturity"]))]
     if deal.loan.repayment in ("linear", "annuity"):
         lines.append((label_of("repayment"), t(SCHEMA["repayment"].choices[deal.loan.repayment])))
         row["payments"] = DEFAULT_PAYMENTS if math.isnan(deal.loan.payments) else deal.loan.payments

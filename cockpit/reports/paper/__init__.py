@@ -21,6 +21,7 @@ from cockpit.text import current_locale, t
 
 Json = dict[str, Any]
 _WIDTH = 495.0  # of A4, between the margins
+_ONE_PAGE_WIDTH = 610.0  # laid out so wide, and then reduced to the page
 _GUTTER = 20.0
 _FONT = Font(8.5, stretch=1.01)
 
@@ -32,7 +33,7 @@ def pack_pdf(pack: Pack) -> bytes:
 
 
 def one_page_pdf(pack: Pack) -> bytes:
-    """The panels of each section side by side, and the whole made smaller if one page would not hold it."""
+    """The panels of each section side by side, and the whole made as small as one page needs."""
     sections = [_section(section, side_by_side=True) for section in pack.sections]
     return _compile(pack, sections, one_page=True)
 
@@ -55,6 +56,7 @@ def _compile(pack: Pack, sections: Sequence[Json], one_page: bool) -> bytes:
         "left_out": _panel(Remarks(t("Left out"), pack.left_out), _WIDTH) if pack.left_out else None,
         "sections": sections,
         "one_page": one_page,
+        "one_page_width": _ONE_PAGE_WIDTH,
     }
     template = (files(__name__) / "document.typ").read_bytes()
     inputs = {"content": json.dumps(content, allow_nan=False)}
@@ -64,13 +66,14 @@ def _compile(pack: Pack, sections: Sequence[Json], one_page: bool) -> bytes:
 
 
 def _section(section: PackSection, side_by_side: bool) -> Json:
-    room = _WIDTH - _GUTTER * (len(section.panels) - 1)
-    widths = [room * share if side_by_side else _WIDTH for share in section.shares]
+    whole = _ONE_PAGE_WIDTH if side_by_side else _WIDTH
+    room = whole - _GUTTER * (len(section.panels) - 1)
+    widths = [room * share if side_by_side else whole for share in section.shares]
     columns = len(section.figures) if len(section.figures) <= 5 else -(-len(section.figures) // 2)
     return {
         "topic": plain(section.topic),
         "title": plain(section.title),
-        "figures": [_figure(figure, _WIDTH / columns - 24) for figure in section.figures],
+        "figures": [_figure(figure, whole / columns - 24) for figure in section.figures],
         "figure_columns": columns,
         "panels": [_panel(*pair) for pair in zip(section.panels, widths, strict=True)],
         "widths": widths,

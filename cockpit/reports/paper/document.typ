@@ -88,7 +88,8 @@
       list(..item.sentences.map(prose))
     } else if item.kind == "chart" {
       set text(size: item.size * 1pt)
-      block(width: 100%, height: item.height * 1pt, item.shapes.map(shape).join())
+      // A box wider than any label, which a narrow panel would otherwise push aside.
+      block(width: 100%, height: item.height * 1pt, place(box(width: 600pt, height: 600pt, item.shapes.map(shape).join())))
     } else {
       for part in item.parts { cells(item, part) }
       if item.note != "" { block(above: 7pt, soft(prose(item.note))) }
@@ -138,9 +139,9 @@
 
 #if data.one_page {
   layout(room => {
-    let whole = block(width: room.width, masthead(21pt) + data.sections.map(section).join())
-    let factor = calc.min(1, 0.995 * (room.height / measure(whole).height))
-    place(scale(factor * 100%, origin: top + left, block(height: measure(whole).height, whole)))
+    let whole = block(width: data.one_page_width * 1pt, masthead(21pt) + data.sections.map(section).join())
+    let factor = calc.min(room.width / (data.one_page_width * 1pt), 0.995 * (room.height / measure(whole).height))
+    place(scale(factor * 100%, origin: top + left, block(width: data.one_page_width * 1pt, height: measure(whole).height, whole)))
   })
 } else {
   v(50pt)

@@ -65,7 +65,7 @@ def draw(chart: Bars | Lines | Waterfall, width: float, font: Font, palette: Pal
 
 def _height(chart: Bars | Lines | Waterfall, width: float, font: Font) -> float:
     if isinstance(chart, Lines):
-        return 225
+        return min(225, 0.55 * width)
     if plots.stands_upright(chart, width, font):
         return 175
     names = [step.label for step in chart.steps] if isinstance(chart, Waterfall) else chart.categories

@@ -251,6 +251,6 @@ def test_limits_that_were_not_checked_are_in_the_json():
 def test_the_words_hold_for_an_incomplete_deal_and_a_book_of_one():
     view = view_of([RATES | {"client": "K"}])
     no_rate, no_amount = (price(view, {"client": "K", "exposure": amount}) for amount in (500, 0))
-    assert explain.no_remedy(no_rate, "interest_rate") == "Enter the interest rate."
+    assert explain.no_remedy(no_rate, {}) == "Enter the interest rate."
     assert explain.lights(no_amount)[0].reason == "Enter the amount."
     assert "about as well as the book" in explain.lights(no_rate)[2].reason

@@ -38,8 +38,19 @@ def a_step_less(remedy):
 )
 def test_a_remedy_does_what_it_says_and_a_lesser_one_does_not(demo_run, basis, allocation):
     view, seen = RunView(demo_run, allocation), set()
-    deals = list(random_deals(view, 24))
-    for deal in [*deals, *map(as_line, deals[:8])]:
+    deals = list(random_deals(view, 10))
+    thinly_secured = {
+        "sector": "Health",
+        "rating": "R6",
+        "exposure": 2e6,
+        "interest_rate": 0.02,
+        "maturity": 9,
+    }
+    thinly_secured |= {"collateral": "Residential property", "collateral_value": 3e5, "prior_liens": 1e5}
+    too_large = {"sector": "Health", "rating": "R3", "exposure": 3e8, "interest_rate": 0.016, "maturity": 9}
+    too_long = {"sector": "Health", "rating": "R5", "exposure": 1e6, "maturity": 3}
+    too_long |= {"interest_rate": price(view, too_long, basis=basis).required_rate + 1e-5, "maturity": 10}
+    for deal in [*deals, too_long, thinly_secured, too_large, *map(as_line, [too_large, *deals[:3]])]:
         quote = price(view, deal, basis=basis)
         for field, listed in remedies(quote).items():
             for remedy in listed:

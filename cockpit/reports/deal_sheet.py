@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 from cockpit.features.pricing import Quote, explain, tables, years
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Column, Table
-from cockpit.reports.pack import Figure, Pack, PackSection, only
+from cockpit.reports.pack import Figure, Pack, PackSection, Panel, only
 from cockpit.reports.paper import one_page_pdf
 from cockpit.text import show, t
 
@@ -60,7 +60,7 @@ def _sections(quote: Quote, topic: str) -> list[PackSection]:
         PackSection("", "", [_lines(t("Terms"), tables.terms(quote)), statement, risk], widths=(9, 11, 10)),
     ]
     if len(quote.income.years) > 1:
-        panels = [years.years_table(quote, _MOST_YEARS), years.earnings_chart(quote)]
+        panels: list[Panel] = [years.years_table(quote, _MOST_YEARS), years.earnings_chart(quote)]
         sections.append(PackSection("", "", panels))
     totals = [tables.client_totals(quote)]
     if quote.limits.limits:

@@ -18,7 +18,7 @@ from cockpit.workspace.view import RunView
 def parse_entries(view: RunView, fields: Fields, percent: bool) -> dict[str, str | float]:
     """The fields that are not empty, or an error with every fault."""
     given: dict[str, str | float] = {}
-    faults = []
+    faults: list[Fault] = []
     currency = str(fields.get("currency") or "").strip() or view.currency
     for name, value in fields.items():
         try:

@@ -87,7 +87,8 @@ class Quote(DealRisk):
     @lazy
     def lights(self) -> dict[str, str]:
         """The colour of each measure that can be had. That of `limits` is the fullest limit's."""
-        bands, lights = self.policy.benchmarks, {}
+        bands = self.policy.benchmarks
+        lights: dict[str, str] = {}
         size = self.exposure or self.income.mean.undrawn
         if not size:
             return lights

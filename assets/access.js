@@ -27,6 +27,7 @@
     });
     const explained = response.headers.get("Content-Type")?.startsWith("text/plain");
     if (response.status === 401) {
+      dash_clientside.cockpit.leaveQuietly();
       location.reload(); // by way of the sign-in page
       return new Promise(() => {});
     }

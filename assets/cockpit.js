@@ -34,6 +34,21 @@
     navigate(withQuery({ ...changes, [filter]: value }));
   }
 
+  // A page that resumes is opened with the settings and files that it last had in this tab.
+  function rememberAddress(main) {
+    const link = document.querySelector(".side-bar a.active[data-resume]");
+    if (!link || main.querySelector(":scope > .notice.error")) return;
+    const query = new URLSearchParams(location.search);
+    for (const name of link.dataset.context.split(" ")) query.delete(name);
+    sessionStorage.setItem(`address ${link.dataset.resume}`, query);
+  }
+
+  function addressOf(link) {
+    const address = link.getAttribute("href");
+    const remembered = link.dataset.resume && sessionStorage.getItem(`address ${link.dataset.resume}`);
+    return remembered ? address + (address.includes("?") ? "&" : "?") + remembered : address;
+  }
+
   document.addEventListener("change", ({ target }) => {
     if (target.matches("select[data-filter]")) setFilter(target, target.value);
   });
@@ -47,7 +62,7 @@
     if (control.tagName === "A") {
       if (event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
-      navigate(control.getAttribute("href"));
+      navigate(addressOf(control));
     } else if (filter) setFilter(control, value);
     else if (close) dash_clientside.set_props(close, { children: null });
     else if (print) window.print();
@@ -61,6 +76,7 @@
     const main = document.querySelector("main");
     if (!main) return;
     root.lang = main.lang;
+    rememberAddress(main);
     document.title = `${document.querySelector("h1")?.textContent ?? ""} · Credit Cockpit`;
     for (const select of document.querySelectorAll("select[data-chosen]")) select.value = select.dataset.chosen;
     document.querySelector(".side-bar a.active")?.setAttribute("aria-current", "page");
@@ -74,7 +90,10 @@
   window.dash_clientside.cockpit = {
     ...window.dash_clientside.cockpit,
     navigate,
-    pageShown: () => void setTimeout(settle, 30),
+    pageShown: () => {
+      dash_clientside.cockpit.watchDrafts();
+      setTimeout(settle, 30);
+    },
     cleared: () => "",
     goTo: ([address]) => navigate(address),
     // Keeps a form in the URL without building the page again. Each field's id has its name under `field`.

@@ -17,11 +17,13 @@ from cockpit.core.compute import compute
 from cockpit.demo import demo_book, demo_parameters
 from cockpit.store import Store
 from cockpit.web.app import create_app
+from cockpit.workspace.value_keys import value_keys
 
+CELL = "-".join(value_keys("sector", ["Property"]) + value_keys("rating", ["R5"]))
 ADDRESSES = (
     "/",
     "/concentrations",
-    "/concentrations?cell=0-5",
+    f"/concentrations?cell={CELL}",
     "/concentrations?tab=names",
     "/losses",
     "/deal?client=C10002-0&exposure=3000000&interest_rate=2",

@@ -1,5 +1,6 @@
 """What surrounds every page: the side bar, the header, and the choice of page by URL."""
 
+import json
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -14,7 +15,7 @@ from cockpit.web import components as ui
 from cockpit.web.access.account_menu import account_menu
 from cockpit.web.components.tags import attributes
 from cockpit.web.page import GROUPS, LENDING, SHARED, Page
-from cockpit.web.visit import Visit
+from cockpit.web.visit import CONTEXT, Visit
 from cockpit.workspace.publishing import state_of
 
 
@@ -92,14 +93,20 @@ def _side_bar(visit: Visit, shown: Page | None) -> html.Nav:
         if pages:
             items.append(html.Div(t(group), className="group"))
         items += [
-            dcc.Link(
-                [ui.icon(page.icon), t(page.title)],
-                href=visit.link(page.path),
-                className="active" if page is shown else "",
-            )
+            _page_link(visit, page, is_shown=page is shown)
             for page in sorted(pages, key=lambda page: page.order)
         ]
     return html.Nav(items, className="side-bar", **attributes(aria_label=t("Pages")))
+
+
+def _page_link(visit: Visit, page: Page, *, is_shown: bool) -> Any:
+    label, address = [ui.icon(page.icon), t(page.title)], visit.link(page.path)
+    if not page.resumes:
+        return dcc.Link(label, href=address, className="active" if is_shown else "")
+    # An amount in the address holds for one currency.
+    key = json.dumps([visit.user.name, page.path, visit.summary.currency if visit.summary else ""])
+    data = attributes(data_resume=key, data_context=" ".join(CONTEXT))
+    return html.A(label, href=address, className="in-app active" if is_shown else "in-app", **data)
 
 
 def _header(visit: Visit, page: Page | None) -> html.Header:

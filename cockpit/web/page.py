@@ -69,6 +69,7 @@ class Page(Handlers):
     order: int = 50
     framed: bool = True  # False: no side bar and no header
     needs_login: bool = False  # listed only where there are accounts
+    resumes: bool = False  # the side bar leads back to the address at which the page was left
     build: Callable[..., Sequence[Any]] = lambda _: []  # takes a Visit, like every handler
 
     def layout(self, build: _Function) -> _Function:

@@ -136,5 +136,6 @@ def page(_tab, demo_store):
             for other in page.context.pages[1:]:
                 other.close()
             page.goto("/assets/icon.svg")
+            page.evaluate("sessionStorage.clear()")
             page.context.clear_cookies()
             page.problems.clear()

@@ -4,11 +4,12 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from cockpit.discovery import discover
+from cockpit.workspace.value_keys import value_keys
 from tests.helpers.browser import follow, visit
 
 FILLED = {
     "/deal": "?client=C10002&exposure=30m&interest_rate=1.5&pd=2",
-    "/concentrations": "?cell=0-5",
+    "/concentrations": "?cell=" + "-".join(value_keys("sector", ["Property"]) + value_keys("rating", ["R5"])),
 }
 PATHS = [page.path + FILLED.get(page.path, "") for page in discover("cockpit.web.pages", "PAGE")]
 

@@ -7,6 +7,7 @@ import flask
 import plotly.utils
 import pytest
 
+from cockpit.features.concentration.tables import grid
 from cockpit.features.pricing import price
 from cockpit.features.pricing.saved import save_quote
 from cockpit.store import Store
@@ -32,7 +33,6 @@ DEALS = [
 ]
 VIEWS = [
     (overview, {}),
-    (concentrations, {"measure": "relative_risk", "cell": "0-0"}),
     (concentrations, {"tab": "names"}),
     *((deal, typed) for typed in DEALS),
     (pipeline, {}),
@@ -49,7 +49,8 @@ def test_every_view_is_built_and_shows_no_raw_nan(tmp_path, book):
             save_quote(store, price(view, typed), "officer")
         site = Site(store, RunCache(store), [])
         for allocation in ("ul", "es"):
-            for module, query in VIEWS:
+            cell = grid(view, "sector", "rating").cell_key(0, 0)
+            for module, query in [*VIEWS, (concentrations, {"measure": "relative_risk", "cell": cell})]:
                 page = module.PAGE.build(Visit(site, LOCAL_USER, query | {"allocation": allocation}))
                 content = json.dumps(page, cls=plotly.utils.PlotlyJSONEncoder)
                 assert not re.search(r"\b(nan|inf)\b", content, re.IGNORECASE)

@@ -65,7 +65,7 @@ def heatmap(
     as_share: bool = False,
     most_rows: int = MOST_ROWS,
 ) -> Heatmap:
-    cells = grid(view, down, across, most_rows)
+    cells = grid(view, down, across, measure, most_rows)
     values, is_relative = cells.values(measure, as_share), measure == "relative_risk"
     axis = Axis(
         unit="change0" if is_relative else "percent1" if as_share else "amount", currency=view.currency

@@ -11,6 +11,7 @@ from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Column, Table, column
 from cockpit.text import t
+from cockpit.workspace.value_keys import value_keys
 from cockpit.workspace.view import ADDITIVE, RunView, per_view
 
 MOST_ROWS, MOST_COLUMNS = 60, 24
@@ -24,6 +25,7 @@ class AxisClasses:
     of_loan: Indices
     values: list[str]
     names: list[str]
+    keys: list[str]  # of every class, to name it in an address
     merged: int  # how many values the last class stands for, or 0
 
     def __len__(self) -> int:
@@ -35,14 +37,18 @@ class AxisClasses:
 
 
 @per_view
-def classes(view: RunView, by: str, most: int) -> AxisClasses:
+def classes(view: RunView, by: str, most: int, measure: str = "capital") -> AxisClasses:
+    """The largest by the measure first; ratings keep their order. A ratio is ranked by capital."""
     totals = view.by(by)
+    if by != "rating" and measure in ADDITIVE:
+        totals = totals.sort_values(measure, ascending=False, kind="stable")
     kept = totals if len(totals) <= most else totals.head(most - 1)
     position = np.full(len(totals), len(kept))
     position[kept.index] = np.arange(len(kept))
-    return AxisClasses(
-        position[view.codes(by)[0]], list(kept["value"]), list(kept["name"]), len(totals) - len(kept)
-    )
+    keys, merged = value_keys(by, kept["value"]), len(totals) - len(kept)
+    if merged:
+        keys.append("others")
+    return AxisClasses(position[view.codes(by)[0]], list(kept["value"]), list(kept["name"]), keys, merged)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +56,15 @@ class CrossTable:
     rows: AxisClasses
     columns: AxisClasses
     sums: dict[str, np.ndarray]  # rows × columns, with the totals as a further row and column
+
+    def cell_key(self, row: int, column: int) -> str:
+        return f"{self.rows.keys[row]}-{self.columns.keys[column]}"
+
+    def find_cell(self, key: str) -> tuple[int, int] | None:
+        row, _, column = key.partition("-")
+        if row not in self.rows.keys or column not in self.columns.keys:
+            return None
+        return self.rows.keys.index(row), self.columns.keys.index(column)
 
     def values(self, measure: str, as_share: bool = False) -> Floats:
         """A measure by row and column, with the totals last; NaN where there are no loans."""
@@ -61,8 +76,11 @@ class CrossTable:
 
 
 @per_view
-def grid(view: RunView, down: str, across: str, most_rows: int = MOST_ROWS) -> CrossTable:
-    rows, columns = classes(view, down, most_rows), classes(view, across, MOST_COLUMNS)
+def grid(
+    view: RunView, down: str, across: str, measure: str = "capital", most_rows: int = MOST_ROWS
+) -> CrossTable:
+    """Holds every measure; `measure` decides the order, and which values are merged."""
+    rows, columns = classes(view, down, most_rows, measure), classes(view, across, MOST_COLUMNS, measure)
     cells = view.totals(rows.of_loan * len(columns) + columns.of_loan, len(rows) * len(columns))
     sums = {}
     for key in ("loans", *ADDITIVE):
@@ -73,7 +91,7 @@ def grid(view: RunView, down: str, across: str, most_rows: int = MOST_ROWS) -> C
 
 
 def grid_table(view: RunView, down: str, across: str, measure: str, as_share: bool = False) -> Table:
-    cells = grid(view, down, across)
+    cells = grid(view, down, across, measure, MOST_ROWS)
     values, names = cells.values(measure, as_share), [*cells.columns.labels, t("Total")]
     unit = "change0" if measure == "relative_risk" else "percent1" if as_share else "amount"
     keys = [f"c{position}" for position in range(len(names))]
@@ -94,32 +112,35 @@ def grid_title(down: str, across: str, measure: str) -> str:
 
 
 @per_view
-def _in_cell(view: RunView, down: str, across: str, row: int, column: int) -> Indices:
-    """The positions of a cell's loans, most capital first."""
-    cells = grid(view, down, across)
-    positions = np.flatnonzero((cells.rows.of_loan == row) & (cells.columns.of_loan == column))
-    return positions[np.argsort(-view.capital[positions], kind="stable")]
-
-
-@per_view
 def _cell_rows(
-    view: RunView, down: str, across: str, row: int, column: int, of_clients: bool
+    view: RunView, down: str, across: str, row: int, column: int, of_clients: bool, measure: str
 ) -> pd.DataFrame:
+    """The largest first: by the measure if the list shows it, or else by capital."""
+    cells = grid(view, down, across, measure, MOST_ROWS)
+    positions = np.flatnonzero((cells.rows.of_loan == row) & (cells.columns.of_loan == column))
+    rank = measure if measure in ("exposure", "expected_loss", "ul") else "capital"
     described = ["client", "name", "transaction", "collateral", "rating", "pd", "lgd"]
-    loans = view.loans[[*described, "client_index", *ADDITIVE]].take(
-        _in_cell(view, down, across, row, column)
-    )
+    loans = view.loans[[*described, "client_index", *ADDITIVE]].take(positions)
     if not of_clients:
-        return loans
+        return loans.sort_values(rank, ascending=False, kind="stable")
     grouped = loans.groupby("client_index", sort=False)
     sums = grouped[list(ADDITIVE)].sum().assign(loans=grouped.size())
     clients = view.clients[["client", "name", "sector", "rating", "pd"]].take(sums.index)
-    return pd.concat([clients, sums], axis="columns").sort_values("capital", ascending=False, kind="stable")
+    return pd.concat([clients, sums], axis="columns").sort_values(rank, ascending=False, kind="stable")
 
 
-def cell_table(view: RunView, down: str, across: str, row: int, column_at: int, of_clients: bool) -> Table:
+def cell_table(
+    view: RunView,
+    down: str,
+    across: str,
+    row: int,
+    column_at: int,
+    of_clients: bool,
+    measure: str = "capital",
+) -> Table:
     """The clients or loans in one cell, with what they hold in that cell."""
-    cells, rows = grid(view, down, across), _cell_rows(view, down, across, row, column_at, of_clients)
+    cells = grid(view, down, across, measure, MOST_ROWS)
+    rows = _cell_rows(view, down, across, row, column_at, of_clients, measure)
     names = {"row": cells.rows.labels[row], "column": cells.columns.labels[column_at]}
     title = (
         t("Clients in {row} × {column}", **names) if of_clients else t("Loans in {row} × {column}", **names)

@@ -22,7 +22,9 @@ _AT_BOUND = 1e-5
 
 @per_view
 def _raroc(view: RunView, by: str, basis: str) -> Floats:
-    segments, earnings = segments_of(view, by), loan_earnings(view, basis)
+    """On capital by UL contribution, as the capital beside it is."""
+    by_ul = RunView(view.run, "ul") if basis == "economic" and view.allocation != "ul" else view
+    segments, earnings = segments_of(view, by), loan_earnings(by_ul, basis)
     return ratio(segments.sums(earnings["return"]), segments.sums(earnings["capital"]))
 
 
@@ -71,7 +73,7 @@ def moves_table(view: RunView, proposal: Proposal) -> Table:
     )
     note += " " + t("Profit and RAROC are over the term. The budget binds today's capital for one year.")
     if basis == "economic" and view.allocation == "es":
-        note += " " + t("The capital here is shared out by UL contribution, which the optimiser follows.")
+        note += " " + t("Capital and RAROC are by UL contribution here, which the optimiser follows.")
     if proposal.wishes.keep_exposure:
         note += " " + t("As the total is fixed, a segment with a high RAROC but a thin margin may shrink.")
     if segments.left_out:

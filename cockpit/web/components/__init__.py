@@ -18,6 +18,7 @@ from cockpit.web.components.blocks import (
 )
 from cockpit.web.components.charts import chart, chart_card
 from cockpit.web.components.corrections import corrections_notice
+from cockpit.web.components.drafts import discards_draft, draft_saved, keep_draft
 from cockpit.web.components.feedback import alert, faults, go_to, notice, notices, refresh
 from cockpit.web.components.filters import (
     allocation_switch,
@@ -44,6 +45,8 @@ __all__ = [
     "chart_card",
     "columns",
     "corrections_notice",
+    "discards_draft",
+    "draft_saved",
     "empty_state",
     "faults",
     "filter_segments",
@@ -54,6 +57,7 @@ __all__ = [
     "go_to",
     "icon",
     "job_progress",
+    "keep_draft",
     "kpi",
     "kpis",
     "labelled_group",

@@ -44,4 +44,4 @@ def compute_again(visit: Visit, clicks: int | None, run_id: str) -> Any:
     if not clicks:
         return no_update
     job = visit.store.jobs.submit("compute-again", {"run": run_id}, visit.user.name)
-    return job_progress(job, then=visit.link("/runs", run="{run}"))
+    return job_progress(job, then=visit.link("/runs", run="{run}"), restartable=True)

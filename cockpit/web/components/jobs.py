@@ -21,11 +21,21 @@ def _id(part: str, key: Any) -> dict[str, Any]:
     return {"job": part, "key": key}
 
 
-def job_progress(job_id: str, *, then: str = "", refresh_on_failure: bool = False) -> html.Div:
-    """A progress bar. Afterwards the page is built again, or `then` opens with the result's `{run}`."""
+def job_progress(
+    job_id: str, *, then: str = "", refresh_on_failure: bool = False, restartable: bool = False
+) -> html.Div:
+    """A progress bar. Afterwards the page is built again, or `then` opens with the result's `{run}`.
+
+    `restartable` is for a bar that takes its button's place: if the job fails, it offers a new one.
+    """
     bar = html.Div(_bar(0, t("Waiting to start")), id=_id("state", job_id), className="job-state")
-    after = {"job": job_id, "then": then, "refresh_on_failure": refresh_on_failure}
-    return html.Div(
+    after = {
+        "job": job_id,
+        "then": then,
+        "refresh_on_failure": refresh_on_failure,
+        "restartable": restartable,
+    }
+    line = html.Div(
         [
             bar,
             button(t("Cancel"), _id("cancel", job_id)),
@@ -34,6 +44,7 @@ def job_progress(job_id: str, *, then: str = "", refresh_on_failure: bool = Fals
         ],
         className="job",
     )
+    return html.Div(line, id=_id("place", job_id)) if restartable else line
 
 
 def _bar(done: float, step: str) -> list[Any]:
@@ -76,7 +87,25 @@ def follow_job(
         return _bar(1, t("Done")), True, True
     if after["refresh_on_failure"]:
         refresh()
-    return faults(job.faults) if job and job.faults else notice(t("The job was cancelled.")), True, True
+    outcome = faults(job.faults) if job and job.faults else notice(t("The job was cancelled."))
+    if job and after["restartable"]:
+        again = button(t("Start again"), _id("restart", job.id), icon="arrow-repeat")
+        outcome = html.Div([outcome, row(again)], className="stack")
+    return outcome, True, True
+
+
+@SHARED.callback(
+    Output(_id("place", MATCH), "children"),
+    Input(_id("restart", MATCH), "n_clicks"),
+    State(_id("after", MATCH), "data"),
+    role=Role.MANAGER,
+    prevent_initial_call=True,
+)
+def restart_job(visit: Visit, clicks: int | None, after: dict[str, Any]) -> Any:
+    if not clicks or (job := _own_job(visit, after["job"])) is None:
+        return no_update
+    job_id = visit.store.jobs.submit(job.kind, job.request, visit.user.name)
+    return job_progress(job_id, then=after["then"], restartable=True)
 
 
 def study(
@@ -94,9 +123,9 @@ def study(
     key = request_hash(order)[:16]
     active = visit.store.jobs.list(kind="study", active=True)
     if running := next((job for job in active if request_hash(job.request).startswith(key)), None):
-        return job_progress(running.id)
+        return job_progress(running.id, restartable=True)
     if not label:
-        return job_progress(visit.store.jobs.submit("study", order, visit.user.name))
+        return _start(visit, order)
     start = button(label, _id("start", key), primary=True, icon="play-fill")
     return html.Div([row(start), dcc.Store(_id("order", key), data=order)], id=_id("study", key))
 
@@ -109,4 +138,8 @@ def study(
     prevent_initial_call=True,
 )
 def start_study(visit: Visit, clicks: int | None, order: dict[str, Any]) -> Any:
-    return job_progress(visit.store.jobs.submit("study", order, visit.user.name)) if clicks else no_update
+    return _start(visit, order) if clicks else no_update
+
+
+def _start(visit: Visit, order: dict[str, Any]) -> html.Div:
+    return job_progress(visit.store.jobs.submit("study", order, visit.user.name), restartable=True)

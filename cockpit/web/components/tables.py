@@ -1,7 +1,7 @@
 """Tables on screen: short ones whole, long ones paged on the server, and each with a download."""
 
-import hashlib
 import json
+import secrets
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ from cockpit.web.components import tags
 from cockpit.web.components.blocks import card, icon, status
 from cockpit.web.components.tags import attributes
 from cockpit.web.page import Handlers
+from cockpit.web.shown_run import on_shown_run, shown_run
 from cockpit.web.visit import Visit
 
 MOST_ROWS_AT_ONCE = 40
@@ -100,24 +101,24 @@ class TableSource:
     ) -> html.Section:
         """The table in a card with its download. `first` limits the rows shown, not those downloaded."""
         content = self.build(visit, **arguments)
-        body = table(content.head(first)) if first else self._body(content, arguments)
+        body = table(content.head(first)) if first else self._body(visit, content, arguments)
         return card(content.title, body, help=help, actions=[*actions, self.download(visit, **arguments)])
 
     def show(self, visit: Visit, /, **arguments: Any) -> html.Div:
-        return self._body(self.build(visit, **arguments), arguments)
+        return self._body(visit, self.build(visit, **arguments), arguments)
 
     def download(self, visit: Visit, /, **arguments: Any) -> html.A:
-        # The run is named, so that a publication in the meantime does not change a manager's download.
-        run = visit.summary.id if visit.summary else None
-        address = visit.link(f"/download/{self.name}.xlsx", run=run, of=json.dumps(arguments))
+        address = visit.link(f"/download/{self.name}.xlsx", shown=shown_run(visit), of=json.dumps(arguments))
         return html.A(
             [icon("download"), "Excel"], href=address, className="download", title=t("Download the table")
         )
 
-    def _body(self, content: Table, arguments: dict[str, Any]) -> html.Div:
+    def _body(self, visit: Visit, content: Table, arguments: dict[str, Any]) -> html.Div:
         if len(content.rows) <= MOST_ROWS_AT_ONCE:
             return table(content)
-        key = hashlib.sha256(json.dumps(arguments).encode()).hexdigest()[:12]
+        # A grid keeps the rows that it has fetched for as long as its id stays, whatever else has changed.
+        key = secrets.token_hex(6)
+        origin = {"run": shown_run(visit), "arguments": arguments}
         columns = content.aligned_columns()
         options = {
             "theme": {"function": GRID_THEME},
@@ -136,7 +137,7 @@ class TableSource:
         )
         count = html.P(t("{n:count} rows", n=len(content.rows)), className="help note")
         return html.Div(
-            [dcc.Store({"rows-of": self.name, "key": key}, data=arguments), grid, count, _note(content)]
+            [dcc.Store({"rows-of": self.name, "key": key}, data=origin), grid, count, _note(content)]
         )
 
 
@@ -201,11 +202,14 @@ def table_source(
             State({"rows-of": name, "key": MATCH}, "data"),
             role=role,
         )
-        def rows(visit: Visit, request: dict[str, Any] | None, arguments: dict[str, Any]) -> Any:
-            return _page_of(build(visit, **arguments), request) if request else no_update
+        def rows(visit: Visit, request: dict[str, Any] | None, origin: dict[str, Any]) -> Any:
+            if not request:
+                return no_update
+            return _page_of(build(on_shown_run(visit, origin["run"]), **origin["arguments"]), request)
 
         @page.route(f"/download/{name}.xlsx", role=role)
         def download(visit: Visit) -> flask.Response:
+            visit = on_shown_run(visit, visit.query.get("shown"))
             content = build(visit, **json.loads(visit.query.get("of", "{}")))
             return send_tables(name, [content], visit.view.stamp if visit.summary else "")
 

@@ -4,10 +4,11 @@ from typing import Any
 
 from dash import html
 
+from cockpit.errors import InputError
 from cockpit.features.concentration import charts, tables
 from cockpit.presentation.measures import MEASURES, label_of
 from cockpit.presentation.table import Table
-from cockpit.text import mark, show, t
+from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.components.tags import attributes
 from cockpit.web.page import PORTFOLIO, Page
@@ -35,9 +36,12 @@ def heatmap_table(visit: Visit, down: str, across: str, measure: str, as_share: 
 
 
 @ui.table_source(PAGE, "cell")
-def cell_table(visit: Visit, down: str, across: str, row: int, column: int, of_clients: bool) -> Table:
+def cell_table(visit: Visit, down: str, across: str, measure: str, cell: str, of_clients: bool) -> Table:
     view = visit.view
-    return tables.cell_table(view, view.find_column(down), view.find_column(across), row, column, of_clients)
+    down, across = view.find_column(down), view.find_column(across)
+    if (place := tables.grid(view, down, across, measure, tables.MOST_ROWS).find_cell(cell)) is None:
+        raise InputError(Message("What you had selected is not listed in this view."))
+    return tables.cell_table(view, down, across, *place, of_clients, measure)
 
 
 @ui.table_source(PAGE, "clients")
@@ -73,6 +77,7 @@ def _segments(visit: Visit) -> list[Any]:
         ui.allocation_switch(visit),
     )
     heatmap = charts.heatmap(view, down, across, measure, form == "shares")
+    cells = tables.grid(view, down, across, measure, tables.MOST_ROWS)
     card = ui.chart_card(
         visit,
         heatmap,
@@ -82,20 +87,18 @@ def _segments(visit: Visit) -> list[Any]:
                 visit, down=down, across=across, measure=measure, as_share=form == "shares"
             )
         ],
-        cell_link=lambda row, column: visit.link(PAGE.path, **{**visit.query, "cell": f"{row}-{column}"}),
+        cell_link=lambda row, column: visit.link(
+            PAGE.path, **{**visit.query, "cell": cells.cell_key(row, column)}
+        ),
     )
-    cells = {
-        f"{row}-{at}": (row, at) for row in range(len(heatmap.rows)) for at in range(len(heatmap.columns))
-    }
-    chosen = cells.get(visit.query.get("cell", ""))
-    return [
-        filters,
-        card,
-        _cell(visit, down, across, *chosen) if chosen else contributions.card(visit, by=down),
-    ]
+    chosen = visit.query.get("cell", "")
+    if cells.find_cell(chosen):
+        return [filters, card, _cell(visit, down, across, measure, chosen)]
+    lost = ui.notice(t("What you had selected is not listed in this view.")) if chosen else None
+    return [filters, card, lost, contributions.card(visit, by=down)]
 
 
-def _cell(visit: Visit, down: str, across: str, row: int, column: int) -> html.Div:
+def _cell(visit: Visit, down: str, across: str, measure: str, cell: str) -> html.Div:
     kinds = {"clients": t("Clients"), "loans": t("Loans")}
     kind = visit.choice("list", kinds)
     card = cell_table.card(
@@ -103,8 +106,8 @@ def _cell(visit: Visit, down: str, across: str, row: int, column: int) -> html.D
         actions=[ui.filter_segments("list", t("Show"), kinds, kind)],
         down=down,
         across=across,
-        row=row,
-        column=column,
+        measure=measure,
+        cell=cell,
         of_clients=kind == "clients",
     )
     return html.Div(card, **attributes(data_reveal="true"))

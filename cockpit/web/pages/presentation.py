@@ -13,11 +13,12 @@ from cockpit.reports.pack import PackSection, Panel, Remarks
 from cockpit.reports.plots import line_plot
 from cockpit.reports.sections import board_pack
 from cockpit.reports.sources import gather
-from cockpit.text import mark, t
+from cockpit.text import Locale, mark, t, use_locale
 from cockpit.web import components as ui
 from cockpit.web.components.tags import attributes
 from cockpit.web.page import Page
-from cockpit.web.pages.reports import earlier_runs
+from cockpit.web.pages.reports import chosen_options, options_in_address
+from cockpit.web.shown_run import on_shown_run
 from cockpit.web.visit import Visit
 
 PAGE = Page("/presentation", mark("Presentation"), "easel", None, framed=False)
@@ -25,18 +26,30 @@ PAGE = Page("/presentation", mark("Presentation"), "easel", None, framed=False)
 
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
-    view, earlier = visit.view, visit.choice("earlier", earlier_runs(visit))
+    leave = visit.link("/reports", **options_in_address(visit))
+    visit = on_shown_run(visit, visit.query.get("shown"))
+    options = chosen_options(visit, visit.query)
+    with use_locale(Locale(options["language"], options["numbers"])):
+        return [_presentation(visit, options, leave)]
+
+
+def _presentation(visit: Visit, options: dict[str, str], leave: str) -> html.Div:
+    view, earlier = visit.view, options["earlier"]
     sources = gather(
         view,
         visit.store,
         earlier=lambda: None if earlier == "none" else visit.view_of(earlier),
-        stress="stored",
+        stress="none" if options["stress"] == "no" else "stored",
     )
     pack = board_pack(sources)
     sections = [section for section in pack.sections if not section.is_appendix]
     number = int(visit.choice("view", [str(at + 1) for at in range(len(sections))]))
-    foot = html.Footer([html.Span(pack.stamp, className="stamp"), _controls(visit, number, len(sections))])
-    return [html.Div([*_stage(visit, sections[number - 1]), foot], className="presentation")]
+    foot = html.Footer(
+        [html.Span(pack.stamp, className="stamp"), _controls(visit, number, len(sections), leave)]
+    )
+    return html.Div(
+        [*_stage(visit, sections[number - 1]), foot], className="presentation", lang=options["language"]
+    )
 
 
 def _stage(visit: Visit, section: PackSection) -> list[Any]:
@@ -83,7 +96,7 @@ def _without_crowded_names(chart: Lines) -> Lines:
     return replace(chart, series=series)
 
 
-def _controls(visit: Visit, number: int, count: int) -> html.Nav:
+def _controls(visit: Visit, number: int, count: int, leave: str) -> html.Nav:
     def step(key: str, to: int, icon: str, label: str) -> html.Button:
         data = attributes(
             data_step=key, data_filter="view", data_clears="", data_value=str(to), aria_label=label
@@ -94,7 +107,6 @@ def _controls(visit: Visit, number: int, count: int) -> html.Nav:
 
     whole = attributes(data_full_screen="toggle", aria_label=t("Full screen"))
     place = attributes(data_views=str(count), aria_label=t("Presentation"))
-    leave = visit.link("/reports", earlier=visit.query.get("earlier"))
     return html.Nav(
         [
             ui.names_switch(visit),

@@ -16,6 +16,7 @@ from cockpit.web import components as ui
 from cockpit.web.page import STEERING, Page
 from cockpit.web.visit import Visit
 from cockpit.workspace.policy import policy_in_force
+from cockpit.workspace.value_keys import code_of_key, value_keys
 from cockpit.workspace.view import RunView
 
 PAGE = Page("/profitability", mark("Profitability"), "cash-coin", STEERING, order=10)
@@ -28,22 +29,24 @@ def _band(visit: Visit) -> Band:
 
 @ui.table_source(PAGE, "profit-by-segment")
 def segments(visit: Visit, by: str, basis: str, period: str) -> Table:
-    table = earnings.segment_table(visit.view, visit.view.find_column(by), basis, _band(visit), period)
+    view, column = visit.view, visit.view.find_column(by)
+    table = earnings.segment_table(view, column, basis, _band(visit), period)
     if len(table.rows) > _MOST_LINKS:
         return table
     links = [
-        visit.link(PAGE.path, by=by, basis=basis, period=period, list="clients", only=at)
-        for at in table.rows.index
+        visit.link(PAGE.path, by=by, basis=basis, period=period, list="clients", only=key)
+        for key in value_keys(column, table.rows["value"])
     ]
     return table.linked(links)
 
 
 def _segment(view: RunView, by: str, only: str) -> earnings.Segment:
-    """`only` is a position and not a name, so that the address keeps hidden names hidden."""
-    if not only.isdecimal():
+    """The segment with the key `only`; None if it is empty or this run has no such segment."""
+    if not only:
         return None
     column = view.find_column(by)
-    return (column, int(only)) if int(only) < len(view.codes(column)[1]) else None
+    code = code_of_key(view, column, only)
+    return None if code is None else (column, code)
 
 
 @ui.table_source(PAGE, "profit-by-client")
@@ -103,7 +106,10 @@ def _list(visit: Visit, listed: str, by: str, basis: str, period: str) -> Any:
         return segments.card(visit, by=by, basis=basis, period=period)
     source, only = clients if listed == "clients" else loans, visit.query.get("only", "")
     if _segment(visit.view, by, only) is None:
-        return source.card(visit, by=by, basis=basis, period=period, only="")
+        lost = ui.notice(t("What you had selected is not listed in this view.")) if only else None
+        return html.Div(
+            [lost, source.card(visit, by=by, basis=basis, period=period, only="")], className="stack"
+        )
     whole = ui.link_button(
         t("Show the whole book"), visit.link(PAGE.path, by=by, basis=basis, period=period, list=listed)
     )

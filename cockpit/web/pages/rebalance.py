@@ -1,5 +1,6 @@
 """The most profitable mix for a capital budget. Every setting lives in the URL."""
 
+import hashlib
 import json
 import math
 from collections.abc import Mapping
@@ -28,7 +29,7 @@ from cockpit.web.visit import Visit
 from cockpit.workspace.policy import policy_in_force
 from cockpit.workspace.view import RunView
 
-PAGE = Page("/rebalance", mark("Rebalance"), "sliders", STEERING, order=60, role=Role.MANAGER)
+PAGE = Page("/rebalance", mark("Rebalance"), "sliders", STEERING, order=60, role=Role.MANAGER, resumes=True)
 _SETTINGS = ("by", "basis", "total", "breaches", "budget", "least", "most", "bounds")
 
 
@@ -160,6 +161,11 @@ def _key_figures(view: RunView, proposal: Proposal) -> Any:
     )
 
 
+def _segment_id(by: str, value: str) -> str:
+    """Not its position, so that a bound typed for one segment is never put back for another."""
+    return hashlib.sha256(f"{by}={value}".encode()).hexdigest()[:12]
+
+
 def _form(visit: Visit, wishes: Wishes) -> Any:
     view, own = visit.view, dict(wishes.own_bounds)
     groupings = {name: label_of(name) for name in rebalance.segment_columns(view)}
@@ -171,17 +177,18 @@ def _form(visit: Visit, wishes: Wishes) -> Any:
             t("{name}: from", name=value or "–")
             if side == "least"
             else t("{name}: up to", name=value or "–"),
-            {"bound": side, "segment": number},
+            {"bound": side, "segment": _segment_id(wishes.by, value)},
             typed_percent(getattr(own[value], side)) if value in own else "",
             unit="%",
         )
-        for number, value in enumerate(values)
+        for value in values
         for side in ("least", "most")
     ]
     return ui.card(
         "",
         html.Div(
             [
+                ui.keep_draft(visit, "rebalance", version=view.currency),
                 ui.row(
                     ui.filter_select("by", t("Segments"), groupings, wishes.by, clears=("bounds",)),
                     ui.filter_segments(
@@ -287,6 +294,7 @@ def apply(
     }
     if faults:
         return ui.faults(faults)
+    ui.draft_saved(visit.view.currency)
     ui.go_to(
         visit.link(
             PAGE.path, **choices, budget=amount, least=low, most=high, bounds=json.dumps(own) if own else None

@@ -15,6 +15,7 @@ from cockpit.text.locale import LANGUAGES, SEPARATORS
 from cockpit.web import components as ui
 from cockpit.web.components.tags import attributes
 from cockpit.web.page import PORTFOLIO, Page
+from cockpit.web.shown_run import on_shown_run
 from cockpit.web.visit import Visit
 
 PAGE = Page("/reports", mark("Reports"), "file-earmark-slides", PORTFOLIO, order=90)
@@ -52,22 +53,26 @@ def _options(visit: Visit) -> dict[str, tuple[str, dict[str, str], str]]:
     }
 
 
-def _chosen(visit: Visit, given: Any) -> dict[str, str]:
+def chosen_options(visit: Visit, given: Any) -> dict[str, str]:
     return {
         name: given[name] if given.get(name) in choices else usual
         for name, (_, choices, usual) in _options(visit).items()
     }
 
 
+def options_in_address(visit: Visit) -> dict[str, str]:
+    return {name: visit.query[name] for name in _options(visit) if name in visit.query}
+
+
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
-    run, chosen = visit.view.run.id, _chosen(visit, visit.query)
+    run, chosen = visit.view.run.id, chosen_options(visit, visit.query)
     offers = [
         _offer(text, ui.button(FORMATS[kind], {"report": kind}, primary=kind == "pptx", icon=icon))
         for kind, (icon, text) in _OFFERS.items()
     ]
     start = attributes(data_full_screen="enter")
-    address = visit.link("/presentation", earlier=visit.query.get("earlier"))
+    address = visit.link("/presentation", shown=run, **options_in_address(visit))
     present = html.A([ui.icon("easel"), t("Present")], href=address, className="button in-app", **start)
     offers.append(
         _offer(mark("The key views on the whole screen. The arrow keys step through them."), present)
@@ -110,10 +115,11 @@ def _offer(text: str, action: Any) -> html.Div:
 def order_report(visit: Visit, clicks: list[int | None], order: dict[str, str]) -> None:
     if not any(clicks) or ctx.triggered_id["report"] not in FORMATS:
         return
-    chosen, may_compute = _chosen(visit, order), visit.can(Role.MANAGER)
+    visit = on_shown_run(visit, order["run"])
+    chosen, may_compute = chosen_options(visit, order), visit.can(Role.MANAGER)
     request = chosen | {
         "format": ctx.triggered_id["report"],
-        "run": order["run"] if may_compute else visit.view.run.id,
+        "run": visit.view.run.id,
         "earlier": "" if chosen["earlier"] == "none" else chosen["earlier"],
         "stress": "none" if chosen["stress"] == "no" else "compute" if may_compute else "stored",
         "allocation": visit.view.allocation,

@@ -13,7 +13,7 @@ from cockpit.web import components as ui
 from cockpit.web.page import SETUP, Page
 from cockpit.web.visit import Visit
 
-PAGE = Page("/calibration", mark("Calibration"), "bullseye", SETUP, order=40, role=Role.MANAGER)
+PAGE = Page("/calibration", mark("Calibration"), "bullseye", SETUP, order=40, role=Role.MANAGER, resumes=True)
 QUERY = "calibration-query"  # a store with the URL's query, for callbacks that change a part of it
 Query = Mapping[str, str]
 Builders = Mapping[str, Callable[[], Table]]

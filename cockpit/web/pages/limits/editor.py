@@ -55,6 +55,12 @@ def editor(visit: Visit, in_force: InForce) -> Any:
     )
     return html.Div(
         [
+            ui.keep_draft(
+                visit,
+                f"limits in {view.currency}",
+                version=in_force.version or view.run.id,
+                whole="limit-rows",
+            ),
             limit_card,
             ui.columns(
                 ui.card(
@@ -146,6 +152,7 @@ def save(visit: Visit, clicks: int | None, version: int, tier1: str, *typed: Any
         save_policy(visit.store, visit.view, policy, version, visit.user.name)
     except InputError as error:
         return ui.faults(error)
+    ui.draft_saved()
     ui.go_to(visit.link(PAGE.path))
     return None
 

@@ -53,6 +53,7 @@ def editor(visit: Visit) -> list[Any]:
         actions=[buttons],
     )
     return [
+        ui.keep_draft(visit, f"matrix, demo: {visit.is_demo}", version=copy.version or copy.run),
         card,
         dcc.Store("migration-seen", data={"version": copy.version, "run": run, "demo": visit.is_demo}),
     ]
@@ -78,6 +79,7 @@ def save(
         )
     except InputError as error:
         return ui.faults(error), no_update
+    ui.draft_saved(version)
     if ctx.triggered_id == "migration-save":
         said = ui.sentences([*notices, *TermStructure.of(parameters).notices])
         return ui.notice(t("Saved."), said, kind="success"), seen | {"version": version}

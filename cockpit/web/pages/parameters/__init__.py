@@ -64,6 +64,12 @@ def layout(visit: Visit) -> list[Any]:
     )
     return [
         html.Div([bar, feedback], className="parameters-bar"),
+        ui.keep_draft(
+            visit,
+            f"parameters, demo: {visit.is_demo}",
+            version=copy.version or copy.run,
+            whole="parameters-editor",
+        ),
         review.replaced_by_policy(visit) if run else None,
         html.Div(_editor(visit, copy.parameters, run), id="parameters-editor"),
         ui.row(
@@ -148,6 +154,7 @@ def save(visit: Visit, _saves: int, _computes: int, seen: dict[str, Any], *form:
         }
     except InputError as conflict:
         return [ui.faults(conflict), ui.notice(t("To keep your edits, download them first."))], no_update
+    ui.draft_saved(seen["version"])
     if ctx.triggered_id == "parameters-save":
         return None, seen
     request = {"run": seen["run"], "parameters": parameters.to_dict()}

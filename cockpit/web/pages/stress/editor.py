@@ -30,7 +30,7 @@ def content(visit: Visit, key: str) -> list[Any]:
     back = visit.link(PAGE.path, test=key if entry else None)
     buttons = [
         ui.button(t("Save and compute"), "stress-save", primary=True, icon="play-fill"),
-        ui.link_button(t("Cancel"), back),
+        ui.discards_draft(ui.link_button(t("Cancel"), back)),
     ]
     files: list[Any] = [ui.upload("stress-upload", t("Load a TOML file"), megabytes=1, accept=".toml")]
     if document:
@@ -47,7 +47,8 @@ def content(visit: Visit, key: str) -> list[Any]:
     )
     form = html.Div(form_cards(visit.view, form_of(entry.test if entry else StressTest())), id="stress-form")
     seen = {"name": document.name, "version": document.version} if document else None
-    return [ui.columns(form, [summary], widths=(2, 1)), dcc.Store(_SEEN, data=seen)]
+    draft = ui.keep_draft(visit, f"stress test {key}", version=seen, whole="stress-form")
+    return [draft, ui.columns(form, [summary], widths=(2, 1)), dcc.Store(_SEEN, data=seen)]
 
 
 @PAGE.callback(
@@ -122,6 +123,7 @@ def save(visit: Visit, _clicks: int, seen: dict[str, Any] | None, ids: list[Any]
         ui.go_to(visit.link(PAGE.path, test=save_test(visit.store, test, visit.user.name, version)))
     except InputError as error:
         return ui.faults(error)
+    ui.draft_saved()
     return None
 
 
@@ -134,4 +136,5 @@ def save(visit: Visit, _clicks: int, seen: dict[str, Any] | None, ids: list[Any]
 def delete(visit: Visit, confirmations: int | None, seen: dict[str, Any]) -> None:
     if confirmations:
         delete_test(visit.store, seen["name"], visit.user.name, seen["version"])
+        ui.draft_saved()
         ui.go_to(visit.link(PAGE.path))

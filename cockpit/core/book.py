@@ -18,6 +18,8 @@ FIELDS = TEXT_FIELDS + NUMBER_FIELDS
 ROW = "row"  # int64: the row in the user's file
 # Further columns are text. The prefix keeps a heading such as "capital" apart from our own columns.
 EXTRA = "extra:"
+# By field, the further column that keeps the file's own words where the user matched them to others.
+AS_IN_FILE = {name: f"{EXTRA}{name.capitalize()} in the file" for name in ("rating", "collateral", "sector")}
 # The name of the demo bank's books. Nothing of theirs reaches a bank's own.
 DEMO_BOOK = "Demo bank (synthetic)"
 

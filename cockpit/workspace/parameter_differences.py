@@ -16,7 +16,7 @@ TABLE_TITLES = {
     "pricing": mark("Pricing"),
     "ratings": mark("Ratings"),
     "cumulative_pds": mark("Cumulative PDs"),
-    "ccf": mark("CCF"),
+    "ccf": mark("CCF by rating"),
     "collateral": mark("Collateral"),
     "sectors": mark("Sectors"),
     "correlation": mark("Correlations"),
@@ -96,7 +96,7 @@ def _values(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
 
 def _label(path: Path) -> str:
     if setting := SETTINGS.get(".".join(path)):
-        return t(setting.label)
+        return " · ".join(map(t, filter(None, (setting.group, setting.label))))
     if path[0] == "collateral":
         return f"{path[1]} · {t(_OF_COLLATERAL[path[2]])}"
     return " · ".join(path[1:])

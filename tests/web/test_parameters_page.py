@@ -36,13 +36,15 @@ def enter(page, label, text):
 
 def test_edits_of_every_table_reach_a_new_draft_run(page, demo_store, view):
     visit(page, "/parameters")
-    expect(page.locator("#parameters-state")).to_contain_text("The same as in the shown run")
+    expect(page.locator("#parameters-state")).to_contain_text("The same as in run")
     expect(page.get_by_label("Capital for pricing").locator("option:checked")).to_have_text("Risk capital")
     type_into(page, "ratings", 0, "pd", "much")
     expect(page.locator("#parameters-faults")).to_contain_text("Good · PD: 'much' is not a number")
     press(page, "Save")
     assert working_copy(demo_store).version == 0
+    expect(page.locator(".parameters-bar")).to_contain_text("Nothing was saved")
     type_into(page, "ratings", 0, "pd", "2")
+    expect(page.locator(".parameters-bar .notice")).to_have_count(0)
     type_into(page, "collateral", 0, "lgd", "60%")
     page.locator("#parameters-sectors").get_by_role("button", name="Add").click()
     type_into(page, "sectors", 3, "name", "D")
@@ -86,7 +88,7 @@ def test_files_go_both_ways_and_a_contradictory_matrix_shows_its_repair(page, de
     matrix = tmp_path / "matrix.csv"
     matrix.write_text(";A;B;C\nA;1\nB;0,9;1\nC;0,9;9;1\n")
     upload(page, "parameters-upload", matrix)
-    expect(page.locator("#parameters-message .error")).to_contain_text("matrix.csv")
+    expect(page.locator("#parameters-refusal .error")).to_contain_text("matrix.csv")
     matrix.write_text(";A;B;C\nA;1\nB;0,9;1\nC;0,9;-0,9;1\n")
     upload(page, "parameters-upload", matrix)
     expect(page.locator("#parameters-message")).to_contain_text("changed: Correlations")
@@ -103,7 +105,7 @@ def test_of_two_managers_the_second_to_save_overwrites_nothing(page, demo_store,
     enter(other, "Tax rate", "20")
     press(other, "Save")
     enter(page, "Tax rate", "30")
-    expect(page.locator("#parameters-state")).to_contain_text("has saved a newer working copy")
+    expect(page.locator("#parameters-state")).to_contain_text("has saved newer parameters")
     press(page, "Save")
     expect(page.locator("#parameters-message")).to_contain_text("download them first")
     expect(page.get_by_label("Tax rate")).to_have_value("30")

@@ -55,7 +55,7 @@ def _run(options: Namespace) -> None:
         keep_figures(store, run, operator())
         if options.draft:
             return
-        if most is not None and published and (saved := store.runs.summary(run.id)):
+        if most is not None and published and not published.is_demo and (saved := store.runs.summary(run.id)):
             _check_change(saved, published, most)
         store.runs.publish(run.id, operator(), replacing=published.id if published else "")
         print_notices([f"Run {run.id} is published."])

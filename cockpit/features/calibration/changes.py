@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable, Mapping
 from itertools import combinations
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
 from cockpit.core.parameters import DEFAULT_SENSITIVITY, Parameters
+from cockpit.core.run import Run
 from cockpit.core.tables import STANDARD_COLLATERAL, ResolvedParameters, collateral_named
 from cockpit.errors import name_key
 from cockpit.estimation.estimate import Estimate, SectorFit
@@ -59,8 +60,35 @@ class ParameterChange(BaseModel, frozen=True):
             collateral[name] = (min(max(lgd, 0), 1), min(volatility, 0.5))
         return cls(collateral=collateral)
 
+    @classmethod
+    def back_to(cls, run: Run, saved: Parameters, *, of_collateral: bool) -> Self:
+        """Gives the run's values back to the sectors, or the kinds of collateral, that have others saved."""
+        tables = run.results.tables
+        if of_collateral:
+            kinds = {name: (kind.lgd, kind.volatility) for name, kind in tables.collateral.items()}
+            others = {name: (kind.lgd, kind.volatility) for name, kind in saved.collateral.items()}
+            return cls(collateral=_differing(kinds, others))
+        names, correlation = list(tables.sectors), run.parameters.correlation
+        given = {_pair_key(pair): pair[2] for pair in correlation.pairs}
+        pairs = [
+            (*pair[:2], value)
+            for pair in saved.correlation.pairs
+            if len(matching(pair[:2], names)) == 2
+            and (value := given.get(_pair_key(pair), correlation.default)) != pair[2]
+        ]
+        return cls(sectors=_differing(tables.sectors, saved.sectors), pairs=pairs)
+
+    def overlaid_with(self, other: Self) -> Self:
+        """Both changes. Where they meet, the other's value counts."""
+        pairs = {_pair_key(pair): pair for pair in (*self.pairs, *other.pairs)}
+        return type(self)(
+            sectors=self.sectors | other.sectors,
+            pairs=list(pairs.values()),
+            collateral=self.collateral | other.collateral,
+        )
+
     def __bool__(self) -> bool:
-        return bool(self.sectors or self.collateral)
+        return bool(self.sectors or self.pairs or self.collateral)
 
     def applied_to(self, parameters: Parameters) -> Parameters:
         """The parameters with this change. All else keeps its value, also where that was a default."""
@@ -85,6 +113,12 @@ class ParameterChange(BaseModel, frozen=True):
             }
             parameters = parameters.replace(collateral=_merged(known, changed))
         return parameters
+
+
+def _differing(of_run: Mapping[str, Any], saved: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: of_run[name] for name, other in matching(of_run, saved).items() if of_run[name] != saved[other]
+    }
 
 
 def matching(book_names: Iterable[str], estimated: Iterable[str]) -> dict[str, str]:

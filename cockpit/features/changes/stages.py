@@ -1,12 +1,16 @@
 """The books between two runs: the earlier one, turned into the later by one kind of change at a time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from cockpit.core.collateral import COVER
+from cockpit.core.loan_arrays import Mask
 from cockpit.core.parameters import Parameters
+from cockpit.core.ratings import on_scale
 from cockpit.core.run import Run
 from cockpit.core.tables import AGENCY_SCALE
 from cockpit.core.term_structure import horizon_pd
@@ -70,7 +74,7 @@ def stages(earlier: Run, later: Run, matching: LoanMatching, conversion: float) 
     )
     yield Stage("exposure", book, earlier.parameters, pairs)
 
-    scales = [run.parameters.ratings or AGENCY_SCALE for run in (earlier, later)]
+    scales = [partial(_pd_of, run) for run in (earlier, later)]
     one_year = _by_earlier_table(old, new, "pd", "rating", *scales)[first]
     was = old["pd"].to_numpy()[first]
     pds = np.where(
@@ -78,10 +82,12 @@ def stages(earlier: Run, later: Run, matching: LoanMatching, conversion: float) 
     )
     lgds = {
         name: _by_earlier_table(
-            old, new, name, "collateral", *(_collateral(run, key) for run in (earlier, later))
+            old, new, name, "collateral", *(partial(_of_collateral, run, key) for run in (earlier, later))
         )
         for name, key in _LGD_FIELDS.items()
     }
+    same_cover = _has_same_cover(earlier, later, matching)
+    lgds = {name: np.where(same_cover, old[name].to_numpy(), values) for name, values in lgds.items()}
     known = pd.Index([name_key(name) for name in earlier.results.tables.sectors])
     sector = known.get_indexer(pd.Index([name_key(name) for name in later.results.tables.sectors]))[
         final.sector
@@ -121,8 +127,41 @@ def _revalued(earlier: Run, later: Run, matching: LoanMatching, conversion: floa
     return conversion * earlier.portfolio.exposure[matching.earlier] * move
 
 
-def _collateral(run: Run, key: str) -> dict[str, float]:
-    return {name: getattr(kind, key) for name, kind in run.results.tables.collateral.items()}
+def _has_same_cover(earlier: Run, later: Run, matching: LoanMatching) -> Mask:
+    """The loans whose LGD follows from a collateral's unchanged value, so that only a parameter moves it."""
+    tables = earlier.book.collateral, later.book.collateral
+    same_table = tables[1] is None if tables[0] is None else tables[0].equals(tables[1])
+    if not same_table or COVER not in earlier.loans or COVER not in later.loans:
+        return np.zeros(len(matching.later), bool)
+    amounts = ["exposure", "collateral_value", "prior_liens"]
+    old, new = (
+        run.loans[[*amounts, COVER, "collateral", "lgd"]].take(loans).reset_index(drop=True)
+        for run, loans in ((earlier, matching.earlier), (later, matching.later))
+    )
+    kinds = {name: earlier.rulebook.kind_named(name) for name in new["collateral"].unique()}
+    is_same = (old[amounts].fillna(-1) == new[amounts].fillna(-1)).all(axis=1)
+    is_same &= new["collateral"].map(kinds) == old["collateral"]
+    for run, loans in ((earlier, old), (later, new)):  # a loan's own LGD is no parameter
+        of_kind = _look_up(loans["collateral"], partial(_of_collateral, run, "lgd"))
+        is_same &= loans[COVER].notna() | (loans["lgd"] == of_kind)
+    return (is_same & (old[COVER].notna() | new[COVER].notna())).to_numpy(bool)
+
+
+def _pd_of(run: Run, rating: str) -> float:
+    """What the run's parameters give a rating, or NaN."""
+    scale = run.parameters.ratings or AGENCY_SCALE
+    return scale.get(on_scale(rating, scale), np.nan)
+
+
+def _of_collateral(run: Run, key: str, collateral: str) -> float:
+    """What the run's parameters give a kind of collateral, under whatever word; NaN if they refuse it."""
+    rulebook = run.rulebook
+    kind = rulebook.kind_named(collateral)
+    if kind not in rulebook.collateral:
+        if collateral and rulebook.has_own_collateral:
+            return np.nan
+        kind = rulebook.unsecured
+    return rulebook.lgd_of(kind)[list(_LGD_FIELDS.values()).index(key)]
 
 
 def _by_earlier_table(
@@ -130,8 +169,8 @@ def _by_earlier_table(
     new: pd.DataFrame,
     field: str,
     by: str,
-    earlier: Mapping[str, float],
-    later: Mapping[str, float],
+    earlier: Callable[[str], float],
+    later: Callable[[str], float],
 ) -> Floats:
     """The later values as the earlier parameters would give them. A row's own value is no parameter."""
     before, after = old[field].to_numpy(), new[field].to_numpy()
@@ -140,7 +179,6 @@ def _by_earlier_table(
     return np.where(by_tables & ~np.isnan(then), then, after)
 
 
-def _look_up(names: pd.Series, table: Mapping[str, float]) -> Floats:
+def _look_up(names: pd.Series, value_of: Callable[[str], float]) -> Floats:
     codes, distinct = pd.factorize(names)
-    by_key = {name_key(name): value for name, value in table.items()}
-    return np.array([by_key.get(name_key(name), np.nan) for name in distinct], dtype=float)[codes]
+    return np.array([value_of(name) for name in distinct], dtype=float)[codes]

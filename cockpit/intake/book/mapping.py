@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cockpit.core.book import TEXT_FIELDS
+from cockpit.core.book import AS_IN_FILE, TEXT_FIELDS
 from cockpit.core.parameters import Parameters
 from cockpit.core.ratings import (
     agency_rating,
@@ -115,6 +115,8 @@ def _rename(draft: BookDraft, name: str) -> None:
             renamed[position] = new
     if draft.scales is not None and name in RATE_OF:
         note_choices(draft, name, texts, index, renamed, rates)
+    if draft.scales is not None and name in AS_IN_FILE and renamed != list(texts):
+        draft.texts[AS_IN_FILE[name]] = draft.texts[name]
     if pairs:
         draft.texts[name] = pa.array(renamed, TEXT).take(index)
         draft.notices.append(Message("Renamed in {field}: {pairs}.", field=name, pairs=pairs))

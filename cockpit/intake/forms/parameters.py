@@ -111,10 +111,9 @@ def value_at(tables: dict[str, Any], name: str) -> Any:
     return value
 
 
-def form_of(parameters: Parameters, book_sectors: tuple[str, ...] = ()) -> Form:
-    """Where the parameters list no sector, the book's get a row each, to fill in."""
+def form_of(parameters: Parameters) -> Form:
     tables = parameters.to_dict()
-    names, triangle = lower_triangle(parameters.correlation.pairs, parameters.sectors or book_sectors)
+    names, triangle = lower_triangle(parameters.correlation.pairs, parameters.sectors)
     tables["sectors"] = {name: parameters.sectors.get(name) for name in names}
     rows = {}
     for table in LISTINGS:

@@ -6,11 +6,12 @@ from cockpit.core.compute import compute
 from cockpit.core.parameters import Parameters
 from cockpit.jobs.task import Context, Task
 from cockpit.text import mark
+from cockpit.workspace.recomputing import book_for
 
 
 def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
-    book = context.store.runs.load(request["run"]).book
     parameters = Parameters.from_dict(request["parameters"])
+    book = book_for(context.store.runs.load(request["run"]), parameters)
     run = compute(
         book, parameters, threads=context.threads, scheduler=context.scheduler, progress=context.progress
     )

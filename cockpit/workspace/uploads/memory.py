@@ -3,17 +3,16 @@
 from contextlib import suppress
 
 from cockpit.core.parameters import Parameters
-from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL
 from cockpit.errors import name_key
 from cockpit.intake.book.choices import Choices, undated
 from cockpit.intake.book.source import BookSource
 from cockpit.store import Conflict, Store
 from cockpit.text import Message
+from cockpit.workspace.parameters_in_force import added_names
 from cockpit.workspace.uploads.order import Check, Order
 
 _KIND = "import-choices"
 _FOR_ONE_FILE = ("totals", "sums", "faulty", "unmatched")
-_SHIPPED = Parameters(ratings=AGENCY_SCALE, collateral=STANDARD_COLLATERAL)
 
 
 def remember(store: Store, form: str, check: Check, user: str) -> None:
@@ -24,15 +23,10 @@ def remember(store: Store, form: str, check: Check, user: str) -> None:
         for question, answer in order.choices.answers.items()
         if question not in _FOR_ONE_FILE
     }
-    listed = _listed(order.choices, check.parameters or Parameters())
+    listed = _matches_of(order.choices, added_names(Parameters(), check.parameters or Parameters()))
     rates = [(field, old) for field, old in listed if order.choices.rename[field][old].endswith("%")]
     choices = _without(order.choices, rates).replace(as_of=None, answers=answers)
-    body = {
-        "order": Order(joined=order.joined, choices=choices).to_dict(),
-        "sheets": check.preview.sheets,
-        # Matched to another name although the parameters list it: such a match never gives way.
-        "overriding": [match for match in listed if match not in rates],
-    }
+    body = {"order": Order(joined=order.joined, choices=choices).to_dict(), "sheets": check.preview.sheets}
     stored = store.documents.get(_KIND, form)
     with suppress(Conflict):  # a colleague's choices of the same second serve as well
         store.documents.put(_KIND, form, body, stored.version if stored else 0, user)
@@ -63,8 +57,10 @@ def recall(
             for file in kept.joined
         ),
     ]
-    overriding = stored.body.get("overriding", _listed(choices, _SHIPPED))
-    if outdated := [match for match in _listed(choices, parameters) if match not in map(tuple, overriding)]:
+    # A match that was made although the parameters listed the name stays.
+    run = next((run for run in store.runs.list() if run.created <= stored.updated), None)
+    then = store.runs.inputs(run.id)[1] if run else Parameters()
+    if outdated := _matches_of(choices, added_names(then, parameters)):
         matches = [f"{old} → {choices.rename[field][old]}" for field, old in outdated]
         remarks.append(
             Message("No longer applied, as the parameters now list these names: {matches}.", matches=matches)
@@ -73,18 +69,13 @@ def recall(
     return order.replace(choices=choices, joined=kept.joined, keep_sectors=kept.keep_sectors), remarks
 
 
-def _listed(choices: Choices, parameters: Parameters) -> list[tuple[str, str]]:
-    """The matches, by field and the file's value, whose value the parameters list under its own name."""
-    tables: dict[str, dict] = {
-        "rating": parameters.ratings,
-        "collateral": parameters.collateral,
-        "sector": parameters.sectors,
-    }
+def _matches_of(choices: Choices, names: dict[str, set[str]]) -> list[tuple[str, str]]:
+    """The field and the file's value of each match that is made for one of these names."""
     return [
         (field, old)
-        for field, table in tables.items()
+        for field, keys in names.items()
         for old in choices.rename.get(field, {})
-        if name_key(old) in map(name_key, table)
+        if name_key(old) in keys
     ]
 
 

@@ -44,12 +44,6 @@ def test_correlations_follow_a_sector_that_is_renamed_added_or_removed():
     assert parameters_of(form, SMALL).correlation.pairs == (("Why", "Z", 0.6), ("N", "Z", -0.2))
 
 
-def test_the_books_sectors_are_offered_but_not_stored_until_filled_in():
-    form = form_of(Parameters(), ("X", "Y"))
-    assert [row["name"] for row in form.rows["sectors"]] == ["X", "Y"]
-    assert parameters_of(form, Parameters()).to_dict() == {}
-
-
 def test_every_fault_names_its_table_row_and_column():
     form = form_of(SMALL)
     form.rows["ratings"][1]["pd"] = "150"

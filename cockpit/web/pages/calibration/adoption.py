@@ -97,7 +97,8 @@ class Adoption:
         """The estimates' chart beside their effect, and below them the assignment."""
         visit, change = self.visit, self.change(self.end)
         effect = ui.card(t("What it would do to VaR"), *self._effect(tables))
-        side_cards = [effect, self._draft(change)] if change else [effect]
+        undoing = self._undoing()
+        side_cards = [effect, self._draft(change, undoing)] if change or undoing else [effect]
         yield ui.columns(ui.chart_card(visit, chart), side_cards, widths=(1, 1.25))
         fields = ui.form_grid(*self.names.fields(visit), self.option(), columns=4)
         yield ui.fold(
@@ -129,8 +130,26 @@ class Adoption:
             ui.study(visit, STUDY.kind, self.request, render, t("Compute the effect")),
         ]
 
-    def _draft(self, change: ParameterChange) -> html.Section:
+    def _undoing(self) -> ParameterChange:
+        """A name that is to keep its value keeps the run's, whatever an earlier save gave it."""
+        visit = self.visit
+        if visit.summary is None:
+            return ParameterChange()
+        saved = working_copy(visit.store, demo=visit.is_demo).parameters
+        return ParameterChange.back_to(visit.view.run, saved, of_collateral=self.names.part == "lgd")
+
+    def _draft(self, change: ParameterChange, undoing: ParameterChange) -> html.Section:
         visit, cautions = self.visit, []
+        whole = undoing.overlaid_with(change)
+        kept = [
+            name
+            for name in whole.sectors | whole.collateral
+            if name not in change.sectors | change.collateral
+        ]
+        if len(whole.pairs) > len(change.pairs):
+            kept.append(t("Correlations"))
+        if kept:
+            cautions.append(t("Saving gives the run's values back to: {names}.", names=kept))
         if self.is_sample:
             cautions.append(t("These estimates come from synthetic data. Do not publish a run with them."))
         if 0 in change.sectors.values():
@@ -147,7 +166,7 @@ class Adoption:
             ),
             *(html.P(text, className="help") for text in cautions),
             html.Div(id="calibration-saved", role="status"),
-            dcc.Store("calibration-change", data=change.model_dump()),
+            dcc.Store("calibration-change", data=whole.model_dump()),
         )
 
 
@@ -202,7 +221,9 @@ def save(visit: Visit, clicks: int | None, _texts: Any, _selects: Any, change: d
         copy = working_copy(visit.store, demo=visit.is_demo)
         parameters = ParameterChange.model_validate(change).applied_to(copy.parameters)
         save_working_copy(visit.store, parameters, copy.version, visit.user.name, demo=visit.is_demo)
-        link = dcc.Link(t("Review and compute them"), href=visit.link("/parameters"))
+        link = dcc.Link(
+            t("Review and compute them"), href=visit.link("/parameters", of="demo" if visit.is_demo else None)
+        )
         return [ui.notice(t("Saved in the parameters. No run has changed."), " ", link, kind="success")]
 
     return form.guarded(saved) if clicks else no_update

@@ -1,5 +1,6 @@
 """The form's tables. Their cells hold text, which the server reads."""
 
+import json
 from typing import Any
 
 import dash_ag_grid as dag
@@ -10,6 +11,7 @@ from cockpit.intake.parameters.lists import ListColumn
 from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.components.tables import GRID_THEME
+from cockpit.workspace.parameters_in_force import BANK
 
 CORRELATIONS = "parameters-correlations"
 CHECK = "parameters-check"
@@ -71,7 +73,20 @@ def _heading(column: ListColumn) -> str:
     return f"{label} (%)" if in_percent(column) else label
 
 
-def table_card(table: str, rows: list[Row]) -> html.Section:
+def _origin_column(keys: list[str]) -> dict[str, Any]:
+    """A row keeps its origin while its cells read as when the page was filled."""
+    cells = " + '|' + ".join(f"params.data.{key}" for key in keys)
+    origin = f"{cells} === params.data.filled ? params.data.origin : {json.dumps(t(BANK))}"
+    return {
+        "colId": "origin",
+        "headerName": t("Source"),
+        "valueGetter": {"function": origin},
+        "width": 96,
+        "cellClass": "origin",
+    }
+
+
+def table_card(table: str, rows: list[Row], origins: dict[str, str] | None, note: str) -> html.Section:
     listing = listing_of(table, rows)
     columns = [
         {
@@ -85,13 +100,20 @@ def table_card(table: str, rows: list[Row]) -> html.Section:
                 {"flex": 1, "type": "rightAligned"}
                 if number
                 else {
-                    "flex": 1 if table in ("exchange_rates", "funding_curve", "ccf") else 1.8,
+                    "flex": 1 if table in ("exchange_rates", "funding_curve", "ccf", "ratings") else 1.8,
                     "tooltipField": "name",
                 }
             ),
         }
         for number, column in enumerate(listing.columns)
     ]
+    if origins is not None:
+        keys = [column.key for column in listing.columns]
+        columns.append(_origin_column(keys))
+        rows = [
+            row | {"origin": origins.get(row["name"], ""), "filled": "|".join(row[key] for key in keys)}
+            for row in rows
+        ]
     grid = _grid(
         id_of("grid", table),
         rows,
@@ -104,7 +126,8 @@ def table_card(table: str, rows: list[Row]) -> html.Section:
         ui.button(t("Add"), id_of("add", table), icon="plus-lg", title=t("Add a row, below the ticked one")),
         ui.button(t("Remove"), id_of("remove", table), title=t("Remove the ticked rows")),
     )
-    return ui.card(t(listing.title), grid, buttons, help=t(_HELP[table]), id=f"parameters-{table}")
+    notice = ui.notice(note) if note else None
+    return ui.card(t(listing.title), notice, grid, buttons, help=t(_HELP[table]), id=f"parameters-{table}")
 
 
 def correlation_columns(rows: list[Row]) -> list[dict[str, Any]]:

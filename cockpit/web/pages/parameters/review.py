@@ -6,28 +6,19 @@ import pandas as pd
 from dash import html
 
 from cockpit.core.parameters import Parameters
+from cockpit.core.run import Run
 from cockpit.core.tables import Repair
-from cockpit.intake.forms.parameters import LISTINGS
 from cockpit.presentation.table import Column, Table
-from cockpit.text import Message, mark, t
+from cockpit.text import Message, t
 from cockpit.web import components as ui
 from cockpit.web.visit import Visit
+from cockpit.workspace.parameter_differences import TABLE_TITLES
 from cockpit.workspace.policy import policy_in_force
 from cockpit.workspace.working_parameters import WorkingCopy, correlation_repairs, differing_tables
 
-_TITLES = {table: listing.title for table, listing in LISTINGS.items()} | {
-    "model": mark("Settings"),
-    "pricing": mark("Pricing"),
-    "correlation": mark("Correlations"),
-    "benchmarks": mark("Benchmarks"),
-    "limits": mark("Limits"),
-    "regulatory": mark("Regulatory capital"),
-    "migration": mark("Migration"),
-}
-
 
 def _differences(one: Parameters, other: Parameters) -> list[str]:
-    return [t(_TITLES.get(table, table)) for table in differing_tables(one, other)]
+    return [t(TABLE_TITLES[table]) for table in differing_tables(one, other)]
 
 
 def _lines(heading: str, detail: str) -> list[Any]:
@@ -38,26 +29,23 @@ def faulty() -> list[Any]:
     return _lines(t("Unsaved changes"), t("They can be saved once the faults are mended."))
 
 
-def state(
-    parameters: Parameters, copy: WorkingCopy, seen_version: int, shown: Parameters | None
-) -> list[Any]:
+def state(parameters: Parameters, copy: WorkingCopy, seen_version: int, shown: Run | None) -> list[Any]:
     if copy.version != seen_version:
-        heading = t("{user} has saved a newer working copy. Reload to see it.", user=copy.updated_by)
+        heading = t("{user} has saved newer parameters. Reload to see them.", user=copy.updated_by)
     elif differing_tables(parameters, copy.parameters):
         heading = t("Unsaved changes")
-    elif copy.version:
-        heading = t("Saved by {user} on {when:date}", user=copy.updated_by, when=copy.updated)
     else:
-        heading = t("Working copy")
+        heading = str(copy.origin)
     if shown is None:
         return _lines(heading, t("Load a book on the Data page to compute with these parameters."))
-    if names := _differences(parameters, shown):
-        return _lines(heading, t("Differs from the shown run in: {names}.", names=names))
-    return _lines(heading, t("The same as in the shown run."))
+    run = f"{shown.id} ({shown.book.info.name})"
+    if names := _differences(parameters, shown.parameters):
+        return _lines(heading, t("They differ from run {run} in: {names}.", run=run, names=names))
+    return _lines(heading, t("The same as in run {run}.", run=run))
 
 
-def replaced_by_policy(visit: Visit) -> html.Div | None:
-    if not policy_in_force(visit.store, visit.view).replaces_parameters:
+def replaced_by_policy(visit: Visit, run: str) -> html.Div | None:
+    if not policy_in_force(visit.store, visit.view_of(run)).replaces_parameters:
         return None
     return ui.notice(
         t("Limits, benchmarks and Tier 1 were saved on the Limits page, and replace those given here.")

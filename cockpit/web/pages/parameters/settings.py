@@ -49,7 +49,7 @@ _HELP = {
     "pricing.funding_rate": mark("For deals, without a funding curve."),
     "pricing.operating_cost": mark("For deals that give none."),
     "regulatory.tier1": mark("For large exposures."),
-    "model.currency": mark("Empty: the book's own."),
+    "model.currency": mark("Empty: the book's own. A change converts all amounts."),
     "model.default_sensitivity": mark("For sectors that are not listed."),
     "model.granularity": mark("For the one-factor method."),
     "model.dof": mark("For the Student t copula."),
@@ -161,4 +161,4 @@ def _regulatory_fold(form: Form) -> Any:
 
 def further_card(form: Form) -> html.Section:
     names = ("model.currency", "regulatory.tier1", "model.default_sensitivity", "correlation.default")
-    return ui.card(t("Further values"), ui.form_grid(*(field(form, name) for name in names)))
+    return ui.card(t("Further values"), ui.form_grid(*(field(form, name) for name in names), columns=4))

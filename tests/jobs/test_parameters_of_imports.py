@@ -4,11 +4,13 @@ import pytest
 
 from cockpit.core.compute import compute
 from cockpit.core.parameters import Parameters
+from cockpit.core.tables import AGENCY_SCALE
 from cockpit.features.changes.history import history, natural_earlier, run_label, visible_runs
 from cockpit.intake.book.reading import read_book
 from cockpit.store import Store
 from cockpit.workspace.parameter_differences import differences
 from cockpit.workspace.publishing import publish, state_of
+from cockpit.workspace.recomputing import book_for
 from cockpit.workspace.working_parameters import save_working_copy, working_copy
 from tests.helpers.files import workbook
 from tests.jobs.test_import_book import carried_out, checked, computed, entered
@@ -72,12 +74,12 @@ def test_typed_rates_are_parameters_and_a_match_gives_way_to_a_new_rating(store)
     assert run.results.expected_loss == pytest.approx(0.047 * 300 + 0.27 * 45 + 0.08 * 2)
     assert run.book.loans[["pd", "lgd"]].isna().all(axis=None)
 
-    edit(store, ratings=run.parameters.ratings | {"Own": 0.1, "Watch": 0.2})
+    edited = edit(store, ratings=run.parameters.ratings | {"Own": 0.1, "Watch": 0.2})
+    expected = pytest.approx(0.047 * 300 + 0.2 * 45 + 0.1 * 2)
+    assert compute(book_for(run, edited), edited).results.expected_loss == expected
     later = checked(store, text)
     assert "watch → ccc" in str(later.remarks[-1]).lower()
-    assert computed(store, later.order).results.expected_loss == pytest.approx(
-        0.047 * 300 + 0.2 * 45 + 0.1 * 2
-    )
+    assert computed(store, later.order).results.expected_loss == expected
 
 
 def test_a_lenders_own_letters_never_fall_onto_the_shipped_scale(store):
@@ -145,3 +147,10 @@ def test_a_withdrawn_run_and_the_demo_are_in_no_history_and_lend_nothing(store, 
         "Published",
         "Published before",
     ]
+
+
+def test_a_lenders_own_letter_stays_matched_when_the_shipped_scale_is_edited(store):
+    text = "Rating,Exposure\nA,1000\n"
+    computed(store, checked(store, text, choices={"rename": {"rating": {"A": "BB"}}}).order)
+    edit(store, ratings=AGENCY_SCALE | {"BB": 0.02})
+    assert checked(store, text).preview.figures.mean_pd == pytest.approx(0.02)

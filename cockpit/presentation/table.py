@@ -7,12 +7,14 @@ from typing import Any
 import pandas as pd
 
 from cockpit.presentation.measures import MEASURES, STATUSES, label_of
-from cockpit.text import show, t
+from cockpit.text import mark, show, t
 from cockpit.text.numbers import amount_decimals
 
 STATUS = "status"  # a unit for "green", "amber" and "red"
 _ESTIMATES = {"capital", "risk_capital", "marginal_capital", "var", "es", "ul", "economic_profit"}
-_SHORT, _MILLION = 60, 1e6
+_SHORT = 60
+# Coarsest first: the least typical amount that a scale suits, its size, its decimals and its word.
+_SCALES = ((10e6, 1e6, 1, mark("m")), (250e3, 1e6, 2, mark("m")), (250e3, 1e3, 0, mark("thousand")))
 
 
 @dataclass(frozen=True)
@@ -70,24 +72,28 @@ class Table:
         return replace(self, columns=columns, rows=self.rows.assign(address=addresses))
 
     def rounded(self) -> "Table":
-        """The table for reading: if short and of large estimates, in millions, without false digits."""
+        """The table for reading: if short and of large estimates, without false digits, and none as zero."""
         keys = [each.key for each in self.columns if each.unit == "amount"]
         if not _ESTIMATES.intersection(keys) or len(self.rows) > _SHORT:
             return self
         if any(each.is_amount and each.unit != "amount" for each in self.columns):
             return self
         sizes = self.rows[keys].apply(pd.to_numeric).abs()
-        typical = sizes.where(sizes > 0).median().min()
-        if not typical >= _MILLION / 4:
-            return self
-        unit = "amount1" if typical >= 10 * _MILLION else "amount2"
+        sizes = sizes.where(sizes >= 0.5)
+        typical, smallest = sizes.median().min(), sizes.min().min()
+        for least_typical, size, decimals, word in _SCALES:
+            if typical >= least_typical and round(smallest / size, decimals) > 0:
+                return self._scaled(keys, size, f"amount{decimals}", t(word))
+        return self
+
+    def _scaled(self, keys: Sequence[str], size: float, unit: str, word: str) -> "Table":
         return replace(
             self,
             columns=[replace(each, unit=unit) if each.key in keys else each for each in self.columns],
-            rows=self.rows.assign(**{key: pd.to_numeric(self.rows[key]) / _MILLION for key in keys}),
-            currency=f"{self.currency} {t('m')}".strip(),
+            rows=self.rows.assign(**{key: pd.to_numeric(self.rows[key]) / size for key in keys}),
+            currency=f"{self.currency} {word}".strip(),
             total={
-                key: value / _MILLION if key in keys and value else value for key, value in self.total.items()
+                key: value / size if key in keys and value else value for key, value in self.total.items()
             },
         )
 

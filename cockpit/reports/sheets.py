@@ -14,6 +14,7 @@ from cockpit.reports.bulk_rows import rows_xml
 from cockpit.text.numbers import split_unit
 
 EXCEL_ROWS = 1_048_576
+_LONGEST_SHEET_NAME = 31
 _ABOVE_ROWS = 4  # title, stamp, note, headings
 _CHUNK, _BULK_FROM = 10_000, 100
 
@@ -51,9 +52,17 @@ def number_format(unit: str) -> str:
 
 def _sheet_name(title: str, workbook: Workbook) -> str:
     taken = {sheet.name.casefold() for sheet in workbook.worksheets()} | {"history"}
-    base = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title).strip()[:31].strip() or "1"
-    names = (base if number == 1 else f"{base[:25]} ({number})" for number in range(1, len(taken) + 2))
+    words = " ".join(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title).split()) or "1"
+    endings = ("" if number == 1 else f" ({number})" for number in range(1, len(taken) + 2))
+    names = (_shortened(words, _LONGEST_SHEET_NAME - len(ending)) + ending for ending in endings)
     return next(name for name in names if name.casefold() not in taken)
+
+
+def _shortened(words: str, most: int) -> str:
+    """Cut after a word, unless the first is too long already."""
+    if len(words) <= most:
+        return words
+    return (words[:most].rpartition(" ")[0].rstrip(",") or words[: most - 1]) + "…"
 
 
 def _write_part(sheet: Any, style: Any, table: Table, stamp: str, start: int, end: int) -> Iterator[int]:

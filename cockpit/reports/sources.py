@@ -12,7 +12,7 @@ from cockpit.store import Store
 from cockpit.text import Message, t
 from cockpit.workspace.policy import InForce, policy_in_force, policy_of_run
 from cockpit.workspace.publishing import state_of
-from cockpit.workspace.view import NAMING_COLUMNS, RunView
+from cockpit.workspace.view import RunView
 
 _NOT_COMPARED = (
     "drawn",
@@ -77,7 +77,6 @@ def gather(
         else stress_results(view, store, compute=stress == "compute", threads=threads, progress=progress)
     )
     stored = store.runs.summary(view.run.id) if store else None
-    tests = [_without_client_names(view, tested, number) for number, tested in enumerate(tests, 1)]
     state = state_of(stored) if stored and (stored.is_withdrawn or not stored.published) else ""
     return Sources(view, in_force, change, tests, state)
 
@@ -99,19 +98,3 @@ def _change(earlier: RunView | None, view: RunView) -> Attribution | str:
         return change_between(earlier, view)
     except InputError as error:
         return str(error)
-
-
-def _without_client_names(view: RunView, tested: Tested, number: int) -> Tested:
-    """While names are hidden, numbers a test on chosen clients: it may be named after them."""
-
-    def names_clients(column: str) -> bool:
-        try:
-            return view.find_column(column) in NAMING_COLUMNS
-        except InputError:
-            return True
-
-    test = tested.entry.test
-    if not (view.hide_names and any(names_clients(shock.column) for shock in test.shocks if shock.column)):
-        return tested
-    test = test.replace(name=t("Stress test {n}", n=number), description="")
-    return replace(tested, entry=replace(tested.entry, test=test))

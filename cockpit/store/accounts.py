@@ -140,6 +140,14 @@ class Accounts:
                 record(connection, row.name, "account.role", row.name, role=role.key)
             return User(row.name, role)
 
+    def locked(self) -> set[str]:
+        """The names of the accounts that cannot sign in just now, after too many failed attempts."""
+        recent = login_attempts.c.at >= now() - timedelta(minutes=THROTTLE_MINUTES)
+        query = sql.select(login_attempts.c.name_hash).where(recent).group_by(login_attempts.c.name_hash)
+        with self._database.read() as connection:
+            hashes = set(connection.scalars(query.having(sql.func.count() >= MOST_FAILURES_BY_NAME)))
+        return {each.name for each in self.list() if digest(each.name) in hashes and not each.single_sign_on}
+
     def list(self) -> list[Account]:
         with self._database.read() as connection:
             everyone = [_account(row) for row in connection.execute(sql.select(accounts))]

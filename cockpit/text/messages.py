@@ -9,6 +9,7 @@ from pydantic_core import core_schema
 
 from cockpit.text.locale import translate
 from cockpit.text.numbers import show
+from cockpit.text.singulars import SINGULARS
 
 
 def _shown(value: Any, unit: str) -> str:
@@ -24,7 +25,7 @@ def _parts(template: str) -> list[tuple[str, str | None, str | None, str | None]
 
 def t(template: str, /, **values: Any) -> str:
     """The translated template with its values filled in. Users' text may be a value, never the template."""
-    translated = translate(template)
+    translated = translate(SINGULARS.get(template, template) if values.get("n") == 1 else template)
     if not values:
         return translated
     text = ""

@@ -105,12 +105,13 @@ def accounts_table(store: Store) -> Table:
         Column("state", t("State")),
         Column("created", t("Created"), "date"),
     ]
+    states = dict.fromkeys(store.accounts.locked(), t("Locked"))
     rows = [
         {
             "name": account.name,
             "role": t(ROLES[account.role]),
             "kind": t("Single sign-on") if account.single_sign_on else t("Password"),
-            "state": t("Disabled") if account.disabled else t("Active"),
+            "state": t("Disabled") if account.disabled else states.get(account.name, t("Active")),
             "created": account.created.date(),
         }
         for account in store.accounts.list()

@@ -34,6 +34,7 @@ ADDITIVE = (
 )
 NAMING_COLUMNS = ("client", "name", "group", "transaction", "guarantor")
 _NOT_TO_GROUP_BY = ("name", "transaction", "guarantor_rating", "guarantor_sector", "guarantor_class")
+_STAND_INS = {"group": "G", "transaction": "T"}  # before the number of a hidden name; a client's has "#"
 _KEPT_ANSWERS = 96
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
@@ -228,10 +229,13 @@ class RunView:
             positions = np.zeros(len(values), dtype=np.int64)
             positions[codes] = np.arange(len(codes))
             names = self.loans["name"].take(positions).reset_index(drop=True).where(names != "", "")
+        elif column == "guarantor":  # as the client that it is, or that it stands in for
+            clients = self.by_obligor.by("client").set_index("value")["name"]
+            unknown = label_of(column) if self.hide_names else names
+            names = names.map(clients).fillna(unknown).astype("str").where(names != "", "")
         elif self.hide_names and column in NAMING_COLUMNS:
-            names = ("#" + pd.Series(_ranks(frame["capital"].to_numpy())).astype("str")).where(
-                names != "", ""
-            )
+            ranks = pd.Series(_ranks(frame["capital"].to_numpy())).astype("str")
+            names = (_STAND_INS[column] + ranks).where(names != "", "")
         frame.insert(0, "value", values)
         frame.insert(1, "name", names.mask(names == "", "–"))
         return frame if column == "rating" else frame.sort_values("capital", ascending=False, kind="stable")

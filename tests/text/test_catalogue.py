@@ -5,8 +5,10 @@ from pathlib import Path
 from string import Formatter
 
 import cockpit
+from cockpit.text import Locale, Message, use_locale
 from cockpit.text.locale import catalogue
 from cockpit.text.numbers import UNITS, split_unit
+from cockpit.text.singulars import SINGULARS
 
 SOURCE = Path(cockpit.__file__).parent
 
@@ -49,3 +51,15 @@ def test_translations_keep_their_placeholders():
 def test_placeholders_name_known_units():
     units = {split_unit(unit)[0] for text in TEMPLATES for _, unit in placeholders(text) if unit}
     assert units <= UNITS
+
+
+def test_a_count_of_one_takes_the_singular():
+    assert [str(Message("{n:count} clients", n=n)) for n in (0, 1, 2)] == [
+        "0 clients",
+        "1 client",
+        "2 clients",
+    ]
+    with use_locale(Locale("de")):
+        assert str(Message("{n:count} clients", n=1)) == "1 Kunde"
+    for plural, singular in SINGULARS.items():
+        assert plural in TEMPLATES and placeholders(singular) < placeholders(plural)

@@ -1,5 +1,6 @@
 """The stress tests on offer: those that managers saved by name, and the shipped examples."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cache
 
@@ -37,6 +38,11 @@ class Entry:
     test: StressTest
     document: Document | None = None  # None for a shipped example
 
+    def has_key(self, key: str) -> bool:
+        """With names shown or hidden, so that an address outlives the switch."""
+        name = self.document.name if self.document else ""
+        return key in (saved_key(name), _nameless_key(name)) if name else key == self.key
+
     @property
     def label(self) -> str:
         return self.test.name if self.document else t("{name} (illustrative)", name=self.test.name)
@@ -44,6 +50,10 @@ class Entry:
 
 def saved_key(name: str) -> str:
     return f"saved:{' '.join(name.split())}"
+
+
+def _nameless_key(name: str) -> str:
+    return f"saved-{hashlib.sha256(name.encode()).hexdigest()[:12]}"
 
 
 def save_test(store: Store, test: StressTest, user: str, expected_version: int = 0) -> str:
@@ -63,10 +73,18 @@ def delete_test(store: Store, name: str, user: str, expected_version: int) -> No
     store.documents.delete(KIND, name, expected_version, user)
 
 
-def all_tests(store: Store | None) -> list[Entry]:
-    """The saved tests by name, then the examples in the reader's language."""
-    documents = store.documents.list(KIND) if store else []
-    saved = [Entry(saved_key(each.name), StressTest.from_dict(each.body), each) for each in documents]
+def all_tests(store: Store | None, hide_names: bool = False) -> list[Entry]:
+    """The saved tests by name, then the examples in the reader's language.
+
+    Any typed text may name a client, so with `hide_names` a saved test has a number and no description.
+    """
+    saved = []
+    for number, document in enumerate(store.documents.list(KIND) if store else [], 1):
+        key, test = saved_key(document.name), StressTest.from_dict(document.body)
+        if hide_names:
+            key = _nameless_key(document.name)
+            test = test.replace(name=t("Stress test {n}", n=number), description="")
+        saved.append(Entry(key, test, document))
     return saved + [
         Entry(key, _example(key).replace(name=t(name), description=t(description)))
         for key, (name, description) in EXAMPLES.items()

@@ -52,7 +52,7 @@ def stress_results(
     progress: Progress = no_progress,
 ) -> list[Tested]:
     """Every saved and shipped test. With `compute`, those not stored yet are simulated now."""
-    entries, results = all_tests(store), []
+    entries, results = all_tests(store, view.hide_names), []
     is_stored = store is not None and store.runs.summary(view.run.id) is not None
     for done, entry in enumerate(entries):
         request = entry.test.assumptions

@@ -37,7 +37,9 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
         write_report(file, kind, sources, template, part_of(context.progress, 0.6, 1))
         file.seek(0)
         day = view.run.book.info.as_of or view.run.created.date()
-        name = re.sub(r"\W+", "-", f"{t('Credit portfolio report')} {day} {view.run.id}").lower() + f".{kind}"
+        hidden = t("client names hidden") if view.hide_names else ""
+        words = f"{t('Credit portfolio report')} {day} {view.run.id} {hidden}".strip()
+        name = re.sub(r"\W+", "-", words).lower() + f".{kind}"
         return {"file": store.files.put(name, file, context.user), "name": name}
 
 

@@ -15,7 +15,7 @@ def account_menu(visit: Visit) -> html.Details | None:
     leave = html.Button([ui.icon("box-arrow-right"), t("Sign out")], type="submit", className="button")
     panel = [
         html.Div([html.Strong(name), html.Div(t(ROLES[visit.user.role]), className="help")]),
-        ui.link_button(t("Change password"), "/account", icon="key"),
+        ui.link_button(t("Change password"), visit.link("/account"), icon="key"),
         html.Form(leave, method="post", action="/logout"),
     ]
     label = html.Summary([ui.icon("person-circle"), html.Span(name, className="who")])

@@ -60,6 +60,7 @@ class SignIn:
         return flask.render_template(
             "sign_in.html",
             texts=texts,
+            typed_name=flask.g.get("typed_name", ""),
             language=locale.language,
             theme="dark" if request.cookies.get("theme") == "dark" else "light",
             next=_own_address(request.args.get("next", "")),
@@ -71,6 +72,7 @@ class SignIn:
     def _with_password(self) -> Response:
         request.max_content_length = _LONGEST_FORM
         name, password = request.form.get("name", ""), request.form.get("password", "")
+        flask.g.typed_name = name  # stays in the form if this fails
         if (user := self._store.accounts.check_password(name, password, request.remote_addr or "")) is None:
             raise InputError(Message("The name or the password is wrong."))
         return self._admit(user, request.args.get("next", ""))

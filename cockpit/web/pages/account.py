@@ -3,7 +3,7 @@
 from typing import Any
 
 import flask
-from dash import Input, State, html
+from dash import Input, Output, State, html, no_update
 
 from cockpit.errors import InputError
 from cockpit.store.accounts import SHORTEST_PASSWORD
@@ -32,21 +32,23 @@ def layout(visit: Visit) -> list[Any]:
     )
     save = ui.button(t("Save"), "account-save", primary=True)
     card = ui.card(visit.user.name, fields, save, help=t("You are then signed out everywhere."))
-    return [ui.columns(card, html.Div(), widths=(2, 3))]
+    return [ui.columns(html.Div(card, id="account-form"), html.Div(), widths=(2, 3))]
 
 
 @PAGE.callback(
+    Output("account-form", "children"),
     Input("account-save", "n_clicks"),
     *(State(field, "value") for field in _FIELDS),
     prevent_initial_call=True,
 )
-def change_password(visit: Visit, clicks: int | None, present: str, new: str, again: str) -> None:
+def change_password(visit: Visit, clicks: int | None, present: str, new: str, again: str) -> Any:
     if not clicks:
-        return
+        return no_update
     accounts, name = visit.store.accounts, visit.user.name
     if new != again:
         raise InputError(Message("The two passwords differ."), Message("Type them again."))
     if not accounts.check_password(name, present or "", flask.request.remote_addr or ""):
         raise InputError(Message("The present password is wrong."), Message("Check the spelling."))
     accounts.change(name, name, password=new or "")
-    ui.refresh()
+    done = ui.notice(t("The password is changed, and the account is signed out everywhere."), kind="success")
+    return ui.card(name, done, ui.link_button(t("Sign in"), "/login", primary=True, file=True))

@@ -7,7 +7,7 @@ from dash import Input, Output, State, dcc, html, no_update
 from cockpit.errors import InputError
 from cockpit.presentation.table import Table
 from cockpit.store import Role
-from cockpit.store.accounts import SHORTEST_PASSWORD, Account
+from cockpit.store.accounts import SHORTEST_PASSWORD, THROTTLE_MINUTES, Account
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.page import ADMINISTRATION, Page
@@ -43,8 +43,8 @@ def layout(visit: Visit) -> list[Any]:
     return [
         None if visit.site.has_login else idle,
         ui.columns(
-            accounts.card(visit, help=t("Choose a name to change its account.")),
-            _change_account(visit, account) if account else _new_account(),
+            html.Div(_accounts(visit), id="users-accounts", className="stack"),
+            html.Div(_change_account(visit, account) if account else _new_account(), id="users-form"),
             widths=(3, 2),
         ),
         ui.columns(
@@ -53,6 +53,10 @@ def layout(visit: Visit) -> list[Any]:
             widths=(3, 2),
         ),
     ]
+
+
+def _accounts(visit: Visit) -> Any:
+    return accounts.card(visit, help=t("Choose a name to change its account."))
 
 
 def _tokens(visit: Visit) -> Any:
@@ -97,6 +101,12 @@ def _change_account(visit: Visit, account: Account) -> Any:
             ui.form_grid(*fields),
             ui.row(ui.button(t("Save"), "users-save", primary=True), switch, close),
         ]
+    if account.name in visit.store.accounts.locked():
+        reason = t(
+            "Locked after failed sign-ins, for up to {n:count} minutes. A new password unlocks it.",
+            n=THROTTLE_MINUTES,
+        )
+        form.insert(0, ui.notice(reason, kind="warning"))
     seen = {"name": account.name, "role": account.role.key, "disabled": account.disabled}
     return ui.card(account.name, dcc.Store("users-account", data=seen), *form)
 
@@ -135,6 +145,8 @@ def add_account(visit: Visit, clicks: int | None, name: str | None, role: str, p
 
 
 @PAGE.callback(
+    Output("users-accounts", "children"),
+    Output("users-form", "children"),
     Input("users-save", "n_clicks"),
     State("users-new-role", "value"),
     State("users-new-password", "value"),
@@ -143,11 +155,16 @@ def add_account(visit: Visit, clicks: int | None, name: str | None, role: str, p
 )
 def save_account(
     visit: Visit, clicks: int | None, role: str, password: str | None, seen: dict[str, Any]
-) -> None:
-    if clicks:
-        changed = _ROLES[role] if role != seen["role"] else None
-        visit.store.accounts.change(seen["name"], visit.user.name, role=changed, password=password or None)
+) -> Any:
+    if not clicks:
+        return no_update
+    name, changed = seen["name"], _ROLES[role] if role != seen["role"] else None
+    visit.store.accounts.change(name, visit.user.name, role=changed, password=password or None)
+    if not password:
         ui.go_to(visit.link("/users"))
+        return no_update
+    done = ui.notice(t("The password is changed, and the account is signed out everywhere."), kind="success")
+    return _accounts(visit), ui.card(name, done, ui.link_button(t("Close"), visit.link("/users")))
 
 
 @PAGE.callback(Input("users-switch", "n_clicks"), _ACCOUNT, prevent_initial_call=True)

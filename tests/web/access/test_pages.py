@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from cockpit.jobs import worker_thread
 from cockpit.store import Role, Store, StoreUnavailable
+from cockpit.store.accounts import MOST_FAILURES_BY_NAME
 from cockpit.text import Message
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
@@ -98,7 +99,13 @@ def test_an_officer_changes_the_password_and_signs_out(page, store):
     for field, text in {"present": PASSWORD, "new": PASSWORD[::-1], "again": PASSWORD[::-1]}.items():
         page.fill(f"#account-{field}", text)
     page.get_by_role("button", name="Save").click()
-    page.wait_for_url("**/login?next=/account")
+    expect(page.locator(".notice.success")).to_contain_text("The password is changed")
+    page.get_by_role("link", name="Sign in").click()
+    page.get_by_label("User name").fill("officer")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+    expect(page.get_by_role("alert")).to_contain_text("wrong")
+    expect(page.get_by_label("User name")).to_have_value("officer")
     assert page.problems and all("401" in problem for problem in page.problems)
     page.problems.clear()
 
@@ -126,3 +133,16 @@ def test_a_page_says_when_its_answer_fails_and_recovers(page, store, monkeypatch
     expect(page.locator("h1")).to_have_text("Audit")
     expect(page.locator("#alert")).to_be_empty()
     page.problems.clear()
+
+
+def test_an_account_shows_as_locked_until_it_has_a_new_password(page, store):
+    for _ in range(MOST_FAILURES_BY_NAME):
+        assert store.accounts.locked() == set()
+        store.accounts.check_password("officer", "wrong", "127.0.0.1")
+    sign_in(page, "administrator", "/users?account=officer")
+    row = page.locator("#users-accounts tr", has_text="officer")
+    expect(row).to_contain_text("Locked")
+    page.fill("#users-new-password", PASSWORD[::-1])
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator(".notice.success")).to_contain_text("The password is changed")
+    expect(row).to_contain_text("Active")

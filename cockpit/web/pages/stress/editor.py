@@ -25,6 +25,9 @@ _FORM = State(_FIELDS, "id"), State(_FIELDS, "value")
 
 
 def content(visit: Visit, key: str) -> list[Any]:
+    if visit.view.hide_names:
+        reason = t("A stress test may name clients. Show the names to edit or download it.")
+        return [ui.card("", ui.notice(reason), ui.names_switch(visit))]
     entry = None if key == "new" else find_test(visit, key).entry
     document = entry.document if entry else None
     back = visit.link(PAGE.path, test=key if entry else None)

@@ -24,7 +24,7 @@ _SHOWN_CLIENTS = 10
 
 def find_test(visit: Visit, key: str) -> Tested:
     for each in stress_results(visit.view, visit.store):
-        if each.entry.key == key:
+        if each.entry.has_key(key):
             return each
     raise InputError(
         Message("There is no such stress test."), Message("It may have been deleted. Choose another.")
@@ -54,6 +54,8 @@ def detail(visit: Visit, test: str, of: str, measure: str = "expected_loss") -> 
 
 @PAGE.route("/download/stress-test.toml", role=Role.MANAGER)
 def download_test(visit: Visit) -> flask.Response:
+    if visit.view.hide_names:
+        raise InputError(Message("A stress test may name clients. Show the names to edit or download it."))
     content = write_stress_test(find_test(visit, visit.query.get("test", "")).entry.test)
     headers = {"Content-Disposition": "attachment; filename=stress-test.toml"}
     return flask.Response(content, mimetype="application/toml", headers=headers)
@@ -89,12 +91,13 @@ def all_tests(visit: Visit) -> list[Any]:
 def one_test(visit: Visit, key: str) -> list[Any]:
     view, chosen = visit.view, find_test(visit, key)
     entry, outcome = chosen.entry, chosen.outcome
-    options = {each.key: each.label for each in saved.all_tests(visit.store)}
+    key = entry.key
+    options = {each.key: each.label for each in saved.all_tests(visit.store, view.hide_names)}
     bar = [
         ui.link_button(t("All tests"), visit.link(PAGE.path), icon="arrow-left"),
         ui.filter_select("test", t("Stress test"), options, key, clears=("measure",)),
     ]
-    if visit.can(Role.MANAGER):
+    if visit.can(Role.MANAGER) and not view.hide_names:
         bar += [
             ui.link_button(
                 t("Edit") if entry.document else t("Copy and edit"),

@@ -39,6 +39,9 @@
       if (steps[key] < 1 || steps[key] > last) return;
       query.set("view", steps[key]);
       dash_clientside.cockpit.navigate(`${location.pathname}?${query}`);
+    } else if (key === "ArrowDown" || key === "ArrowUp") {
+      const panels = document.querySelectorAll(".presentation .panels section > div");
+      for (const panel of panels) panel.scrollBy({ top: key === "ArrowDown" ? 120 : -120 });
     } else if (key === "h") controls.querySelector('[data-filter="names"][aria-pressed="false"]').click();
     else if (key === "f") fullScreen(!document.fullscreenElement);
     else if (key === "Escape") controls.querySelector(".leave").click();

@@ -169,7 +169,7 @@ def _room_for_labels(chart: Bars, divisor: float) -> list[float]:
     ends = [part for series in chart.series for part in (series.values, *(series.interval or ()))]
     values = np.nan_to_num(np.concatenate([[0.0], [marker.value for marker in chart.markers], *ends]))
     low, high = values.min() / divisor, values.max() / divisor
-    room = (0.24 if low < 0 < high else 0.16) * (high - low) or 1.0
+    room = (0.32 if low < 0 < high else 0.16) * (high - low) or 1.0
     start = low - room if low < 0 else low
     end = high + room if high > 0 or low == 0 else high
     return [float(start), float(end)]

@@ -28,8 +28,10 @@ from cockpit.reports.pack import Pack, PackSection, Remarks
 from cockpit.reports.paper import one_page_pdf, pack_pdf
 from cockpit.reports.plots import Box
 from cockpit.reports.scales import scale_of
+from cockpit.reports.sections import board_pack
 from cockpit.reports.slides import pack_slides
 from cockpit.reports.slides.template import bank_template
+from cockpit.reports.sources import gather
 from tests.helpers.report_reading import all_xml, bank_potx, charts_on, pdf_text, slides_of, texts_on
 
 MONEY = Axis("Loss", "amount", "CHF")
@@ -189,3 +191,9 @@ def test_a_workbook_is_no_template():
     openpyxl.Workbook().save(file := io.BytesIO())
     with pytest.raises(InputError, match="no PowerPoint file"):
         bank_template(file.getvalue(), "bank.pptx")
+
+
+def test_a_narrow_template_needs_no_more_slides_than_a_wide_one(demo_view):
+    pack = board_pack(gather(demo_view, stress="none"))
+    wide, narrow = pack_slides(pack), pack_slides(pack, bank_template(bank_potx(), "bank.potx"))
+    assert len(slides_of(narrow)) == len(slides_of(wide))

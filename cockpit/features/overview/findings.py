@@ -12,7 +12,7 @@ _NOTABLE = 0.02  # a share of the book
 
 
 def findings(view: RunView) -> list[str]:
-    sources = (tail_finding, sector_finding, name_finding, rating_finding, defaulted_finding)
+    sources = (tail_finding, capital_finding, sector_finding, name_finding, rating_finding, defaulted_finding)
     return [sentence for finding in sources if (sentence := finding(view))]
 
 
@@ -34,6 +34,16 @@ def tail_finding(view: RunView) -> str:
         "costs more than {var}.",
         years=f"{horizon:g}",
         **values,
+    )
+
+
+def capital_finding(view: RunView) -> str:
+    if view.results.risk_capital >= 0:
+        return ""
+    return t(
+        "Risk capital is negative: the book's losses are so rare that VaR at this confidence lies below "
+        "their mean. Go by the ES of {es}, or choose a higher confidence.",
+        es=view.money(view.results.level.es),
     )
 
 

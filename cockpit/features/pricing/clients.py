@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cockpit.core.book import EXTRA
+from cockpit.core.book import EXTRA, ROW
 from cockpit.core.schema import SCHEMA, Loan
 from cockpit.errors import InputError, name_key
 from cockpit.model.portfolio import Severity
@@ -59,6 +59,19 @@ class Client:
         fields = {name: _cell(columns[name], position) for name in _BOOKED_FIELDS if name in columns}
         further = {name: _cell(cells, position) for name, cells in columns.items() if name.startswith(EXTRA)}
         return BookedLoan(**fields, further=further, position=position)
+
+
+def own_fields(view: RunView, loan: BookedLoan, fields: Collection[str]) -> list[str]:
+    """Those of the fields that the book gave for this loan, and no rule filled in."""
+    row = _columns(view)[ROW][loan.position]
+    return [field for field in fields if row in _rows_with(view, field)]
+
+
+@per_view
+def _rows_with(view: RunView, field: str) -> pd.Index:
+    loans = view.run.book.loans
+    rows = pd.Index(loans[ROW] if ROW in loans else np.arange(1, len(loans) + 1))
+    return rows[loans[field].notna().to_numpy()] if field in loans else rows[:0]
 
 
 @per_view

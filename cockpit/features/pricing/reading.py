@@ -13,7 +13,14 @@ from cockpit.core.rules import DEFAULT_CCF, LGD_FIELDS, CollateralReport, RuleRe
 from cockpit.core.schema import SCHEMA, Kind, Loan
 from cockpit.core.tables import collateral_named, counts_as_unsecured, unknown_name, value_does_not_count
 from cockpit.errors import Fault, InputError, name_key
-from cockpit.features.pricing.clients import BookedLoan, Client, client_named, client_numbered, loan_numbered
+from cockpit.features.pricing.clients import (
+    BookedLoan,
+    Client,
+    client_named,
+    client_numbered,
+    loan_numbered,
+    own_fields,
+)
 from cockpit.features.pricing.context import context_of
 from cockpit.features.pricing.deal import MISSING, PD_SOURCE, Deal, Fields
 from cockpit.features.pricing.entries import is_given, parse_entries
@@ -177,9 +184,10 @@ class _DealReader:
             self._inherit(old, ("collateral", *_VALUE_FIELDS))
             if math.isnan(old.collateral_value):
                 self.listed = self.view.run.pledges.of_loan(old.position)
-            # An LGD that rests on a value is worked out anew.
             if math.isnan(old.cover) and "collateral_value" not in self.given:
                 self._inherit(old, LGD_FIELDS)
+            else:  # an LGD that rests on a value is worked out anew
+                self._inherit(old, own_fields(self.view, old, ("lgd_volatility", "lgd_sensitivity")))
 
     def _place_rating(self) -> None:
         typed, scale = self.row.get("rating"), self.rulebook.ratings

@@ -20,7 +20,7 @@ from cockpit.model.portfolio import Indices, sum_by
 from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import STATUS, Column, Table, column
-from cockpit.text import mark, show, t
+from cockpit.text import mark, t
 from cockpit.workspace.one_year import over_one_year
 from cockpit.workspace.view import RunView, per_view
 
@@ -152,8 +152,8 @@ def coverage_note(view: RunView, basis: str, period: str = OVER_THE_TERM) -> str
         t("The figures cover {share:percent1} of the performing exposure.", share=summary.total["covered"]),
     ]
     if summary.missing:
-        counts = [f"{label_of(name)} {show(count, 'count')}" for name, count in summary.missing.items()]
-        notes.append(t("Loans left out for a missing rate: {counts}.", counts=counts))
+        counts = [f"{label_of(name)} ({t('{n:count} loans', n=n)})" for name, n in summary.missing.items()]
+        notes.append(t("Left out, for a missing value: {counts}.", counts=counts))
     if period == OVER_THE_TERM and (termless := _without_term(view)):
         notes.append(t("Loans without a remaining term count with one year: {n:count}.", n=termless))
     if view.results.defaulted_exposure:

@@ -1,6 +1,7 @@
 """The presentation that slides are added to: the product's own, or the bank's template."""
 
 import io
+import math
 import re
 import zipfile
 from dataclasses import dataclass, replace
@@ -18,8 +19,8 @@ from cockpit.presentation.palette import DARK, LIGHT, Palette, rgb
 from cockpit.reports.plots import Box
 from cockpit.text import Message
 
-# Slides are laid out in points on a page of this height, whatever the template's.
-HEIGHT = 540
+# Slides are laid out in points on a page of this area, whatever its shape, so that each holds as much.
+_WIDTH, _HEIGHT = 960, 540
 MOST_BYTES = 200_000_000  # unpacked
 TITLES = (KIND.TITLE, KIND.CENTER_TITLE)
 _MARGINALIA = (KIND.DATE, KIND.FOOTER, KIND.SLIDE_NUMBER)
@@ -59,7 +60,7 @@ def placeholder(holder: Any, *kinds: KIND) -> Any:
 
 def own_template() -> Template:
     presentation: Any = Presentation()
-    presentation.slide_width, presentation.slide_height = Pt(960), Pt(HEIGHT)
+    presentation.slide_width, presentation.slide_height = Pt(_WIDTH), Pt(_HEIGHT)
     presentation.element.sldSz.attrib.pop("type", None)
     master, layouts = presentation.slide_master, list(presentation.slide_layouts)
     kept = [layout for layout in layouts if layout.name in ("Title Slide", "Title and Content", "Title Only")]
@@ -97,13 +98,14 @@ def bank_template(content: bytes, name: str) -> Template:
         slide.getparent().remove(slide)
     for listing in presentation.element.xpath("./p:custShowLst | .//p:ext[*[local-name()='sectionLst']]"):
         listing.getparent().remove(listing)  # they name the slides that are gone
-    unit = presentation.slide_height / HEIGHT
+    unit = math.sqrt(presentation.slide_width * presentation.slide_height / (_WIDTH * _HEIGHT))
+    width, height = presentation.slide_width / unit, presentation.slide_height / unit
     layouts = [layout for master in presentation.slide_masters for layout in master.slide_layouts]
     headed = [
         layout
         for layout in layouts
         if (title := placeholder(layout, KIND.TITLE)) is not None
-        and 0 < _box(title, unit).bottom < 0.4 * HEIGHT
+        and 0 < _box(title, unit).bottom < 0.4 * height
         and title.width > 0.4 * presentation.slide_width
     ]
     if not headed:
@@ -116,7 +118,7 @@ def bank_template(content: bytes, name: str) -> Template:
         headed, key=lambda each: sum(s.placeholder_format.type not in _MARGINALIA for s in each.placeholders)
     )
     cover = next((each for each in layouts if placeholder(each, KIND.CENTER_TITLE) is not None), layout)
-    body = _free_area(layout, presentation.slide_width / unit, unit)
+    body = _free_area(layout, width, height, unit)
     return Template(presentation, cover, layout, body, unit, _palette(layout), is_own=False)
 
 
@@ -147,17 +149,17 @@ def _open(content: bytes, name: str) -> Any:
     )
 
 
-def _free_area(layout: Any, width: float, unit: float) -> Box:
+def _free_area(layout: Any, width: float, height: float, unit: float) -> Box:
     """The room for content: under the title, within the master's text area, and above the foot."""
     master, title = layout.slide_master, _box(placeholder(layout, KIND.TITLE), unit)
     text = placeholder(master, KIND.BODY)
-    area = _box(text, unit) if text is not None else Box(title.left, 0, width - 2 * title.left, HEIGHT - 30)
-    if area.width < 0.6 * width or area.height < 0.4 * HEIGHT:
-        area = Box(0.05 * width, 0, 0.9 * width, HEIGHT - 30)
+    area = _box(text, unit) if text is not None else Box(title.left, 0, width - 2 * title.left, height - 30)
+    if area.width < 0.6 * width or area.height < 0.4 * height:
+        area = Box(0.05 * width, 0, 0.9 * width, height - 30)
     others = [_box(shape, unit) for shape in (*layout.shapes, *master.shapes) if not shape.is_placeholder]
-    top = max(title.bottom + 4, area.top if area.top < 0.35 * HEIGHT else 0)
+    top = max(title.bottom + 4, area.top if area.top < 0.35 * height else 0)
     bottom = min(
-        [area.bottom, *(box.top - 4 for box in others if box.top > 0.8 * HEIGHT and box.meets(area))]
+        [area.bottom, *(box.top - 4 for box in others if box.top > 0.8 * height and box.meets(area))]
     )
     return Box(area.left + 7, top, area.width - 14, bottom - top)
 

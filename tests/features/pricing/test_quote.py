@@ -99,6 +99,14 @@ def test_an_existing_loan_has_the_runs_own_expected_loss(small_loans, model):
     )
 
 
+def test_a_loan_on_a_valued_property_keeps_its_own_lgd_volatility(small_loans):
+    loans = small_loans.assign(lgd_volatility=0.35)
+    run, without = _results(loans), _results(loans.drop(index=1))
+    quote = price(RunView(run), {"transaction": loans.at[1, "transaction"]})
+    assert loans.at[1, "collateral_value"] > 0 and quote.deal.loan.lgd_volatility == 0.35
+    assert quote.marginal_ul == pytest.approx(run.results.ul - without.results.ul, rel=1e-8)
+
+
 @pytest.mark.parametrize("allocation", ["ul", "es"])
 def test_a_small_deal_needs_the_capital_of_its_like_in_the_book(example, allocation):
     view = RunView(example.run, allocation)

@@ -4,7 +4,7 @@
   const PREFIX = "draft ";
   const ENTERED = ["value", "rowData", "data"]; // what counts as an edit
   const KEPT = [...ENTERED, "columnDefs", "options", "disabled"]; // with what callbacks set to suit it
-  const FIELDS = ["Input", "Select", "Textarea", "Dropdown", "AgGrid"];
+  const FIELDS = ["Input", "Select", "Textarea", "Dropdown", "Checkbox", "Checklist", "RadioItems", "AgGrid"];
   const MESSAGES = ["restored", "outdated", "numbers", "unkept"];
   let editor = null; // on the page shown: its settings, and its fields as they were served or last saved
   let typing = null; // a text box may tell Dash its value only when it loses the focus
@@ -58,7 +58,7 @@
     }
     if (node.type === "Store") return [];
     const chosen = options?.find((option) => option.value === value)?.label;
-    return [`${textIn("Label", "Span")}: ${chosen ?? (value || "–")}`];
+    return [`${node.props.label ?? textIn("Label", "Span")}: ${chosen ?? (value === true ? "✓" : value || "–")}`];
   }
 
   function keep(nodes) {

@@ -105,7 +105,7 @@ def restart_job(visit: Visit, clicks: int | None, after: dict[str, Any]) -> Any:
     if not clicks or (job := _own_job(visit, after["job"])) is None:
         return no_update
     job_id = visit.store.jobs.submit(job.kind, job.request, visit.user.name)
-    return job_progress(job_id, then=after["then"], restartable=True)
+    return job_progress(job_id, then=after["then"].replace(job.id, job_id), restartable=True)
 
 
 def study(

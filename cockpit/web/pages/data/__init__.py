@@ -41,7 +41,7 @@ def layout(visit: Visit) -> list[Any]:
         return [ui.columns(start.load_card(visit), start.links(visit), widths=(3, 2)), *_shown_run(visit)]
     job = _job(visit, visit.query["job"])
     if job.state != "done":
-        return [ui.card(t("Load a book"), _progress(visit, job.id))]
+        return [ui.card(t("Load a book"), _progress(visit, job.id, restartable=True))]
     if run := visit.store.runs.summary(job.result.get("run", "")):
         return [*start.computed(visit, run), *(_shown_run(visit) if visit.summary == run else ())]
     if visit.context.get("names") == "hidden":
@@ -67,6 +67,7 @@ def _checked(visit: Visit, job: Job, check: Check) -> list[Any]:
         cards.append(None if has_open_values(check) else values_card(check))
     return [
         review.action_bar(visit, check),
+        ui.keep_draft(visit, f"answers to {job.id}"),
         *cards,
         review.notices_card(check),
         review.columns_card(check),
@@ -128,8 +129,8 @@ def run_rows(visit: Visit) -> Table:
     return run_reconciliation(visit.view)
 
 
-def _progress(visit: Visit, job_id: str) -> html.Div:
-    return ui.job_progress(job_id, then=visit.link("/data", job=job_id, run="{run}"))
+def _progress(visit: Visit, job_id: str, *, restartable: bool = False) -> html.Div:
+    return ui.job_progress(job_id, then=visit.link("/data", job=job_id, run="{run}"), restartable=restartable)
 
 
 def _submit(visit: Visit, order: Order, *, compute: bool = False) -> html.Div:
@@ -177,6 +178,7 @@ def read_again(
         joined.insert(0, Upload(id=file["id"], name=file["name"]))  # the first to give a value wins
     elif isinstance(trigger, dict):
         del joined[trigger["unjoin"]]
+    ui.draft_saved()
     return _submit(visit, order.replace(joined=joined), compute=trigger == "data-compute")
 
 

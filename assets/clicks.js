@@ -1,4 +1,5 @@
 // No button acts twice: neither on a double click, nor when pressed again before the server has answered.
+// A button with a question acts only if the user agrees.
 (() => {
   const POLL_MILLISECONDS = 40;
   const CALM_POLLS = 3; // an answer may start the next request, such as building the page again
@@ -23,7 +24,8 @@
     // A filter names the state that it wants, and a drop-down only opens and closes.
     if (!control || control.matches("[data-filter], .dash-dropdown")) return;
     // The second click may land on whatever the first has put there, so it is dropped wherever it lands.
-    if (event.detail > 1 || busy.has(control.id)) {
+    const isRepeated = event.detail > 1 || busy.has(control.id);
+    if (isRepeated || (control.dataset.ask && !confirm(control.dataset.ask))) {
       event.preventDefault();
       event.stopImmediatePropagation();
     } else if (control.matches("button[id]")) holdUntilAnswered(control);

@@ -8,9 +8,10 @@ KIND = "report-template"
 MOST_MEGABYTES = 20
 
 
-def template_name(store: Store) -> str:
+def template_in_use(store: Store) -> tuple[str, int]:
+    """Its name and version: "" and 0 if there is none."""
     document = store.documents.get(KIND, "name")
-    return str(document.body) if document else ""
+    return (str(document.body), document.version) if document else ("", 0)
 
 
 def template_content(store: Store) -> bytes | None:
@@ -18,13 +19,18 @@ def template_content(store: Store) -> bytes | None:
     return base64.b64decode(document.body) if document else None
 
 
-def save_template(store: Store, content: bytes, name: str, user: str) -> None:
-    # Removed first: a change would copy the old and the new content into the audit trail.
-    remove_template(store, user)
-    store.documents.put(KIND, "content", base64.b64encode(content).decode(), 0, user)
-    store.documents.put(KIND, "name", name, 0, user)
+def save_template(store: Store, content: bytes, name: str, seen_version: int, user: str) -> None:
+    """Raises Conflict if the template in use is not the one that the user saw."""
+    encoded, old = base64.b64encode(content).decode(), store.documents.get(KIND, "content")
+    with store.documents.together() as documents:
+        documents.put(KIND, "name", name, seen_version, user)
+        documents.put(
+            KIND, "content", encoded, old.version if old else 0, user, audited={"bytes": len(content)}
+        )
 
 
-def remove_template(store: Store, user: str) -> None:
-    for part in ("name", "content"):
-        store.documents.delete(KIND, part, None, user)
+def remove_template(store: Store, seen_version: int, user: str) -> None:
+    old = store.documents.get(KIND, "content")
+    with store.documents.together() as documents:
+        documents.delete(KIND, "name", seen_version, user)
+        documents.delete(KIND, "content", old.version if old else 0, user, audited={})

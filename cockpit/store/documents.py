@@ -1,6 +1,8 @@
 """Small JSON documents that people edit: parameters, policies, saved tests and quotes."""
 
 import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -9,15 +11,17 @@ import sqlalchemy as sql
 
 from cockpit.errors import InputError
 from cockpit.store.audit import record
+from cockpit.store.changes import audit_details, changes_between
 from cockpit.store.columns import now, to_json
 from cockpit.store.database import Database
-from cockpit.store.errors import Conflict
+from cockpit.store.errors import Conflict, NotFound
 from cockpit.store.runs import existing_run
-from cockpit.store.schema import documents
+from cockpit.store.schema import documents, earlier_versions
 from cockpit.text import Message
 
 LONGEST_NAME = 200
-MOST_CHANGES_AUDITED = 50
+RESTORABLE_KINDS = ("parameters", "policy")
+MOST_VERSIONS_LISTED = 30
 
 
 @dataclass(frozen=True)
@@ -32,11 +36,21 @@ class Document:
 
 _DOCUMENTS = sql.select(*documents.c["body", "version", "name", "updated", "updated_by", "run_id"])
 _ONE = _DOCUMENTS.filter_by(kind=sql.bindparam("kind"), name=sql.bindparam("name"))
+_EARLIER = sql.select(*earlier_versions.c["body", "version", "name", "updated", "updated_by"], sql.null())
 
 
 class Documents:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, transaction: sql.Connection | None = None) -> None:
+        self._database, self._transaction = database, transaction
+
+    @contextmanager
+    def together(self) -> Iterator["Documents"]:
+        """Documents whose changes are all stored, or none."""
+        with self._writing() as connection:
+            yield Documents(self._database, connection)
+
+    def _writing(self) -> AbstractContextManager[sql.Connection]:
+        return nullcontext(self._transaction) if self._transaction else self._database.write(alone=True)
 
     def get(self, kind: str, name: str) -> Document | None:
         with self._database.read() as connection:
@@ -44,11 +58,20 @@ class Documents:
         return document if document and document.body is not None else None
 
     def put(
-        self, kind: str, name: str, body: Any, expected_version: int | None, user: str, *, run_id: str = ""
+        self,
+        kind: str,
+        name: str,
+        body: Any,
+        expected_version: int | None,
+        user: str,
+        *,
+        run_id: str = "",
+        audited: Mapping[str, Any] | None = None,
     ) -> int:
         """Returns the new version, or raises Conflict if the stored one is not the one that the user saw.
 
         `expected_version` is 0 or None for a new document. While it exists, `run_id` cannot be deleted.
+        The audit entry holds `audited`, or else every value that changed.
         """
         if not name.strip() or len(name) > LONGEST_NAME:
             raise InputError(
@@ -57,28 +80,48 @@ class Documents:
             )
         if body is None:
             raise TypeError("A document needs a body")
-        with self._database.write(alone=True) as connection:
+        with self._writing() as connection:
             stored = _row(connection, kind, name)
             _check_version(stored, expected_version or 0)
             details: dict[str, Any] = {"run": existing_run(connection, run_id).id} if run_id else {}
-            if stored and stored.body is not None:
-                changes = _changes(stored.body, json.loads(to_json(body)), "")
-                details["changes"] = changes[:MOST_CHANGES_AUDITED]
-                if len(changes) > MOST_CHANGES_AUDITED:
-                    details["further changes"] = len(changes) - MOST_CHANGES_AUDITED
+            details |= _changes(stored, body) if audited is None else audited
             version = _write(connection, kind, name, stored, body, user, run_id or None)
             record(connection, user, f"{kind}.save", name, version=version, **details)
         return version
 
-    def delete(self, kind: str, name: str, expected_version: int | None, user: str) -> None:
-        """Deletes the document if it has the expected version; with None, whatever its version."""
-        with self._database.write(alone=True) as connection:
+    def delete(
+        self,
+        kind: str,
+        name: str,
+        expected_version: int,
+        user: str,
+        *,
+        audited: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Raises Conflict if the stored version is not the one that the user saw."""
+        with self._writing() as connection:
             stored = _row(connection, kind, name)
             if stored is None or stored.body is None:
                 return
-            _check_version(stored, stored.version if expected_version is None else expected_version)
+            _check_version(stored, expected_version)
+            details = _changes(stored, None) if audited is None else audited
             _write(connection, kind, name, stored, None, user, None)
-            record(connection, user, f"{kind}.delete", name)
+            record(connection, user, f"{kind}.delete", name, **details)
+
+    def earlier(self, kind: str, name: str) -> Sequence[Document]:
+        """The latest versions that were replaced or deleted, newest first."""
+        query = _EARLIER.where(earlier_versions.c.kind == kind, earlier_versions.c.name == name)
+        query = query.order_by(earlier_versions.c.version.desc()).limit(MOST_VERSIONS_LISTED)
+        with self._database.read() as connection:
+            return [Document(*row) for row in connection.execute(query)]
+
+    def earlier_body(self, kind: str, name: str, version: int) -> Any:
+        query = sql.select(earlier_versions.c.body).filter_by(kind=kind, name=name, version=version)
+        with self._database.read() as connection:
+            body = connection.scalar(query)
+        if body is None:
+            raise NotFound(Message("There is no version {n:count}.", n=version), Message("Reload the page."))
+        return body
 
     def list(self, kind: str) -> list[Document]:
         """The documents of one kind, sorted by name."""
@@ -102,6 +145,9 @@ def _write(
     user: str,
     run_id: str | None,
 ) -> int:
+    if stored and stored.body is not None and kind in RESTORABLE_KINDS:
+        replaced = {key: getattr(stored, key) for key in ("version", "body", "updated", "updated_by")}
+        connection.execute(earlier_versions.insert().values(kind=kind, name=name, **replaced))
     version = stored.version + 1 if stored else 1
     values = {"version": version, "body": body, "run_id": run_id, "updated": now(), "updated_by": user}
     if stored:
@@ -126,14 +172,5 @@ def _check_version(stored: Document | None, expected: int) -> None:
     raise Conflict(cause, Message("Nothing was overwritten. Reload the page and make your change again."))
 
 
-def _changes(old: Any, new: Any, place: str) -> list[list[Any]]:
-    """[place, old, new] for each value that differs."""
-    if isinstance(old, list) and isinstance(new, list):
-        old, new = dict(enumerate(old, 1)), dict(enumerate(new, 1))
-    if isinstance(old, dict) and isinstance(new, dict):
-        return [
-            change
-            for key in old | new
-            for change in _changes(old.get(key), new.get(key), f"{place}.{key}" if place else str(key))
-        ]
-    return [] if old == new else [[place, old, new]]
+def _changes(stored: Document | None, body: Any) -> dict[str, Any]:
+    return audit_details(changes_between(stored.body if stored else None, json.loads(to_json(body))))

@@ -90,6 +90,17 @@ documents = Table(
     _required("updated", UtcDateTime),
     _required("updated_by", SafeText),
 )
+# What a document was before it was replaced or deleted, for the kinds that can be restored.
+earlier_versions = Table(
+    "earlier_versions",
+    metadata,
+    _key("kind", SafeText),
+    _key("name", SafeText),
+    _key("version", Integer),
+    _required("body", Json),
+    _required("updated", UtcDateTime),
+    _required("updated_by", SafeText),
+)
 files = Table(
     "files",
     metadata,

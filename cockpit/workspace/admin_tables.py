@@ -1,6 +1,5 @@
-"""Tables of what the store keeps: runs, accounts, tokens and the audit trail."""
+"""Tables of what the store keeps: runs, accounts and tokens."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -10,7 +9,6 @@ import pandas as pd
 from cockpit.presentation.measures import METHODS, label_of
 from cockpit.presentation.table import Column, Table, column
 from cockpit.store import Role, RunSummary, Store
-from cockpit.store.audit import AuditEntry
 from cockpit.text import mark, money, show, t
 from cockpit.workspace.publishing import state_of
 
@@ -20,31 +18,6 @@ ROLES = {
     Role.MANAGER: mark("Portfolio manager"),
     Role.ADMINISTRATOR: mark("Administrator"),
 }
-ACTIONS = {
-    "run.save": mark("Computed a run"),
-    "run.publish": mark("Published a run"),
-    "run.verify": mark("Verified a run"),
-    "run.delete": mark("Deleted a run"),
-    "file.save": mark("Stored a file"),
-    "parameters.save": mark("Changed the parameters"),
-    "policy.save": mark("Changed the limits"),
-    "policy.delete": mark("Reset the limits"),
-    "quote.save": mark("Saved a quote"),
-    "quote.api": mark("Quoted through the API"),
-    "job.cancel": mark("Cancelled a job"),
-    "login.succeed": mark("Signed in"),
-    "login.fail": mark("Failed to sign in"),
-    "account.add": mark("Added an account"),
-    "account.role": mark("Changed a role"),
-    "account.password": mark("Changed a password"),
-    "account.disable": mark("Disabled an account"),
-    "account.enable": mark("Enabled an account"),
-    "token.create": mark("Created a token"),
-    "token.revoke": mark("Revoked a token"),
-    "store.backup": mark("Made a backup"),
-    "store.restore": mark("Restored a backup"),
-}
-_WITHOUT_CLIENTS = ("run", "job", "login", "account", "token", "store")
 COMPARED = ("loans", "exposure", "expected_loss", "ul", "var", "es")
 
 
@@ -129,40 +102,3 @@ def tokens_table(store: Store) -> Table:
     ]
     rows = [asdict(token) | {"created": token.created.date()} for token in store.tokens.list()]
     return _table(t("API tokens"), columns, rows)
-
-
-def audit_table(entries: Sequence[AuditEntry], hide_names: bool = False) -> Table:
-    columns = [
-        Column("at", t("When"), "date"),
-        Column("user", t("Who")),
-        Column("action", t("What")),
-        Column("subject", t("Subject")),
-        Column("details", t("Details")),
-    ]
-    rows = []
-    for entry in entries:
-        hidden = hide_names and entry.action.partition(".")[0] not in _WITHOUT_CLIENTS
-        about = {"subject": entry.subject, "details": _details(entry.details or {})}
-        rows.append(
-            {"at": entry.at, "user": entry.user, "action": _action(entry.action)}
-            | ({"subject": t("Hidden"), "details": ""} if hidden else about)
-        )
-    return _table(t("Audit trail"), columns, rows)
-
-
-def _action(key: str) -> str:
-    if key in ACTIONS:
-        return t(ACTIONS[key])
-    kind, _, verb = key.rpartition(".")
-    return {"save": t("Saved: {kind}", kind=kind), "delete": t("Deleted: {kind}", kind=kind)}.get(verb, key)
-
-
-def _details(details: dict[str, Any]) -> str:
-    def text(value: Any) -> str:
-        return (
-            show(value) if value is None or isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-        )
-
-    changes = [f"{place}: {text(old)} → {text(new)}" for place, old, new in details.get("changes", ())]
-    others = [f"{key}: {text(value)}" for key, value in details.items() if key != "changes" and value != ""]
-    return "; ".join([*changes, *others])

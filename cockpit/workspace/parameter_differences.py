@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from cockpit.core.book import EXTRA
 from cockpit.core.parameters import Parameters
 from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL
+from cockpit.errors import name_key
 from cockpit.intake.forms.parameters import SETTINGS, typed
+from cockpit.presentation.measures import TEXT_COLUMNS, label_of
 from cockpit.presentation.table import Column, Table
-from cockpit.text import mark, t
+from cockpit.text import mark, show, t
 
 TABLE_TITLES = {
     "model": mark("Settings"),
@@ -25,6 +28,12 @@ TABLE_TITLES = {
     "limits": mark("Limits"),
     "regulatory": mark("Regulatory capital"),
     "migration": mark("Migration"),
+}
+BENCHMARK_NAMES = {
+    "raroc": mark("RAROC less the hurdle rate"),
+    "expected_loss": mark("Expected loss on exposure"),
+    "concentration_indicator": mark("Concentration"),
+    "segment_risk": mark("Segment risk"),
 }
 _OF_COLLATERAL = {
     "lgd": mark("LGD"),
@@ -43,23 +52,27 @@ class Difference(NamedTuple):
     old: str
     new: str
 
+    def __str__(self) -> str:
+        return f"{self.table} · {self.name}: {self.old} → {self.new}"
 
-def differences(old: Parameters, new: Parameters) -> list[Difference]:
-    """Of the values in force: a default that is spelled out is no difference."""
+
+def changed_values(old: Parameters, new: Parameters) -> list[tuple[Path, Any, Any]]:
+    """Each value's path, and what it was and is. A default that is spelled out is no difference."""
     before, after = dict(_values(_tables(old))), dict(_values(_tables(new)))
     paths = [path for path in after | before if before.get(path) != after.get(path)]
     # A kind of collateral that comes or goes is one line, not one for each of its zeros.
     paths = [path for path in paths if path[-1] == "lgd" or {before.get(path), after.get(path)} != {None, 0}]
     paths.sort(key=lambda path: (list(Parameters.model_fields).index(path[0]), path not in after))
-    return [
-        Difference(
-            t(TABLE_TITLES[path[0]]),
-            _label(path),
-            _text(path, before.get(path)),
-            _text(path, after.get(path)),
-        )
-        for path in paths
-    ]
+    return [(path, before.get(path), after.get(path)) for path in paths]
+
+
+def described(path: Path, old: Any, new: Any) -> Difference:
+    """The audit trail stores paths, so every path that was ever stored must stay readable."""
+    return Difference(t(TABLE_TITLES[path[0]]), _label(path), _text(path, old), _text(path, new))
+
+
+def differences(old: Parameters, new: Parameters) -> list[Difference]:
+    return [described(*change) for change in changed_values(old, new)]
 
 
 def difference_table(lines: list[Difference], old: str, new: str) -> Table:
@@ -79,10 +92,10 @@ def _tables(parameters: Parameters) -> dict[str, Any]:
     tables["collateral"] = {name: kind.model_dump() for name, kind in kinds.items()}
     pairs = tables["correlation"].pop("pairs")
     tables["correlation"] |= {" / ".join(sorted(pair[:2])): pair[2] for pair in pairs}
-    tables["limits"] = {
-        " · ".join(filter(None, (limit.column, limit.value, limit.measure))): limit.amount
-        for limit in parameters.limits
-    }
+    tables["limits"] = {}
+    for limit in sorted(parameters.limits, key=lambda limit: -limit.amount):  # of two, the lower holds
+        by_value = tables["limits"].setdefault(name_key(limit.column.removeprefix(EXTRA)), {})
+        by_value.setdefault(limit.value or "", {})[limit.measure] = limit.amount
     return tables
 
 
@@ -99,7 +112,27 @@ def _label(path: Path) -> str:
         return " · ".join(map(t, filter(None, (setting.group, setting.label))))
     if path[0] == "collateral":
         return f"{path[1]} · {t(_OF_COLLATERAL[path[2]])}"
+    if path[0] == "limits":
+        column, value, measure = path[1:]
+        return f"{t(TEXT_COLUMNS.get(column, column))} · {value or t('each')} · {label_of(measure)}"
+    if path[0] == "benchmarks":
+        return threshold_label(*path[1:])
     return " · ".join(path[1:])
+
+
+def threshold_label(name: str, side: str) -> str:
+    measure = t(BENCHMARK_NAMES[name])
+    if name == "raroc":
+        return (
+            t("{measure}: green from", measure=measure)
+            if side == "green"
+            else t("{measure}: red below", measure=measure)
+        )
+    return (
+        t("{measure}: green up to", measure=measure)
+        if side == "green"
+        else t("{measure}: red above", measure=measure)
+    )
 
 
 def _text(path: Path, value: Any) -> str:
@@ -113,4 +146,6 @@ def _text(path: Path, value: Any) -> str:
         kind = "percent"
     else:
         kind = "amount" if path[0] == "limits" else "number"
+    if kind == "amount" and value >= 1e6 and float(f"{value:.3g}") == value:
+        return show(value, "short")  # only where no digit is lost
     return typed(value, kind) + ("%" if kind.startswith("percent") else "")

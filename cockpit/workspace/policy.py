@@ -1,22 +1,21 @@
 """The benchmarks, limits and Tier 1 in force: the run's own, unless a manager has saved others."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
+from cockpit.core.parameters import Parameters
 from cockpit.core.parameters.steering import Policy
 from cockpit.presentation.table import Column, Table
-from cockpit.store import Store
-from cockpit.text import Message, mark, t
+from cockpit.store import Document, Store
+from cockpit.store.changes import audit_details
+from cockpit.text import Message, t
+from cockpit.workspace.parameter_differences import BENCHMARK_NAMES, Difference, changed_values, differences
 from cockpit.workspace.view import RunView
 
-_DOCUMENT = ("policy", "bank")
-BENCHMARK_NAMES = {
-    "raroc": mark("RAROC less the hurdle rate"),
-    "expected_loss": mark("Expected loss on exposure"),
-    "concentration_indicator": mark("Concentration"),
-    "segment_risk": mark("Segment risk"),
-}
+_KIND = "policy"
 
 
 @dataclass(frozen=True)
@@ -32,19 +31,27 @@ def policy_of_run(view: RunView) -> Policy:
     return Policy(benchmarks=given.benchmarks, limits=given.limits, tier1=given.regulatory.tier1)
 
 
+def _owner(view: RunView) -> str:
+    return "demo bank" if view.run.book.info.is_demo else "bank"
+
+
+def _name(view: RunView) -> str:
+    """Limits are amounts, so each currency has its own. The demo bank's never reach another book."""
+    return f"{_owner(view)} ({view.currency})"
+
+
 def policy_in_force(store: Store, view: RunView) -> InForce:
-    saved = store.documents.get(*_DOCUMENT)
+    saved = store.documents.get(_KIND, _name(view))
     if saved is None:
-        return InForce(
-            policy_of_run(view), Message("In force: the benchmarks and limits of the run's parameters.")
-        )
-    if saved.body["currency"] != view.currency:
-        origin = Message(
-            "In force: the benchmarks and limits of the run's parameters. Those that {user} saved are in "
-            "another currency and do not apply to this book.",
-            user=saved.updated_by,
-        )
-        return InForce(policy_of_run(view), origin, saved.version)
+        others = [each for each in store.documents.list(_KIND) if each.name.startswith(_owner(view))]
+        origin = Message("In force: the benchmarks and limits of the run's parameters.")
+        if others:
+            origin = Message(
+                "In force: the benchmarks and limits of the run's parameters. Those that {user} saved are in "
+                "another currency and do not apply to this book.",
+                user=others[0].updated_by,
+            )
+        return InForce(policy_of_run(view), origin)
     origin = Message(
         "In force: the benchmarks and limits that {user} saved on {when:date}. They replace those of the "
         "run's parameters.",
@@ -54,15 +61,41 @@ def policy_in_force(store: Store, view: RunView) -> InForce:
     return InForce(Policy.from_dict(saved.body["policy"]), origin, saved.version, replaces_parameters=True)
 
 
-def save_policy(store: Store, view: RunView, policy: Policy, version: int, user: str) -> int:
+def save_policy(store: Store, view: RunView, policy: Policy, version: int, user: str, **audited: Any) -> int:
     """Saves the policy for every run in this currency. Raises Conflict if someone else saved meanwhile."""
     body = {"currency": view.currency, "policy": policy.model_dump(mode="json", exclude_none=True)}
-    return store.documents.put(*_DOCUMENT, body, version, user)
+    audited |= _audit_details(store, view, policy)
+    return store.documents.put(_KIND, _name(view), body, version, user, audited=audited)
 
 
-def discard_policy(store: Store, version: int, user: str) -> None:
-    """Deletes the saved policy, so that each run's own parameters apply again."""
-    store.documents.delete(*_DOCUMENT, version, user)
+def discard_policy(store: Store, view: RunView, version: int, user: str) -> None:
+    """Sets the policy of this currency aside, so that each run's own parameters apply again."""
+    audited = _audit_details(store, view, policy_of_run(view))
+    store.documents.delete(_KIND, _name(view), version, user, audited=audited)
+
+
+def earlier_policies(store: Store, view: RunView) -> Sequence[Document]:
+    return store.documents.earlier(_KIND, _name(view))
+
+
+def restore_policy(store: Store, view: RunView, earlier: int, seen_version: int, user: str) -> None:
+    policy = Policy.from_dict(store.documents.earlier_body(_KIND, _name(view), earlier)["policy"])
+    save_policy(store, view, policy, seen_version, user, restored=earlier)
+
+
+def changes_on_restoring(policy: Policy, earlier: Document) -> list[Difference]:
+    return differences(_as_parameters(policy), _as_parameters(Policy.from_dict(earlier.body["policy"])))
+
+
+def _audit_details(store: Store, view: RunView, new: Policy) -> dict[str, Any]:
+    """Against what is in force, which before the first save is the run's own policy."""
+    old = policy_in_force(store, view).policy
+    return audit_details(changed_values(_as_parameters(old), _as_parameters(new)))
+
+
+def _as_parameters(policy: Policy) -> Parameters:
+    tables = policy.model_dump()
+    return Parameters.from_dict({"regulatory": {"tier1": tables.pop("tier1")}} | tables)
 
 
 def benchmark_table(view: RunView, policy: Policy) -> Table:

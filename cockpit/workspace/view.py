@@ -118,9 +118,9 @@ class RunView:
 
     @cached_property
     def loans(self) -> pd.DataFrame:
-        """The run's loans with `capital`, and with `name` always the client's name to show."""
+        """The run's loans with `capital`, and with the client's `group` and its `name` to show."""
         names = self._client_names.take(self.run.client_index)
-        return self.run.loans.assign(capital=self.capital, name=names)
+        return self.run.loans.assign(capital=self.capital, name=names, group=self._groups)
 
     @cached_property
     def first_loan(self) -> Indices:
@@ -130,10 +130,17 @@ class RunView:
     @cached_property
     def clients(self) -> pd.DataFrame:
         """A row for each client or pool, indexed by `client_index`; `clients` is above 1 for a pool."""
-        described = ["client", "name", "sector", "rating", "pd", "clients", "granules"]
+        described = ["client", "name", "sector", "rating", "pd", "clients", "granules", "group"]
         frame = self.loans[described].take(self.first_loan).reset_index(drop=True)
-        frame["group"] = self._first_given("group")
         return pd.concat([frame, self.totals(self.run.client_index, len(frame))], axis="columns")
+
+    @cached_property
+    def _groups(self) -> pd.Series:
+        """By loan. One loan that names a group puts all of its client's there, whatever the name's case."""
+        codes, names = pd.factorize(self._first_given("group"), sort=True)
+        spellings: dict[str, str] = {}
+        spelled = pd.array([spellings.setdefault(name_key(name), name) for name in names], dtype="str")
+        return pd.Series(spelled.take(codes[self.run.client_index]), self.run.loans.index)
 
     @cached_property
     def _client_names(self) -> pd.api.extensions.ExtensionArray:
@@ -194,7 +201,7 @@ class RunView:
     @per_view
     def codes(self, column: str) -> tuple[Indices, pd.Index]:
         """Each loan's position among the column's values. Ratings keep their order, empty ones included."""
-        values = self.run.loans[column]
+        values = self._groups if column == "group" else self.run.loans[column]
         if column == "rating":
             names = pd.Index(list(self.tables.ratings), dtype="str")
             names = names.append(pd.Index(values.unique()).difference(names))

@@ -1,5 +1,6 @@
 """The parameters: what the next run is computed with. The team shares them; the demo bank has its own."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,8 +10,10 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.tables import Repair, given_correlations, largest_repairs
 from cockpit.errors import InputError, name_key
 from cockpit.model.correlation import is_valid, least_eigenvalue, nearest_correlation
-from cockpit.store import RunSummary, Store
+from cockpit.store import Document, RunSummary, Store
+from cockpit.store.changes import audit_details
 from cockpit.text import Message
+from cockpit.workspace.parameter_differences import changed_values
 
 _KIND = "parameters"
 _REPAIRS_SHOWN = 5
@@ -53,10 +56,20 @@ def working_copy(store: Store, *, demo: bool = False) -> WorkingCopy:
 
 
 def save_working_copy(
-    store: Store, parameters: Parameters, seen_version: int, user: str, *, demo: bool = False
+    store: Store, parameters: Parameters, seen_version: int, user: str, *, demo: bool = False, **audited: Any
 ) -> int:
     """Saves, and returns the new version. Raises Conflict if somebody has saved since `seen_version`."""
-    return store.documents.put(_KIND, _name(demo), parameters.to_dict(), seen_version, user)
+    audited |= audit_details(changed_values(working_copy(store, demo=demo).parameters, parameters))
+    return store.documents.put(_KIND, _name(demo), parameters.to_dict(), seen_version, user, audited=audited)
+
+
+def earlier_parameters(store: Store, *, demo: bool) -> Sequence[Document]:
+    return store.documents.earlier(_KIND, _name(demo))
+
+
+def restore_parameters(store: Store, earlier: int, seen_version: int, user: str, *, demo: bool) -> None:
+    parameters = Parameters.from_dict(store.documents.earlier_body(_KIND, _name(demo), earlier))
+    save_working_copy(store, parameters, seen_version, user, demo=demo, restored=earlier)
 
 
 def follow_run(store: Store, replaced: RunSummary, run: RunSummary, user: str) -> None:

@@ -2,6 +2,7 @@ import pytest
 
 from cockpit.core.parameters.steering import Policy
 from cockpit.features.limits import Addition, large_exposure_table, limit_summary, limit_table, limits_touched
+from cockpit.features.limits.names import suggested_values
 from cockpit.features.pricing import price
 from cockpit.store import Conflict, Store
 from cockpit.workspace.policy import discard_policy, policy_in_force, save_policy
@@ -47,6 +48,48 @@ def test_a_limit_of_its_own_replaces_the_general_one_and_the_lower_of_two_holds(
 
 def test_a_group_holds_all_loans_of_its_clients(view):
     assert uses(view, policy(("group", None, 300))) == {"Grain": (255, 45, "green")}
+
+
+def test_a_group_is_the_same_in_every_view_of_the_run():
+    rows = [*ROWS[:2], ROWS[2] | {"group": "GRAIN"}, ROWS[3] | {"group": "Hops"}, ROWS[3] | {"group": "Malt"}]
+    view = view_of(rows)
+    totals = view.by("group").set_index("name")["exposure"].to_dict()
+    assert sorted(totals.values()) == [200, 255]
+    assert totals == view.loans.groupby("group")["exposure"].sum().to_dict()
+    assert totals == {name: use[0] for name, use in uses(view, policy(("group", None, 300))).items()}
+    assert "name several (clients: 1)" in " ".join(map(str, view.results.notices))
+
+
+@pytest.mark.parametrize("typed", ["2", "Bakery", " BAKERY ", "Bakery (2)", "Former name (2)"])
+def test_a_client_is_named_by_number_or_by_name_in_any_case(view, typed):
+    assert uses(view, policy(("client", typed, 80))) == {"Bakery": (160, -80, "red")}
+
+
+def test_the_values_to_pick_from_are_the_columns_own(view):
+    assert suggested_values(view, "client") == ["Bakery (2)", "Inn (3)", "Mill (1)"]
+    assert suggested_values(view, "client", "IL") == ["Mill (1)"]
+    assert suggested_values(view, "region", "sou") == ["South"]
+
+
+@pytest.mark.parametrize("typed", ["Farm AG", "farm  ag", "N9", "n9", "Farm AG (N9)"])
+def test_a_limit_on_a_client_outside_the_book_holds_for_its_deal(view, typed):
+    deal = {"client": "N9", "name": "Farm AG", "sector": "A", "pd": 0.01, "lgd": 0.5, "exposure": 4e6}
+    limits = policy(("client", None, 9e6), ("client", typed, 1e6))
+    quote = price(view, deal, limits)
+    assert (quote.limits.limits[0].use, quote.lights["limits"]) == (4, "red")
+    assert uses(view_of([*ROWS, deal]), limits)["Farm AG"] == (4e6, -3e6, "red")
+    assert price(view, deal | {"client": "N8", "name": "Barn"}, limits).lights["limits"] == "green"
+
+
+def test_a_shared_name_limits_each_of_its_clients_and_frees_none(view):
+    twin = {"client": "7", "name": "bakery", "exposure": 90.0}
+    booked = view_of([*ROWS, twin])
+    strict, loose = policy(("client", "Bakery", 80)), policy(("client", None, 85), ("client", "Bakery", 500))
+    assert uses(booked, strict) == {"Bakery": (160, -80, "red"), "bakery": (90, -10, "red")}
+    assert "Bakery (2)" in str(limit_summary(booked, strict).unmatched[0])
+    for limits in (strict, loose):
+        (touch,) = limits_touched(view, limits, [Addition(twin, 90.0, 0.0, 0.0)]).limits
+        assert (touch.after, touch.amount - touch.after, "red") == uses(booked, limits)["bakery"]
 
 
 def test_values_and_columns_match_whatever_their_case(view):
@@ -182,7 +225,7 @@ def test_a_saved_policy_replaces_the_runs_until_it_is_discarded(view, tmp_path):
     in_euros = policy_in_force(store, view_of(ROWS, model={"currency": "EUR"}))
     assert in_euros.policy.limits == ()
     assert "another currency" in str(in_euros.origin)
-    discard_policy(store, version, "manager")
+    discard_policy(store, view, version, "manager")
     assert policy_in_force(store, view) == own
 
 

@@ -109,7 +109,7 @@ def test_deleting_spares_the_published_run_and_those_of_saved_quotes(empty_store
     assert empty_store.studies.get(draft, "stress", {}) is None
     with empty_store.database.read() as connection:
         assert set(connection.scalars(sql.select(schema.run_chunks.c.run_id))) == {published, quoted}
-    empty_store.documents.delete("quote", "q", None, "officer")
+    empty_store.documents.delete("quote", "q", 1, "officer")
     empty_store.runs.delete(quoted, "manager")
 
 

@@ -55,6 +55,7 @@ def test_a_template_is_checked_used_and_removed(page, demo_store, tmp_path):
     slides = Presentation(io.BytesIO(ordered(page, "PowerPoint")))
     assert slides.slide_width / slides.slide_height == pytest.approx(4 / 3)
     assert demo_store.documents.get("report-template", "name").version == 1
+    page.once("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Remove").click()
     expect(page.get_by_text("own design")).to_be_visible()
 

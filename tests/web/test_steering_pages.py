@@ -73,6 +73,7 @@ def test_a_manager_edits_limits_and_they_apply_at_once(page, demo_store, demo_vi
     assert (saved.benchmarks.segment_risk.red, saved.tier1) == (0.8, own.tier1)
     assert 100e6 in downloaded_cells(page)
     press(page, "Edit")
+    page.once("dialog", lambda dialog: dialog.accept())
     press(page, "Use each run's parameters again")
     expect(page.locator("tbody tr").first).to_contain_text("Hotels")
 

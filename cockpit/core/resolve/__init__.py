@@ -18,7 +18,7 @@ from cockpit.core.resolve.amounts import (
     report_exposure,
     size_pools,
 )
-from cockpit.core.resolve.clients import order_by_client, settle_conflicts
+from cockpit.core.resolve.clients import order_by_client, report_several_groups, settle_conflicts
 from cockpit.core.resolve.guarantors import resolve_guarantors
 from cockpit.core.resolve.lookups import choose_scale, report_collateral, resolve_sectors
 from cockpit.core.resolve.worksheet import Worksheet
@@ -68,6 +68,7 @@ def resolve(book: Book, parameters: Parameters) -> Resolved:
     sectors = resolve_sectors(sheet, parameters)
     order_by_client(sheet)
     settle_conflicts(sheet)
+    report_several_groups(sheet)
     resolve_guarantors(sheet, rulebook)
     sheet.raise_faults()
     matrix, notices = correlation_matrix(parameters, list(sectors))

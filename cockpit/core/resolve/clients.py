@@ -9,6 +9,7 @@ from cockpit.core.book import ROW
 from cockpit.core.loan_arrays import Mask
 from cockpit.core.remedies import with_option
 from cockpit.core.resolve.worksheet import Worksheet
+from cockpit.errors import name_key
 from cockpit.text import Message
 
 # Loans are sorted by these, so that the same book gives the same draws in any order of its rows.
@@ -68,6 +69,21 @@ def settle_conflicts(sheet: Worksheet) -> None:
             _settle(sheet, field, np.isin(client, client[differs]))
         else:
             _refuse(sheet, field, differs & ~pd.Series(np.where(differs, client, -1)).duplicated().to_numpy())
+
+
+def report_several_groups(sheet: Worksheet) -> None:
+    """A client counts towards one group: the first that its loans name."""
+    named = sheet.loans.loc[~sheet.blank("group"), ["client_index", "group"]].drop_duplicates()
+    named = named[named["client_index"].duplicated(keep=False)]
+    named = named.assign(key=named["group"].map(name_key)).drop_duplicates(["client_index", "key"])
+    if count := named.loc[named["client_index"].duplicated(), "client_index"].nunique():
+        sheet.notices.append(
+            Message(
+                "A client counts towards one group only, though its loans name several (clients: {n:count}). "
+                "Give all its loans the same group.",
+                n=count,
+            )
+        )
 
 
 def _refuse(sheet: Worksheet, field: str, rows: Mask) -> None:

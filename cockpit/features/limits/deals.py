@@ -16,6 +16,7 @@ from cockpit.features.limits.ledger import (
     held_by_loan,
     key_of,
     ledger_of,
+    new_client_key,
     rules_of,
     status_of,
 )
@@ -111,6 +112,7 @@ def limits_touched(view: RunView, policy: Policy, additions: Sequence[Addition])
     clients = ledger_of(view, "client")
     added: dict[tuple[Rule, str], tuple[str, float]] = {}
     moved: dict[tuple[Rule, int], str] = {}  # loans of the book, and the key that they get
+    amounts: dict[tuple[Rule, str], float] = {}
     unchecked = []
     for number, deal in enumerate(additions):
         client = clients.position(key_of("client", deal.fields.get("client") or ""))
@@ -118,13 +120,17 @@ def limits_touched(view: RunView, policy: Policy, additions: Sequence[Addition])
         loan = loan if deal.replaces is None else deal.replaces
         for rule in rules:
             key, name = _value_of(view, rule.column, deal.fields, loan, number)
+            most = rule.amount(key)
+            if rule.column == "client" and loan < 0:
+                key, most = rule.of_new_client(key, deal.fields.get("client") or "", name)
             if key and loan >= 0:
                 moved |= {(rule, each): key for each in _taken_along(view, rule, key, deal, loan)}
             if not key:
                 # A client need not belong to a group.
                 if rule.column not in NAMING_COLUMNS:
                     unchecked.append(rule.column)
-            elif rule.amount(key) < float("inf"):
+            elif most < float("inf"):
+                amounts[rule, key] = min(most, amounts.get((rule, key), most))
                 so_far = added.get((rule, key), (name, 0.0))[1]
                 added[rule, key] = (name, so_far + getattr(deal, rule.measure))
     for (rule, loan), key in moved.items():
@@ -139,7 +145,7 @@ def limits_touched(view: RunView, policy: Policy, additions: Sequence[Addition])
         position = rule.ledger.position(key)
         before = float(rule.use[position]) if position >= 0 else 0.0
         shown = str(rule.ledger.names[position]) if position >= 0 else name
-        touches.append(Touch(rule.column, shown, rule.measure, rule.amount(key), before, before + amount))
+        touches.append(Touch(rule.column, shown, rule.measure, amounts[rule, key], before, before + amount))
     return Touched(tuple(sorted(touches, key=lambda touch: -touch.use)), tuple(dict.fromkeys(unchecked)))
 
 
@@ -166,7 +172,7 @@ def _value_of(
     if column == "client":
         name = fields.get("name") or given
         # A new client without a number is known by its name; without either, it is no other deal's client.
-        return key_of(column, given) or f"\n{key_of('name', name) or number}", name
+        return key_of(column, given) or new_client_key(name.strip() or f"\0{number}"), name
     # A client stays in its group, whatever the deal says.
     if loan >= 0 and column in _OF_THE_CLIENT and (column == "group" or not given):
         ledger = ledger_of(view, column)

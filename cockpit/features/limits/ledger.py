@@ -3,16 +3,17 @@
 A guaranteed part counts towards the guarantor. So a loan here is one of `view.by_obligor`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cockpit.core.book import EXTRA, TEXT_FIELDS
-from cockpit.core.parameters.steering import Policy
+from cockpit.core.parameters.steering import Limit, Policy
 from cockpit.core.regulatory import run_weights
 from cockpit.errors import InputError, name_key, nearest
+from cockpit.features.limits.names import clients_meant
 from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.presentation.measures import TEXT_COLUMNS
 from cockpit.text import Message
@@ -24,6 +25,7 @@ COUNTERPARTY = "counterparty"
 LARGE_EXPOSURE = "large_exposure"
 AMBER_FROM = 0.9
 BREACH_FROM = 1 + 1e-9  # a sum that equals its limit may be a rounding error above it
+_NAMESAKES_LISTED = 10
 
 
 def status_of(use: float) -> str:
@@ -43,6 +45,11 @@ def column_label(column: str) -> str:
 def key_of(column: str, value: str) -> str:
     """Clients are identifiers; every other value matches whatever its case and spacing."""
     return value.strip() if column == "client" else name_key(value)
+
+
+def new_client_key(name: str) -> str:
+    """For a client that the book lacks. No client's number begins with a line break."""
+    return f"\n{name_key(name)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +106,6 @@ def _values(view: RunView, column: str) -> tuple[Indices, pd.Index, pd.Index]:
         names = pd.Index([f"#{number}" for number in range(1, len(values) + 1)], dtype="str")
     if column == "client":
         return np.where(view.loans["clients"].to_numpy() > 1, -1, codes), values, names
-    if column == "group":  # one loan that names the group connects all of its client's
-        codes = values.get_indexer(view.clients["group"])[view.run.client_index]
     merged, keys = pd.factorize(pd.Index([name_key(value) for value in values.tolist()], dtype="str"))
     first = np.unique(merged, return_index=True)[1]
     return np.where(keys == "", -1, np.arange(len(keys)))[merged][codes], keys, names[first]
@@ -126,6 +131,17 @@ class Rule:
     ledger: Ledger
     each: float  # infinite if only single values have limits
     own: dict[str, tuple[str, float]]  # key → the value as typed, and its limit
+    # By `name_key`: limits for whichever client bears a name that the book already has.
+    namesakes: dict[str, float] = field(default_factory=dict)
+
+    def of_new_client(self, key: str, number: str, name: str) -> tuple[str, float]:
+        """The key and the limit of a client outside the book, which a limit may name by number or name."""
+        named = [
+            each for each in map(new_client_key, (number, name, f"{name} ({number})")) if each in self.own
+        ]
+        if named:
+            key = min(named, key=self.amount)
+        return key, min(self.amount(key), self.namesakes.get(name_key(name), np.inf))
 
     def amount(self, key: str) -> float:
         return self.own[key][1] if key in self.own else self.each
@@ -150,7 +166,7 @@ class Rules:
 
 @per_view
 def rules_of(view: RunView, policy: Policy) -> Rules:
-    grouped: dict[tuple[str, str], dict[str, tuple[str, float]]] = {}
+    grouped: dict[tuple[str, str], list[Limit]] = {}
     unmatched = []
     for limit in policy.limits:
         column = find_limit_column(view, limit.column)
@@ -160,27 +176,43 @@ def rules_of(view: RunView, policy: Policy) -> Rules:
                     "The limit on '{name}' has no effect: the book fills no such column.", name=limit.column
                 )
             )
-        if not column:
-            continue
-        by_value, key = grouped.setdefault((column, limit.measure), {}), key_of(column, limit.value or "")
-        if column == "client" and key:
-            key = _client_meant(view, key)
-        if key not in by_value or limit.amount < by_value[key][1]:
-            by_value[key] = (limit.value or "", limit.amount)
-    if policy.tier1:
-        grouped[COUNTERPARTY, LARGE_EXPOSURE] = {
-            "": ("", policy.tier1 * view.parameters.regulatory.large_exposures.limit)
-        }
+        if column:
+            grouped.setdefault((column, limit.measure), []).append(limit)
 
     rules = []
-    for (column, measure), own in grouped.items():
-        ledger = ledger_of(view, column)
-        rules.append(Rule(column, measure, ledger, own.pop("", ("", np.inf))[1], own))
+    for (column, measure), limits in grouped.items():
+        rule, doubts = _rule(view, column, measure, limits)
+        rules.append(rule)
         if not view.hide_names:
-            unmatched += [
-                _absent(ledger, value) for key, (value, _) in own.items() if ledger.position(key) < 0
-            ]
+            unmatched += doubts
+    if policy.tier1:
+        most = policy.tier1 * view.parameters.regulatory.large_exposures.limit
+        rules.append(Rule(COUNTERPARTY, LARGE_EXPOSURE, ledger_of(view, COUNTERPARTY), most, {}))
     return Rules(tuple(rules), tuple(dict.fromkeys(unmatched)))
+
+
+def _rule(view: RunView, column: str, measure: str, limits: list[Limit]) -> tuple[Rule, list[Message]]:
+    """The rule, and a warning for each value that means nothing in the book or several clients."""
+    ledger, doubts = ledger_of(view, column), []
+    each = min((limit.amount for limit in limits if not (limit.value or "").strip()), default=np.inf)
+    own: dict[str, tuple[str, float]] = {}
+    namesakes: dict[str, float] = {}
+    for limit in limits:
+        if not (value := (limit.value or "").strip()):
+            continue
+        keys, amount = [key_of(column, value)], limit.amount
+        if column == "client" and ledger.position(value) < 0:
+            clients = clients_meant(view, value)
+            keys = list(clients) or [new_client_key(value)]
+            if clients:
+                namesakes[name_key(value)] = min(amount, namesakes.get(name_key(value), np.inf))
+            if len(clients) > 1:
+                amount = min(amount, each)  # an exception for one client must not free the other too
+                doubts.append(_ambiguous(value, clients))
+        if ledger.position(keys[0]) < 0:
+            doubts.append(_absent(ledger, value))
+        own |= {key: (value, amount) for key in keys if key not in own or amount < own[key][1]}
+    return Rule(column, measure, ledger, each, own, namesakes), doubts
 
 
 def find_limit_column(view: RunView, name: str) -> str:
@@ -197,23 +229,23 @@ def find_limit_column(view: RunView, name: str) -> str:
         return ""
 
 
-@per_view
-def suggested_values(view: RunView) -> list[str]:
-    """The values of the columns that have few enough to choose from."""
-    columns = [view.codes(column)[1] for column in view.columns if column != "client"]
-    return [value for values in columns if len(values) <= 500 for value in values.tolist() if value]
+def shared_name(name: str, clients: dict[str, str]) -> Message:
+    return Message(
+        "{n:count} clients are called '{name}': {clients}.",
+        n=len(clients),
+        name=name,
+        clients=list(clients.values())[:_NAMESAKES_LISTED],
+    )
 
 
-def _client_meant(view: RunView, typed: str) -> str:
-    """A limit may name a client by its number or, if no other has it, by its name."""
-    if ledger_of(view, "client").position(typed) >= 0:
-        return typed
-    loans = view.run.by_obligor.loans
-    named = loans.loc[loans["name"] == typed, "client"].unique()
-    return str(named[0]) if len(named) == 1 else typed
+def _ambiguous(name: str, clients: dict[str, str]) -> Message:
+    return Message(
+        "{problem} Until one is picked, the limit holds for each, unless the general one is lower.",
+        problem=shared_name(name, clients),
+    )
 
 
 def _absent(ledger: Ledger, value: str) -> Message:
-    absent = Message("No loan counts towards the limit on '{name}'.", name=value)
+    absent = Message("No loan counts towards the limit on '{name}'. It holds for new deals.", name=value)
     close = nearest(value, ledger.names) if len(ledger.names) <= 2000 else ""
     return Message("{problem} Did you mean '{name}'?", problem=absent, name=close) if close else absent

@@ -122,13 +122,14 @@ def _real_name(quote: Quote) -> str:
 def _put_once(store: Store, body: dict[str, Any], user: str, run_id: str) -> str:
     """The id follows from the content, so that two requests at one moment meet in one document."""
     identity = {key: body[key] for key in ("user", "fields", "firm", "allocation", "basis", "policy")}
+    audited = {"deal": body["fields"]} | {key: body["figures"][key] for key in ("required_rate", "raroc")}
     attempt = 0
     while True:
         name = hashlib.sha256(json.dumps([run_id, identity, attempt], sort_keys=True).encode()).hexdigest()[
             :8
         ]
         try:
-            store.documents.put(_KIND, name, body, 0, user, run_id=run_id)
+            store.documents.put(_KIND, name, body, 0, user, run_id=run_id, audited=audited)
         except Conflict:
             stored = saved_quote(store, name)
             if not stored.is_open or stored.fields != body["fields"]:

@@ -14,7 +14,7 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
     # Imported here, so that a worker or a server that writes no report does not load the libraries.
     from cockpit.reports.slides.template import bank_template
     from cockpit.reports.sources import gather
-    from cockpit.reports.stored_template import template_content, template_name
+    from cockpit.reports.stored_template import template_content, template_in_use
     from cockpit.reports.writing import write_report
 
     store, kind = context.store, request["format"]
@@ -24,7 +24,7 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
 
     with use_locale(Locale(request["language"], request["numbers"])), TemporaryFile() as file:
         content = template_content(store) if kind == "pptx" else None
-        template = bank_template(content, template_name(store)) if content else None
+        template = bank_template(content, template_in_use(store)[0]) if content else None
         view = view_of(request["run"])
         sources = gather(
             view,

@@ -33,6 +33,7 @@ from cockpit.web.components.jobs import job_progress, study
 from cockpit.web.components.sense import sense_card
 from cockpit.web.components.tables import TableSource, table, table_source
 from cockpit.web.components.upload import upload
+from cockpit.web.components.versions import version_to_restore, versions_card
 
 __all__ = [
     "TableSource",
@@ -78,4 +79,6 @@ __all__ = [
     "tabs",
     "text_field",
     "upload",
+    "version_to_restore",
+    "versions_card",
 ]

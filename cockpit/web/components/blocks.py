@@ -77,7 +77,12 @@ def fold(title: str, *children: Any, open: bool = False) -> Any:
     )
 
 
-def button(label: str, id: Any, *, primary: bool = False, icon: str = "", **props: Any) -> html.Button:
+def button(
+    label: str, id: Any, *, primary: bool = False, icon: str = "", ask: str = "", **props: Any
+) -> html.Button:
+    """A button that destroys something has a question to `ask`. It acts only if the user agrees."""
+    if ask:
+        props |= attributes(data_ask=ask)
     return html.Button(
         _icon_and_label(label, icon), id=id, type="button", className=_button_class(primary), **props
     )

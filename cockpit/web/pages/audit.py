@@ -13,16 +13,17 @@ from cockpit.text import mark, t
 from cockpit.web import components as ui
 from cockpit.web.page import ADMINISTRATION, Page
 from cockpit.web.visit import Visit
-from cockpit.workspace import admin_tables
+from cockpit.workspace.audit_trail import audit_table
 
 PAGE = Page("/audit", mark("Audit"), "journal-text", ADMINISTRATION, order=60, role=Role.MANAGER)
-MOST_SHOWN = 1000
+MOST_SHOWN = 100
 _KINDS = {
     "": mark("Everything"),
     "run.": mark("Runs"),
     "file.": mark("Files"),
     "parameters.": mark("Parameters"),
     "policy.": mark("Limits"),
+    "stress-test.": mark("Stress tests"),
     "quote.": mark("Quotes"),
     "login.": mark("Sign-ins"),
     "account.": mark("Accounts"),
@@ -33,14 +34,15 @@ _KINDS = {
 @ui.table_source(PAGE, "audit-trail")
 def trail(visit: Visit, kind: str, search: str, until: str, whole: bool = False) -> Table:
     """The audit entries before `until`, which keeps the rows in place while others go on working."""
-    entries = visit.store.audit.list(
-        action=kind,
+    table = audit_table(
+        visit.store,
+        kind=kind,
         search=search,
         until=datetime.fromisoformat(until),
-        limit=None if whole else MOST_SHOWN + 1,
+        most=None if whole else MOST_SHOWN + 1,
+        hide_names=visit.context.get("names") == "hidden",
     )
-    table = admin_tables.audit_table(entries, visit.context.get("names") == "hidden")
-    if whole or len(entries) <= MOST_SHOWN:
+    if len(table.rows) <= MOST_SHOWN or whole:
         return table
     note = t("These are the latest {n:count} entries; the download has all.", n=MOST_SHOWN)
     return replace(table.head(MOST_SHOWN), note=note)
@@ -57,7 +59,8 @@ def layout(visit: Visit) -> list[Any]:
         trail.download(visit, **wanted, whole=True),
     ]
     help = t("Newest first. Entries cannot be changed or deleted here.")
-    body = html.Div(trail.show(visit, **wanted), className="audit")
+    # Not a grid, whose rows would cut the changes off after one line.
+    body = html.Div(ui.table(trail.build(visit, **wanted)), className="audit")
     return [dcc.Store("audit-kind", data=kind), ui.card(t("Audit trail"), body, help=help, actions=filters)]
 
 

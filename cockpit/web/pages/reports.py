@@ -8,7 +8,7 @@ from dash import ALL, Input, State, ctx, dcc, html
 
 from cockpit.features.changes.history import natural_earlier, run_label, visible_runs
 from cockpit.reports import FORMATS
-from cockpit.reports.stored_template import MOST_MEGABYTES, remove_template, save_template, template_name
+from cockpit.reports.stored_template import MOST_MEGABYTES, remove_template, save_template, template_in_use
 from cockpit.store import Job, Role
 from cockpit.text import current_locale, mark, show, t
 from cockpit.text.locale import LANGUAGES, SEPARATORS
@@ -20,6 +20,7 @@ from cockpit.web.visit import Visit
 
 PAGE = Page("/reports", mark("Reports"), "file-earmark-slides", PORTFOLIO, order=90)
 _MOST_LISTED = 8
+_TEMPLATE_VERSION = State("report-template-version", "data")
 _OFFERS = {
     "pptx": (
         "file-earmark-slides",
@@ -169,15 +170,18 @@ def download(visit: Visit) -> flask.Response:
 
 
 def _template_card(visit: Visit) -> html.Section:
-    name = template_name(visit.store)
+    name, version = template_in_use(visit.store)
     state = (
         t("Slides use the template '{name}'.", name=name)
         if name
         else t("Slides use the cockpit's own design.")
     )
+    label = t("Replace the template") if name else t("Upload a template")
+    question = t("Remove the template '{name}' for everyone? This cannot be undone.", name=name)
     actions = [
-        ui.upload("report-template", t("Upload a template"), megabytes=MOST_MEGABYTES, accept=".pptx,.potx"),
-        ui.button(t("Remove"), "remove-report-template", icon="trash") if name else None,
+        dcc.Store("report-template-version", data=version),
+        ui.upload("report-template", label, megabytes=MOST_MEGABYTES, accept=".pptx,.potx"),
+        ui.button(t("Remove"), "remove-report-template", icon="trash", ask=question) if name else None,
     ]
     return ui.card(
         t("The bank's template"),
@@ -187,19 +191,26 @@ def _template_card(visit: Visit) -> html.Section:
     )
 
 
-@PAGE.callback(Input("report-template", "data"), role=Role.MANAGER, prevent_initial_call=True)
-def take_template(visit: Visit, file: dict[str, Any] | None) -> None:
+@PAGE.callback(
+    Input("report-template", "data"), _TEMPLATE_VERSION, role=Role.MANAGER, prevent_initial_call=True
+)
+def take_template(visit: Visit, file: dict[str, Any] | None, version: int) -> None:
     from cockpit.reports.slides.template import bank_template  # python-pptx is slow to load
 
     if file:
         name, content = visit.store.files.get(file["id"]).name, visit.store.files.read(file["id"])
         bank_template(content, name)
-        save_template(visit.store, content, name, visit.user.name)
+        save_template(visit.store, content, name, version, visit.user.name)
         ui.refresh()
 
 
-@PAGE.callback(Input("remove-report-template", "n_clicks"), role=Role.MANAGER, prevent_initial_call=True)
-def drop_template(visit: Visit, clicks: int | None) -> None:
+@PAGE.callback(
+    Input("remove-report-template", "n_clicks"),
+    _TEMPLATE_VERSION,
+    role=Role.MANAGER,
+    prevent_initial_call=True,
+)
+def drop_template(visit: Visit, clicks: int | None, version: int) -> None:
     if clicks:
-        remove_template(visit.store, visit.user.name)
+        remove_template(visit.store, version, visit.user.name)
         ui.refresh()

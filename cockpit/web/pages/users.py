@@ -125,10 +125,14 @@ def _new_token(known: list[Account]) -> Any:
 
 
 def _revoke_token(visit: Visit, token_id: str) -> Any:
+    question = t("Revoke this token? This cannot be undone.")
     return ui.card(
         t("Token {token}", token=token_id),
         dcc.Store("users-token", data=token_id),
-        ui.row(ui.button(t("Revoke"), "users-revoke"), ui.link_button(t("Close"), visit.link("/users"))),
+        ui.row(
+            ui.button(t("Revoke"), "users-revoke", ask=question),
+            ui.link_button(t("Close"), visit.link("/users")),
+        ),
         help=t("A program that uses it loses its access at once."),
     )
 

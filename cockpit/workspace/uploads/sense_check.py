@@ -61,7 +61,14 @@ def keep_figures(store: Store, run: Run, user: str) -> None:
     stored = store.documents.get(_KIND, form)
     books = [*(stored.body if stored else []), book.model_dump(mode="json")]
     with suppress(Conflict):  # a colleague's book of the same second serves as well
-        store.documents.put(_KIND, form, books[-_BOOKS_KEPT:], stored.version if stored else 0, user)
+        store.documents.put(
+            _KIND,
+            form,
+            books[-_BOOKS_KEPT:],
+            stored.version if stored else 0,
+            user,
+            audited={"run": books[-1]["run"]},
+        )
 
 
 def sense_table(check: SenseCheck) -> Table:

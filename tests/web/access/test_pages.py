@@ -86,6 +86,7 @@ def test_an_administrator_makes_an_account_and_a_token_and_ends_them(page, store
     expect(page.locator("#users-add")).to_be_visible()
     assert store.tokens.owner(secret).role == Role.VIEWER and secret not in page.content()
     press(page, store.tokens.list()[0].id, "link")
+    page.once("dialog", lambda dialog: dialog.accept())
     press(page, "Revoke")
     press(page, "origination", "link")
     press(page, "Disable")

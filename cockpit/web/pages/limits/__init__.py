@@ -10,7 +10,7 @@ from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, show, t
 from cockpit.web import components as ui
-from cockpit.web.pages.limits.editor import PAGE, editor
+from cockpit.web.pages.limits.editor import PAGE, editor, versions
 from cockpit.web.visit import Visit
 from cockpit.workspace.policy import benchmark_table, policy_in_force
 
@@ -42,9 +42,10 @@ def layout(visit: Visit) -> list[Any]:
     summary = limits.limit_summary(visit.view, in_force.policy)
     parts = {"use": t("Use of limits"), "large": t("Large exposures"), "benchmarks": t("Benchmarks")}
     if visit.can(Role.MANAGER):
-        parts["edit"] = t("Edit")
+        parts |= {"edit": t("Edit"), "versions": t("Earlier versions")}
     part = visit.choice("list", parts)
-    body = [editor(visit, in_force)] if part == "edit" else _report(visit, in_force.policy, part)
+    forms = {"edit": editor, "versions": versions}
+    body = [forms[part](visit, in_force)] if part in forms else _report(visit, in_force.policy, part)
     return [
         _key_figures(summary),
         ui.notice(str(in_force.origin)),

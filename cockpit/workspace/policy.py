@@ -35,13 +35,13 @@ def _owner(view: RunView) -> str:
     return "demo bank" if view.run.book.info.is_demo else "bank"
 
 
-def _name(view: RunView) -> str:
+def policy_name(view: RunView) -> str:
     """Limits are amounts, so each currency has its own. The demo bank's never reach another book."""
     return f"{_owner(view)} ({view.currency})"
 
 
 def policy_in_force(store: Store, view: RunView) -> InForce:
-    saved = store.documents.get(_KIND, _name(view))
+    saved = store.documents.get(_KIND, policy_name(view))
     if saved is None:
         others = [each for each in store.documents.list(_KIND) if each.name.startswith(_owner(view))]
         origin = Message("In force: the benchmarks and limits of the run's parameters.")
@@ -65,21 +65,21 @@ def save_policy(store: Store, view: RunView, policy: Policy, version: int, user:
     """Saves the policy for every run in this currency. Raises Conflict if someone else saved meanwhile."""
     body = {"currency": view.currency, "policy": policy.model_dump(mode="json", exclude_none=True)}
     audited |= _audit_details(store, view, policy)
-    return store.documents.put(_KIND, _name(view), body, version, user, audited=audited)
+    return store.documents.put(_KIND, policy_name(view), body, version, user, audited=audited)
 
 
 def discard_policy(store: Store, view: RunView, version: int, user: str) -> None:
     """Sets the policy of this currency aside, so that each run's own parameters apply again."""
     audited = _audit_details(store, view, policy_of_run(view))
-    store.documents.delete(_KIND, _name(view), version, user, audited=audited)
+    store.documents.delete(_KIND, policy_name(view), version, user, audited=audited)
 
 
 def earlier_policies(store: Store, view: RunView) -> Sequence[Document]:
-    return store.documents.earlier(_KIND, _name(view))
+    return store.documents.earlier(_KIND, policy_name(view))
 
 
 def restore_policy(store: Store, view: RunView, earlier: int, seen_version: int, user: str) -> None:
-    policy = Policy.from_dict(store.documents.earlier_body(_KIND, _name(view), earlier)["policy"])
+    policy = Policy.from_dict(store.documents.earlier_body(_KIND, policy_name(view), earlier)["policy"])
     save_policy(store, view, policy, seen_version, user, restored=earlier)
 
 

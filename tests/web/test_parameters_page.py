@@ -95,6 +95,7 @@ def test_files_go_both_ways_and_a_contradictory_matrix_shows_its_repair(page, de
     expect(page.locator("#parameters-faults")).to_contain_text("contradict one another")
     # By symmetry the nearest valid matrix has ±0.5 throughout.
     expect(page.locator("#parameters-check tbody tr")).to_contain_text(["0.500"] * 3)
+    page.once("dialog", lambda dialog: dialog.accept())
     press(page, "Reset")
     expect(page.locator("#parameters-check")).to_be_empty()
 

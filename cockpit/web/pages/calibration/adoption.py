@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dash import Input, Output, State, dcc, html, no_update
+from dash import Input, Output, State, dcc, html, no_update, set_props
 
 from cockpit.core.tables import ResolvedParameters
 from cockpit.errors import InputError
@@ -155,7 +155,8 @@ class Adoption:
         if 0 in change.sectors.values():
             cautions.append(t("A sensitivity of zero understates the risk. Consider the upper ends."))
         shown = visit.view.parameters if visit.summary else None
-        if shown and differing_tables(shown, working_copy(visit.store, demo=visit.is_demo).parameters):
+        copy = working_copy(visit.store, demo=visit.is_demo)
+        if shown and differing_tables(shown, copy.parameters):
             cautions.append(t("The parameters have changes that this run lacks, so its VaR will differ."))
         ends = {"value": t("Estimates"), "high": t("Upper ends")}
         return ui.card(
@@ -167,6 +168,7 @@ class Adoption:
             *(html.P(text, className="help") for text in cautions),
             html.Div(id="calibration-saved", role="status"),
             dcc.Store("calibration-change", data=whole.model_dump()),
+            dcc.Store("calibration-seen", data={"version": copy.version, "demo": visit.is_demo}),
         )
 
 
@@ -213,16 +215,21 @@ def correlation_cards(visit: Visit, fit: SectorFit, chart: Chart, tables: PartTa
     Input("calibration-save", "n_clicks"),
     *form.FIELDS,
     State("calibration-change", "data"),
+    State("calibration-seen", "data"),
     prevent_initial_call=True,
 )
-def save(visit: Visit, clicks: int | None, _texts: Any, _selects: Any, change: dict[str, Any]) -> Any:
+def save(
+    visit: Visit, clicks: int | None, _texts: Any, _selects: Any, change: dict[str, Any], seen: dict[str, Any]
+) -> Any:
     def saved() -> list[Any]:
         form.require_applied()
-        copy = working_copy(visit.store, demo=visit.is_demo)
+        demo = seen["demo"]
+        copy = working_copy(visit.store, demo=demo)
         parameters = ParameterChange.model_validate(change).applied_to(copy.parameters)
-        save_working_copy(visit.store, parameters, copy.version, visit.user.name, demo=visit.is_demo)
+        version = save_working_copy(visit.store, parameters, seen["version"], visit.user.name, demo=demo)
+        set_props("calibration-seen", {"data": seen | {"version": version}})
         link = dcc.Link(
-            t("Review and compute them"), href=visit.link("/parameters", of="demo" if visit.is_demo else None)
+            t("Review and compute them"), href=visit.link("/parameters", of="demo" if demo else None)
         )
         return [ui.notice(t("Saved in the parameters. No run has changed."), " ", link, kind="success")]
 

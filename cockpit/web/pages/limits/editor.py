@@ -23,6 +23,7 @@ from cockpit.workspace.policy import (
     changes_on_restoring,
     discard_policy,
     earlier_policies,
+    policy_name,
     restore_policy,
     save_policy,
 )
@@ -69,7 +70,7 @@ def editor(visit: Visit, in_force: InForce) -> Any:
         [
             ui.keep_draft(
                 visit,
-                f"limits in {view.currency}",
+                f"limits of {policy_name(view)}",
                 version=in_force.version or view.run.id,
                 whole="limit-rows",
             ),

@@ -15,7 +15,7 @@ from cockpit.store import Role
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.page import SETUP, Page
-from cockpit.web.pages.parameters import grids, review, settings, subject
+from cockpit.web.pages.parameters import grids, review, settings, subject, versions
 from cockpit.web.visit import Visit
 from cockpit.workspace.currency_change import converted
 from cockpit.workspace.parameters_in_force import (
@@ -58,15 +58,22 @@ _EDITS = (
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
     demo = subject.is_of_demo(visit)
+    if visit.query.get("list") == "versions":
+        return versions.content(visit, demo=demo)
     run, copy = subject.run_to_compute(visit, demo=demo), working_copy(visit.store, demo=demo)
     files = [
+        versions.link(visit, demo=demo),
         ui.upload("parameters-upload", megabytes=20),
         ui.button("Excel", "parameters-xlsx", icon="download", title=t("Download as a workbook")),
         ui.button("TOML", "parameters-toml", icon="download", title=t("Download as a text file")),
     ]
     actions = [
         ui.button(
-            t("Reset"), "parameters-reset", disabled=not run, title=t("Back to the shown run's parameters")
+            t("Reset"),
+            "parameters-reset",
+            disabled=not run,
+            title=t("Back to the shown run's parameters"),
+            ask=t("Fill the page with the shown run's parameters? Unsaved edits are lost."),
         ),
         ui.button(t("Save"), "parameters-save"),
         ui.button(

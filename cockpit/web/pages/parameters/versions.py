@@ -18,8 +18,8 @@ def _editor_address(visit: Visit, demo: bool) -> str:
     return visit.link("/parameters", of="demo" if demo else "bank")
 
 
-def link(visit: Visit, *, demo: bool) -> dcc.Link:
-    return dcc.Link(t("Earlier versions"), href=_editor_address(visit, demo) + "&list=versions")
+def link(visit: Visit, *, demo: bool) -> Any:
+    return ui.link_button(t("Earlier versions"), _editor_address(visit, demo) + "&list=versions")
 
 
 def content(visit: Visit, *, demo: bool) -> list[Any]:

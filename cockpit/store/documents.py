@@ -36,7 +36,7 @@ class Document:
 
 _DOCUMENTS = sql.select(*documents.c["body", "version", "name", "updated", "updated_by", "run_id"])
 _ONE = _DOCUMENTS.filter_by(kind=sql.bindparam("kind"), name=sql.bindparam("name"))
-_EARLIER = sql.select(*earlier_versions.c["body", "version", "name", "updated", "updated_by"], sql.null())
+_EARLIER = sql.select(*earlier_versions.c["body", "version", "name", "updated", "updated_by"])
 
 
 class Documents:
@@ -113,7 +113,7 @@ class Documents:
         query = _EARLIER.where(earlier_versions.c.kind == kind, earlier_versions.c.name == name)
         query = query.order_by(earlier_versions.c.version.desc()).limit(MOST_VERSIONS_LISTED)
         with self._database.read() as connection:
-            return [Document(*row) for row in connection.execute(query)]
+            return [Document(**row._asdict(), run_id=None) for row in connection.execute(query)]
 
     def earlier_body(self, kind: str, name: str, version: int) -> Any:
         query = sql.select(earlier_versions.c.body).filter_by(kind=kind, name=name, version=version)

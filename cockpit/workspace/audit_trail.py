@@ -74,17 +74,18 @@ def _rows(
     entries: list[AuditEntry], wanted: str, hide_names: bool, *, is_short: bool
 ) -> Iterator[dict[str, Any]]:
     for entry in entries:
-        action, subject, lines = _action(entry.action), entry.subject, _details(entry.details or {})
+        action, subject = _action(entry.action), entry.subject
+        lines, facts = _changes(entry.details or {}), _facts(entry.details or {})
         if hide_names and entry.action.partition(".")[0] not in _WITHOUT_CLIENTS:
-            subject, lines = t("Hidden"), []
+            subject, lines, facts = t("Hidden"), [], ""
         if wanted and not any(
-            wanted in name_key(text) for text in (entry.user, action, entry.action, subject, *lines)
+            wanted in name_key(text) for text in (entry.user, action, entry.action, subject, facts, *lines)
         ):
             continue
         if is_short and len(lines) > _CHANGES_SHOWN + 1:
             lines.sort(key=lambda line: wanted not in name_key(line))
             lines[_CHANGES_SHOWN:] = [t("… and {n:count} more.", n=len(lines) - _CHANGES_SHOWN)]
-        details = "\n".join(lines)
+        details = "\n".join([*lines, facts]).strip()
         yield {"at": entry.at, "user": entry.user, "action": action, "subject": subject, "details": details}
 
 
@@ -95,12 +96,16 @@ def _action(key: str) -> str:
     return {"save": t("Saved: {kind}", kind=kind), "delete": t("Deleted: {kind}", kind=kind)}.get(verb, key)
 
 
-def _details(details: dict[str, Any]) -> list[str]:
-    changes = [_change(*change) for change in details.get("changes", ())]
-    others = [f"{key}: {_text(value)}" for key, value in details.items() if key != "changes" and value != ""]
-    if details.get("changes") == []:
-        changes = [t("No value changed.")]
-    return [*changes, "; ".join(others)] if others else changes
+def _changes(details: dict[str, Any]) -> list[str]:
+    if "changes" not in details:
+        return []
+    return [_change(*change) for change in details["changes"]] or [t("No value changed.")]
+
+
+def _facts(details: dict[str, Any]) -> str:
+    return "; ".join(
+        f"{key}: {_text(value)}" for key, value in details.items() if key != "changes" and value != ""
+    )
 
 
 def _change(place: str | list[str], old: Any, new: Any) -> str:

@@ -7,7 +7,7 @@ from dash import ctx, html
 
 from cockpit.store import Document
 from cockpit.text import t
-from cockpit.web.components.blocks import button, card, empty_state, fold, sentences
+from cockpit.web.components.blocks import button, card, empty_state, fold, row, sentences
 
 _CHANGES_IN_SIGHT = 5
 _MOST_CHANGES = 200
@@ -38,10 +38,9 @@ def _entry(name: str, version: Document, changes: Sequence[object]) -> html.Div:
         {"restore": name, "version": version.version},
         icon="arrow-counterclockwise",
         ask=t("Restore version {n:count} for everyone?", n=version.version),
-        disabled=not changes,
     )
-    body = [sentences(changes[:_CHANGES_IN_SIGHT] or [t("The same as what is in force.")])]
+    body = [sentences(changes[:_CHANGES_IN_SIGHT] or [t("Its values are those in force.")])]
     if further := changes[_CHANGES_IN_SIGHT:]:
         body.append(fold(t("… and {n:count} more.", n=len(further)), sentences(further[:_MOST_CHANGES])))
-    about = html.Div([title, " ", html.Span(saved, className="help"), *body])
+    about = html.Div([row(title, html.Span(saved, className="help")), *body])
     return html.Div([about, restore], className="version")

@@ -5,12 +5,12 @@ from typing import Any
 from dash import ALL, Input, State, dcc
 
 from cockpit.core.parameters import Parameters
-from cockpit.store import Role
+from cockpit.store import Document, Role
 from cockpit.text import t
 from cockpit.web import components as ui
 from cockpit.web.page import SHARED
 from cockpit.web.visit import Visit
-from cockpit.workspace.parameter_differences import differences
+from cockpit.workspace.parameter_differences import Difference, differences
 from cockpit.workspace.working_parameters import earlier_parameters, restore_parameters, working_copy
 
 
@@ -24,13 +24,16 @@ def link(visit: Visit, *, demo: bool) -> Any:
 
 def content(visit: Visit, *, demo: bool) -> list[Any]:
     copy = working_copy(visit.store, demo=demo)
+
+    def changes(version: Document) -> list[Difference]:
+        lines = differences(copy.parameters, Parameters.from_dict(version.body))
+        if visit.context.get("names") != "hidden":
+            return lines
+        return [line._replace(name=t("Hidden")) if line.table == t("Limits") else line for line in lines]
+
     return [
         ui.row(ui.link_button(t("Back to the parameters"), _editor_address(visit, demo), icon="arrow-left")),
-        ui.versions_card(
-            "parameters",
-            earlier_parameters(visit.store, demo=demo),
-            lambda version: differences(copy.parameters, Parameters.from_dict(version.body)),
-        ),
+        ui.versions_card("parameters", earlier_parameters(visit.store, demo=demo), changes),
         dcc.Store("parameter-versions-seen", data={"version": copy.version, "demo": demo}),
     ]
 

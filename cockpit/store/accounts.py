@@ -87,7 +87,7 @@ class Accounts:
                 if role != Role.ADMINISTRATOR:
                     _keep_an_administrator(connection, account)
                 _update(connection, account, role=role.key)
-                record(connection, user, "account.role", account.name, role=role.key)
+                record(connection, user, "account.role", account.name, role=role.key, before=account.role.key)
             if password_hash:
                 _update(connection, account, password_hash=password_hash)
                 connection.execute(sessions.delete().filter_by(account=account.name))
@@ -137,7 +137,7 @@ class Accounts:
                 return User(_insert(connection, name, role, account_name(name), identity=identity), role)
             if row.role != role.key:
                 _update(connection, _account(row), role=role.key)
-                record(connection, row.name, "account.role", row.name, role=role.key)
+                record(connection, row.name, "account.role", row.name, role=role.key, before=row.role)
             return User(row.name, role)
 
     def locked(self) -> set[str]:

@@ -57,7 +57,7 @@ def _sections(quote: Quote, topic: str) -> list[PackSection]:
             [replace(tables.light_table(quote), note="")],
             figures=figures,
         ),
-        PackSection("", "", [_lines(t("Terms"), tables.terms(quote)), statement, risk], widths=(9, 11, 10)),
+        PackSection("", "", [_lines(t("Terms"), tables.terms(quote)), statement, risk], widths=(9, 12, 9.5)),
     ]
     if len(quote.income.years) > 1:
         panels: list[Panel] = [years.years_table(quote, _MOST_YEARS), years.earnings_chart(quote)]

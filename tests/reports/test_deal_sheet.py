@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 from cockpit.features.pricing import price
@@ -23,3 +24,13 @@ def test_the_deal_sheet_is_one_page_with_the_quote_and_its_run():
         view.stamp,
     ):
         assert any(part in line for line in lines), part
+
+
+def test_thirty_years_are_shown_by_round_years():
+    fields = {"client": "K-701", "exposure": 300_000, "maturity": 30, "repayment": "linear", "payments": 1}
+    text = pdf_text(deal_sheet(price(three_loans(), fields)), "-layout")
+    assert text.count("\f") == 1
+    balances = {
+        int(year): int(thousands) for year, thousands in re.findall(r"(?m)^ *(\d+) +(\d+),000 ", text)
+    }
+    assert balances == {year: 310 - 10 * year for year in (1, 5, 10, 15, 20, 25, 30)}

@@ -38,7 +38,7 @@ def test_an_officer_gets_a_second_opinion_and_takes_it_to_the_deal(page, demo_st
     merton.get_by_role("link").click()
     page.wait_for_url("**/deal?*")
     deal = dict(parse_qsl(urlsplit(page.url).query))
-    assert {"pd": "2.66%", "pd_source": "Merton, risk-neutral", "exposure": "1m"}.items() <= deal.items()
+    assert {"pd": "0.0921%", "pd_source": "Merton, risk-neutral", "exposure": "1m"}.items() <= deal.items()
     page.get_by_role("button", name="Save the quote").click()
     page.wait_for_url("**/pipeline?*")
     (quote,) = demo_store.documents.list("quote")

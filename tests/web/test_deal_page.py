@@ -9,17 +9,10 @@ from cockpit.features.pricing import price
 from cockpit.features.pricing.remedies import lowest_rate
 from cockpit.features.pricing.saved import saved_quotes
 from tests.helpers.browser import settle, visit
+from tests.helpers.deal_page import field, light
 from tests.helpers.steering_books import press
 
 DEAL = "/deal?client=C10002&exposure=30m&interest_rate=1.5&maturity=5"
-
-
-def light(page, label):
-    return page.locator(".lights tr", has=page.get_by_role("rowheader", name=label, exact=True))
-
-
-def field(page, label):
-    return page.locator("label.field", has=page.get_by_text(label, exact=True)).locator("input, select")
 
 
 def test_five_inputs_from_the_start_page_to_a_priced_deal(page, demo_view):

@@ -9,7 +9,7 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.parameters.by_years import not_a_term, years_of
 from cockpit.errors import InputError, name_key
 from cockpit.intake.forms.regulatory import REGULATORY_GROUPS
-from cockpit.intake.forms.typed import parse_number
+from cockpit.intake.forms.typed import parse_amount, parse_number
 from cockpit.intake.parameters import lists
 from cockpit.intake.parameters.lists import ListColumn, Listing
 from cockpit.intake.parameters.matrix import MatrixEntry, lower_triangle
@@ -204,6 +204,8 @@ def _parse(cell: Any, kind: str, exact: Any, place: Place, reading: Reading) -> 
     if kind == "count" and text.isdecimal() and len(text) < 30:
         return int(text)
     try:
+        if kind == "amount":
+            return parse_amount(text)
         return parse_number(text, percent=kind == "percent", small=kind == "number")
     except InputError as error:
         reading.faults += [fault.model_copy(update=place) for fault in error.faults]

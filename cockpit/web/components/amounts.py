@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from dash import Input, Output, html, set_props
@@ -23,7 +24,7 @@ _DECIMAL = re.compile(r"(-?\d+)[.,](\d+ ?%?)")
 
 
 def _reading_id(id: str | Mapping[str, Any]) -> Any:
-    return f"{id}-reading" if isinstance(id, str) else {"reading": "/".join(id.values())}
+    return f"{id}-reading" if isinstance(id, str) else {"reading": "/".join(id[key] for key in sorted(id))}
 
 
 def reading(text: str, read: Reader = parse_amount) -> str:
@@ -34,7 +35,7 @@ def reading(text: str, read: Reader = parse_amount) -> str:
         return ""
     if value is None:
         return ""
-    rounded = float(f"{value:.5g}")
+    rounded = float(f"{value:.3g}" if abs(value) >= 1e3 else f"{value:.6g}")
     digits = len(f"{abs(rounded):e}".partition("e")[0].replace(".", "").rstrip("0")) or 1
     size = show(rounded, f"short{digits}")
     if 1e3 <= abs(rounded) < 1e6:
@@ -57,8 +58,8 @@ def follow_amount(page: Handlers, id: str) -> None:
     """Registers the callback for an amount that no other callback reads as it is typed."""
 
     @page.callback(Output(_reading_id(id), "children"), Input(id, "value"), prevent_initial_call=True)
-    def read_amount(_visit: Visit, text: str | None) -> str:
-        return reading(text or "")
+    def read_amount(visit: Visit, text: str | None) -> str:
+        return reading(text or "", partial(parse_amount, currency=visit.view.currency))
 
 
 def amount_to_address(text: str, read: Reader = parse_amount) -> str:

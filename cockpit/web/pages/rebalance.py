@@ -16,7 +16,7 @@ from cockpit.features.profitability.loans import has_rates
 from cockpit.features.rebalance import Bound, Proposal, Wishes
 from cockpit.features.rebalance.charts import frontier_chart, moves_chart
 from cockpit.features.rebalance.study import STUDY, rerun_request
-from cockpit.intake.forms.typed import parse_number
+from cockpit.intake.forms.typed import parse_amount, parse_number
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Table
 from cockpit.store import Role
@@ -204,7 +204,7 @@ def _form(visit: Visit, wishes: Wishes) -> Any:
                     ),
                 ),
                 ui.form_grid(
-                    ui.text_field(
+                    ui.amount_field(
                         t("Capital budget"),
                         "rebalance-budget",
                         typed_amount(wishes.budget),
@@ -247,6 +247,9 @@ def _form(visit: Visit, wishes: Wishes) -> Any:
     )
 
 
+ui.follow_amount(PAGE, "rebalance-budget")
+
+
 @PAGE.callback(
     Output("rebalance-faults", "children"),
     Input("rebalance-apply", "n_clicks"),
@@ -279,8 +282,12 @@ def apply(
     faults: list[Fault] = []
 
     def read(text: str | None, label: str, otherwise: float | None, percent: bool = True) -> float | None:
+        if not text or not text.strip():
+            return otherwise
         try:
-            return parse_number(text, field=label, percent=percent) if text and text.strip() else otherwise
+            if percent:
+                return parse_number(text, field=label, percent=True)
+            return parse_amount(text, currency=visit.view.currency, field=label)
         except InputError as error:
             faults.extend(error.faults)
             return otherwise

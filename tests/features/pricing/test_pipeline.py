@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -65,3 +66,34 @@ def test_what_cannot_be_priced_again_is_named_and_closed_quotes_do_not_count(dem
     found = reprice(view_of(mixed_rows(6)), Policy(), saved_quotes(demo_store))
     assert found.priced == []
     assert ["no client 'C10002'" in reason for _, reason in found.left_out] == [True]
+
+
+def test_a_review_whose_loan_has_left_the_book_is_not_new_lending(demo_store):
+    rows = [row | {"transaction": f"T{number}"} for number, row in enumerate(mixed_rows(6))]
+    view = view_of(rows)
+    publish(demo_store, view)
+    for number in ("T1", "not yet booked"):
+        deal = {"client": rows[1]["client"], "transaction": number, "exposure": 900.0}
+        save_quote(demo_store, price(view, deal), "officer")
+    later = reprice(view_of([rows[0], *rows[2:]]), Policy(), saved_quotes(demo_store))
+    assert [saved.fields["transaction"] for saved, _ in later.priced] == ["not yet booked"]
+    assert [reason for _, reason in later.left_out] == ["The loan that it reviews has left the book."]
+
+
+def test_requests_at_one_moment_store_one_quote_and_a_closed_one_can_be_saved_anew(demo_store, demo_view):
+    quote = price(demo_view, DEAL)
+    with ThreadPoolExecutor(4) as pool:
+        (name,) = set(pool.map(lambda _: save_quote(demo_store, quote, "officer"), range(4)))
+    set_open(demo_store, saved_quote(demo_store, name), False, "officer")
+    assert save_quote(demo_store, quote, "officer") != name
+    assert sorted(each.is_open for each in saved_quotes(demo_store)) == [False, True]
+
+
+def test_a_models_pd_moves_a_new_clients_segment_and_leaves_its_rating(demo_view):
+    deal = {"sector": "Health", "exposure": 1e6, "pd": demo_view.tables.ratings["R8"]}
+    rated = price(demo_view, deal | {"rating": "R3"})
+    modelled = price(demo_view, deal | {"rating": "R3", "pd_source": "Merton"})
+    assert (
+        modelled.segment_risk == price(demo_view, deal | {"rating": "R8"}).segment_risk != rated.segment_risk
+    )
+    assert modelled.regulatory.standardised_rwa == rated.regulatory.standardised_rwa

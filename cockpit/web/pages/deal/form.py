@@ -26,7 +26,7 @@ _ASKED = {
 _COSTS = ("funding_rate", "operating_cost")
 # "More details" offers the other fields of the schema. These appear only when the address gives them.
 _RARELY_ASKED = (
-    *("client", "name", "transaction", "lgd_volatility", "lgd_sensitivity", "currency", "ltv"),
+    *("name", "transaction", "lgd_volatility", "lgd_sensitivity", "currency", "ltv"),
     *GUARANTEE_FIELDS,
 )
 _IF_THE_BOOK_HAS = ("group", "business_unit", "region")

@@ -11,7 +11,7 @@ from cockpit.features.stress.reverse import Reverse
 from cockpit.features.stress.reverse_study import KIND
 from cockpit.features.stress.saved import save_test
 from cockpit.features.stress.study import faults_of
-from cockpit.intake.forms.typed import parse_number
+from cockpit.intake.forms.typed import parse_amount
 from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, show, t
@@ -54,7 +54,7 @@ def content(visit: Visit) -> list[Any]:
     shown = ui.study(visit, KIND, {"loss": loss}, lambda result: _result(visit, result))
     if not visit.can(Role.MANAGER):
         return shown if isinstance(shown, list) else [shown]
-    field = ui.text_field(
+    field = ui.amount_field(
         t("What would it take to lose this much?"),
         "reverse-loss",
         show(loss, "amount"),
@@ -98,6 +98,9 @@ def _result(visit: Visit, result: dict[str, Any]) -> list[Any]:
     ]
 
 
+ui.follow_amount(PAGE, "reverse-loss")
+
+
 @PAGE.callback(
     Input("reverse-find", "n_clicks"),
     Input("reverse-loss", "n_submit"),
@@ -106,9 +109,8 @@ def _result(visit: Visit, result: dict[str, Any]) -> list[Any]:
     prevent_initial_call=True,
 )
 def find(visit: Visit, _clicks: int, _submits: int, text: str | None) -> None:
-    if "%" in (text := text or ""):
-        raise InputError(Message("'{value}' is not valid here.", value=text), Message("Enter a number."))
-    ui.go_to(visit.link(PAGE.path, tab="reverse", loss=repr(parse_number(text)).removesuffix(".0")))
+    loss = parse_amount(text or "", currency=visit.view.currency)
+    ui.go_to(visit.link(PAGE.path, tab="reverse", loss=repr(loss).removesuffix(".0")))
 
 
 @PAGE.callback(

@@ -144,6 +144,8 @@ def limits_touched(view: RunView, policy: Policy, additions: Sequence[Addition])
     for (rule, key), (name, amount) in added.items():
         position = rule.ledger.position(key)
         before = float(rule.use[position]) if position >= 0 else 0.0
+        if view.hide_names and (rule.column in NAMING_COLUMNS or rule.column not in view.columns):
+            name = ""
         shown = str(rule.ledger.names[position]) if position >= 0 else name
         touches.append(Touch(rule.column, shown, rule.measure, amounts[rule, key], before, before + amount))
     return Touched(tuple(sorted(touches, key=lambda touch: -touch.use)), tuple(dict.fromkeys(unchecked)))

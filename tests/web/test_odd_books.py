@@ -54,4 +54,6 @@ def test_every_view_is_built_and_shows_no_raw_nan(tmp_path, book):
                 page = module.PAGE.build(Visit(site, LOCAL_USER, query | {"allocation": allocation}))
                 content = json.dumps(page, cls=plotly.utils.PlotlyJSONEncoder)
                 assert not re.search(r"\b(nan|inf)\b", content, re.IGNORECASE)
-                assert module is not deal or "Rate to ask for" in content
+                lends_nothing = book == "no exposure" and "transaction" in query
+                answer = "nothing to judge" if lends_nothing else "Rate to ask for"
+                assert module is not deal or answer in content

@@ -1,6 +1,7 @@
 """The form for limits, Tier 1 and benchmarks."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
@@ -9,7 +10,7 @@ from cockpit.core.parameters.steering import Limit, Policy
 from cockpit.errors import Fault, InputError
 from cockpit.features.limits.ledger import find_limit_column, shared_name
 from cockpit.features.limits.names import clients_meant, suggested_values
-from cockpit.intake.forms.typed import parse_number
+from cockpit.intake.forms.typed import parse_amount, parse_number
 from cockpit.presentation.measures import label_of
 from cockpit.store import Role
 from cockpit.text import Message, mark, t
@@ -48,7 +49,7 @@ def editor(visit: Visit, in_force: InForce) -> Any:
         help=t("Leave the value empty to limit each one. A limit on a single value replaces that on each."),
         actions=[ui.button(t("Add a limit"), "limit-add", icon="plus-lg")],
     )
-    tier1 = ui.text_field(t("Tier 1"), "policy-tier1", typed_amount(policy.tier1), unit=view.currency)
+    tier1 = ui.amount_field(t("Tier 1"), "policy-tier1", typed_amount(policy.tier1), unit=view.currency)
     thresholds = [
         ui.text_field(
             threshold_label(name, side),
@@ -137,6 +138,9 @@ def _limit_row(visit: Visit, number: int, column: str, value: str, measure: str,
         html.Div(ui.button(t("Remove"), ids["remove"], icon="trash"), style={"alignSelf": "end"}),
         columns=5,
     )
+
+
+ui.follow_amount(PAGE, "policy-tier1")
 
 
 @PAGE.callback(
@@ -244,7 +248,7 @@ def _read_policy(
             "column": column,
             "value": (value or "").strip() or None,
             "measure": measure,
-            "amount": read(_amount, amount, t("Limit {n:count}", n=number)),
+            "amount": read(partial(_amount, view), amount, t("Limit {n:count}", n=number)),
         }
         for number, (column, value, measure, amount) in enumerate(rows, 1)
     ]
@@ -257,7 +261,7 @@ def _read_policy(
         benchmarks[name][side] = read(
             lambda text: parse_number(text, percent=True), text, threshold_label(name, side)
         )
-    capital = read(_amount, tier1, t("Tier 1")) if (tier1 or "").strip() else None
+    capital = read(partial(_amount, view), tier1, t("Tier 1")) if (tier1 or "").strip() else None
     if faults:
         raise InputError(faults)
     try:
@@ -269,8 +273,8 @@ def _read_policy(
         ) from None
 
 
-def _amount(text: str) -> float:
-    if "%" in text or not (amount := parse_number(text)) > 0:
+def _amount(view: RunView, text: str) -> float:
+    if "%" in text or not (amount := parse_amount(text, currency=view.currency)) > 0:
         raise InputError(
             Message("'{value}' is not valid here.", value=text),
             Message("Enter an amount above 0, such as 25 m."),

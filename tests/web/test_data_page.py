@@ -122,7 +122,7 @@ def test_values_are_mapped_and_the_mapping_is_kept_for_next_month(page, demo_sto
     expect(visit(page, f"/runs?run={run.id}").locator("#sense")).to_contain_text("Vertragsstatus")
 
     load(page, text_file(tmp_path, text.format(1100), "next.csv"))
-    expect(page.get_by_label("Risikoklasse 'D' is")).to_have_value("8%")
+    expect(page.locator("#data-values")).to_contain_text("D: PD 8.000%")
     page.get_by_label("Field for: Vertragsstatus").select_option(label="Further column")
     press(page, "Compute")
     assert demo_store.runs.list()[0].expected_loss == pytest.approx(0.45 * (1100 * 0.0025 + 350 * 0.08))

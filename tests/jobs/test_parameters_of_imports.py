@@ -2,6 +2,7 @@
 
 import pytest
 
+from cockpit.cli import main
 from cockpit.core.compute import compute
 from cockpit.core.parameters import Parameters
 from cockpit.core.tables import AGENCY_SCALE
@@ -154,3 +155,14 @@ def test_a_lenders_own_letter_stays_matched_when_the_shipped_scale_is_edited(sto
     computed(store, checked(store, text, choices={"rename": {"rating": {"A": "BB"}}}).order)
     edit(store, ratings=AGENCY_SCALE | {"BB": 0.02})
     assert checked(store, text).preview.figures.mean_pd == pytest.approx(0.02)
+
+
+def test_a_pd_for_the_unrated_gives_them_a_row_of_the_scale(store):
+    check = checked(store, "Rating,Exposure\nNR,1000\n", choices={"rename": {"rating": {"NR": "5%"}}})
+    assert (check.preview.faults, check.parameters.ratings) == ([], {"NR": 0.05})
+
+
+def test_the_nightly_run_takes_a_scale_that_has_changed(store, tmp_path):
+    store.runs.publish(computed(store, checked(store, with_scales(tmp_path).read_bytes()).order).id, "me")
+    main(["nightly", str(with_scales(tmp_path, r1=0.03)), "--database", store.url])
+    assert store.runs.published().expected_loss == pytest.approx(loss(0.03))

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from cockpit.cli.book_options import book_from, choices_from
+from cockpit.cli.book_options import choices_from
 from cockpit.cli.command import Command
 from cockpit.cli.model_options import add_model_options, computed, parameters_from
 from cockpit.cli.output import print_notices
@@ -12,6 +12,7 @@ from cockpit.errors import InputError
 from cockpit.text import Message
 
 if TYPE_CHECKING:
+    from cockpit.core.book import Book
     from cockpit.core.parameters import Parameters
     from cockpit.store import RunSummary, Store
 
@@ -31,9 +32,6 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.core.book import BookScales
-    from cockpit.intake.book.draft import FileScales
-    from cockpit.intake.book.reading import read_with_scales
     from cockpit.jobs.process import lower_priority
     from cockpit.workspace.uploads.sense_check import keep_figures
 
@@ -41,15 +39,7 @@ def _run(options: Namespace) -> None:
     lower_priority()
     with open_store(options, create=True) as store:
         published = store.runs.published()
-        if options.parameters:
-            parameters = parameters_from(options)
-            book = book_from(options, parameters)
-        else:
-            parameters = parameters_from(options, _published_parameters(store, published))
-            last = store.runs.inputs(published.id)[0].scales if published else BookScales()
-            book, parameters = read_with_scales(
-                options.book, parameters, choices_from(options), FileScales(last), joined=options.join
-            )
+        book, parameters = _book_and_parameters(options, store, published)
         run = computed(options, book, parameters, store)
         print(store.runs.save(run, operator()), flush=True)
         keep_figures(store, run, operator())
@@ -74,12 +64,22 @@ def _most_change(text: str | None) -> float | None:
     return share
 
 
-def _published_parameters(store: "Store", published: "RunSummary | None") -> "Parameters | None":
-    """The published run's parameters. The saved ones will not do: they may be half edited."""
-    if published is None or published.is_demo:
-        return None
-    print_notices([f"The parameters are those of the published run, {published.id}."])
-    return store.runs.load(published.id).parameters
+def _book_and_parameters(
+    options: Namespace, store: "Store", published: "RunSummary | None"
+) -> "tuple[Book, Parameters]":
+    """Without a file of parameters, the published run's: the saved ones may be half edited."""
+    from cockpit.core.book import BookScales
+    from cockpit.intake.book.draft import FileScales
+    from cockpit.intake.book.reading import read_with_scales
+
+    stored, scales = None, None
+    if published and not published.is_demo and not options.parameters:
+        print_notices([f"The parameters are those of the published run, {published.id}."])
+        info, stored = store.runs.inputs(published.id)
+        # A scale that came with that book is among its parameters, where a newer one must replace it.
+        scales = FileScales(info.scales) if info.scales != BookScales() else None
+    parameters = parameters_from(options, stored)
+    return read_with_scales(options.book, parameters, choices_from(options), scales, joined=options.join)
 
 
 def _check_change(run: "RunSummary", published: "RunSummary", most: float) -> None:

@@ -32,6 +32,10 @@ class FileScales:
     joined: set[str] = field(default_factory=set)  # the fields of tables that the user joined on purpose
     typed: ScaleValues = field(default_factory=dict)
 
+    @property
+    def ratings(self) -> list[str]:
+        return [*self.in_file.get("pd", {}), *self.typed.get("pd", {})]
+
 
 @dataclass
 class BookDraft:

@@ -135,7 +135,8 @@ def _rate(draft: BookDraft, name: str, text: str) -> float:
 
 def _empty_unrated(draft: BookDraft, parameters: Parameters) -> None:
     texts, index = distinct(draft.texts["rating"])
-    rated = ["" if is_unrated(text, parameters.ratings) else text for text in texts]
+    listed = [*parameters.ratings, *(draft.scales.ratings if draft.scales else ())]
+    rated = ["" if is_unrated(text, listed) else text for text in texts]
     if rated != texts:
         draft.texts["rating"] = pa.array(rated, TEXT).take(index)
 

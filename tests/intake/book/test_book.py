@@ -202,7 +202,7 @@ def test_a_default_fills_only_what_is_missing(tmp_path):
     path = text_file(tmp_path, "rating;pd;exposure\nBBB;;1\nNR;;1\n;0.5%;1\n")
     book = read(path, defaults={"pd": "2%", "sector": "Bau"})
     assert resolved(book)["pd"].tolist() == [0.0025, 0.02, 0.005]
-    assert "pd is 2.000% for 1 loans" in notices(book)
+    assert "pd is 2.000% for 1 loan that" in notices(book)
     assert faults_of(path, defaults={"pd": "many"})[0].kind == "default-pd"
 
 

@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.helpers.browser import settle, visit
+from tests.helpers.steering_books import publish, view_of
 
 CALLBACKS = "**/_dash-update-component*"
 
@@ -38,3 +39,14 @@ def test_a_button_acts_once_and_works_again_after_a_network_error(page):
     remove.first.click()
     expect(remove).to_have_count(limits - 2)
     page.problems.clear()
+
+
+def test_a_double_click_does_not_go_back_twice(page, demo_store):
+    runs = [publish(demo_store, view_of([{"exposure": size, "pd": 0.02}])).run.id for size in (100.0, 200.0)]
+    visit(page, "/runs")
+    page.hover("#runs-back")
+    for count in (1, 2):
+        page.mouse.down(click_count=count)
+        page.mouse.up(click_count=count)
+        settle(page)
+    assert demo_store.runs.published().id == runs[0]

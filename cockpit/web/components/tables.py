@@ -108,7 +108,9 @@ class TableSource:
         return self._body(visit, self.build(visit, **arguments), arguments)
 
     def download(self, visit: Visit, /, **arguments: Any) -> html.A:
-        address = visit.link(f"/download/{self.name}.xlsx", shown=shown_run(visit), of=json.dumps(arguments))
+        address = visit.link(
+            f"/download/{self.name}.xlsx", run=None, shown=shown_run(visit), of=json.dumps(arguments)
+        )
         return html.A(
             [icon("download"), "Excel"], href=address, className="download", title=t("Download the table")
         )

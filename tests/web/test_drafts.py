@@ -38,7 +38,7 @@ def test_limits_keep_their_rows_through_a_change_of_tab_and_language(page):
 
 def test_parameters_are_put_back_unless_a_colleague_has_saved(page, demo_store):
     visit(page, "/parameters")
-    tax, pd = page.get_by_label("Tax rate"), page.locator("#parameters-ratings [row-index='0'] .ag-cell").last
+    tax, pd = page.get_by_label("Tax rate"), page.locator("#parameters-ratings [row-index='0'] [col-id=pd]")
     pd.click()
     page.keyboard.press("Control+a")
     page.keyboard.type("0.0123\n")

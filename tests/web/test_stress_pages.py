@@ -100,7 +100,7 @@ def test_a_manager_writes_computes_changes_and_deletes_a_test(page, demo_store):
     expect(page.locator(".stress-shock")).to_have_count(1)
     page.get_by_label("Shock 1 hits").select_option(label="Client")
     settle(page)
-    page.locator(".stress-shock .dash-dropdown").click()
+    page.locator(".stress-shock .dash-dropdown").first.click()
     page.get_by_placeholder("Search").fill("C17")
     settle(page)
     page.get_by_role("option", name="C17").click()

@@ -22,6 +22,7 @@ def test_limits_keep_their_rows_through_a_change_of_tab_and_language(page):
     page.get_by_role("button", name="Add a limit").click()
     expect(amounts).to_have_count(count + 1)
     amounts.last.fill("1,250,000")
+    expect(page.locator("#limit-rows .amount > small").last).to_have_text("= 1.25 m")
 
     page.get_by_role("button", name="Benchmarks").click()
     expect(amounts).to_have_count(0)

@@ -41,6 +41,7 @@ class Setting:
     group: str = ""  # if the label alone does not tell which setting it is
 
 
+TIER_1 = "regulatory.tier1"
 SETTINGS = {
     "model.confidence": Setting(mark("Confidence level"), "percent"),
     "model.target_rating": Setting(mark("Target rating"), "choice"),
@@ -52,7 +53,7 @@ SETTINGS = {
     "pricing.capital_basis": Setting(mark("Capital for pricing"), "choice"),
     "pricing.funding_rate": Setting(mark("Funding rate"), "percent"),
     "pricing.operating_cost": Setting(mark("Operating cost"), "percent"),
-    "regulatory.tier1": Setting(mark("Tier 1 capital"), "amount"),
+    TIER_1: Setting(mark("Tier 1 capital"), "amount"),
     "model.currency": Setting(mark("Currency of the results"), "text"),
     "model.default_sensitivity": Setting(mark("Sensitivity of other sectors"), "number"),
     "correlation.default": Setting(mark("Correlation of empty cells"), "number"),
@@ -147,6 +148,7 @@ def _kind(column: ListColumn) -> str:
 def parameters_of(form: Form, base: Parameters) -> Parameters:
     """`base` with all that the form shows replaced. Each fault names its table, row and column."""
     before = base.to_dict()
+    own_currency = base.model.currency or _text(form.settings.get("model.currency"))
     reading = Reading("", base.to_dict())
     for listing in LISTINGS.values():
         lists.taken_out(listing, reading.tables)
@@ -160,7 +162,9 @@ def parameters_of(form: Form, base: Parameters) -> Parameters:
             "field": " · ".join(map(t, filter(None, (setting.group, setting.label)))),
         }
         reading.places[name] = place
-        value = _parse(form.settings.get(name), setting.kind, value_at(before, name), place, reading)
+        currency = own_currency if name == TIER_1 else "EUR"  # Basel's thresholds are in euros
+        exact = value_at(before, name)
+        value = _parse(form.settings.get(name), setting.kind, exact, place, reading, currency)
         if value is not None:
             reading.put(tuple(name.split(".")), value, place)
         if setting.kind == "percent":
@@ -189,7 +193,7 @@ def _text(cell: Any) -> str:
     return "" if cell is None else str(cell).strip()
 
 
-def _parse(cell: Any, kind: str, exact: Any, place: Place, reading: Reading) -> Any:
+def _parse(cell: Any, kind: str, exact: Any, place: Place, reading: Reading, currency: str = "") -> Any:
     """None where the cell is empty or at fault."""
     text = _text(cell)
     if not text or kind in ("text", "choice"):
@@ -205,7 +209,7 @@ def _parse(cell: Any, kind: str, exact: Any, place: Place, reading: Reading) -> 
         return int(text)
     try:
         if kind == "amount":
-            return parse_amount(text)
+            return parse_amount(text, currency=currency)
         return parse_number(text, percent=kind == "percent", small=kind == "number")
     except InputError as error:
         reading.faults += [fault.model_copy(update=place) for fault in error.faults]

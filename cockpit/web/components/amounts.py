@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from dash import Input, Output, html, set_props
+from dash import Input, ctx, html, set_props
 
 from cockpit.errors import InputError
 from cockpit.intake.forms.typed import parse_amount
@@ -24,7 +24,9 @@ _DECIMAL = re.compile(r"(-?\d+)[.,](\d+ ?%?)")
 
 
 def _reading_id(id: str | Mapping[str, Any]) -> Any:
-    return f"{id}-reading" if isinstance(id, str) else {"reading": "/".join(id[key] for key in sorted(id))}
+    if isinstance(id, str):
+        return f"{id}-reading"
+    return {"reading": "/".join(str(id[key]) for key in sorted(id))}
 
 
 def reading(text: str, read: Reader = parse_amount) -> str:
@@ -54,12 +56,15 @@ def show_reading(id: Any, text: str, read: Reader = parse_amount) -> None:
     set_props(_reading_id(id), {"children": reading(text, read)})
 
 
-def follow_amount(page: Handlers, id: str) -> None:
-    """Registers the callback for an amount that no other callback reads as it is typed."""
+def follow_amount(page: Handlers, id: Any) -> None:
+    """Registers the callback for an amount that no other callback reads as typed, or for ALL of a kind."""
 
-    @page.callback(Output(_reading_id(id), "children"), Input(id, "value"), prevent_initial_call=True)
-    def read_amount(visit: Visit, text: str | None) -> str:
-        return reading(text or "", partial(parse_amount, currency=visit.view.currency))
+    @page.callback(Input(id, "value"), prevent_initial_call=True)
+    def read_amount(visit: Visit, _typed: Any) -> None:
+        read = partial(parse_amount, currency=visit.view.currency if visit.summary else "")
+        (fields,) = ctx.inputs_list
+        for field in fields if isinstance(fields, list) else [fields]:
+            show_reading(field["id"], field.get("value") or "", read)
 
 
 def amount_to_address(text: str, read: Reader = parse_amount) -> str:

@@ -64,3 +64,15 @@ def test_every_fault_names_its_table_row_and_column():
     }
     assert found["Ratings, row 2, B · PD"].endswith("150% is out of range. Enter at most 100%.")
     assert found["Confidence level"].endswith("0.999% is out of range. Enter at least 50%.")
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"), [("tier1", "CHF", "EUR"), ("retail.most_total", "EUR", "CHF")]
+)
+def test_an_amount_must_be_in_its_fields_currency(name, right, wrong):
+    form = form_of(base := SMALL.with_model(currency="CHF"))
+    form.settings[f"regulatory.{name}"] = f"{right} 2 m"
+    assert "2000000" in str(parameters_of(form, base).to_dict()["regulatory"])
+    form.settings[f"regulatory.{name}"] = f"{wrong} 2 m"
+    with pytest.raises(InputError, match=f"this field is in {right}"):
+        parameters_of(form, base)

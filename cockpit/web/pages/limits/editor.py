@@ -134,13 +134,14 @@ def _limit_row(visit: Visit, number: int, column: str, value: str, measure: str,
         ui.select_field(t("Limit {n:count} on", n=number + 1), ids["column"], columns, column),
         ui.text_field(t("Value"), ids["value"], value, placeholder=t("each")),
         ui.select_field(t("Measure"), ids["measure"], measures, measure),
-        ui.text_field(t("At most"), ids["amount"], amount, unit=visit.view.currency),
+        ui.amount_field(t("At most"), ids["amount"], amount, unit=visit.view.currency),
         html.Div(ui.button(t("Remove"), ids["remove"], icon="trash"), style={"alignSelf": "end"}),
         columns=5,
     )
 
 
 ui.follow_amount(PAGE, "policy-tier1")
+ui.follow_amount(PAGE, {"limit": "amount", "row": ALL})
 
 
 @PAGE.callback(

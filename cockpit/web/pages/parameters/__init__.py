@@ -315,3 +315,6 @@ def follow_sectors(visit: Visit, _edit: Any, sectors: list[Row], correlations: l
 )
 def show_alternatives(visit: Visit, target_rating: str, hurdle_source: str) -> tuple[bool, ...]:
     return settings.hidden(target_rating, hurdle_source)
+
+
+ui.follow_amount(PAGE, settings.id_of(settings.TIER_1))

@@ -8,7 +8,7 @@ from cockpit.core.parameters import TARGET_RATINGS, Parameters
 from cockpit.core.schema import SCHEMA
 from cockpit.errors import InputError
 from cockpit.features.profitability.earnings import BASES
-from cockpit.intake.forms.parameters import SETTINGS, Form, typed, value_at
+from cockpit.intake.forms.parameters import SETTINGS, TIER_1, Form, typed, value_at
 from cockpit.intake.forms.regulatory import REGULATORY_GROUPS
 from cockpit.presentation.measures import METHODS
 from cockpit.text import Message, mark, show, t
@@ -48,7 +48,7 @@ _HELP = {
     "pricing.tax_rate": mark("Above 0, returns are after tax."),
     "pricing.funding_rate": mark("For deals, without a funding curve."),
     "pricing.operating_cost": mark("For deals that give none."),
-    "regulatory.tier1": mark("For large exposures."),
+    TIER_1: mark("For large exposures."),
     "model.currency": mark("Empty: the book's own. A change converts all amounts."),
     "model.default_sensitivity": mark("For sectors that are not listed."),
     "model.granularity": mark("For the one-factor method."),
@@ -90,7 +90,7 @@ def in_force(texts: dict[str, str]) -> dict[str, str]:
     return {name: "" if text == _UNSET else text for name, text in texts.items() if name not in unused}
 
 
-def field(form: Form, name: str) -> html.Label:
+def field(form: Form, name: str) -> Any:
     """An empty field shows the default that it takes."""
     setting, value = SETTINGS[name], form.settings[name]
     default = typed(value_at(_DEFAULTS, name), setting.kind)
@@ -100,6 +100,8 @@ def field(form: Form, name: str) -> html.Label:
             key if key != default or value == key else _UNSET: t(text) for key, text in _CHOICES[name].items()
         }
         return ui.select_field(label, id_of(name), options, value or _UNSET, help=help)
+    if name == TIER_1:
+        return ui.amount_field(label, id_of(name), value, help=help, debounce=True)
     unit = "%" if setting.kind in ("percent", "percents") else ""
     return ui.text_field(label, id_of(name), value, unit=unit, help=help, placeholder=default, debounce=True)
 
@@ -160,5 +162,5 @@ def _regulatory_fold(form: Form) -> Any:
 
 
 def further_card(form: Form) -> html.Section:
-    names = ("model.currency", "regulatory.tier1", "model.default_sensitivity", "correlation.default")
+    names = ("model.currency", TIER_1, "model.default_sensitivity", "correlation.default")
     return ui.card(t("Further values"), ui.form_grid(*(field(form, name) for name in names), columns=4))

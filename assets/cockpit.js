@@ -95,7 +95,10 @@
       setTimeout(settle, 30);
     },
     cleared: () => "",
-    goTo: ([address]) => navigate(address),
+    goTo: ([address, back]) => {
+      if (back) history.replaceState({}, "", back);
+      navigate(address);
+    },
     // Keeps a form in the URL without building the page again. Each field's id has its name under `field`.
     rememberForm: () => {
       const fields = dash_clientside.callback_context.inputs_list.flat();

@@ -85,6 +85,17 @@ def test_a_quote_keeps_its_sources_and_pricing_it_again_replaces_it(page, demo_s
     expect(page.get_by_role("button", name="Put back into the pipeline")).to_be_disabled()
 
 
+def test_going_back_after_a_save_and_saving_other_terms_replaces_the_quote(page, demo_store):
+    press(visit(page, new_deal(exposure="60m", interest_rate=3)), "Save the quote")
+    page.wait_for_url("**/pipeline?*")
+    page.go_back()
+    expect(page.get_by_text("Saving replaces quote")).to_be_visible()
+    field(page, "Interest rate").fill("4")
+    page.wait_for_url("**interest_rate=4*")
+    press(page, "Save the quote")
+    assert [each.fields["interest_rate"] for each in saved_quotes(demo_store) if each.is_open] == [0.04]
+
+
 def test_hidden_names_include_new_clients_and_guarantors(page, demo_store, demo_view):
     named = {"name": "Quince AG", "client": "Quince-1", "group": "Quince Group", "guarantor": "Quince Surety"}
     deal = (

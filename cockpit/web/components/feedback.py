@@ -51,6 +51,6 @@ def refresh() -> None:
     set_props("refresh", {"data": secrets.token_hex(4)})
 
 
-def go_to(address: str) -> None:
-    """From a callback: open another page, as made by `visit.link`."""
-    set_props("go-to", {"data": [address, secrets.token_hex(4)]})
+def go_to(address: str, *, back: str = "") -> None:
+    """From a callback: open another page, as made by `visit.link`. Back then leads to `back`."""
+    set_props("go-to", {"data": [address, back, secrets.token_hex(4)]})

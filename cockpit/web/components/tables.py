@@ -145,7 +145,8 @@ class TableSource:
 
 def _definition(content: Table, column: Column, position: int) -> dict[str, Any]:
     is_text = not column.is_number and column.unit != STATUS
-    longest = max(len(column.show(value)) for value in content.rows[column.key].head(_BLOCK))
+    values = (*content.rows[column.key].head(_BLOCK), content.total.get(column.key))
+    longest = max(len(column.show(value)) for value in values)
     widest_word = max(map(len, content.heading(column).split()), default=0)
     padding = 46 if column.unit == STATUS else 26  # a status has an icon
     width = min(max(longest, widest_word, 5) * 7.6 + padding, 260)

@@ -120,7 +120,8 @@ def test_wrong_passwords_are_refused_alike_and_then_throttled(app):
     client = app.server.test_client()
     unknown = client.post("/login", data={"name": "nobody", "password": PASSWORD})
     wrong = [client.post("/login", data=RIGHT | {"password": "mistyped"}) for _ in range(5)]
-    assert {(each.status_code, each.text) for each in wrong} == {(401, unknown.text)}
+    refusal = unknown.text.replace('value="nobody"', f'value="{RIGHT["name"]}"')  # the form keeps the name
+    assert {(each.status_code, each.text) for each in wrong} == {(401, refusal)}
     throttled = client.post("/login", data=RIGHT)
     assert throttled.status_code == 429 and "15 minutes" in throttled.text
     assert client.get_cookie("cockpit-session") is None

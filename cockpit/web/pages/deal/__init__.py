@@ -164,20 +164,20 @@ def switch_product(visit: Visit, clicks: list[int | None], _values: list[Any], r
         )
 
 
-def _on_click(button: str) -> Callable[[Callable[[Enquiry], str]], None]:
-    """The function acts on the form as it stands, and returns the address to open."""
+def _on_click(button: str) -> Callable[[Callable[[Enquiry], None]], None]:
+    """The function acts on the form as it stands."""
 
-    def register(act: Callable[[Enquiry], str]) -> None:
+    def register(act: Callable[[Enquiry], None]) -> None:
         @PAGE.callback(Input(button, "n_clicks"), _FORM, _REST, prevent_initial_call=True)
         def clicked(visit: Visit, clicks: int | None, _values: list[Any], rest: dict[str, Any]) -> None:
             if clicks:
-                ui.go_to(act(Enquiry.of_form(visit, ctx.states_list[0], rest)))
+                act(Enquiry.of_form(visit, ctx.states_list[0], rest))
 
     return register
 
 
 @_on_click("deal-save")
-def _save(enquiry: Enquiry) -> str:
+def _save(enquiry: Enquiry) -> None:
     visit, store, earlier = enquiry.visit, enquiry.visit.store, None
     if enquiry.header_is_stale:
         raise InputError(
@@ -195,11 +195,12 @@ def _save(enquiry: Enquiry) -> str:
                 Message("This is another officer's quote."), Message("Ask them, or a portfolio manager.")
             )
     saved = save_quote(store, enquiry.quote, visit.user.name, firm=enquiry.firm, instead_of=earlier)
-    return visit.link("/pipeline", quote=saved)
+    # Who goes back and saves other terms means the same deal, which must not count twice.
+    ui.go_to(visit.link("/pipeline", quote=saved), back=enquiry.address(PAGE.path, again=saved))
 
 
 @_on_click("deal-keep")
-def _keep(enquiry: Enquiry) -> str:
+def _keep(enquiry: Enquiry) -> None:
     this = to_address(enquiry.view, enquiry.typed)
     variants = [each for each in enquiry.variants if to_address(enquiry.view, each) != this]
     enquiry.price(enquiry.typed)  # refuses a deal that is not complete
@@ -207,12 +208,12 @@ def _keep(enquiry: Enquiry) -> str:
         raise InputError(
             Message("There are {n:count} variants already.", n=len(variants)), Message("Drop one first.")
         )
-    return enquiry.address(PAGE.path, variants=enquiry.written([*variants, enquiry.typed]))
+    ui.go_to(enquiry.address(PAGE.path, variants=enquiry.written([*variants, enquiry.typed])))
 
 
 @_on_click("deal-borrower")
-def _second_opinion(enquiry: Enquiry) -> str:
-    return enquiry.address("/borrower")
+def _second_opinion(enquiry: Enquiry) -> None:
+    ui.go_to(enquiry.address("/borrower"))
 
 
 @PAGE.route("/deal/sheet.pdf")

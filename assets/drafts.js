@@ -49,9 +49,9 @@
       const around = nodes.findLast((each) => each.type === outer && components(each).includes(node));
       return components(around).find((each) => each.type === inner)?.props.children ?? "";
     };
-    const { value, options, rowData } = field.props;
+    const { value, options, rowData, columnDefs } = field.props;
     if (rowData) {
-      const cells = ({ id: _id, ...row }) => Object.values(row).filter(Boolean).join(" · ");
+      const cells = (row) => columnDefs.map((column) => row[column.field]).filter(Boolean).join(" · ");
       const known = new Set(before?.props.rowData.map(cells));
       const title = textIn("Section", "H2");
       return rowData.map(cells).filter((row) => row && !known.has(row)).map((row) => `${title}: ${row}`);
@@ -140,12 +140,12 @@
 
   const shownNodes = () => components(dash_component_api.getLayout("frame"));
 
-  // Runs `step` once Dash has finished its update, and keeps nothing until then.
-  function pauseFor(step) {
+  // Restores once Dash has finished its update, and keeps nothing until then.
+  function restoreSoon() {
     const paused = Object.assign(editor, { isPaused: true });
     setTimeout(() => {
       if (editor !== paused) return;
-      step(shownNodes());
+      restore(shownNodes());
       editor.isPaused = false;
       follow();
     });
@@ -159,12 +159,13 @@
     else if (settings.build !== editor?.build) {
       typing = null;
       editor = { ...settings, message: null, key: PREFIX + settings.key, served: copy(readFields(nodes, settings.whole)) };
-      pauseFor(restore);
+      restoreSoon();
     } else if (saved && saved.save !== editor.save) {
-      Object.assign(editor, { save: saved.save, version: saved.version, isOutdated: false });
+      Object.assign(editor, { save: saved.save, version: saved.version, isOutdated: false, isJustSaved: true });
       forget();
-      pauseFor((now) => (editor.served = copy(readFields(now, editor.whole))));
-    } else if (!editor.isPaused) keep(nodes);
+      follow();
+    } else if (editor.isJustSaved) editor.served = copy(readFields(nodes, editor.whole));
+    else if (!editor.isPaused) keep(nodes);
   }
 
   let isWatching = false;
@@ -179,6 +180,11 @@
     };
     window.store.subscribe(onChange);
     onChange();
+  }
+
+  // A save may fill the form anew. What changes before the user's next action is no edit.
+  for (const action of ["pointerdown", "keydown", "input", "drop"]) {
+    window.addEventListener(action, () => editor && (editor.isJustSaved = false), { capture: true });
   }
 
   document.addEventListener("input", ({ target }) => {

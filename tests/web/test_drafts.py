@@ -54,12 +54,17 @@ def test_parameters_are_put_back_unless_a_colleague_has_saved(page, demo_store):
     settle(page)
     saved = working_copy(demo_store, demo=True)
     assert saved.parameters.pricing.tax_rate == 0.17
+    assert page.evaluate("Object.keys(sessionStorage)") == []
 
+    pd.click()
+    page.keyboard.press("Control+a")
+    page.keyboard.type("0.02\n")
     tax.fill("19")
     save_working_copy(demo_store, saved.parameters.with_model(seed=5), saved.version, "colleague", demo=True)
     follow(page, "/nowhere")
     follow(page, "/parameters")
     expect(page.get_by_text("Tax rate: 19")).to_be_visible()
+    expect(page.get_by_text("Ratings: R1 · 0.02", exact=True)).to_be_visible()
     expect(tax).to_have_value("17")
 
 

@@ -166,3 +166,13 @@ def test_the_nightly_run_takes_a_scale_that_has_changed(store, tmp_path):
     store.runs.publish(computed(store, checked(store, with_scales(tmp_path).read_bytes()).order).id, "me")
     main(["nightly", str(with_scales(tmp_path, r1=0.03)), "--database", store.url])
     assert store.runs.published().expected_loss == pytest.approx(loss(0.03))
+
+
+def test_without_a_store_a_default_or_renamed_rating_takes_the_joined_scales_pd(tmp_path):
+    book, scale = tmp_path / "book.csv", tmp_path / "scale.csv"
+    book.write_text("client,rating,exposure\n1,BB,100\n2,,100\n3,Watch,100\n")
+    scale.write_text("rating,pd\nBB,1%\nB,3%\nCCC,9%\n")
+    loans = read_book(
+        book, Parameters(), joined=[scale], defaults={"rating": "B"}, rename={"rating": {"Watch": "CCC"}}
+    ).loans
+    assert loans["pd"].tolist() == pytest.approx([0.01, 0.03, 0.09])

@@ -57,6 +57,8 @@ class BookDraft:
     collateral: pd.DataFrame | None = None  # see `Book.collateral`
     credit_marks: str = ""  # the column whose H or CR made amounts negative
     scales: FileScales | None = None  # None: what a scale or the user gives is written into the rows
+    # Each fills from a joined scale again, for the loans that get their rating or collateral after the join.
+    scale_fillers: list[Callable[[], None]] = field(default_factory=list)
     status_heading: str = ""  # the column that the user named as a status
 
     def __contains__(self, name: str) -> bool:

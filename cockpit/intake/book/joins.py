@@ -1,6 +1,7 @@
 """Ratings or client data from a second sheet or file, joined by key."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -105,7 +106,7 @@ def _join(draft: BookDraft, other: OtherTable, parameters: Parameters) -> bool:
     names = joined.texts.pop(key.field) if key.field else table.columns[key.heading].text
     theirs = _comparable(key.field, names)
     ours = _comparable(key.field, key.ours)
-    position = pc.if_else(pc.equal(ours, ""), pa.scalar(None, pa.int32()), pc.index_in(ours, theirs))
+    position = _positions(ours, theirs)
     if has_collateral := "collateral_value" in joined and _lists_collateral(draft, joined, key, ours, theirs):
         joined.texts = {name: text for name, text in joined.texts.items() if name not in _IDENTIFIERS}
     added = [name for name in (*joined.texts, *joined.numbers) if _wanting(draft, name, key).any()]
@@ -132,6 +133,8 @@ def _join(draft: BookDraft, other: OtherTable, parameters: Parameters) -> bool:
     if draft.scales is not None and key.field in _SCALES:
         rows = {name: _wanting(draft, name, key) & is_found for name in added}
         note_scale(draft, key.field, names.to_pylist(), joined.numbers, rows, is_wanted=is_wanted)
+    elif key.field in _SCALES:
+        draft.scale_fillers.append(partial(_fill_from_scale, draft, joined, key, theirs))
     for name in added:
         _fill(draft, joined, name, key, position)
     _report(draft, joined, key, added, ~is_found & (not is_covered))
@@ -210,6 +213,16 @@ def _wanting(draft: BookDraft, name: str, key: _Key) -> np.ndarray:
     if key.field == "rating" and name in _LOSS:
         return draft.blank(name) & draft.blank("collateral")
     return draft.blank(name)
+
+
+def _positions(ours: pa.Array, theirs: pa.Array) -> pa.Array:
+    return pc.if_else(pc.equal(ours, ""), pa.scalar(None, pa.int32()), pc.index_in(ours, theirs))
+
+
+def _fill_from_scale(draft: BookDraft, scale: BookDraft, key: _Key, theirs: pa.Array) -> None:
+    position = _positions(_comparable(key.field, draft.texts[key.field]), theirs)
+    for name in scale.numbers:
+        _fill(draft, scale, name, key, position)
 
 
 def _fill(draft: BookDraft, joined: BookDraft, name: str, key: _Key, position: pa.Array) -> None:

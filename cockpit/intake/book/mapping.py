@@ -52,6 +52,8 @@ def map_values(draft: BookDraft, parameters: Parameters) -> Parameters:
         _empty_unrated(draft, parameters)
         _settle_own_scale(draft, parameters, *in_file["rating"])
     fill_defaults(draft, parameters)
+    for fill in draft.scale_fillers:
+        fill()
     parameters = move_into_parameters(draft, parameters)
     if draft.collateral is not None:
         _map_listed_collateral(draft, draft.collateral, parameters)

@@ -158,6 +158,8 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
         "barmode": "relative" if chart.stacked else "group",
         "bargap": 0.25 if len(chart.categories) > 2 else 0.6,
     }
+    if chart.horizontal and printed and any(value < 0 for series in chart.series for value in series.values):
+        layout["yaxis"]["ticklabelstandoff"] = 20  # on a narrow screen a name would hide a minus sign
     markers = [
         Marker(marker.value, marker.label, "x" if chart.horizontal else "y") for marker in chart.markers
     ]

@@ -26,6 +26,7 @@ _LOAN_FIELDS = {
     name: Measure(field.label, field.unit, field.help) for name, field in SCHEMA.items() if not field.is_text
 }
 MEASURES = _LOAN_FIELDS | {
+    "exposure": Measure(mark("Exposure"), "amount", mark("The amount owed at default.")),
     "loans": Measure(mark("Loans"), "count"),
     "clients": Measure(mark("Clients"), "count"),
     "expected_loss": Measure(mark("Expected loss"), "amount", mark("The mean loss over the horizon (EL).")),

@@ -31,6 +31,7 @@ from cockpit.features.pricing.guarantor import (
     find_guarantor,
 )
 from cockpit.features.pricing.regulatory import class_of_next_loan
+from cockpit.features.pricing.slips import possible_slips
 from cockpit.text import Message
 from cockpit.workspace.view import RunView
 
@@ -91,8 +92,7 @@ class _DealReader:
         self._take_asset_class(arrays)
         loan = arrays.applied_to_loan(entered)
         self._report_amounts(loan, report)
-        self._report_exposure_beside_limit(loan)
-        self._report_repayment(loan)
+        self.doubts += possible_slips(self.given, loan)
         self._report_pd(loan)
         self._report_collateral(loan, report.collateral)
         if self.faults:
@@ -315,49 +315,6 @@ class _DealReader:
             self._miss("exposure", Message("Enter the amount."))
         elif math.isnan(loan.exposure):
             self._miss("drawn", Message("Enter the amount drawn, or 0."))
-
-    def _report_exposure_beside_limit(self, loan: Loan) -> None:
-        if "exposure" not in self.given:
-            return
-        if math.isnan(loan.drawn):
-            if loan.limit > loan.exposure:
-                self.doubts.append(
-                    Message(
-                        "The amount of {amount:short} counts as drawn and as the exposure, with nothing "
-                        "for the rest of the limit. For a credit line, enter it as the drawn amount.",
-                        amount=loan.exposure,
-                    )
-                )
-        elif loan.limit > loan.drawn and loan.drawn <= loan.exposure <= loan.limit:
-            self.doubts.append(
-                Message(
-                    "The amount of {amount:short} counts as the exposure, which sets the CCF to "
-                    "{ccf:percent0}. Leave it out to have the exposure follow from the limit.",
-                    amount=loan.exposure,
-                    ccf=(loan.exposure - loan.drawn) / (loan.limit - loan.drawn),
-                )
-            )
-        elif loan.exposure != loan.drawn:
-            self.doubts.append(
-                Message(
-                    "The amount of {amount:short} counts as the exposure, though {drawn:short} is drawn. "
-                    "Interest and funding are on what is drawn.",
-                    amount=loan.exposure,
-                    drawn=loan.drawn,
-                )
-            )
-
-    def _report_repayment(self, loan: Loan) -> None:
-        """Entries that have no effect may mean a slip."""
-        if loan.repayment in ("", "bullet"):
-            if any(self.given.get(field) for field in ("grace", "balloon")):
-                self.doubts.append(
-                    Message("A grace period or a balloon counts only with linear or annuity repayment.")
-                )
-        elif loan.grace >= loan.maturity:
-            self.doubts.append(Message("The grace period covers the whole term, so this is a bullet loan."))
-        if self.given.get("commitment_fee") and math.isnan(loan.limit):
-            self.doubts.append(Message("Without a limit, the commitment fee earns nothing."))
 
     def _report_pd(self, loan: Loan) -> None:
         if self.row.keys().isdisjoint(("rating", "pd")):

@@ -60,7 +60,7 @@ def test_a_client_whose_rows_disagree():
     result = resolved(resolve_conflicts=True, **rows)
     assert in_file_order(result, "pd") == [1, 1, 0.02]
     assert in_file_order(result, "sector") == ["A", "A", "B"]
-    assert any(str(notice).startswith("1 further loans count as defaulted") for notice in result.notices)
+    assert any(str(notice).startswith("1 further loan counts as defaulted") for notice in result.notices)
 
 
 def test_every_unknown_name_is_listed_with_the_nearest():

@@ -27,6 +27,7 @@ from cockpit.errors import InputError
 from cockpit.features.pricing import price
 from cockpit.presentation.measures import MEASURES
 from cockpit.web.api.shapes import QuoteRequest
+from cockpit.web.pages.deal.controls import Controls
 from cockpit.web.pages.deal.form import form
 from cockpit.workspace.policy import policy_of_run
 from cockpit.workspace.view import RunView
@@ -46,7 +47,7 @@ print(json.dumps({
     "book": view.loans[["deposit", "rebate"]].to_numpy().tolist(),
     "deal": [getattr(price(view, deal).deal.loan, name) for name in ("deposit", "rebate")],
     "refusal": refusal,
-    "form": "'field': 'deposit'" in str(form(view, policy_of_run(view), {})),
+    "form": "'field': 'deposit'" in str(form(Controls(view, {}), policy_of_run(view), "term")),
     "api": QuoteRequest.model_json_schema()["properties"]["deal"]["properties"]["deposit"]["description"],
     "measure": MEASURES["rebate"].unit,
     "manual": "| `rebate` | Rebate | 0% to 50% | Off the rate. |" in manual.page(),

@@ -60,7 +60,7 @@ def test_missing_rates_are_missing_and_defaulted_loans_left_out():
         table.total["economic_profit"] == loan_table(view, "economic", BAND).rows["economic_profit"].iloc[0]
     )
     assert "33.3%" in table.note
-    assert "Interest rate 1, Funding rate 1" in table.note
+    assert "Interest rate (1 loan), Funding rate (1 loan)" in table.note
 
 
 def test_a_book_without_rates_has_no_profit_figure():

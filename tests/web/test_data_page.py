@@ -79,7 +79,8 @@ def test_a_sheet_is_chosen_and_a_second_file_joined(page, demo_store, tmp_path):
     press(page, "clients.csv")
     expect(page.locator("main")).to_contain_text("Needs attention")
     expect(visit(page, checked + "&names=hidden").locator(".data-columns")).to_have_count(0)
-    press(visit(page, checked), "Compute")
+    page.locator("main").get_by_role("button", name="Shown").click()
+    press(page, "Compute")
     assert demo_store.runs.list()[0].exposure == 7
 
 

@@ -45,8 +45,11 @@ def layout(visit: Visit) -> list[Any]:
     if run := visit.store.runs.summary(job.result.get("run", "")):
         return [*start.computed(visit, run), *(_shown_run(visit) if visit.summary == run else ())]
     if visit.context.get("names") == "hidden":
-        action = ui.link_button(t("Show client names"), visit.link("/data", job=job.id, names=None))
-        return [ui.empty_state(t("This view shows the file's own cells."), action=action, icon="eye-slash")]
+        return [
+            ui.empty_state(
+                t("This view shows the file's own cells."), action=ui.names_switch(visit), icon="eye-slash"
+            )
+        ]
     return _checked(visit, job, _check(visit, job.id))
 
 

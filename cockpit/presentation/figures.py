@@ -152,7 +152,7 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
     ]
     if chart.horizontal and printed and not (chart.axis.limits or chart.axis.log):
         value_axis["range"] = _room_for_labels(chart, divisor)
-    layout = {
+    layout: Json = {
         f"{along}axis": value_axis,
         f"{across}axis": _category_axis(chart.categories, chart.horizontal),
         "barmode": "relative" if chart.stacked else "group",

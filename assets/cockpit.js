@@ -4,6 +4,8 @@
   const root = document.documentElement;
   root.dataset.bsTheme = cookie("theme") === "dark" ? "dark" : "light";
 
+  const PAUSE_MILLISECONDS = 200;
+  let callsOfPause = 0;
   let focusAgain = null;
   let shownPath = location.pathname;
   let shownAddress = null;
@@ -54,8 +56,12 @@
   });
 
   document.addEventListener("click", (event) => {
-    const settings = document.querySelector("details.settings[open]");
-    if (settings && !settings.contains(event.target)) settings.open = false;
+    // A drop-down's list is drawn outside the panel that it belongs to.
+    if (event.target.isConnected && !event.target.closest(".dash-dropdown-content")) {
+      for (const menu of document.querySelectorAll("details.settings[open]")) {
+        if (!menu.contains(event.target)) menu.open = false;
+      }
+    }
     const control = event.target.closest("button, a.in-app");
     if (!control) return;
     const { filter, value, close, print } = control.dataset;
@@ -76,6 +82,7 @@
     const main = document.querySelector("main");
     if (!main) return;
     root.lang = main.lang;
+    if (main.dataset.address) history.replaceState({}, "", main.dataset.address);
     rememberAddress(main);
     document.title = `${document.querySelector("h1")?.textContent ?? ""} · Credit Cockpit`;
     for (const select of document.querySelectorAll("select[data-chosen]")) select.value = select.dataset.chosen;
@@ -94,7 +101,21 @@
       dash_clientside.cockpit.watchDrafts();
       setTimeout(settle, 30);
     },
+    applyFilter: (clicks) => {
+      if (!clicks) return;
+      const conditions = dash_clientside.callback_context.states_list.flat().filter(({ value }) => value?.length);
+      const where = conditions.map(({ id, value }) => [id.column, ...value].join(".")).join("~");
+      document.querySelector("details.where").open = false;
+      focusAgain = "#where-open";
+      navigate(withQuery({ where }));
+    },
     cleared: () => "",
+    // Answers only if it has not been called again meanwhile.
+    afterPause: () => {
+      const call = ++callsOfPause;
+      const answer = () => (call === callsOfPause ? call : dash_clientside.no_update);
+      return new Promise((done) => setTimeout(() => done(answer()), PAUSE_MILLISECONDS));
+    },
     goTo: ([address, back]) => {
       if (back) history.replaceState({}, "", back);
       navigate(address);

@@ -17,7 +17,7 @@
     if (Array.isArray(tree)) tree.forEach((child) => components(child, listed));
     else if (tree?.props) {
       listed.push(tree);
-      components(tree.props.children, listed);
+      components(tree.props.children ?? tree.props.content, listed);
     }
     return listed;
   }

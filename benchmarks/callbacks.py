@@ -10,7 +10,7 @@ def given(id: object, property: str, value: object) -> Part:
     return {"id": id, "property": property, "value": value}
 
 
-def request_for(outputs: list[str], inputs: list[Any], *state: Part) -> dict[str, Any]:
+def request_for(outputs: list[str], inputs: list[Any], *state: Any) -> dict[str, Any]:
     """`outputs` are by `id.property`. Every callback takes the context as its last state."""
     named = [dict(zip(("id", "property"), each.split("."), strict=True)) for each in outputs]
     several = len(outputs) > 1
@@ -33,9 +33,15 @@ def page_request(address: str) -> dict[str, Any]:
     return request_for(["frame.children", "context.data", "alert.children"], inputs)
 
 
-def deal_request(
-    typed: dict[str, str], parts: tuple[str, ...] = ("deal-verdict", "deal-details")
-) -> dict[str, Any]:
-    """For these parts of the Deal page, which are the quote unless others are named."""
-    fields = [given({"form": "deal", "field": name}, "value", text) for name, text in typed.items()]
-    return request_for([f"{part}.children" for part in parts], [fields], given("deal-rest", "data", {}))
+def _fields(typed: dict[str, str]) -> list[Part]:
+    return [given({"form": "deal", "field": name}, "value", text) for name, text in typed.items()]
+
+
+def deal_request(typed: dict[str, str]) -> dict[str, Any]:
+    outputs = ["deal-verdict.children", "deal-details.children"]
+    return request_for(outputs, [_fields(typed)], given("deal-rest", "data", {}))
+
+
+def better_terms_request(typed: dict[str, str]) -> dict[str, Any]:
+    outputs, pause = ["deal-options.children", "deal-years.children"], given("deal-pause", "data", 1)
+    return request_for(outputs, [pause], _fields(typed), given("deal-rest", "data", {}))

@@ -43,7 +43,7 @@ def repeated(book: Book, loans: int) -> Book:
     suffix = "-" + pd.Series(rows.index // len(book.loans)).astype("str")
     names = {
         key: (rows[key] + suffix).where(rows[key] != "", "")
-        for key in ("client", "transaction", "name", "group")
+        for key in ("client", "transaction", "name", "group", "guarantor")
     }
     return replace(book, loans=rows.assign(**names, **{ROW: rows.index + 2}))
 

@@ -120,7 +120,7 @@ def compare_callbacks() -> None:
             empty=lambda _: post(empty, b"nothing"),
             quote=lambda number: post(encoded(callbacks.deal_request(typed(number))), b"Margin II"),
             remedies=lambda number: post(
-                encoded(callbacks.deal_request(typed(number), ("deal-options", "deal-years"))),
+                encoded(callbacks.better_terms_request(typed(number))),
                 b"Getting to green",
             ),
         )

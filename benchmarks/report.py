@@ -2,7 +2,7 @@
 
 Two runs of the benchmark book, with names and rates, are stored. Then each report is made in a fresh
 process by the job that the Reports page submits, with the change since the earlier run. The slides come
-first, and so compute the six shipped stress tests. The figure is that process's peak resident memory.
+first, and so compute the shipped stress tests. The figure is that process's peak resident memory.
 """
 
 import multiprocessing
@@ -20,8 +20,8 @@ from cockpit.jobs.tasks.report import TASK
 from cockpit.reports import FORMATS
 from cockpit.store import Store
 
-TARGET = 2e9
-SCENARIOS = 2048  # the memory does not depend on it
+TARGET = 1.3e9
+SCENARIOS = 8192  # few, since the memory does not depend on it; tests that fix factors need these
 
 
 def prepare(database, loans):
@@ -56,7 +56,7 @@ def main():
         for kind, name in FORMATS.items():
             peak, seconds, size = fresh.apply(report, (database, kind, *runs))
             print(
-                f"{name:<10} {loans:,} loans: peak {peak / 1e9:.2f} GB, {peak / TARGET:.2f} of 2 GB "
+                f"{name:<10} {loans:,} loans: peak {peak / 1e9:.2f} GB, {peak / TARGET:.2f} of 1.3 GB "
                 f"(target: under 1); {seconds:.0f} s, a file of {size / 1e6:.1f} MB",
                 flush=True,
             )

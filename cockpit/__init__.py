@@ -1,4 +1,4 @@
-"""Credit Portfolio Cockpit. `__all__` is the whole Python API, and docs/python.md describes it."""
+"""Credit Portfolio Cockpit. `__all__` is the whole Python API, and docs/reference/python.md describes it."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

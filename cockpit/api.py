@@ -1,6 +1,5 @@
 """The Python API. Programs rely on every public name, argument, key and column here."""
 
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -12,16 +11,17 @@ import pandas as pd
 from cockpit.core.book import Book
 from cockpit.core.compute import compute
 from cockpit.core.parameters import Parameters
-from cockpit.core.parameters.steering import Policy
 from cockpit.errors import InputError
 from cockpit.features.overview.summary import summary_json
 from cockpit.features.pricing import price
+from cockpit.features.pricing.pipeline import Pipeline, pipeline_of
 from cockpit.intake.book.reading import read_book
-from cockpit.intake.parameters import read_parameters
+from cockpit.intake.parameters import parameters_from_tables, read_parameters
 from cockpit.presentation.jsonable import jsonable
+from cockpit.scratch import scratch_folder
 from cockpit.store import Store
 from cockpit.text import Message
-from cockpit.workspace.policy import policy_in_force
+from cockpit.workspace.standing import illustrative_note
 from cockpit.workspace.view import RunView
 
 _LOAN_COLUMNS = [
@@ -45,16 +45,16 @@ class Analysis:
     """A computed run. `analyse` and `published` make one."""
 
     _view: RunView
-    _policy: Policy | None
+    _pipeline: Pipeline | None
 
     @classmethod
-    def _of(cls, view: RunView, policy: Policy | None = None) -> "Analysis":
+    def _of(cls, view: RunView, pipeline: Pipeline | None = None) -> "Analysis":
         analysis = cls()
-        analysis._view, analysis._policy = view, policy
+        analysis._view, analysis._pipeline = view, pipeline
         return analysis
 
     def __repr__(self) -> str:
-        return f"<Analysis of {self._view.stamp}>"
+        return f"<Analysis of {self._view.stamp}>\n{illustrative_note(self._view)}".strip()
 
     def summary(self, by: str = "sector") -> dict[str, Any]:
         """What `cockpit analyse --json` prints, with the contributions summed by a column."""
@@ -66,7 +66,7 @@ class Analysis:
 
     def price(self, /, **deal: str | float) -> dict[str, Any]:
         """What `cockpit price --json` prints. The keywords are fields of the book; rates are fractions."""
-        return price(self._view, deal, self._policy).to_json()
+        return (self._pipeline.price([deal]) if self._pipeline else price(self._view, deal)).to_json()
 
 
 def analyse(
@@ -83,7 +83,7 @@ def analyse(
     """Read a book and compute it. `parameters` is a file, or its tables as dictionaries."""
     notices: list[Message] = []
     if parameters is None or isinstance(parameters, Mapping):
-        given = Parameters.from_dict(parameters or {})
+        given = parameters_from_tables(parameters or {})
     else:
         given = read_parameters(Path(parameters), notices=notices)
     read = _read(
@@ -104,19 +104,19 @@ def _read(book: str | PathLike[str] | pd.DataFrame, parameters: Parameters, **ch
     if not isinstance(book, pd.DataFrame):
         return read_book(book if isinstance(book, str) else Path(book), parameters, **choices)
     # Through a file, so that a frame meets the same checks as any book.
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "DataFrame.parquet"
+    with scratch_folder() as folder:
+        path = folder / "DataFrame.parquet"
         mixed = dict.fromkeys(book.columns[book.dtypes.map(pd.api.types.is_object_dtype)], "string")
         book.astype(mixed).rename(columns=str).to_parquet(path, index=any(book.index.names))
         return read_book(path, parameters, **choices)
 
 
 def published(database: str | None = None) -> Analysis:
-    """The run that officers price against, with the benchmarks and limits in force."""
+    """The run that officers price against, with the benchmarks, limits and open quotes of this moment."""
     with Store.open(database) as store:
         if (summary := store.runs.published()) is None:
             raise InputError(
                 Message("No run has been published yet."), Message("Publish one on the Runs page.")
             )
         view = RunView(store.runs.load(summary.id))
-        return Analysis._of(view, policy_in_force(store, view).policy)
+        return Analysis._of(view, pipeline_of(store, view))

@@ -1,6 +1,7 @@
 """Fixtures for every test: runs, a store, and the app in a browser."""
 
 import os
+import tempfile
 
 import pytest
 
@@ -18,6 +19,16 @@ def _own_data_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("COCKPIT_DATABASE", raising=False)
 
 
+@pytest.fixture
+def temporary_folder(tmp_path, monkeypatch):
+    """An empty folder, which this process and its children take for the system's."""
+    folder = tmp_path / "temporary"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setenv("TMPDIR", str(folder))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def demo_run():
     return compute(demo_book(), demo_parameters().with_model(scenarios=8192))
@@ -26,6 +37,12 @@ def demo_run():
 @pytest.fixture(scope="session")
 def demo_view(demo_run):
     return RunView(demo_run)
+
+
+@pytest.fixture
+def new_store(tmp_path):
+    with Store.open(tmp_path / "empty-store.db") as store:
+        yield store
 
 
 @pytest.fixture

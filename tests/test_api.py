@@ -1,16 +1,18 @@
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
 
 import cockpit
+from cockpit.shipped_files import DATA
 from tests.helpers import worked_example
 
 PARAMETERS = worked_example.parameters(method="gamma").to_dict()
 
 
 def test_the_api_is_small_and_documented():
-    manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[1] / "docs" / "reference" / "python.md").read_text(encoding="utf-8")
     methods = [name for name in dir(cockpit.Analysis) if not name.startswith("_")]
     assert (cockpit.__all__, methods) == (
         ["Analysis", "InputError", "analyse", "published"],
@@ -44,3 +46,18 @@ def test_the_published_run(demo_store, demo_run, tmp_path):
     )
     with pytest.raises(cockpit.InputError, match="No run has been published"):
         cockpit.published()
+
+
+def test_the_demos_parameters_as_dictionaries_are_those_of_its_file(monkeypatch):
+    file, used = DATA / "demo-parameters.toml", []
+    tables = tomllib.loads(file.read_text(encoding="utf-8"))
+
+    def stop(_book, parameters, **_choices):
+        used.append(parameters)
+        raise StopIteration
+
+    monkeypatch.setattr("cockpit.api._read", stop)
+    for given in (file, tables, tables):  # the second time shows that they were left as they are
+        with pytest.raises(StopIteration):
+            cockpit.analyse("book.csv", given)
+    assert used[0].correlation.pairs and used[0] == used[1] == used[2]

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from cockpit.borrower.curves import payment_dates
 from cockpit.borrower.merton import Firm
-from cockpit.model.moments import normal_density
+from cockpit.model.normal import normal_density
 from cockpit.model.portfolio import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from cockpit.store import Store
     from cockpit.workspace.view import RunView
 
-_SETTINGS = ("method", "scenarios", "seed", "sampling", "copula", "dof")
+_SETTINGS = ("method", "scenarios", "seed", "sampling", "copula", "dof", "groups")
 
 
 def add_model_options(parser: ArgumentParser, *, book_optional: bool = False) -> None:
@@ -30,7 +30,9 @@ def add_model_options(parser: ArgumentParser, *, book_optional: bool = False) ->
     group = parser.add_argument_group("model options")
     group.add_argument("--parameters", metavar="FILE", help="TOML or a workbook")
     methods = ["simulation", "semi-analytic", "one-factor", "beta", "gamma", "lognormal"]
-    group.add_argument("--method", choices=methods)
+    group.add_argument(
+        "--method", choices=methods, help="how the loss distribution is found; left out: simulation"
+    )
     group.add_argument(
         "--confidence",
         action="append",
@@ -39,12 +41,17 @@ def add_model_options(parser: ArgumentParser, *, book_optional: bool = False) ->
         help="such as 0.999; the first sets the capital",
     )
     group.add_argument("--scenarios", type=int, metavar="N", help="left out: until VaR is good to 0.25%%")
-    group.add_argument("--seed", type=int, metavar="N")
-    group.add_argument("--threads", type=int, metavar="N")
+    group.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same figures")
+    group.add_argument("--threads", type=int, metavar="N", help="left out: all cores")
     group.add_argument("--scheduler", metavar="ADDRESS", help="of a dask.distributed cluster")
-    group.add_argument("--sampling", choices=["importance", "plain"])
-    group.add_argument("--copula", choices=["gauss", "t"])
+    group.add_argument(
+        "--sampling",
+        choices=["importance", "plain"],
+        help="importance draws bad years more often, and weighs them less",
+    )
+    group.add_argument("--copula", choices=["gauss", "t"], help="t makes many defaults at once likelier")
     group.add_argument("--dof", type=float, metavar="N", help="the t-copula's degrees of freedom")
+    group.add_argument("--groups", choices=["together", "independent"], help="how a group's members default")
 
 
 def confidences_from(options: Namespace) -> list[float]:
@@ -91,6 +98,7 @@ def computed(
     from cockpit.core.compute import compute
     from cockpit.intake.book.sense import summary
     from cockpit.workspace.uploads.sense_check import sense_of_run
+    from cockpit.workspace.view import RunView
 
     run = compute(
         book,
@@ -103,7 +111,16 @@ def computed(
     print_notices(notice for notice in run.results.notices if notice not in book.info.cautions)
     sense = sense_of_run(run, store)
     print_notices(["", summary(sense.figures), *(f"CHECK: {each}" for each in sense.stands_out), ""])
+    _print_illustrative(RunView(run))
     return run
+
+
+def _print_illustrative(view: "RunView") -> None:
+    from cockpit.workspace.standing import illustrative_note
+
+    if note := illustrative_note(view):
+        remedy = Message("Give your own with --parameters, or adopt a starting set on the Parameters page.")
+        print_notices([f"ILLUSTRATIVE: {note} {remedy}", ""])
 
 
 def view_from(options: Namespace) -> "tuple[RunView, Store | None]":
@@ -123,4 +140,6 @@ def view_from(options: Namespace) -> "tuple[RunView, Store | None]":
         )
     view = RunView(run_from(options, store.runs.load(published.id)))
     print_notices([view.stamp])
+    if view.run.id == published.id:  # a run that was computed again has said it already
+        _print_illustrative(view)
     return view, store

@@ -1,8 +1,6 @@
 """What the commands that work on the store share."""
 
 import getpass
-import signal
-import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -49,7 +47,7 @@ def positive(text: str) -> int:
 def open_store(options: Namespace, *, create: bool = False) -> "Store":
     """Opens `--database`. Unless `create`, a mistyped file name is refused, not taken for a new store."""
     from cockpit.store import Store
-    from cockpit.store.database import parse_url
+    from cockpit.store.location import parse_url
 
     url = parse_url(options.database)
     if not create and url.get_backend_name() == "sqlite" and not Path(str(url.database)).exists():
@@ -65,8 +63,3 @@ def operator() -> str:
         return f"CLI:{getpass.getuser()}"
     except (KeyError, OSError):
         return "CLI"
-
-
-def end_on_termination() -> None:
-    """Makes a service manager's SIGTERM end the process as orderly as Ctrl-C does."""
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

@@ -10,11 +10,12 @@ import numpy as np
 from cockpit.core.book import Book
 from cockpit.core.collateral import book_pledges
 from cockpit.core.corrections import correction_names
+from cockpit.core.groups import Groups, groups_of
 from cockpit.core.guarantees import GUARANTOR_INDEX, Split, split_by_guarantor
 from cockpit.core.parameters import Method, Parameters
 from cockpit.core.regulatory import regulatory_capital
 from cockpit.core.regulatory.regulation import Regulation
-from cockpit.core.resolve import portfolio_of, resolve
+from cockpit.core.resolve import Resolved, portfolio_of, resolve
 from cockpit.core.rulebook import Rulebook
 from cockpit.core.run import COVERED, MethodResult, Results, Run
 from cockpit.errors import InputError
@@ -69,11 +70,12 @@ def compute(
     progress(0.0, Message("Checking the book"))
     resolved = resolve(book, parameters)
     loans = resolved.loans
-    split = split_by_guarantor(loans, resolved.tables.ratings) if GUARANTOR_INDEX in loans else None
-    portfolio = portfolio_of(split.parts if split else loans, resolved.tables)
+    split, groups, portfolio = _obligors(resolved, parameters)
     moments = portfolio_moments(portfolio)
     settings, method = simulation_settings(parameters, confidences), parameters.model.method
     notices = [*book.info.cautions, *book.info.notices, *resolved.notices, *_model_notices(parameters)]
+    if parameters.model.groups != "together":
+        notices += _groups_left_out(portfolio, groups)
     wanted = sorted({*settings.confidences, *STANDARD_CONFIDENCES})
 
     distributions: dict[str, _Distribution] = {}
@@ -139,6 +141,7 @@ def compute(
         ul_unsystematic=moments.ul_unsystematic,
         ul_standalone=moments.ul_standalone.sum(),
         sector_ul=moments.sector_ul.tolist(),
+        factor_ul=moments.factor_ul.tolist() if tables.regions else None,
         level=level,
         scenario_count=scenario_count,
         loss_grid=grid.tolist(),
@@ -166,6 +169,41 @@ def compute(
         confidences=tuple(confidences),
         corrections=correction_names(),
     )
+
+
+def capital_of(
+    portfolio: Portfolio,
+    parameters: Parameters,
+    confidences: Sequence[float] = (),
+    progress: Progress = no_progress,
+) -> tuple[float, float]:
+    """VaR less EL, and its standard error, as a run of this portfolio would have them."""
+    model, settings = parameters.model, simulation_settings(parameters, confidences)
+    if not len(portfolio.client):
+        return 0.0, 0.0
+    losses: _Distribution
+    if model.method == "simulation":
+        losses = simulate(portfolio, settings, progress=progress, contributions=False).scenarios
+    else:
+        moments = portfolio_moments(portfolio)
+        losses = analytic.distribution(
+            portfolio, moments, model.method, granularity=model.granularity, seed=model.seed
+        )
+    level = losses.level(parameters.confidence)
+    return level.var - float(expected_loss(portfolio, settings).sum()), level.var_error
+
+
+def _obligors(resolved: Resolved, parameters: Parameters) -> tuple[Split | None, Groups, Portfolio]:
+    loans = resolved.loans
+    split = split_by_guarantor(loans, resolved.tables.ratings) if GUARANTOR_INDEX in loans else None
+    parts, groups = (split.parts, groups_of(split.parts)) if split else (loans, resolved.groups)
+    together = parameters.model.groups == "together"
+    return split, groups, portfolio_of(parts, resolved.tables, groups if together else None)
+
+
+def obligor_portfolio(resolved: Resolved, parameters: Parameters) -> Portfolio:
+    """What a run of this book would compute on."""
+    return _obligors(resolved, parameters)[2]
 
 
 def _by_loan(by_part: dict[str, Floats], split: Split | None) -> dict[str, Floats]:
@@ -215,6 +253,21 @@ def _refuse_simulation_options(parameters: Parameters) -> None:
             Message("Choose the simulation."),
             field="model.method",
         )
+
+
+def _groups_left_out(portfolio: Portfolio, groups: Groups) -> list[Message]:
+    sizes = groups.sizes
+    is_member = np.append(sizes, 0)[groups.index] > 1
+    if not is_member.any():
+        return []
+    notice = Message(
+        "Groups count for limits, but not for risk: {clients:count} clients in groups, with {share:percent0} "
+        "of the exposure, default independently here. That understates capital and prices. "
+        "Set the model's groups to 'together'.",
+        clients=is_member.sum(),
+        share=float(share(portfolio.exposure[is_member[portfolio.client]].sum(), portfolio.exposure.sum())),
+    )
+    return [notice]
 
 
 def _model_notices(parameters: Parameters) -> list[Message]:

@@ -27,6 +27,7 @@ LOSS_FIGURES = (
     "results.*expected_loss",
     "results.ul*",
     "results.sector_ul",
+    "results.factor_ul",
     "results.level.*",
     "results.methods.*",
     "results.loss_grid",

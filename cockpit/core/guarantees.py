@@ -14,6 +14,8 @@ from cockpit.text import Message
 
 # Columns of resolved loans, if any guarantee counts. The index is −1 for a loan without one.
 GUARANTOR_INDEX, GUARANTOR_HORIZON_PD = "guarantor_index", "guarantor_horizon_pd"
+# Columns of resolved loans, if regions are factors: the region of the client, and that of its guarantor.
+FACTOR_REGION, GUARANTOR_REGION = "factor_region", "guarantor_region"
 _SHARED_AMOUNTS = ("exposure", "drawn", "limit", "collateral_value", "prior_liens", COVER)
 _OF_A_BOOKED_GUARANTOR = ("client", "name", "group", "region", "rating", "rated", "turnover")
 
@@ -103,6 +105,8 @@ def split_by_guarantor(loans: pd.DataFrame, ratings: dict[str, float]) -> Split:
     parts["client_index"], parts["guaranteed"] = owner[order], 0.0
     for name, values in _guarantors(loans, loan[is_covered], ratings).items():
         parts.loc[is_covered, name] = values.array
+    if GUARANTOR_REGION in parts:
+        parts[FACTOR_REGION] = parts[FACTOR_REGION].mask(is_covered, parts.pop(GUARANTOR_REGION))
     positions = np.full((2, len(loans)), -1)
     positions[is_covered.astype(int), loan] = np.arange(len(loan))
     return Split(parts, loan, is_covered, positions)

@@ -1,5 +1,7 @@
 """Traffic lights, for a deal and for the book alike."""
 
+from collections.abc import Container, Mapping
+
 import numpy as np
 
 from cockpit.core.parameters.steering import Band
@@ -37,6 +39,7 @@ def ceiling_light(value: float, band: Band) -> str:
     return "amber" if value <= band.red + _ROUNDING else "red"
 
 
-def worst_light(lights: dict[str, str]) -> str:
-    """The worst of the colours, or "" if there are none."""
-    return max(lights.values(), key=COLOURS.index, default="")
+def worst_light(lights: Mapping[str, str], advisory: Container[str] = ()) -> str:
+    """The worst colour of the lights that are not advisory, or "" if there are no lights."""
+    colours = ("green" if measure in advisory else colour for measure, colour in lights.items())
+    return max(colours, key=COLOURS.index, default="")

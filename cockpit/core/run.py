@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from cockpit.core.book import Book
 from cockpit.core.collateral import Pledges, book_pledges, covers_of
+from cockpit.core.groups import Groups, groups_of
 from cockpit.core.guarantees import GUARANTOR_INDEX, Split, split_by_guarantor
 from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
@@ -64,6 +65,7 @@ class Results(BaseModel, frozen=True):
     ul_unsystematic: float
     ul_standalone: float  # the sum over clients
     sector_ul: tuple[float, ...]  # summed systematic ULs, in the order of `tables.sectors`
+    factor_ul: tuple[float, ...] | None = None  # the same by the portfolio's factors, if there are regions
     level: Level  # at the run's confidence, by the run's method
     scenario_count: int
     loss_grid: tuple[float, ...]
@@ -96,7 +98,15 @@ class Run:
     @cached_property
     def portfolio(self) -> Portfolio:
         """What the model computes on: the loans of `by_obligor`."""
-        return self.by_obligor.portfolio if self._split else portfolio_of(self.loans, self.results.tables)
+        if self._split:
+            return self.by_obligor.portfolio
+        together = self.parameters.model.groups == "together"
+        return portfolio_of(self.loans, self.results.tables, self.groups if together else None)
+
+    @cached_property
+    def groups(self) -> Groups:
+        """The clients' groups, whether or not they default together."""
+        return groups_of(self.loans)
 
     @cached_property
     def client_index(self) -> Indices:

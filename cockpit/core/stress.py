@@ -12,6 +12,7 @@ from cockpit.text import Message
 # In standard deviations; negative is bad. Strict, so that `true` is not read as 1.
 Factor = Annotated[float, Field(ge=-10, le=10, strict=True)]
 Addon = Annotated[float, Field(gt=-1, lt=1, strict=True)]
+MOST_YEARS = 5
 
 
 def factor_of(years: float) -> float:
@@ -32,6 +33,8 @@ class Shock(Section):
     column: str = ""
     values: tuple[str, ...] = ()
     largest: Annotated[int, Field(ge=1, le=10_000, strict=True)] | None = None  # only so many clients of it
+    # Likewise groups, with all their loans. A client that stands alone counts as one.
+    largest_groups: Annotated[int, Field(ge=1, le=10_000, strict=True)] | None = None
 
     downgrade: Annotated[int, Field(ge=0, le=30, strict=True)] = 0  # notches
     pd_multiplier: Annotated[float, Field(gt=0, le=1000, strict=True)] = 1
@@ -63,7 +66,13 @@ class Shock(Section):
                 Message("Enter the cut, or name none."),
                 field="collateral_cut",
             )
-        if self.default and not (self.column or self.largest):
+        if self.largest and self.largest_groups:
+            raise InputError(
+                Message("Both the largest clients and the largest groups are asked for."),
+                Message("Keep one."),
+                field="largest_groups",
+            )
+        if self.default and not (self.column or self.largest or self.largest_groups):
             raise InputError(
                 Message("This would default the whole book."),
                 Message("Name the clients, or give the number of the largest."),
@@ -72,24 +81,52 @@ class Shock(Section):
         return self
 
 
-class StressTest(Section):
-    name: str = ""
-    description: Annotated[str, Field(max_length=2000)] = ""
-    # Sectors that none of these three fixes follow through their correlations.
-    factors: dict[str, Factor] = Field(default_factory=dict)
+class StressYear(Section):
+    # Sectors and regions that none of these fixes follow through their correlations.
+    factors: dict[str, Factor] = Field(
+        default_factory=dict
+    )  # by sector; or by region, if no sector is so named
+    regions: dict[str, Factor] = Field(default_factory=dict)
     riskiest_sector: Factor | None = None  # the one with the largest UL contribution, unless it is named
     all_sectors: Factor | None = None  # every sector not fixed otherwise
+    macro: dict[str, Annotated[float, Field(strict=True)]] = Field(default_factory=dict)  # by variable
     shocks: Annotated[tuple[Shock, ...], Field(max_length=50)] = ()  # applied in turn
-    funding_shift: Annotated[float, Field(ge=-0.25, le=0.25, strict=True)] = 0  # client rates do not follow
 
     @model_validator(mode="after")
     def _each_sector_once(self) -> Self:
-        seen: dict[str, str] = {}
-        for name in self.factors:
-            if (twin := seen.setdefault(name_key(name), name)) != name:
-                cause = Message("'{name}' and '{twin}' are the same name.", name=name, twin=twin)
-                raise InputError(cause, Message("Keep one."), field="factors")
+        for table in ("factors", "regions", "macro"):
+            seen: dict[str, str] = {}
+            for name in getattr(self, table):
+                if (twin := seen.setdefault(name_key(name), name)) != name:
+                    cause = Message("'{name}' and '{twin}' are the same name.", name=name, twin=twin)
+                    raise InputError(cause, Message("Keep one."), field=table)
         return self
+
+
+class StressTest(StressYear):
+    """It has `years`, or else is itself the one year."""
+
+    name: str = ""
+    description: Annotated[str, Field(max_length=2000)] = ""
+    funding_shift: Annotated[float, Field(ge=-0.25, le=0.25, strict=True)] = 0  # client rates do not follow
+    years: tuple[StressYear, ...] = ()
+
+    @model_validator(mode="after")
+    def _years_alone(self) -> Self:
+        if len(self.years) > MOST_YEARS:
+            cause = Message("The test has {n:count} years.", n=len(self.years))
+            raise InputError(cause, Message("Enter at most {bound}.", bound=MOST_YEARS), field="years")
+        if self.years and (stray := [key for key in self.assumptions if key in StressYear.model_fields]):
+            raise InputError(
+                Message("The test has years, and this belongs to none of them."),
+                Message("Move it into a year, as [years.factors] or [[years.shocks]]."),
+                field=stray[0],
+            )
+        return self
+
+    @property
+    def each_year(self) -> tuple[StressYear, ...]:
+        return self.years or (self,)
 
     @property
     def assumptions(self) -> dict[str, Any]:

@@ -79,12 +79,20 @@ def some(names: Iterable[object], most: int = 6) -> list[object]:
     return [*listed[:most], "…"] if len(listed) > most else listed
 
 
+class ResolvedRegions(BaseModel, frozen=True):
+    column: str  # of the loans
+    names: tuple[str, ...]  # includes the parameters' regions that the book lacks
+    correlation: tuple[tuple[float, ...], ...]  # repaired, in the order of `names`
+    default: float  # for a deal in any other region
+
+
 class ResolvedParameters(BaseModel, frozen=True):
     currency: str
     ratings: dict[str, float]  # one-year PDs, best first
     collateral: dict[str, Collateral]
     sectors: dict[str, float]  # sorted by name; includes the parameters' sectors that the book lacks
     correlation: tuple[tuple[float, ...], ...]  # repaired, in the order of `sectors`
+    regions: ResolvedRegions | None = None  # None unless regions are factors
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str], /, **place: object) -> Fault:
@@ -121,16 +129,15 @@ def correlation_matrix(parameters: Parameters, sectors: list[str]) -> tuple[Floa
     return repaired, [*notices, repair_notice(matrix, repaired, sectors)]
 
 
-def given_correlations(parameters: Parameters, sectors: list[str]) -> tuple[Floats, list[Message]]:
-    """The matrix as the parameters give it, which need not be a valid one."""
-    given = parameters.correlation
-    position = {name_key(name): index for index, name in enumerate(sectors)}
-    named = {name_key(name): name for pair in given.pairs for name in pair[:2]}
-    surplus = [name for key, name in named.items() if key not in position]
-    matrix = np.full((len(sectors), len(sectors)), np.nan)
+def matrix_of_pairs(
+    pairs: Iterable[tuple[str, str, float]], names: list[str], field: str
+) -> tuple[Floats, list[Fault]]:
+    """NaN where no pair is given. Pairs of other names are passed over."""
+    position = {name_key(name): index for index, name in enumerate(names)}
+    matrix = np.full((len(names), len(names)), np.nan)
     np.fill_diagonal(matrix, 1.0)
     faults = []
-    for first, second, value in given.pairs:
+    for first, second, value in pairs:
         i, j = position.get(name_key(first)), position.get(name_key(second))
         if i is None or j is None:
             continue
@@ -142,8 +149,18 @@ def given_correlations(parameters: Parameters, sectors: list[str]) -> tuple[Floa
                 one=float(matrix[i, j]),
                 other=value,
             )
-            faults.append(Fault(cause=cause, remedy=Message("Keep one."), field="correlation.pairs"))
+            faults.append(Fault(cause=cause, remedy=Message("Keep one."), field=field))
         matrix[i, j] = matrix[j, i] = value
+    return matrix, faults
+
+
+def given_correlations(parameters: Parameters, sectors: list[str]) -> tuple[Floats, list[Message]]:
+    """The matrix as the parameters give it, which need not be a valid one."""
+    given = parameters.correlation
+    position = {name_key(name): index for index, name in enumerate(sectors)}
+    named = {name_key(name): name for pair in given.pairs for name in pair[:2]}
+    surplus = [name for key, name in named.items() if key not in position]
+    matrix, faults = matrix_of_pairs(given.pairs, sectors, "correlation.pairs")
     # Only where every pair of the book is given is a further name surely no misspelling.
     if np.isnan(matrix).any() or not position.keys() <= named.keys():
         faults += [

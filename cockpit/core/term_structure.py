@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from cockpit.core.parameters import Parameters
 from cockpit.core.parameters.by_years import by_number
@@ -79,6 +78,8 @@ class TermStructure:
 
     def one_year_pd(self, cumulative_pd: float, years: float) -> float:
         """The one-year PD whose curve reaches this one after `years`."""
+        from scipy.optimize import brentq  # slow to import, and seldom needed
+
         return float(brentq(lambda pd: self.cumulative_pd(pd, years) - cumulative_pd, 0, 1, xtol=1e-14))
 
     def years(self, one_year_pd: Floats, maturity: Floats) -> TermYears:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cockpit.demo.profile import COLLATERAL, SECTORS
+from cockpit.demo.profile import COLLATERAL, MACRO, SECTORS
 from cockpit.estimation.markets.model import STEPS_A_YEAR, MarketModel, simulate_paths
 from cockpit.estimation.shares.merton import call_value, implied_assets
 from cockpit.model.correlation import square_root
@@ -28,8 +28,10 @@ MARKETS = MarketModel("cir", 0.6, 0.03, 0.08, 0.075, 0.17, 0.25, 0.055)
 def sample_files() -> dict[str, bytes]:
     """The content of each file in data/samples/, by its path under data/."""
     prices, firms = _shares()
+    defaults, macro = _defaults()
     tables = {
-        "defaults": _defaults(),
+        "defaults": defaults,
+        "macro": macro,
         "share-prices": prices,
         "share-firms": firms,
         "workouts": _workouts(),
@@ -75,7 +77,8 @@ def share_prices(asset_returns: Floats, debt: Floats, volatility: Floats, rate: 
     return np.array(prices)
 
 
-def _defaults() -> pd.DataFrame:
+def _defaults() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The counts, and macro series of the same years."""
     random, years = np.random.default_rng(3), np.arange(1996, 2026)
     pds, sizes, _ = (np.array(column) for column in zip(*_SECTORS.values(), strict=True))
     drivers = np.array([SECTORS[name].drivers for name in _SECTORS])
@@ -85,7 +88,7 @@ def _defaults() -> pd.DataFrame:
     factors = random.standard_normal((len(years), len(pds))) @ np.linalg.cholesky(correlation).T
     rates = conditional_pd(pds, np.array([SECTORS[name].sensitivity for name in _SECTORS]), factors)
     obligors = np.round(np.linspace(0.8, 1.2, len(years))[:, None] * sizes).astype(int)
-    return pd.DataFrame(
+    counts = pd.DataFrame(
         {
             "year": years.repeat(len(pds)),
             "sector": list(_SECTORS) * len(years),
@@ -93,6 +96,16 @@ def _defaults() -> pd.DataFrame:
             "defaults": random.binomial(obligors, rates).ravel(),
         }
     )
+    loadings = np.array([variable.drivers for variable in MACRO.values()])
+    own, ties = loadings @ loadings.T, drivers @ loadings.T
+    np.fill_diagonal(own, 1)
+    slopes = np.linalg.solve(correlation, ties)
+    noise = random.standard_normal((len(years), len(MACRO))) @ np.linalg.cholesky(own - ties.T @ slopes).T
+    series = {
+        f"{name} (%)": (100 * (variable.mean + variable.sd * scores)).round(1) + 0.0  # no negative zero
+        for (name, variable), scores in zip(MACRO.items(), (factors @ slopes + noise).T, strict=True)
+    }
+    return counts, pd.DataFrame({"year": years, **series})
 
 
 def _shares() -> tuple[pd.DataFrame, pd.DataFrame]:

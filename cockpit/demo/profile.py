@@ -66,6 +66,22 @@ class Sector(NamedTuple):
     drivers: tuple[float, float, float, float]
 
 
+class Indicator(NamedTuple):
+    """A macro variable."""
+
+    mean: float
+    sd: float
+    drivers: tuple[float, float, float, float]  # as a sector's
+    collateral: tuple[str, ...] = ()
+
+
+MACRO = {
+    "GDP": Indicator(0.017, 0.018, (0.88, 0.0, 0.15, 0.1)),
+    "Unemployment": Indicator(0.042, 0.011, (-0.72, -0.1, 0.0, -0.25)),
+    "Property prices": Indicator(
+        0.025, 0.05, (0.55, 0.6, 0.0, 0.0), ("Residential property", "Commercial property")
+    ),
+}
 HOUSEHOLDS = "Private households"
 SECTORS = {
     "Agriculture": Sector("Farms", 290, 190, 3.3, 0.60, 0.26, (0.45, 0.05, 0.05, 0.20)),

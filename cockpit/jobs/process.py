@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 
 from cockpit.jobs.logs import log_to_standard_error
 from cockpit.jobs.worker import Worker
+from cockpit.scratch import remove_abandoned, remove_own
 from cockpit.store import Store, StoreUnavailable
 
 RESTART_SECONDS = 1
@@ -35,6 +36,7 @@ def worker_process(
 def _keep_alive(store: Store, threads: int | None, scheduler: str | None, ending: threading.Event) -> None:
     # Spawned, because a fork would share the server's connections and its compiled kernels' threads.
     spawn = multiprocessing.get_context("spawn")
+    remove_abandoned()
     while not ending.is_set():
         name = secrets.token_hex(8)
         process = spawn.Process(target=_work, args=(store.url, name, threads, scheduler), daemon=True)
@@ -46,6 +48,7 @@ def _keep_alive(store: Store, threads: int | None, scheduler: str | None, ending
             log.warning("The worker ended with code %s and is started again", process.exitcode)
         process.kill()  # safe at any moment: whatever it writes is one transaction
         process.join()
+        remove_abandoned()
         with suppress(StoreUnavailable):
             store.jobs.retire(name)
         ending.wait(RESTART_SECONDS)
@@ -68,6 +71,7 @@ def _end_with_parent(url: str, name: str) -> None:
     parent = multiprocessing.parent_process()
     assert parent is not None
     parent.join()
+    remove_own()
     threading.Timer(2, os._exit, [1]).start()  # in case the job's own write is in the way
     try:
         Store.open(url).jobs.retire(name)

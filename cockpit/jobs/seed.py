@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from cockpit.core.compute import compute
 from cockpit.demo import QUARTER_ENDS, demo_book, demo_parameters
+from cockpit.demo.stress_outcomes import store_outcomes
 from cockpit.model.portfolio import Progress, no_progress
 from cockpit.store import Conflict, Store
 
@@ -11,10 +12,12 @@ SEEDER = "Demo"  # no account can be called this: their names are in lower case
 
 
 def seed_demo(store: Store, *, threads: int | None = None, progress: Progress = no_progress) -> None:
-    """Publish the latest quarter now, and leave the earlier ones to a worker."""
+    """Publish the latest quarter with its stress tests now, and leave the earlier ones to a worker."""
     run = compute(demo_book(), demo_parameters(), threads=threads, progress=progress)
-    with suppress(Conflict):  # another server was first
-        store.runs.publish(store.runs.save(run, SEEDER), SEEDER, replacing="")
+    with suppress(Conflict), store.runs.saving(run, SEEDER):  # a conflict: another server was first
+        store.runs.publish(run.id, SEEDER, replacing="")
+        if not store_outcomes(store, run):
+            store.jobs.submit("stress-tests", {"run": run.id}, SEEDER)
         queue_quarter(store, 1)
 
 

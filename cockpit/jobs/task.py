@@ -1,10 +1,11 @@
 """What a kind of job is."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
+from cockpit.core.run import Run
 from cockpit.discovery import discover
 from cockpit.model.portfolio import Progress, no_progress
 from cockpit.store import Store
@@ -21,6 +22,11 @@ class Context:
     progress: Progress = no_progress
     threads: int | None = None
     scheduler: str | None = None
+    job_id: str = ""
+
+    def own(self, run: Run) -> Run:
+        """The run under an id that follows from the job's, so that a second attempt cannot store it twice."""
+        return replace(run, id=self.job_id[: len(run.id)]) if self.job_id else run
 
 
 @dataclass(frozen=True)

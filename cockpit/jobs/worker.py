@@ -11,9 +11,10 @@ from typing import Any
 
 from cockpit.errors import Fault, InputError
 from cockpit.jobs.task import Cancelled, Context, Task, known_tasks
+from cockpit.scratch import explaining_full_disk
 from cockpit.store import Job, Store, StoreUnavailable
 from cockpit.store.columns import to_json
-from cockpit.store.jobs import State
+from cockpit.store.jobs import MOST_ATTEMPTS, State
 from cockpit.text import Message
 
 POLL_SECONDS = 0.2
@@ -77,8 +78,16 @@ class Worker:
     def _work(self, job: Job) -> None:
         log.info("Job %s (%s) started", job.id, job.kind)
         self._running = running = _Running(job)
-        state, result, faults = self._outcome(running)
-        self._running = None
+        try:
+            state, result, faults = self._outcome(running)
+        except StoreUnavailable as error:
+            if job.attempts < MOST_ATTEMPTS:
+                log.info("Job %s (%s) starts again when the database is back", job.id, job.kind)
+                self._wait_for_database(error)
+                return
+            state, result, faults = "failed", None, error.faults
+        finally:
+            self._running = None
         if state == "cancelled" and not running.stop:
             return
         while True:
@@ -99,18 +108,21 @@ class Worker:
                 raise Cancelled
             running.progress = (min(1.0, max(0.0, float(share))), step)
 
-        context = Context(self._store, job.user, progress, self._threads, self._scheduler)
+        context = Context(self._store, job.user, progress, self._threads, self._scheduler, job.id)
         try:
             if job.kind not in self._tasks:
                 raise InputError(
                     Message("This worker does not know jobs of the kind '{kind}'.", kind=job.kind),
                     Message("Run the same version for the server and the worker."),
                 )
-            result = self._tasks[job.kind].run(context, job.request)
+            with explaining_full_disk():
+                result = self._tasks[job.kind].run(context, job.request)
             to_json(result)  # fail here, where it is reported
             return "done", result, []
         except Cancelled:
             return "cancelled", None, []
+        except StoreUnavailable:
+            raise
         except InputError as error:
             return "failed", None, error.faults
         except Exception as error:

@@ -70,23 +70,36 @@ def square_root(matrix: Floats) -> Floats:
     return root
 
 
-def repair_notice(given: Floats, repaired: Floats, sectors: Sequence[str]) -> Message:
-    """Tells the user that the matrix was repaired, and names the three pairs that moved most."""
-    rows, columns = np.triu_indices(len(sectors), 1)
+def with_one_more(matrix: Floats, correlation: float) -> Floats:
+    """The matrix with a last row and column that hold `correlation`, shrunk if no valid matrix has that."""
+    row = np.full(len(matrix), correlation)
+    inverse = np.linalg.pinv(matrix, rcond=_ROUNDING, hermitian=True)
+    row = matrix @ inverse @ row  # itself, unless the matrix is singular
+    row /= np.sqrt(max(float(row @ inverse @ row), 1.0))
+    return np.block([[matrix, row[:, None]], [row, np.ones(1)]])
+
+
+def largest_changes(given: Floats, repaired: Floats, names: Sequence[str]) -> list[Message]:
+    """Names the three pairs that a repair moved most."""
+    rows, columns = np.triu_indices(len(names), 1)
     largest = ranking(np.abs(repaired - given)[rows, columns])[:3]
-    changes = [
+    return [
         Message(
             "{first} / {second} from {old:number} to {new:number}",
-            first=sectors[i],
-            second=sectors[j],
+            first=names[i],
+            second=names[j],
             old=given[i, j],
             new=repaired[i, j],
         )
         for i, j in zip(rows[largest], columns[largest], strict=True)
     ]
+
+
+def repair_notice(given: Floats, repaired: Floats, sectors: Sequence[str]) -> Message:
+    """Tells the user that the sectors' matrix was repaired, and where most."""
     return Message(
         "The sector correlations are no valid correlation matrix (least eigenvalue {least:number3}) and were "
         "repaired to the nearest valid one. Largest changes: {changes}.",
         least=least_eigenvalue(given),
-        changes=changes,
+        changes=largest_changes(given, repaired, sectors),
     )

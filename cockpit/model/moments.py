@@ -1,25 +1,15 @@
 """Expected and unexpected loss in closed form, under the Gaussian copula. Amounts are in currency."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
+from cockpit.model.groups import group_covariance
+from cockpit.model.normal import default_threshold, normal_density
 from cockpit.model.portfolio import Floats, Indices, Portfolio, Severity
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
-# Stands in for the infinite thresholds of PD 0 and 1: Φ and φ are exactly 0 or 1 there, and ∞·0 is avoided.
-_FAR = 40.0
-
-
-def normal_density(x: Floats) -> Floats:
-    """φ(x) = exp(−x²/2)/√(2π)."""
-    return np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi)
-
-
-def default_threshold(pd: Floats) -> Floats:
-    """S = Φ⁻¹(p): a client defaults if its standardised assets end below it. Finite at p = 0 and 1."""
-    return np.clip(ndtri(pd), -_FAR, _FAR)
 
 
 def conditional_pd(pd: Floats, sensitivity: Floats, factor: Floats) -> Floats:
@@ -112,11 +102,13 @@ class Moments:
     ul_standalone: Floats  # its share of its client's standalone UL; for a pool, the sum over its clients
     systematic_contribution: Floats
     unsystematic_contribution: Floats
-    # By sector.
-    sector_ul: Floats  # u, the sum of the clients' systematic ULs
+    # u, the sum of the clients' systematic ULs.
+    factor_ul: Floats
+    sector_ul: Floats
     # Of the portfolio.
     ul_systematic: float
     ul_unsystematic: float
+    ul_unsystematic_one_factor: float  # higher only if a group's members have different factors
 
     @property
     def ul(self) -> float:
@@ -125,8 +117,8 @@ class Moments:
 
     @property
     def ul_one_factor(self) -> float:
-        """The UL if all sectors moved as one: √((Σu)² + Σ unsystematic variances)."""
-        return float(np.hypot(self.sector_ul.sum(), self.ul_unsystematic))
+        """The UL if all factors moved as one: √((Σu)² + Σ unsystematic variances)."""
+        return float(np.hypot(self.factor_ul.sum(), self.ul_unsystematic_one_factor))
 
     @property
     def contribution(self) -> Floats:
@@ -137,11 +129,13 @@ class Moments:
 def portfolio_moments(portfolio: Portfolio) -> Moments:
     """EL and UL of the book, and each loan's share of them, at a cost linear in the loans.
 
-    UL² = uᵀρu + Σ unsystematic variances, where u sums the systematic ULs of a sector's clients. This takes
-    clients' mean losses to be correlated as their factors are; `exact_ul` does without that.
+    UL² = uᵀρu + Σ unsystematic variances, where u sums the systematic ULs of a factor's clients. This takes
+    clients' mean losses to be correlated as their factors are; `exact_ul` does without that. What groups add
+    counts as unsystematic.
 
     Risk Consulting Group (2023), Credit Analyzer: Technische Dokumentation des Kreditrisikomodells.
     """
+    portfolio = portfolio.merged
     clients = DefaultMoments.of(portfolio.pd, portfolio.client_sensitivity)
     owner = portfolio.client
     loans, of_loan, of_client = clients.take(owner), portfolio.loan_severity, portfolio.severity.take(owner)
@@ -152,25 +146,34 @@ def portfolio_moments(portfolio: Portfolio) -> Moments:
 
     client_systematic = clients.systematic_ul(portfolio.severity)
     client_standalone = np.sqrt(np.maximum(portfolio.by_client(between + within), 0))
-    sector_ul = portfolio.by_sector(client_systematic)
-    pull = portfolio.correlation @ sector_ul
-    unsystematic = within / portfolio.granules[owner]
-    variances = max(float(sector_ul @ pull), 0.0), max(float(unsystematic.sum()), 0.0)
+    factor_ul = portfolio.by_factor(client_systematic)
+    pull = portfolio.factors.pull(factor_ul)
+    unsystematic = as_one = within / portfolio.granules[owner]
+    if portfolio.group is not None:
+        one_factor = replace(
+            portfolio,
+            correlation=np.ones_like(portfolio.correlation),
+            region_correlation=np.ones_like(portfolio.region_correlation),
+        )
+        unsystematic, as_one = (unsystematic + group_covariance(book) for book in (portfolio, one_factor))
+    variances = max(float(factor_ul @ pull), 0.0), max(float(unsystematic.sum()), 0.0)
     ul = np.sqrt(sum(variances))
-    systematic = share(between, client_systematic[owner]) * pull[portfolio.sector[owner]]
+    systematic = share(between, client_systematic[owner]) * pull[portfolio.factor[owner]]
     return Moments(
         expected_loss=loans.expected_loss(of_loan),
         ul_standalone=share(between + within, client_standalone[owner]),
         systematic_contribution=share(systematic, ul),
         unsystematic_contribution=share(unsystematic, ul),
-        sector_ul=sector_ul,
+        factor_ul=factor_ul,
+        sector_ul=portfolio.by_sector(client_systematic),
         ul_systematic=float(np.sqrt(variances[0])),
         ul_unsystematic=float(np.sqrt(variances[1])),
+        ul_unsystematic_one_factor=float(np.sqrt(max(float(as_one.sum()), 0.0))),
     )
 
 
 def conditional_loss(portfolio: Portfolio, factor: float) -> float:
-    """The book's mean loss if every sector's factor is x: Σ (A − B·x)·p(x), in currency.
+    """The book's mean loss if every factor is x: Σ (A − B·x)·p(x), in currency.
 
     At x = Φ⁻¹(1 − q) it is the VaR at confidence q of a one-factor book of infinitely small clients. Gordy
     (2003), A Risk-Factor Model Foundation for Ratings-Based Bank Capital Rules.
@@ -182,7 +185,7 @@ def conditional_loss(portfolio: Portfolio, factor: float) -> float:
 def exact_ul(portfolio: Portfolio, moments: Moments) -> float:
     """The loss's true standard deviation, √(Σₖ hₖᵀ(ρ^∘k)hₖ + Σ unsystematic variances), in currency.
 
-    hₖ holds each sector's k-th normalised Hermite coefficient of (A − B·X)·p(X), and ρ^∘k is ρ raised to the
+    hₖ holds each factor's k-th normalised Hermite coefficient of (A − B·X)·p(X), and ρ^∘k is ρ raised to the
     power k entry by entry (Mehler's formula).
     """
     w, threshold, severity = portfolio.client_sensitivity, default_threshold(portfolio.pd), portfolio.severity
@@ -200,8 +203,8 @@ def exact_ul(portfolio: Portfolio, moments: Moments) -> float:
         power *= w
         following = -power * hermite / np.sqrt(k + 1)
         times_factor = np.sqrt(k + 1) * following + np.sqrt(k) * before
-        sectors = portfolio.by_sector(severity.mean * current - severity.cyclical * times_factor)
-        variance += float(sectors @ portfolio.correlation**k @ sectors)
+        sums = portfolio.by_factor(severity.mean * current - severity.cyclical * times_factor)
+        variance += portfolio.factors.variance(sums, k)
         before, current = current, following
     return float(np.sqrt(max(variance, 0)))
 

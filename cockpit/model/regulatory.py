@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cockpit.model.moments import conditional_pd, default_threshold
+from cockpit.model.moments import conditional_pd
+from cockpit.model.normal import default_threshold
 from cockpit.model.portfolio import Floats
 
 RWA_PER_CAPITAL = 12.5

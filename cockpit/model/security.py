@@ -53,6 +53,20 @@ class Covers:
             self.uncovered_lgd[start:stop],
         )
 
+    def take(self, loans: Indices) -> "Covers":
+        """Those of these loans, which are numbered anew from 0. It makes no pass over the others."""
+        starts = np.searchsorted(self.loan, loans)
+        counts = np.searchsorted(self.loan, loans, side="right") - starts
+        owner = np.repeat(np.arange(len(loans)), counts)
+        layers = starts[owner] + np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+        return Covers(
+            owner,
+            self.amount[layers],
+            self.below[layers],
+            self.secured_lgd[layers],
+            self.uncovered_lgd[loans],
+        )
+
     def shares(self, exposure: Floats) -> Floats:
         """By layer, its share of the loan's exposure. Of no exposure, the first unit is meant."""
         own = exposure[self.loan]

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cockpit.presentation.parties import Party
 from cockpit.text import mark, money, show, t
 
 # "" takes the next series colour. Green, amber and red are for status alone.
@@ -62,6 +63,7 @@ class Series:
     printed: int = 0  # how many of the first labels stand beside their points
     sizes: Sequence[float] | np.ndarray = ()  # areas of points, in any unit
     interval: tuple[Sequence[float], Sequence[float]] | None = None  # whiskers: lows and highs
+    parties: Sequence[Party | None] = ()  # whom each label names
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,7 @@ class Bars:
     horizontal: bool = False
     stacked: bool = False
     markers: Sequence[Marker] = ()  # on the value axis
+    parties: Sequence[Party | None] = ()  # whom each category names
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +124,8 @@ class Heatmap:
     row_totals: Sequence[float] | np.ndarray = ()
     column_totals: Sequence[float] | np.ndarray = ()
     total: float = math.nan
+    row_parties: Sequence[Party | None] = ()
+    column_parties: Sequence[Party | None] = ()
 
     def formatted(self) -> tuple[str, "CellFormat"]:
         """The unit to state above the table, and how to print a cell in it."""

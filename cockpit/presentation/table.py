@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cockpit.presentation.measures import MEASURES, STATUSES, label_of
+from cockpit.presentation.parties import Party, party_in
 from cockpit.text import mark, show, t
 from cockpit.text.numbers import amount_decimals
 
@@ -24,6 +25,15 @@ class Column:
     unit: str = "text"  # of cockpit.text.numbers, or STATUS
     help: str = ""
     link: str = ""  # the key of a column that holds each row's address, for the screen
+    client: str = ""  # the key of a column with the number of the client that this one names
+
+    def party(self, row: Mapping[Any, Any]) -> Party | None:
+        """Whom the cell names. A `name` needs no declaring: it is the row's `client`, or else its `group`."""
+        if self.client:
+            return party_in({"client": row.get(self.client)})
+        if self.key == "group":
+            return party_in({"group": row.get("group")})
+        return party_in(row) if self.key == "name" else None
 
     @property
     def is_number(self) -> bool:
@@ -58,23 +68,29 @@ class Table:
     currency: str = ""
     total: Mapping[str, Any] = field(default_factory=dict)  # by column key
     note: str = ""
+    is_estimate: bool = False  # where the columns' keys do not say so
 
     def heading(self, of: Column) -> str:
         return f"{of.label} ({self.currency})" if of.is_amount and self.currency else of.label
 
+    def has_links(self, of: Column) -> bool:
+        if of.key == "name" and ("client" in self.rows or "group" in self.rows):
+            return True
+        return bool(of.link or of.client) or of.key == "group"
+
     def head(self, count: int) -> "Table":
         return replace(self, rows=self.rows.head(count))
 
-    def linked(self, addresses: Sequence[str]) -> "Table":
-        """The table with each row's first cell as a link on screen; an empty address gives none."""
-        first, *others = self.columns
-        columns = [replace(first, link="address"), *others]
+    def linked(self, addresses: Sequence[str], key: str = "") -> "Table":
+        """The table with this column, or the first, as links on screen; an empty address gives none."""
+        key = key or self.columns[0].key
+        columns = [replace(each, link="address") if each.key == key else each for each in self.columns]
         return replace(self, columns=columns, rows=self.rows.assign(address=addresses))
 
     def rounded(self) -> "Table":
         """The table for reading: if short and of large estimates, without false digits, and none as zero."""
         keys = [each.key for each in self.columns if each.unit == "amount"]
-        if not _ESTIMATES.intersection(keys) or len(self.rows) > _SHORT:
+        if not (self.is_estimate or _ESTIMATES.intersection(keys)) or len(self.rows) > _SHORT:
             return self
         if any(each.is_amount and each.unit != "amount" for each in self.columns):
             return self

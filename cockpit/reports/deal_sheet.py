@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 
 from cockpit.features.pricing import Quote, explain, tables, years
+from cockpit.features.pricing.package import Package
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Column, Table
 from cockpit.reports.pack import Figure, Pack, PackSection, Panel, only
@@ -32,7 +33,7 @@ def _lines(title: str, lines: Sequence[tables.Line]) -> Table:
 
 
 def _sections(quote: Quote, topic: str) -> list[PackSection]:
-    view, margins = quote.view, quote.margins
+    view, margins, package = quote.view, quote.margins, Package(quote)
     loan = quote.deal.loan
     offered = t(
         "Offered: {rate:percent2}",
@@ -59,14 +60,22 @@ def _sections(quote: Quote, topic: str) -> list[PackSection]:
         ),
         PackSection("", "", [_lines(t("Terms"), tables.terms(quote)), statement, risk], widths=(9, 12, 9.5)),
     ]
-    if len(quote.income.years) > 1:
+    if quote.siblings:
+        whole = PackSection(topic, explain.verdict_sentence(package), [tables.facilities_table(package)])
+        this = t("The facility on this sheet: {terms}", terms=tables.brief_terms(quote))
+        sections[:1] = [whole, replace(sections[0], topic="", title=this)]
+    elif len(quote.income.years) > 1:
         panels: list[Panel] = [years.years_table(quote, _MOST_YEARS), years.earnings_chart(quote)]
         sections.append(PackSection("", "", panels))
     totals = [tables.client_totals(quote)]
     if quote.limits.limits:
         totals.append(
-            only(quote.limits.table(view.currency), "status", "label", "measure", "after", "amount", "use")
+            only(quote.limits.table(view.currency), "status", "name", "measure", "after", "amount", "use")
         )
     sections.append(PackSection("", "", totals, widths=(1, 2.2)))
-    notes = [*explain.at_stake(quote), *map(str, (*quote.warnings, *quote.notices))]
-    return [*sections[:-1], replace(sections[-1], note=" ".join(notes))]
+    notes = [
+        *explain.at_stake(quote),
+        explain.surcharge_sentence(package),
+        *map(str, (*quote.warnings, *quote.notices)),
+    ]
+    return [*sections[:-1], replace(sections[-1], note=" ".join(filter(None, notes)))]

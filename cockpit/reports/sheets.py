@@ -1,20 +1,27 @@
 """Tables as Excel sheets: real numbers with formats, and text that never becomes a formula."""
 
 import re
+import traceback
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import IO, Any
+from zipfile import ZipFile
 
 import pandas as pd
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 
 from cockpit.presentation.measures import STATUSES
 from cockpit.presentation.table import STATUS, Column, Table
 from cockpit.reports.bulk_rows import rows_xml
+from cockpit.scratch import scratch_folder
 from cockpit.text.numbers import split_unit
 
 EXCEL_ROWS = 1_048_576
 _LONGEST_SHEET_NAME = 31
+# What Excel or XML forbids, and characters such as emoji, each of which Excel counts as two.
+_NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\ud800-\udfff\ufffe-\U0010ffff]")
 _ABOVE_ROWS = 4  # title, stamp, note, headings
 _CHUNK, _BULK_FROM = 10_000, 100
 
@@ -27,7 +34,7 @@ def write_tables(
     written: Callable[[int], None] = lambda rows: None,
 ) -> None:
     """A sheet for each table. Rows past Excel's limit go on in further sheets. `written` counts them."""
-    with Workbook(target, {"constant_memory": True, "use_zip64": True}) as workbook:
+    with _workbook(target) as workbook:
         style = cache(lambda **options: workbook.add_format(options))
         room = most_rows - _ABOVE_ROWS - 1
         for table in tables:
@@ -35,6 +42,33 @@ def write_tables(
                 sheet = workbook.add_worksheet(_sheet_name(table.title, workbook))
                 for rows in _write_part(sheet, style, table, stamp, start, start + room):
                     written(rows)
+
+
+@contextmanager
+def _workbook(target: IO[bytes]) -> Iterator[Workbook]:
+    """XlsxWriter keeps each sheet in a temporary file, and tidies nothing up when it fails."""
+    with scratch_folder() as folder:
+        workbook = Workbook(target, {"constant_memory": True, "use_zip64": True, "tmpdir": str(folder)})
+        try:
+            yield workbook
+            workbook.close()
+        except FileCreateError as error:
+            (cause,) = error.args
+            _close_archive(cause)
+            raise cause from None
+        finally:
+            for sheet in workbook.worksheets():
+                with suppress(OSError):
+                    sheet.row_data_fh.close()
+
+
+def _close_archive(error: OSError) -> None:
+    """Left open, the archive would try to finish itself when it is collected, and print a traceback."""
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        for value in list(frame.f_locals.values()):
+            if isinstance(value, ZipFile):
+                with suppress(OSError, ValueError):
+                    value.close()
 
 
 def number_format(unit: str) -> str:
@@ -52,7 +86,7 @@ def number_format(unit: str) -> str:
 
 def _sheet_name(title: str, workbook: Workbook) -> str:
     taken = {sheet.name.casefold() for sheet in workbook.worksheets()} | {"history"}
-    words = " ".join(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title).split()) or "1"
+    words = " ".join(_NOT_IN_SHEET_NAME.sub(" ", title).split()) or "1"
     endings = ("" if number == 1 else f" ({number})" for number in range(1, len(taken) + 2))
     names = (_shortened(words, _LONGEST_SHEET_NAME - len(ending)) + ending for ending in endings)
     return next(name for name in names if name.casefold() not in taken)

@@ -22,15 +22,15 @@ def template_content(store: Store) -> bytes | None:
 def save_template(store: Store, content: bytes, name: str, seen_version: int, user: str) -> None:
     """Raises Conflict if the template in use is not the one that the user saw."""
     encoded, old = base64.b64encode(content).decode(), store.documents.get(KIND, "content")
-    with store.documents.together() as documents:
-        documents.put(KIND, "name", name, seen_version, user)
-        documents.put(
+    with store.transaction():
+        store.documents.put(KIND, "name", name, seen_version, user)
+        store.documents.put(
             KIND, "content", encoded, old.version if old else 0, user, audited={"bytes": len(content)}
         )
 
 
 def remove_template(store: Store, seen_version: int, user: str) -> None:
     old = store.documents.get(KIND, "content")
-    with store.documents.together() as documents:
-        documents.delete(KIND, "name", seen_version, user)
-        documents.delete(KIND, "content", old.version if old else 0, user, audited={})
+    with store.transaction():
+        store.documents.delete(KIND, "name", seen_version, user)
+        store.documents.delete(KIND, "content", old.version if old else 0, user, audited={})

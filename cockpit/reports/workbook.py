@@ -16,6 +16,7 @@ from cockpit.features.losses.distribution import methods_table
 from cockpit.features.overview import summary
 from cockpit.features.profitability import earnings
 from cockpit.features.regulatory.tables import bridge_table, regulatory_table
+from cockpit.features.stress.ratio_tables import ratio_table
 from cockpit.features.stress.tables import comparison_table
 from cockpit.intake.parameters.settings_sheet import settings_of
 from cockpit.model.portfolio import Progress, no_progress
@@ -27,8 +28,11 @@ from cockpit.reports.sections.assumptions import notices
 from cockpit.reports.sheets import EXCEL_ROWS, write_tables
 from cockpit.reports.sources import Sources
 from cockpit.text import Message, t
+from cockpit.workspace.naming import NAMING_COLUMNS
+from cockpit.workspace.part import whole_bank_title
+from cockpit.workspace.standing import standing_table
 from cockpit.workspace.uploads.tables import run_reconciliation
-from cockpit.workspace.view import NAMING_COLUMNS, RunView
+from cockpit.workspace.view import RunView
 
 _LARGEST_RISKS = 100
 
@@ -46,7 +50,12 @@ def write_workbook(
         view.forget()
     loans = loan_table(view)
     view.forget()
-    tables += [loans, *_parameters(sources), run_reconciliation(view), _sums_checked(view, loans)]
+    tables += [
+        loans,
+        *_parameters(sources),
+        _of_whole_bank(view, run_reconciliation(view.whole)),
+        _sums_checked(view, loans),
+    ]
     done, rows = 0, sum(len(table.rows) for table in tables)
 
     def written(count: int) -> None:
@@ -55,6 +64,10 @@ def write_workbook(
         progress(0.9 * done / rows, Message("Writing the workbook"))
 
     write_tables(target, tables, pack.stamp, most_rows, written)
+
+
+def _of_whole_bank(view: RunView, table: Table) -> Table:
+    return replace(table, title=whole_bank_title(view, table.title))
 
 
 def _listing(title: str, columns: list[Column], rows: list[Any], currency: str = "") -> Table:
@@ -72,7 +85,7 @@ def _results(sources: Sources) -> Iterator[Table]:
     view = sources.view
     yield summary.key_figures(view)
     yield summary.levels_table(view)
-    yield methods_table(view)
+    yield _of_whole_bank(view, methods_table(view.whole))
     for by in ("sector", "rating", "business_unit", "region"):
         if by in view.columns:
             yield summary.contributions_table(view, by)
@@ -88,22 +101,25 @@ def _change(sources: Sources) -> Iterator[Table]:
 
 def _steering(sources: Sources) -> Iterator[Table]:
     view, policy = sources.view, sources.in_force.policy
-    if earnings.priced_loans(view).any():
+    if earnings.priced_loans(view)[view.chosen].any():
         basis = view.parameters.pricing.capital_basis
         yield earnings.segment_table(view, "sector", basis, policy.benchmarks.raroc)
-    for table in (limits.limit_table(view, policy), limits.large_exposure_table(view, policy)):
+    for table in (limits.limit_table(view.whole, policy), limits.large_exposure_table(view.whole, policy)):
         if table is not None and len(table.rows):
-            yield table
+            yield _of_whole_bank(view, table)
     if any(tested.outcome for tested in sources.stress):
-        yield comparison_table(view, sources.stress)
+        yield _of_whole_bank(view, comparison_table(view.whole, sources.stress))
+        yield _of_whole_bank(view, ratio_table(sources.position, sources.stress))
     yield regulatory_table(view)
     yield bridge_table(view)
 
 
 def loan_table(view: RunView) -> Table:
-    loans, priced = view.loans, earnings.priced_loans(view)
+    loans, priced = view.loans.iloc[view.chosen], earnings.priced_loans(view)[view.chosen]
     naming = [
-        key for key in ("client", "transaction", "group") if not view.hide_names and (loans[key] != "").any()
+        key
+        for key in ("client", "transaction", "group")
+        if view.naming.shows(key) and (loans[key] != "").any()
     ]
     given = (
         "maturity",
@@ -140,8 +156,8 @@ def loan_table(view: RunView) -> Table:
     if priced.any():
         earned = earnings.loan_earnings(view, view.parameters.pricing.capital_basis)
         loans = loans.assign(
-            raroc=ratio(earned["return"], earned["capital"]),
-            economic_profit=np.where(priced, earned["economic_profit"], np.nan),
+            raroc=ratio(earned["return"], earned["capital"])[view.chosen],
+            economic_profit=np.where(priced, earned["economic_profit"][view.chosen], np.nan),
         )
         columns += [column("raroc"), column("economic_profit")]
     total = {"name": t("Total")} | {
@@ -166,16 +182,20 @@ def _parameters(sources: Sources) -> Iterator[Table]:
         "hurdle_rate": view.parameters.hurdle_rate,
     }
     settings["model"] |= {"currency": view.currency, "allocation": view.allocation}
+    (settings.get("regions") or {}).pop("pairs", None)
     settings["benchmarks"] = policy.benchmarks.model_dump(mode="json")
     settings["regulatory"] |= {"tier1": policy.tier1} if policy.tier1 else {}
     rows = [(name, _cell(value)) for name, value in settings_of(settings)]
     yield _listing(t("Parameters"), [Column("setting", t("Setting")), Column("value", t("Value"))], rows)
+    yield standing_table(view)
     yield _listing(
         t("Ratings"), [column("rating"), column("pd", unit="percent3")], list(tables.ratings.items())
     )
     sensitivity = Column("sensitivity", t("Sensitivity"), "number4")
     yield _listing(t("Sectors"), [column("sector"), sensitivity], list(tables.sectors.items()))
-    yield correlation_table(view)
+    yield correlation_table(view.whole)
+    if tables.regions:
+        yield correlation_table(view.whole, "region")
     yield _listing(
         t("Collateral"),
         [

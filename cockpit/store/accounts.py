@@ -17,7 +17,7 @@ from cockpit.store.audit import record
 from cockpit.store.columns import now
 from cockpit.store.database import Database
 from cockpit.store.errors import NotFound
-from cockpit.store.schema import accounts, login_attempts, sessions
+from cockpit.store.schema import accounts, audit, login_attempts, sessions, tokens
 from cockpit.text import Message
 
 SHORTEST_PASSWORD = 12
@@ -26,6 +26,7 @@ PASSWORD_METHOD = "scrypt:32768:8:3"  # a hash names its method, so this can be 
 THROTTLE_MINUTES = 15
 MOST_FAILURES_BY_NAME = 5
 MOST_FAILURES_BY_ADDRESS = 50
+_OTHER_IDENTITY, _LINK = "login.other-identity", "account.link"  # actions in the audit trail
 
 
 class Role(IntEnum):
@@ -59,6 +60,10 @@ class Account:
 
 class Throttled(InputError):
     """Too many failed attempts to sign in."""
+
+
+class NameTaken(InputError):
+    """A single sign-on has the name of an account that belongs to another identity."""
 
 
 def account_name(typed: str) -> str:
@@ -100,7 +105,8 @@ class Accounts:
             account = existing_account(connection, name)
             if disabled:
                 _keep_an_administrator(connection, account)
-                connection.execute(sessions.delete().filter_by(account=account.name))
+            if disabled or account.disabled:  # one that was disabled in version 0.1.0 still has its tokens
+                _shut_out(connection, account.name, user)
             _update(connection, account, disabled=disabled)
             record(connection, user, "account.disable" if disabled else "account.enable", account.name)
 
@@ -126,19 +132,59 @@ class Accounts:
 
     def recognise(self, identity: str, name: str, role: Role | None) -> User | None:
         """The account for a single sign-on identity, with the role that the provider gives it today."""
+        name = account_name(name)
         with self._database.write(alone=True) as connection:
             row = connection.execute(sql.select(accounts).filter_by(identity=identity)).first()
             if role is None or (row and row.disabled):
                 if row:
-                    connection.execute(sessions.delete().filter_by(account=row.name))
-                record(connection, row.name if row else account_name(name), "login.fail", "single sign-on")
+                    _shut_out(connection, row.name, row.name)
+                record(connection, row.name if row else name, "login.fail", "single sign-on")
                 return None
-            if row is None:
-                return User(_insert(connection, name, role, account_name(name), identity=identity), role)
-            if row.role != role.key:
-                _update(connection, _account(row), role=role.key)
-                record(connection, row.name, "account.role", row.name, role=role.key, before=row.role)
-            return User(row.name, role)
+            if row:
+                if row.role != role.key:
+                    _update(connection, _account(row), role=role.key)
+                    record(connection, row.name, "account.role", row.name, role=role.key, before=row.role)
+                return User(row.name, role)
+            if not connection.scalar(sql.select(accounts.c.name).filter_by(name=name)):
+                return User(_insert(connection, name, role, name, identity=identity), role)
+            record(connection, name, _OTHER_IDENTITY, name, identity=identity)
+        raise NameTaken(
+            Message("The account '{name}' belongs to another identity.", name=name),
+            Message("If it is yours, ask your administrator to link it anew."),
+        )
+
+    def refused_identities(self) -> dict[str, str]:
+        """By account, the last identity that was refused its name, unless that has an account by now."""
+        query = sql.select(audit.c.subject, audit.c.details).where(
+            audit.c.action.in_((_OTHER_IDENTITY, _LINK))
+        )
+        with self._database.read() as connection:
+            latest = {
+                name: details["identity"] for name, details in connection.execute(query.order_by(audit.c.id))
+            }
+            known = set(connection.scalars(sql.select(accounts.c.identity)))
+        return {name: identity for name, identity in latest.items() if identity not in known}
+
+    def link(self, name: str, identity: str, user: str) -> None:
+        """Gives the account to an identity, `ISSUER SUBJECT`. Its sessions end, and any password is void."""
+        issuer, _, subject = identity.strip().partition(" ")
+        if "://" not in issuer or not subject:
+            raise InputError(
+                Message("'{value}' is not valid here.", value=identity),
+                Message("Give the issuer, a space and the subject, as the server's log has them."),
+            )
+        identity = f"{issuer.rstrip('/')} {subject}"
+        with self._database.write(alone=True) as connection:
+            account = existing_account(connection, name)
+            owner = connection.scalar(sql.select(accounts.c.name).filter_by(identity=identity))
+            if owner not in (None, account.name):
+                raise InputError(
+                    Message("This identity has the account '{name}'.", name=owner),
+                    Message("Check the spelling."),
+                )
+            _update(connection, account, identity=identity, password_hash=None)
+            connection.execute(sessions.delete().filter_by(account=account.name))
+            record(connection, user, _LINK, account.name, identity=identity)
 
     def locked(self) -> set[str]:
         """The names of the accounts that cannot sign in just now, after too many failed attempts."""
@@ -183,6 +229,14 @@ def _insert(connection: sql.Connection, typed: str, role: Role, user: str, **cre
 
 def _update(connection: sql.Connection, account: Account, **values: Any) -> None:
     connection.execute(accounts.update().filter_by(name=account.name).values(values))
+
+
+def _shut_out(connection: sql.Connection, name: str, user: str) -> None:
+    """Ends its sessions and revokes its tokens, for good."""
+    connection.execute(sessions.delete().filter_by(account=name))
+    for token_id in connection.scalars(sql.select(tokens.c.id).filter_by(account=name)).all():
+        connection.execute(tokens.delete().filter_by(id=token_id))
+        record(connection, user, "token.revoke", token_id, account=name)
 
 
 def _local(account: Account) -> Account:

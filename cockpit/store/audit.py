@@ -32,6 +32,9 @@ class Audit:
         self._database = database
 
     def record(self, user: str, action: str, subject: str, /, **details: Any) -> None:
+        """Adds an entry inside `store.transaction()`, in the same block as the change that it tells of."""
+        if not self._database.in_transaction:
+            raise RuntimeError("Put a change and its audit entry into one `with store.transaction():`")
         with self._database.write() as connection:
             record(connection, user, action, subject, **details)
 

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from sqlalchemy import DateTime, Dialect, Text, TypeDecorator
 
 from cockpit.text import Message
+from cockpit.text.untrusted import without_half_pairs
 
 
 def now() -> datetime:
@@ -16,7 +17,7 @@ def now() -> datetime:
 
 
 def to_json(value: Any, *, sort_keys: bool = False) -> str:
-    return json.dumps(value, default=_plain, sort_keys=sort_keys, separators=(",", ":"))
+    return without_half_pairs(json.dumps(value, default=_plain, sort_keys=sort_keys, separators=(",", ":")))
 
 
 def _plain(value: Any) -> Any:
@@ -41,7 +42,7 @@ class Json(TypeDecorator[Any]):
         return None if value is None else to_json(value)
 
     def process_result_value(self, value: Any, dialect: Dialect) -> Any:
-        return None if value is None else json.loads(value)
+        return None if value is None else json.loads(without_half_pairs(value))  # 0.1.0 stored them
 
 
 class SafeText(TypeDecorator[str]):

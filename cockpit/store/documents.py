@@ -1,8 +1,7 @@
 """Small JSON documents that people edit: parameters, policies, saved tests and quotes."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -36,21 +35,15 @@ class Document:
 
 _DOCUMENTS = sql.select(*documents.c["body", "version", "name", "updated", "updated_by", "run_id"])
 _ONE = _DOCUMENTS.filter_by(kind=sql.bindparam("kind"), name=sql.bindparam("name"))
+_CHANGED = _DOCUMENTS.add_columns(documents.c.revision).where(
+    documents.c.kind == sql.bindparam("kind"), documents.c.revision > sql.bindparam("revision")
+)
 _EARLIER = sql.select(*earlier_versions.c["body", "version", "name", "updated", "updated_by"])
 
 
 class Documents:
-    def __init__(self, database: Database, transaction: sql.Connection | None = None) -> None:
-        self._database, self._transaction = database, transaction
-
-    @contextmanager
-    def together(self) -> Iterator["Documents"]:
-        """Documents whose changes are all stored, or none."""
-        with self._writing() as connection:
-            yield Documents(self._database, connection)
-
-    def _writing(self) -> AbstractContextManager[sql.Connection]:
-        return nullcontext(self._transaction) if self._transaction else self._database.write(alone=True)
+    def __init__(self, database: Database) -> None:
+        self._database = database
 
     def get(self, kind: str, name: str) -> Document | None:
         with self._database.read() as connection:
@@ -67,6 +60,7 @@ class Documents:
         *,
         run_id: str = "",
         audited: Mapping[str, Any] | None = None,
+        action: str = "save",
     ) -> int:
         """Returns the new version, or raises Conflict if the stored one is not the one that the user saw.
 
@@ -80,13 +74,13 @@ class Documents:
             )
         if body is None:
             raise TypeError("A document needs a body")
-        with self._writing() as connection:
+        with self._database.write(alone=True) as connection:
             stored = _row(connection, kind, name)
             _check_version(stored, expected_version or 0)
             details: dict[str, Any] = {"run": existing_run(connection, run_id).id} if run_id else {}
             details |= _changes(stored, body) if audited is None else audited
             version = _write(connection, kind, name, stored, body, user, run_id or None)
-            record(connection, user, f"{kind}.save", name, version=version, **details)
+            record(connection, user, f"{kind}.{action}", name, version=version, **details)
         return version
 
     def delete(
@@ -99,7 +93,7 @@ class Documents:
         audited: Mapping[str, Any] | None = None,
     ) -> None:
         """Raises Conflict if the stored version is not the one that the user saw."""
-        with self._writing() as connection:
+        with self._database.write(alone=True) as connection:
             stored = _row(connection, kind, name)
             if stored is None or stored.body is None:
                 return
@@ -122,6 +116,15 @@ class Documents:
         if body is None:
             raise NotFound(Message("There is no version {n:count}.", n=version), Message("Reload the page."))
         return body
+
+    def changed_since(self, kind: str, revision: int) -> tuple[Sequence[Document], int]:
+        """The documents written after a revision (−1 for all), and the revision to ask with next time.
+
+        One that was deleted has no body.
+        """
+        with self._database.read() as connection:
+            rows = connection.execute(_CHANGED, {"kind": kind, "revision": revision}).all()
+        return [Document(*row[:-1]) for row in rows], max((row.revision for row in rows), default=revision)
 
     def list(self, kind: str) -> list[Document]:
         """The documents of one kind, sorted by name."""
@@ -150,6 +153,8 @@ def _write(
         connection.execute(earlier_versions.insert().values(kind=kind, name=name, **replaced))
     version = stored.version + 1 if stored else 1
     values = {"version": version, "body": body, "run_id": run_id, "updated": now(), "updated_by": user}
+    latest = sql.select(sql.func.max(documents.c.revision)).where(documents.c.kind == kind)
+    values["revision"] = (connection.scalar(latest) or 0) + 1
     if stored:
         connection.execute(documents.update().filter_by(kind=kind, name=name).values(values))
     else:

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import IO
 
 import sqlalchemy as sql
 
+from cockpit.scratch import scratch_folder
 from cockpit.store.audit import record
 from cockpit.store.chunks import read_chunks, write_chunks
 from cockpit.store.columns import now
@@ -63,8 +63,8 @@ class Files:
     @contextmanager
     def path(self, file_id: str) -> Iterator[Path]:
         """A temporary copy under the file's own name, for readers that need one on disk."""
-        with TemporaryDirectory(prefix="cockpit-") as folder:
-            path = Path(folder) / _safe_name(self.get(file_id).name)
+        with scratch_folder() as folder:
+            path = folder / _safe_name(self.get(file_id).name)
             with path.open("wb") as copy:
                 copy.writelines(self.chunks(file_id))
             yield path

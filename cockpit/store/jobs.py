@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import sqlalchemy as sql
 
@@ -17,6 +17,7 @@ from cockpit.store.studies import request_hash
 from cockpit.text import Message
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
+STATES: tuple[State, ...] = get_args(State)
 ACTIVE = ("queued", "running")
 SILENCE = timedelta(seconds=30)  # after which a worker counts as dead
 MOST_ATTEMPTS = 2  # a job that kills its worker twice would do so for ever
@@ -73,33 +74,55 @@ class Jobs:
             connection.execute(active.filter_by(state="queued").values(state="cancelled", finished=now()))
 
     def has_worker(self) -> bool:
+        return self.worker_count() > 0
+
+    def worker_count(self) -> int:
         with self._database.read() as connection:
-            return connection.execute(_living_workers()).first() is not None
+            return len(connection.execute(_living_workers()).all())
+
+    def counts(self) -> dict[str, int]:
+        """The number of jobs by state."""
+        query = sql.select(jobs.c.state, sql.func.count()).group_by(jobs.c.state)
+        with self._database.read() as connection:
+            return {row[0]: row[1] for row in connection.execute(query)}
+
+    def longest_wait(self) -> timedelta:
+        """The age of the oldest queued job."""
+        with self._database.read() as connection:
+            oldest = connection.scalar(
+                sql.select(sql.func.min(jobs.c.created)).where(jobs.c.state == "queued")
+            )
+        return now() - oldest if oldest else timedelta(0)
 
     def delete_older(self, before: datetime) -> int:
         with self._database.write() as connection:
             return connection.execute(jobs.delete().where(jobs.c.finished < before)).rowcount
 
     # The worker's side. A job is changed only by the worker that holds it.
+    # No statement uses RETURNING, which SQLite has only from 3.35.
 
     def claim(self, worker: str) -> Job | None:
-        """Take the oldest queued job."""
-        oldest = sql.select(jobs.c.id).filter_by(state="queued").order_by(jobs.c.created).limit(1)
+        """Takes the oldest job that is queued, or that the worker still holds because the database failed."""
+        own = (jobs.c.state == "running") & (jobs.c.worker == worker)
+        oldest = (
+            sql.select(jobs.c.id).where((jobs.c.state == "queued") | own).order_by(jobs.c.created).limit(1)
+        )
         with self._database.read() as connection:
             if connection.scalar(oldest) is None:
                 return None
         with self._database.write(alone=True) as connection:
             _beat(connection, worker)
-            taken = jobs.update().where(jobs.c.id == connection.scalar(oldest))
-            taken = taken.values(state="running", worker=worker, attempts=jobs.c.attempts + 1)
-            row = connection.execute(taken.returning(jobs)).first()
-        return _job(row) if row else None
+            if (job_id := connection.scalar(oldest)) is None:
+                return None
+            taken = {"state": "running", "worker": worker, "attempts": jobs.c.attempts + 1}
+            connection.execute(jobs.update().filter_by(id=job_id).values(taken))
+            return self.get(job_id)
 
     def report(self, job_id: str, worker: str, progress: float, step: Message | None) -> bool:
         """Records progress. False if the job should stop: it was cancelled, or given to another worker."""
         with self._database.write() as connection:
-            update = _held(job_id, worker).values(progress=progress, step=step)
-            return connection.scalar(update.returning(jobs.c.cancelling)) is False
+            wanted = _held(job_id, worker).filter_by(cancelling=False)
+            return connection.execute(wanted.values(progress=progress, step=step)).rowcount > 0
 
     def finish(
         self, job_id: str, worker: str, state: State, result: Any = None, faults: Sequence[Fault] = ()

@@ -16,6 +16,7 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.run import Results, Run
 from cockpit.store.columns import to_json
 from cockpit.store.upgrades import RUN_UPGRADES, latest_format, upgraded
+from cockpit.text.untrusted import without_half_pairs
 
 DESCRIPTION = "run.json"
 
@@ -45,7 +46,7 @@ def write_parts(run: Run) -> Iterator[tuple[str, IO[bytes]]]:
 
 
 def _description(part: Callable[[str], IO[bytes]]) -> dict[str, Any]:
-    description = json.load(part(DESCRIPTION))
+    description = json.loads(without_half_pairs(part(DESCRIPTION).read().decode()))
     return upgraded(description, description.get("format", 1), RUN_UPGRADES)
 
 
@@ -80,19 +81,33 @@ def read_parts(part: Callable[[str], IO[bytes]]) -> Run:
     )
 
 
+def read_loan_columns(part: Callable[[str], IO[bytes]], names: list[str]) -> pd.DataFrame:
+    return pq.ParquetFile(part("loans.parquet"), page_checksum_verification=True).read(names).to_pandas()
+
+
 def _frame(frame: pd.DataFrame) -> IO[bytes]:
     return _written(lambda file: frame.to_parquet(file, compression="zstd", write_page_checksum=True))
 
 
 def _read_frame(file: IO[bytes], known: pd.DataFrame) -> pd.DataFrame:
-    """Reads column by column, which needs half the memory. A column that `known` has too is shared."""
+    """Reads column by column, which needs half the memory.
+
+    Equal columns share their memory, with each other and with `known`: most fields of a book are empty.
+    """
     parquet, columns = pq.ParquetFile(file, page_checksum_verification=True), []
+    distinct = {_sketch(values): values for _, values in known.items()}
     index = parquet.schema_arrow.pandas_metadata["index_columns"]
     for name in (name for name in parquet.schema_arrow.names if name not in index):
         values = parquet.read([name], use_threads=False, use_pandas_metadata=True).to_pandas()[name]
-        columns.append(known[name] if name in known and known[name].equals(values) else values)
+        alike = distinct.setdefault(_sketch(values), values)
+        columns.append(alike.rename(name) if alike.equals(values) else values)
     pa.default_memory_pool().release_unused()
     return pd.concat(columns, axis="columns")
+
+
+def _sketch(values: pd.Series) -> str:
+    """The same for equal columns, and seldom for others."""
+    return f"{values.dtype} {values.iloc[:: len(values) // 16 + 1].tolist()}"
 
 
 def _array(array: np.ndarray) -> IO[bytes]:

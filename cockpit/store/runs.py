@@ -1,8 +1,8 @@
 """Stored runs, and which of them is published."""
 
 import io
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import IO, TypeVar
@@ -13,12 +13,13 @@ from cockpit.core.book import DEMO_BOOK, BookInfo
 from cockpit.core.parameters import Parameters
 from cockpit.core.run import Run
 from cockpit.errors import InputError
+from cockpit.store import client_index
 from cockpit.store.audit import record
 from cockpit.store.chunks import read_chunks, write_chunks
 from cockpit.store.columns import now
 from cockpit.store.database import Database
 from cockpit.store.errors import Conflict, NotFound, StoreUnavailable
-from cockpit.store.run_format import read_inputs, read_parts, write_parts
+from cockpit.store.run_format import read_inputs, read_loan_columns, read_parts, write_parts
 from cockpit.store.schema import documents, publications, run_chunks, runs
 from cockpit.text import Message
 
@@ -74,6 +75,12 @@ class Runs:
 
     def save(self, run: Run, user: str) -> str:
         """Store a draft, whole or not at all. Returns its id."""
+        with self.saving(run, user):
+            return run.id
+
+    @contextmanager
+    def saving(self, run: Run, user: str) -> Iterator[None]:
+        """Stores a draft in one transaction with what the block writes."""
         results, info = run.results, run.book.info
         summary = {
             "id": run.id,
@@ -92,6 +99,7 @@ class Runs:
             "var": results.level.var,
             "es": results.level.es,
         }
+        buckets = client_index.buckets_of(run.loans)
         with ExitStack() as stack:
             try:
                 # Encoded first, so that other writers wait only for the copying.
@@ -102,13 +110,13 @@ class Runs:
                     Message("Free some disk space and try again."),
                 ) from None
             with self._database.write() as connection:
-                if _summary(connection, _SUMMARIES.where(runs.c.id == run.id)):
-                    return run.id
-                connection.execute(runs.insert(), summary)
-                for name, file in parts:
-                    write_chunks(connection, run_chunks, file, run_id=run.id, part=name)
-                record(connection, user, "run.save", run.id, book=info.name, source=info.source)
-        return run.id
+                if not _summary(connection, _SUMMARIES.where(runs.c.id == run.id)):
+                    connection.execute(runs.insert(), summary)
+                    for name, file in parts:
+                        write_chunks(connection, run_chunks, file, run_id=run.id, part=name)
+                    _write_buckets(connection, run.id, buckets)
+                    record(connection, user, "run.save", run.id, book=info.name, source=info.source)
+                yield
 
     def load(self, run_id: str) -> Run:
         return self._read(run_id, read_parts)
@@ -116,6 +124,37 @@ class Runs:
     def inputs(self, run_id: str) -> tuple[BookInfo, Parameters]:
         """What is known about a run's book, and its parameters. No loan is read."""
         return self._read(run_id, read_inputs)
+
+    def client_entries(
+        self, line: Sequence[RunSummary], key: int
+    ) -> Sequence[client_index.ClientEntry | None]:
+        """In each of these runs, the client or group with this key of `value_hashes`."""
+        positions = {run.id: key % client_index.bucket_count(run.loans) for run in line}
+        wanted = [
+            (run_chunks.c.run_id == run_id)
+            & (run_chunks.c.part == client_index.PART)
+            & (run_chunks.c.position == position)
+            for run_id, position in positions.items()
+        ]
+        with self._database.read() as connection:
+            rows = connection.execute(
+                sql.select(run_chunks.c.run_id, run_chunks.c.data).where(sql.or_(*wanted))
+            )
+            buckets = {row.run_id: row.data for row in rows}
+        return [
+            client_index.entry_in(buckets.get(run.id) or self._add_index(run.id)[positions[run.id]], key)
+            for run in line
+        ]
+
+    def _add_index(self, run_id: str) -> Sequence[bytes]:
+        """Once, for a run that an earlier version stored without an index of its clients."""
+        loans = self._read(run_id, lambda part: read_loan_columns(part, client_index.LOAN_COLUMNS))
+        buckets = client_index.buckets_of(loans)
+        with self._database.write(alone=True) as connection:
+            existing_run(connection, run_id)
+            connection.execute(run_chunks.delete().filter_by(run_id=run_id, part=client_index.PART))
+            _write_buckets(connection, run_id, buckets)
+        return buckets
 
     def _read(self, run_id: str, read: Callable[[Callable[[str], IO[bytes]]], _Read]) -> _Read:
         with self._database.snapshot() as connection:
@@ -178,6 +217,15 @@ class Runs:
             connection.execute(publications.insert(), publication)
             record(connection, user, "run.publish", run_id, book=run.book_name, **replaced)
 
+    def publish_as_past(self, run_id: str, user: str) -> None:
+        """Enters a run as published before all others. The present one stays."""
+        with self._database.write(alone=True) as connection:
+            run = existing_run(connection, run_id)
+            first = connection.scalar(sql.select(sql.func.min(publications.c.id)))
+            if first is not None and not run.published:
+                publication = {"id": first - 1, "run_id": run_id, "published": now(), "published_by": user}
+                connection.execute(publications.insert(), publication)
+
     def delete(self, run_id: str, user: str) -> None:
         """Deletes a run with its studies, unless it is published or a saved quote rests on it."""
         with self._database.write(alone=True) as connection:
@@ -208,6 +256,12 @@ class Runs:
         """All stored runs, newest first."""
         with self._database.read() as connection:
             return [RunSummary(*row) for row in connection.execute(_SUMMARIES)]
+
+
+def _write_buckets(connection: sql.Connection, run_id: str, buckets: Sequence[bytes]) -> None:
+    for position, data in enumerate(buckets):
+        chunk = {"run_id": run_id, "part": client_index.PART, "position": position, "data": data}
+        connection.execute(run_chunks.insert(), chunk)
 
 
 def _before(run_id: str) -> sql.Select:

@@ -89,6 +89,8 @@ documents = Table(
     Column("run_id", SafeText, ForeignKey("runs.id")),
     _required("updated", UtcDateTime),
     _required("updated_by", SafeText),
+    Column("revision", Integer, nullable=False, server_default="0"),  # counts the changes to all of a kind
+    Index("documents_by_revision", "kind", "revision"),
 )
 # What a document was before it was replaced or deleted, for the kinds that can be restored.
 earlier_versions = Table(

@@ -1,5 +1,7 @@
 """One open database, with a part for each kind of thing it keeps."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
@@ -42,6 +44,16 @@ class Store:
             database.close()
             raise
         return cls(database)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Makes one transaction of all that this thread does with the store in the block: all or nothing.
+
+        What is read in it stays true until its end, since other writers wait. So compute first.
+        Blocks may be nested, and one that is refused (a Conflict, say) is undone on its own.
+        """
+        with self.database.write(alone=True):
+            yield
 
     @property
     def url(self) -> str:

@@ -54,8 +54,13 @@ class Tokens:
             )
         secret, token_id = "cockpit_" + secrets.token_urlsafe(32), secrets.token_hex(4)
         expires = now() + timedelta(days=days) if days else None
-        with self._database.write() as connection:
-            account = existing_account(connection, name).name
+        with self._database.write(alone=True) as connection:
+            owner = existing_account(connection, name)
+            if owner.disabled:
+                raise InputError(
+                    Message("The account '{name}' is disabled.", name=owner.name), Message("Enable it first.")
+                )
+            account = owner.name
             values = {"id": token_id, "label": label, "account": account, "expires": expires}
             connection.execute(tokens.insert().values(**values, secret_hash=digest(secret), created=now()))
             record(connection, user, "token.create", token_id, account=account, label=label)

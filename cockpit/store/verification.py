@@ -65,7 +65,8 @@ def verify(
     outcome = compare(stored, threads=threads, progress=progress)
     if summary := store.runs.summary(run_id):
         outcome.differences += _in_summary(summary, stored)
-    store.audit.record(user, "run.verify", run_id, **outcome.audit_details())
+    with store.transaction():
+        store.audit.record(user, "run.verify", run_id, **outcome.audit_details())
     return outcome
 
 

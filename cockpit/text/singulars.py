@@ -11,6 +11,17 @@ SINGULARS = {
     "{n:count} rows ({rows})": mark("1 row ({rows})"),
     "The {n:count} largest clients": mark("The largest client"),
     "{part}, the {n:count} largest clients": mark("{part}, the largest client"),
+    "The {n:count} largest groups": mark("The largest group"),
+    "{part}, the {n:count} largest groups": mark("{part}, the largest group"),
+    "There are only {n:count} groups and single clients to take.": mark(
+        "There is only one group or single client to take."
+    ),
+    "{n:count} clients in several regions were put in that of their largest exposure.": mark(
+        "1 client in several regions was put in that of its largest exposure."
+    ),
+    "{n:count} clients without a region form the region '{name}'.": mark(
+        "1 client without a region forms the region '{name}'."
+    ),
     "There are only {n:count} single clients to take.": mark("There is only one single client to take."),
     (
         "The {n:count} performing clients are as concentrated as {effective:count} of equal size would be."
@@ -86,6 +97,14 @@ SINGULARS = {
     ): mark(
         "1 of those rows repeats a name. If a name is one client, the risk is understated: match "
         "that column to 'client'."
+    ),
+    "A saved quote is valid for {n:count} days.": mark("A saved quote is valid for 1 day."),
+    (
+        "Priced on top of {n:count} quotes for this client, its group or guarantor. Its risk capital is "
+        "{capital}, and would be {alone} without them."
+    ): mark(
+        "Priced on top of 1 quote for this client, its group or guarantor. Its risk capital is "
+        "{capital}, and would be {alone} without that."
     ),
     "{n:count} smaller values are not listed.": mark("1 smaller value is not listed."),
 }

@@ -9,19 +9,24 @@ from typing import Any
 
 import dash
 import flask
-from dash.exceptions import PreventUpdate
+from dash.exceptions import DashException, PreventUpdate
 from werkzeug.exceptions import HTTPException
 
 from cockpit.discovery import discover
 from cockpit.errors import InputError
+from cockpit.scratch import DiskFull, explaining_full_disk
 from cockpit.shipped_files import ASSETS
 from cockpit.store import Store, StoreUnavailable
 from cockpit.text import Message, use_locale
 from cockpit.web import components as ui
-from cockpit.web import frame
+from cockpit.web import frame, scripts
 from cockpit.web.access import Access, protect
+from cockpit.web.access.guards import refusal
 from cockpit.web.api import api_blueprint
+from cockpit.web.monitoring import monitor
 from cockpit.web.page import SHARED, Handler, Handlers
+from cockpit.web.request_limits import CALLBACKS
+from cockpit.web.static_parts import with_static_parts
 from cockpit.web.visit import Site, Visit, request_locale
 from cockpit.workspace.run_cache import RunCache
 
@@ -33,10 +38,12 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app(store: Store, access: Access | None = None) -> dash.Dash:
+def create_app(store: Store, access: Access | None = None, run_cache: RunCache | None = None) -> dash.Dash:
+    scripts.set_content_types()
     server = flask.Flask(__name__, static_folder=_bootstrap_folder(), static_url_path="/bootstrap")
-    site = server.extensions["cockpit"] = Site(store, RunCache(store), discover("cockpit.web.pages", "PAGE"))
-    app = dash.Dash(
+    pages = discover("cockpit.web.pages", "PAGE")
+    site = server.extensions["cockpit"] = Site(store, run_cache or RunCache(store), pages)
+    app = scripts.App(
         __name__,
         server=server,  # type: ignore[arg-type]
         title="Credit Cockpit",
@@ -44,17 +51,37 @@ def create_app(store: Store, access: Access | None = None) -> dash.Dash:
         index_string=_INDEX,
         assets_folder=str(ASSETS),
         use_pages=False,
-        external_stylesheets=["/bootstrap/bootstrap.min.css", "/bootstrap/font/bootstrap-icons.min.css"],
+        external_stylesheets=list(scripts.STYLESHEETS),
         suppress_callback_exceptions=True,
         enable_mcp=False,
     )
     app.layout = frame.root()
-    server.add_url_rule("/healthz", "healthz", lambda: flask.Response("OK", mimetype="text/plain"))
     for handlers in (SHARED, *site.pages):
         _register(app, site, handlers)
     server.register_blueprint(api_blueprint(site))
+    server.after_request(scripts.send_compactly)
+    _refuse_misshapen_callbacks(server)
     protect(app, site, access or Access())
+    monitor(server, site)
     return app
+
+
+def _refuse_misshapen_callbacks(server: flask.Flask) -> None:
+    """Our callbacks catch their own failures, so what is left is Dash's failure to read the request."""
+    dispatch = server.view_functions[CALLBACKS]
+
+    def answer() -> Any:
+        try:
+            return dispatch()
+        except (PreventUpdate, InputError, HTTPException):
+            raise
+        except (LookupError, AttributeError, TypeError, ValueError, DashException):
+            _log.exception("A callback's request does not fit it")
+            return refusal(
+                400, Message("The request does not fit this version of the page. Reload the page.")
+            )
+
+    server.view_functions[CALLBACKS] = answer
 
 
 def _bootstrap_folder() -> Path:
@@ -89,8 +116,8 @@ def _callback(handler: Handler) -> Callable[..., Any]:
         visit = Visit.begin(handler.role, values[-1] if isinstance(values[-1], dict) else {})
         with use_locale(request_locale()):
             try:
-                return handler.function(visit, *values[:-1])
-            except (PreventUpdate, HTTPException):
+                return with_static_parts(handler.function(visit, *values[:-1]))
+            except (PreventUpdate, HTTPException, StoreUnavailable):  # the last answers 503, with its text
                 raise
             except InputError as error:
                 problem = error
@@ -111,9 +138,10 @@ def _route(handler: Handler) -> Callable[..., Any]:
         visit = Visit.begin(handler.role, flask.request.args)
         with use_locale(request_locale()):
             try:
-                return handler.function(visit, **parts)
+                with explaining_full_disk():
+                    return handler.function(visit, **parts)
             except InputError as error:
-                status = 503 if isinstance(error, StoreUnavailable) else 400
+                status = 503 if isinstance(error, StoreUnavailable | DiskFull) else 400
                 return flask.Response(str(error), status, mimetype="text/plain")
 
     return answer

@@ -2,21 +2,25 @@
 
 import json
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
 from dash import Input, Output, dcc, html
 
 from cockpit.core.corrections import corrections_since
 from cockpit.errors import InputError
-from cockpit.store import Role
+from cockpit.store import Role, StoreUnavailable
 from cockpit.text import current_locale, show, t
 from cockpit.text.locale import LANGUAGES, SEPARATORS
 from cockpit.web import components as ui
 from cockpit.web.access.account_menu import account_menu
+from cockpit.web.client_finder import client_finder
 from cockpit.web.components.tags import attributes
+from cockpit.web.filter_panel import filter_menu, filter_note, remove_filter
 from cockpit.web.page import GROUPS, LENDING, SHARED, Page
 from cockpit.web.visit import CONTEXT, Visit
 from cockpit.workspace.publishing import state_of
+from cockpit.workspace.selection import SelectionError
+from cockpit.workspace.standing import illustrative_note
 
 
 def root() -> html.Div:
@@ -40,10 +44,13 @@ def root() -> html.Div:
     Input("refresh", "data"),
 )
 def show_page(visit: Visit, path: str, search: str, _refresh: object) -> tuple[Any, dict[str, str], None]:
-    visit = Visit(visit.site, visit.user, dict(parse_qsl((search or "").removeprefix("?"))))
     page = next((page for page in visit.site.pages if page.path == (path.rstrip("/") or "/")), None)
+    given = dict(parse_qsl((search or "").removeprefix("?")))
+    visit = Visit(visit.site, visit.user, page.modernised(given) if page else given)
     offline = t("The server does not answer, and what is shown may be out of date. Reload the page.")
     data: dict[str, Any] = {"data-path": path, "data-offline": offline, "data-close-label": t("Close")}
+    if visit.query != given:
+        data["data-address"] = f"{path}?{urlencode(visit.query)}"
     main = html.Main(_content(visit, page), id="main", tabIndex="-1", lang=current_locale().language, **data)
     if page and not page.framed:
         return main, visit.context, None
@@ -64,12 +71,16 @@ def _content(visit: Visit, page: Page | None) -> list[Any]:
         return [ui.empty_state(t("Your role may not open this page."), action=home, icon="lock")]
     try:
         content = list(page.build(visit))
+    except StoreUnavailable:
+        raise
+    except SelectionError as error:
+        return [ui.empty_state(str(error), action=remove_filter("button"), icon="funnel")]
     except InputError as error:
         if visit.summary is not None:
             return [ui.faults(error), ui.link_button(t("Start again"), visit.link(page.path))]
         action = ui.link_button(t("Load a book"), "/data") if visit.can(Role.MANAGER) else None
         return [ui.empty_state(str(error), action=action)]
-    return [*_corrected_rules(visit), *content] if page.framed else content
+    return [*_corrected_rules(visit), *filter_note(visit, page), *content] if page.framed else content
 
 
 def _corrected_rules(visit: Visit) -> list[Any]:
@@ -83,7 +94,7 @@ def _corrected_rules(visit: Visit) -> list[Any]:
 def _is_listed(visit: Visit, page: Page) -> bool:
     if not visit.can(page.role) or (page.needs_login and not visit.site.has_login):
         return False
-    return visit.user.role != Role.OFFICER or page.group == LENDING or page.path == "/"
+    return visit.user.role != Role.OFFICER or page.group == LENDING
 
 
 def _side_bar(visit: Visit, shown: Page | None) -> html.Nav:
@@ -102,7 +113,7 @@ def _side_bar(visit: Visit, shown: Page | None) -> html.Nav:
 def _page_link(visit: Visit, page: Page, *, is_shown: bool) -> Any:
     label, address = [ui.icon(page.icon), t(page.title)], visit.link(page.path)
     if not page.resumes:
-        return dcc.Link(label, href=address, className="active" if is_shown else "")
+        return html.A(label, href=address, className="in-app active" if is_shown else "in-app")
     # An amount in the address holds for one currency.
     key = json.dumps([visit.user.name, page.path, visit.summary.currency if visit.summary else ""])
     data = attributes(data_resume=key, data_context=" ".join(CONTEXT))
@@ -111,12 +122,15 @@ def _page_link(visit: Visit, page: Page, *, is_shown: bool) -> Any:
 
 def _header(visit: Visit, page: Page | None) -> html.Header:
     title = html.H1(t(page.title) if page else "Credit Cockpit")
-    return html.Header([title, _run_facts(visit), _settings(visit), account_menu(visit)], className="header")
+    place = html.Div([title, *_run_facts(visit)], className="place")
+    tools = [client_finder(), filter_menu(visit)] if visit.summary else []
+    return html.Header([place, *tools, _settings(visit), account_menu(visit)], className="header")
 
 
-def _run_facts(visit: Visit) -> html.Div:
+def _run_facts(visit: Visit) -> list[html.Div]:
+    """The run's tags, which stand beside the title, and its facts below."""
     if (run := visit.summary) is None:
-        return html.Div(className="run-facts")
+        return []
     state = html.Span(
         state_of(run),
         className="tag draft" if visit.is_draft else "tag",
@@ -133,9 +147,22 @@ def _run_facts(visit: Visit) -> html.Div:
         html.Span(t("run {id}", id=run.id)),
         html.Span(t("{level:level} confidence", level=run.confidence)),
         html.Strong(view.horizon_label) if view and view.horizon_label else None,
-        dcc.Link(state, href=visit.link("/runs")) if visit.can(Role.MANAGER) else state,
     ]
-    return html.Div(facts, className="run-facts")
+    tags = [
+        html.A(state, href=visit.link("/runs"), className="in-app") if visit.can(Role.MANAGER) else state,
+        _illustrative_tag(visit, run.id),
+    ]
+    return [html.Div(tags, className="run-tags"), html.Div(facts, className="run-facts")]
+
+
+def _illustrative_tag(visit: Visit, run_id: str) -> Any:
+    """A page that shows no figure of the run is no reason to load it."""
+    view = visit.used_view or (visit.view_of(run_id) if visit.site.run_cache.holds(run_id) else None)
+    if view is None or not (note := illustrative_note(view)):
+        return None
+    tag = html.Span(t("Illustrative parameters"), className="illustrative", title=note)
+    address = visit.link("/parameters", list="sources", of="demo" if visit.is_demo else None)
+    return html.A(tag, href=address, className="in-app") if visit.can(Role.MANAGER) else tag
 
 
 def _settings(visit: Visit) -> html.Details:

@@ -1,6 +1,6 @@
 """A page: its place in the side bar, its layout, callbacks and routes, each with the role it needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -70,6 +70,10 @@ class Page(Handlers):
     framed: bool = True  # False: no side bar and no header
     needs_login: bool = False  # listed only where there are accounts
     resumes: bool = False  # the side bar leads back to the address at which the page was left
+    # What the frame says above a page that has not used `visit.part`, while there is a filter.
+    unfiltered: str = mark("This page shows the whole bank: the filter does not apply here.")
+    # Gives the query of an older address in today's form.
+    modernised: Callable[[Mapping[str, str]], Mapping[str, str]] = lambda query: query
     build: Callable[..., Sequence[Any]] = lambda _: []  # takes a Visit, like every handler
 
     def layout(self, build: _Function) -> _Function:

@@ -1,44 +1,45 @@
-"""The app on waitress, with the published run kept ready for the next quote."""
+"""The app on waitress."""
 
-import gc
-import logging
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import dash
+import flask
 import waitress
+from waitress.server import BaseWSGIServer
 
 from cockpit.errors import InputError
-from cockpit.features.pricing import warm_up
-from cockpit.store import StoreUnavailable
+from cockpit.scratch import disk_full, remove_abandoned
 from cockpit.text import Message
 from cockpit.web.access import Access
-from cockpit.workspace.policy import policy_in_force
-from cockpit.workspace.run_cache import RunCache
+from cockpit.web.access.guards import refusal
+from cockpit.web.proxies import Network, behind_proxies
+from cockpit.web.waitress_parts import Dispatcher, LostBody, channel_class
 
 THREADS = 8
 MOST_CONNECTIONS = 500  # a browser keeps up to six open; Windows cannot watch more than 512
-WARM_SECONDS = 1
-log = logging.getLogger(__name__)
+FINISH_SECONDS = 5  # for the requests under way when the server ends
 
 
-def listen(app: dash.Dash, access: Access, port: int, proxy: str) -> Any:
-    """A bound server; its `run` answers requests. Only `proxy` is believed about a client's address."""
-    behind_proxy = {"trusted_proxy": proxy, "trusted_proxy_headers": "x-forwarded-for"}
+def listen(app: dash.Dash, access: Access, port: int, proxies: Sequence[Network] = ()) -> Any:
+    """A bound server. Only `proxies` are believed about a client's address."""
+    app.server.before_request(_refuse_lost_body)
+    sockets: dict[int, Any] = {}
     try:
         if not 0 <= port < 2**16:
             raise ValueError("0 to 65535")
-        return waitress.create_server(
-            app.server,
+        server = waitress.create_server(
+            behind_proxies(app.server, proxies),
+            map=sockets,
+            _dispatcher=Dispatcher(THREADS),
             host=access.host,
             port=port,
-            threads=THREADS,
             connection_limit=MOST_CONNECTIONS,
             asyncore_use_poll=True,
             ident="",
-            **(behind_proxy if access.public_url else {}),
+            clear_untrusted_proxy_headers=False,  # `behind_proxies` does
         )
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
@@ -48,6 +49,26 @@ def listen(app: dash.Dash, access: Access, port: int, proxy: str) -> Any:
             ),
             Message("Choose another with --port or --host."),
         ) from None
+    for each in sockets.values():
+        if isinstance(each, BaseWSGIServer):
+            each.channel_class = channel_class(app.server.extensions["cockpit"].patience)
+    return server
+
+
+def _refuse_lost_body() -> flask.Response | None:
+    return refusal(503, disk_full()) if isinstance(flask.request.input_stream, LostBody) else None
+
+
+@contextmanager
+def answering(server: Any) -> Iterator[threading.Thread]:
+    """Answers requests on the thread that it yields. Those under way at the block's end may finish."""
+    remove_abandoned()
+    thread = threading.Thread(target=server.run, name="server", daemon=True)
+    thread.start()
+    try:
+        yield thread
+    finally:
+        server.task_dispatcher.shutdown(timeout=FINISH_SECONDS)
 
 
 def address_of(server: Any) -> str:
@@ -55,37 +76,3 @@ def address_of(server: Any) -> str:
     several = getattr(server, "effective_listen", None)
     host, port = several[0] if several else (server.effective_host, server.effective_port)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-
-
-@contextmanager
-def kept_warm(run_cache: RunCache) -> Iterator[None]:
-    """Loads each newly published run before an officer asks for it, whichever process published it."""
-    ending = threading.Event()
-
-    def watch() -> None:
-        warm = ""
-        while True:
-            with suppress(StoreUnavailable):
-                if (published := run_cache.store.runs.published()) and published.id != warm:
-                    _warm(run_cache, published.id)
-                    warm = published.id
-            if ending.wait(WARM_SECONDS):
-                return
-
-    # A full collection would otherwise walk all the libraries' objects, and halt every quote meanwhile.
-    gc.freeze()
-    threading.Thread(target=watch, name="warm", daemon=True).start()
-    try:
-        yield
-    finally:
-        ending.set()
-
-
-def _warm(run_cache: RunCache, run_id: str) -> None:
-    try:
-        view = run_cache.view(run_id)
-        warm_up(view, policy_in_force(run_cache.store, view).policy)
-    except StoreUnavailable:
-        raise
-    except Exception:
-        log.exception("Run %s could not be prepared for quotes", run_id)

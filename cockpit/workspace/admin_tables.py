@@ -79,6 +79,7 @@ def accounts_table(store: Store) -> Table:
         Column("created", t("Created"), "date"),
     ]
     states = dict.fromkeys(store.accounts.locked(), t("Locked"))
+    states |= dict.fromkeys(store.accounts.refused_identities(), t("Another identity was refused"))
     rows = [
         {
             "name": account.name,

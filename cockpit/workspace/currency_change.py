@@ -4,6 +4,8 @@ from cockpit.core.parameters import Parameters
 from cockpit.errors import InputError, name_key
 from cockpit.text import Message, t
 
+_AMOUNTS = (("regulatory", "tier1"), ("regulatory", "other_rwa"), ("plan", "earnings"))
+
 
 def converted(edited: Parameters, base: Parameters, book_currency: str) -> tuple[Parameters, Message | None]:
     """Converts the amounts and rates that are still those of `base`, and says so.
@@ -13,7 +15,8 @@ def converted(edited: Parameters, base: Parameters, book_currency: str) -> tuple
     old, new = base.model.currency or book_currency, edited.model.currency
     if not old or name_key(old) == name_key(new or book_currency):
         return edited, None
-    if not (edited.exchange_rates or edited.limits or edited.regulatory.tier1):
+    amounts = {(table, key): getattr(getattr(edited, table), key) for table, key in _AMOUNTS}
+    if not (edited.exchange_rates or edited.limits or any(amounts.values())):
         return edited, None
     rate, tables = _rate(edited, old, new), edited.to_dict()
     tables["exchange_rates"] = {
@@ -22,11 +25,15 @@ def converted(edited: Parameters, base: Parameters, book_currency: str) -> tuple
         if name_key(name) not in (name_key(old), name_key(new))
     } | {old: rate}
     if edited.limits:
-        tables["limits"] = [limit.to_dict() | {"amount": limit.amount * rate} for limit in edited.limits]
-    if (tier1 := edited.regulatory.tier1) and tier1 == base.regulatory.tier1:
-        tables["regulatory"]["tier1"] = round(tier1 * rate, 2)
+        tables["limits"] = [
+            limit.to_dict() | ({"amount": limit.amount * rate} if limit.amount else {})
+            for limit in edited.limits
+        ]
+    for (table, key), amount in amounts.items():
+        if amount and amount == getattr(getattr(base, table), key):
+            tables[table][key] = round(amount * rate, 2)
     notice = Message(
-        "Saving converts Tier 1, limits and exchange rates from {old} to {new}, at {rate:number4}. "
+        "Saving converts the capital plan, limits and exchange rates from {old} to {new}, at {rate:number4}. "
         "Values that you have changed count as {new}.",
         old=old,
         new=new,

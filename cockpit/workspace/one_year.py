@@ -26,6 +26,11 @@ def over_one_year(view: RunView) -> RunView:
     return _VIEWS[run][key]
 
 
+def one_year_views(run: Run) -> list[RunView]:
+    """Those that are kept for this run."""
+    return list(_VIEWS.get(run, {}).values())
+
+
 def _again(run: Run) -> Run:
     again = compute(run.book, run.parameters.with_model(horizon=1), confidences=run.confidences)
     return replace(again, id=run.id, created=run.created)

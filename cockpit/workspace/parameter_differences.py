@@ -10,6 +10,7 @@ from cockpit.core.parameters import Parameters
 from cockpit.core.tables import AGENCY_SCALE, STANDARD_COLLATERAL
 from cockpit.errors import name_key
 from cockpit.intake.forms.parameters import SETTINGS, typed
+from cockpit.intake.parameters.sources_sheet import SOURCES
 from cockpit.presentation.measures import TEXT_COLUMNS, label_of
 from cockpit.presentation.table import Column, Table
 from cockpit.text import mark, show, t
@@ -23,11 +24,15 @@ TABLE_TITLES = {
     "collateral": mark("Collateral"),
     "sectors": mark("Sectors"),
     "correlation": mark("Correlations"),
+    "regions": mark("Regions"),
     "exchange_rates": mark("Exchange rates"),
     "benchmarks": mark("Benchmarks"),
     "limits": mark("Limits"),
     "regulatory": mark("Regulatory capital"),
     "migration": mark("Migration"),
+    "plan": mark("Capital plan"),
+    "macro": mark("Macro variables"),
+    "sources": mark("Sources"),
 }
 BENCHMARK_NAMES = {
     "raroc": mark("RAROC less the hurdle rate"),
@@ -35,6 +40,7 @@ BENCHMARK_NAMES = {
     "concentration_indicator": mark("Concentration"),
     "segment_risk": mark("Segment risk"),
 }
+SHARES = {"share_of_book": mark("of the book"), "share_of_tier1": mark("of Tier 1")}
 _OF_COLLATERAL = {
     "lgd": mark("LGD"),
     "volatility": mark("LGD volatility"),
@@ -90,12 +96,21 @@ def _tables(parameters: Parameters) -> dict[str, Any]:
     tables["ratings"] = parameters.ratings or AGENCY_SCALE
     kinds = parameters.collateral or STANDARD_COLLATERAL
     tables["collateral"] = {name: kind.model_dump() for name, kind in kinds.items()}
-    pairs = tables["correlation"].pop("pairs")
-    tables["correlation"] |= {" / ".join(sorted(pair[:2])): pair[2] for pair in pairs}
+    for variable in tables["macro"].values():
+        variable["collateral"] = "; ".join(variable["collateral"])
+    benchmarks = tables["benchmarks"]
+    benchmarks["advisory"] = dict.fromkeys(benchmarks["advisory"], True)
+    for table in filter(None, (tables["correlation"], tables["regions"])):
+        table |= {" / ".join(sorted(pair[:2])): pair[2] for pair in table.pop("pairs")}
+    for table, record in parameters.sources.items():
+        tables["sources"][table] = record.model_dump(mode="json", exclude={"checksum"}, exclude_defaults=True)
     tables["limits"] = {}
-    for limit in sorted(parameters.limits, key=lambda limit: -limit.amount):  # of two, the lower holds
+    for limit in sorted(parameters.limits, key=lambda limit: -limit.size[1]):  # of two, the lower holds
         by_value = tables["limits"].setdefault(name_key(limit.column.removeprefix(EXTRA)), {})
-        by_value.setdefault(limit.value or "", {})[limit.measure] = limit.amount
+        value = f"{limit.value or '*'}; {limit.where_text}" if limit.where else limit.value or ""
+        stated_as, size = limit.size
+        measure = limit.measure if stated_as == "amount" else f"{limit.measure} {stated_as}"
+        by_value.setdefault(value, {})[measure] = size
     return tables
 
 
@@ -110,14 +125,25 @@ def _values(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
 def _label(path: Path) -> str:
     if setting := SETTINGS.get(".".join(path)):
         return " · ".join(map(t, filter(None, (setting.group, setting.label))))
+    if path[0] == "sources":
+        label = next(each.label for each in SOURCES.columns if each.key == path[2])
+        return f"{t(TABLE_TITLES[path[1]])} · {t(label)}"
     if path[0] == "collateral":
         return f"{path[1]} · {t(_OF_COLLATERAL[path[2]])}"
     if path[0] == "limits":
-        column, value, measure = path[1:]
+        column, value, measure = path[1], path[2], path[3].partition(" ")[0]
         return f"{t(TEXT_COLUMNS.get(column, column))} · {value or t('each')} · {label_of(measure)}"
+    if path[:2] == ("benchmarks", "advisory"):
+        return t("{light}: advisory", light=light_label(path[2]))
+    if path == ("benchmarks", "valid_days"):
+        return t("Days that a quote is valid")
     if path[0] == "benchmarks":
         return threshold_label(*path[1:])
     return " · ".join(path[1:])
+
+
+def light_label(measure: str) -> str:
+    return t("Limits") if measure == "limits" else label_of(measure)
 
 
 def threshold_label(name: str, side: str) -> str:
@@ -138,6 +164,12 @@ def threshold_label(name: str, side: str) -> str:
 def _text(path: Path, value: Any) -> str:
     if value is None:
         return "–"
+    if path[0] == "sources":
+        return t("Yes") if value is True else show(value, "date" if path[2] == "date" else "text")
+    if path[0] == "limits" and (share := path[3].partition(" ")[2]):
+        return f"{show(value, 'level')} {t(SHARES[share])}"
+    if path[:2] in (("benchmarks", "advisory"), ("benchmarks", "valid_days")):
+        return t("Yes") if value is True else show(value, "count")
     if setting := SETTINGS.get(".".join(path)):
         kind = setting.kind
     elif not isinstance(value, int | float):

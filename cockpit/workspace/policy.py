@@ -12,7 +12,13 @@ from cockpit.presentation.table import Column, Table
 from cockpit.store import Document, Store
 from cockpit.store.changes import audit_details
 from cockpit.text import Message, t
-from cockpit.workspace.parameter_differences import BENCHMARK_NAMES, Difference, changed_values, differences
+from cockpit.workspace.parameter_differences import (
+    BENCHMARK_NAMES,
+    Difference,
+    changed_values,
+    differences,
+    light_label,
+)
 from cockpit.workspace.view import RunView
 
 _KIND = "policy"
@@ -38,6 +44,12 @@ def _owner(view: RunView) -> str:
 def policy_name(view: RunView) -> str:
     """Limits are amounts, so each currency has its own. The demo bank's never reach another book."""
     return f"{_owner(view)} ({view.currency})"
+
+
+def current_policy(store: Store, view: RunView) -> Policy:
+    """That of `policy_in_force`, for a quote, which has no time to ask where it comes from."""
+    saved = store.documents.get(_KIND, policy_name(view))
+    return Policy.from_dict(saved.body["policy"]) if saved else policy_of_run(view)
 
 
 def policy_in_force(store: Store, view: RunView) -> InForce:
@@ -102,7 +114,7 @@ def benchmark_table(view: RunView, policy: Policy) -> Table:
     rows = pd.DataFrame(
         [
             (t(BENCHMARK_NAMES[name]), t("higher") if name == "raroc" else t("lower"), band.green, band.red)
-            for name, band in policy.benchmarks
+            for name, band in policy.benchmarks.bands.items()
         ],
         columns=["measure", "better", "green", "red"],
     )
@@ -112,9 +124,11 @@ def benchmark_table(view: RunView, policy: Policy) -> Table:
         Column("green", t("Green ends at"), "percent2"),
         Column("red", t("Red begins beyond"), "percent2"),
     ]
-    note = (
-        t("Between the two thresholds a light is amber.")
-        + " "
-        + t("The hurdle rate is {rate:percent1}.", rate=view.parameters.hurdle_rate)
-    )
-    return Table(t("Benchmarks"), columns, rows, note=note)
+    notes = [
+        t("Between the two thresholds a light is amber."),
+        t("The hurdle rate is {rate:percent1}.", rate=view.parameters.hurdle_rate),
+        t("A saved quote is valid for {n:count} days.", n=policy.benchmarks.valid_days),
+    ]
+    if advisory := [light_label(name) for name in policy.benchmarks.advisory]:
+        notes.append(t("Advisory only: {lights}.", lights=advisory))
+    return Table(t("Benchmarks"), columns, rows, note=" ".join(notes))

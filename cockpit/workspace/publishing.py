@@ -15,7 +15,8 @@ def state_of(run: RunSummary) -> str:
 
 def publish(store: Store, run_id: str, user: str, *, replacing: str) -> None:
     """`replacing` is the published run that the user saw. A run that comes back brings its parameters."""
-    run, replaced = store.runs.summary(run_id), store.runs.published()
-    store.runs.publish(run_id, user, replacing=replacing)
-    if run and run.published and replaced and replaced.is_demo == run.is_demo:
-        follow_run(store, replaced, run, user)
+    with store.transaction():
+        run, replaced = store.runs.summary(run_id), store.runs.published()
+        store.runs.publish(run_id, user, replacing=replacing)
+        if run and run.published and replaced and replaced.is_demo == run.is_demo:
+            follow_run(store, replaced, run, user)

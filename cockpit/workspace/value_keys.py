@@ -3,30 +3,36 @@
 A position would mean another value after a change of order or of run, and the value may be a hidden name.
 """
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from cockpit.workspace.view import RunView, per_view
+from cockpit.core.value_hashes import value_hashes
 
-
-def _hashes(column: str, values: pd.Index) -> NDArray[np.uint64]:
-    texts = f"{column}=" + values.astype("str")
-    return np.asarray(pd.util.hash_array(texts.to_numpy(dtype=object), categorize=False))
+_KEY = re.compile("[0-9a-f]{16}")
 
 
 def value_keys(column: str, values: Iterable[str]) -> list[str]:
-    return [f"{number:016x}" for number in _hashes(column, pd.Index(list(values)))]
+    return [f"{number:016x}" for number in value_hashes(column, pd.Index(list(values)))]
 
 
-@per_view
-def code_of_key(view: RunView, column: str, key: str) -> int | None:
-    """The value's position in `view.codes`, or None if this run lacks it."""
-    try:
-        number = np.uint64(int(key, 16))
-    except (ValueError, OverflowError):
-        return None
-    codes = np.flatnonzero(_hashes(column, view.codes(column)[1]) == number)
-    return int(codes[0]) if len(codes) else None
+def is_key(text: str) -> bool:
+    return _KEY.fullmatch(text) is not None
+
+
+class KeyIndex:
+    """Finds one of a column's values by its key, without a pass over them."""
+
+    def __init__(self, column: str, values: pd.Index) -> None:
+        hashes = value_hashes(column, values)
+        self._order = np.argsort(hashes)
+        self._hashes = hashes[self._order]
+
+    def position(self, key: str) -> int | None:
+        if not is_key(key):
+            return None
+        wanted = np.uint64(int(key, 16))
+        at = np.searchsorted(self._hashes, wanted)
+        return int(self._order[at]) if at < len(self._hashes) and self._hashes[at] == wanted else None

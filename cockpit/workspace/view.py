@@ -3,6 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
@@ -11,6 +12,8 @@ import pandas as pd
 import pyarrow as pa
 
 from cockpit.core.book import EXTRA
+from cockpit.core.groups import first_given
+from cockpit.core.guarantees import GUARANTOR_INDEX
 from cockpit.core.run import Run
 from cockpit.errors import InputError, name_key, nearest
 from cockpit.model.moments import share
@@ -18,6 +21,9 @@ from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import METHODS, TEXT_COLUMNS, label_of
 from cockpit.text import Message, money, t
+from cockpit.workspace.naming import NAMING_COLUMNS, Naming, ranks_of, stand_ins
+from cockpit.workspace.selection import WHOLE_BANK
+from cockpit.workspace.value_keys import KeyIndex
 
 ADDITIVE = (
     "exposure",
@@ -32,9 +38,8 @@ ADDITIVE = (
     "standardised_rwa",
     "regulatory_capital",
 )
-NAMING_COLUMNS = ("client", "name", "group", "transaction", "guarantor")
+CLIENT_COLUMNS = ("client", "name", "sector", "rating", "pd", "clients", "granules", "group")
 _NOT_TO_GROUP_BY = ("name", "transaction", "guarantor_rating", "guarantor_sector", "guarantor_class")
-_STAND_INS = {"group": "G", "transaction": "T"}  # before the number of a hidden name; a client's has "#"
 _KEPT_ANSWERS = 96
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
@@ -53,11 +58,45 @@ def per_view(
     return cached
 
 
+def per_book(
+    function: Callable[Concatenate["RunView", _Arguments], _Answer],
+) -> Callable[Concatenate["RunView", _Arguments], _Answer]:
+    """Like `per_view`, for what no selection changes. The function is given the view of the whole book."""
+    kept = per_view(function)
+
+    @wraps(function)
+    def shared(view: "RunView", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:
+        return kept(view.whole, *args, **kwargs)
+
+    return shared
+
+
+@dataclass(frozen=True)
+class BookTotals:
+    """Of the book or a part of it. A part's UL, ES and capital are its contributions to the bank's."""
+
+    loans: int
+    clients: int  # counting those in pools
+    exposure: float
+    expected_loss: float
+    ul: float
+    es: float
+    capital: float
+    defaulted_exposure: float
+    defaulted_expected_loss: float
+
+
 class RunView:
-    """Capital is allocated by `allocation`. With `hide_names`, show only `name` columns and `label()`."""
+    """Capital is allocated by `allocation`. With `hide_names`, show only what `naming` and `names` give.
+
+    This is the whole book. `workspace.part.select` gives the view of a selection.
+    """
+
+    selection = WHOLE_BANK
+    chosen: Indices | slice = slice(None)  # the selected loans, to index any array by loan with
 
     def __init__(self, run: Run, allocation: str = "", hide_names: bool = False) -> None:
-        self.run, self.hide_names = run, hide_names
+        self.run, self.naming = run, Naming(hide_names)
         self.results, self.parameters, self.tables = run.results, run.parameters, run.results.tables
         self.allocation = allocation or run.parameters.model.allocation
         self.currency = self.tables.currency
@@ -84,12 +123,40 @@ class RunView:
         vars(self).pop("_split_view", None)
         pa.default_memory_pool().release_unused()
 
+    @property
+    def hide_names(self) -> bool:
+        return self.naming.hidden
+
+    @property
+    def whole(self) -> "RunView":
+        return self
+
+    @property
+    def with_names(self) -> "RunView":
+        """The whole book under its real names, to find what a user typed. Nothing of it may be shown."""
+        return self._named_twin() if self.hide_names else self.whole
+
+    @per_book
+    def _named_twin(self) -> "RunView":
+        return RunView(self.run, self.allocation)
+
+    @property
+    def selection_label(self) -> str:
+        """`Region: Bern, Zurich; Rating: R7`, and empty for the whole bank."""
+        return ""
+
+    @cached_property
+    def total(self) -> BookTotals:
+        same: dict[str, Any] = {key: getattr(self.results, key, None) for key in BookTotals.__annotations__}
+        same.update(es=self.results.level.es, capital=self.results.risk_capital)
+        return BookTotals(**same)
+
     def money(self, value: float | None, unit: str = "short") -> str:
         return money(value, self.currency, unit)
 
     @property
     def stamp(self) -> str:
-        """Book, date, run, method and confidence: what every export carries."""
+        """Book, date, run, method, confidence and selection: what every export carries."""
         info = self.run.book.info
         parts = [
             info.name,
@@ -100,6 +167,7 @@ class RunView:
             t(METHODS[self.parameters.model.method]),
             t("{level:level} confidence", level=self.results.level.confidence),
             self.horizon_label,
+            self.selection_label,
         ]
         return " · ".join(filter(None, parts))
 
@@ -130,29 +198,25 @@ class RunView:
     @cached_property
     def clients(self) -> pd.DataFrame:
         """A row for each client or pool, indexed by `client_index`; `clients` is above 1 for a pool."""
-        described = ["client", "name", "sector", "rating", "pd", "clients", "granules", "group"]
-        frame = self.loans[described].take(self.first_loan).reset_index(drop=True)
+        frame = self.loans[list(CLIENT_COLUMNS)].take(self.first_loan).reset_index(drop=True)
         return pd.concat([frame, self.totals(self.run.client_index, len(frame))], axis="columns")
 
     @cached_property
     def _groups(self) -> pd.Series:
-        """By loan. One loan that names a group puts all of its client's there, whatever the name's case."""
-        codes, names = pd.factorize(self._first_given("group"), sort=True)
-        spellings: dict[str, str] = {}
-        spelled = pd.array([spellings.setdefault(name_key(name), name) for name in names], dtype="str")
-        return pd.Series(spelled.take(codes[self.run.client_index]), self.run.loans.index)
+        """By loan, the name of its client's group."""
+        return pd.Series(self.run.groups.client_names.take(self.run.client_index), self.run.loans.index)
 
     @cached_property
     def _client_names(self) -> pd.api.extensions.ExtensionArray:
         if self.hide_names:
-            return ("#" + pd.Series(self._client_ranks).astype("str")).array
-        names, ids = self._first_given("name"), self.run.loans["client"].take(self.first_loan)
+            return stand_ins("client", self._client_ranks).array
+        names, ids = first_given(self.run.loans, "name"), self.run.loans["client"].take(self.first_loan)
         return names.mask(names == "", ids.reset_index(drop=True)).array
 
     @cached_property
     def _client_ranks(self) -> Indices:
         """The numbers that stand in for hidden names."""
-        return _ranks(sum_by(self.run.client_index, self.capital, len(self.first_loan)))
+        return ranks_of(sum_by(self.run.client_index, self.capital, len(self.first_loan)))
 
     @property
     def by_obligor(self) -> "RunView":
@@ -167,19 +231,12 @@ class RunView:
             view._client_ranks = np.concatenate([self._client_ranks, outside])
         return view
 
-    def _first_given(self, column: str) -> pd.Series:
-        """By client, the first of its loans' values that is not empty."""
-        values, positions = self.run.loans[column], self.first_loan.copy()
-        given = np.flatnonzero((values != "").to_numpy())[::-1]
-        positions[self.run.client_index[given]] = given
-        return values.take(positions).reset_index(drop=True)
-
     @cached_property
     def columns(self) -> list[str]:
         """The text columns that the book fills, to group or filter by. Further columns may hold names."""
         loans = self.run.loans
         own = [name for name in TEXT_COLUMNS if name not in _NOT_TO_GROUP_BY and (loans[name] != "").any()]
-        return own + [name for name in loans.columns if name.startswith(EXTRA) and not self.hide_names]
+        return own + [name for name in loans.columns if name.startswith(EXTRA) and self.naming.shows(name)]
 
     def find_column(self, name: str) -> str:
         """The column that a user means by a field's name or by a heading of their file."""
@@ -198,7 +255,7 @@ class RunView:
             else Message("Choose {choices}.", choices=choices),
         )
 
-    @per_view
+    @per_book
     def codes(self, column: str) -> tuple[Indices, pd.Index]:
         """Each loan's position among the column's values. Ratings keep their order, empty ones included."""
         values = self._groups if column == "group" else self.run.loans[column]
@@ -209,9 +266,21 @@ class RunView:
         codes, names = pd.factorize(values, sort=True)
         return codes.astype(np.int64), names
 
+    def code_of_key(self, column: str, key: str) -> int | None:
+        """The position in `codes` of the value with this key, or None if this run lacks it."""
+        return self._key_index(column).position(key)
+
+    @per_book
+    def _key_index(self, column: str) -> KeyIndex:
+        return KeyIndex(column, self.codes(column)[1])
+
     def totals(self, codes: Indices, size: int) -> pd.DataFrame:
         """The ADDITIVE measures summed by each loan's code, with `loans`, shares and relative risk."""
-        sums = {key: sum_by(codes, self.loans[key].to_numpy(), size) for key in ADDITIVE}
+        return self._sums(codes[self.chosen], size)
+
+    def _sums(self, codes: Indices, size: int) -> pd.DataFrame:
+        """`codes` are those of the selected loans."""
+        sums = {key: sum_by(codes, self.loans[key].to_numpy()[self.chosen], size) for key in ADDITIVE}
         exposure_share = share(sums["exposure"], self.results.exposure)
         risk_share = share(sums["capital"], self.results.risk_capital)
         has_risk = 1.0 if self.results.risk_capital else np.nan
@@ -228,39 +297,43 @@ class RunView:
 
     @per_view
     def by(self, column: str) -> pd.DataFrame:
-        """`totals` by a column, with its raw `value` and its `name` to show; most capital first."""
+        """`totals` by a column, indexed by code, with the columns of `described`; most capital first."""
         codes, values = self.codes(column)
-        frame = self.totals(codes, len(values))
-        names = pd.Series(values, dtype="str")
+        frame = pd.concat([self.described(column), self.totals(codes, len(values))], axis="columns")
+        if column == "rating":
+            return frame
+        return frame[frame["loans"] > 0].sort_values("capital", ascending=False, kind="stable")
+
+    @per_book
+    def described(self, column: str) -> pd.DataFrame:
+        """By code, the raw `value`, the `name` to show, and any `client` or `group` that it links to."""
+        codes, values = self.codes(column)
+        frame = pd.DataFrame({"value": values, "name": values}, dtype="str")
+        a_loan = np.zeros(len(values), dtype=np.int64)
+        a_loan[codes] = np.arange(len(codes))
         if column in ("client", "name"):
-            positions = np.zeros(len(values), dtype=np.int64)
-            positions[codes] = np.arange(len(codes))
-            names = self.loans["name"].take(positions).reset_index(drop=True).where(names != "", "")
+            frame[["name", "client"]] = self.loans[["name", "client"]].take(a_loan).reset_index(drop=True)
         elif column == "guarantor":  # as the client that it is, or that it stands in for
-            clients = self.by_obligor.by("client").set_index("value")["name"]
-            unknown = label_of(column) if self.hide_names else names
-            names = names.map(clients).fillna(unknown).astype("str").where(names != "", "")
-        elif self.hide_names and column in NAMING_COLUMNS:
-            ranks = pd.Series(_ranks(frame["capital"].to_numpy())).astype("str")
-            names = (_STAND_INS[column] + ranks).where(names != "", "")
-        frame.insert(0, "value", values)
-        frame.insert(1, "name", names.mask(names == "", "–"))
-        return frame if column == "rating" else frame.sort_values("capital", ascending=False, kind="stable")
+            index = np.full(len(values), -1)
+            if GUARANTOR_INDEX in self.run.loans:
+                np.maximum.at(index, codes, self.run.loans[GUARANTOR_INDEX].to_numpy())
+            known = self.by_obligor.clients[["name", "client"]].reindex(index).reset_index(drop=True)
+            frame["name"] = known["name"].fillna(label_of(column) if self.hide_names else frame["name"])
+            frame["client"] = known["client"].fillna("")
+        elif not self.naming.shows(column):
+            frame["name"] = stand_ins(column, ranks_of(sum_by(codes, self.capital, len(values))))
+        if column == "group":
+            frame["group"] = frame["value"]
+        return frame.assign(name=frame["name"].mask(frame["value"] == "", "–"))
+
+    def names(self, column: str) -> pd.Series:
+        """By code, what to show for a column's values."""
+        return self.described(column)["name"]
 
     def label(self, column: str, value: str) -> str:
         """What to show for one value of a column: a client's name, or a stand-in while names are hidden."""
-        if column != "client" and not (
-            self.hide_names and (column in NAMING_COLUMNS or column not in self.columns)
-        ):
+        if column != "client" and self.naming.shows(column):
             return value
-        values = self.codes(column)[1]
-        if value in values and column in NAMING_COLUMNS:
-            return str(self.by(column)["name"].at[values.get_loc(value)])
-        return label_of(column) if self.hide_names else value
-
-
-def _ranks(values: Floats) -> Indices:
-    """1 for the largest."""
-    ranks = np.empty(len(values), dtype=np.int64)
-    ranks[np.argsort(-values, kind="stable")] = np.arange(1, len(values) + 1)
-    return ranks
+        if column in NAMING_COLUMNS and value in (values := self.codes(column)[1]):
+            return str(self.names(column).at[values.get_loc(value)])
+        return self.naming.text(value, instead=label_of(column))

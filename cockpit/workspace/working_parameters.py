@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from cockpit.core.parameters import Parameters
+from cockpit.core.parameters import Parameters, SectorCorrelation
 from cockpit.core.tables import Repair, given_correlations, largest_repairs
 from cockpit.errors import InputError, name_key
 from cockpit.model.correlation import is_valid, least_eigenvalue, nearest_correlation
@@ -51,7 +51,7 @@ def working_copy(store: Store, *, demo: bool = False) -> WorkingCopy:
     runs = runs_of(store, demo=demo)
     if not runs:
         return WorkingCopy(Parameters())
-    run = max(runs, key=lambda run: (run.published is not None, run.published or run.created))
+    run = max(runs, key=lambda run: (run.is_current, run.published is not None, run.published or run.created))
     return WorkingCopy(store.runs.inputs(run.id)[1], run=run.id)
 
 
@@ -88,7 +88,7 @@ def follow_run(store: Store, replaced: RunSummary, run: RunSummary, user: str) -
 def _followed(saved: Any, old: Any, new: Any) -> Any:
     if saved == old:
         return new
-    if not isinstance(saved, dict):
+    if not isinstance(saved, dict) or "checksum" in saved:  # a table's provenance is one whole
         return saved
     old, new = old or {}, new or {}
     values = {key: _followed(saved.get(key), old.get(key), new.get(key)) for key in saved | new}
@@ -100,8 +100,10 @@ def differing_tables(one: Parameters, other: Parameters) -> list[str]:
 
     def values(parameters: Parameters) -> dict:
         tables = parameters.model_dump()
-        pairs = tables["correlation"]["pairs"]
-        tables["correlation"]["pairs"] = {frozenset(pair[:2]): pair[2] for pair in pairs}
+        for table in filter(None, (tables["correlation"], tables["regions"])):
+            table["pairs"] = {frozenset(pair[:2]): pair[2] for pair in table["pairs"]}
+        for record in tables["sources"].values():
+            del record["checksum"]
         tables["ratings"] = list(tables["ratings"].items())
         return tables
 
@@ -120,4 +122,13 @@ def correlation_repairs(parameters: Parameters) -> tuple[float, list[Repair]]:
         return least_eigenvalue(given), []
     return least_eigenvalue(given), largest_repairs(
         given, nearest_correlation(given), sectors, _REPAIRS_SHOWN
+    )
+
+
+def region_repairs(parameters: Parameters) -> tuple[float, list[Repair]]:
+    """The same for the regions that the parameters name."""
+    if (regions := parameters.regions) is None:
+        return 1.0, []
+    return correlation_repairs(
+        Parameters(correlation=SectorCorrelation(default=regions.default, pairs=regions.pairs))
     )

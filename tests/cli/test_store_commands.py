@@ -7,8 +7,10 @@ from dataclasses import replace
 import pytest
 
 from cockpit.cli import main
+from cockpit.features.stress.study import stress_results
 from cockpit.jobs import run_pending, seed
 from cockpit.store import Role, Store
+from cockpit.workspace.view import RunView
 from tests.helpers.accounts import PASSWORD
 from tests.helpers.small_runs import small_book, small_run
 
@@ -60,6 +62,25 @@ def test_a_bad_or_cut_off_book_leaves_the_published_run(cockpit, store, tmp_path
     assert store.runs.published().id != FIRST
 
 
+def test_nightly_holds_back_a_jump_without_being_asked(cockpit, store, tmp_path):
+    code, printed = cockpit("nightly", book_file(tmp_path, 20))
+    assert code == 2 and "25.0% is allowed" in printed and "stays a draft" in printed
+    small_book().loans.drop(columns="row").assign(rating="A").to_csv(tmp_path / "worse.csv", index=False)
+    code, printed = cockpit("nightly", tmp_path / "worse.csv")
+    assert code == 2 and "Expected loss has moved" in printed
+    assert store.runs.published().id == FIRST and len(store.runs.list()) == 3
+    assert cockpit("nightly", tmp_path / "worse.csv", "--max-change", "off")[0] == 0
+
+
+def test_nightly_publishes_an_older_book_only_if_told(cockpit, store, tmp_path):
+    book = book_file(tmp_path, 40)
+    code, printed = cockpit("nightly", book, "--as-of", "2025-12-30")
+    assert code == 2 and "older than the published one" in printed and len(store.runs.list()) == 1
+    assert cockpit("nightly", book, "--as-of", "2025-12-31")[0] == 0 and store.runs.published().id != FIRST
+    assert cockpit("nightly", book, "--as-of", "2025-12-30", "--allow-older")[0] == 0
+    assert store.runs.published().as_of.day == 30
+
+
 def test_verify_names_what_differs(cockpit, store):
     altered = store.runs.save(replace(small_run(2), book=small_book(rows=38)), "setup")
     code, printed = cockpit("verify", altered)
@@ -89,6 +110,8 @@ def test_accounts_and_tokens(cockpit, store, quick_hashes):
     cockpit("users", "disable", "desk")
     assert store.tokens.owner(token) is None and "Disabled" in cockpit("users", "list")[1]
     cockpit("users", "enable", "desk")
+    assert store.tokens.owner(token) is None
+    cockpit("tokens", "create", "desk")
     cockpit("tokens", "revoke", store.tokens.list()[0].id)
     assert store.tokens.list() == [] and not store.accounts.list()[0].disabled
 
@@ -106,7 +129,6 @@ def test_a_laptops_store_moves_into_a_database(cockpit, empty_store, tmp_path):
 
 
 def test_serve_refuses_an_open_network_and_a_taken_port(capsys, monkeypatch):
-    monkeypatch.setattr("signal.signal", lambda *_: None)
     monkeypatch.setattr("cockpit.jobs.logs.log_to_standard_error", lambda: None)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = str(taken.getsockname()[1])
@@ -129,3 +151,8 @@ def test_the_demo_is_published_at_once_and_its_earlier_quarters_follow(tmp_path,
         run_pending(store)
         assert sorted(run.as_of for run in store.runs.list()) == sorted(seed.QUARTER_ENDS)
         assert store.runs.published().as_of == max(seed.QUARTER_ENDS)
+        assert store.runs.previous().as_of == seed.QUARTER_ENDS[1]
+        assert all(run.published for run in store.runs.list())
+        tests = stress_results(RunView(store.runs.load(store.runs.published().id)), store)
+        assert not any(each.is_pending for each in tests)
+        assert any(each.plan and len(each.plan.stressed) == 3 for each in tests)

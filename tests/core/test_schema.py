@@ -76,7 +76,7 @@ def test_one_entry_takes_a_new_field_everywhere(tmp_path):
 
 
 def test_the_manual_lists_the_schema():
-    page = Path(__file__).parents[2] / "docs" / "fields.md"
+    page = Path(__file__).parents[2] / "docs" / "reference" / "fields.md"
     assert page.read_text(encoding="utf-8") == manual.page()
 
 

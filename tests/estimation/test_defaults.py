@@ -9,7 +9,8 @@ from cockpit.estimation.defaults.backtest import backtest, rate_quantile
 from cockpit.estimation.defaults.fit import fit_history, fit_summary
 from cockpit.estimation.defaults.history import DefaultHistory, DefaultSummary, SectorHistory
 from cockpit.model.correlation import is_valid
-from cockpit.model.moments import conditional_pd, default_threshold
+from cockpit.model.moments import conditional_pd
+from cockpit.model.normal import default_threshold
 from tests.helpers import published
 
 

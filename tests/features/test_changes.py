@@ -193,7 +193,9 @@ def test_history_and_the_natural_comparison_keep_drafts_from_viewers(tmp_path):
         every, public = (history.visible_runs(store, drafts=drafts) for drafts in (True, False))
     named = {each.id: each for each in every}
     assert [each.id for each in history.history(public, named["q3"])] == ["q1", "q3"]
-    assert [each.id for each in history.history(every, named["q3"])] == ["q1", "q2", "q3"]
+    assert [each.id for each in history.history(every, named["try"])] == ["q1", "q3"]
+    assert history.last_published(every, named["q3"]).id == "q1"
+    assert history.last_published(every, named["try"]).id == "q3"
     assert history.natural_earlier(public, named["q3"]).id == "q1"
     assert history.natural_earlier(every, named["q3"]).id == "q2"
     assert history.natural_earlier(every, named["try"]).id == "q3"

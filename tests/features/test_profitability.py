@@ -3,6 +3,7 @@ import pytest
 
 from cockpit.core.parameters.steering import Benchmarks
 from cockpit.features.profitability.earnings import client_table, loan_table, profitability, segment_table
+from cockpit.workspace.part import select, selection_of
 from tests.helpers.steering_books import RATES, mixed_rows, view_of
 
 BAND = Benchmarks().raroc
@@ -69,9 +70,8 @@ def test_a_book_without_rates_has_no_profit_figure():
 
 def test_a_segments_clients_count_only_their_loans_in_it():
     view = view_of(mixed_rows(60))
-    for position, region in segment_table(view, "region", "economic", BAND).rows.iterrows():
+    for _, region in segment_table(view, "region", "economic", BAND).rows.iterrows():
         for table in (client_table, loan_table):
-            part = table(view, "economic", BAND, ("region", position))
-            assert part.title.startswith(region["name"])
+            part = table(select(view, selection_of(view, [("region", region["name"])])), "economic", BAND)
             assert part.rows["economic_profit"].sum() == pytest.approx(region["economic_profit"])
             assert part.total["raroc"] == pytest.approx(region["raroc"])

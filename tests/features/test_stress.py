@@ -185,8 +185,9 @@ def test_the_examples_run_on_any_book_or_say_why_not(tmp_path):
         assert all(each.is_pending for each in stress_results(pools, store))
         results = stress_results(pools, store, compute=True)
         assert stress_results(pools, store) == results
-    (refused,) = [each for each in results if each.faults]
-    assert "no single performing client" in str(refused.faults[0])
+    refused = [each for each in results if each.faults]
+    assert [each.entry.key for each in refused] == ["largest-clients", "largest-groups"]
+    assert all("no single performing client" in str(each.faults[0]) for each in refused)
     assert all(each.outcome.capital_needed > pools.results.risk_capital for each in results if each.outcome)
 
 

@@ -1,5 +1,7 @@
 """Portfolios with known figures, for any test."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cockpit.model.portfolio import Portfolio
@@ -27,6 +29,9 @@ def portfolio(
     granules=1.0,
     sensitivity=0.3,
     correlation=1.0,
+    group=None,
+    region=None,
+    region_correlation=1.0,
 ):
     """Any small book. A scalar stands for all; without `client`, each loan has a client of its own."""
     exposure = np.asarray(exposure, float)
@@ -35,6 +40,8 @@ def portfolio(
     sector = np.full(clients, sector, np.int64)
     if np.ndim(correlation) == 0:
         correlation = equicorrelation(max(sector.max(initial=0) + 1, np.size(sensitivity)), correlation)
+    if np.ndim(region_correlation) == 0:
+        region_correlation = equicorrelation(1 if region is None else max(region) + 1, region_correlation)
     return Portfolio(
         client=client,
         exposure=exposure,
@@ -46,6 +53,9 @@ def portfolio(
         granules=np.full(clients, granules, float),
         sensitivity=np.full(len(correlation), sensitivity, float),
         correlation=np.asarray(correlation, float),
+        group=None if group is None else np.asarray(group, np.int64),
+        region=None if region is None else np.asarray(region, np.int64),
+        region_correlation=np.asarray(region_correlation, float),
     )
 
 
@@ -71,3 +81,17 @@ def benchmark(n, own_pds=False):
         pd = pd * np.random.default_rng(0).uniform(0.8, 1.2, n)
     exposure = (1 + 7919 * i % 1000) ** 1.5
     return portfolio(exposure, pd, lgd=0.45, sector=i % 10, sensitivity=0.4, correlation=0.6)
+
+
+def in_groups(book):
+    """The book with a third of its clients, picked at random, in groups of two to five."""
+    random, clients = np.random.default_rng(0), len(book.pd)
+    members, group = random.permutation(clients)[: clients // 3], np.full(clients, -1)
+    group[members] = np.repeat(np.arange(clients), 2 + np.arange(clients) % 4)[: len(members)]
+    return replace(book, group=group)
+
+
+def in_regions(book, regions, correlation=0.7):
+    """The book with its clients spread evenly over regions, at random."""
+    region = np.random.default_rng(1).permutation(len(book.pd)) % regions
+    return replace(book, region=region, region_correlation=equicorrelation(regions, correlation))

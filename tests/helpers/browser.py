@@ -2,7 +2,7 @@
 
 import shutil
 import threading
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from types import SimpleNamespace
 
 import pytest
@@ -12,7 +12,8 @@ from cockpit.jobs import worker_thread
 from cockpit.web.app import create_app
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# The headless shell comes first: it does the same work on a quarter less CPU time.
+NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 
 
 class _Silent(WSGIRequestHandler):
@@ -74,23 +75,33 @@ def assert_sound(page):
 
 
 @contextmanager
-def watched_page(chromium, address, **options):
-    """A page that resolves paths against the address. A test that provokes errors clears `page.problems`."""
+def _context(chromium, address, **options):
     context = chromium.new_context(
         **{"base_url": address, "viewport": {"width": 1366, "height": 768}, **options}
     )
     context.set_default_timeout(60_000)
+    with closing(context):
+        yield context
+
+
+@contextmanager
+def _watched(context, address):
     page = context.new_page()
     problems = page.problems = []
     page.on("console", lambda message: message.type == "error" and problems.append(message.text))
     page.on("pageerror", lambda error: problems.append(str(error)))
     own = (address + "/", "data:", "blob:")
     page.on("request", lambda request: request.url.startswith(own) or problems.append(request.url))
-    try:
+    with closing(page):
         yield page
         assert_sound(page)
-    finally:
-        context.close()
+
+
+@contextmanager
+def watched_page(chromium, address, **options):
+    """A page that resolves paths against the address. A test that provokes errors clears `page.problems`."""
+    with _context(chromium, address, **options) as context, _watched(context, address) as page:
+        yield page
 
 
 @contextmanager
@@ -107,19 +118,26 @@ def launched():
         browser.close()
 
 
-# By module: Playwright's event loop would get in the way of other tests' own.
-@pytest.fixture(scope="module")
+# Playwright's event loop would get in the way of Dask's. The tests run by name, so those of Dask come first.
+@pytest.fixture(scope="session")
 def chromium():
     with launched() as browser:
         yield browser
 
 
-# A module's tests share one tab and one address: a new tab spends three seconds on compiling the scripts.
-@pytest.fixture(scope="module")
-def _tab(chromium):
+# One address and one cache for all: without them, each tab spends seconds on compiling the scripts.
+@pytest.fixture(scope="session")
+def _site(chromium):
     current = SimpleNamespace(app=None)
     forward = SimpleNamespace(server=lambda *request: current.app.server(*request))
-    with serving(forward) as address, watched_page(chromium, address) as page:
+    with serving(forward) as address, _context(chromium, address) as context:
+        yield context, address, current
+
+
+@pytest.fixture(scope="module")
+def _tab(_site):
+    context, address, current = _site
+    with _watched(context, address) as page:
         yield page, current
 
 

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import tempfile
 
 import pytest
 import sqlalchemy as sql
@@ -44,6 +45,11 @@ def _doomed(url, work, moment, arguments):
 
 def do_jobs(store):
     Worker(store, name=WORKER, threads=1).run(until_idle=True)
+
+
+def do_jobs_in(store, temporary_folder):
+    tempfile.tempdir = temporary_folder
+    do_jobs(store)
 
 
 def publish(store, run_id):

@@ -1,12 +1,13 @@
 """What the simulation is checked against: exact distributions, a plain twin, and books that are hard."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy import stats
 from scipy.special import ndtr, ndtri
 
-from cockpit.model.simulation import Settings
+from cockpit.model.simulation import Settings, simulate
 from tests.helpers.books import VAR_SENSITIVITY, portfolio
 
 
@@ -66,6 +67,38 @@ class Exact:
         return np.array(by_kind)[self._kind] / (1 - confidence)
 
 
+class ExactOutcomes:
+    """The loss distribution of a few clients in groups, as a sum over every pattern of defaults.
+
+    Given the year, a group shows a pattern if its uniform lies above the PDs of those who survive and below
+    the PDs of those who default.
+    """
+
+    def __init__(self, book, dof=None):
+        pd, chance = years(book, dof)
+        defaults = np.array(list(product([False, True], repeat=len(book.pd))))
+        given = np.ones((len(defaults), len(chance)))
+        labels = np.where(book.group < 0, -1 - np.arange(len(book.pd)), book.group)
+        for members in (labels == label for label in np.unique(labels)):
+            own, fails = pd[members], defaults[:, members, None]
+            given *= np.maximum(np.where(fails, own, 1).min(axis=1) - np.where(fails, 0, own).max(axis=1), 0)
+        self._by_client = defaults * np.bincount(book.client, book.exposure * book.lgd)
+        self._chance = given @ chance
+        self.loss, self._outcome = np.unique(self._by_client.sum(axis=1).round(9), return_inverse=True)
+        self.probability = np.bincount(self._outcome, self._chance)
+
+    @property
+    def deviation(self):
+        return np.sqrt(self.probability @ self.loss**2 - (self.probability @ self.loss) ** 2)
+
+    def level(self, confidence):
+        return tail_of(self.loss, self.probability, confidence)[:2]
+
+    def contributions(self, confidence):
+        inside = tail_of(self.loss, self.probability, confidence)[2][self._outcome]
+        return (inside * self._chance) @ self._by_client / (1 - confidence)
+
+
 def plain_twin(book, count, dof=None, lgd_model="normal"):
     """Draws every client's assets and every loan's LGD. The losses by scenario and loan; no pools."""
     random, owner, b = np.random.default_rng(7), book.client, book.lgd_sensitivity
@@ -74,7 +107,8 @@ def plain_twin(book, count, dof=None, lgd_model="normal"):
     own = np.sqrt(1 - w**2)
     scale = np.sqrt(random.chisquare(dof, (count, 1)) / dof) if dof else np.ones((count, 1))
     quantile = stats.t(dof).ppf if dof else ndtri
-    defaulted = w * x + own * random.standard_normal(x.shape) < quantile(book.pd) * scale
+    z = random.standard_normal(x.shape)[:, book.head]
+    defaulted = w * x + own * z < quantile(book.pd) * scale
     scenario, loan = np.nonzero(defaulted[:, owner])
     client, mean, deviation = owner[loan], book.lgd[loan], book.lgd_volatility[loan]
     factor = x[scenario, client]
@@ -104,6 +138,7 @@ def with_loan(book, *, sector, pd, exposure, lgd, lgd_volatility=0.0, lgd_sensit
             sector=np.append(book.sector, 0),
             pd=np.append(book.pd, 0),
             granules=np.append(book.granules, 1),
+            group=None if book.group is None else np.append(book.group, -1),
         )
     place, is_client = np.searchsorted(book.client, client, "right"), np.arange(len(book.pd)) == client
     terms = {
@@ -123,6 +158,23 @@ def with_loan(book, *, sector, pd, exposure, lgd, lgd_volatility=0.0, lgd_sensit
 
 def settings_for(dof, **others):
     return Settings(copula="t" if dof else "gauss", dof=dof or 10, **others)
+
+
+def assert_same_tail(one, other):
+    """Two sampled levels agree within five standard errors."""
+    assert abs(one.var - other.var) <= 5 * np.hypot(one.var_error, other.var_error)
+    assert abs(one.es - other.es) <= 5 * np.hypot(one.es_error, other.es_error)
+
+
+def assert_honest_error(book):
+    """ES scatters between seeds as its stated error says. The deviation of 30 values is uncertain by 13%."""
+    runs = (
+        simulate(book, Settings(scenarios=4096, seed=seed), threads=1, contributions=False)
+        for seed in range(30)
+    )
+    levels = [run.scenarios.level(0.999) for run in runs]
+    stated = np.sqrt(np.mean([level.es_error**2 for level in levels]))
+    assert 0.45 < np.std([level.es for level in levels], ddof=1) / stated < 1.55
 
 
 def _lumpy(**others):

@@ -3,15 +3,20 @@
 import re
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 from datetime import timedelta
 
 import psutil
 import pytest
 import requests
+import sqlalchemy as sql
 
-from cockpit.jobs import run_pending
-from cockpit.store import Store, schema
+from cockpit.jobs import Task, run_pending
+from cockpit.jobs.tasks import import_book
+from cockpit.scratch import remove_abandoned, scratch_folder
+from cockpit.store import Store, StoreUnavailable, schema
+from cockpit.text import Message
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
 from cockpit.workspace.uploads.order import Order, Upload
@@ -19,6 +24,7 @@ from cockpit.workspace.working_parameters import save_working_copy
 from tests.helpers import dying
 from tests.helpers.accounts import add_everyone, open_page, signed_in
 from tests.helpers.databases import postgres, wait_for
+from tests.helpers.full_disk import no_file_above
 from tests.helpers.small_runs import small_run
 
 BOOK = b"client,sector,rating,exposure,lgd\n" + b"".join(
@@ -156,3 +162,79 @@ def test_a_failed_write_is_explained_changes_nothing_and_works_later(store):
     execute("ALTER TABLE audit_away RENAME TO audit")
     saved = client.post("/api/v1/quotes", json=DEAL | {"save": True}).json["id"]
     assert [document.name for document in store.documents.list("quote")] == [saved]
+
+
+@pytest.fixture
+def _no_pause(monkeypatch):
+    monkeypatch.setattr("cockpit.jobs.worker.RETRY_SECONDS", 0.05)
+
+
+@pytest.mark.usefixtures("_no_pause")
+def test_a_job_outlives_a_restart_of_the_database(monkeypatch):
+    cluster, compute = postgres(), import_book.compute
+    restart = threading.Timer(1, cluster.start)
+
+    def compute_while_it_goes(*given, **options):
+        run = compute(*given, **options)
+        if restart.ident is None:
+            cluster.stop()
+            restart.start()
+        return run
+
+    monkeypatch.setattr(import_book, "compute", compute_while_it_goes)
+    with Store.open(cluster.new_database()) as store:
+        job_id = submit_import(store)
+        run_pending(store, threads=1)
+        restart.join()
+        job = store.jobs.get(job_id)
+        assert (job.state, job.attempts) == ("done", 2)
+        assert [run.id for run in store.runs.list()] == [job.result["run"]]
+
+
+@pytest.mark.usefixtures("_no_pause")
+def test_a_run_whose_confirmation_was_lost_is_stored_once_and_attempts_end(store):
+    def unconfirmed(context, request):
+        import_book.TASK.run(context, request)
+        raise StoreUnavailable(Message("The file is no longer stored."))
+
+    job_id = submit_import(store)
+    run_pending(store, threads=1, tasks={"import": Task("import", "", unconfirmed)})
+    job = store.jobs.get(job_id)
+    assert (job.state, job.attempts, len(store.runs.list())) == ("failed", 2, 2)
+
+
+def test_jobs_need_nothing_that_came_with_sqlite_3_35(tmp_path):
+    with Store.open(tmp_path / "store.db") as store:
+        statements = []
+        sql.event.listen(store.database.engine, "before_cursor_execute", lambda *e: statements.append(e[2]))
+        store.jobs.submit("test", {}, "manager")
+        job = store.jobs.claim("worker")
+        assert store.jobs.report(job.id, "worker", 0.5, None)
+        store.jobs.finish(job.id, "worker", "done")
+        assert statements and not any("RETURNING" in each for each in statements)
+
+
+def test_a_killed_workers_copy_of_the_book_goes_and_a_living_ones_stays(
+    tmp_path, temporary_folder, monkeypatch
+):
+    with Store.open(tmp_path / "store.db") as store:
+        submit_import(store)
+        dying.die_during(store.url, dying.do_jobs_in, "FROM file_chunks", str(temporary_folder))
+    assert list(temporary_folder.glob("*/book.csv"))
+    remove_abandoned()
+    assert not list(temporary_folder.glob("cockpit*"))
+    with scratch_folder() as folder:
+        monkeypatch.setattr("cockpit.scratch._in_use", set())  # as another process sees it
+        remove_abandoned()
+        assert folder.exists()
+
+
+def test_a_job_on_a_full_disk_says_so(tmp_path):
+    def write(context, request):
+        with no_file_above(1_000_000), scratch_folder() as folder:
+            (folder / "report").write_bytes(bytes(2_000_000))
+
+    with Store.open(tmp_path / "store.db") as store:
+        job_id = store.jobs.submit("test", {}, "manager")
+        run_pending(store, tasks={"test": Task("test", "", write)})
+        assert "the disk is full" in str(store.jobs.get(job_id).faults[0])

@@ -164,7 +164,7 @@ def test_a_pd_for_the_unrated_gives_them_a_row_of_the_scale(store):
 
 def test_the_nightly_run_takes_a_scale_that_has_changed(store, tmp_path):
     store.runs.publish(computed(store, checked(store, with_scales(tmp_path).read_bytes()).order).id, "me")
-    main(["nightly", str(with_scales(tmp_path, r1=0.03)), "--database", store.url])
+    main(["nightly", str(with_scales(tmp_path, r1=0.03)), "--max-change", "off", "--database", store.url])
     assert store.runs.published().expected_loss == pytest.approx(loss(0.03))
 
 

@@ -1,4 +1,4 @@
-"""Figures of the three-segment example are those of docs/method.md, recomputed from its published inputs."""
+"""The three-segment example's figures are those of the manual, recomputed from its published inputs."""
 
 from dataclasses import replace
 
@@ -7,11 +7,13 @@ import pytest
 from pytest import approx
 from scipy import stats
 from scipy.integrate import quad
+from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 
 from cockpit.errors import InputError
 from cockpit.model.analytic import GRANULARITIES, METHODS, distribution
-from cockpit.model.analytic.conditional import FACTORS, mean_and_variance, sector_means
+from cockpit.model.analytic.conditional import FACTORS, factor_means, mean_and_variance
+from cockpit.model.analytic.one_factor import _FINE_FACTORS, _refined
 from cockpit.model.moments import conditional_pd, portfolio_moments
 from tests.helpers.books import UL_SENSITIVITY, VAR_SENSITIVITY, benchmark, portfolio, three_segments
 
@@ -203,7 +205,7 @@ def test_compressing_own_pds_keeps_the_conditional_moments(sensitivity, toleranc
     mean, variance = mean_and_variance(book)
     assert mean[tail] == approx((loss * pd).sum(axis=1), rel=tolerance)
     assert variance[tail] == approx((loss**2 * pd * (1 - pd) + severity.variance * pd).sum(1), rel=tolerance)
-    assert sector_means(book)[2, tail] == approx((loss * pd)[:, 2::3].sum(axis=1), rel=tolerance)
+    assert factor_means(book)[2, tail] == approx((loss * pd)[:, 2::3].sum(axis=1), rel=tolerance)
 
 
 def exact_var(small, large, large_pd):
@@ -232,3 +234,8 @@ def test_the_warning_comes_when_the_approximation_fails(large, large_pd, warning
 def test_methods_that_ignore_client_sizes_warn_sooner():
     warned = [variant for variant in VARIANTS if of(three_segments(), *variant).warning]
     assert warned == [("one-factor", "homogeneous"), ("one-factor", "none")]
+
+
+def test_the_one_factor_curve_is_refined_as_by_scipys_pchip():
+    for values in np.random.default_rng(1).integers(4, size=(20, len(FACTORS))).astype(float):
+        assert np.allclose(_refined(values), PchipInterpolator(FACTORS, values)(_FINE_FACTORS), atol=1e-11)

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 from cockpit.core.stress import StressTest
+from cockpit.features.changes.attribution import change_between
 from cockpit.features.overview import summary
 from cockpit.features.stress.saved import save_test
 from cockpit.reports import FORMATS
@@ -23,6 +24,7 @@ from cockpit.reports.writing import write_report
 from cockpit.store import Store
 from cockpit.text import Locale, Message, use_locale
 from cockpit.workspace.view import RunView
+from tests.helpers import connected_book, guaranteed_book
 from tests.helpers.report_books import long_names, run_of, three_loans
 from tests.helpers.report_reading import all_xml, charts_on, pdf_text, slides_of, texts_on
 
@@ -64,6 +66,15 @@ def test_slides_and_paper_show_the_figures_of_the_screen(demo_view):
     loans = demo_view.run.loans
     by_hand = loans.loc[loans["sector"] == "Hotels", "exposure"].sum() / loans["exposure"].sum()
     assert shares.series[0].values[hotels] == pytest.approx(by_hand, rel=1e-12)
+
+
+@pytest.mark.parametrize("has_guarantees", [True, False])
+def test_a_report_compares_books_with_guarantees_groups_or_regions_as_the_screen_does(has_guarantees):
+    loans = guaranteed_book.books(1)[0] if has_guarantees else connected_book.connected_loans()
+    computed = guaranteed_book.run_of if has_guarantees else connected_book.run_of
+    earlier, later = computed(loans), computed(loans.iloc[:-3].assign(exposure=1.1 * loans["exposure"]))
+    change = gather(RunView(later), earlier=lambda: RunView(earlier), stress="none").change
+    assert change.steps.equals(change_between(RunView(earlier), RunView(later)).steps)
 
 
 def test_titles_state_what_the_figures_say(crowded):

@@ -14,7 +14,7 @@ from cockpit.core.parameters.steering import Limit
 from cockpit.core.stress import StressTest
 from cockpit.features.losses import model_risk
 from cockpit.features.pricing import price
-from cockpit.features.pricing.saved import save_quote
+from cockpit.features.pricing.saving import save_quote
 from cockpit.features.stress.saved import save_test
 from cockpit.jobs import run_pending
 from cockpit.store import Role, Store

@@ -108,7 +108,7 @@ def test_the_last_administrator_stays(store):
 
 
 def test_single_sign_on_never_takes_over_a_local_account(store):
-    with pytest.raises(InputError, match="already"):
+    with pytest.raises(InputError, match="another identity"):
         store.accounts.recognise("provider 1", "officer", Role.VIEWER)
     assert store.accounts.recognise("provider 2", "guest", Role.VIEWER) == User("guest", Role.VIEWER)
     assert store.accounts.recognise("provider 2", "renamed", Role.MANAGER) == User("guest", Role.MANAGER)

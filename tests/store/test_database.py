@@ -27,7 +27,7 @@ def test_a_laptop_needs_no_set_up(tmp_path, monkeypatch):
     monkeypatch.setenv("COCKPIT_DATA", str(tmp_path / "a 100% new? folder"))
     with Store.open() as store, store.database.read() as connection:
         assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
-        store.audit.record("one", "test", "")
+        store.files.put("one.txt", b"1", "one")
         with Store.open(store.url) as again:
             assert len(again.audit.list()) == 1
     assert stat.S_IMODE((tmp_path / "a 100% new? folder" / "cockpit.db").stat().st_mode) == 0o600
@@ -108,6 +108,13 @@ def test_a_full_disk_leaves_no_half_run_and_heals(tmp_path):
 def test_readers_do_not_wait_for_a_writer_nor_see_its_half(empty_store):
     run_id = empty_store.runs.save(small_run(), "manager")
     empty_store.runs.publish(run_id, "manager")
-    with empty_store.database.write(alone=True) as connection:
+    with ThreadPoolExecutor(1) as reader, empty_store.database.write(alone=True) as connection:
         connection.execute(schema.runs.delete())
-        assert empty_store.runs.load(empty_store.runs.published().id).id == run_id
+        seen = reader.submit(lambda: empty_store.runs.load(empty_store.runs.published().id))
+        assert seen.result().id == run_id
+
+
+def test_too_old_a_sqlite_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 7, 17))
+    with pytest.raises(InputError, match="too old"):
+        Store.open(tmp_path / "store.db")

@@ -8,7 +8,7 @@ from cockpit.errors import InputError
 from cockpit.features.losses import model_risk
 from cockpit.features.pricing.saved import saved_quote
 from cockpit.store import Role, Store
-from cockpit.store.backup import restore
+from cockpit.store.backup import restore, verified_backup
 from cockpit.text import Message
 from cockpit.web.access import Access
 from cockpit.web.app import create_app
@@ -34,7 +34,8 @@ def test_it_opens_whole(version, way, tmp_path):
     restoring = way.startswith("restored")
     with Store.open(postgres().new_database() if restoring else path) as store:
         if restoring:
-            restore(path, store, "test")
+            with verified_backup(path) as backup:
+                restore(backup, store, "test")
         assert len(store.audit.list()) == expected["audit"] + restoring
         check_contents(store, expected)
         check_pages(store, expected)

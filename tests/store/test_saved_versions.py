@@ -124,7 +124,10 @@ def test_the_search_finds_what_is_shown_and_nothing_hidden(empty_store, francs):
 
     save_policy(empty_store, francs, capped(100e6), 0, "one")
     # As 0.1.0 wrote it.
-    empty_store.audit.record("two", "policy.save", "bank", version=2, changes=[["policy.tier1", 5.0, 6.0]])
+    with empty_store.transaction():
+        empty_store.audit.record(
+            "two", "policy.save", "bank", version=2, changes=[["policy.tier1", 5.0, 6.0]]
+        )
     assert latest_changes(empty_store) == ["policy.tier1: 5.0 → 6.0"]
     assert subjects("CHANGED the limits") == ["bank", "bank (CHF)"]
     assert subjects("HÔTELS", most=1) == subjects("900 M") == ["bank (CHF)"]

@@ -8,9 +8,11 @@ from cockpit.workspace.value_keys import value_keys
 from tests.helpers.browser import follow, visit
 
 FILLED = {
+    "/client": "?client=C10002",
     "/deal": "?client=C10002&exposure=30m&interest_rate=1.5&pd=2",
     "/concentrations": "?cell=" + "-".join(value_keys("sector", ["Property"]) + value_keys("rating", ["R5"])),
 }
+VIOLATIONS = "async ([within, options]) => (await axe.run(within, options)).violations"
 PATHS = [page.path + FILLED.get(page.path, "") for page in discover("cockpit.web.pages", "PAGE")]
 
 
@@ -27,14 +29,15 @@ def test_no_page_has_a_serious_finding_or_is_wider_than_the_screen(page, theme, 
         ]
     )
     visit(page, "/nowhere")
-    found, axe = [], Axe()
+    page.evaluate(Axe().axe_script)
+    found = []
     for path in PATHS:
         follow(page, path)
+        # The side bar is the same everywhere.
+        within = {"exclude": [] if path == PATHS[0] else [".side-bar"]}
         found += [
             (path, violation["id"], node["html"][:160], node.get("failureSummary", "")[:200])
-            for violation in axe.run(page, options={"resultTypes": ["violations"], **rules}).response[
-                "violations"
-            ]
+            for violation in page.evaluate(VIOLATIONS, [within, {"resultTypes": ["violations"], **rules}])
             if violation["impact"] in ("serious", "critical")
             for node in violation["nodes"][:3]
         ]

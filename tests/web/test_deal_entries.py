@@ -6,7 +6,8 @@ import openpyxl
 from playwright.sync_api import expect
 
 from cockpit.features.pricing import price
-from cockpit.features.pricing.saved import save_quote, saved_quotes
+from cockpit.features.pricing.quote_list import saved_quotes
+from cockpit.features.pricing.saving import save_quote
 from tests.helpers.browser import follow, visit
 from tests.helpers.deal_page import NEW_CLIENT, field, new_deal, query_of
 from tests.helpers.report_reading import pdf_text
@@ -82,7 +83,7 @@ def test_a_quote_keeps_its_sources_and_pricing_it_again_replaces_it(page, demo_s
     assert [each.fields["interest_rate"] for each in saved_quotes(demo_store) if each.is_open] == [0.04]
     follow(page, f"/pipeline?quote={first.id}")
     expect(page.get_by_role("link", name="has replaced this one")).to_be_visible()
-    expect(page.get_by_role("button", name="Put back into the pipeline")).to_be_disabled()
+    expect(page.get_by_role("button", name="Put back into the pipeline")).to_have_count(0)
 
 
 def test_going_back_after_a_save_and_saving_other_terms_replaces_the_quote(page, demo_store):

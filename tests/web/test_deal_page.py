@@ -6,8 +6,8 @@ import openpyxl
 from playwright.sync_api import expect
 
 from cockpit.features.pricing import price
+from cockpit.features.pricing.quote_list import saved_quotes
 from cockpit.features.pricing.remedies import lowest_rate
-from cockpit.features.pricing.saved import saved_quotes
 from tests.helpers.browser import settle, visit
 from tests.helpers.deal_page import field, light
 from tests.helpers.steering_books import press
@@ -92,11 +92,13 @@ def test_saved_quotes_make_the_pipeline(page, demo_store):
     page.get_by_role("link", name="Show the pipeline").click()
     expect(page.locator(".kpis")).to_contain_text("CHF 34.0 m")
 
-    page.get_by_role("link", name=name).click()
+    page.get_by_role("row", name=name).get_by_role("link").first.click()
     press(page, "Price it again")
     expect(field(page, "Amount")).to_have_value("4,000,000")
     page.go_back()
-    page.get_by_role("button", name="Take out of the pipeline").click()
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Mark as lost")
+    page.get_by_role("link", name="Show the pipeline").click()
     expect(page.locator(".kpis")).to_contain_text("CHF 30.0 m")
     assert sorted(each.is_open for each in saved_quotes(demo_store)) == [False, True]
 
@@ -105,8 +107,31 @@ def test_a_publication_while_the_officer_types_is_never_used_unseen(page, demo_s
     visit(page, DEAL)
     demo_store.runs.publish(demo_store.runs.save(replace(demo_run, id="a" * 12), "manager"), "manager")
     press(page, "Save the quote")
-    expect(page.locator("#alert")).to_contain_text("Another run has been published")
-    assert saved_quotes(demo_store) == []
+    expect(page.locator("main")).to_contain_text("The quote was priced on it")
+    assert [each.run_id for each in saved_quotes(demo_store)] == ["a" * 12]
+    visit(page, DEAL)
+    demo_store.runs.publish(demo_store.runs.save(replace(demo_run, id="b" * 12), "manager"), "manager")
     field(page, "Amount").fill("2m")
-    expect(page.locator(".header")).to_contain_text("a" * 12)
+    expect(page.locator(".header")).to_contain_text("b" * 12)
     expect(field(page, "Amount")).to_have_value("2m")
+
+
+def test_a_red_quote_of_two_facilities_is_requested_approved_and_booked(page, demo_store):
+    press(visit(page, DEAL), "Add a facility")
+    field(page, "Amount").fill("5m")
+    expect(page.locator(".facilities .sum")).to_contain_text("35.0")
+    press(page, "Save the quote")
+    expect(page.get_by_role("button", name="Mark as booked")).to_have_count(0)
+    press(page, "Request approval")
+    expect(page.locator("#alert")).to_contain_text("A request needs a reason")
+    page.get_by_label("Reason").fill("Large deposits")
+    press(page, "Request approval")
+    page.get_by_role("link", name="Show the pipeline").click()
+    page.get_by_role("row", name="Large deposits").get_by_role("link").first.click()
+    press(page, "Approve")
+    expect(page.locator("main")).to_contain_text("no second person decided")
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Mark as booked")
+    expect(page.get_by_role("heading", name="Booked")).to_be_visible()
+    (saved,) = saved_quotes(demo_store)
+    assert [each["exposure"] for each in saved.facilities] == [30e6, 5e6]

@@ -9,7 +9,7 @@ RESTORED = "Your earlier edits are back"
 
 
 def switch(page, name):
-    page.click("details.settings summary")
+    page.click("details.settings:not(.where) summary")
     with page.expect_navigation():
         page.get_by_role("button", name=name, exact=True).click()
     settle(page)

@@ -17,9 +17,11 @@ def test_the_distribution_and_the_methods(page, demo_run):
     visit(page, "/losses")
     for label in ("EL", "VaR", "ES", "Risk capital"):
         expect(card(page, "Loss distribution").get_by_text(label, exact=True)).to_be_visible()
-    expect(card(page, "The tail, by method").locator(".legendtext")).to_have_count(6)
+    expect(page.locator(".legendtext")).to_have_count(0)
     expect(card(page, "By confidence")).to_contain_text(show(demo_run.results.level.var, "short4"))
     expect(card(page, "By confidence")).to_contain_text("standard error")
+    page.get_by_role("button", name="Other methods and models").click()
+    expect(card(page, "The tail, by method").locator(".legendtext")).to_have_count(6)
     expect(card(page, "Model check: UL")).to_contain_text(show(demo_run.results.ul_exact, "short4"))
 
     card(page, "Methods at").locator("select").select_option("0.99")
@@ -31,7 +33,7 @@ def test_the_distribution_and_the_methods(page, demo_run):
 def test_a_lumpy_book_warns_and_its_models_are_compared(page, demo_store):
     book, parameters = benchmark_book(30)
     run = demo_store.runs.save(compute(book, parameters.with_model(target_error=0.02)), "test")
-    visit(page, f"/losses?run={run}")
+    visit(page, f"/losses?run={run}&tab=methods")
     expect(card(page, "Methods at").locator(".notice.warning").first).to_contain_text("too lumpy")
 
     page.get_by_role("button", name="Compare the models").click()

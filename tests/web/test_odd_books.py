@@ -9,7 +9,7 @@ import pytest
 
 from cockpit.features.concentration.tables import grid
 from cockpit.features.pricing import price
-from cockpit.features.pricing.saved import save_quote
+from cockpit.features.pricing.saving import save_quote
 from cockpit.store import Store
 from cockpit.web.pages import concentrations, deal, overview, pipeline
 from cockpit.web.visit import LOCAL_USER, Site, Visit

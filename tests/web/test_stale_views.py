@@ -44,7 +44,7 @@ def test_rows_total_and_download_agree_after_every_switch(page, demo_run):
     card = page.locator("[data-reveal]")
     for switch, allocation, hidden in [("UL", "ul", False), ("ES", "es", False), ("Hidden", "es", True)]:
         if hidden:
-            page.click("details.settings summary")
+            page.click("details.settings:not(.where) summary")
         page.get_by_role("button", name=switch, exact=True).click()
         settle(page)
         loans = RunView(demo_run, allocation, hidden).loans.query("sector == 'Property' and rating == 'R5'")
@@ -82,7 +82,9 @@ def test_a_selected_segment_is_the_same_in_the_next_run(open_visit, demo_store):
     query = {"by": "sector", "list": "clients", "only": value_keys("sector", ["Shipping"])[0]}
     for sectors in (["Shipping", "Trade"], ["Farming", "Shipping"]):
         publish(demo_store, view_of([LOAN | {"sector": sector, "pd": 0.02} for sector in sectors]))
-        assert "Shipping: Clients" in text_of(profitability, open_visit(**query))
+        asking = open_visit(**profitability.PAGE.modernised(query))
+        assert "Clients, least profitable first" in text_of(profitability, asking)
+        assert asking.used_part.by("sector")["name"].tolist() == ["Shipping"]
 
 
 def test_the_moves_give_raroc_on_the_capital_beside_it(demo_run):

@@ -35,10 +35,10 @@ def test_profitability_on_either_capital_and_down_to_the_client(page, demo_view)
     profit = profitability(demo_view, "regulatory").total["economic_profit"]
     expect(page.locator(".kpis")).to_contain_text(demo_view.money(profit))
     page.get_by_role("link", name="Hotels").click()
-    expect(page.locator("main")).to_contain_text("Hotels: Clients")
+    expect(page.locator("main")).to_contain_text("Sector: Hotels")
     expect(page.locator(".ag-row[row-index='0']").first).to_contain_text("Hotels")
-    page.get_by_role("link", name="Show the whole book").click()
-    expect(page.locator("main")).not_to_contain_text("Hotels: Clients")
+    page.get_by_role("button", name="Remove the filter").click()
+    expect(page.locator("main")).not_to_contain_text("Sector: Hotels")
 
 
 def test_regulatory_capital_and_its_bridge(page, demo_view):

@@ -1,5 +1,3 @@
-from importlib import import_module
-
 import pytest
 from playwright.sync_api import expect
 
@@ -21,7 +19,7 @@ def test_a_file_arrives_whole_under_its_name(server, demo_store):
 
 
 def test_the_server_refuses_a_file_past_the_limit(server, monkeypatch):
-    monkeypatch.setattr(import_module("cockpit.web.components.upload"), "MOST_MEGABYTES", 1)
+    monkeypatch.setattr("cockpit.web.request_limits.UPLOAD_MEGABYTES", 1)
     answer = server.test_client().put("/upload?name=a.csv", data=bytes(1_000_001))
     assert answer.status_code == 413
     assert "larger than 1 MB" in answer.text

@@ -13,6 +13,7 @@ def test_from_a_workbooks_scale_to_an_edit_and_back(page, demo_store, tmp_path):
     path = with_scales(tmp_path)
     load(page, path)
     expect(page.locator("#data-parameters")).to_contain_text("Nothing is taken from the demo bank")
+    page.locator(".starting-choice select").select_option("shipped")
     press(page, "Compute")
     first = demo_store.runs.list()[0]
     demo_store.runs.publish(first.id, "test")

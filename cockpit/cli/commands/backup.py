@@ -17,7 +17,7 @@ def _run(options: Namespace) -> None:
 
     with open_store(options) as store:
         back_up(store, options.file, operator())
-        print(f"{store.database.name} is backed up in {options.file}.")
+        print(f"{store.database.name} is backed up in {options.file}, and the file is verified.")
 
 
 COMMAND = Command("backup", "copy the whole store into one file, while it is in use", _configure, _run)

@@ -27,11 +27,12 @@ def _configure(parser: ArgumentParser) -> None:
         "facts",
         nargs="+",
         metavar="FIELD=VALUE",
-        help="such as rating=BBB debt=70m equity=45m equity_volatility=40%% cds_5=120; see docs/borrower.md",
+        help="such as rating=BBB debt=70m equity=45m equity_volatility=40%% cds_5=120; "
+        "see docs/guides/borrower.md",
     )
     compare.add_argument("--parameters", metavar="FILE", help="for the rating scale and transition matrix")
     for form in (merton, compare):
-        form.add_argument("--json", action="store_true")
+        form.add_argument("--json", action="store_true", help="print JSON, for scripts")
 
 
 def _merton(options: Namespace) -> None:

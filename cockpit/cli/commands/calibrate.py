@@ -24,7 +24,7 @@ def _configure(parser: ArgumentParser) -> None:
             metavar="NAME=HEADING",
             help="which of FILE's columns is meant by a name; NAME= for none",
         )
-        subparser.add_argument("--json", action="store_true")
+        subparser.add_argument("--json", action="store_true", help="print JSON, for scripts")
         return subparser
 
     defaults = kind(
@@ -41,6 +41,13 @@ def _configure(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="the rates' correlations, for means and volatilities",
     )
+
+    macro = kind(
+        "macro",
+        "macro variables and their correlations with the sectors",
+        "a default history by year, perhaps with a further column for each variable",
+    )
+    macro.add_argument("--series", type=Path, metavar="FILE", help="the year, and a column for each variable")
 
     shares = kind(
         "shares",
@@ -76,6 +83,8 @@ def _run(options: Namespace) -> None:
         report = reports.defaults_report(
             source, options.correlations and Source(options.correlations), options.method
         )
+    elif options.kind == "macro":
+        report = reports.macro_report(source, options.series and Source(options.series))
     elif options.kind == "shares":
         first = parse_date(options.first, field="--from") if options.first else None
         before = parse_date(options.before, field="--before") if options.before else None

@@ -12,7 +12,7 @@ _MOST_ROWS = 60
 def _configure(parser: ArgumentParser) -> None:
     add_model_options(parser, book_optional=True)
     parser.add_argument("--by", default="sector", metavar="FIELD", help="the column to sum contributions by")
-    parser.add_argument("--json", action="store_true")
+    parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 
 
 def _run(options: Namespace) -> None:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from cockpit.core.parameters import Parameters
     from cockpit.store import RunSummary, Store
 
-_WATCHED = ("exposure", "expected_loss", "var")
+USUAL_MOST_CHANGE = 0.25
 
 
 def _configure(parser: ArgumentParser) -> None:
@@ -27,7 +27,11 @@ def _configure(parser: ArgumentParser) -> None:
     publishing.add_argument(
         "--max-change",
         metavar="SHARE",
-        help="such as 0.1: keep the run a draft if exposure, expected loss or VaR moves by more",
+        help="such as 0.1, or off: keep the run a draft if exposure, expected loss or VaR moves by more; "
+        f"left out: {USUAL_MOST_CHANGE}, for exposure and expected loss",
+    )
+    parser.add_argument(
+        "--allow-older", action="store_true", help="publish a book that is older than the published one"
     )
 
 
@@ -35,33 +39,42 @@ def _run(options: Namespace) -> None:
     from cockpit.jobs.process import lower_priority
     from cockpit.workspace.uploads.sense_check import keep_figures
 
-    most = _most_change(options.max_change)
+    limits = _most_changes(options.max_change)
     lower_priority()
     with open_store(options, create=True) as store:
         published = store.runs.published()
         book, parameters = _book_and_parameters(options, store, published)
+        compared = None if options.draft or not published or published.is_demo else published
+        if compared and not options.allow_older:
+            _check_date(book, compared)
         run = computed(options, book, parameters, store)
-        print(store.runs.save(run, operator()), flush=True)
-        keep_figures(store, run, operator())
+        with store.runs.saving(run, operator()):
+            keep_figures(store, run, operator())
+        print(run.id, flush=True)
         if options.draft:
             return
-        if most is not None and published and not published.is_demo and (saved := store.runs.summary(run.id)):
-            _check_change(saved, published, most)
+        if compared and (saved := store.runs.summary(run.id)):
+            _check_changes(saved, compared, limits)
         store.runs.publish(run.id, operator(), replacing=published.id if published else "")
         print_notices([f"Run {run.id} is published."])
 
 
-def _most_change(text: str | None) -> float | None:
+def _most_changes(text: str | None) -> dict[str, float]:
+    """The share by which each figure may move."""
     from cockpit.intake.forms.typed import parse_number
 
+    if text == "off":
+        return {}
     share = None if text is None else parse_number(text, field="--max-change", small=True)
-    if share is not None and not 0 <= share < 1:
+    if share is None:
+        return dict.fromkeys(("exposure", "expected_loss"), USUAL_MOST_CHANGE)
+    if not 0 <= share < 1:
         raise InputError(
             Message("{value} is out of range.", value=text),
             Message("Give a share below 1, such as 0.1."),
             field="--max-change",
         )
-    return share
+    return dict.fromkeys(("exposure", "expected_loss", "var"), share)
 
 
 def _book_and_parameters(
@@ -82,17 +95,42 @@ def _book_and_parameters(
     return read_with_scales(options.book, parameters, choices_from(options), scales, joined=options.join)
 
 
-def _check_change(run: "RunSummary", published: "RunSummary", most: float) -> None:
+def _check_date(book: "Book", published: "RunSummary") -> None:
+    day = book.info.as_of
+    if day is None or published.as_of is None:
+        print_notices(["CHECK: A book has no date, so an older one would not be noticed. See --as-of."])
+    elif day < published.as_of:
+        raise InputError(
+            Message(
+                "The book is of {day:date}, and older than the published one of {published:date}.",
+                day=day,
+                published=published.as_of,
+            ),
+            Message("Nothing was stored. Check the export, or add --allow-older or --draft."),
+        )
+
+
+def _check_changes(run: "RunSummary", published: "RunSummary", limits: dict[str, float]) -> None:
     from cockpit.presentation.measures import label_of
     from cockpit.workspace.admin_tables import change_of
 
-    remedy = Message("Run {run} stays a draft. Look at it on the Runs page.", run=run.id)
-    for key in _WATCHED:
+    remedy = Message(
+        "Run {run} stays a draft. If it is right, publish it on the Runs page or by `cockpit runs publish`.",
+        run=run.id,
+    )
+    for key, most in limits.items():
+        if getattr(run, key) == getattr(published, key) == 0:
+            continue
         if (change := change_of(key, run, published)) is None:
             cause = Message("{figure} cannot be compared with the published run's.", figure=label_of(key))
             raise InputError(cause, remedy, field="--max-change")
         if abs(change) > most:
-            cause = Message("{figure} has moved by {change:change1}.", figure=label_of(key), change=change)
+            cause = Message(
+                "{figure} has moved by {change:change1}, and {most:percent1} is allowed.",
+                figure=label_of(key),
+                change=change,
+                most=most,
+            )
             raise InputError(cause, remedy, field="--max-change")
 
 

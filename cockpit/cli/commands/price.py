@@ -14,16 +14,17 @@ def _configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--deal", action="append", required=True, metavar="FIELD=VALUE", help="a field of the book; repeat it"
     )
-    parser.add_argument("--json", action="store_true")
+    parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 
 
 def _run(options: Namespace) -> None:
     from cockpit.features.pricing import explain, price, remedies, tables, years
-    from cockpit.workspace.policy import policy_in_force
+    from cockpit.features.pricing.package import Package
+    from cockpit.features.pricing.pipeline import pipeline_of
 
     fields = pairs(options.deal, "--deal")
     view, store = view_from(options)
-    quote = price(view, fields, policy_in_force(store, view).policy if store else None)
+    quote = pipeline_of(store, view).price([fields]) if store else price(view, fields)
     print_notices([*quote.warnings, *quote.notices, *quote.limits.notices])
     if options.json:
         print_json(quote.to_json())
@@ -32,6 +33,8 @@ def _run(options: Namespace) -> None:
         tables.lines_table(explain.kind_of_deal(quote), [*tables.terms(quote), tables.required(quote)])
     )
     print_table(tables.light_table(quote))
+    if on_top := explain.surcharge_sentence(Package(quote)):
+        print(printable(on_top))
     print_table(tables.statement(quote))
     print_table(tables.lines_table(t("Means over the term"), tables.over_the_term(quote)))
     if len(quote.income.years) > 1:

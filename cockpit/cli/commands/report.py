@@ -11,8 +11,10 @@ from typing import IO, TYPE_CHECKING
 from cockpit.cli.command import Command
 from cockpit.cli.model_options import add_model_options, run_from, view_from
 from cockpit.cli.output import TerminalProgress, print_notices
+from cockpit.cli.where_option import add_where_option, part_from
 from cockpit.errors import InputError
 from cockpit.reports import FORMATS
+from cockpit.scratch import scratch_folder
 from cockpit.text import Locale, Message, use_locale
 from cockpit.text.locale import LANGUAGES, SEPARATORS
 
@@ -24,9 +26,10 @@ if TYPE_CHECKING:
 
 def _configure(parser: ArgumentParser) -> None:
     add_model_options(parser, book_optional=True)
+    add_where_option(parser)
     group = parser.add_argument_group("the report")
     group.add_argument("--output", required=True, metavar="FILE", help="ends in .pptx, .pdf or .xlsx")
-    group.add_argument("--language", choices=list(LANGUAGES), default="en")
+    group.add_argument("--language", choices=list(LANGUAGES), default="en", help="left out: en")
     group.add_argument("--numbers", choices=list(SEPARATORS), help="left out: those of the language")
     group.add_argument("--template", metavar="FILE", help="the bank's .pptx or .potx")
     group.add_argument("--hide-names", action="store_true", help="number the clients instead of naming them")
@@ -50,7 +53,7 @@ def _run(options: Namespace) -> None:
     locale = Locale(options.language, options.numbers or options.language)
     with use_locale(locale), _replacing(output) as file:
         view, store = view_from(options)
-        view = RunView(view.run, hide_names=options.hide_names)
+        view = part_from(options, RunView(view.run, hide_names=options.hide_names))
         if store and kind == "pptx" and not template and (content := template_content(store)):
             template = _template(content, "")
         sources = gather(
@@ -97,23 +100,17 @@ def _template(content: bytes, name: str) -> "Template":
 @contextmanager
 def _replacing(output: Path) -> Iterator[IO[bytes]]:
     """A file that replaces `output` once it is complete. A missing folder shows before the long work."""
-    from xlsxwriter.exceptions import FileCreateError
-
-    unfinished = output.with_name(f".report-{os.getpid()}.part")
     try:
-        with unfinished.open("wb") as file:
-            try:
+        with scratch_folder(output.parent) as folder:
+            unfinished = folder / "report"
+            with unfinished.open("wb") as file:
                 yield file
-                file.close()
-                unfinished.replace(output)
-            finally:
-                file.close()
-                unfinished.unlink(missing_ok=True)
-    except (OSError, FileCreateError) as error:
-        reason = getattr(error, "strerror", None) or str(error)
+            unfinished.replace(output)
+    except OSError as error:
+        reason = error.strerror or str(error)
         raise InputError(
             Message("'{name}' cannot be written ({reason}).", name=str(output), reason=reason),
-            Message("Check the folder, and close the file if it is open."),
+            Message("Check the folder and the disk space, and close the file if it is open."),
             field="--output",
         ) from None
 

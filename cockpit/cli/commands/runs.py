@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 def _configure(parser: ArgumentParser) -> None:
     action = action_adder(parser)
     action("list", "show the stored runs")
-    action("publish", "make a run the one that officers price against").add_argument("run", metavar="RUN")
-    action("delete", "delete a run and its studies").add_argument("run", metavar="RUN")
+    action("publish", "make a run the one that officers price against").add_argument(
+        "run", metavar="RUN", help="the run's id"
+    )
+    action("delete", "delete a run and its studies").add_argument("run", metavar="RUN", help="the run's id")
     prune = action("prune", "delete old runs, uploads, reports and finished jobs")
     prune.add_argument(
         "--older-than", type=positive, required=True, metavar="DAYS", help="since they were made"

@@ -6,40 +6,56 @@ from pathlib import Path
 
 from cockpit.cli.command import Command
 from cockpit.cli.output import TerminalProgress, print_notices
-from cockpit.cli.store_options import add_database_option, add_worker_options, end_on_termination, open_store
+from cockpit.cli.store_options import add_database_option, add_worker_options, open_store, positive
+from cockpit.cli.termination import Termination
 
 
 def _configure(parser: ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="any other than loopback needs --login")
-    parser.add_argument("--port", type=int, default=8050)
+    parser.add_argument("--port", type=int, default=8050, help="left out: 8050")
     add_database_option(parser)
+    parser.add_argument("--cache", type=positive, metavar="MB", help="memory for runs; left out: 500")
     team = parser.add_argument_group("for a team")
     team.add_argument("--login", action="store_true", help="ask everyone to sign in")
     team.add_argument(
         "--single-sign-on", type=Path, metavar="FILE", help="an OpenID Connect provider, in TOML"
     )
     team.add_argument("--public-url", default="", metavar="URL", help="what users type, behind a proxy")
-    team.add_argument("--proxy", default="127.0.0.1", metavar="ADDRESS", help="that proxy's IP address")
+    team.add_argument(
+        "--proxy",
+        default="",
+        metavar="ADDRESS",
+        help="that proxy's IP address, network or name; left out: this machine",
+    )
     team.add_argument("--no-worker", action="store_true", help="leave the jobs to `cockpit worker`")
     add_worker_options(parser)
 
 
 def _run(options: Namespace) -> None:
+    with Termination() as termination:
+        _serve(options, termination)
+
+
+def _serve(options: Namespace, termination: Termination) -> None:
     from cockpit.jobs.logs import log_to_standard_error
     from cockpit.jobs.process import worker_process
     from cockpit.jobs.seed import is_unused, seed_demo
     from cockpit.model.simulation.blocks import thread_count
     from cockpit.web.access import Access, Provider
     from cockpit.web.app import create_app
-    from cockpit.web.server import address_of, kept_warm, listen
+    from cockpit.web.proxies import read_proxies
+    from cockpit.web.server import address_of, answering, listen
+    from cockpit.web.warming import kept_warm
+    from cockpit.workspace.run_cache import MEGABYTES, RunCache
 
     provider = Provider.read(options.single_sign_on) if options.single_sign_on else None
     access = Access(options.login, options.host, options.public_url, provider)
     log_to_standard_error()
-    end_on_termination()
+    proxies = read_proxies(options.proxy or ("127.0.0.1,::1" if access.public_url else ""))
     with open_store(options, create=True) as store:
-        app = create_app(store, access)
-        server = listen(app, access, options.port, options.proxy)
+        run_cache = RunCache(store, options.cache or MEGABYTES)
+        app = create_app(store, access, run_cache)
+        server = listen(app, access, options.port, proxies)
         # A team's officers must never find themselves pricing against a synthetic bank.
         if not access.login and is_unused(store):
             print_notices(["Computing the synthetic demo bank. Only the first start does this."])
@@ -52,11 +68,12 @@ def _run(options: Namespace) -> None:
         worker = worker_process(store, threads=options.threads or spare_cores, scheduler=options.scheduler)
         with (
             nullcontext() if options.no_worker else worker,
-            kept_warm(app.server.extensions["cockpit"].run_cache),
+            kept_warm(app),
+            answering(server) as thread,
         ):
             print_notices([f"Store: {store.database.name}"])
             print(f"The cockpit is at {access.origin or address_of(server)} (Ctrl-C ends it)", flush=True)
-            server.run()
+            termination.wait(thread)
 
 
 COMMAND = Command("serve", "start the dashboard", _configure, _run)

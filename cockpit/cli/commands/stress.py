@@ -23,10 +23,12 @@ def _configure(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="SECTOR=X",
-        help="fix a sector's factor, in standard deviations; negative is bad, -1.75 is one year in 25",
+        help="fix a sector's or region's factor, in standard deviations: -1.75 is one year in 25",
     )
-    parser.add_argument("--scenario", metavar="FILE", help="a stress test in TOML; --factor wins over it")
-    parser.add_argument("--json", action="store_true")
+    parser.add_argument(
+        "--scenario", metavar="FILE", help="a stress test in TOML; --factor wins over it, in every year"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 
 
 def _test_from(options: Namespace) -> "StressTest":
@@ -43,16 +45,24 @@ def _test_from(options: Namespace) -> "StressTest":
         raise InputError(Message("A factor is no percentage."), remedy, field="--factor")
     factors = {name: parse_number(text, field="--factor", small=True) for name, text in given.items()}
     replaced = set(map(name_key, factors))
-    kept = {name: value for name, value in test.factors.items() if name_key(name) not in replaced}
-    return test.replace(factors=kept | factors)
+    years = [
+        year.replace(
+            factors={name: value for name, value in year.factors.items() if name_key(name) not in replaced}
+            | factors
+        ).to_dict()
+        for year in test.each_year
+    ]
+    return test.replace(years=years) if test.years else test.replace(**years[0])
 
 
 def _run(options: Namespace) -> None:
-    from cockpit.features.stress import tables, wording
+    from cockpit.features.stress import ratio_tables, tables, wording
     from cockpit.features.stress.outcome import stress_outcome
+    from cockpit.features.stress.ratio import CapitalPosition
 
     test = _test_from(options)
-    view, _ = view_from(options)
+    view, store = view_from(options)
+    position = CapitalPosition.of(view, store)
     outcome = stress_outcome(
         view, test, threads=options.threads, scheduler=options.scheduler, progress=TerminalProgress()
     )
@@ -62,15 +72,20 @@ def _run(options: Namespace) -> None:
     if len(options.confidence) > 1:
         print_notices([Message("A stress test reports the first confidence only.")])
     if options.json:
-        print_json(tables.outcome_json(view, outcome))
+        print_notices(ratio_tables.omissions(position))
+        print_json(tables.outcome_json(view, outcome, position))
         return
     print(*map(printable, filter(None, [test.name, *wording.assumptions(view, test)])), "", sep="\n")
     measure = wording.telling_measure(outcome)
+    if plan := outcome.plan:
+        print_table(ratio_tables.years_table(position, plan.stressed, plan.base))
     print_table(tables.figures_table(view, outcome))
     sectors = tables.sector_table(view, outcome, measure)
     print_table(sectors.head(_MOST_SECTORS))
     if len(sectors.rows) > _MOST_SECTORS:
         print(f"These are the first {_MOST_SECTORS} of {len(sectors.rows):,} sectors; --json has all.\n")
+    if outcome.regions:
+        print_table(tables.sector_table(view, outcome, measure, "region"))
     if outcome.clients:
         print_table(tables.client_table(view, outcome, measure).head(_MOST_CLIENTS))
     print(*wording.meanings(view, outcome), sep="\n")

@@ -11,8 +11,8 @@ def _configure(parser: ArgumentParser) -> None:
     action = action_adder(parser)
     action("list", "show the tokens, without their secrets")
     create = action("create", "print a new token with an account's role; it is not shown again")
-    create.add_argument("name", metavar="ACCOUNT")
-    create.add_argument("--purpose", default="", metavar="TEXT")
+    create.add_argument("name", metavar="ACCOUNT", help="whose role the token has")
+    create.add_argument("--purpose", default="", metavar="TEXT", help="shown in the list of tokens")
     create.add_argument("--days", type=int, metavar="N", help="left out: it does not expire")
     action("revoke", "end a token").add_argument("token", metavar="ID", help="as listed")
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def _configure(parser: ArgumentParser) -> None:
     parser.add_argument("run", nargs="?", metavar="RUN", help="left out: the published run")
     add_database_option(parser)
-    parser.add_argument("--threads", type=positive, metavar="N")
+    parser.add_argument("--threads", type=positive, metavar="N", help="left out: all cores")
 
 
 def _run(options: Namespace) -> int:

@@ -13,7 +13,8 @@ from cockpit.core.regulatory.regulation import Regulation
 from cockpit.core.regulatory.weights import Weights
 from cockpit.core.run import Run
 from cockpit.core.term_structure import TermStructure, TermYears
-from cockpit.model.moments import default_threshold, normal_density, share
+from cockpit.model.moments import share
+from cockpit.model.normal import default_threshold, normal_density
 from cockpit.model.portfolio import Floats, Portfolio
 from cockpit.model.repayment import FundingCurve
 from cockpit.model.simulation import expected_loss

@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 from cockpit.core.parameters.base import Correlation, Fraction, Positive, Rate, Section, Sensitivity
 from cockpit.core.parameters.by_years import CumulativePds, FundingPoints, FundingRate
 from cockpit.core.parameters.migration import Migration
+from cockpit.core.parameters.planning import MacroVariable, Planning, variable_correlations
+from cockpit.core.parameters.provenance import SOURCED_TABLES, Provenance, checksum_of
 from cockpit.core.parameters.regulatory import Regulatory
-from cockpit.core.parameters.steering import Benchmarks, Limit
+from cockpit.core.parameters.steering import Benchmarks, Limit, check_tier1
 from cockpit.errors import InputError, name_key
 from cockpit.text import Message
 
@@ -29,6 +31,7 @@ class ModelSettings(Section):
     method: Method = "simulation"
     granularity: Literal["first-order", "ul-ratio", "homogeneous"] = "first-order"  # for `one-factor`
     allocation: Allocation = "ul"
+    groups: Literal["independent", "together"] = "independent"  # whether a group's members default together
     copula: Literal["gauss", "t"] = "gauss"
     dof: Annotated[float, Field(ge=3, le=1000)] = 10
     lgd_model: Literal["normal", "beta", "frye-jacobs"] = "normal"
@@ -78,6 +81,12 @@ class SectorCorrelation(Section):
     pairs: tuple[tuple[str, str, Correlation], ...] = ()
 
 
+class Regions(SectorCorrelation):
+    """With this table, a client's factor is that of its sector in its region."""
+
+    column: Annotated[str, Field(min_length=1)] = "region"  # of the book: a field, or a heading of its file
+
+
 class Parameters(Section):
     model: ModelSettings = ModelSettings()
     pricing: Pricing = Pricing()
@@ -87,23 +96,33 @@ class Parameters(Section):
     collateral: dict[str, Collateral] = Field(default_factory=dict)
     sectors: dict[str, Sensitivity] = Field(default_factory=dict)  # w, not the asset correlation w²
     correlation: SectorCorrelation = SectorCorrelation()
+    regions: Regions | None = None
     exchange_rates: dict[str, Positive] = Field(default_factory=dict)  # one unit, in `model.currency`
     benchmarks: Benchmarks = Benchmarks()
     limits: tuple[Limit, ...] = ()
     regulatory: Regulatory = Regulatory()
     migration: Migration | None = None
+    plan: Planning = Planning()
+    macro: dict[str, MacroVariable] = Field(default_factory=dict)
+    sources: dict[str, Provenance] = Field(default_factory=dict)  # by table
 
     @model_validator(mode="after")
     def _unambiguous(self) -> Self:
         if self.pricing.capm and "hurdle_rate" in self.model.model_fields_set:
             cause = Message("The hurdle rate is given both directly and by CAPM.")
             raise InputError(cause, Message("Keep one."), field="model.hurdle_rate")
-        for table in ("ratings", "cumulative_pds", "ccf", "collateral", "sectors", "exchange_rates"):
+        for table in ("ratings", "cumulative_pds", "ccf", "collateral", "sectors", "exchange_rates", "macro"):
             seen: dict[str, str] = {}
             for name in getattr(self, table):
                 if (twin := seen.setdefault(name_key(name), name)) != name:
                     cause = Message("'{name}' and '{twin}' are the same name.", name=name, twin=twin)
                     raise InputError(cause, Message("Keep one."), field=table)
+        variable_correlations(self.macro)
+        return self
+
+    @model_validator(mode="after")
+    def _limits_measurable(self) -> Self:
+        check_tier1(self.limits, self.regulatory.tier1)
         return self
 
     @model_validator(mode="after")
@@ -115,6 +134,17 @@ class Parameters(Section):
         if known and (unknown := [name for name in self.ccf if name_key(name) not in known]):
             cause = Message("The rating '{name}' is unknown.", name=unknown[0])
             raise InputError(cause, Message("Choose {choices}.", choices=list(self.ratings)), field="ccf")
+        return self
+
+    @model_validator(mode="after")
+    def _sources_fit_their_tables(self) -> Self:
+        """However a table was changed, no parameters come to hold an approval of other values."""
+        tables = self.model_dump(mode="json", exclude_defaults=True) if self.sources else {}
+        for table, record in self.sources.items():
+            if table not in SOURCED_TABLES:
+                cause = Message("There is no table '{name}' that has a source.", name=table)
+                raise InputError(cause, Message("Choose {choices}.", choices=SOURCED_TABLES), field="sources")
+            self.sources[table] = record.about(checksum_of(table, tables))
         return self
 
     @property
@@ -135,3 +165,9 @@ class Parameters(Section):
                 key: value for key, value in settings.items() if key not in ("confidence", "target_rating")
             }
         return self.replace(model=settings | changes)
+
+    def with_sources(self, **records: dict[str, Any] | None) -> Self:
+        """A copy in which these tables, as they stand, have this provenance. None removes it."""
+        tables = self.to_dict()
+        sources = {name: record for name, record in (tables.pop("sources", {}) | records).items() if record}
+        return self.from_dict(tables | {"sources": sources} if sources else tables)

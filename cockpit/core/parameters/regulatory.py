@@ -170,6 +170,8 @@ class LargeExposures(Section):
 
 class Regulatory(Section):
     tier1: Positive | None = None
+    other_rwa: Annotated[float, Field(ge=0)] = 0  # for market and operational risk; not floored
+    tier1_requirement: Annotated[float, Field(gt=0, le=1)] = 0.085  # 6% and the conservation buffer
     approach: Literal["irb", "foundation", "standardised"] = "irb"
     capital_ratio: Annotated[float, Field(gt=0, le=1)] = 0.08
     output_floor: Fraction = 0.725

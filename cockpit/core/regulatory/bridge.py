@@ -8,13 +8,8 @@ from cockpit.core.regulatory import run_weights
 from cockpit.core.regulatory.weights import Weights
 from cockpit.core.run import Run
 from cockpit.model.analytic import distribution
-from cockpit.model.moments import (
-    Moments,
-    conditional_loss,
-    conditional_pd,
-    default_threshold,
-    portfolio_moments,
-)
+from cockpit.model.moments import Moments, conditional_loss, conditional_pd, portfolio_moments
+from cockpit.model.normal import default_threshold
 from cockpit.model.regulatory import RWA_PER_CAPITAL, unexpected_default_rate
 
 
@@ -80,8 +75,8 @@ def _remaining_stages(run: Run, moments: Moments, one_factor: float) -> dict[str
         losses = distribution(portfolio, moments, method, granularity=granularity, seed=model.seed)
         return losses.level(run.results.level.confidence).var - float(moments.expected_loss.sum())
 
-    moving = moments.sector_ul > 0
-    as_one = model.method == "one-factor" or (portfolio.correlation[np.ix_(moving, moving)] == 1).all()
+    moving = moments.factor_ul > 0
+    as_one = model.method == "one-factor" or (portfolio.factors.take(moving).correlation == 1).all()
     systematic = one_factor if as_one else capital("semi-analytic", "none")
     same_model = model.method != "simulation" or (model.copula, model.lgd_model) == ("gauss", "normal")
     if same_model and model.method in ("simulation", "semi-analytic", "one-factor"):

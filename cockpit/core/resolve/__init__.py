@@ -1,6 +1,6 @@
 """Apply the parameters to a book: every loan gets its exposure, PD, LGD and sector, or a fault."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +8,8 @@ import pandas as pd
 
 from cockpit.core.book import Book
 from cockpit.core.collateral import listed_pledges
-from cockpit.core.guarantees import GUARANTOR_HORIZON_PD, GUARANTOR_INDEX
+from cockpit.core.groups import Groups
+from cockpit.core.guarantees import FACTOR_REGION, GUARANTOR_HORIZON_PD, GUARANTOR_INDEX
 from cockpit.core.loan_arrays import LoanArrays
 from cockpit.core.parameters import Parameters
 from cockpit.core.resolve.amounts import (
@@ -19,8 +20,10 @@ from cockpit.core.resolve.amounts import (
     size_pools,
 )
 from cockpit.core.resolve.clients import order_by_client, report_several_groups, settle_conflicts
+from cockpit.core.resolve.groups import resolve_groups
 from cockpit.core.resolve.guarantors import resolve_guarantors
 from cockpit.core.resolve.lookups import choose_scale, report_collateral, resolve_sectors
+from cockpit.core.resolve.regions import region_column, resolve_regions
 from cockpit.core.resolve.worksheet import Worksheet
 from cockpit.core.rulebook import Rulebook
 from cockpit.core.rules import apply_rules
@@ -39,6 +42,7 @@ class Resolved:
     rated          False where the book gave no rating, and `rating` is only the one nearest to the PD
     horizon_pd     the PD over the run's horizon; `pd` is the one-year PD
     cover          what its collateral covers; NaN where the LGD does not depend on a value
+    factor_region  its client's region, if regions are factors
 
     If a guarantee counts, there are the columns of `guarantees` too. Amounts are in `tables.currency`.
     Exposure, PD, the LGD fields and `clients` are never missing.
@@ -46,6 +50,7 @@ class Resolved:
 
     loans: pd.DataFrame
     tables: ResolvedParameters
+    groups: Groups
     notices: tuple[Message, ...]
 
 
@@ -66,9 +71,12 @@ def resolve(book: Book, parameters: Parameters) -> Resolved:
     report_collateral(sheet, report, rulebook)
 
     sectors = resolve_sectors(sheet, parameters)
-    order_by_client(sheet)
+    together, regions = parameters.model.groups == "together", parameters.regions
+    column = region_column(sheet, regions.column) if regions else ""
+    order_by_client(sheet, [name for name in ("group" if together else "", column) if name])
     settle_conflicts(sheet)
     report_several_groups(sheet)
+    groups = resolve_groups(sheet, together=together)
     resolve_guarantors(sheet, rulebook)
     sheet.raise_faults()
     matrix, notices = correlation_matrix(parameters, list(sectors))
@@ -78,20 +86,21 @@ def resolve(book: Book, parameters: Parameters) -> Resolved:
         collateral=rulebook.collateral,
         sectors=sectors,
         correlation=matrix.tolist(),
+        regions=resolve_regions(sheet, regions, column) if regions else None,
     )
     sheet.loans["horizon_pd"], on_horizon = horizon_pd(sheet.numbers("pd"), parameters, tables)
     if GUARANTOR_INDEX in sheet.loans:
         guarantor_pd = np.nan_to_num(sheet.numbers("guarantor_pd"))
         sheet.loans[GUARANTOR_HORIZON_PD] = horizon_pd(guarantor_pd, parameters, tables)[0]
-    return Resolved(sheet.loans, tables, (*sheet.notices, *notices, *on_horizon))
+    return Resolved(sheet.loans, tables, groups, (*sheet.notices, *notices, *on_horizon))
 
 
-def portfolio_of(loans: pd.DataFrame, tables: ResolvedParameters) -> Portfolio:
-    """Guaranteed loans must have been split."""
+def portfolio_of(loans: pd.DataFrame, tables: ResolvedParameters, groups: Groups | None = None) -> Portfolio:
+    """Guaranteed loans must have been split. `groups` are those that default together."""
     client = loans["client_index"].to_numpy(np.int64)
     first = np.flatnonzero(np.diff(client, prepend=-1))
     sector = pd.Index(list(tables.sectors)).get_indexer(loans["sector"].take(first))
-    return Portfolio(
+    portfolio = Portfolio(
         client=client,
         exposure=loans["exposure"].to_numpy(),
         lgd=loans["lgd"].to_numpy(),
@@ -102,4 +111,11 @@ def portfolio_of(loans: pd.DataFrame, tables: ResolvedParameters) -> Portfolio:
         granules=loans["granules"].to_numpy()[first],
         sensitivity=np.array(list(tables.sectors.values())),
         correlation=np.array(tables.correlation),
+        group=groups.index if groups and groups.sizes.max(initial=0) > 1 else None,
+    )
+    if (regions := tables.regions) is None:
+        return portfolio
+    region = pd.Index(regions.names).get_indexer(loans[FACTOR_REGION].take(first))
+    return replace(
+        portfolio, region=region.astype(np.int64), region_correlation=np.array(regions.correlation)
     )

@@ -1,5 +1,7 @@
 """Loans grouped by client, in an order that does not depend on the file's."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -30,10 +32,11 @@ _ORDER = (
 )
 
 
-def order_by_client(sheet: Worksheet) -> None:
-    """A pool, or a row with no client, is a client of its own."""
-    keys = pa.Table.from_pandas(sheet.loans[list(_ORDER)], preserve_index=False)
-    order = pc.sort_indices(keys, sort_keys=[(key, "ascending") for key in _ORDER]).to_numpy()
+def order_by_client(sheet: Worksheet, further: Sequence[str] = ()) -> None:
+    """A pool, or a row with no client, is a client of its own. `further` columns decide the figures too."""
+    columns = list(dict.fromkeys((*_ORDER, *further)))
+    keys = pa.Table.from_pandas(sheet.loans[columns], preserve_index=False)
+    order = pc.sort_indices(keys, sort_keys=[(key, "ascending") for key in columns]).to_numpy()
     loans = sheet.loans = sheet.loans.take(order).reset_index(drop=True)
     anonymous, pool = sheet.blank("client"), sheet.numbers("clients") > 1
     starts = anonymous | pool | (loans["client"] != loans["client"].shift()).to_numpy(bool, na_value=True)

@@ -55,7 +55,7 @@ class ClientFields:
     group: str = declare(
         Kind.TEXT,
         mark("Group"),
-        mark("The group that the client belongs to, if any."),
+        mark("The group that the client belongs to, or its parent's number or name."),
         headings=(
             f"{_GROUP}, {_GROUP_ROMANCE}, {numbered(_GROUP, _GROUP_ROMANCE)}, kreditnehmereinheit",
             each(_GROUP, "name"),

@@ -7,7 +7,8 @@ from scipy.special import bdtrc, betainc, ndtri
 
 from cockpit.estimation.defaults.history import SectorHistory
 from cockpit.estimation.estimate import TAIL
-from cockpit.model.moments import conditional_pd, normal_density
+from cockpit.model.moments import conditional_pd
+from cockpit.model.normal import normal_density
 from cockpit.model.portfolio import Floats
 
 _FACTORS = np.linspace(-5, 5, 251)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cockpit.model.moments import default_threshold
+from cockpit.model.normal import default_threshold
 from cockpit.model.portfolio import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)

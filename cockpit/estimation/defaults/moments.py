@@ -6,7 +6,8 @@ from scipy.special import ndtri
 from cockpit.estimation.defaults.joint import implied_asset_correlation
 from cockpit.estimation.estimate import HIGHEST_SENSITIVITY, TAIL, Estimate, invert_test
 from cockpit.model.correlation import square_root
-from cockpit.model.moments import conditional_pd, default_threshold, normal_density
+from cockpit.model.moments import conditional_pd
+from cockpit.model.normal import default_threshold, normal_density
 from cockpit.model.portfolio import Floats
 
 # Intervals come from simulated histories; the seed is fixed, so the same file gives the same interval.

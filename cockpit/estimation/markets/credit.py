@@ -3,7 +3,7 @@
 import numpy as np
 
 from cockpit.model.analytic.conditional import FACTORS
-from cockpit.model.moments import normal_density
+from cockpit.model.normal import normal_density
 from cockpit.model.portfolio import Floats
 
 _WEIGHTS = normal_density(FACTORS) / normal_density(FACTORS).sum()

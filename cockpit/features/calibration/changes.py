@@ -36,7 +36,7 @@ class ParameterChange(BaseModel, frozen=True):
         Sectors that share an estimate share its factor. A pair that the data do not fix is left alone.
         """
         index = {sector: fit.sectors.index(name) for sector, name in mapping.items()}
-        matrix = _rounded(fit.correlation)
+        matrix = rounded_correlations(fit.correlation)
         pairs = [
             (first, second, float(matrix[i, j]))
             for (first, i), (second, j) in combinations(index.items(), 2)
@@ -191,7 +191,7 @@ def _at(estimate: Estimate, end: End) -> float:
     return round(float(estimate.value if math.isnan(value) else value), _DECIMALS)
 
 
-def _rounded(matrix: Floats) -> Floats:
+def rounded_correlations(matrix: Floats) -> Floats:
     """The matrix rounded and still valid. A repaired one is singular, so it is shrunk a little first."""
     rounded = matrix.round(_DECIMALS)
     if is_valid(rounded):

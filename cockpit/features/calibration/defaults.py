@@ -15,7 +15,7 @@ from cockpit.estimation.defaults.history import DefaultHistory
 from cockpit.estimation.estimate import SectorFit
 from cockpit.features.calibration.common import METHODS, estimate_columns, estimate_values, sensitivity_table
 from cockpit.intake.histories import DefaultsFile
-from cockpit.model.moments import default_threshold
+from cockpit.model.normal import default_threshold
 from cockpit.presentation.table import STATUS, Column, Table
 from cockpit.text import Message, t
 

@@ -10,7 +10,7 @@ from cockpit.estimation.markets.credit import equivalent_factor
 from cockpit.estimation.markets.fit import MarketFit, MarketHistory
 from cockpit.estimation.markets.model import STEPS_A_YEAR, MarketModel, Paths, YearAhead, year_ahead
 from cockpit.features.calibration.common import estimate_columns, estimate_values
-from cockpit.model.analytic.conditional import sector_means
+from cockpit.model.analytic.conditional import factor_means
 from cockpit.model.portfolio import Floats
 from cockpit.presentation.table import Column, Table
 from cockpit.text import mark, show, t
@@ -72,7 +72,7 @@ class MarketStress:
 
 @per_view
 def _losses_by_factor(view: RunView) -> Floats:
-    return sector_means(view.run.portfolio).sum(axis=0)
+    return factor_means(view.run.portfolio).sum(axis=0)
 
 
 def market_stress(

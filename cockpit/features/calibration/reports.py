@@ -10,7 +10,7 @@ from cockpit.estimation.estimate import SectorFit
 from cockpit.estimation.markets.fit import fit_markets
 from cockpit.estimation.shares.fit import fit_shares
 from cockpit.estimation.workouts import HIGHEST_DISCOUNT_RATE, fit_workouts
-from cockpit.features.calibration import defaults, markets, shares
+from cockpit.features.calibration import defaults, macro, markets, shares
 from cockpit.features.calibration.common import pair_table, vague_pairs
 from cockpit.features.calibration.workouts import lgd_table
 from cockpit.intake.histories import Source, read_defaults, read_markets, read_shares, read_workouts
@@ -57,6 +57,16 @@ def defaults_report(source: Source, correlations: Source | None, method: str | N
         tables,
         _sector_json(result, method),
         [*fit.warnings, *file.notices, *fit.notices, *result.notices, *vague_pairs(result)],
+    )
+
+
+def macro_report(source: Source, series: Source | None) -> Report:
+    estimate = macro.estimate_macro(source, series)
+    fit = estimate.fit
+    return Report(
+        [macro.variable_table(fit), macro.correlation_table(fit)],
+        {"macro": macro.macro_tables(fit, fit.sectors)},
+        [*estimate.warnings, *estimate.notices],
     )
 
 

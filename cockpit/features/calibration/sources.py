@@ -9,6 +9,7 @@ from cockpit.estimation.defaults.fit import DefaultFit
 from cockpit.estimation.markets.fit import MarketFit, fit_markets
 from cockpit.estimation.shares.fit import ShareFit, fit_shares
 from cockpit.features.calibration.defaults import fit_defaults
+from cockpit.features.calibration.macro import MacroEstimate, estimate_macro
 from cockpit.features.calibration.shares import Period
 from cockpit.intake import histories
 from cockpit.intake.histories import DefaultsFile, MarketsFile, SharesFile, Source, WorkoutsFile
@@ -17,7 +18,7 @@ from cockpit.store import Store
 
 SAMPLES = {
     name: DATA / "samples" / f"synthetic-{name}.csv"
-    for name in ("defaults", "share-prices", "share-firms", "workouts", "markets")
+    for name in ("defaults", "share-prices", "share-firms", "workouts", "markets", "macro")
 }
 
 
@@ -58,6 +59,12 @@ def defaults(store: Store, history: HistoryUpload, correlations: str) -> tuple[D
     with _opened(store, history, correlations, ["defaults"]) as sources:
         file = histories.read_defaults(*sources)
     return file, fit_defaults(file)
+
+
+@lru_cache(maxsize=4)
+def macro(store: Store, history: HistoryUpload, series: str) -> MacroEstimate:
+    with _opened(store, history, series, ["defaults", "macro"]) as sources:
+        return estimate_macro(*sources)
 
 
 @lru_cache(maxsize=2)

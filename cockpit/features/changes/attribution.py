@@ -1,7 +1,7 @@
 """The change in exposure, EL and capital between two runs, split into steps that add up exactly."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -12,18 +12,24 @@ from cockpit.core.compute import simulation_settings
 from cockpit.core.parameters import Parameters
 from cockpit.core.run import Run
 from cockpit.errors import InputError, name_key
+from cockpit.features.changes.client_moves import matching_between
 from cockpit.features.changes.matching import LoanMatching, match_loans
+from cockpit.features.changes.part_steps import is_selected, part_steps, selected_amounts
 from cockpit.features.changes.stages import STEPS, stages
 from cockpit.features.overview.summary import headline
+from cockpit.model.analytic.lumpiness import largest_loss
 from cockpit.model.moments import conditional_loss, portfolio_moments
 from cockpit.model.portfolio import Floats, Portfolio, sum_by
 from cockpit.model.simulation import expected_loss
 from cockpit.text import Message
+from cockpit.workspace.part import PartView
 from cockpit.workspace.view import RunView
 
 MEASURES = ("exposure", "expected_loss", "capital")
 KEPT_MOVERS = 300  # for each measure
 _ROUNDING = 1e-11
+# Beyond these, the multiplier of a fine-grained book may put a step off by more than a tenth of the largest.
+_MOST_LOSS_IN_ULS, _MOST_UNSYSTEMATIC_SHARE, _MOST_SPREAD = 1.25, 0.25, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +49,15 @@ class Attribution:
     sectors: pd.DataFrame
     movers: pd.DataFrame
     notices: tuple[Message, ...]
+    doubt: Message | None  # why the estimated split of capital may be far off
+    step_error: float | None = None  # set once the steps are computed in full: the largest standard error
 
 
 def change_between(earlier: RunView, later: RunView) -> Attribution:
-    """Kept with the later view. Raises InputError if no exchange rate links the runs' currencies."""
+    """Of the later view's selection, in both runs, and kept with that view.
+
+    Raises InputError if no exchange rate links the runs' currencies.
+    """
     key = (Attribution, earlier.run.id, earlier.allocation)
     # Large books take seconds, so readers who ask at once wait for one answer.
     with later.remember((threading.Lock, key), threading.Lock):
@@ -55,29 +66,19 @@ def change_between(earlier: RunView, later: RunView) -> Attribution:
 
 
 def _change(earlier: RunView, later: RunView) -> Attribution:
-    conversion, notices = _conversion(earlier.run, later.run)
-    matching = match_loans(earlier.run, later.run)
+    conversion, notices = run_conversion(earlier.run, later.run)
+    matching = matching_between(earlier, later)
+    if later.selection:
+        earlier = PartView(earlier.whole, later.selection)
     before, after = {key: conversion * value for key, value in headline(earlier).items()}, headline(later)
-    # The steps follow the risk, and so the guarantors. Counts and lists keep a loan with its borrower.
-    old, new = earlier.by_obligor, later.by_obligor
-    of_parts = matching if (old, new) == (earlier, later) else match_loans(old.run, new.run)
-    steps, causes = _walk(old, new, of_parts, conversion)
-    same_model = _model(earlier.parameters) == _model(later.parameters)
-    estimated = steps["capital"].copy()
-    steps["capital"], spread = _capital_steps(estimated, after["capital"] - before["capital"], same_model)
-    if not same_model:
-        notices.append(
-            Message(
-                "The runs differ in confidence, horizon or method. That counts as a change of parameters."
-            )
-        )
-    if abs(spread) > max(estimated.abs().sum() / 2, 1e-6 * abs(after["capital"])):
-        notices.append(
-            Message(
-                "The split of capital is rough: the steps are small beside simulation noise, or they change "
-                "the shape of the tail. Exposure and expected loss are exact."
-            )
-        )
+    if later.selection:
+        (steps, causes), spread, doubt = part_steps(earlier, later, matching, conversion, MEASURES), 0.0, None
+        steps = steps.mask(steps.abs() <= _ROUNDING * max(before["exposure"], after["exposure"]), 0.0)
+    else:
+        change = after["capital"] - before["capital"]
+        steps, causes, spread, doubt = _steps_of_book(earlier, later, matching, conversion, change, notices)
+    noise = np.hypot(conversion * earlier.results.level.var_error, later.results.level.var_error)
+    continuing = int((is_selected(earlier)[matching.earlier] & is_selected(later)[matching.later]).sum())
     return Attribution(
         earlier_id=earlier.run.id,
         since=earlier.run.book.info.as_of,
@@ -85,17 +86,47 @@ def _change(earlier: RunView, later: RunView) -> Attribution:
         after=after,
         steps=steps,
         spread=spread,
-        error=float(np.hypot(conversion * earlier.results.level.var_error, later.results.level.var_error)),
-        repaid=earlier.results.loans - len(matching.later),
-        new=later.results.loans - len(matching.later),
-        continuing=len(matching.later),
+        error=0.0 if later.selection else float(noise),
+        repaid=earlier.total.loans - continuing,
+        new=later.total.loans - continuing,
+        continuing=continuing,
         sectors=_sectors(earlier, later, conversion),
         movers=_movers(earlier, later, matching, conversion, causes),
         notices=(*notices, *_matching_notices(matching)),
+        doubt=doubt,
     )
 
 
-def _conversion(earlier: Run, later: Run) -> tuple[float, list[Message]]:
+def _steps_of_book(
+    earlier: RunView,
+    later: RunView,
+    matching: LoanMatching,
+    conversion: float,
+    change: float,
+    notices: list[Message],
+) -> tuple[pd.DataFrame, dict[str, Floats], float, Message | None]:
+    """The steps, their effects on clients' ELs, what was spread of the `change` in capital, and a doubt."""
+    # The steps follow the risk, and so the guarantors. Counts and lists keep a loan with its borrower.
+    old, new = earlier.by_obligor, later.by_obligor
+    of_parts = matching if (old, new) == (earlier, later) else match_loans(old.run, new.run)
+    steps, causes, is_lumpy = _walk(old, new, of_parts, conversion)
+    same_model = has_same_model(earlier.parameters, later.parameters)
+    estimated = steps["capital"].copy()
+    steps["capital"], spread = _capital_steps(estimated, change, same_model)
+    if not same_model:
+        notices.append(
+            Message(
+                "The runs differ in confidence, horizon or method. That counts as a change of parameters."
+            )
+        )
+    is_gaussian = all(_is_gaussian(run.parameters) for run in (earlier, later))
+    is_off = abs(spread) > max(_MOST_SPREAD * estimated.abs().max(), 1e-6 * abs(later.results.risk_capital))
+    # A single step takes the whole change, so it is right whatever the estimate.
+    is_rough = np.count_nonzero(steps["capital"]) > 1 and (is_lumpy or is_off or not is_gaussian)
+    return steps, causes, spread, _rough(is_lumpy=is_lumpy, is_gaussian=is_gaussian) if is_rough else None
+
+
+def run_conversion(earlier: Run, later: Run) -> tuple[float, list[Message]]:
     old, new = earlier.results.tables.currency, later.results.tables.currency
     if name_key(old) == name_key(new):
         return 1.0, []
@@ -121,6 +152,26 @@ def _conversion(earlier: Run, later: Run) -> tuple[float, list[Message]]:
             "The earlier run is converted from {old} to {new} at {rate:number4}.", old=old, new=new, rate=rate
         )
     ]
+
+
+def _rough(*, is_lumpy: bool, is_gaussian: bool) -> Message:
+    if is_lumpy:
+        cause = Message("single clients or groups shape this book's tail")
+    elif not is_gaussian:
+        cause = Message("the estimate knows only the Gaussian copula and normal LGDs")
+    else:
+        cause = Message("the steps are small beside simulation noise, or they change the shape of the tail")
+    return Message(
+        "The split of capital is rough: {cause}. Exposure and expected loss are exact.", cause=cause
+    )
+
+
+def _is_gaussian(parameters: Parameters) -> bool:
+    return (parameters.model.copula, parameters.model.lgd_model) == ("gauss", "normal")
+
+
+def has_same_model(one: Parameters, other: Parameters) -> bool:
+    return _model(one) == _model(other)
 
 
 def _model(parameters: Parameters) -> tuple[object, ...]:
@@ -156,25 +207,36 @@ def _matching_notices(matching: LoanMatching) -> list[Message]:
     return notices
 
 
-def estimated_capital(portfolio: Portfolio, confidence: float) -> float:
-    """UL times the multiplier of a fine-grained one-factor book. It has no noise, so small steps show."""
+def estimated_capital(portfolio: Portfolio, confidence: float) -> tuple[float, bool]:
+    """UL times the multiplier of a fine-grained one-factor book, and whether this one is too lumpy for that.
+
+    It has no noise, so small steps show.
+    """
     if not len(portfolio.client):
-        return 0.0
+        return 0.0, False
+    portfolio = replace(portfolio)  # a copy, so that what it derives is freed: several books are in memory
     moments, factor = portfolio_moments(portfolio), -float(ndtri(confidence))
     excess = conditional_loss(portfolio, factor) - moments.expected_loss.sum()
     systematic = moments.sector_ul.sum()
-    return moments.ul * (
-        float(excess / systematic) if excess > 0 and systematic > 1e-6 * moments.ul else -factor
+    multiplier = float(excess / systematic) if excess > 0 and systematic > 1e-6 * moments.ul else -factor
+    is_lumpy = (
+        largest_loss(portfolio) > _MOST_LOSS_IN_ULS * moments.ul
+        or moments.ul_unsystematic**2 > _MOST_UNSYSTEMATIC_SHARE * moments.ul**2
     )
+    return moments.ul * multiplier, is_lumpy
 
 
 def _walk(
     earlier: RunView, later: RunView, matching: LoanMatching, conversion: float
-) -> tuple[pd.DataFrame, dict[str, Floats]]:
-    """Each step's change in the totals, with capital as estimated; and in the EL of each later client."""
+) -> tuple[pd.DataFrame, dict[str, Floats], bool]:
+    """Each step's change in the totals, with capital as estimated, and in the EL of each later client.
+
+    The flag says whether any book on the way is too lumpy for the estimate.
+    """
     old, new = earlier.run, later.run
-    estimate = estimated_capital(old.portfolio, old.parameters.confidence)
-    last = estimated_capital(new.portfolio, new.parameters.confidence)
+    estimate, was_lumpy = estimated_capital(old.portfolio, old.parameters.confidence)
+    last, is_lumpy = estimated_capital(new.portfolio, new.parameters.confidence)
+    lumpy = [was_lumpy, is_lumpy]
     # Scaled to the earlier run's capital; a book without risk has nothing to scale to.
     scale = old.results.risk_capital / estimate if estimate > 0 and old.results.risk_capital > 0 else 1.0
     totals = {"": conversion * np.array([old.results.exposure, old.results.expected_loss, scale * estimate])}
@@ -189,9 +251,9 @@ def _walk(
     for stage in stages(old, new, matching, conversion):
         book, parameters = stage.portfolio, stage.parameters
         loan_el = expected_loss(book, simulation_settings(parameters)) if len(book.client) else np.zeros(0)
-        totals[stage.step] = np.array(
-            [book.exposure.sum(), loan_el.sum(), scale * estimated_capital(book, parameters.confidence)]
-        )
+        capital, is_lumpy = estimated_capital(book, parameters.confidence)
+        totals[stage.step] = np.array([book.exposure.sum(), loan_el.sum(), scale * capital])
+        lumpy.append(is_lumpy)
         if stage.step != "repaid":
             previous, level = level, sum_by(owner[stage.order], loan_el, size)
             causes[stage.step] = level - previous
@@ -200,7 +262,7 @@ def _walk(
 
     levels = pd.DataFrame.from_dict(totals, orient="index", columns=list(MEASURES))
     steps = levels.diff().reindex(list(STEPS), fill_value=0.0)
-    return steps.mask(steps.abs() <= _ROUNDING * levels.abs().max(), 0.0), causes
+    return steps.mask(steps.abs() <= _ROUNDING * levels.abs().max(), 0.0), causes, any(lumpy)
 
 
 def _capital_steps(estimated: pd.Series, actual: float, same_model: bool) -> tuple[pd.Series, float]:
@@ -227,7 +289,7 @@ def _movers(
     entity[left] = size + np.arange(len(left))
     count, sums = size + len(left), {}
     for name in MEASURES:
-        old_values, new_values = (view.loans[name].to_numpy() for view in (earlier, later))
+        old_values, new_values = (selected_amounts(view, name) for view in (earlier, later))
         sums[f"{name}_before"] = sum_by(entity[earlier.run.client_index], conversion * old_values, count)
         sums[f"{name}_after"] = sum_by(later.run.client_index, new_values, count)
     moves = [np.abs(sums[f"{name}_after"] - sums[f"{name}_before"]) for name in MEASURES]
@@ -236,7 +298,7 @@ def _movers(
     predecessor[entity] = np.arange(len(entity))
 
     def described(view: RunView, clients: np.ndarray, present: np.ndarray) -> pd.DataFrame:
-        rows = view.loans[["name", "sector", "rating"]].take(view.first_loan[clients[present]])
+        rows = view.loans[["client", "name", "sector", "rating"]].take(view.first_loan[clients[present]])
         return rows.set_axis(kept[present]).reindex(kept)
 
     old, new = (
@@ -252,6 +314,7 @@ def _movers(
     cause = effects.idxmax(axis="columns").where(noticeable, "").reindex(kept, fill_value="repaid")
     return pd.DataFrame(
         {
+            "client": new["client"].fillna(old["client"].mask(old["client"].str.startswith("#"), "")),
             "name": new["name"].fillna(old["name"]),
             "sector": new["sector"].fillna(old["sector"]),
             "rating_before": old["rating"].fillna("–"),

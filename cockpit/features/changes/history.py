@@ -49,40 +49,38 @@ def natural_earlier(runs: Sequence[RunSummary], later: RunSummary) -> RunSummary
     return max(related or older, key=fitness, default=None)
 
 
+def last_published(runs: Sequence[RunSummary], shown: RunSummary) -> RunSummary | None:
+    """The published run that `shown` follows, or as a draft would follow."""
+    return natural_earlier([run for run in runs if run.published], shown)
+
+
 def history(runs: Sequence[RunSummary], shown: RunSummary) -> list[RunSummary]:
-    """One run a date, oldest first: `shown`, else a published one, else the newest draft of the same book."""
-    by_day: dict[date, RunSummary] = {}
-    for run in sorted(
-        _counting(runs, shown),
-        key=lambda run: (run.id == shown.id, run.published is not None, run.published or run.created),
-    ):
-        if run.currency == shown.currency and (run.published or run.book_name == shown.book_name):
-            by_day[day_of(run)] = run
+    """The published line in the currency of `shown`, oldest first: for each date its last publication."""
+    line = [run for run in _counting(runs, shown) if run.published and run.currency == shown.currency]
+    line.sort(key=lambda run: (run.is_current, run.published))
+    by_day = {day_of(run): run for run in line}
     return [by_day[day] for day in sorted(by_day)]
 
 
-def history_table(runs: Sequence[RunSummary], shown: RunSummary) -> Table:
-    chosen = history(runs, shown)
+def history_table(line: Sequence[RunSummary], currency: str) -> Table:
     rows = pd.DataFrame(
         [
             vars(run)
             | {
                 "day": day_of(run),
                 "capital": run.var - run.expected_loss,
-                "state": state_of(run),
             }
-            for run in chosen
+            for run in line
         ],
-        columns=[*vars(shown), "day", "capital", "state"],
+        columns=[*RunSummary.__annotations__, "day", "capital"],
     )
     columns = [
         Column("day", t("Date"), "date"),
         Column("id", t("Run")),
-        Column("state", t("Status")),
         *(column(key, unit="short4") for key in ("exposure", "expected_loss", "ul", "var", "es", "capital")),
     ]
-    note = t("One run for each date, in the currency of the run shown.")
-    if len({(run.confidence, run.method) for run in chosen}) > 1:
+    note = t("For each date the run published last, in the currency of the run shown.")
+    if len({(run.confidence, run.method) for run in line}) > 1:
         columns.append(Column("confidence", t("Confidence"), "level"))
         note += " " + t("The runs differ in confidence or method, which moves VaR, ES and capital.")
-    return Table(t("Key figures over time"), columns, rows, shown.currency, note=note)
+    return Table(t("Key figures over time"), columns, rows, currency, note=note)

@@ -28,7 +28,7 @@ def exchange_rates(run: Run) -> Floats:
     return np.array([rates.get(name, 1.0) for name in names])[codes]
 
 
-def _owners(run: Run) -> pd.Series:
+def owners_of(run: Run) -> pd.Series:
     """The client's number, else the transaction's, else the name. A row number would not last."""
     loans = run.loans
     owners = loans["client"].copy()
@@ -45,7 +45,7 @@ def match_loans(earlier: Run, later: Run) -> LoanMatching:
     def both(column: str) -> pd.Series:
         return pd.concat([run.loans[column] for run in runs], ignore_index=True)
 
-    owners = pd.concat([_owners(run) for run in runs], ignore_index=True)
+    owners = pd.concat([owners_of(run) for run in runs], ignore_index=True)
     named, numbered = (owners != "").to_numpy(), (both("transaction") != "").to_numpy()
     amount = both("exposure").to_numpy() / np.concatenate([exchange_rates(run) for run in runs])
     keys = pd.DataFrame(

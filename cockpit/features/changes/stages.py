@@ -28,6 +28,8 @@ STEPS = {
     "default": mark("Defaults and cures"),
     "collateral": mark("Collateral"),
     "sector": mark("Sector"),
+    "region": mark("Region"),
+    "group": mark("Groups"),
     "parameters": mark("Parameters"),
     "new": mark("New business"),
 }
@@ -47,8 +49,6 @@ class Stage:
 def stages(earlier: Run, later: Run, matching: LoanMatching, conversion: float) -> Iterator[Stage]:
     """From `repaid` to `parameters`, in the later run's currency. An idle step may be missing."""
     pairs = np.arange(len(matching.later))
-    needed = ["pd", "rating", "collateral", *_LGD_FIELDS]
-    old, new = earlier.loans[needed].take(matching.earlier), later.loans[needed].take(matching.later)
     by_earlier = np.argsort(matching.earlier, kind="stable")
     book = _some_loans(earlier.portfolio, matching.earlier[by_earlier])
     book = replace(book, exposure=conversion * book.exposure)
@@ -64,16 +64,28 @@ def stages(earlier: Run, later: Run, matching: LoanMatching, conversion: float) 
     first = np.flatnonzero(np.diff(final.client, prepend=-1))
     clients = earlier.portfolio.client[matching.earlier[first]]
     book = replace(
-        earlier.portfolio,
+        earlier.portfolio.with_clients(clients),
         client=final.client,
         exposure=final.exposure,
         granules=final.granules,
-        pd=earlier.portfolio.pd[clients],
-        sector=earlier.portfolio.sector[clients],
-        **{name: old[name].to_numpy() for name in _LGD_FIELDS},
+        **{name: earlier.loans[name].to_numpy()[matching.earlier] for name in _LGD_FIELDS},
     )
+    del by_earlier, exposure, clients  # a large book is short of memory
     yield Stage("exposure", book, earlier.parameters, pairs)
 
+    for step, arrays in _changes(earlier, later, matching, book, final, first).items():
+        if not all(np.array_equal(values, getattr(book, name)) for name, values in arrays.items()):
+            book = replace(book, **arrays)
+            yield Stage(step, book, earlier.parameters, pairs)
+    yield Stage("parameters", final, later.parameters, pairs)
+
+
+def _changes(
+    earlier: Run, later: Run, matching: LoanMatching, book: Portfolio, final: Portfolio, first: Indices
+) -> dict[str, dict[str, np.ndarray]]:
+    """By step, the arrays to replace on the way from `book` to `final`. `first` is each client's pair."""
+    needed = ["pd", "rating", "collateral", *_LGD_FIELDS]
+    old, new = earlier.loans[needed].take(matching.earlier), later.loans[needed].take(matching.later)
     scales = [partial(_pd_of, run) for run in (earlier, later)]
     one_year = _by_earlier_table(old, new, "pd", "rating", *scales)[first]
     was = old["pd"].to_numpy()[first]
@@ -99,21 +111,23 @@ def stages(earlier: Run, later: Run, matching: LoanMatching, conversion: float) 
         # A sector that the earlier run does not know comes with the parameters that describe it.
         "sector": {"sector": np.where(sector < 0, book.sector, sector)},
     }
-    for step, arrays in changes.items():
-        if not all(np.array_equal(values, getattr(book, name)) for name, values in arrays.items()):
-            book = replace(book, **arrays)
-            yield Stage(step, book, earlier.parameters, pairs)
-    yield Stage("parameters", final, later.parameters, pairs)
+    # To switch regions or groups on or off is a change of parameters.
+    if (regions := earlier.results.tables.regions) and (now := later.results.tables.regions):
+        positions = {name_key(name): at for at, name in enumerate(regions.names)}
+        region = np.array([positions.get(name_key(name), -1) for name in now.names])[final.client_region]
+        if regions.column == now.column:
+            changes["region"] = {"region": np.where(region < 0, book.client_region, region)}
+    if earlier.parameters.model.groups == "together":
+        group = later.by_obligor.groups.index[later.portfolio.client[matching.later[first]]]
+        if not np.array_equal(replace(book, group=group).head, book.head):
+            changes["group"] = {"group": group}
+    return changes
 
 
 def _some_loans(portfolio: Portfolio, loans: Indices) -> Portfolio:
     clients, client = np.unique(portfolio.client[loans], return_inverse=True)
-    return replace(
-        portfolio,
-        client=client,
-        **{name: getattr(portfolio, name)[loans] for name in ("exposure", *_LGD_FIELDS)},
-        **{name: getattr(portfolio, name)[clients] for name in ("sector", "pd", "granules")},
-    )
+    by_loan = {name: getattr(portfolio, name)[loans] for name in ("exposure", *_LGD_FIELDS)}
+    return portfolio.with_clients(clients, client=client, **by_loan)
 
 
 def _revalued(earlier: Run, later: Run, matching: LoanMatching, conversion: float) -> Floats:

@@ -3,20 +3,23 @@
 import pandas as pd
 
 from cockpit.features.changes.attribution import KEPT_MOVERS, MEASURES, Attribution
+from cockpit.features.changes.part_steps import PART_STEPS
 from cockpit.features.changes.stages import STEPS
 from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Column, Table, column
 from cockpit.text import show, t
+from cockpit.workspace.part import whole_bank_title
 from cockpit.workspace.view import RunView
 
 # Shown only where they move something.
-_OCCASIONAL = ("currency", "default", "sector")
+_OCCASIONAL = ("currency", "default", "sector", "region", "group", "moved")
+_STEP_NAMES = STEPS | PART_STEPS
 
 
 def shown_steps(change: Attribution) -> pd.DataFrame:
     steps = change.steps[change.steps.any(axis="columns") | ~change.steps.index.isin(_OCCASIONAL)]
-    return steps.assign(name=[t(STEPS[step]) for step in steps.index])
+    return steps.assign(name=[t(_STEP_NAMES[step]) for step in steps.index])
 
 
 def ends(view: RunView, change: Attribution) -> tuple[str, str]:
@@ -38,9 +41,16 @@ def _comparison(view: RunView, change: Attribution) -> list[Column]:
     ]
 
 
+def figure_label(view: RunView, key: str) -> str:
+    return whole_bank_title(view, label_of(key)) if key == "var" else label_of(key)
+
+
 def figures_table(view: RunView, change: Attribution) -> Table:
     rows = pd.DataFrame({"before": change.before, "after": change.after})
-    rows["name"], rows["change"] = [label_of(key) for key in rows.index], rows["after"] - rows["before"]
+    rows["name"], rows["change"] = (
+        [figure_label(view, key) for key in rows.index],
+        rows["after"] - rows["before"],
+    )
     rows["relative"] = ratio(rows["change"].to_numpy(), rows["before"].to_numpy())
     columns = [Column("name", t("Measure")), *_comparison(view, change), Column("relative", "%", "change1")]
     return Table(t("Key figures"), columns, rows, view.currency, note=_runs_note(view, change))
@@ -76,7 +86,7 @@ def movers_table(view: RunView, change: Attribution, measure: str = "capital") -
     old, new = rows["rating_before"], rows["rating_after"]
     rows = rows.assign(
         rating=new.mask(new == "–", old).mask((old != new) & (old != "–") & (new != "–"), old + " → " + new),
-        reason=[t(STEPS[step]) if step else t("Rest of the book") for step in rows["cause"]],
+        reason=[t(_STEP_NAMES[step]) if step else t("Rest of the book") for step in rows["cause"]],
     )
     columns = [
         column("name", "client"),
@@ -99,7 +109,7 @@ def finding(view: RunView, change: Attribution, measure: str = "capital") -> str
     step = steps.idxmax() if rose else steps.idxmin()
     values |= {
         "change": view.money(abs(after - before)),
-        "step": t(STEPS[str(step)]),
+        "step": t(_STEP_NAMES[str(step)]),
         "part": signed(steps[step]),
     }
     if rose:
@@ -129,7 +139,27 @@ def findings(view: RunView, change: Attribution) -> list[str]:
     ]
 
 
+def computed_in_full(view: RunView, change: Attribution) -> str:
+    text = t("The capital at each step was computed in full, like a run's.")
+    if not change.step_error:
+        return text
+    noise = t("A step's standard error is at most {amount}.", amount=view.money(change.step_error, "short2"))
+    return f"{text} {noise}"
+
+
 def method(view: RunView, change: Attribution) -> list[str]:
+    if view.selection:
+        return [
+            t(
+                "For a part, each loan's contributions in the two runs are compared. A loan moves in or out "
+                "if it meets the filter in one run only, and then counts as new or gone."
+            ),
+            t(
+                "A changed amount is valued at the loan's earlier risk per unit. The rest of its change, "
+                "also from collateral, parameters and the rest of the bank, is listed by whether "
+                "its PD changed."
+            ),
+        ]
     lines = [
         t(
             "The earlier book is turned into the later one in the order shown. Each step holds the steps "
@@ -139,11 +169,15 @@ def method(view: RunView, change: Attribution) -> list[str]:
             "Rating and collateral are valued with the earlier parameters. A new PD for a rating, or a new "
             "LGD for a kind of collateral, is a change of parameters; a loan's own PD or LGD is not."
         ),
+    ]
+    if change.step_error is not None:
+        return [*lines, computed_in_full(view, change)]
+    lines.append(
         t(
             "Exposure and expected loss are exact at every step. Capital at a step is that book's UL times a "
             "multiplier in closed form, scaled to the earlier run."
-        ),
-    ]
+        )
+    )
     if change.spread:
         lines.append(
             t(

@@ -5,6 +5,7 @@ import numpy as np
 from cockpit.features.concentration.tables import (
     MOST_COLUMNS,
     MOST_ROWS,
+    correlation_title,
     grid,
     grid_title,
     name_concentration,
@@ -12,7 +13,9 @@ from cockpit.features.concentration.tables import (
 )
 from cockpit.presentation.charts import Axis, Bars, Colour, Heatmap, Lines, Series, Step, Waterfall
 from cockpit.presentation.measures import label_of
+from cockpit.presentation.parties import parties_of
 from cockpit.text import t
+from cockpit.workspace.part import whole_bank_title
 from cockpit.workspace.view import RunView
 
 _SHARES: dict[str, Colour] = {"exposure_share": "muted", "risk_share": "accent"}
@@ -34,7 +37,9 @@ def shares_chart(view: RunView, by: str = "sector", most: int = 10) -> Bars:
         for key, colour in _SHARES.items()
     ]
     title = t("Exposure and risk: {column}", column=label_of(by))
-    return Bars(title, names, series, Axis(unit="percent1"), horizontal=True)
+    return Bars(
+        title, names, series, Axis(unit="percent1"), horizontal=True, parties=parties_of(totals.head(kept))
+    )
 
 
 def rating_profile(view: RunView) -> Bars:
@@ -51,10 +56,15 @@ def diversification_chart(view: RunView) -> Waterfall:
     steps = [
         Step(t("Clients on their own"), results.ul_standalone, is_total=True),
         Step(t("Many names"), results.ul_one_factor - results.ul_standalone),
-        Step(t("Several sectors"), results.ul - results.ul_one_factor),
+        Step(
+            t("Sectors and regions") if view.tables.regions else t("Several sectors"),
+            results.ul - results.ul_one_factor,
+        ),
         Step(t("The book's UL"), results.ul, is_total=True),
     ]
-    return Waterfall(t("What diversification saves"), steps, Axis("UL", "amount", view.currency))
+    return Waterfall(
+        whole_bank_title(view, t("What diversification saves")), steps, Axis("UL", "amount", view.currency)
+    )
 
 
 def heatmap(
@@ -80,6 +90,8 @@ def heatmap(
         row_totals=values[:-1, -1],
         column_totals=values[-1, :-1],
         total=values[-1, -1],
+        row_parties=cells.rows.parties,
+        column_parties=cells.columns.parties,
     )
 
 
@@ -94,6 +106,6 @@ def lorenz_chart(view: RunView) -> Lines:
     return Lines(t("Lorenz curve"), series, x, y)
 
 
-def correlation_heatmap(view: RunView, most: int = MOST_COLUMNS) -> Heatmap:
-    names, matrix = used_correlation(view, most)
-    return Heatmap(t("Sector correlations"), names, names, matrix, Axis(), diverging=bool(matrix.min() < 0))
+def correlation_heatmap(view: RunView, most: int = MOST_COLUMNS, of: str = "sector") -> Heatmap:
+    names, matrix = used_correlation(view, most, of)
+    return Heatmap(correlation_title(of), names, names, matrix, Axis(), diverging=bool(matrix.min() < 0))

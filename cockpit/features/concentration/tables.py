@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cockpit.core.guarantees import FACTOR_REGION
 from cockpit.model.concentration import herfindahl, lorenz_curve
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import label_of
+from cockpit.presentation.parties import Party, parties_of
 from cockpit.presentation.table import Column, Table, column
 from cockpit.text import t
 from cockpit.workspace.value_keys import value_keys
@@ -27,6 +29,7 @@ class AxisClasses:
     names: list[str]
     keys: list[str]  # of every class, to name it in an address
     merged: int  # how many values the last class stands for, or 0
+    parties: list[Party | None]  # whom the names stand for, if they are clients or groups
 
     def __len__(self) -> int:
         return len(self.names) + bool(self.merged)
@@ -43,12 +46,15 @@ def classes(view: RunView, by: str, most: int, measure: str = "capital") -> Axis
     if by != "rating" and measure in ADDITIVE:
         totals = totals.sort_values(measure, ascending=False, kind="stable")
     kept = totals if len(totals) <= most else totals.head(most - 1)
-    position = np.full(len(totals), len(kept))
+    codes, values = view.codes(by)
+    position = np.full(len(values), max(min(len(totals), most) - 1, 0))
     position[kept.index] = np.arange(len(kept))
     keys, merged = value_keys(by, kept["value"]), len(totals) - len(kept)
     if merged:
         keys.append("others")
-    return AxisClasses(position[view.codes(by)[0]], list(kept["value"]), list(kept["name"]), keys, merged)
+    return AxisClasses(
+        position[codes], list(kept["value"]), list(kept["name"]), keys, merged, parties_of(kept)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +62,7 @@ class CrossTable:
     rows: AxisClasses
     columns: AxisClasses
     sums: dict[str, np.ndarray]  # rows × columns, with the totals as a further row and column
+    of_bank: dict[str, float]  # the sums that shares are shares of
 
     def cell_key(self, row: int, column: int) -> str:
         return f"{self.rows.keys[row]}-{self.columns.keys[column]}"
@@ -70,9 +77,11 @@ class CrossTable:
         """A measure by row and column, with the totals last; NaN where there are no loans."""
         if measure == "relative_risk":
             intensity = ratio(self.sums["capital"], self.sums["exposure"])
-            return np.asarray(ratio(intensity, intensity[-1, -1]) - 1)
+            return np.asarray(ratio(intensity, ratio(self.of_bank["capital"], self.of_bank["exposure"])) - 1)
         values = self.sums[measure]
-        return np.where(self.sums["loans"] > 0, ratio(values, values[-1, -1]) if as_share else values, np.nan)
+        return np.where(
+            self.sums["loans"] > 0, ratio(values, self.of_bank[measure]) if as_share else values, np.nan
+        )
 
 
 @per_view
@@ -87,7 +96,8 @@ def grid(
         inner = cells[key].to_numpy().reshape(len(rows), len(columns))
         with_row_totals = np.column_stack([inner, inner.sum(axis=1)])
         sums[key] = np.vstack([with_row_totals, with_row_totals.sum(axis=0)])
-    return CrossTable(rows, columns, sums)
+    of_bank = {key: view.loans[key].sum() if view.selection else sums[key][-1, -1] for key in ADDITIVE}
+    return CrossTable(rows, columns, sums, of_bank)
 
 
 def grid_table(view: RunView, down: str, across: str, measure: str, as_share: bool = False) -> Table:
@@ -96,6 +106,9 @@ def grid_table(view: RunView, down: str, across: str, measure: str, as_share: bo
     unit = "change0" if measure == "relative_risk" else "percent1" if as_share else "amount"
     keys = [f"c{position}" for position in range(len(names))]
     rows = pd.DataFrame(values[:-1], columns=keys).assign(name=cells.rows.labels)
+    for at, party in enumerate(cells.rows.parties):
+        if party:
+            rows.loc[at, party.kind] = party.value
     columns = [
         Column("name", label_of(down)),
         *(Column(*pair, unit) for pair in zip(keys, names, strict=True)),
@@ -117,7 +130,8 @@ def _cell_rows(
 ) -> pd.DataFrame:
     """The largest first: by the measure if the list shows it, or else by capital."""
     cells = grid(view, down, across, measure, MOST_ROWS)
-    positions = np.flatnonzero((cells.rows.of_loan == row) & (cells.columns.of_loan == column))
+    is_in_cell = (cells.rows.of_loan == row) & (cells.columns.of_loan == column)
+    positions = np.arange(len(is_in_cell))[view.chosen][is_in_cell[view.chosen]]
     rank = measure if measure in ("exposure", "expected_loss", "ul") else "capital"
     described = ["client", "name", "transaction", "collateral", "rating", "pd", "lgd"]
     loans = view.loans[[*described, "client_index", *ADDITIVE]].take(positions)
@@ -125,7 +139,7 @@ def _cell_rows(
         return loans.sort_values(rank, ascending=False, kind="stable")
     grouped = loans.groupby("client_index", sort=False)
     sums = grouped[list(ADDITIVE)].sum().assign(loans=grouped.size())
-    clients = view.clients[["client", "name", "sector", "rating", "pd"]].take(sums.index)
+    clients = view.clients[["client", "name", "sector", "rating", "pd"]].loc[sums.index]
     return pd.concat([clients, sums], axis="columns").sort_values(rank, ascending=False, kind="stable")
 
 
@@ -148,7 +162,7 @@ def cell_table(
     described = ["sector", "rating", "loans"] if of_clients else ["transaction", "collateral", "lgd"]
     columns = [
         column("name", "client"),
-        *(column(key) for key in described if not (view.hide_names and key == "transaction")),
+        *view.naming.columns(map(column, described)),
         column("pd"),
         column("exposure"),
         column("expected_loss"),
@@ -205,18 +219,30 @@ def name_concentration(view: RunView) -> NameConcentration:
 
 
 @per_view
-def used_correlation(view: RunView, most: int = 500) -> tuple[list[str], Floats]:
-    """The correlations of the sectors with most capital."""
-    names = list(view.by("sector")["value"].head(most))
-    positions = pd.Index(list(view.tables.sectors)).get_indexer(names)
-    return names, view.run.portfolio.correlation[np.ix_(positions, positions)]
+def used_correlation(view: RunView, most: int = 500, of: str = "sector") -> tuple[list[str], Floats]:
+    """The correlations of the sectors with most capital, or of such regions where those are factors."""
+    if of == "region" and (regions := view.tables.regions):
+        capital = view.loans.groupby(FACTOR_REGION)["capital"].sum()
+        names = list(capital.sort_values(ascending=False, kind="stable").index[:most])
+        positions, matrix = pd.Index(regions.names).get_indexer(names), np.array(regions.correlation)
+    else:
+        names = list(view.by("sector")["value"].head(most))
+        positions, matrix = (
+            pd.Index(list(view.tables.sectors)).get_indexer(names),
+            view.run.portfolio.correlation,
+        )
+    return names, matrix[np.ix_(positions, positions)]
 
 
-def correlation_table(view: RunView) -> Table:
-    names, matrix = used_correlation(view)
+def correlation_title(of: str) -> str:
+    return t("Region correlations") if of == "region" else t("Sector correlations")
+
+
+def correlation_table(view: RunView, of: str = "sector") -> Table:
+    names, matrix = used_correlation(view, of=of)
     rows = pd.DataFrame(matrix).rename(columns=str).assign(name=names)
     columns = [
-        Column("name", label_of("sector")),
+        Column("name", label_of(of)),
         *(Column(str(at), name, "number") for at, name in enumerate(names)),
     ]
-    return Table(t("Sector correlations"), columns, rows)
+    return Table(correlation_title(of), columns, rows)

@@ -1,23 +1,22 @@
-"""The sums that limits are held against, and the limits matched to them.
+"""The sums that limits are held against.
 
 A guaranteed part counts towards the guarantor. So a loan here is one of `view.by_obligor`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from cockpit.core.book import EXTRA, TEXT_FIELDS
-from cockpit.core.parameters.steering import Limit, Policy
+from cockpit.core.book import EXTRA
 from cockpit.core.regulatory import run_weights
-from cockpit.errors import InputError, name_key, nearest
-from cockpit.features.limits.names import clients_meant
+from cockpit.errors import name_key
 from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.presentation.measures import TEXT_COLUMNS
+from cockpit.presentation.parties import Party, party_in
 from cockpit.text import Message
-from cockpit.workspace.view import NAMING_COLUMNS, RunView, per_view
+from cockpit.workspace.view import RunView, per_view
 
 # In place of a column: a client's group or, if it has none, the client.
 COUNTERPARTY = "counterparty"
@@ -25,7 +24,6 @@ COUNTERPARTY = "counterparty"
 LARGE_EXPOSURE = "large_exposure"
 AMBER_FROM = 0.9
 BREACH_FROM = 1 + 1e-9  # a sum that equals its limit may be a rounding error above it
-_NAMESAKES_LISTED = 10
 
 
 def status_of(use: float) -> str:
@@ -45,6 +43,13 @@ def column_label(column: str) -> str:
 def key_of(column: str, value: str) -> str:
     """Clients are identifiers; every other value matches whatever its case and spacing."""
     return value.strip() if column == "client" else name_key(value)
+
+
+def party_of(column: str, key: str) -> Party | None:
+    """The client or group at a key of the column's ledger; None for a sector or the like."""
+    if column == COUNTERPARTY:
+        column, _, key = key.partition(":")
+    return party_in({column: key})
 
 
 def new_client_key(name: str) -> str:
@@ -99,11 +104,7 @@ def ledger_of(view: RunView, column: str) -> Ledger:
 
 def _values(view: RunView, column: str) -> tuple[Indices, pd.Index, pd.Index]:
     codes, values = view.codes(column)
-    names = values
-    if column == "client" or (view.hide_names and column in NAMING_COLUMNS):
-        names = pd.Index(view.by(column)["name"].sort_index())
-    elif view.hide_names and column.startswith(EXTRA):
-        names = pd.Index([f"#{number}" for number in range(1, len(values) + 1)], dtype="str")
+    names = pd.Index(view.names(column))
     if column == "client":
         return np.where(view.loans["clients"].to_numpy() > 1, -1, codes), values, names
     merged, keys = pd.factorize(pd.Index([name_key(value) for value in values.tolist()], dtype="str"))
@@ -120,132 +121,3 @@ def _counterparties(view: RunView, _: str) -> tuple[Indices, pd.Index, pd.Index]
         keys,
         pd.Index(groups.names).append(pd.Index(clients.names)),
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Rule:
-    """All limits on one measure of one column. Of two on the same value the lower holds."""
-
-    column: str
-    measure: str
-    ledger: Ledger
-    each: float  # infinite if only single values have limits
-    own: dict[str, tuple[str, float]]  # key → the value as typed, and its limit
-    # By `name_key`: limits for whichever client bears a name that the book already has.
-    namesakes: dict[str, float] = field(default_factory=dict)
-
-    def of_new_client(self, key: str, number: str, name: str) -> tuple[str, float]:
-        """The key and the limit of a client outside the book, which a limit may name by number or name."""
-        named = [
-            each for each in map(new_client_key, (number, name, f"{name} ({number})")) if each in self.own
-        ]
-        if named:
-            key = min(named, key=self.amount)
-        return key, min(self.amount(key), self.namesakes.get(name_key(name), np.inf))
-
-    def amount(self, key: str) -> float:
-        return self.own[key][1] if key in self.own else self.each
-
-    @property
-    def use(self) -> Floats:
-        return self.ledger.sums[self.measure]
-
-    @cached_property
-    def amounts(self) -> Floats:
-        amounts = np.full(len(self.ledger.keys) + 1, self.each)
-        for key, (_, amount) in self.own.items():
-            amounts[self.ledger.position(key)] = amount
-        return amounts[:-1]
-
-
-@dataclass(frozen=True, eq=False)
-class Rules:
-    rules: tuple[Rule, ...]
-    unmatched: tuple[Message, ...]  # limits that guard nothing in this book, perhaps through a slip
-
-
-@per_view
-def rules_of(view: RunView, policy: Policy) -> Rules:
-    grouped: dict[tuple[str, str], list[Limit]] = {}
-    unmatched = []
-    for limit in policy.limits:
-        column = find_limit_column(view, limit.column)
-        if not column or not len(ledger_of(view, column).keys):
-            unmatched.append(
-                Message(
-                    "The limit on '{name}' has no effect: the book fills no such column.", name=limit.column
-                )
-            )
-        if column:
-            grouped.setdefault((column, limit.measure), []).append(limit)
-
-    rules = []
-    for (column, measure), limits in grouped.items():
-        rule, doubts = _rule(view, column, measure, limits)
-        rules.append(rule)
-        if not view.hide_names:
-            unmatched += doubts
-    if policy.tier1:
-        most = policy.tier1 * view.parameters.regulatory.large_exposures.limit
-        rules.append(Rule(COUNTERPARTY, LARGE_EXPOSURE, ledger_of(view, COUNTERPARTY), most, {}))
-    return Rules(tuple(rules), tuple(dict.fromkeys(unmatched)))
-
-
-def _rule(view: RunView, column: str, measure: str, limits: list[Limit]) -> tuple[Rule, list[Message]]:
-    """The rule, and a warning for each value that means nothing in the book or several clients."""
-    ledger, doubts = ledger_of(view, column), []
-    each = min((limit.amount for limit in limits if not (limit.value or "").strip()), default=np.inf)
-    own: dict[str, tuple[str, float]] = {}
-    namesakes: dict[str, float] = {}
-    for limit in limits:
-        if not (value := (limit.value or "").strip()):
-            continue
-        keys, amount = [key_of(column, value)], limit.amount
-        if column == "client" and ledger.position(value) < 0:
-            clients = clients_meant(view, value)
-            keys = list(clients) or [new_client_key(value)]
-            if clients:
-                namesakes[name_key(value)] = min(amount, namesakes.get(name_key(value), np.inf))
-            if len(clients) > 1:
-                amount = min(amount, each)  # an exception for one client must not free the other too
-                doubts.append(_ambiguous(value, clients))
-        if ledger.position(keys[0]) < 0:
-            doubts.append(_absent(ledger, value))
-        own |= {key: (value, amount) for key in keys if key not in own or amount < own[key][1]}
-    return Rule(column, measure, ledger, each, own, namesakes), doubts
-
-
-def find_limit_column(view: RunView, name: str) -> str:
-    # Hiding names hides further columns from the reader, but their limits still hold.
-    further = [column for column in view.run.loans.columns if column.startswith(EXTRA)]
-    spellings = {
-        name_key(spelling): column for column in further for spelling in (column, column.removeprefix(EXTRA))
-    }
-    if name not in TEXT_FIELDS and name_key(name) in spellings:
-        return spellings[name_key(name)]
-    try:
-        return view.find_column(name)
-    except InputError:
-        return ""
-
-
-def shared_name(name: str, clients: dict[str, str]) -> Message:
-    return Message(
-        "{n:count} clients are called '{name}': {clients}.",
-        n=len(clients),
-        name=name,
-        clients=list(clients.values())[:_NAMESAKES_LISTED],
-    )
-
-
-def _ambiguous(name: str, clients: dict[str, str]) -> Message:
-    return Message(
-        "{problem} Until one is picked, the limit holds for each, unless the general one is lower.",
-        problem=shared_name(name, clients),
-    )
-
-
-def _absent(ledger: Ledger, value: str) -> Message:
-    absent = Message("No loan counts towards the limit on '{name}'. It holds for new deals.", name=value)
-    close = nearest(value, ledger.names) if len(ledger.names) <= 2000 else ""
-    return Message("{problem} Did you mean '{name}'?", problem=absent, name=close) if close else absent

@@ -122,8 +122,8 @@ def modes_table(view: RunView, result: Json) -> Table:
 
 def contribution_table(view: RunView, result: Json, by: str) -> Table:
     rows, totals = pd.DataFrame(result["contributions"][by]), result["totals"]
-    names = view.by(by).set_index("value")["name"]
-    rows["name"] = names.reindex(rows["value"]).to_numpy()
+    names = view.described(by).set_index("value")
+    rows = rows.join(names, on="value")
     if left := len(names) - len(rows):
         rest = {key: total - rows[key].sum() for key, total in totals.items()}
         rows = pd.concat(

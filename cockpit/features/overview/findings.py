@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from cockpit.features.concentration.tables import name_concentration, top_clients
+from cockpit.features.concentration.tables import TOP, top_clients
 from cockpit.model.portfolio import sum_by
+from cockpit.model.pricing import ratio
 from cockpit.text import t
 from cockpit.workspace.view import RunView, per_view
 
@@ -12,8 +13,31 @@ _NOTABLE = 0.02  # a share of the book
 
 
 def findings(view: RunView) -> list[str]:
-    sources = (tail_finding, capital_finding, sector_finding, name_finding, rating_finding, defaulted_finding)
+    first = part_finding if view.selection else tail_finding
+    sources = (first, capital_finding, sector_finding, name_finding, rating_finding, defaulted_finding)
     return [sentence for finding in sources if (sentence := finding(view))]
+
+
+def part_finding(view: RunView) -> str:
+    total = view.total
+    return t(
+        "This part expects to lose {expected}, and takes {risk:percent1} of the bank's risk capital on "
+        "{exposure:percent1} of its exposure.",
+        expected=view.money(total.expected_loss),
+        risk=ratio(total.capital, view.results.risk_capital),
+        exposure=ratio(total.exposure, view.results.exposure),
+    )
+
+
+def of_part(view: RunView, sentence: str) -> str:
+    return t("Within this part: {finding}", finding=sentence) if view.selection else sentence
+
+
+def _with_own_shares(view: RunView, rows: pd.DataFrame) -> pd.DataFrame:
+    """With shares of the selected loans in place of the bank's."""
+    return rows.assign(
+        risk_share=rows["capital"] / view.total.capital, exposure_share=rows["exposure"] / view.total.exposure
+    )
 
 
 def tail_finding(view: RunView) -> str:
@@ -48,10 +72,14 @@ def capital_finding(view: RunView) -> str:
 
 
 def sector_finding(view: RunView) -> str:
-    """The sectors whose share of the risk most exceeds their share of the exposure."""
     sectors = view.by("sector")
-    if len(sectors) < 2 or view.results.risk_capital <= 0:
+    if len(sectors) < 2 or view.total.capital <= 0:
         return ""
+    return of_part(view, _heavy_sectors(_with_own_shares(view, sectors)))
+
+
+def _heavy_sectors(sectors: pd.DataFrame) -> str:
+    """Those whose share of the risk most exceeds their share of the exposure."""
     excess = (sectors["risk_share"] - sectors["exposure_share"]).nlargest(3)
     heavy = sectors.loc[excess[excess > _NOTABLE].index].sort_values("capital", ascending=False)
     if heavy.empty:
@@ -73,17 +101,21 @@ def sector_finding(view: RunView) -> str:
 
 
 def name_finding(view: RunView) -> str:
-    top, names = top_clients(view), name_concentration(view)
-    if top.empty or view.results.risk_capital <= 0:
+    clients = top_clients(view)
+    if clients.empty or view.total.capital <= 0:
         return ""
+    top = _with_own_shares(view, clients.head(TOP))
     first = {"name": top["name"].iat[0], "first": top["risk_share"].iat[0]}
-    if len(top) <= 10:
-        return t("The largest risk is {name}, with {first:percent1} of the capital.", **first)
-    return t(
-        "The ten largest risks take {share:percent1} of the capital, led by {name} with {first:percent1}.",
-        share=names.top_risk_share,
-        **first,
-    )
+    if len(clients) <= TOP:
+        sentence = t("The largest risk is {name}, with {first:percent1} of the capital.", **first)
+    else:
+        sentence = t(
+            "The ten largest risks take {share:percent1} of the capital, led by {name} "
+            "with {first:percent1}.",
+            share=top["risk_share"].sum(),
+            **first,
+        )
+    return of_part(view, sentence)
 
 
 @per_view
@@ -92,7 +124,7 @@ def _performing_by_rating(view: RunView) -> pd.DataFrame:
     loans, (codes, names) = view.run.loans, view.codes("rating")
     performing = loans["pd"].to_numpy() < 1
     sums = {
-        key: sum_by(codes, performing * loans[key].to_numpy(), len(names))
+        key: sum_by(codes[view.chosen], (performing * loans[key].to_numpy())[view.chosen], len(names))
         for key in ("exposure", "expected_loss")
     }
     rows = pd.DataFrame({"name": names, "pd": names.map(view.tables.ratings), **sums})
@@ -118,15 +150,15 @@ def rating_finding(view: RunView) -> str:
 
 
 def defaulted_finding(view: RunView) -> str:
-    results = view.results
-    if not results.defaulted_exposure:
+    total = view.total
+    if not total.defaulted_exposure:
         return ""
     return t(
         "Defaulted loans of {exposure} are included, with an expected loss of {loss}; "
         "the performing book's is {performing}.",
-        exposure=view.money(results.defaulted_exposure),
-        loss=view.money(results.defaulted_expected_loss),
-        performing=view.money(results.expected_loss - results.defaulted_expected_loss),
+        exposure=view.money(total.defaulted_exposure),
+        loss=view.money(total.defaulted_expected_loss),
+        performing=view.money(total.expected_loss - total.defaulted_expected_loss),
     )
 
 

@@ -8,27 +8,41 @@ import pandas as pd
 
 from cockpit.features.profitability.earnings import returns_by
 from cockpit.model.level import Level
+from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import MEASURES, label_of
 from cockpit.presentation.table import Column, Table, column
 from cockpit.text import t
+from cockpit.workspace.part import whole_bank_title
+from cockpit.workspace.standing import illustrative_tables
 from cockpit.workspace.view import ADDITIVE, RunView
 
 
 def headline(view: RunView) -> dict[str, float]:
-    """The six headline figures in currency, by their keys in the catalogue of measures."""
-    results = view.results
+    """The six headline figures in currency, by their keys in the catalogue. VaR is the whole bank's."""
+    total = view.total
     return {
-        "exposure": results.exposure,
-        "expected_loss": results.expected_loss,
-        "ul": results.ul,
-        "var": results.level.var,
-        "es": results.level.es,
-        "capital": results.risk_capital,
+        "exposure": total.exposure,
+        "expected_loss": total.expected_loss,
+        "ul": total.ul,
+        "var": view.results.level.var,
+        "es": total.es,
+        "capital": total.capital,
     }
+
+
+def _shares_of_bank(view: RunView) -> dict[str, str]:
+    of_bank = headline(view.whole)
+    shares = {
+        key: t("{share:percent1} of the bank's", share=ratio(value, of_bank[key]))
+        for key, value in headline(view).items()
+    }
+    return shares | {"var": t("whole bank, at {level:level}", level=view.results.level.confidence)}
 
 
 def headline_details(view: RunView) -> dict[str, str]:
     """A few words to stand under each headline figure."""
+    if view.selection:
+        return _shares_of_bank(view)
     results, level = view.results, view.results.level
 
     def of_exposure(amount: float) -> str:
@@ -56,11 +70,11 @@ def headline_details(view: RunView) -> dict[str, str]:
 
 
 def key_figures(view: RunView) -> Table:
-    details, results = headline_details(view), view.results
+    details, total = headline_details(view), view.total
     rows = [(MEASURES[key].label, value, details[key]) for key, value in headline(view).items()]
-    if results.defaulted_exposure:
-        rows.insert(1, (t("of which defaulted"), results.defaulted_exposure, ""))
-        rows.insert(3, (t("of which defaulted"), results.defaulted_expected_loss, ""))
+    if total.defaulted_exposure:
+        rows.insert(1, (t("of which defaulted"), total.defaulted_exposure, ""))
+        rows.insert(3, (t("of which defaulted"), total.defaulted_expected_loss, ""))
     columns = [
         Column("measure", t("Measure")),
         Column("value", t("Amount"), "amount"),
@@ -100,7 +114,7 @@ def levels_table(view: RunView, confidences: Sequence[float] = ()) -> Table:
         column("capital_multiplier"),
     ]
     shown = [each for each in columns if not each.key.endswith("_error") or rows[each.key].any()]
-    return Table(t("By confidence"), shown, rows, view.currency)
+    return Table(whole_bank_title(view, t("By confidence")), shown, rows, view.currency)
 
 
 def contribution_columns() -> list[Column]:
@@ -132,9 +146,14 @@ def summary_json(view: RunView, by: str = "sector", confidences: Sequence[float]
         .join(returns_by(view, by))
     )
     figures = ("loans", "clients", "exposure", "expected_loss", "ul", "ul_exact", "ul_one_factor")
-    return {key: getattr(results, key) for key in figures} | {
+    summary = {key: getattr(results, key) for key in figures} | {
         "notices": [str(notice) for notice in results.notices],
+        "illustrative": illustrative_tables(view),
         "levels": _levels(view, confidences),
         "contributions": contributions[rows["loans"] > 0].to_dict("records"),
-        "regulatory": {key: float(rows[key].sum()) for key in ("irb_rwa", "standardised_rwa")},
+        "regulatory": {key: float(view.loans[key].sum()) for key in ("irb_rwa", "standardised_rwa")},
     }
+    if view.selection:
+        sums = {key: getattr(view.total, key) for key in ("loans", "exposure", "expected_loss")}
+        summary["selection"] = sums | {"risk_capital": view.total.capital}
+    return summary

@@ -4,37 +4,38 @@ A price rests on what a deal adds to the book. Limits and the client's total res
 capital that a run allocates, which for a large client is up to twice as much.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from cockpit.core.parameters.steering import Policy
 from cockpit.features.limits import Addition, Touched, limits_touched
 from cockpit.features.limits.ledger import LARGE_EXPOSURE, held_by_loan
+from cockpit.features.pricing.connections import lone_parent
 from cockpit.features.pricing.context import context_of
-from cockpit.features.pricing.parts import Part, by_obligor, interaction_ul, risk_after
+from cockpit.features.pricing.parts import Part, interaction_ul, risk_after
 from cockpit.features.pricing.regulatory import regulatory_capital_of
 from cockpit.features.pricing.risk import DealRisk
 from cockpit.model.portfolio import Floats
 from cockpit.workspace.view import RunView
 
 
-def totals_after(quote: DealRisk) -> dict[str, float]:
-    """The client's exposure, expected loss and capital, with all its loans at the deal's PD and sector."""
-    view, client, (borrower, *covered) = quote.view, quote.deal.client, quote.parts
-    before = client.totals if client else dict.fromkeys(quote.change, 0.0)
-    (capital,) = _capital_gained(view, [[borrower]], view.allocation, view.by_obligor.capital)
-    gained = quote.change | {
-        "expected_loss": quote.change["expected_loss"] + _loss_by_rerating(borrower),
-        # A guaranteed part stays in its borrower's total, with the capital that it adds.
-        "capital": capital + sum(part.change["capital"] for part in covered),
-    }
-    return {key: before[key] + amount for key, amount in gained.items()}
+def totals_after(*quotes: DealRisk) -> dict[str, float]:
+    """The client's exposure, expected loss and capital, with all its loans at the deals' PD and sector."""
+    view, client = quotes[0].view, quotes[0].deal.client
+    borrowers = [quote.borrower for quote in quotes]
+    gained = {key: sum(quote.change[key] for quote in quotes) for key in ("exposure", "expected_loss")}
+    gained["expected_loss"] += _loss_by_rerating(borrowers[0])
+    (capital,) = _capital_gained(view, [borrowers], view.allocation, view.by_obligor.capital)
+    # A guaranteed part stays in its borrower's total, with the capital that it adds.
+    gained["capital"] = capital + sum(part.change["capital"] for quote in quotes for part in quote.parts[1:])
+    return {key: (client.totals[key] if client else 0.0) + amount for key, amount in gained.items()}
 
 
 def capital_once_booked(quote: DealRisk) -> float:
     """The deal's share of the risk capital, at today's multiplier. By ES, it rises as it does by UL."""
     book, parts = quote.context.book, quote.parts
     own = [
-        book.loan(part.sector, part.horizon_pd, part.severity, part.other_loans + part.severity)
+        book.loan(part.in_model, part.severity, part.other_loans + part.severity)
         if part.deal.client
         else part.standalone_risk
         for part in parts
@@ -53,28 +54,73 @@ def all_parts(quotes: Sequence[DealRisk]) -> list[Part]:
     return [quote.borrower for quote in quotes] + [part for quote in quotes for part in quote.parts[1:]]
 
 
-def limits_after(view: RunView, policy: Policy, quotes: Sequence[DealRisk]) -> Touched:
-    """The limits that the deals touch. Capital is allocated as the run says, whatever the reader chose.
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """One part of a deal, as limits count it."""
 
-    The quotes for one client must agree on its PD and sector.
+    part: Part
+    large_exposure: float
+    is_borrowers: bool  # and not a guarantor's
+    is_earlier: bool = False
+
+
+def claims_of(policy: Policy, quotes: Sequence[DealRisk]) -> list[Claim]:
+    claims = []
+    for quote in quotes:
+        large = dict(_large_exposures(quote)) if policy.tier1 else {}
+        claims += [Claim(part, large.get(part, 0.0), part is quote.borrower) for part in quote.parts]
+    return claims
+
+
+def with_one_pd(claims: Sequence[Claim]) -> list[Claim]:
+    """One obligor's claims, its own loans first: at the worst of their PDs, in the sector of the largest."""
+    own = [claim for claim in claims if claim.is_borrowers]
+    if len(own) > 1:
+        loans = [claim.part.deal.loan for claim in own]
+        worst, largest = max(loans, key=lambda loan: loan.pd), max(loans, key=lambda loan: loan.exposure)
+        terms = {"pd": worst.pd, "rating": worst.rating, "sector": largest.sector}
+        terms["group"] = next(filter(None, (loan.group for loan in loans)), "")
+        own = [replace(claim, part=claim.part.with_terms(**terms)) for claim in own]
+    return own + [claim for claim in claims if not claim.is_borrowers]
+
+
+def limits_after(
+    view: RunView, policy: Policy, claims: Sequence[Claim], earlier: Sequence[Claim] = ()
+) -> Touched:
+    """The limits that the claims touch, with the earlier ones made too.
+
+    Capital is allocated as the run says, whatever the reader chose.
     """
-    obligors = by_obligor(all_parts(quotes))
+    grouped: dict[Hashable, list[Claim]] = {}
+    for claim in (*(replace(each, is_earlier=True) for each in earlier), *claims):
+        grouped.setdefault(claim.part.obligor, []).append(claim)
+    settled = [with_one_pd(each) for each in grouped.values()]
+    obligors = [[claim.part for claim in each] for each in settled]
     gained = [0.0] * len(obligors)
     if any(limit.measure == "capital" for limit in policy.limits):
         gained = _capital_gained(
             view, obligors, view.parameters.model.allocation, held_by_loan(view, "capital")
         )
-    large = (
-        {part: amount for quote in quotes for part, amount in _large_exposures(quote)} if policy.tier1 else {}
-    )
-    additions = []
-    for parts, capital in zip(obligors, gained, strict=True):
-        weights = [abs(part.change_in_loss_on_default) for part in parts]
-        for part, weight in zip(parts, weights, strict=True):
-            share, old = weight / sum(weights) if any(weights) else 1 / len(parts), part.deal.replaces
-            exposure = part.exposure - (old.exposure if old else 0.0)
-            row, position = part.deal.loan.as_row(), old.position if old else None
-            additions.append(Addition(row, exposure, share * capital, large.get(part, 0.0), position))
+    # A client that stood alone brings its loans into the group that a deal makes by naming it as the parent.
+    additions = [
+        Addition({"client": parent, "group": group}, 0.0, 0.0, 0.0, is_earlier=True)
+        for group in dict.fromkeys(part.deal.loan.group for parts in obligors for part in parts)
+        if (parent := lone_parent(view, group))
+    ]
+    for own, capital in zip(settled, gained, strict=True):
+        weights = [abs(claim.part.change_in_loss_on_default) for claim in own]
+        for claim, weight in zip(own, weights, strict=True):
+            part, old = claim.part, claim.part.deal.replaces
+            addition = Addition(
+                part.deal.loan.as_row(),
+                exposure=part.exposure - (old.exposure if old else 0.0),
+                capital=capital * (weight / sum(weights) if any(weights) else 1 / len(own)),
+                large_exposure=claim.large_exposure,
+                replaces=old.position if old else None,
+                is_earlier=claim.is_earlier,
+                stand_in=str(id(part)),
+            )
+            additions.append(addition)
     return limits_touched(view, policy, additions)
 
 

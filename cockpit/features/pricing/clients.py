@@ -88,17 +88,17 @@ def _cell(column: Any, position: int) -> Any:
 
 
 def client_numbered(view: RunView, number: str) -> Client | None:
-    positions = _positions(view, "client", number)
+    positions = positions_of(view, "client", number)
     return _client_of_loan(view, int(positions[0]), "client") if len(positions) else None
 
 
 def has_loan(view: RunView, number: str) -> bool:
-    return len(_positions(view, "transaction", number)) > 0
+    return len(positions_of(view, "transaction", number)) > 0
 
 
 def loan_numbered(view: RunView, number: str, client: Client | None) -> tuple[Client, BookedLoan] | None:
     """The loan of this number, and its client. If `client` is given, the loan must be one of its own."""
-    positions = _positions(view, "transaction", number)
+    positions = positions_of(view, "transaction", number)
     if not len(positions):
         return None
     if client is not None:
@@ -158,7 +158,7 @@ def _index(view: RunView, column: str) -> tuple[np.ndarray, np.ndarray]:
     return _sorted(_hashes(view.run.loans[column].tolist()))
 
 
-def _positions(view: RunView, column: str, value: str) -> np.ndarray:
+def positions_of(view: RunView, column: str, value: str) -> np.ndarray:
     (hashes, order), wanted = _index(view, column), hash(value)
     return order[np.searchsorted(hashes, wanted) : np.searchsorted(hashes, wanted, "right")]
 

@@ -23,11 +23,11 @@ class PricingContext:
         self._settings = simulation_settings(view.parameters)
         self.sectors = {name: index for index, name in enumerate(view.tables.sectors)}
         self.book = BookRisk(
-            portfolio.sensitivity,
-            portfolio.correlation,
-            np.array(results.sector_ul),
+            portfolio,
+            np.array(results.factor_ul or results.sector_ul),
             results.ul,
             results.ul_standalone,
+            view.tables.regions.default if view.tables.regions else 0.0,
         )
         self.rulebook = view.run.rulebook
         self.assumptions = income_assumptions(view)
@@ -42,7 +42,9 @@ class PricingContext:
         run = self._view.run
         if not run.scenarios:
             return None
-        return DealEffect(Scenarios.from_arrays(run.scenarios), run.portfolio, self._settings)
+        return DealEffect(
+            Scenarios.from_arrays(run.scenarios), run.portfolio, self._settings, self.book.region_correlation
+        )
 
     @cached_property
     def standard_rates(self) -> dict[str, tuple[float, Message]]:

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cockpit.core.schema import SCHEMA, Kind
+from cockpit.features.pricing.package import Package
 from cockpit.features.pricing.quote import Quote
 from cockpit.features.pricing.remedies import Remedy
 from cockpit.presentation.measures import label_of
 from cockpit.text import mark, money, show, t
+from cockpit.workspace.parameter_differences import light_label
 
 _SHOWN_AS_ZERO = 0.005
 _LEVERS = {
@@ -32,10 +34,6 @@ class Light:
     reason: str
 
 
-def light_label(measure: str) -> str:
-    return t("Limits") if measure == "limits" else label_of(measure)
-
-
 def kind_of_deal(quote: Quote) -> str:
     deal = quote.deal
     if deal.replaces and quote.view.hide_names:
@@ -44,14 +42,14 @@ def kind_of_deal(quote: Quote) -> str:
         return t("Existing loan {number} of {name}", number=deal.replaces.transaction, name=deal.loan.name)
     if deal.client:
         return t("Further loan to {name}", name=deal.loan.name)
-    name = "" if quote.view.hide_names else deal.loan.name or deal.loan.client
+    name = quote.view.naming.text(deal.loan.name or deal.loan.client)
     return t("Loan to the new client {name}", name=name) if name else t("Loan to a new client")
 
 
 def guarantor_name(quote: Quote) -> str:
     if booked := quote.deal.guarantor:
         return booked.largest.name
-    return t("A guarantor outside the book") if quote.view.hide_names else quote.deal.loan.guarantor
+    return quote.view.naming.text(quote.deal.loan.guarantor, instead=t("A guarantor outside the book"))
 
 
 def at_stake(quote: Quote) -> list[str]:
@@ -105,12 +103,14 @@ def negative_capital(quote: Quote) -> str:
     return t("The capital is negative because the deal loses less than usual in the book's worst years.")
 
 
-def verdict_sentence(quote: Quote) -> str:
+def verdict_sentence(quote: Quote | Package) -> str:
     if quote.verdict == "":
         return t("There is nothing to judge without an amount.")
-    worst = [light_label(key) for key, colour in quote.lights.items() if colour == quote.verdict]
+    lights = {key: colour for key, colour in quote.lights.items() if key not in quote.advisory}
+    worst = [light_label(key) for key, colour in lights.items() if colour == quote.verdict]
+    all_green = set(quote.lights.values()) == {"green"}
     sentence = {
-        "green": t("Every light is green."),
+        "green": t("Every light is green.") if all_green else t("Every light that counts is green."),
         "amber": t("Needs a second look: {lights}.", lights=worst),
         "red": t("Misses the benchmarks: {lights}.", lights=worst),
     }[quote.verdict]
@@ -128,7 +128,13 @@ def lights(quote: Quote) -> list[Light]:
     if touched := quote.limits.limits:
         parts["limits"] = show(touched[0].use, "percent0"), _limits(quote)
     return [
-        Light(key, light_label(key), value, quote.lights.get(key, ""), reason)
+        Light(
+            key,
+            light_label(key),
+            value,
+            quote.lights.get(key, ""),
+            f"{t('Advisory.')} {reason}" if key in quote.advisory else reason,
+        )
         for key, (value, reason) in parts.items()
     ]
 
@@ -189,7 +195,7 @@ def _concentration(quote: Quote) -> str:
         cause = t("Spreads the risk about as well as the book does.")
     elif quote.concentration_indicator < 0:
         cause = t("Spreads the risk better than the book does.")
-    elif quote.borrower.other_loans.mean[0] > 0:
+    elif quote.borrower.other_loans.mean[0] > 0 or quote.is_stacked:
         cause = t("Adds to what the bank has at risk with this client and sector.")
     else:
         cause = t("Its size and sector make the book more concentrated.")
@@ -219,11 +225,55 @@ def _limits(quote: Quote) -> str:
         "measure": label_of(fullest.measure),
         "room": quote.view.money(fullest.room),
     }
+    if fullest.pipeline and fullest.status != "green":
+        words = (
+            t("Over the limit: {limit}.", **values)
+            if fullest.status == "red"
+            else t("Near the limit: {limit}.", **values)
+        )
+        left = t(
+            "The pipeline takes {taken}. {measure} left: {room}.",
+            taken=quote.view.money(fullest.pipeline),
+            **values,
+        )
+        return f"{words} {left}"
     if fullest.status == "red":
         return t("Over the limit: {limit}. {measure} left today: {room}.", **values)
     if fullest.status == "amber":
         return t("Near the limit: {limit}. {measure} left today: {room}.", **values)
     return t("Within every limit checked. The fullest: {limit}.", **values)
+
+
+def surcharge_sentence(package: Package) -> str:
+    """What the client's other open quotes do to this one's capital."""
+    if not (count := len(package.first.quotes_ahead)):
+        return ""
+    by_itself = (
+        Package(replace(package.first, ahead=())).total("marginal_capital")
+        if package.first.siblings
+        else package.first.alone.marginal_capital
+    )
+    return t(
+        "Priced on top of {n:count} quotes for this client, its group or guarantor. Its risk capital is "
+        "{capital}, and would be {alone} without them.",
+        n=count,
+        capital=package.first.view.money(package.total("marginal_capital")),
+        alone=package.first.view.money(by_itself),
+    )
+
+
+def relationship_sentence(package: Package) -> str:
+    relationship = package.relationship
+    if relationship is None or math.isnan(relationship.raroc_before):
+        return ""
+    values = {"before": relationship.raroc_before, "after": relationship.raroc_after}
+    if math.isnan(relationship.raroc_after):
+        return t("The whole relationship earns a RAROC of {before:percent1} today.", **values)
+    sentence = t(
+        "The whole relationship earns a RAROC of {before:percent1} today, and {after:percent1} with this.",
+        **values,
+    )
+    return f"{sentence} {t('That leaves other quotes out.')}" if package.first.under else sentence
 
 
 def lever_label(field: str) -> str:

@@ -8,7 +8,7 @@ from cockpit.errors import Fault, InputError, name_key
 from cockpit.features.pricing.clients import Client, client_at, client_numbered, clients_named
 from cockpit.features.pricing.deal import MISSING
 from cockpit.text import Message
-from cockpit.workspace.view import RunView, per_view
+from cockpit.workspace.view import RunView
 
 GUARANTEE_FIELDS = (
     "guarantor",
@@ -28,17 +28,11 @@ def find_guarantor(view: RunView, typed: str) -> Client | None:
             return client
     except InputError as error:
         raise InputError(fault.model_copy(update={"field": "guarantor"}) for fault in error.faults) from None
-    named = clients_named((_with_names(view) if view.hide_names else view).by_obligor, typed)
+    named = clients_named(view.with_names.by_obligor, typed)
     if len(named) > 1:
         cause = Message("Several clients are named '{name}'.", name=typed)
         raise InputError(cause, Message("Give the guarantor's client number."), field="guarantor")
     return client_at(view.by_obligor, named[0]) if named else None
-
-
-@per_view
-def _with_names(view: RunView) -> RunView:
-    """A guarantor is the same one, whether or not the reader sees names."""
-    return RunView(view.run)
 
 
 def fields_of_booked(guarantor: Client) -> dict[str, Any]:

@@ -63,8 +63,10 @@ class DealIncome:
 
     def with_capital(self, capital_today: float) -> Margins:
         """The statement if the deal needed so much capital today, running off as its own does."""
-        capital = self.mean.capital * ratio(capital_today, float(self.capital_today))
-        return self._margins_of(replace(self.mean, capital=capital))
+        return self._margins_of(replace(self.mean, capital=self.mean_capital_with(capital_today)))
+
+    def mean_capital_with(self, capital_today: float) -> float:
+        return float(self.mean.capital * ratio(capital_today, float(self.capital_today)))
 
     @property
     def is_undrawn(self) -> bool:

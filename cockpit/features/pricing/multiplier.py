@@ -6,7 +6,7 @@ from cockpit.model.pricing import ratio
 from cockpit.text import Message
 
 # A client counts as large from a loss on default of this many times the book's UL.
-_LARGE_CLIENT = 0.25
+LARGE_CLIENT = 0.25
 _MISLEADING_GAP = 0.2
 # UL overstates the tail risk of a high PD and understates that of a low one, most under the t-copula.
 _MISLEADING_FACTOR = 2.0
@@ -34,8 +34,14 @@ def rate_warning(income: DealIncome) -> Message | None:
 
 
 def _is_large(quote: DealRisk) -> bool:
-    at_stake = max(float((part.other_loans + part.severity).mean[0]) for part in quote.parts)
-    return at_stake > _LARGE_CLIENT * quote.view.results.ul
+    """A client counts with the rest of its group, if they default together."""
+    book = quote.context.book
+    at_stake = max(
+        float(part.severity.mean[0])
+        + max(float(part.other_loans.mean[0]), book.at_stake(part.in_model.group))
+        for part in quote.parts
+    )
+    return at_stake > LARGE_CLIENT * quote.view.results.ul
 
 
 def _capital_by_scenarios(quote: DealRisk) -> float:

@@ -15,10 +15,11 @@ from cockpit.core.rules import nearest_rating
 from cockpit.core.schema import Loan
 from cockpit.errors import name_key
 from cockpit.features.pricing.clients import BookedLoan, Client, client_at
+from cockpit.features.pricing.connections import booked_obligor, group_key, location_of
 from cockpit.features.pricing.context import PricingContext, context_of
 from cockpit.features.pricing.deal import Deal
 from cockpit.lazy import lazy
-from cockpit.model.marginal import NO_LOANS, ClientRisk, loan_severity
+from cockpit.model.marginal import NO_LOANS, ClientRisk, Obligor, loan_severity
 from cockpit.model.portfolio import Severity
 from cockpit.model.simulation import Effect
 from cockpit.workspace.view import RunView
@@ -59,9 +60,17 @@ class Part:
         client, loan = self.deal.client, self.deal.replaces
         return client.severity([loan.position] if loan else []) if client else NO_LOANS
 
+    @lazy
+    def in_model(self) -> Obligor:
+        """The obligor's factor, PD and group, as the deal has them."""
+        view, loan, client = self.view, self.deal.loan, self.deal.client
+        return Obligor(
+            location_of(view, loan, client, self.sector), self.horizon_pd, group_key(view, loan, client)
+        )
+
     def risk_of(self, severity: Severity) -> ClientRisk:
         """The obligor's risk, at the deal's PD and sector, if its loans had this severity."""
-        return self.context.book.client(self.sector, self.horizon_pd, severity)
+        return self.context.book.client(self.in_model, severity)
 
     @lazy
     def horizon_pd(self) -> float:
@@ -77,8 +86,7 @@ class Part:
         """The obligor's risk in the run; empty for a new one."""
         if (client := self.deal.client) is None:
             return []
-        sector, pd = self.context.sectors[client.largest.sector], client.largest.horizon_pd
-        return [self.context.book.client(sector, pd, client.severity())]
+        return [self.context.book.client(booked_obligor(self.view, client.index), client.severity())]
 
     @lazy
     def risk_without(self) -> list[ClientRisk]:
@@ -93,6 +101,13 @@ class Part:
         """Whether the deal gives a client of the book another PD or sector."""
         client, loan = self.deal.client, self.deal.loan
         return client is not None and (client.largest.pd, client.largest.sector) != (loan.pd, loan.sector)
+
+    def with_terms(self, **terms: Any) -> "Part":
+        """The part with other values in these fields of its loan."""
+        loan = self.deal.loan
+        if all(getattr(loan, name) == value for name, value in terms.items()):
+            return self
+        return Part(self.view, replace(self.deal, loan=replace(loan, **terms)))
 
     def loss_at(self, pd: float) -> float:
         """The expected loss at this PD, under the run's copula and LGD model."""
@@ -119,6 +134,8 @@ class Part:
             return Effect(es=self.horizon_loss + beyond.es, var=self.horizon_loss + beyond.var)
         client: dict[str, Any] = {
             "sector": self.sector,
+            "region": self.in_model.location.region,
+            "relative": group if isinstance(group := self.in_model.group, int) else None,
             "pd": self.horizon_pd,
             "client": deal.client.index if deal.client else None,
             **({"instead_of": deal.replaces.position} if deal.replaces else {}),
@@ -158,6 +175,17 @@ class Part:
     def _figures(self) -> dict[str, float]:
         capital = self.capital_by(self.view.allocation)
         return {"exposure": self.exposure, "expected_loss": self.horizon_loss, "capital": capital}
+
+    @lazy
+    def risk_before(self) -> list[ClientRisk]:
+        """The obligor's risk with its booked loans, at the deal's PD and sector; empty for a new one."""
+        client = self.deal.client
+        return [self.risk_of(client.severity())] if client and self.deal.replaces else self.risk_without
+
+    @lazy
+    def added_ul(self) -> float:
+        """The UL that this part adds, less that of what it replaces."""
+        return _added_ul(self.view, [self]) if self.deal.replaces else self.marginal_ul
 
     @property
     def change_in_loss_on_default(self) -> float:
@@ -230,6 +258,8 @@ def by_obligor(parts: Sequence[Part]) -> list[list[Part]]:
 
 def risk_after(parts: Sequence[Part]) -> ClientRisk:
     """One obligor's risk, with all these parts booked."""
+    if len(parts) == 1:
+        return parts[0].risk_with
     client = parts[0].deal.client
     replaced = [part.deal.replaces.position for part in parts if part.deal.replaces]
     kept = client.severity(replaced) if client else NO_LOANS
@@ -240,7 +270,7 @@ def interaction_ul(view: RunView, parts: Sequence[Part]) -> float:
     """The UL that the parts add together, beyond what they add one by one."""
     if len(parts) < 2:
         return 0.0
-    return _added_ul(view, parts) - sum(_added_ul(view, [part]) for part in parts)
+    return _added_ul(view, parts) - sum(part.added_ul for part in parts)
 
 
 def _added_ul(view: RunView, parts: Sequence[Part]) -> float:
@@ -249,6 +279,6 @@ def _added_ul(view: RunView, parts: Sequence[Part]) -> float:
     firsts = [own[0] for own in obligors]
     return context_of(view).book.marginal_ul(
         [risk for first in firsts for risk in first.booked_risk],
-        [first.risk_of(first.deal.client.severity()) for first in firsts if first.deal.client],
+        [risk for first in firsts for risk in first.risk_before],
         [risk_after(own) for own in obligors],
     )

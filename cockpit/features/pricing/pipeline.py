@@ -1,224 +1,213 @@
-"""What the open quotes would do to the book if all were made."""
+"""The pipeline: the deals that are quoted and not in the book yet, each on top of those saved before it.
 
-import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+It is kept with the view. When a quote is saved or closed, only its client's are worked out again.
+"""
+
+import threading
+import weakref
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
-
-import pandas as pd
 
 from cockpit.core.lights import worst_light
 from cockpit.core.parameters.steering import Policy
-from cockpit.core.regulatory import binding_rwa
-from cockpit.errors import InputError
-from cockpit.features.limits import Touched
-from cockpit.features.pricing.booking import all_parts, limits_after
-from cockpit.features.pricing.clients import has_loan
-from cockpit.features.pricing.context import context_of
-from cockpit.features.pricing.deal import Deal
-from cockpit.features.pricing.quote import Quote, price
-from cockpit.features.pricing.remedies import rounded_up
-from cockpit.features.pricing.risk import change_of
-from cockpit.features.pricing.saved import SavedQuote
-from cockpit.features.pricing.tables import comparison_row, price_columns
+from cockpit.features.limits import Touch, Touched
+from cockpit.features.limits.deals import fullest_first
+from cockpit.features.limits.rules import Place
+from cockpit.features.pricing.deal import Fields
+from cockpit.features.pricing.joint import JointEffect, joint_effect
+from cockpit.features.pricing.package import Package, read_facilities
+from cockpit.features.pricing.quote import Quote, benchmark_lights, limit_light, quote_of
+from cockpit.features.pricing.quote_list import QuoteList, quote_list
+from cockpit.features.pricing.rereading import Triage, sort_out
+from cockpit.features.pricing.risk import DealRisk
+from cockpit.features.pricing.saved import SavedQuote, terms_key, today
+from cockpit.features.pricing.tables import package_row
+from cockpit.features.pricing.unbooked import Layer, Stack, Unbooked, layer_of
 from cockpit.lazy import lazy
-from cockpit.presentation.measures import label_of
-from cockpit.presentation.table import STATUS, Column, Table, column
-from cockpit.text import Message, t
+from cockpit.store import Store
+from cockpit.workspace.policy import current_policy
 from cockpit.workspace.view import RunView
 
-
-@dataclass(frozen=True)
-class JointEffect:
-    """What the deals together add to the book, in the run's currency."""
-
-    exposure: float
-    expected_loss: float
-    capital: float  # risk capital, at the run's multiplier
-    capital_one_by_one: float
-    regulatory_capital: float
-    limits: Touched
+_MOST_KEPT = 32
+_BYTES_A_QUOTE = 25_000
+_MOST_WAITING = 3  # of the server's threads, so that the others stay free for quotes
 
 
-def joint_effect(view: RunView, policy: Policy, quotes: Sequence[Quote]) -> JointEffect:
-    """Deals with one client default together: at the worst of their PDs, in the sector of the largest."""
-    by_client: defaultdict[object, list[Quote]] = defaultdict(list)
-    for quote in quotes:
-        by_client[quote.borrower.obligor].append(quote)
-    settled = [quote for each in by_client.values() for quote in _as_one_client(each)]
-    return JointEffect(
-        **change_of(view, all_parts(settled)),
-        capital_one_by_one=sum(quote.change["capital"] for quote in quotes),
-        regulatory_capital=_added_regulatory_capital(view, settled),
-        limits=limits_after(view, policy, settled),
-    )
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """A quote on top of its client's earlier ones. It is priced when first asked, and only once."""
 
-
-def _as_one_client(quotes: list[Quote]) -> list[Quote]:
-    if len(quotes) == 1:
-        return quotes
-    worst = max(quotes, key=lambda quote: quote.deal.loan.pd).deal
-    sector = max(quotes, key=lambda quote: quote.exposure).deal.loan.sector
-    group = next(filter(None, (quote.deal.loan.group for quote in quotes)), "")
-
-    def settled(deal: Deal) -> Deal:
-        loan = replace(deal.loan, pd=worst.loan.pd, rating=worst.loan.rating, sector=sector, group=group)
-        return replace(deal, loan=loan, rated=worst.rated)
-
-    return [replace(quote, deal=settled(quote.deal)) for quote in quotes]
-
-
-def _added_regulatory_capital(view: RunView, quotes: Sequence[Quote]) -> float:
-    settings, before = view.parameters.regulatory, context_of(view).rwa
-    irb, standardised = before
-    for quote in quotes:
-        irb += quote.regulatory.irb_rwa
-        standardised += quote.regulatory.standardised_rwa
-        if old := quote.deal.replaces:
-            irb -= old.irb_rwa
-            standardised -= old.standardised_rwa
-    return settings.capital_ratio * (
-        binding_rwa(irb, standardised, settings) - binding_rwa(*before, settings)
-    )
-
-
-@dataclass(frozen=True)
-class Pipeline:
-    view: RunView
+    risks: Sequence[DealRisk]
     policy: Policy
-    priced: list[tuple[SavedQuote, Quote]]
-    left_out: list[tuple[SavedQuote, str]]  # with the reason
+    basis: str
+    under: tuple[Stack, ...]
+    layer: Layer
+
+    @lazy
+    def _price(self) -> tuple[dict[str, float], dict[str, str]]:
+        unbooked = Unbooked()
+        unbooked.put(self.under)
+        package = Package(quote_of(self.risks, self.policy, self.basis, unbooked))
+        return package_row(package), benchmark_lights(package.facilities)
+
+    @property
+    def figures(self) -> dict[str, float]:
+        return self._price[0]
+
+    @property
+    def lights(self) -> dict[str, str]:
+        """All but that of the limits, which other clients' quotes move too."""
+        return self._price[1]
+
+
+@dataclass(frozen=True, eq=False)
+class PipelineRow:
+    saved: SavedQuote
+    priced: Priced
+    taken: dict[Place, float]  # of its limits, by the quotes ahead of it
+
+    @property
+    def verdict(self) -> str:
+        lights = self.priced.lights | limit_light(self.priced.layer.limits.behind(self.taken))
+        return worst_light(lights, self.priced.policy.benchmarks.advisory)
+
+
+class Pipeline:
+    """At one moment; it never changes."""
+
+    def __init__(
+        self, view: RunView, policy: Policy, quotes: QuoteList, triage: Triage, known: dict[Hashable, Priced]
+    ) -> None:
+        self.view, self.policy, self.quotes, self.triage = view, policy, quotes, triage
+        self.arrivals, self.left_out, self.day = triage.arrivals, triage.left_out, today()
+        self.unbooked = Unbooked()
+        stacked = list(self._stack(self.unbooked, known, without=()))
+        self.rows = [row for _, row in stacked]
+        self.priced = {key: row.priced for key, row in stacked}
+        self._kept: dict[Hashable, tuple[threading.Lock, list[Any]]] = {}
+
+    def _stack(
+        self, unbooked: Unbooked, known: dict[Hashable, Priced], without: Collection[str]
+    ) -> Iterator[tuple[Hashable, PipelineRow]]:
+        for saved, positions in self.triage.counted:
+            if saved.id in without:
+                continue
+            risks = [self.triage.rereads[saved.id].risks[position] for position in positions]
+            under = unbooked.near(risks)
+            if (priced := known.get(key := (saved.id, positions, under))) is None:
+                ids = [(saved.id, position) for position in positions]
+                layer = layer_of(self.view, self.policy, risks, ids, under)
+                priced = Priced(risks, self.policy, saved.body["basis"], under, layer)
+            taken = {each.place: unbooked.use.get(each.place, 0.0) for each in priced.layer.limits.limits}
+            unbooked.add(priced.layer)
+            yield key, PipelineRow(saved, priced, taken)
+
+    def keep(self, key: Hashable, build: Callable[[], Any]) -> Any:
+        """Something derived from the pipeline, built once however many ask for it at a time."""
+        if key not in self._kept and len(self._kept) >= _MOST_KEPT:
+            self._kept = {}
+        lock, built = self._kept.setdefault(key, (threading.Lock(), []))
+        with lock:
+            if not built:
+                built.append(build())
+        return built[0]
+
+    def price(
+        self, facilities: Sequence[Fields], *, basis: str = "", percent: bool = False, instead_of: str = ""
+    ) -> Quote:
+        """The first facility, on top of the pipeline but for the quotes whose place it would take."""
+        risks = read_facilities(self.view, facilities, percent=percent)
+        reviewed = [risk.deal.replaces.position for risk in risks if risk.deal.replaces]
+        replaced = {self.triage.reviewers[loan] for loan in reviewed if loan in self.triage.reviewers}
+        if (earlier := self.quotes.latest_version(instead_of)) and earlier.is_open:
+            replaced.add(earlier.id)
+        return quote_of(risks, self.policy, basis, self._without(frozenset(replaced)))
+
+    def _without(self, quote_ids: frozenset[str]) -> Unbooked:
+        def build() -> Unbooked:
+            unbooked = Unbooked()
+            list(self._stack(unbooked, self.priced, quote_ids))
+            return unbooked
+
+        return self.keep(quote_ids, build) if quote_ids else self.unbooked
+
+    def twin_of(self, quote: Quote, user: str) -> SavedQuote | None:
+        """The user's newest open quote with the same terms."""
+        given = [each.deal.given for each in (quote, *quote.siblings)]
+        return self._by_terms.get((user, terms_key(given, quote.basis))) if self.rows else None
+
+    @lazy
+    def _by_terms(self) -> dict[tuple[str, str], SavedQuote]:
+        return {(row.saved.user, row.saved.terms): row.saved for row in self.rows if row.saved.is_open}
+
+    def is_red(self, quote_id: str) -> bool:
+        """Whether the quote is red on this run, with the deals ahead of it. Not if the book has it."""
+        if any(each.saved.id == quote_id for each in self.arrivals):
+            return False
+        return any(row.verdict == "red" for row in self.rows if row.saved.id == quote_id)
+
+    @lazy
+    def limits(self) -> Touched:
+        """With every deal made."""
+        layers = [row.priced.layer.limits for row in self.rows]
+        touches: dict[Place, Touch] = {each.place: each for layer in layers for each in layer.limits}
+        use = self.unbooked.use
+        limits = (replace(each, after=each.before + use[place]) for place, each in touches.items())
+        unchecked = dict.fromkeys(column for layer in layers for column in layer.unchecked)
+        return Touched(fullest_first(limits), tuple(unchecked), use)
 
     @lazy
     def effect(self) -> JointEffect:
-        return joint_effect(self.view, self.policy, [quote for _, quote in self.priced])
+        return joint_effect(self.view, [risk for row in self.rows for risk in row.priced.risks])
 
-
-def reprice(view: RunView, policy: Policy, saved: Sequence[SavedQuote]) -> Pipeline:
-    """The open quotes on this run. Of several for one loan of the book, the newest counts."""
-    pipeline, replaced = Pipeline(view, policy, [], []), set()
-    for each in (each for each in saved if each.is_open):
+    def prepare(self) -> bool:
+        """Works out all that the Pipeline page shows. False if too many others are waiting for that."""
+        if "effect" in vars(self):
+            return True
+        if not _WAITING.acquire(blocking=False):
+            return False
         try:
-            if each.body["currency"] != view.currency:
-                raise InputError(Message("It was quoted in another currency than this book's."))
-            if _has_lost_its_loan(view, each):
-                raise InputError(Message("The loan that it reviews has left the book."))
-            quote = price(view, each.fields, policy, basis=each.body["basis"])
-            if loan := quote.deal.replaces:
-                if loan.position in replaced:
-                    raise InputError(Message("There is a newer quote for the same loan."))
-                replaced.add(loan.position)
-        except InputError as error:
-            may_name = view.hide_names and any(fault.field for fault in error.faults)
-            reason = t("It cannot be priced on this run.") if may_name else str(error)
-            pipeline.left_out.append((each, reason))
-        else:
-            pipeline.priced.append((each, quote))
-    return pipeline
+            with _PREPARING:
+                _ = [row.priced.figures for row in self.rows], self.limits, self.effect
+        finally:
+            _WAITING.release()
+        return True
 
 
-def _has_lost_its_loan(view: RunView, saved: SavedQuote) -> bool:
-    number = saved.fields.get("transaction")
-    # Older quotes do not say whether the book had their loan.
-    is_review = saved.body.get("is_review", saved.run_id != view.run.id)
-    return bool(number and is_review and not has_loan(view, number))
+_WAITING, _PREPARING = threading.BoundedSemaphore(_MOST_WAITING), threading.Lock()
 
 
-def effect_table(view: RunView, effect: JointEffect) -> Table:
-    results = view.results
-    today = {
-        "exposure": results.exposure,
-        "expected_loss": results.expected_loss,
-        "capital": results.risk_capital,
-        "regulatory_capital": view.parameters.regulatory.capital_ratio
-        * binding_rwa(*context_of(view).rwa, view.parameters.regulatory),
-    }
-    rows = pd.DataFrame(
-        [(label_of(key), value, getattr(effect, key)) for key, value in today.items()],
-        columns=["measure", "before", "added"],
-    )
-    rows["after"], rows["change"] = (
-        rows["before"] + rows["added"],
-        rows["added"] / rows["before"].replace(0, math.nan),
-    )
-    columns = [
-        Column("measure", t("Measure")),
-        Column("before", t("The book today"), "amount"),
-        Column("added", t("Pipeline"), "amount"),
-        Column("after", t("Together"), "amount"),
-        Column("change", t("Change"), "change2"),
-    ]
-    return Table(t("If every deal is made"), columns, rows, view.currency)
+@dataclass
+class _Latest:
+    pipeline: Pipeline | None = None
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def estimated_bytes(self) -> int:
+        """For `footprint`, which would take a second to go through a thousand quotes."""
+        return _BYTES_A_QUOTE * len(self.pipeline.triage.rereads) if self.pipeline else 0
+
+    def serves(self, quotes: QuoteList, policy: Policy, day: date) -> Pipeline | None:
+        last = self.pipeline
+        is_current = (
+            last and last.quotes.revision >= quotes.revision and last.day == day and last.policy == policy
+        )
+        return last if is_current else None
 
 
-def client_label(view: RunView, saved: SavedQuote) -> str:
-    if view.hide_names:
-        return t("Quote {id}", id=saved.id)
-    return str(saved.body["name"] or saved.fields.get("client") or t("New client"))
-
-
-def open_table(view: RunView, pipeline: Pipeline) -> Table:
-    """The open quotes at this run's figures. The rows carry an `id` to link by."""
-    records = [comparison_row(quote) | _who(view, saved) for saved, quote in pipeline.priced]
-    columns = [
-        Column("status", t("Status"), STATUS),
-        Column("client", t("Client"), link="address"),
-        Column("terms", t("Product")),
-        *map(column, ("exposure", "interest_rate")),
-        *_prices(records),
-        *map(column, ("marginal_capital", "raroc", "economic_profit")),
-        Column("user", t("Quoted by")),
-        Column("day", t("Quoted on"), "date"),
-    ]
-    rows = pd.DataFrame(records, columns=["id", *(each.key for each in columns)])
-    note = t("Priced again on the run shown, one deal at a time.") if len(rows) else ""
-    return Table(t("Deals in the pipeline"), columns, rows, view.currency, note=note)
-
-
-def archive_table(view: RunView, saved: Sequence[SavedQuote]) -> Table:
-    """Every saved quote, with its figures as quoted."""
-    figures = ("exposure", "raroc")
-    records = [
-        _who(view, each)
-        | {key: each.figures[key] for key in figures}
-        | {key: rounded_up(each.figures.get(key)) for key in ("required_rate", "required_commitment_fee")}
-        | {"status": worst_light(each.figures["lights"]), "run": each.run_id}
-        | {"currency": each.body["currency"], "open": _standing(each)}
-        for each in saved
-    ]
-    columns = [
-        Column("status", t("Status"), STATUS),
-        Column("client", t("Client"), link="address"),
-        column("currency"),
-        column("exposure"),
-        *_prices(records),
-        column("raroc"),
-        Column("user", t("Quoted by")),
-        Column("day", t("Quoted on"), "date"),
-        Column("run", t("Run")),
-        Column("open", t("In the pipeline")),
-    ]
-    rows = pd.DataFrame(records, columns=["id", *(each.key for each in columns)])
-    return Table(t("Every saved quote, as quoted"), columns, rows.astype(dict.fromkeys(figures, float)))
-
-
-def _prices(records: Sequence[Mapping[str, Any]]) -> list[Column]:
-    """The commitment fee has a column only if some line has nothing drawn."""
-    rate, fee = price_columns()
-    return [rate] if all(math.isnan(record[fee.key]) for record in records) else [rate, fee]
-
-
-def _standing(saved: SavedQuote) -> str:
-    if saved.replaced_by:
-        return t("Replaced")
-    return t("Yes") if saved.is_open else t("No")
-
-
-def _who(view: RunView, saved: SavedQuote) -> dict[str, object]:
-    return {
-        "id": saved.id,
-        "client": client_label(view, saved),
-        "user": saved.user,
-        "day": saved.quoted.date(),
-    }
+def pipeline_of(store: Store, view: RunView, policy: Policy | None = None) -> Pipeline:
+    """Without `policy`, under the one in force."""
+    quotes, policy = quote_list(store), policy or current_policy(store, view)
+    latest: _Latest = view.remember((_Latest, weakref.ref(store)), _Latest)
+    if pipeline := latest.serves(quotes, policy, today()):
+        return pipeline
+    with latest.lock:
+        if pipeline := latest.serves(quotes, policy, today()):
+            return pipeline
+        last = latest.pipeline
+        triage = sort_out(store, view, quotes.oldest_first, last.triage.rereads if last else {})
+        known = last.priced if last and last.policy == policy else {}
+        latest.pipeline = Pipeline(view, policy, quotes, triage, known)
+        return latest.pipeline

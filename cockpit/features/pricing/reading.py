@@ -21,6 +21,7 @@ from cockpit.features.pricing.clients import (
     loan_numbered,
     own_fields,
 )
+from cockpit.features.pricing.connections import Connections
 from cockpit.features.pricing.context import context_of
 from cockpit.features.pricing.deal import MISSING, PD_SOURCE, Deal, Fields
 from cockpit.features.pricing.entries import is_given, parse_entries
@@ -81,6 +82,7 @@ class _DealReader:
         internal_rating = self._set_rating_aside()
         keeps_rating = self._take_booked_rating()
         self._place_sector()
+        self._place_connections()
         self._take_standard_rates()
         guarantor = self._place_guarantor()
 
@@ -132,7 +134,7 @@ class _DealReader:
         return client, None
 
     def _shown(self, name: str) -> str:
-        return "…" if self.view.hide_names else name
+        return self.view.naming.text(name, instead="…")
 
     def _doubt_new_client(self, number: str | None) -> None:
         if number:
@@ -247,6 +249,13 @@ class _DealReader:
                     sector=name,
                 )
             )
+
+    def _place_connections(self) -> None:
+        connections = Connections.of(self.view, self.row | self.further, self.client)
+        for name, value in connections.fields.items():
+            (self.further if name.startswith(EXTRA) else self.row)[name] = value
+        self.notices += connections.notices
+        self.doubts += connections.doubts
 
     def _place_guarantor(self) -> Client | None:
         if "guarantor" not in self.row or self.row.get("guaranteed") == 0:

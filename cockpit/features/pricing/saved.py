@@ -1,39 +1,101 @@
-"""Saved quotes. Each keeps its run, benchmarks and figures, and is in the pipeline until it is closed."""
+"""A saved quote: its terms, its run, benchmarks and figures, and how far it has come. Terms never change."""
 
-import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from functools import cache, partial
 from typing import Any
 
+from cockpit.core.lights import worst_light
 from cockpit.core.parameters.steering import Policy
-from cockpit.errors import InputError
-from cockpit.features.pricing.quote import Quote, price
-from cockpit.store import Store
-from cockpit.store.documents import Document
-from cockpit.store.errors import Conflict
-from cockpit.text import Message
+from cockpit.features.pricing.package import Package, read_facilities
+from cockpit.features.pricing.quote import Quote, quote_of
+from cockpit.features.pricing.unbooked import Unbooked, layer_of
+from cockpit.lazy import lazy
+from cockpit.store import Document, NotFound, Store
+from cockpit.text import Message, mark
 from cockpit.workspace.run_cache import RunCache
+from cockpit.workspace.view import RunView
 
-_KIND = "quote"
+KIND = "quote"
+STATUSES = {
+    "open": mark("Open"),
+    "requested": mark("Approval requested"),
+    "approved": mark("Approved"),
+    "declined": mark("Declined"),
+    "booked": mark("Booked"),
+    "lost": mark("Lost"),
+    "expired": mark("Expired"),
+}
+IN_THE_PIPELINE = ("open", "requested", "approved")
+
+
+def today() -> date:
+    return datetime.now(UTC).date()
+
+
+def terms_key(facilities: Iterable[Mapping[str, Any]], basis: str) -> str:
+    """The same for the same terms, whatever the order of the facilities."""
+    return json.dumps([basis, sorted(json.dumps(dict(fields), sort_keys=True) for fields in facilities)])
+
+
+@dataclass(frozen=True)
+class Step:
+    """One change of status."""
+
+    status: str
+    user: str
+    at: datetime
+    reason: str = ""
+    without_login: bool = False  # so nobody checked that a second person decided
 
 
 @dataclass(frozen=True)
 class SavedQuote:
+    """Quotes of version 0.1 have no `status`, `history`, `facilities` or `valid_until` in their body."""
+
     id: str
     version: int
     run_id: str
     body: dict[str, Any]
 
+    @classmethod
+    def of(cls, document: Document) -> "SavedQuote":
+        return cls(document.name, document.version, document.run_id or "", document.body)
+
+    @property
+    def client(self) -> str:
+        """The client's number, if it has one."""
+        return str(self.body.get("client") or self.body["fields"].get("client", ""))
+
+    @property
+    def group(self) -> str:
+        return str(self.body.get("group") or self.body["fields"].get("group", ""))
+
     @property
     def fields(self) -> dict[str, Any]:
+        """Those of the first facility."""
         return dict(self.body["fields"])
 
     @property
+    def facilities(self) -> list[dict[str, Any]]:
+        return [self.fields, *self.body.get("facilities", ())]
+
+    @lazy
+    def terms(self) -> str:
+        return terms_key(self.facilities, self.body["basis"])
+
+    @property
     def figures(self) -> dict[str, Any]:
-        """As quoted, under the keys of `Quote.to_json`."""
+        """As quoted, under the keys of `Package.to_json`."""
         return dict(self.body["figures"])
+
+    @property
+    def verdict(self) -> str:
+        """The colour as quoted."""
+        figures = self.body["figures"]
+        return worst_light(figures["lights"], figures.get("advisory", ()))
 
     @property
     def user(self) -> str:
@@ -43,9 +105,32 @@ class SavedQuote:
     def quoted(self) -> datetime:
         return datetime.fromisoformat(self.body["quoted"])
 
+    @lazy
+    def valid_until(self) -> date | None:
+        return date.fromisoformat(self.body["valid_until"]) if "valid_until" in self.body else None
+
+    @property
+    def status(self) -> str:
+        """One of STATUSES. A quote expires by itself after its last valid day."""
+        status = str(self.body.get("status") or ("open" if self.body["open"] else "expired"))
+        is_stale = status in IN_THE_PIPELINE and self.valid_until and self.valid_until < today()
+        return "expired" if is_stale else status
+
     @property
     def is_open(self) -> bool:
-        return bool(self.body["open"])
+        """Whether it is in the pipeline."""
+        return self.status in IN_THE_PIPELINE
+
+    @property
+    def history(self) -> list[Step]:
+        """What happened after it was saved, oldest first."""
+        steps = self.body.get("history", ())
+        return [Step(**step | {"at": datetime.fromisoformat(step["at"])}) for step in steps]
+
+    @property
+    def request(self) -> Step | None:
+        """The request for approval, with its reason."""
+        return next((step for step in reversed(self.history) if step.status == "requested"), None)
 
     @property
     def firm(self) -> dict[str, str]:
@@ -57,13 +142,16 @@ class SavedQuote:
         return str(self.body.get("replaced_by", ""))
 
     def as_quoted(self, run_cache: RunCache, hide_names: bool = False) -> Quote:
-        """Priced again on its own run and benchmarks."""
+        """Its first facility, priced again on its own run and benchmarks, and on the pipeline of that day."""
         view = run_cache.view(self.run_id, self.body["allocation"], hide_names)
-        return price(view, self.fields, Policy.from_dict(self.body["policy"]), basis=self.body["basis"])
+        body = saved_quote(run_cache.store, self.id).body  # one from the list is not whole
+        policy = Policy.from_dict(body["policy"])
+        unbooked = _pipeline_then(run_cache.store, view, policy, body)
+        return quote_of(read_facilities(view, self.facilities), policy, body["basis"], unbooked)
 
     def drift(self, again: Quote) -> Message | None:
         """A warning if this version of the program gives another rate than the one quoted."""
-        then, now = self.figures["required_rate"], again.required_rate
+        then, now = self.figures["required_rate"], Package(again).required_rate
         if then is None or abs(then - now) < 1e-6:
             return None
         return Message(
@@ -73,78 +161,20 @@ class SavedQuote:
         )
 
 
-def _saved(document: Document) -> SavedQuote:
-    return SavedQuote(document.name, document.version, document.run_id or "", document.body)
+def _pipeline_then(store: Store, view: RunView, policy: Policy, body: Mapping[str, Any]) -> Unbooked:
+    unbooked, earlier = Unbooked(), cache(partial(saved_quote, store))
+    for quote_id, position in body.get("ahead", ()):
+        risks = read_facilities(view, [earlier(quote_id).facilities[position]])
+        unbooked.put(layer_of(view, policy, risks, [(quote_id, position)], unbooked.near(risks)).stacks)
+    unbooked.use = {(rule, key): amount for rule, key, amount in body.get("pipeline_use", ())}
+    return unbooked
 
 
-def save_quote(
-    store: Store,
-    quote: Quote,
-    user: str,
-    *,
-    firm: Mapping[str, str] | None = None,
-    instead_of: SavedQuote | None = None,
-) -> str:
-    """Returns the quote's id. Saving the same open quote again stores nothing, and returns the same id."""
-    published = store.runs.published()
-    if published is None or published.id != quote.view.run.id:
-        raise InputError(
-            Message("Only a quote on the published run can be saved."),
-            Message("Reload the page, or publish this run first."),
-        )
-    body = {
-        "user": user,
-        "quoted": datetime.now(UTC).isoformat(timespec="seconds"),
-        "open": True,
-        "fields": dict(quote.deal.given),
-        "name": _real_name(quote),
-        "is_review": quote.deal.replaces is not None,
-        "firm": dict(firm or {}),
-        "currency": quote.view.currency,
-        "allocation": quote.view.allocation,
-        "basis": quote.basis,
-        "policy": quote.policy.model_dump(mode="json", exclude_none=True),
-        "figures": quote.to_json(),
-    }
-    name = _put_once(store, body, user, published.id)
-    if instead_of and instead_of.id != name:
-        _close_as_replaced(store, instead_of, name, user)
-    return name
-
-
-def _real_name(quote: Quote) -> str:
-    """Also while names are hidden, since the quote is kept for other readers."""
-    if quote.deal.client and quote.view.hide_names:
-        return str(quote.view.run.loans["name"].iat[quote.deal.client.largest.position])
-    return quote.deal.loan.name
-
-
-def _put_once(store: Store, body: dict[str, Any], user: str, run_id: str) -> str:
-    """The id follows from the content, so that two requests at one moment meet in one document."""
-    identity = {key: body[key] for key in ("user", "fields", "firm", "allocation", "basis", "policy")}
-    audited = {"deal": body["fields"]} | {key: body["figures"][key] for key in ("required_rate", "raroc")}
-    attempt = 0
-    while True:
-        name = hashlib.sha256(json.dumps([run_id, identity, attempt], sort_keys=True).encode()).hexdigest()[
-            :8
-        ]
-        try:
-            store.documents.put(_KIND, name, body, 0, user, run_id=run_id, audited=audited)
-        except Conflict:
-            stored = saved_quote(store, name)
-            if not stored.is_open or stored.fields != body["fields"]:
-                attempt += 1
-                continue
-        return name
-
-
-def _close_as_replaced(store: Store, earlier: SavedQuote, successor: str, user: str) -> None:
-    body = earlier.body | {"open": False, "replaced_by": successor}
-    try:
-        store.documents.put(_KIND, earlier.id, body, earlier.version, user, run_id=earlier.run_id)
-    except Conflict:
-        if saved_quote(store, earlier.id).is_open:
-            raise
+def saved_quote(store: Store, quote_id: str) -> SavedQuote:
+    if (document := store.documents.get(KIND, quote_id)) is None:
+        cause = Message("There is no quote '{id}'.", id=quote_id)
+        raise NotFound(cause, Message("Choose one on the Pipeline page."))
+    return SavedQuote.of(document)
 
 
 def latest_version(store: Store, saved: SavedQuote) -> SavedQuote:
@@ -154,20 +184,21 @@ def latest_version(store: Store, saved: SavedQuote) -> SavedQuote:
     return saved
 
 
-def saved_quotes(store: Store) -> list[SavedQuote]:
-    """Newest first."""
-    return sorted(map(_saved, store.documents.list(_KIND)), key=lambda saved: saved.quoted, reverse=True)
-
-
-def saved_quote(store: Store, quote_id: str) -> SavedQuote:
-    if (document := store.documents.get(_KIND, quote_id)) is None:
-        cause = Message("There is no quote '{id}'.", id=quote_id)
-        raise InputError(cause, Message("Choose one on the Pipeline page."))
-    return _saved(document)
-
-
-def set_open(store: Store, saved: SavedQuote, is_open: bool, user: str) -> None:
-    """Put a quote into the pipeline, or take it out. It stays saved."""
+def record_step(store: Store, saved: SavedQuote, step: Step, **facts: Any) -> None:
+    """Stores the new status with its audit entry. Raises Conflict if the quote has changed meanwhile."""
+    entry = vars(step) | {"at": step.at.isoformat(timespec="seconds")}
+    body = saved.body | facts | {"history": [*saved.body.get("history", ()), entry]}
+    body |= {"status": step.status, "open": step.status in IN_THE_PIPELINE}
+    audited = {"was": saved.status, "reason": step.reason, **facts}
+    if step.without_login:
+        audited["second person"] = "none: the cockpit runs without login"
     store.documents.put(
-        _KIND, saved.id, saved.body | {"open": is_open}, saved.version, user, run_id=saved.run_id
+        KIND,
+        saved.id,
+        body,
+        saved.version,
+        step.user,
+        run_id=saved.run_id,
+        audited=audited,
+        action=step.status,
     )

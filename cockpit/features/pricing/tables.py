@@ -8,10 +8,12 @@ import pandas as pd
 
 from cockpit.core.schema import SCHEMA, Kind
 from cockpit.features.pricing import explain
-from cockpit.features.pricing.booking import totals_after
+from cockpit.features.pricing.package import Package
 from cockpit.features.pricing.products import PRODUCTS, product_of
 from cockpit.features.pricing.quote import Quote
-from cockpit.features.pricing.remedies import lowest_commitment_fee, lowest_rate
+from cockpit.features.pricing.remedies import lowest_commitment_fee, lowest_rate, rounded_up
+from cockpit.features.pricing.risk import DealRisk
+from cockpit.features.profitability.statement import margin_lines, statement_table
 from cockpit.model.repayment import DEFAULT_PAYMENTS
 from cockpit.presentation.measures import MEASURES, label_of
 from cockpit.presentation.table import STATUS, Column, Table, column
@@ -33,7 +35,7 @@ def terms(quote: Quote) -> list[Line]:
         return [(label_of(name), _term(quote, name, row[name])) for name in names]
 
     lines = [(t("Product"), t(PRODUCTS[product_of(view, deal.loan)]))]
-    if deal.loan.client and not view.hide_names:
+    if deal.loan.client and view.naming.shows("client"):
         lines.append((t("Client number"), deal.loan.client))
     lines += always("exposure", *(name for name in ("limit", "drawn") if not math.isnan(row[name])))
     for name in ("group", "sector", "rating", "collateral"):
@@ -63,7 +65,7 @@ def _term(quote: Quote, name: str, value: float) -> str:
     return show(value, SCHEMA[name].unit)
 
 
-def brief_terms(quote: Quote) -> str:
+def brief_terms(quote: DealRisk) -> str:
     """A few words for a list: `Mortgage, 20 years, Annuity`."""
     loan = quote.deal.loan
     product = product_of(quote.view, loan)
@@ -158,48 +160,24 @@ def statement_lines(quote: Quote) -> list[tuple[str, float, bool]]:
     margins = quote.margins
     over_term = not math.isclose(margins.expected_loss, quote.expected_loss, rel_tol=1e-6)
     loss = t("Expected loss, mean over the term") if over_term else t("Expected loss")
-    capital_cost = (
-        t("Cost of regulatory capital") if quote.basis == "regulatory" else t("Cost of risk capital")
-    )
-    lines = [(t("Interest"), margins.interest, False)]
-    if margins.fees:
-        lines.append((t("Fees"), margins.fees, False))
-    lines += [
-        (t("Funding"), -margins.funding, False),
-        (t("Operating cost"), -margins.operating_cost, False),
-    ]
-    if margins.guarantee_fee:
-        lines.append((label_of("guarantee_fee"), -margins.guarantee_fee, False))
-    lines += [
-        (loss, -margins.expected_loss, False),
-        (t("Margin I: risk-adjusted return"), margins.margin_one, True),
-    ]
-    if quote.view.parameters.pricing.tax_rate > 0:
-        lines.append((t("Tax"), -margins.tax, False))
-    lines.append((capital_cost, -margins.capital_cost, False))
-    lines.append((t("Margin II: economic profit"), margins.economic_profit, True))
-    return lines
+    return margin_lines(quote.view, margins, quote.basis, loss)
 
 
 def statement(quote: Quote) -> Table:
-    rows = pd.DataFrame(statement_lines(quote), columns=["line", "amount", "is_sum"])
-    rows["share"] = rows["amount"] / (quote.income.mean.exposure or math.nan)
-    columns = [
-        Column("line", t("A year")),
-        Column("share", t("On exposure"), "percent2"),
-        Column("amount", t("Amount"), "amount"),
-    ]
-    return Table(t("Margin statement"), columns, rows, quote.view.currency)
+    return statement_table(quote.view, statement_lines(quote), quote.income.mean.exposure)
 
 
 def client_lines(quote: Quote) -> list[tuple[str, float, float]]:
     """The client's totals before and after the deal."""
     before = quote.deal.client.totals if quote.deal.client else dict.fromkeys(quote.change, 0.0)
-    return [(label_of(key), before[key], after) for key, after in totals_after(quote).items()]
+    return [(label_of(key), before[key], after) for key, after in quote.client_totals.items()]
 
 
-def client_note() -> str:
-    return t("Its share of the book's capital, which can rise by more than the marginal capital.")
+def client_note(package: Package) -> str:
+    note = t("Its share of the book's capital, which can rise by more than the marginal capital.")
+    if package.relationship and (count := package.relationship.loans_left_out):
+        note += " " + t("Loans in default or without their rates are not in its RAROC: {n:count}.", n=count)
+    return note
 
 
 def client_totals(quote: Quote) -> Table:
@@ -209,7 +187,9 @@ def client_totals(quote: Quote) -> Table:
         Column("before", t("Before"), "amount"),
         Column("after", t("After"), "amount"),
     ]
-    return Table(t("The client's total"), columns, rows, quote.view.currency, note=client_note())
+    package = Package(quote)
+    note = f"{explain.relationship_sentence(package)} {client_note(package)}".strip()
+    return Table(t("The client's total"), columns, rows, quote.view.currency, note=note)
 
 
 def light_table(quote: Quote) -> Table:
@@ -250,3 +230,32 @@ def comparison_row(quote: Quote) -> dict[str, Any]:
         "required_commitment_fee": lowest_commitment_fee(quote),
         **{key: float(getattr(quote.margins, key)) for key in ("raroc", "economic_profit")},
     }
+
+
+def package_row(package: Package) -> dict[str, float]:
+    """A quote's figures for a list. The rates of several facilities are means over their balances."""
+    facilities = package.facilities
+    return {
+        "exposure": package.total("exposure"),
+        "interest_rate": package.mean_rate([each.deal.loan.interest_rate for each in facilities]),
+        "required_rate": rounded_up(package.required_rate),
+        "required_commitment_fee": math.nan if len(facilities) > 1 else lowest_commitment_fee(package.first),
+        "marginal_capital": package.total("marginal_capital"),
+        "raroc": package.raroc,
+        "economic_profit": package.economic_profit,
+    }
+
+
+def facilities_table(package: Package, listed: Sequence[Quote] = ()) -> Table:
+    """`listed` are the package's facilities in another order."""
+    rows = pd.DataFrame([comparison_row(each) for each in listed or package.facilities])
+    columns = [
+        Column("terms", t("Facility")),
+        column("exposure", unit="short"),
+        column("interest_rate"),
+        *(each for each in price_columns() if rows[each.key].notna().any()),
+        column("marginal_capital", unit="short"),
+        column("raroc"),
+    ]
+    total = {"terms": t("Total"), **package_row(package)}
+    return Table(t("The whole quote"), columns, rows, package.first.view.currency, total)

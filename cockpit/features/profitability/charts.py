@@ -8,6 +8,7 @@ from cockpit.features.profitability.earnings import BASES, profit_by
 from cockpit.features.profitability.loans import OVER_THE_TERM
 from cockpit.presentation.charts import MOST_BARS, Axis, Bars, Lines, Series
 from cockpit.presentation.measures import label_of
+from cockpit.presentation.parties import parties_of
 from cockpit.text import t
 from cockpit.workspace.view import RunView, per_view
 
@@ -52,6 +53,7 @@ def risk_return_chart(view: RunView, by: str, basis: str, band: Band, period: st
         labels=rows["name"].tolist(),
         printed=len(named),
         sizes=rows["exposure"].to_numpy(),
+        parties=parties_of(rows),
     )
     return Lines(
         t("Risk against return"),
@@ -78,4 +80,5 @@ def economic_profit_chart(
         [Series(label, rows["economic_profit"].to_numpy())],
         Axis(label, "amount", view.currency),
         horizontal=True,
+        parties=parties_of(rows),
     )

@@ -26,17 +26,12 @@ from cockpit.workspace.view import RunView, per_view
 
 BASES = {"economic": mark("Risk capital"), "regulatory": mark("Regulatory capital")}
 PERIODS = {OVER_THE_TERM: mark("Over the term"), THIS_YEAR: mark("This year")}
-# A column, and the position of one of its values; None for the whole book.
-Segment = tuple[str, int] | None
 
 
-def _measures(
-    view: RunView, basis: str, period: str, codes: Indices, size: int, within: Segment = None
-) -> pd.DataFrame:
-    """By code. Where no loan counts, every measure is NaN."""
-    chosen = slice(None) if within is None else np.flatnonzero(view.codes(within[0])[0] == within[1])
+def _measures(view: RunView, basis: str, period: str, codes: Indices, size: int) -> pd.DataFrame:
+    """By code, of which each selected loan has one. Where no loan counts, every measure is NaN."""
     earnings = loan_earnings(view, basis, period)
-    sums = {name: sum_by(codes[chosen], values[chosen], size) for name, values in earnings.items()}
+    sums = {name: sum_by(codes, values[view.chosen], size) for name, values in earnings.items()}
     priced, balance, exposure = sums["priced"], sums["balance"], sums["mean_exposure"]
     known = np.where(priced + sums["undrawn"] > 0, 1.0, np.nan)
     # Interest enters the profit one for one, before tax.
@@ -67,7 +62,7 @@ def _performing(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[(rows["exposure"] > 0) | rows["return"].notna()]
 
 
-def _with_status(view: RunView, basis: str, rows: pd.DataFrame, band: Band) -> pd.DataFrame:
+def with_status(view: RunView, basis: str, rows: pd.DataFrame, band: Band) -> pd.DataFrame:
     """The RAROC light of each row; empty where no loan counts."""
     earned, results = rows["return"].to_numpy(), over_one_year(view).results
     light = raroc_light(
@@ -96,23 +91,19 @@ class Profitability:
 
 
 @per_view
-def _total(view: RunView, basis: str, period: str, within: Segment) -> dict[str, float]:
-    return (
-        _measures(view, basis, period, np.zeros(len(view.run.loans), dtype=np.int64), 1, within)
-        .iloc[0]
-        .to_dict()
-    )
+def _total(view: RunView, basis: str, period: str) -> dict[str, float]:
+    return _measures(view, basis, period, np.zeros(view.total.loans, dtype=np.int64), 1).iloc[0].to_dict()
 
 
 @per_view
 def profitability(view: RunView, basis: str, period: str = OVER_THE_TERM) -> Profitability:
-    clients = _by_client(view, basis, period, None)
-    missing = {name: int(loans.sum()) for name, loans in missing_rates(view).items()}
+    clients = _by_client(view, basis, period)
+    missing = {name: int(loans[view.chosen].sum()) for name, loans in missing_rates(view).items()}
     losing = clients[clients["economic_profit"] < 0]
     return Profitability(
-        total=_total(view, basis, period, None),
+        total=_total(view, basis, period),
         missing={name: count for name, count in missing.items() if count},
-        capital_left_out=float(capital_on(view, basis)[~priced_loans(view)].sum()),
+        capital_left_out=float(capital_on(view, basis)[view.chosen][~priced_loans(view)[view.chosen]].sum()),
         destroyers=len(losing),
         destroyed=float(losing["economic_profit"].sum()),
         repricing=float(losing["shortfall"].sum()),
@@ -122,7 +113,7 @@ def profitability(view: RunView, basis: str, period: str = OVER_THE_TERM) -> Pro
 
 def book_status(view: RunView, basis: str, band: Band, period: str = OVER_THE_TERM) -> str:
     return str(
-        _with_status(view, basis, pd.DataFrame([profitability(view, basis, period).total]), band)[
+        with_status(view, basis, pd.DataFrame([profitability(view, basis, period).total]), band)[
             "status"
         ].iat[0]
     )
@@ -141,7 +132,7 @@ def tax_note(view: RunView) -> str:
 
 @per_view
 def _without_term(view: RunView) -> int:
-    return int((priced_loans(view) & ~(view.run.loans["maturity"].to_numpy() > 0)).sum())
+    return int((priced_loans(view) & ~(view.run.loans["maturity"].to_numpy() > 0))[view.chosen].sum())
 
 
 def coverage_note(view: RunView, basis: str, period: str = OVER_THE_TERM) -> str:
@@ -156,7 +147,7 @@ def coverage_note(view: RunView, basis: str, period: str = OVER_THE_TERM) -> str
         notes.append(t("Left out, for a missing value: {counts}.", counts=counts))
     if period == OVER_THE_TERM and (termless := _without_term(view)):
         notes.append(t("Loans without a remaining term count with one year: {n:count}.", n=termless))
-    if view.results.defaulted_exposure:
+    if view.total.defaulted_exposure:
         notes.append(t("Defaulted loans are left out."))
     if summary.capital_left_out:
         notes.append(
@@ -167,52 +158,47 @@ def coverage_note(view: RunView, basis: str, period: str = OVER_THE_TERM) -> str
     return " ".join(notes)
 
 
+def _by_column(view: RunView, by: str, basis: str, period: str) -> pd.DataFrame:
+    codes, values = view.codes(by)
+    return _measures(view, basis, period, codes[view.chosen], len(values))
+
+
 @per_view
 def profit_by(view: RunView, by: str, basis: str, band: Band, period: str = OVER_THE_TERM) -> pd.DataFrame:
     """Values with a performing exposure, the least economic profit first; ratings keep their order."""
-    codes, values = view.codes(by)
-    rows = (
-        view.by(by)[["value", "name"]].sort_index().join(_measures(view, basis, period, codes, len(values)))
-    )
-    rows = _with_status(view, basis, _performing(rows), band)
+    rows = view.described(by).join(_by_column(view, by, basis, period))
+    rows = with_status(view, basis, _performing(rows), band)
     return rows if by == "rating" else rows.sort_values("economic_profit", kind="stable")
 
 
 @per_view
-def _by_client(view: RunView, basis: str, period: str, within: Segment) -> pd.DataFrame:
-    measures = _measures(view, basis, period, view.run.client_index, len(view.clients), within)
-    rows = view.clients[["name", "sector", "rating"]].join(measures)
+def _by_client(view: RunView, basis: str, period: str) -> pd.DataFrame:
+    clients = view.clients[["client", "name", "sector", "rating"]]
+    codes = clients.index.get_indexer(view.run.client_index[view.chosen])
+    rows = clients.join(_measures(view, basis, period, codes, len(clients)).set_axis(clients.index))
     return _performing(rows).sort_values("economic_profit", kind="stable")
 
 
 @per_view
-def _client_rows(view: RunView, basis: str, period: str, band: Band, within: Segment) -> pd.DataFrame:
-    return _with_status(view, basis, _by_client(view, basis, period, within), band)
+def _client_rows(view: RunView, basis: str, period: str, band: Band) -> pd.DataFrame:
+    return with_status(view, basis, _by_client(view, basis, period), band)
 
 
 @per_view
-def _loan_rows(view: RunView, basis: str, period: str, band: Band, within: Segment) -> pd.DataFrame:
-    described = (
-        ["name", "sector", "rating"] if view.hide_names else ["name", "sector", "rating", "transaction"]
-    )
-    count = len(view.loans)
-    rows = view.loans[described].join(_measures(view, basis, period, np.arange(count), count, within))
-    rows["interest_rate"] = view.loans["interest_rate"]
+def _loan_rows(view: RunView, basis: str, period: str, band: Band) -> pd.DataFrame:
+    loans = view.loans[["client", "name", "sector", "rating", "transaction"]].iloc[view.chosen]
+    rows = loans.join(_measures(view, basis, period, np.arange(len(loans)), len(loans)).set_axis(loans.index))
+    rows["interest_rate"] = view.loans["interest_rate"].to_numpy()[view.chosen]
     if period == OVER_THE_TERM:  # an annuity's balances move with its rate
-        rows["required_rate"] = required_rates(view, basis)
+        rows["required_rate"] = required_rates(view, basis)[view.chosen]
         rows["rise"] = (rows["required_rate"] - rows["interest_rate"]).where(rows["rise"].notna())
-    return _with_status(view, basis, _performing(rows).sort_values("economic_profit", kind="stable"), band)
+    return with_status(view, basis, _performing(rows).sort_values("economic_profit", kind="stable"), band)
 
 
 def returns_by(view: RunView, by: str) -> pd.DataFrame:
     """RAROC and economic profit over the term, on the capital that prices rest on; indexed as `view.by`."""
-    codes, values = view.codes(by)
     basis = view.parameters.pricing.capital_basis
-    return _measures(view, basis, OVER_THE_TERM, codes, len(values))[["raroc", "economic_profit"]]
-
-
-def segment_name(view: RunView, by: str, position: int) -> str:
-    return str(view.by(by)["name"].at[position])
+    return _by_column(view, by, basis, OVER_THE_TERM)[["raroc", "economic_profit"]]
 
 
 def _capital_column(basis: str, period: str) -> Column:
@@ -223,13 +209,7 @@ def _capital_column(basis: str, period: str) -> Column:
 
 
 def _table(
-    view: RunView,
-    basis: str,
-    period: str,
-    title: str,
-    first: list[Column],
-    rows: pd.DataFrame,
-    within: Segment = None,
+    view: RunView, basis: str, period: str, title: str, first: list[Column], rows: pd.DataFrame
 ) -> Table:
     columns = [
         *first,
@@ -243,9 +223,7 @@ def _table(
         Column("rise", t("Rise needed"), "change2", t("What the rate must rise by to earn the hurdle rate.")),
     ]
     note = coverage_note(view, basis, period)
-    if within is not None:
-        title, note = f"{segment_name(view, *within)}: {title}", f"{period_note(period)} {tax_note(view)}."
-    total = _total(view, basis, period, within)
+    total = _total(view, basis, period)
     if total["covered"] < 1:
         covered = t("The share of the exposure that has all its rates.")
         columns.append(Column("covered", t("Covered"), "percent1", covered))
@@ -254,25 +232,23 @@ def _table(
 
 
 def segment_table(view: RunView, by: str, basis: str, band: Band, period: str = OVER_THE_TERM) -> Table:
-    """Its rows are indexed by the positions that a Segment takes."""
     title = t("Profitability by {column}", column=label_of(by))
     return _table(view, basis, period, title, [column("name", by)], profit_by(view, by, basis, band, period))
 
 
-def client_table(
-    view: RunView, basis: str, band: Band, within: Segment = None, period: str = OVER_THE_TERM
-) -> Table:
+def client_table(view: RunView, basis: str, band: Band, period: str = OVER_THE_TERM) -> Table:
     """Every client and pool, those who destroy the most value first."""
     first, rows = (
         [column("name", "client"), column("rating")],
-        _client_rows(view, basis, period, band, within),
+        _client_rows(view, basis, period, band),
     )
-    return _table(view, basis, period, t("Clients, least profitable first"), first, rows, within)
+    return _table(view, basis, period, t("Clients, least profitable first"), first, rows)
 
 
-def loan_table(
-    view: RunView, basis: str, band: Band, within: Segment = None, period: str = OVER_THE_TERM
-) -> Table:
-    first = [column("name", "client"), column("rating" if view.hide_names else "transaction")]
-    rows = _loan_rows(view, basis, period, band, within)
-    return _table(view, basis, period, t("Loans, least profitable first"), first, rows, within)
+def loan_table(view: RunView, basis: str, band: Band, period: str = OVER_THE_TERM) -> Table:
+    first = [
+        column("name", "client"),
+        column("transaction" if view.naming.shows("transaction") else "rating"),
+    ]
+    rows = _loan_rows(view, basis, period, band)
+    return _table(view, basis, period, t("Loans, least profitable first"), first, rows)

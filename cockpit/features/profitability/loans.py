@@ -10,10 +10,10 @@ from cockpit.core.facility import drawn_and_undrawn
 from cockpit.core.income import TermStatement
 from cockpit.core.loan_arrays import LoanArrays, Mask
 from cockpit.core.regulatory import run_weights
-from cockpit.core.regulatory.facts import take_loans
-from cockpit.model.portfolio import Floats
+from cockpit.core.regulatory.facts import RegulatoryFacts, take_loans
+from cockpit.model.portfolio import Floats, Indices
 from cockpit.workspace.one_year import income_assumptions, over_one_year
-from cockpit.workspace.view import RunView, per_view
+from cockpit.workspace.view import RunView, per_book, per_view
 
 OVER_THE_TERM, THIS_YEAR = "term", "year"
 _LOANS_AT_ONCE = 8192  # so that the arrays by year stay small
@@ -31,6 +31,7 @@ _AMOUNTS = (
 )
 
 
+@per_book
 def capital_on(view: RunView, basis: str) -> Floats:
     """By loan, today's capital for one year."""
     if basis == "regulatory":
@@ -38,11 +39,12 @@ def capital_on(view: RunView, basis: str) -> Floats:
     return _of_one_year(view, over_one_year(view).capital)
 
 
-@per_view
+@per_book
 def drawn_amounts(view: RunView) -> Floats:
     return drawn_and_undrawn(LoanArrays.of_book(view.run.loans))[0]
 
 
+@per_book
 def missing_rates(view: RunView) -> dict[str, Mask]:
     """The performing loans that lack each rate. What is not drawn needs no interest rate."""
     loans = view.run.loans
@@ -54,7 +56,7 @@ def missing_rates(view: RunView) -> dict[str, Mask]:
     return {name: (loans[name].isna() & (loans["pd"] < 1)).to_numpy() & need for name, need in needed.items()}
 
 
-@per_view
+@per_book
 def priced_loans(view: RunView) -> Mask:
     """Those that count: they perform, and have all their rates."""
     return (view.run.loans["pd"] < 1).to_numpy() & ~np.any(list(missing_rates(view).values()), axis=0)
@@ -62,8 +64,8 @@ def priced_loans(view: RunView) -> Mask:
 
 @per_view
 def has_rates(view: RunView) -> bool:
-    """Whether any exposure counts."""
-    return bool(view.run.loans["exposure"].to_numpy()[priced_loans(view)].any())
+    """Whether any of the selected exposure counts."""
+    return bool(view.run.loans["exposure"].to_numpy()[view.chosen][priced_loans(view)[view.chosen]].any())
 
 
 def loan_earnings(view: RunView, basis: str, period: str = OVER_THE_TERM) -> dict[str, Floats]:
@@ -71,7 +73,7 @@ def loan_earnings(view: RunView, basis: str, period: str = OVER_THE_TERM) -> dic
     return _loan_earnings(view, basis, period)
 
 
-@per_view
+@per_book
 def _loan_earnings(view: RunView, basis: str, period: str) -> dict[str, Floats]:
     loans, priced = view.run.loans, priced_loans(view)
     earnings = {name: np.zeros(len(loans)) for name in _AMOUNTS}
@@ -99,7 +101,7 @@ def _loan_earnings(view: RunView, basis: str, period: str) -> dict[str, Floats]:
     return {"exposure": np.where(loans["pd"] < 1, loans["exposure"], 0.0), **earnings}
 
 
-@per_view
+@per_book
 def required_rates(view: RunView, basis: str) -> Floats:
     """By loan, over the term; NaN for one that does not count."""
     rates = np.full(len(view.run.loans), np.nan)
@@ -108,13 +110,29 @@ def required_rates(view: RunView, basis: str) -> Floats:
     return np.where(priced_loans(view), rates, np.nan)
 
 
+def statement_of(view: RunView, basis: str, positions: Indices, loans: pd.DataFrame) -> TermStatement:
+    """For a few loans, given with their rows, without a pass over the book."""
+    return TermStatement(
+        LoanArrays.of_book(loans),
+        view.run.covers.take(positions),
+        capital_on(view, basis)[positions],
+        income_assumptions(view.whole),
+        take_loans(_regulatory_facts(view), positions) if basis == "regulatory" else None,
+    )
+
+
+@per_book
+def _regulatory_facts(view: RunView) -> RegulatoryFacts:
+    return run_weights(view.run).facts
+
+
 def _statements(view: RunView, basis: str) -> Iterator[tuple[slice, TermStatement]]:
     """The book in pieces, but for those in which no loan counts."""
     run, priced = view.run, priced_loans(view)
     if not priced.any():
         return
     capital, assumptions = capital_on(view, basis), income_assumptions(view)
-    facts = run_weights(run).facts if basis == "regulatory" else None
+    facts = _regulatory_facts(view) if basis == "regulatory" else None
     for start in range(0, len(priced), _LOANS_AT_ONCE):
         rows = slice(start, start + _LOANS_AT_ONCE)
         if not priced[rows].any():
@@ -129,7 +147,7 @@ def _statements(view: RunView, basis: str) -> Iterator[tuple[slice, TermStatemen
         yield rows, statement
 
 
-@per_view
+@per_book
 def _loss_this_year(view: RunView) -> Floats:
     return _of_one_year(view, over_one_year(view).run.loans["expected_loss"].to_numpy())
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from cockpit.core.parameters.steering import Policy
 from cockpit.errors import Fault, InputError
-from cockpit.features.limits.ledger import LARGE_EXPOSURE, Rule, column_name, rules_of
+from cockpit.features.limits.ledger import LARGE_EXPOSURE, column_name
+from cockpit.features.limits.rules import Rule, rules_of
 from cockpit.features.profitability.loans import capital_on, priced_loans
 from cockpit.features.rebalance.segments import economics_of, segments_of, use_by_segment
 from cockpit.model.portfolio import Floats
@@ -199,7 +200,7 @@ def _limits(view: RunView, policy: Policy, wishes: Wishes, growth: float) -> _Li
         # A breach that may stay gets a hair of room, or today's mix might be the only one allowed.
         tolerated = 0 if wishes.cure_breaches else use * (1 + TOLERANCE / 10)
         cap = np.maximum(amounts * (1 - _SAFETY), np.where(use <= amounts, use, tolerated))
-        shares = use_by_segment(view, wishes.by, rule.column, rule.measure)[near].toarray() / cap[:, None]
+        shares = use_by_segment(view, wishes.by, rule)[near].toarray() / cap[:, None]
         parts.append((np.full(len(near), number), near, cap, shares))
     return _Limits(rules, *(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 

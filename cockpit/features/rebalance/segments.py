@@ -8,13 +8,15 @@ from scipy.sparse import csr_array
 
 from cockpit.core.book import ROW
 from cockpit.errors import InputError
-from cockpit.features.limits.ledger import held_by_loan, ledger_of
+from cockpit.features.limits.ledger import held_by_loan
+from cockpit.features.limits.rules import Rule
 from cockpit.features.profitability.loans import capital_on, loan_earnings, priced_loans
 from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.model.rebalance import Economics, segment_covariance
 from cockpit.text import Message
+from cockpit.workspace.naming import NAMING_COLUMNS
 from cockpit.workspace.one_year import over_one_year
-from cockpit.workspace.view import NAMING_COLUMNS, RunView, per_view
+from cockpit.workspace.view import RunView, per_view
 
 MOST_SEGMENTS = 40
 
@@ -96,10 +98,10 @@ def economics_of(view: RunView, by: str, basis: str) -> Economics:
 
 
 @per_view
-def use_by_segment(view: RunView, by: str, column: str, measure: str) -> csr_array:
+def use_by_segment(view: RunView, by: str, rule: Rule) -> csr_array:
     """A row for each value of a limited column, a column for each segment."""
-    ledger, segments = ledger_of(view, column), segments_of(view, by)
+    ledger, segments = rule.ledger, segments_of(view, by)
     counted = ledger.codes >= 0
     places = (ledger.codes[counted], segments.of_loan[view.run.loan_of_part][counted])
     shape = (len(ledger.keys), len(segments.values) + 1)
-    return csr_array((held_by_loan(view, measure)[counted], places), shape=shape)
+    return csr_array((held_by_loan(view, rule.measure)[counted], places), shape=shape)

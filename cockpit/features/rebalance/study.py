@@ -15,7 +15,7 @@ from cockpit.workspace.study import Json, Study
 from cockpit.workspace.view import RunView
 
 # Collateral grows with its loan, so that the LGD stays.
-_POWERS = {
+POWERS = {
     "exposure": 1,
     "drawn": 1,
     "limit": 1,
@@ -43,7 +43,7 @@ def scaled_book(view: RunView, scale_by_loan: Floats) -> Book:
     book = view.run.book
     rows = book.loans[ROW] if ROW in book.loans else np.arange(1, len(book.loans) + 1)
     scale = scale_by_loan[pd.Index(view.run.loans[ROW]).get_indexer(rows)]
-    amounts = {name: book.loans[name] * scale**power for name, power in _POWERS.items() if name in book.loans}
+    amounts = {name: book.loans[name] * scale**power for name, power in POWERS.items() if name in book.loans}
     return Book(book.loans.assign(**amounts), book.info, _scaled_collateral(view, scale_by_loan))
 
 
@@ -59,7 +59,7 @@ def _scaled_collateral(view: RunView, scale_by_loan: Floats) -> pd.DataFrame | N
         return table[key].map(sums["after"] / sums["exposure"]).fillna(1.0)
 
     scale = growth("transaction").where(table["transaction"] != "", growth("client"))
-    return table.assign(**{name: table[name] * scale for name in _POWERS if name in table})
+    return table.assign(**{name: table[name] * scale for name in POWERS if name in table})
 
 
 def _rerun(view: RunView, request: Json, progress: Progress) -> Json:

@@ -137,7 +137,7 @@ def _verdict(view: RunView, proposal: Proposal, rerun: dict[str, Any]) -> str:
     if not rerun["breached"]:
         return " ".join([*notes, t("It breaches no limit.")])
     names = [
-        f"{column_label(limited)} {'' if view.hide_names else name} {show(use, 'percent1')}"
+        f"{column_label(limited)} {view.naming.text(name)} {show(use, 'percent1')}"
         for limited, name, use in rerun["breaches"]
     ]
     return " ".join([*notes, t("Limits breached: {n:count} ({names}).", n=rerun["breached"], names=names)])

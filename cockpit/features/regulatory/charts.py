@@ -3,6 +3,7 @@
 from cockpit.features.regulatory.tables import bridge_table, regulatory_table
 from cockpit.presentation.charts import MOST_BARS, Axis, Bars, Series, Step, Waterfall
 from cockpit.presentation.measures import label_of
+from cockpit.presentation.parties import parties_of
 from cockpit.text import t
 from cockpit.workspace.view import RunView
 
@@ -21,4 +22,5 @@ def capital_comparison_chart(view: RunView, by: str = "asset_class") -> Bars:
         [Series(label_of(key), rows[key].to_numpy()) for key in ("regulatory_capital", "capital")],
         Axis(t("Capital"), "amount", view.currency),
         horizontal=True,
+        parties=parties_of(rows),
     )

@@ -18,7 +18,8 @@ from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Column, Table, column
 from cockpit.text import Message, mark, t
-from cockpit.workspace.view import RunView, per_view
+from cockpit.workspace.part import whole_bank_title
+from cockpit.workspace.view import RunView, per_book, per_view
 
 CLASS_NAMES = {
     "corporate": mark("Corporates"),
@@ -96,28 +97,30 @@ class RegulatorySummary:
     reclassified: tuple[Message, ...]
     assumptions: tuple[Message, ...]
 
-    def share_of_rwa(self, amount: float) -> float:
-        return ratio(amount, self.rwa)
-
 
 @per_view
 def regulatory_summary(view: RunView) -> RegulatorySummary:
-    irb, standardised, capital = (float(view.run.loans[name].sum()) for name in REGULATORY_COLUMNS)
+    irb, standardised, capital = (
+        float(view.run.loans[name].to_numpy()[view.chosen].sum()) for name in REGULATORY_COLUMNS
+    )
     settings = view.parameters.regulatory
     return RegulatorySummary(
         irb_rwa=irb,
         standardised_rwa=standardised,
         floor_rwa=settings.output_floor * standardised,
-        rwa=binding_rwa(irb, standardised, settings),
+        # A part has its share of what binds the bank, even if the floor would bind the part alone.
+        rwa=capital / settings.capital_ratio if view.selection else binding_rwa(irb, standardised, settings),
         capital=capital,
-        irb_weight=ratio(irb, view.results.exposure),
-        standardised_weight=ratio(standardised, view.results.exposure),
+        irb_weight=ratio(irb, view.total.exposure),
+        standardised_weight=ratio(standardised, view.total.exposure),
         reclassified=tuple(notice for notice in view.results.notices if notice.template == RECLASSIFIED),
         assumptions=tuple(notice for notice in view.results.notices if notice.template == NOTICE),
     )
 
 
 def what_binds(view: RunView) -> str:
+    if view.selection:
+        return t("Whole bank: {finding}", finding=what_binds(view.whole))
     summary, settings = regulatory_summary(view), view.parameters.regulatory
     if not settings.uses_irb:
         return t("The bank holds capital by the standardised approach.")
@@ -135,12 +138,12 @@ def what_binds(view: RunView) -> str:
     return t("The IRB approach binds: its RWA is {gap} above the output floor of {floor:level}.", **values)
 
 
-@per_view
+@per_book
 def _loan_rows(view: RunView) -> pd.DataFrame:
     weights = run_weights(view.run)
     irb, real_estate = weights.irb, weights.facts.security.real_estate
     is_on_property = real_estate.is_housing | real_estate.is_commercial if real_estate else False
-    rows = view.loans[["name", "transaction", "exposure", *REGULATORY_COLUMNS]].assign(
+    return view.loans[["client", "name", "transaction", "exposure", *REGULATORY_COLUMNS]].assign(
         class_index=weights.asset_class,
         claimed_index=weights.facts.classes.claimed,
         foundation=irb.foundation,
@@ -156,13 +159,12 @@ def _loan_rows(view: RunView) -> pd.DataFrame:
         standardised_exposure=weights.standardised.exposure,
         standardised_weight=weights.standardised_weight,
     )
-    return rows.sort_values("regulatory_capital", ascending=False, kind="stable")
 
 
 @per_view
 def _by(view: RunView, by: str) -> pd.DataFrame:
     if by == "asset_class":  # as the regulator sees it, whatever the book calls it
-        classes = _loan_rows(view)["class_index"].sort_index().to_numpy()
+        classes = _loan_rows(view)["class_index"].to_numpy()
         rows = view.totals(classes, len(ASSET_CLASSES)).assign(name=ASSET_CLASSES)
         rows = rows[rows["loans"] > 0]
     else:
@@ -175,7 +177,7 @@ def _by(view: RunView, by: str) -> pd.DataFrame:
 
 
 def regulatory_table(view: RunView, by: str = "asset_class") -> Table:
-    rows, summary, exposure = _by(view, by), regulatory_summary(view), view.results.exposure
+    rows, summary, exposure = _by(view, by), regulatory_summary(view), view.total.exposure
     if by == "asset_class":
         rows = rows.assign(name=[t(CLASS_NAMES[name]) for name in rows["name"]])
     per_exposure = t("RWA divided by the exposure.")
@@ -202,7 +204,7 @@ def regulatory_table(view: RunView, by: str = "asset_class") -> Table:
         "standardised_rwa": summary.standardised_rwa,
         "standardised_weight": summary.standardised_weight,
         "regulatory_capital": summary.capital,
-        "capital": view.results.risk_capital,
+        "capital": view.total.capital,
     }
     title = t("Regulatory capital by {column}", column=label_of(by))
     return Table(title, columns, rows, view.currency, total, what_binds(view))
@@ -212,7 +214,10 @@ def regulatory_table(view: RunView, by: str = "asset_class") -> Table:
 def _named_loan_rows(
     view: RunView, class_names: tuple[str, ...], approaches: tuple[str, str]
 ) -> pd.DataFrame:
-    rows, names = _loan_rows(view), pd.array([*class_names, ""], dtype="str")
+    rows = (
+        _loan_rows(view).iloc[view.chosen].sort_values("regulatory_capital", ascending=False, kind="stable")
+    )
+    names = pd.array([*class_names, ""], dtype="str")
     own, claimed = rows["class_index"].to_numpy(), rows["claimed_index"].to_numpy()
     return rows.assign(
         asset_class=names.take(own),
@@ -252,23 +257,22 @@ def risk_weight_table(view: RunView) -> Table:
         ),
     ]
     is_needed = {
-        "transaction": not view.hide_names,
         "reclassified_from": (rows["class_index"] != rows["claimed_index"]).any(),
         "ltv": rows["ltv"].notna().any(),
         "guaranteed": rows["guaranteed"].notna().any(),
     }
-    shown = [each for each in columns if is_needed.get(each.key, True)]
+    shown = [each for each in view.naming.columns(columns) if is_needed.get(each.key, True)]
     return Table(t("Risk weights by loan"), shown, rows, view.currency)
 
 
-@per_view
+@per_book
 def _bridge(view: RunView) -> Bridge:
     return bridge(view.run)
 
 
 def bridge_table(view: RunView) -> Table:
     """Rows with `is_total` are levels; the others are changes, and lead from each level to the next."""
-    capital_bridge, held = _bridge(view), regulatory_summary(view).capital
+    capital_bridge, held = _bridge(view), regulatory_summary(view.whole).capital
     negligible = 1e-9 * max(abs(capital_bridge.irb), abs(capital_bridge.economic))
     rows = []
     if abs(held - capital_bridge.irb) > negligible:
@@ -295,4 +299,6 @@ def bridge_table(view: RunView) -> Table:
     note = t("One assumption changes at a time, so a step's size depends on those before it.")
     if error := view.results.level.var_error:
         note += " " + t("The last step carries the VaR's standard error of {error}.", error=view.money(error))
-    return Table(t("From regulatory to risk capital"), columns, frame, view.currency, note=note)
+    return Table(
+        whole_bank_title(view, t("From regulatory to risk capital")), columns, frame, view.currency, note=note
+    )

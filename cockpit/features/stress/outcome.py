@@ -8,12 +8,14 @@ from pydantic import BaseModel
 
 from cockpit.core.compute import simulation_settings
 from cockpit.core.stress import StressTest
-from cockpit.features.profitability.loans import capital_on, drawn_amounts, loan_earnings, priced_loans
+from cockpit.features.profitability.loans import loan_earnings, priced_loans
+from cockpit.features.stress.economy import factor_weights, segments_of
+from cockpit.features.stress.plan import CapitalPlan, capital_plan, funded_amounts
 from cockpit.features.stress.shocks import Stressed, apply_test
 from cockpit.model import analytic
 from cockpit.model.level import Level
 from cockpit.model.moments import portfolio_moments, share
-from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress, part_of
+from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress, part_of, sum_by
 from cockpit.model.simulation import Scenarios, Settings, expected_loss, simulate
 from cockpit.text import Message
 from cockpit.workspace.view import RunView
@@ -37,7 +39,7 @@ class Figures(BaseModel, frozen=True):
 
 
 class Hit(BaseModel, frozen=True):
-    """A sector or a client, by its position in the run."""
+    """A sector, a region or a client, by its position in the run."""
 
     index: int
     exposure: float
@@ -48,7 +50,7 @@ class Hit(BaseModel, frozen=True):
 
 
 class SectorHit(Hit, frozen=True):
-    factor: float
+    factor: float  # with regions, the mean over its exposure
     is_fixed: bool
 
 
@@ -69,6 +71,8 @@ class Profit(BaseModel, frozen=True):
 
 
 class Outcome(BaseModel, frozen=True):
+    """But for `plan`, the figures are those of the test's first year."""
+
     base: Figures
     stressed: Figures
     conditional: bool  # factors are fixed, so the stressed figures are those of such a year
@@ -79,8 +83,10 @@ class Outcome(BaseModel, frozen=True):
     funding_cost: float  # more a year on all performing loans, before tax
     profit: Profit | None  # None if no loan has its rates
     sectors: tuple[SectorHit, ...]
+    regions: tuple[SectorHit, ...] = ()  # if they are factors
     clients: tuple[ClientHit, ...]
     notices: tuple[Message, ...]
+    plan: CapitalPlan | None = None  # 0.1.0 stored none
 
     @property
     def extra_loss(self) -> float:
@@ -121,11 +127,12 @@ def stress_outcome(
 ) -> Outcome:
     """By the run's method and seed. Only a simulation can fix factors, and then it gives the base too."""
     progress(0.0, Message("Applying the stress"))
+    plan = capital_plan(view, test, part_of(progress, 0, 0.05))
     stressed, run = apply_test(view, test), view.run.by_obligor
-    settings, notices = simulation_settings(view.parameters), list(stressed.notices)
-    own_settings = replace(settings, fixed_factors=stressed.fixed_factors)
+    settings, notices = simulation_settings(view.parameters), list(plan.notices)
+    own_settings = stressed.fixed.applied_to(settings)
 
-    is_simulated, fixed = view.parameters.model.method == "simulation", bool(stressed.fixed_factors)
+    is_simulated, fixed = view.parameters.model.method == "simulation", bool(stressed.fixed)
     rounds, started = stressed.changed + fixed + (fixed and not is_simulated), itertools.count()
 
     def simulated(portfolio: Portfolio, settings: Settings) -> _Losses:
@@ -159,9 +166,8 @@ def stress_outcome(
     after = simulated(stressed.fixed_portfolio, own_settings) if fixed else free
     notices += [notice for notice in after.notices if notice not in view.results.notices]
 
-    defaults, loans = (stressed.portfolio.pd >= 1) & (run.portfolio.pd < 1), view.run.loans
-    funded = np.where(loans["pd"] < 1, drawn_amounts(view) - capital_on(view, "economic"), 0.0)
-    sectors, clients = _hits(view, stressed, own_settings, before, after)
+    defaults, funded = (stressed.portfolio.pd >= 1) & (run.portfolio.pd < 1), funded_amounts(view)
+    by_client = _by_client(run.portfolio, before, after)
     outcome = Outcome(
         base=before.figures,
         stressed=after.figures,
@@ -174,9 +180,11 @@ def stress_outcome(
         profit=_profit(
             view, view.run.by_loan(after.expected_loss - before.expected_loss), test.funding_shift * funded
         ),
-        sectors=sectors,
-        clients=clients,
+        sectors=_segment_hits(run.portfolio, stressed, by_client, "sector"),
+        regions=_segment_hits(run.portfolio, stressed, by_client, "region") if view.tables.regions else (),
+        clients=_client_hits(stressed, own_settings, by_client),
         notices=tuple(notices),
+        plan=plan,
     )
     progress(1.0, Message("Computed"))
     return outcome
@@ -214,10 +222,7 @@ def _profit(view: RunView, extra_loss: Floats, extra_funding: Floats) -> Profit 
     )
 
 
-def _hits(
-    view: RunView, stressed: Stressed, settings: Settings, before: _Losses, after: _Losses
-) -> tuple[tuple[SectorHit, ...], tuple[ClientHit, ...]]:
-    portfolio = view.run.portfolio
+def _by_client(portfolio: Portfolio, before: _Losses, after: _Losses) -> dict[str, Floats]:
     by_loan = {
         "exposure": portfolio.exposure,
         "expected_loss": before.expected_loss,
@@ -225,25 +230,37 @@ def _hits(
         "es": before.es,
         "stressed_es": after.es,
     }
-    by_client = {name: portfolio.by_client(values) for name, values in by_loan.items()}
-    by_sector = {name: portfolio.by_sector(values) for name, values in by_client.items()}
-    sectors = tuple(
+    return {name: portfolio.by_client(values) for name, values in by_loan.items()}
+
+
+def _segment_hits(
+    portfolio: Portfolio, stressed: Stressed, by_client: dict[str, Floats], by: str
+) -> tuple[SectorHit, ...]:
+    segment, weights = segments_of(portfolio, by), factor_weights(portfolio, by)
+    sums = {name: sum_by(segment, values, len(weights)) for name, values in by_client.items()}
+    place = portfolio.factors.sector, portfolio.factors.region
+    factor, free = weights @ stressed.law.mean[place], weights @ ~stressed.law.is_fixed[place]
+    return tuple(
         SectorHit(
             index=at,
-            factor=stressed.factors[at],
-            is_fixed=bool(stressed.is_fixed[at]),
-            **{name: sums[at] for name, sums in by_sector.items()},
+            factor=factor[at],
+            is_fixed=not free[at],
+            **{name: each[at] for name, each in sums.items()},
         )
-        for at in np.unique(portfolio.sector).tolist()
+        for at in np.unique(segment).tolist()
     )
+
+
+def _client_hits(
+    stressed: Stressed, settings: Settings, by_client: dict[str, Floats]
+) -> tuple[ClientHit, ...]:
     rises = [np.abs(by_client[f"stressed_{name}"] - by_client[name]) for name in ("expected_loss", "es")]
     hardest = np.union1d(*(largest(rise, KEPT_CLIENTS) for rise in rises))
     pds = default_probabilities(stressed.fixed_portfolio, hardest, settings)
-    clients = tuple(
+    return tuple(
         ClientHit(index=at, stressed_pd=pd, **{name: sums[at] for name, sums in by_client.items()})
         for at, pd in zip(hardest.tolist(), pds, strict=True)
     )
-    return sectors, clients
 
 
 def largest(values: Floats, count: int) -> Indices:
@@ -255,15 +272,12 @@ def largest(values: Floats, count: int) -> Indices:
 def default_probabilities(portfolio: Portfolio, clients: Indices, settings: Settings) -> Floats:
     """Given the fixed factors: the expected loss of one unit that is lost in full."""
     ones, zeros = np.ones(len(clients)), np.zeros(len(clients))
-    units = replace(
-        portfolio,
+    units = portfolio.with_clients(
+        clients,
         client=np.arange(len(clients)),
         exposure=ones,
         lgd=ones,
         lgd_volatility=zeros,
         lgd_sensitivity=zeros,
-        sector=portfolio.sector[clients],
-        pd=portfolio.pd[clients],
-        granules=ones,
     )
     return expected_loss(units, replace(settings, lgd_model="normal"))

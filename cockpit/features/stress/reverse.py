@@ -11,11 +11,17 @@ from cockpit.core.compute import simulation_settings
 from cockpit.core.stress import StressTest
 from cockpit.errors import InputError
 from cockpit.features.stress import wording
+from cockpit.features.stress.economy import factor_weights, names_of, segments_of
 from cockpit.features.stress.outcome import chance_of, largest
 from cockpit.features.stress.tables import described_clients, pd_column
-from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress, part_of
-from cockpit.model.simulation import Scenarios, expected_loss, simulate
+from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress, part_of, sum_by
+from cockpit.model.simulation import Scenarios, Settings, simulate
 from cockpit.model.simulation.copula import Copula
+from cockpit.model.simulation.default_mode import groups_in
+from cockpit.model.simulation.expected import expected_loss_given
+from cockpit.model.simulation.large_groups import known_defaults
+from cockpit.model.simulation.lgd import lgd_of
+from cockpit.model.simulation.settings import scenario_cap
 from cockpit.presentation.table import Column, Table, column
 from cockpit.text import Message, t
 from cockpit.workspace.view import RunView
@@ -27,14 +33,17 @@ _NEAREST_SHARE, _LEAST_YEARS = 0.2, 300
 _KEPT_CLIENTS = 100
 # Knowing the loss narrows the factors. If it widens them this much, there are several routes to it.
 _WIDENING = 1.5
+_MOST_ROUTE_FACTORS = 40  # of sectors by regions; a few hundred years cannot tell more apart
 
 
 class SectorYear(BaseModel, frozen=True):
+    """A sector's or a region's. With regions, its factor is the mean over its exposure."""
+
     index: int
     factor: float
     low: float  # 80% of the years lie between these
     high: float
-    expected_loss: float  # with every factor fixed at `factor`
+    expected_loss: float  # with every factor fixed at its mean over the years
 
 
 class Defaulter(BaseModel, frozen=True):
@@ -50,6 +59,7 @@ class Reverse(BaseModel, frozen=True):
     band: tuple[float, float]  # the losses of the years taken
     route_share: float  # below 1 if they fall into unlike kinds, of which this is the likeliest
     sectors: tuple[SectorYear, ...]
+    regions: tuple[SectorYear, ...] = ()  # if they are factors
     clients: tuple[Defaulter, ...]
 
     @property
@@ -71,7 +81,7 @@ def reverse_stress(view: RunView, loss: float, progress: Progress = no_progress)
         simulation_settings(view.parameters),
         confidences=(1 - float(np.clip(guess, 2 * _RAREST, 0.5)),),
         sampling="importance",
-        scenarios=_SCENARIOS,
+        scenarios=min(_SCENARIOS, scenario_cap(portfolio.factors.count)),
     )
     scenarios = simulate(
         portfolio, settings, contributions=False, progress=part_of(progress, 0, 0.9)
@@ -90,38 +100,47 @@ def reverse_stress(view: RunView, loss: float, progress: Progress = no_progress)
     enough = int(np.searchsorted(np.cumsum(scenarios.weight[beyond]), _NEAREST_SHARE * chance))
     top = scenarios.loss[beyond[min(max(enough, _LEAST_YEARS), len(beyond) - 1)]]
     near = beyond[scenarios.loss[beyond] <= top * (1 + 1e-11)]
-    years = _likeliest_route(scenarios, near, portfolio.correlation)
+    years = _likeliest_route(scenarios, near, portfolio)
     weight = scenarios.weight[years] / scenarios.weight[years].sum()
 
     factors = scenarios.factors[:, years].astype(float)
-    centre = factors @ weight
-    low, high = np.quantile(factors, [0.1, 0.9], axis=1, weights=weight, method="inverted_cdf")
-    all_fixed = replace(settings, fixed_factors=dict(enumerate(centre.tolist())))
-    by_loan = expected_loss(replace(portfolio, correlation=np.eye(len(centre))), all_fixed)
-    by_sector = portfolio.by_sector(portfolio.by_client(by_loan))
+    centre = (factors @ weight)[portfolio.factor]
+    stake = portfolio.by_client(expected_loss_given(portfolio, settings, centre, np.zeros(len(centre))))
+
+    def years_by(by: str) -> tuple[SectorYear, ...]:
+        segment, means = segments_of(portfolio, by), factor_weights(portfolio, by) @ factors
+        low, high = np.quantile(means, [0.1, 0.9], axis=1, weights=weight, method="inverted_cdf")
+        losses = sum_by(segment, stake, len(means))
+        return tuple(
+            SectorYear(
+                index=at, factor=means[at] @ weight, low=low[at], high=high[at], expected_loss=losses[at]
+            )
+            for at in np.unique(segment).tolist()
+        )
+
     return Reverse(
         loss=loss,
         # The run's own figure where it has one, so that its VaR comes back with its confidence.
         chance=(chance_of(view, loss * (1 - 1e-9)) if view.run.scenarios else None) or chance,
         band=(scenarios.loss[near].min(), top),
         route_share=scenarios.weight[years].sum() / scenarios.weight[near].sum(),
-        sectors=tuple(
-            SectorYear(index=at, factor=centre[at], low=low[at], high=high[at], expected_loss=by_sector[at])
-            for at in np.unique(portfolio.sector).tolist()
-        ),
-        clients=_defaulters(
-            view, Copula.of(settings), scenarios, years, weight, portfolio.by_client(by_loan)
-        ),
+        sectors=years_by("sector"),
+        regions=years_by("region") if view.tables.regions else (),
+        clients=_defaulters(view, settings, scenarios, years, weight, stake),
     )
 
 
-def _likeliest_route(scenarios: Scenarios, years: Indices, correlation: Floats) -> Indices:
+def _likeliest_route(scenarios: Scenarios, years: Indices, portfolio: Portfolio) -> Indices:
     """The mean of two unlike crises is neither, so the years are halved until one kind is left."""
-    values, vectors = np.linalg.eigh(correlation)
+    watched = np.arange(portfolio.factors.count)
+    if portfolio.factors.has_regions:
+        stake = portfolio.by_factor(portfolio.severity.mean * np.sqrt(portfolio.pd) * (portfolio.pd < 1))
+        watched = np.argsort(-stake, kind="stable")[:_MOST_ROUTE_FACTORS]
+    values, vectors = np.linalg.eigh(portfolio.factors.take(watched).correlation)
     whitening = (vectors[:, values > 1e-6] / np.sqrt(values[values > 1e-6])).T
     while True:
         weight = scenarios.weight[years] / scenarios.weight[years].sum()
-        points = whitening @ scenarios.factors[:, years]
+        points = whitening @ scenarios.factors[np.ix_(watched, years)]
         points -= (points @ weight)[:, None]
         spreads, directions = np.linalg.eigh((points * weight) @ points.T)
         by_chance = (1 + np.sqrt(len(points) * (weight @ weight))) ** 2  # the Marchenko–Pastur edge
@@ -136,18 +155,19 @@ def _likeliest_route(scenarios: Scenarios, years: Indices, correlation: Floats) 
 
 
 def _defaulters(
-    view: RunView, copula: Copula, scenarios: Scenarios, years: Indices, weight: Floats, stake: Floats
+    view: RunView, settings: Settings, scenarios: Scenarios, years: Indices, weight: Floats, stake: Floats
 ) -> tuple[Defaulter, ...]:
-    """Large clients' defaults help to cause the loss, so they are counted. Others follow the factors."""
+    """Large clients and groups help to cause the loss, so their defaults are counted. Others follow X."""
     portfolio, tracked = view.run.portfolio, scenarios.details["tracked"]
     single = (portfolio.pd < 1) & (view.by_obligor.clients["clients"].to_numpy() == 1)
     chances = {
-        client: _mean_pd(portfolio, client, copula, scenarios, years) @ weight
+        client: _mean_pd(portfolio, client, Copula.of(settings), scenarios, years) @ weight
         for client in largest(stake * single, 2 * _KEPT_CLIENTS).tolist()
     }
-    for client, record in zip(tracked.tolist(), scenarios.details["defaults"], strict=True):
-        if single[client]:
-            chances[client] = np.unpackbits(record)[years] @ weight
+    groups, lgd = groups_in(portfolio, settings, scenarios), lgd_of(portfolio, settings)
+    for client in np.concatenate([tracked, *(group.client[1:] for group in groups)]).tolist():
+        if single[client] and (defaults := known_defaults(groups, lgd, scenarios, client)) is not None:
+            chances[client] = defaults[years] @ weight
     clients, chance = np.array(list(chances), dtype=np.int64), np.array(list(chances.values()))
     exposure, cost = portfolio.by_client(portfolio.exposure)[clients], portfolio.severity.mean[clients]
     return tuple(
@@ -159,26 +179,32 @@ def _defaulters(
 def _mean_pd(
     portfolio: Portfolio, client: int, copula: Copula, scenarios: Scenarios, years: Indices
 ) -> Floats:
-    w, factor = portfolio.client_sensitivity[client], scenarios.factors[portfolio.sector[client], years]
+    w, factor = portfolio.client_sensitivity[client], scenarios.factors[portfolio.factor[client], years]
     threshold = copula.threshold(portfolio.pd[[client]]) * scenarios.scale[years]
     return ndtr((threshold - w * factor) / np.sqrt(1 - w**2))
 
 
 def as_stress_test(view: RunView, reverse: Reverse, name: str) -> StressTest:
-    names = list(view.tables.sectors)
-    return StressTest(
-        name=name, factors={names[each.index]: round(each.factor, 4) for each in reverse.sectors}
-    )
+    """It fixes the sectors, or the regions if those differ more."""
+    spreads = [np.std([each.factor for each in years] or [0]) for years in (reverse.sectors, reverse.regions)]
+    by, years = ("region", reverse.regions) if spreads[1] > spreads[0] else ("sector", reverse.sectors)
+    names = names_of(view, by)
+    fixed = {names[each.index]: round(each.factor, 4) for each in years}
+    return StressTest(name=name, factors=fixed) if by == "sector" else StressTest(name=name, regions=fixed)
 
 
-def economy_table(view: RunView, reverse: Reverse) -> Table:
-    """The sector with the worst year first."""
-    rows = pd.DataFrame([each.model_dump() for each in reverse.sectors]).sort_values("factor", kind="stable")
-    rows["name"] = np.array(list(view.tables.sectors), dtype=object)[rows["index"]]
+def economy_table(view: RunView, reverse: Reverse, by: str = "sector") -> Table:
+    """The sector or region with the worst year first."""
+    years, portfolio = reverse.sectors if by == "sector" else reverse.regions, view.run.portfolio
+    rows = pd.DataFrame([each.model_dump() for each in years]).sort_values("factor", kind="stable")
+    rows["name"] = np.array(names_of(view, by), dtype=object)[rows["index"]]
     rows["year"] = [wording.kind_of_year(factor) for factor in rows["factor"]]
-    rows["today"] = rows["name"].map(view.by_obligor.by("sector").set_index("value")["expected_loss"])
+    today = np.bincount(
+        segments_of(portfolio, by)[portfolio.client], view.run.by_obligor.loans["expected_loss"]
+    )
+    rows["today"] = today[rows["index"]]
     columns = [
-        column("name", "sector"),
+        column("name", by),
         Column("year", t("Its year")),
         Column("factor", t("Factor"), "signed"),
         Column("low", t("10% lie below"), "signed"),
@@ -187,7 +213,8 @@ def economy_table(view: RunView, reverse: Reverse) -> Table:
         Column("expected_loss", t("EL in this economy"), "amount"),
     ]
     total = {"name": t("Total"), **rows[["today", "expected_loss"]].sum()}
-    return Table(t("Sector by sector"), columns, rows, view.currency, total)
+    title = t("Sector by sector") if by == "sector" else t("Region by region")
+    return Table(title, columns, rows, view.currency, total)
 
 
 def defaulters_table(view: RunView, reverse: Reverse) -> Table:
@@ -221,6 +248,11 @@ def findings(view: RunView, reverse: Reverse) -> list[str]:
             sectors=list(worst["name"] + " (" + worst["year"] + ")"),
         ),
     ]
+    if len(reverse.regions) > 1:
+        worst = economy_table(view, reverse, "region").rows.head(3)
+        lines.append(
+            t("Among the regions: {regions}.", regions=list(worst["name"] + " (" + worst["year"] + ")"))
+        )
     rest = reverse.loss - reverse.explained
     values = {"loss": view.money(reverse.explained), "rest": view.money(rest)}
     if rest <= 0.02 * reverse.loss:

@@ -1,9 +1,11 @@
 """The stress tests on offer: those that managers saved by name, and the shipped examples."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
+from cockpit.core.parameters.planning import MacroVariable
 from cockpit.core.stress import StressTest
 from cockpit.errors import InputError, name_key
 from cockpit.intake.parameters.stress_file import read_stress_test
@@ -24,11 +26,23 @@ EXAMPLES = {
     ),
     "downgrades": (mark("Wave of downgrades"), mark("Every client slips on the rating scale.")),
     "largest-clients": (mark("Top three clients default"), mark("The economy stays as it is.")),
+    "largest-groups": (mark("Top three groups default"), mark("A client in no group counts as one.")),
     "correlations": (
         mark("Diversification fails"),
         mark("Clients follow their sectors more closely, and the sectors each other."),
     ),
     "rate-shock": (mark("Interest rate shock"), mark("Funding costs more, and more clients fail.")),
+    "long-recession": (
+        mark("Three-year recession"),
+        mark("Three bad years in every sector, of which the second is the worst."),
+    ),
+}
+# Offered where the parameters have their macro variables.
+MACRO_EXAMPLES = {
+    "property-crash": (
+        mark("Property crash"),
+        mark("For three years property prices fall, output shrinks and unemployment rises."),
+    ),
 }
 
 
@@ -73,7 +87,9 @@ def delete_test(store: Store, name: str, user: str, expected_version: int) -> No
     store.documents.delete(KIND, name, expected_version, user)
 
 
-def all_tests(store: Store | None, hide_names: bool = False) -> list[Entry]:
+def all_tests(
+    store: Store | None, hide_names: bool = False, macro: Mapping[str, MacroVariable] | None = None
+) -> list[Entry]:
     """The saved tests by name, then the examples in the reader's language.
 
     Any typed text may name a client, so with `hide_names` a saved test has a number and no description.
@@ -85,9 +101,11 @@ def all_tests(store: Store | None, hide_names: bool = False) -> list[Entry]:
             key = _nameless_key(document.name)
             test = test.replace(name=t("Stress test {n}", n=number), description="")
         saved.append(Entry(key, test, document))
+    rates = {name_key(name) for name, variable in (macro or {}).items() if variable.is_rate}
     return saved + [
         Entry(key, _example(key).replace(name=t(name), description=t(description)))
-        for key, (name, description) in EXAMPLES.items()
+        for key, (name, description) in (EXAMPLES | MACRO_EXAMPLES).items()
+        if all(rates.issuperset(map(name_key, year.macro)) for year in _example(key).each_year)
     ]
 
 

@@ -1,28 +1,30 @@
 """A stress test applied to a run: the portfolio that results, and the factors that it fixes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from cockpit.core.collateral import COVER, covers_of
-from cockpit.core.loan_arrays import LoanArrays
+from cockpit.core.loan_arrays import LoanArrays, Mask
 from cockpit.core.rules import nearest_rating
-from cockpit.core.stress import Shock, StressTest
+from cockpit.core.run import Run
+from cockpit.core.stress import Shock, StressTest, StressYear
 from cockpit.core.tables import unknown_name
 from cockpit.core.term_structure import horizon_pd
-from cockpit.errors import Fault, InputError, name_key, nearest
+from cockpit.errors import Fault, InputError
+from cockpit.features.stress.economy import Economy, FixedFactors, fixed_factors
+from cockpit.features.stress.macro import macro_factors, variable_named
+from cockpit.features.stress.parts import shocked_loans
 from cockpit.model.correlation import is_valid, nearest_correlation
 from cockpit.model.portfolio import Floats, Indices, Portfolio
-from cockpit.model.simulation.copula import conditional_factors
+from cockpit.model.simulation.copula import FactorLaw
 from cockpit.text import Message
-from cockpit.workspace.view import RunView, per_view
+from cockpit.workspace.view import RunView
 
-Mask = NDArray[np.bool_]
 HIGHEST_SENSITIVITY = 0.99
-_MOST_CHOICES = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,113 +33,107 @@ class Stressed:
 
     portfolio: Portfolio
     fixed_portfolio: Portfolio  # the one to use with the fixed factors
-    fixed_factors: dict[int, float]  # by the portfolio's sectors
-    # By the run's sectors: the mean factor, and whether the test fixes it.
-    factors: Floats
-    is_fixed: Mask
+    fixed: FixedFactors  # by the portfolio's sectors
+    law: FactorLaw  # of the run's factors, given those that are fixed
     changed: bool  # False if the portfolio is the run's
     notices: tuple[Message, ...]
 
 
 def apply_test(view: RunView, test: StressTest) -> Stressed:
-    """Raises InputError with all that the test names and the book lacks."""
-    book, faults = _Book(view), []
-    for number, shock in enumerate(test.shocks, 1):
-        try:
-            book.apply(shock)
-        except InputError as error:
-            faults += [fault.model_copy(update={"field": f"shocks.{number}"}) for fault in error.faults]
-    try:
-        fixed = _fixed_factors(view, test)
-    except InputError as error:
-        faults += [fault.model_copy(update={"field": "factors"}) for fault in error.faults]
+    """Its first year. Raises InputError with all that it names and the book lacks."""
+    return ShockedBook(view, test.each_year[0]).stressed()
+
+
+def shocked_years(view: RunView, test: StressTest) -> list["ShockedBook"]:
+    """Raises InputError with all that any year names and the book lacks."""
+    books: list[ShockedBook] = []
+    faults: list[Fault] = []
+    for number, year in enumerate(test.each_year, 1):
+        with _collecting(faults, f"years.{number}" if test.years else ""):
+            books.append(ShockedBook(view, year, books[-1].collateral if books else None))
     if faults:
         raise InputError(faults)
-    return book.finish(fixed)
+    return books
 
 
-def part_choices(view: RunView, column: str, search: str, chosen: Sequence[str]) -> dict[str, str]:
-    """Values of a column with their labels: those chosen, then the riskiest that match the search."""
-    choices = {value: value for value in chosen}
-    if column not in view.columns:
-        return choices
-    rows = view.by(column)
-    rows = rows.loc[rows["value"] != "", ["value", "name"]]
-    is_named = column == "client" and not view.hide_names
-    matches = rows["name"].str.contains(search, case=False, regex=False)
-    if is_named:
-        matches |= rows["value"].str.contains(search, case=False, regex=False)
-    offered = pd.concat([rows[rows["value"].isin(chosen)], rows[matches].head(_MOST_CHOICES)])
-    return choices | {
-        value: f"{name} ({value})" if is_named and name != value else name
-        for value, name in offered.itertuples(index=False)
-    }
+@contextmanager
+def _collecting(faults: list[Fault], place: str = "", *, instead: bool = False) -> Iterator[None]:
+    """Notes the block's faults, with `place` before their own fields or instead of them."""
+    try:
+        yield
+    except InputError as error:
+        for fault in error.faults:
+            field = place if instead else ".".join(filter(None, (place, fault.field)))
+            faults.append(fault.model_copy(update={"field": field}))
 
 
-def _position(name: str, known: pd.Index) -> Indices:
-    """Where the name stands: exactly, or else whatever its case and spacing."""
-    exact = np.flatnonzero(known == name)
-    if len(exact):
-        return exact
-    return np.flatnonzero(known.str.replace(r"\s+", " ", regex=True).str.casefold() == name_key(name))
+@dataclass(frozen=True)
+class CollateralValues:
+    """What moves them lasts beyond its year."""
+
+    values: Floats  # by pledge
+    ltv: Floats  # by loan, where it has its own
+    lgd_rise: Floats | float = 0.0  # by loan of the portfolio
+    has_moved: bool = False
+
+    @classmethod
+    def of(cls, run: Run) -> "CollateralValues":
+        return cls(run.pledges.value, LoanArrays.of_book(run.loans).numbers("ltv"))
 
 
-def _absent(column: str, name: str, known: pd.Index) -> Fault:
-    close = nearest(name, known[:20_000])
-    cause = Message(
-        "The book has no loans with '{name}' as {column}.", name=name, column=column.rpartition(":")[2]
-    )
-    remedy = Message("Did you mean '{name}'?", name=close) if close else Message("Correct or remove it.")
-    return Fault(cause=cause, remedy=remedy)
+class ShockedBook:
+    """The run's arrays in one year of a test. `pd` is by client and for one year.
 
+    A plan, whose clients have left today's ratings, takes what changed `pd` instead: `notches`,
+    `pd_multiplier`, `defaults`, and the `drag` of a group's default on the PD.
+    """
 
-@per_view
-def riskiest_sector(view: RunView) -> int:
-    portfolio = view.run.portfolio
-    return int(
-        np.argmax(portfolio.by_sector(portfolio.by_client(view.run.by_obligor.loans["ul"].to_numpy())))
-    )
-
-
-def _fixed_factors(view: RunView, test: StressTest) -> dict[int, float]:
-    sectors = pd.Index(list(view.tables.sectors), dtype="str")
-    positions = {name: _position(name, sectors) for name in test.factors}
-    if faults := [_absent("sector", name, sectors) for name, at in positions.items() if not len(at)]:
-        raise InputError(faults)
-    fixed = {int(positions[name][0]): value for name, value in test.factors.items()}
-    if test.riskiest_sector is not None:
-        fixed.setdefault(riskiest_sector(view), test.riskiest_sector)
-    if test.all_sectors is not None:
-        fixed = dict.fromkeys(range(len(sectors)), test.all_sectors) | fixed
-    return fixed
-
-
-class _Book:
-    """The run's arrays while shocks change them. `pd` is by client and for one year."""
-
-    def __init__(self, view: RunView) -> None:
-        self.whole_loans, view = view.run, view.by_obligor
-        self.view, self.base = view, view.run.portfolio
-        self.collateral_value = self.whole_loans.pledges.value
-        self.base_pd = view.run.loans["pd"].to_numpy()[view.first_loan]
-        self.pd, self.lgd = self.base_pd.copy(), self.base.lgd.copy()
+    def __init__(self, view: RunView, year: StressYear, collateral: CollateralValues | None = None) -> None:
+        self.whole_loans, self.view, self.base = view.run, view.by_obligor, view.run.portfolio
+        self.collateral = collateral or CollateralValues.of(view.run)
+        loans, first_loan = self.view.run.loans, self.view.first_loan
+        self.base_pd = loans["pd"].to_numpy()[first_loan]
+        self.pd, self.lgd = self.base_pd.copy(), self.base.lgd + self.collateral.lgd_rise
         self.sensitivity, self.correlation = self.base.client_sensitivity.copy(), self.base.correlation.copy()
-        self.rating = view.run.loans["rating"].take(view.first_loan)
+        self.rating = loans["rating"].take(first_loan)
+        self.notches, self.defaults = np.zeros(len(self.pd), np.int64), np.zeros(len(self.pd), bool)
+        self.pd_multiplier, self.drag = np.ones(len(self.pd)), np.ones(len(self.pd))
         self.notices: list[Message] = []
 
-    def apply(self, shock: Shock) -> None:
-        loans = self._part(shock)
+        faults: list[Fault] = []
+        macro = None
+        with _collecting(faults):
+            macro = macro_factors(view, year.macro) if year.macro else None
+        for name, value in year.macro.items() if macro else ():
+            if (variable := variable_named(view, name)) and variable.collateral:
+                with _collecting(faults, f"macro.{name}"):
+                    self._move_collateral(np.ones(len(self.lgd), bool), variable.collateral, 1 + value)
+        for number, shock in enumerate(year.shocks, 1):
+            with _collecting(faults, f"shocks.{number}", instead=True):
+                self._apply(shock)
+        with _collecting(faults):
+            fixed = fixed_factors(view, year)
+        if faults:
+            raise InputError(faults)
+        self._repair_correlation()
+        self.economy = Economy.of(self.base, self.correlation, fixed, macro)
+        self.notices += self.economy.notices
+
+    def _apply(self, shock: Shock) -> None:
+        loans = shocked_loans(self.view, shock, self.notices)
         clients = self.base.by_client(loans.astype(float)) > 0
         performing = clients & (self.pd < 1)
         if shock.downgrade:
             self._downgrade(performing, shock.downgrade)
         self.pd[performing] = np.minimum(self.pd[performing] * shock.pd_multiplier, 1)
+        self.pd_multiplier[performing] *= shock.pd_multiplier
         if shock.default:
-            self.pd[clients] = 1.0
+            self._drag_groups(performing)
+            self.pd[clients], self.defaults[clients] = 1.0, True
         elif certain := int((self.pd[performing] >= 1).sum()):
             self.notices.append(Message("{n:count} PDs reach 100%: those clients default.", n=certain))
         if shock.collateral_cut:
-            self._cut_collateral(loans, shock)
+            self._move_collateral(loans, shock.collateral_kinds, 1 - shock.collateral_cut)
         if shock.lgd_addon:
             self.lgd[loans] = self._added(self.lgd[loans], shock.lgd_addon, 1.0, "LGD")
         if shock.sensitivity_addon:
@@ -150,50 +146,24 @@ class _Book:
         if shock.correlation_addon:
             self._correlate(np.unique(self.base.sector[clients]), shock.correlation_addon)
 
-    def _part(self, shock: Shock) -> Mask:
-        loans = self._named(shock) if shock.column else np.ones(len(self.lgd), dtype=bool)
-        if shock.largest is None:
-            return loans
-        exposure = self.base.by_client(self.base.exposure * loans)
-        single = self.view.run.loans["clients"].to_numpy()[self.view.first_loan] == 1
-        candidates = np.flatnonzero((exposure > 0) & single & (self.base_pd < 1))
-        if not len(candidates):
-            raise InputError(
-                Message("There is no single performing client here, so none is the largest."),
-                Message("Pools do not count. Choose another part of the book."),
-            )
-        if len(candidates) < shock.largest:
+    def _drag_groups(self, defaulting: Mask) -> None:
+        """Where groups default together, a default at the PD p takes a fellow member's PD q to q/p."""
+        if (group := self.base.group) is None:
+            return
+        strongest, members = np.full(group.max() + 1, np.inf), defaulting & (group >= 0)
+        np.minimum.at(strongest, group[members], np.maximum(self.pd[members], 1e-12))
+        dragged = (group >= 0) & np.isfinite(strongest[group]) & ~defaulting & (self.pd < 1)
+        if dragged.any():
+            self.drag[dragged] /= strongest[group[dragged]]
+            self.pd[dragged] = np.minimum(self.pd[dragged] / strongest[group[dragged]], 1)
             self.notices.append(
-                Message("There are only {n:count} single clients to take.", n=len(candidates))
+                Message(
+                    "Groups default together. Of the other members, {certain:count} are no stronger and "
+                    "default too, and {likelier:count} become likelier to.",
+                    certain=(self.pd[dragged] == 1).sum(),
+                    likelier=(self.pd[dragged] < 1).sum(),
+                )
             )
-        largest = candidates[np.argsort(-exposure[candidates], kind="stable")[: shock.largest]]
-        return loans & np.isin(self.base.client, largest)
-
-    def _named(self, shock: Shock) -> Mask:
-        """A client may be given by number or by name. A name must be one client's."""
-        column, loans, faults = self.view.find_column(shock.column), np.zeros(len(self.lgd), dtype=bool), []
-        for value in shock.values:
-            for searched in (column, "name") if column == "client" else (column,):
-                codes, known = self.view.codes(searched)
-                if (is_named := np.isin(codes, _position(value, known))).any():
-                    break
-            else:
-                if column != "rating" or not len(_position(value, known)):  # a rating may well be empty
-                    faults.append(_absent(column, value, known.union(self.view.codes(column)[1])))
-                continue
-            if searched != column:
-                owners = self.view.run.loans.loc[is_named, "client"].unique()
-                if len(owners) > 1:
-                    cause = Message("{n:count} clients are named '{name}'.", n=len(owners), name=value)
-                    remedy = Message("Give the client's number: {choices}.", choices=list(owners[:6]))
-                    faults.append(Fault(cause=cause, remedy=remedy))
-                is_named = np.isin(self.base.client, self.base.client[is_named])
-            loans |= is_named
-        if not faults and not loans.any():
-            faults.append(_absent(column, shock.values[0], pd.Index([])))
-        if faults:
-            raise InputError(faults)
-        return loans
 
     def _downgrade(self, clients: Mask, notches: int) -> None:
         """A PD moves by the ratio of the two ratings' PDs, so a client's own PD keeps its place."""
@@ -210,17 +180,18 @@ class _Book:
         end = np.minimum(start + notches, len(pds) - 1)
         place = np.divide(own, pds[start], out=np.ones(len(own)), where=pds[start] > 0)
         self.pd[clients] = np.clip(place * pds[end], own, 1)
+        self.notches[clients] += notches
         self.rating[clients] = names.take(end).array
         if (start + notches > end).any():
             self.notices.append(
                 Message("Downgrades stop at {rating}, the last rating before default.", rating=names[-1])
             )
 
-    def _cut_collateral(self, parts: Mask, shock: Shock) -> None:
+    def _move_collateral(self, parts: Mask, names: Sequence[str], times: float) -> None:
         """The LGD moves by as much as the cover takes from it, so an earlier shock's add-on stays."""
         run = self.whole_loans
         pledges, rulebook, loans = run.pledges, run.rulebook, LoanArrays.of_book(run.loans)
-        kinds = [rulebook.kind_named(name) for name in shock.collateral_kinds]
+        kinds = [rulebook.kind_named(name) for name in names]
         if faults := [
             unknown_name("collateral", kind, rulebook.collateral)
             for kind in kinds
@@ -229,13 +200,17 @@ class _Book:
             raise InputError(faults)
         chosen = run.by_loan(parts.astype(float)) > 0
         is_hit = chosen[pledges.loan] & pledges.kind.look_up(lambda kind: kind in kinds or not kinds)
-        values = self.collateral_value, self.collateral_value * np.where(is_hit, 1 - shock.collateral_cut, 1)
+        earlier, exposure = self.collateral, loans.numbers("exposure")
+        values = earlier.values, earlier.values * np.where(is_hit, times, 1)
         before, after = (covers_of(loans, replace(pledges, value=each), rulebook) for each in values)
-        exposure, self.collateral_value = loans.numbers("exposure"), values[1]
-        rise = after.lgd(exposure) - before.lgd(exposure)
-        self.lgd = np.clip(self.lgd + rise[run.loan_of_part], 0, 1)
+        rise = (after.lgd(exposure) - before.lgd(exposure))[run.loan_of_part]
+        self.lgd = np.clip(self.lgd + rise, 0, 1)
+        kind_of_loan = loans.names("collateral")
+        has_kind = chosen & kind_of_loan.look_up(lambda kind: kind in kinds or not kinds)
+        ltv = earlier.ltv / np.where(has_kind, max(times, 1e-6), 1)
+        self.collateral = CollateralValues(values[1], ltv, earlier.lgd_rise + rise, has_moved=True)
 
-        is_secured = loans.names("collateral").look_up(
+        is_secured = kind_of_loan.look_up(
             lambda kind: kind in kinds or (not kinds and kind not in ("", rulebook.unsecured))
         )
         if missed := int((chosen & is_secured & np.isnan(loans.numbers(COVER))).sum()):
@@ -268,17 +243,19 @@ class _Book:
         self.correlation[block] = np.clip(self.correlation[block] + addon, -1, 1)
         np.fill_diagonal(self.correlation, 1.0)
 
-    def finish(self, fixed: dict[int, float]) -> Stressed:
-        base, view, correlation = self.base, self.view, self.correlation
-        if not is_valid(correlation):
-            correlation = nearest_correlation(correlation)
+    def _repair_correlation(self) -> None:
+        if not is_valid(given := self.correlation):
+            self.correlation = nearest_correlation(given)
             self.notices.append(
                 Message(
                     "The stressed correlations are no valid matrix. The nearest valid one is used, which "
                     "differs by at most {gap:number3}.",
-                    gap=np.abs(correlation - self.correlation).max(),
+                    gap=np.abs(self.correlation - given).max(),
                 )
             )
+
+    def stressed(self) -> Stressed:
+        base, view, correlation, economy = self.base, self.view, self.correlation, self.economy
         moved, pds = self.pd != self.base_pd, base.pd.copy()
         if moved.any():
             pds[moved] = horizon_pd(self.pd[moved], view.parameters, view.tables)[0]
@@ -287,10 +264,6 @@ class _Book:
             and np.array_equal(self.sensitivity, base.client_sensitivity)
             and np.array_equal(correlation, base.correlation)
         )
-        # With every sector fixed nothing is left to follow, so no correlation can contradict the factors.
-        all_fixed = set(np.unique(base.sector).tolist()) <= fixed.keys()
-        ties = np.eye(len(correlation)) if all_fixed else correlation
-        factors = conditional_factors(ties, fixed)[0]
         sector, parent, sensitivity = self._split_sectors()
         portfolio = replace(
             base,
@@ -300,12 +273,23 @@ class _Book:
             sensitivity=sensitivity,
             correlation=correlation[np.ix_(parent, parent)],
         )
+        variables = np.arange(len(correlation), len(economy.sector_ties))
+        parent, fixed = np.concatenate([parent, variables]), economy.fixed
         return Stressed(
             portfolio,
-            replace(portfolio, correlation=ties[np.ix_(parent, parent)]),
-            {index: fixed[of] for index, of in enumerate(parent.tolist()) if of in fixed},
-            factors,
-            np.isin(np.arange(len(factors)), list(fixed)),
+            replace(
+                portfolio,
+                sensitivity=np.concatenate([sensitivity, np.zeros(len(variables))]),
+                correlation=economy.sector_ties[np.ix_(parent, parent)],
+                region_correlation=economy.region_ties,
+            ),
+            replace(
+                fixed,
+                sectors={
+                    at: fixed.sectors[of] for at, of in enumerate(parent.tolist()) if of in fixed.sectors
+                },
+            ),
+            economy.law,
             bool(changed),
             tuple(dict.fromkeys(self.notices)),
         )

@@ -8,7 +8,10 @@ import pandas as pd
 
 from cockpit.features.overview.summary import headline
 from cockpit.features.stress import wording
-from cockpit.features.stress.outcome import KEPT_CLIENTS, ClientHit, Outcome
+from cockpit.features.stress.economy import names_of
+from cockpit.features.stress.outcome import KEPT_CLIENTS, ClientHit, Outcome, SectorHit
+from cockpit.features.stress.ratio import CapitalPosition
+from cockpit.features.stress.ratio_tables import years_json
 from cockpit.features.stress.study import Tested
 from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import label_of
@@ -33,7 +36,7 @@ def comparison_table(view: RunView, results: Sequence[Tested]) -> Table:
     for each in results:
         row: dict[str, Any] = {"key": each.entry.key, "name": each.entry.label}
         if (outcome := each.outcome) is None:
-            rows.append(row | {"remark": t("Does not apply") if each.faults else t("Not computed yet")})
+            rows.append(row | {"remark": each.why_no_figures})
             continue
         row |= outcome.stressed.model_dump() | {
             "extra": outcome.extra_loss,
@@ -42,14 +45,16 @@ def comparison_table(view: RunView, results: Sequence[Tested]) -> Table:
             "profit": outcome.profit.stressed if outcome.profit else None,
             "remark": t("Year fixed") if outcome.conditional else "",
         }
+        if len(each.entry.test.years) > 1:
+            row["remark"] = t("First year")
         rows.append(row)
     columns = [
         Column("name", t("Stress test")),
-        column("expected_loss", unit="short", label="EL"),
+        column("expected_loss", unit="short", label=t("EL in the year")),
         Column("extra", t("Extra loss"), "short", t("The stressed expected loss less today's.")),
-        column("var", unit="short", label="VaR"),
-        column("es", unit="short", label="ES"),
-        column("capital", unit="short"),
+        column("var", unit="short", label=t("VaR in the year")),
+        column("es", unit="short", label=t("ES in the year")),
+        column("capital", unit="short", label=t("Risk capital, next year")),
         _needed(),
         *([] if profit is None else [column("profit", "economic_profit", unit="short")]),
         Column("remark", t("Note")),
@@ -59,7 +64,10 @@ def comparison_table(view: RunView, results: Sequence[Tested]) -> Table:
         level=view.results.level.confidence,
     )
     if any(each.conditional for each in outcomes):
-        note += " " + t("Where the year is fixed, VaR and ES hold only what can still go wrong in that year.")
+        note += " " + t(
+            "Where the year is fixed, VaR and ES hold only what can still go wrong in it. The next year is "
+            "open again, so its risk capital can exceed that VaR."
+        )
         if view.parameters.model.method != "simulation":
             note += " " + t("Those tests are simulated, and today's figures are not.")
     frame = pd.DataFrame(rows).reindex(columns=["key", *(each.key for each in columns)])
@@ -73,7 +81,8 @@ def comparison_finding(view: RunView, results: Sequence[Tested]) -> str:
     costliest = max(outcomes, key=lambda name: outcomes[name].extra_loss)
     hungriest = max(outcomes, key=lambda name: outcomes[name].capital_needed)
     return t(
-        "'{costliest}' adds the most loss, {extra}; '{hungriest}' needs the most capital, {needed}.",
+        "'{costliest}' adds the most loss in its first year, {extra}; "
+        "'{hungriest}' needs the most capital, {needed}.",
         costliest=costliest,
         extra=view.money(outcomes[costliest].extra_loss),
         hungriest=hungriest,
@@ -115,9 +124,13 @@ def _compared(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
     return rows.sort_values("change", ascending=False, kind="stable")
 
 
-def sector_table(view: RunView, outcome: Outcome, measure: str = "expected_loss") -> Table:
-    rows = _compared(pd.DataFrame([hit.model_dump() for hit in outcome.sectors]), measure)
-    rows["name"] = np.array(list(view.tables.sectors), dtype=object)[rows["index"]]
+def sector_table(
+    view: RunView, outcome: Outcome, measure: str = "expected_loss", by: str = "sector"
+) -> Table:
+    """By sector, or by region where those are factors."""
+    hits = outcome.sectors if by == "sector" else outcome.regions
+    rows = _compared(pd.DataFrame([hit.model_dump() for hit in hits]), measure)
+    rows["name"] = np.array(names_of(view, by), dtype=object)[rows["index"]]
     rows["rate"] = ratio(rows["stressed"].to_numpy(), rows["exposure"].to_numpy())
     rows["year"] = [
         wording.kind_of_year(factor) if fixed else t("follows: {year}", year=wording.kind_of_year(factor))
@@ -129,11 +142,16 @@ def sector_table(view: RunView, outcome: Outcome, measure: str = "expected_loss"
         else []
     )
     rate = Column("rate", t("Stressed, of exposure"), "percent2")
-    columns = [column("name", "sector"), *economy, column("exposure"), *_before_and_after(), rate]
+    columns = [column("name", by), *economy, column("exposure"), *_before_and_after(), rate]
     total = {"name": t("Total"), **rows[["exposure", "base", "stressed", "change"]].sum()}
     some_follow = outcome.conditional and not rows["is_fixed"].all()
     note = t("A sector that follows has this factor on average.") if some_follow else ""
-    title = t("{measure} by sector", measure=label_of(HIT_MEASURES[measure]))
+    if outcome.conditional and outcome.regions:
+        note = t("Each sector has a factor in each region. These are their means, weighted by exposure.")
+    label = label_of(HIT_MEASURES[measure])
+    title = (
+        t("{measure} by sector", measure=label) if by == "sector" else t("{measure} by region", measure=label)
+    )
     return Table(title, columns, rows, view.currency, total, note)
 
 
@@ -141,7 +159,9 @@ def described_clients(view: RunView, rows: pd.DataFrame) -> pd.DataFrame:
     """Adds name, sector, rating and the PD over the horizon to rows with a client's `index`."""
     positions = rows["index"].to_numpy(np.int64)
     obligors = view.by_obligor
-    loans = obligors.loans[["name", "sector", "rating", "horizon_pd"]].take(obligors.first_loan[positions])
+    loans = obligors.loans[["client", "name", "sector", "rating", "horizon_pd"]].take(
+        obligors.first_loan[positions]
+    )
     return rows.join(loans.set_axis(rows.index))
 
 
@@ -166,23 +186,31 @@ def client_table(view: RunView, outcome: Outcome, measure: str = "expected_loss"
     return Table(title, columns, described_clients(view, rows), view.currency)
 
 
-def outcome_json(view: RunView, outcome: Outcome) -> dict[str, Any]:
+def outcome_json(view: RunView, outcome: Outcome, position: CapitalPosition | None = None) -> dict[str, Any]:
     """What `cockpit stress --json` prints. Scripts rely on these keys."""
-    profit, names = outcome.profit, list(view.tables.sectors)
+    profit, plan, position = outcome.profit, outcome.plan, position or CapitalPosition.of(view)
     return {
+        "tier1_requirement": position.requirement,
         "confidence": view.results.level.confidence,
         "base": outcome.base.model_dump()
-        | {"risk_capital": outcome.base.capital, "economic_profit": profit.base if profit else None},
+        | {"risk_capital": outcome.base.capital, "economic_profit": profit.base if profit else None}
+        | {"years": years_json(position, plan.base) if plan else []},
         "stressed": outcome.stressed.model_dump()
-        | {"risk_capital": outcome.capital, "economic_profit": profit.stressed if profit else None},
-        "sectors": [
-            {
-                "name": names[hit.index],
-                "factor": hit.factor,
-                "base": {"expected_loss": hit.expected_loss, "es": hit.es},
-                "stressed": {"expected_loss": hit.stressed_expected_loss, "es": hit.stressed_es},
-            }
-            for hit in outcome.sectors
-        ],
+        | {"risk_capital": outcome.capital, "economic_profit": profit.stressed if profit else None}
+        | {"years": years_json(position, plan.stressed) if plan else []},
+        "sectors": _hits_json(outcome.sectors, names_of(view, "sector")),
+        **({"regions": _hits_json(outcome.regions, names_of(view, "region"))} if outcome.regions else {}),
         "notices": [str(notice) for notice in outcome.notices],
     }
+
+
+def _hits_json(hits: Sequence[SectorHit], names: list[str]) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": names[hit.index],
+            "factor": hit.factor,
+            "base": {"expected_loss": hit.expected_loss, "es": hit.es},
+            "stressed": {"expected_loss": hit.stressed_expected_loss, "es": hit.stressed_es},
+        }
+        for hit in hits
+    ]

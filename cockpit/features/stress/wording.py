@@ -1,12 +1,13 @@
 """A stress test and its outcome in plain sentences."""
 
-from cockpit.core.stress import Shock, StressTest, years_of
+from cockpit.core.stress import Shock, StressTest, StressYear, years_of
 from cockpit.errors import InputError
+from cockpit.features.stress.economy import riskiest_sector
+from cockpit.features.stress.macro import value_text, variable_named
 from cockpit.features.stress.outcome import RAREST, Outcome
-from cockpit.features.stress.shocks import riskiest_sector
 from cockpit.presentation.measures import label_of
 from cockpit.text import money, show, t
-from cockpit.workspace.view import NAMING_COLUMNS, RunView
+from cockpit.workspace.view import RunView
 
 _MOST_VALUES = 6
 
@@ -26,24 +27,44 @@ def kind_of_year(factor: float) -> str:
     return t("the best year in {years}", years=rarity(years_of(factor)))
 
 
-def assumptions(view: RunView, test: StressTest) -> list[str]:
-    others = bool(test.factors) or test.riskiest_sector is not None
+def _of_year(view: RunView, year: StressYear) -> list[str]:
+    others = bool(year.factors) or year.riskiest_sector is not None
     fixed = [
-        *test.factors.items(),
+        *year.factors.items(),
+        *year.regions.items(),
         (
             t("The riskiest sector, {name}", name=list(view.tables.sectors)[riskiest_sector(view)]),
-            test.riskiest_sector,
+            year.riskiest_sector,
         ),
-        (t("All other sectors") if others else t("All sectors"), test.all_sectors),
+        (t("All other sectors") if others else t("All sectors"), year.all_sectors),
     ]
     lines = [
         t("{part}: {year} (factor {factor:signed}).", part=name, year=kind_of_year(factor), factor=factor)
         for name, factor in fixed
         if factor is not None
     ]
-    if others and test.all_sectors is None:
+    if year.macro:
+        values = (
+            f"{name} {value_text(variable_named(view, name), value)}" for name, value in year.macro.items()
+        )
+        lines.append(f"{', '.join(values)}.")
+    if view.tables.regions and (others or year.regions):
+        lines.append(
+            t("The rest follows by correlation. Where a fixed sector and region meet, the worse year holds.")
+        )
+    elif others and year.all_sectors is None:
         lines.append(t("Any other sector follows through its correlations."))
-    lines += [f"{_part(view, shock)}: {', '.join(_effects(shock))}." for shock in test.shocks]
+    lines += [f"{_part(view, shock)}: {', '.join(_effects(shock))}." for shock in year.shocks]
+    return lines
+
+
+def assumptions(view: RunView, test: StressTest) -> list[str]:
+    lines = _of_year(view, test.each_year[0])
+    if len(test.years) > 1:
+        lines = [
+            f"{t('Year {n}', n=number)} – {' '.join(_of_year(view, year)) or t('Nothing is changed.')}"
+            for number, year in enumerate(test.years, 1)
+        ]
     if test.funding_shift:
         lines.append(
             t("Funding rate {points:signed} points; client rates stay.", points=100 * test.funding_shift)
@@ -53,18 +74,22 @@ def assumptions(view: RunView, test: StressTest) -> list[str]:
 
 def _part(view: RunView, shock: Shock) -> str:
     if not shock.column:
+        if shock.largest_groups:
+            return t("The {n:count} largest groups", n=shock.largest_groups)
         return t("The {n:count} largest clients", n=shock.largest) if shock.largest else t("Whole book")
     try:
         column = view.find_column(shock.column)
     except InputError:
         column = shock.column
-    if view.hide_names and (column in NAMING_COLUMNS or column not in view.columns):
+    if view.naming.hidden and not (view.naming.shows(column) and column in view.columns):
         values = [t("{n:count} chosen", n=len(shock.values))]
     else:
         values = [view.label(column, value) for value in shock.values[:_MOST_VALUES]]
         if len(shock.values) > _MOST_VALUES:
             values.append("…")
     part = f"{label_of(column)} {', '.join(values)}"
+    if shock.largest_groups:
+        return t("{part}, the {n:count} largest groups", part=part, n=shock.largest_groups)
     return t("{part}, the {n:count} largest clients", part=part, n=shock.largest) if shock.largest else part
 
 
@@ -182,6 +207,10 @@ def profit_finding(view: RunView, outcome: Outcome) -> str:
 def meanings(view: RunView, outcome: Outcome) -> list[str]:
     """How to read the stressed figures."""
     lines = []
+    if outcome.plan and len(outcome.plan.stressed) > 1:
+        lines.append(
+            t("Expected loss, VaR, ES, risk capital and economic profit rest on the first year alone.")
+        )
     if outcome.conditional:
         lines.append(
             t(
@@ -190,7 +219,14 @@ def meanings(view: RunView, outcome: Outcome) -> list[str]:
                 "allow for far worse years, and a lower figure is then no relief."
             )
         )
-    if outcome.defaults:
+    if outcome.defaults and view.parameters.model.groups == "together":
+        lines.append(
+            t(
+                "The loss on clients that default by assumption stays in expected loss, VaR and ES. Their "
+                "default pulls their groups along, but does not make the economy worse."
+            )
+        )
+    elif outcome.defaults:
         lines.append(
             t(
                 "The loss on clients that default by assumption stays in expected loss, VaR and ES. Their "

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cockpit.core.remedies import with_option
+from cockpit.database_address import is_database
 from cockpit.errors import Fault, InputError
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.fields import fields_of
@@ -20,7 +21,6 @@ from cockpit.intake.tabular.cells import TEXT, flags, refusal
 from cockpit.intake.tabular.headings import plain
 from cockpit.intake.tabular.questions import require_known
 from cockpit.intake.tabular.sources import open_sheets
-from cockpit.intake.tabular.sources.database import is_database, read_database
 from cockpit.intake.tabular.table import InputTable, few, table_of
 from cockpit.text import Message
 
@@ -41,6 +41,8 @@ class BookSource:
     ) -> "BookSource":
         """`location` is a path or a database's URL. `name` is what messages call the file."""
         if is_database(location):
+            from cockpit.intake.tabular.sources.database import read_database  # slow to import
+
             grid = read_database(str(location), choices.query, first_rows)
             if not len(grid):
                 cause = Message("The book has no loans.")

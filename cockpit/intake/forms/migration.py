@@ -1,8 +1,6 @@
 """The transition matrix, spreads and risk-free rate as texts to edit, or to paste from a spreadsheet."""
 
 import re
-import tempfile
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +11,7 @@ from cockpit.intake.forms.typed import parse_number
 from cockpit.intake.parameters.matrix_sheets import find_matrix, take_migration
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.tabular.sources.delimited import read_delimited
+from cockpit.scratch import scratch_folder
 from cockpit.text import Message, current_locale, t
 from cockpit.text.locale import SEPARATORS
 
@@ -79,8 +78,8 @@ def _read_matrix(text: str, reading: Reading) -> None:
         ]
     matrix = None
     if lines:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "matrix.csv"
+        with scratch_folder() as folder:
+            path = folder / "matrix.csv"
             path.write_text("\n".join(lines), encoding="utf-8")
             matrix = find_matrix(read_delimited(path, t("Transition matrix"), _MOST_ROWS))
     if matrix is None:

@@ -1,8 +1,9 @@
 """Parameters as the texts of a form, and back. Rates are shown and typed in percent."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 from cockpit.core.parameters import Parameters
@@ -30,6 +31,7 @@ LISTINGS = {
         lists.FUNDING_CURVE,
         lists.CCFS,
         lists.CUMULATIVE_PDS,
+        lists.MACRO,
     )
 }
 
@@ -41,7 +43,8 @@ class Setting:
     group: str = ""  # if the label alone does not tell which setting it is
 
 
-TIER_1 = "regulatory.tier1"
+TIER_1, REGION_COLUMN = "regulatory.tier1", "regions.column"
+AMOUNTS = (TIER_1, "regulatory.other_rwa", "plan.earnings")  # in the currency of the results
 SETTINGS = {
     "model.confidence": Setting(mark("Confidence level"), "percent"),
     "model.target_rating": Setting(mark("Target rating"), "choice"),
@@ -54,9 +57,17 @@ SETTINGS = {
     "pricing.funding_rate": Setting(mark("Funding rate"), "percent"),
     "pricing.operating_cost": Setting(mark("Operating cost"), "percent"),
     TIER_1: Setting(mark("Tier 1 capital"), "amount"),
+    "regulatory.tier1_requirement": Setting(mark("Required Tier 1 ratio"), "percent"),
+    "regulatory.other_rwa": Setting(mark("Other RWA"), "amount"),
+    "plan.earnings": Setting(mark("Earnings a year"), "amount"),
+    "plan.payout": Setting(mark("Payout"), "percent"),
+    "plan.growth": Setting(mark("Growth a year"), "percent"),
     "model.currency": Setting(mark("Currency of the results"), "text"),
     "model.default_sensitivity": Setting(mark("Sensitivity of other sectors"), "number"),
     "correlation.default": Setting(mark("Correlation of empty cells"), "number"),
+    "model.groups": Setting(mark("Members of a group"), "choice"),
+    REGION_COLUMN: Setting(mark("Column of the regions"), "text"),
+    "regions.default": Setting(mark("Correlation of other regions"), "number"),
     "model.method": Setting(mark("Method"), "choice"),
     "model.granularity": Setting(mark("Granularity adjustment"), "choice"),
     "model.allocation": Setting(mark("Capital allocated by"), "choice"),
@@ -80,6 +91,7 @@ class Form:
     settings: dict[str, str]  # "" leaves a setting to its default
     rows: dict[str, list[Row]]  # by table
     correlations: list[Row]  # a row for each sector, with a cell under the id of each sector above it
+    regions: list[Row] = field(default_factory=list)  # likewise
 
 
 def listing_of(table: str, rows: Iterable[Iterable[str]]) -> Listing:
@@ -88,7 +100,7 @@ def listing_of(table: str, rows: Iterable[Iterable[str]]) -> Listing:
 
 
 def in_percent(column: ListColumn) -> bool:
-    return column.kind in ("pd", "lgd", "lgd_volatility", "ccf", "funding_rate")
+    return column.kind in ("pd", "lgd", "lgd_volatility", "ccf", "funding_rate", "rate")
 
 
 def typed(value: Any, kind: str) -> str:
@@ -112,7 +124,8 @@ def value_at(tables: dict[str, Any], name: str) -> Any:
     return value
 
 
-def form_of(parameters: Parameters) -> Form:
+def form_of(parameters: Parameters, regions: Iterable[str] = ()) -> Form:
+    """`regions` are listed besides those that the parameters name."""
     tables = parameters.to_dict()
     names, triangle = lower_triangle(parameters.correlation.pairs, parameters.sectors)
     tables["sectors"] = {name: parameters.sectors.get(name) for name in names}
@@ -122,12 +135,30 @@ def form_of(parameters: Parameters) -> Form:
         listing = listing_of(table, items.values())
         rows[table] = [row_of(listing, f"r{number}", *item) for number, item in enumerate(items.items())]
     ids = [row["id"] for row in rows["sectors"]]
-    correlations = [
+    correlations = _matrix_rows(ids, names, triangle)
+    settings = {name: typed(value_at(tables, name), setting.kind) for name, setting in SETTINGS.items()}
+    if parameters.regions is None:
+        return Form(settings, rows, correlations)
+    names, triangle = lower_triangle(parameters.regions.pairs, regions)
+    of_regions = _matrix_rows([f"r{number}" for number in range(len(names))], names, triangle)
+    return Form(settings | {REGION_COLUMN: parameters.regions.column}, rows, correlations, of_regions)
+
+
+def _matrix_rows(ids: list[str], names: list[str], triangle: list[list[float | None]]) -> list[Row]:
+    return [
         _row(own, name, {other: (value, "number") for other, value in zip(ids, line[:-1], strict=False)})
         for own, name, line in zip(ids, names, triangle, strict=True)
     ]
-    settings = {name: typed(value_at(tables, name), setting.kind) for name, setting in SETTINGS.items()}
-    return Form(settings, rows, correlations)
+
+
+def with_regions(rows: list[Row], names: Iterable[str]) -> list[Row]:
+    """The regions' matrix for these names. A row stays as long as it has a correlation."""
+    ids = [row["id"] for row in rows]
+    used = {key for row in rows for other in ids if _text(row.get(other)) for key in (row["id"], other)}
+    kept = [row for row in rows if row["id"] in used]
+    listed, free = {name_key(row["name"]) for row in kept}, (f"r{n}" for n in count() if f"r{n}" not in ids)
+    added = {name_key(name): name for name in names if name_key(name) not in listed}
+    return realigned(kept, [*kept, *({"id": next(free), "name": name} for name in added.values())])
 
 
 def row_of(listing: Listing, row_id: str, name: str, values: Any) -> Row:
@@ -142,7 +173,7 @@ def _row(row_id: str, name: str, cells: dict[str, tuple[float | None, str]]) -> 
 
 
 def _kind(column: ListColumn) -> str:
-    return "percent" if in_percent(column) else "number"
+    return "percent" if in_percent(column) else "text" if column.kind == "text" else "number"
 
 
 def parameters_of(form: Form, base: Parameters) -> Parameters:
@@ -153,6 +184,7 @@ def parameters_of(form: Form, base: Parameters) -> Parameters:
     for listing in LISTINGS.values():
         lists.taken_out(listing, reading.tables)
     reading.tables.get("correlation", {}).pop("pairs", None)
+    reading.tables.pop("regions", None)
     reading.tables.get("pricing", {}).pop("capm", None)
     for name in SETTINGS:
         _remove(reading.tables, name)
@@ -162,7 +194,7 @@ def parameters_of(form: Form, base: Parameters) -> Parameters:
             "field": " · ".join(map(t, filter(None, (setting.group, setting.label)))),
         }
         reading.places[name] = place
-        currency = own_currency if name == TIER_1 else "EUR"  # Basel's thresholds are in euros
+        currency = own_currency if name in AMOUNTS else "EUR"  # Basel's thresholds are in euros
         exact = value_at(before, name)
         value = _parse(form.settings.get(name), setting.kind, exact, place, reading, currency)
         if value is not None:
@@ -175,7 +207,11 @@ def parameters_of(form: Form, base: Parameters) -> Parameters:
             reading.in_percent.update(members)
     for table, rows in form.rows.items():
         _take_rows(listing_of(table, rows), rows, reading)
-    _take_correlations(form, reading)
+    reading.correlations += _entries(form.correlations, form.rows["sectors"], t("Correlations"), reading)
+    if _text(form.settings.get(REGION_COLUMN)):
+        reading.region_correlations += _entries(form.regions, form.regions, t("Regions"), reading)
+    else:
+        reading.tables.pop("regions", None)
     reading.tables = {table: values for table, values in reading.tables.items() if values}
     return reading.finish()
 
@@ -264,15 +300,15 @@ def _take_rows(listing: Listing, rows: list[Row], reading: Reading) -> None:
                     reading.in_percent.add(".".join(path))
 
 
-def _take_correlations(form: Form, reading: Reading) -> None:
-    names = {row["id"]: name for row in form.rows["sectors"] if (name := _text(row.get("name")))}
-    for number, row in enumerate(form.correlations, 1):
+def _entries(matrix: list[Row], listed: list[Row], title: str, reading: Reading) -> Iterator[MatrixEntry]:
+    names = {row["id"]: name for row in listed if (name := _text(row.get("name")))}
+    for number, row in enumerate(matrix, 1):
         for other in (key for key in names if key in row and row["id"] in names):
             first, second = names[other], names[row["id"]]
-            place: Place = {"source": t("Correlations"), "row": number, "field": f"{second} / {first}"}
+            place: Place = {"source": title, "row": number, "field": f"{second} / {first}"}
             value = _parse(row[other], "number", (row.get("exact") or {}).get(other), place, reading)
             if value is not None and name_key(first) != name_key(second):
-                reading.correlations.append(MatrixEntry(first, second, value, place))
+                yield MatrixEntry(first, second, value, place)
 
 
 def realigned(correlations: list[Row], sectors: list[Row]) -> list[Row]:

@@ -3,20 +3,23 @@
 from collections.abc import Callable
 from typing import Any
 
-from cockpit.core.stress import StressTest, factor_of, years_of
+from cockpit.core.stress import MOST_YEARS, Shock, StressTest, StressYear, factor_of, years_of
 from cockpit.errors import Fault, InputError
 from cockpit.intake.forms.typed import parse_number
 from cockpit.text import Message, current_locale, mark, t
 from cockpit.text.locale import SEPARATORS
 
 Row = dict[str, Any]
-Form = dict[str, list[Row]]  # the rows of "test" (just one), "factors" and "shocks"
+# The rows of "test" (just one), "factors", "macro" and "shocks". Those of a later year give it as "year".
+Form = dict[str, list[Row]]
 
 WHOLE_BOOK = "*"  # a select shows no empty value
 NAMED = "sector:"  # before a sector's name, to keep it apart from the two choices below
+REGION = "region:"  # likewise before a region's
 ANY_BOOK = {"all_sectors": mark("All sectors"), "riskiest_sector": mark("The riskiest sector")}
 SHOCK_NUMBERS = {
     "largest": mark("Only the largest"),
+    "largest_groups": mark("Or the largest"),
     "downgrade": mark("Downgrade"),
     "pd_multiplier": mark("PD times"),
     "lgd_addon": mark("LGD plus"),
@@ -25,7 +28,7 @@ SHOCK_NUMBERS = {
     "correlation_addon": mark("Sector correlations plus"),
 }
 LABELS = SHOCK_NUMBERS | {"funding_shift": mark("Funding rate plus"), "description": mark("Description")}
-_IN_POINTS = ("lgd_addon", "collateral_cut", "funding_shift")
+_IN_POINTS = ("lgd_addon", "collateral_cut", "funding_shift", "value")
 _DECIMALS = 4  # of a factor that was entered in years
 
 
@@ -50,16 +53,42 @@ def _texts(values: Row) -> Row:
 
 def form_of(test: StressTest) -> Form:
     given = test.model_dump(mode="json", exclude_defaults=True)
-    factors = {NAMED + name: factor for name, factor in test.factors.items()}
+    head = {key: given.get(key, "") for key in ("name", "description", "funding_shift")}
+    form: Form = {
+        "test": [_texts(head | {"length": len(test.each_year)})],
+        "factors": [],
+        "macro": [],
+        "shocks": [],
+    }
+    for number, year in enumerate(test.each_year, 1):
+        for part, rows in _rows_of(year).items():
+            form[part] += [row | {"year": str(number)} if number > 1 else row for row in rows]
+    return form
+
+
+def _rows_of(year: StressYear) -> Form:
+    given = year.model_dump(mode="json", exclude_defaults=True)
+    factors = {NAMED + name: factor for name, factor in year.factors.items()}
+    factors |= {REGION + name: factor for name, factor in year.regions.items()}
     factors |= {key: given[key] for key in ANY_BOOK if key in given}
     return {
-        "test": [_texts({key: given.get(key, "") for key in ("name", "description", "funding_shift")})],
         "factors": [
             {"sector": key, "side": "best" if factor > 0 else "worst", "years": _years_text(factor)}
             for key, factor in factors.items()
         ],
+        "macro": [_texts({"variable": name, "value": value}) for name, value in year.macro.items()],
         "shocks": [_texts(shock) for shock in given.get("shocks", ())],
     }
+
+
+def _year_in(row: Row, key: str = "year") -> int:
+    choices = {str(year): year for year in range(1, MOST_YEARS + 1)}
+    if (text := str(row.get(key) or 1)) not in choices:
+        raise InputError(
+            Message("'{value}' is not valid here.", value=text),
+            Message("Choose {choices}.", choices=list(choices)),
+        )
+    return choices[text]
 
 
 def stress_test_of(form: Form) -> StressTest:
@@ -80,9 +109,14 @@ def stress_test_of(form: Form) -> StressTest:
 
     (head,) = form["test"]
     data: Row = {key: (head.get(key) or "").strip() for key in ("name", "description")}
-    data |= numbers(head, ["funding_shift"], "") | {"factors": {}, "shocks": []}
+    data |= numbers(head, ["funding_shift"], "")
+    rows = [row for part in ("factors", "macro", "shocks") for row in form.get(part, ())]
+    length = max([_year_in(head, "length"), *map(_year_in, rows)])
+    years: list[Row] = [{"factors": {}, "regions": {}, "macro": {}, "shocks": []} for _ in range(length)]
     for number, row in enumerate(form["factors"], 1):
-        attempt(t("Economy, line {n:count}", n=number), _take_factor, row, data)
+        attempt(t("Economy, line {n:count}", n=number), _take_factor, row, years[_year_in(row) - 1])
+    for number, row in enumerate(form.get("macro", ()), 1):
+        attempt(t("Macro values, line {n:count}", n=number), _take_macro, row, years[_year_in(row) - 1])
     for number, row in enumerate(form["shocks"], 1):
         part = {
             "column": "" if row.get("column") in (None, WHOLE_BOOK) else row["column"],
@@ -90,12 +124,20 @@ def stress_test_of(form: Form) -> StressTest:
             "collateral_kinds": row.get("collateral_kinds") or [],
             "default": bool(row.get("default")),
         }
-        data["shocks"].append(part | numbers(row, SHOCK_NUMBERS, f"shocks.{number}."))
-    in_points = {"funding_shift"} | {
-        f"shocks.{n + 1}.{name}" for n in range(len(form["shocks"])) for name in _IN_POINTS
-    }
+        try:
+            shock = Shock.from_dict(
+                part | numbers(row, SHOCK_NUMBERS, f"shocks.{number}."), in_percent=_IN_POINTS
+            )
+            years[_year_in(row) - 1]["shocks"].append(shock.to_dict())
+        except InputError as error:
+            faults += [
+                fault.model_copy(update={"field": _place(f"shocks.{number}.{fault.field}")})
+                for fault in error.faults
+            ]
     try:
-        test = StressTest.from_dict(data, in_percent=in_points)
+        test = StressTest.from_dict(
+            data | ({"years": years} if length > 1 else years[0]), in_percent=_IN_POINTS
+        )
     except InputError as error:
         faults += [fault.model_copy(update={"field": _place(fault.field)}) for fault in error.faults]
     if faults:
@@ -115,8 +157,10 @@ def _place(path: str) -> str:
 def _number(name: str, text: str) -> float:
     if "%" in text and name not in _IN_POINTS:
         raise InputError(Message("'{value}' is not valid here.", value=text), Message("Enter a number."))
-    value = parse_number(text, percent=name in _IN_POINTS, small=name not in ("largest", "years"))
-    return int(value) if name in ("largest", "downgrade") and value.is_integer() else value
+    value = parse_number(
+        text, percent=name in _IN_POINTS, small=name not in ("largest", "largest_groups", "years")
+    )
+    return int(value) if name in ("largest", "largest_groups", "downgrade") and value.is_integer() else value
 
 
 def _take_factor(row: Row, data: Row) -> None:
@@ -130,9 +174,20 @@ def _take_factor(row: Row, data: Row) -> None:
             Message("Enter 2 for a middling year, or more: 25 is the worst year in 25."),
         )
     into, name = (data, key) if key in ANY_BOOK else (data["factors"], key.removeprefix(NAMED))
+    if key.startswith(REGION):
+        into, name = data["regions"], key.removeprefix(REGION)
     if name in into:
         raise InputError(
             Message("'{name}' is given twice.", name=t(ANY_BOOK[key]) if key in ANY_BOOK else name),
             Message("Keep one."),
         )
     into[name] = round(factor_of(years), _DECIMALS) * (-1 if row.get("side") == "best" else 1)
+
+
+def _take_macro(row: Row, year: Row) -> None:
+    name, text = row.get("variable") or "", (row.get("value") or "").strip()
+    if not name or not text:
+        raise InputError(Message("This value is missing."), Message("Enter it."))
+    if name in year["macro"]:
+        raise InputError(Message("'{name}' is given twice.", name=name), Message("Keep one."))
+    year["macro"][name] = _number("value", text)

@@ -1,12 +1,14 @@
 """Parameter files, both ways: TOML, a workbook with a sheet for each table, or one table as CSV."""
 
+import copy
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from cockpit.core.parameters import Parameters
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.parameters.sheets import read_sheets
-from cockpit.intake.parameters.toml_file import is_toml, read_toml, write_toml
+from cockpit.intake.parameters.toml_file import is_toml, read_toml, take_tables, write_toml
 from cockpit.intake.parameters.workbook_file import write_workbook
 from cockpit.text import Message
 
@@ -29,6 +31,16 @@ def read_parameters(
     if notices is not None:
         notices += reading.notices
     return parameters
+
+
+def parameters_from_tables(tables: Mapping[str, Any]) -> Parameters:
+    """From a parameter file's tables as dictionaries, in which correlations may be a matrix."""
+    correlation = tables.get("correlation")
+    if not isinstance(correlation, Mapping) or correlation.keys().isdisjoint(("sectors", "matrix")):
+        return Parameters.from_dict(tables)
+    reading = Reading("parameters")
+    take_tables(copy.deepcopy({**tables, "correlation": dict(correlation)}), reading)
+    return reading.finish()
 
 
 def write_parameters(parameters: Parameters, kind: Literal["toml", "xlsx"]) -> bytes:

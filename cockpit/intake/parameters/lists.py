@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cockpit.core.parameters.by_years import years_of
+from cockpit.core.parameters.planning import cells
 from cockpit.intake.book.fields import fields_of
 from cockpit.intake.tabular.headings import parse_heading
 from cockpit.text import mark
@@ -18,7 +19,7 @@ class ListColumn:
     label: str
     synonyms: str = ""
     field: str = ""  # the book's field whose headings serve as well
-    kind: str = "text"  # "text", "number", "amount", or the book's field whose rates it resembles
+    kind: str = "text"  # "text", "number", "amount", "rate", or the book's field whose rates it resembles
     required: bool = True
 
     def matches(self, heading: str) -> bool:
@@ -159,7 +160,24 @@ LIMITS = Listing(
         ListColumn("column", mark("Column"), "spalte"),
         ListColumn("value", mark("Value"), "wert", required=False),
         ListColumn("measure", mark("Measure"), "kennzahl", required=False),
-        ListColumn("amount", mark("Amount"), "limit, limite, betrag", kind="amount"),
+        ListColumn("amount", mark("Amount"), "limit, limite, betrag", kind="amount", required=False),
+        ListColumn("share_of_book", mark("Share of the book"), kind="number", required=False),
+        ListColumn("share_of_tier1", mark("Share of Tier 1"), kind="number", required=False),
+        ListColumn("where", mark("Only where"), "condition, bedingung", required=False),
+    ),
+)
+MACRO = Listing(
+    "macro",
+    mark("Macro variables"),
+    "ma[ck]ro",
+    (
+        ListColumn("name", mark("Macro variable"), "variable"),
+        ListColumn("mean", mark("Mean"), kind="rate"),
+        ListColumn("sd", mark("Standard deviation"), kind="rate"),
+        ListColumn("correlation", mark("Correlation"), kind="number"),
+        ListColumn("sectors", mark("Exceptions by sector"), required=False),
+        ListColumn("variables", mark("With other variables"), required=False),
+        ListColumn("collateral", mark("Moves the value of"), required=False),
     ),
 )
 # A limit's measure, as the pages call it.
@@ -167,7 +185,7 @@ MEASURE_WORDS = {
     **dict.fromkeys(("exposure", "engagement", "ead"), "exposure"),
     **dict.fromkeys(("capital", "risk capital", "economic capital", "kapital", "risikokapital"), "capital"),
 }
-LISTINGS = (SETTINGS, RATINGS, COLLATERAL, SECTORS, EXCHANGE_RATES, FUNDING_CURVE, CCFS, LIMITS)
+LISTINGS = (SETTINGS, RATINGS, COLLATERAL, SECTORS, EXCHANGE_RATES, FUNDING_CURVE, CCFS, LIMITS, MACRO)
 
 
 def cumulative_pds(rows: Iterable[Iterable[str]]) -> Listing:
@@ -181,4 +199,5 @@ def cumulative_pds(rows: Iterable[Iterable[str]]) -> Listing:
 
 def taken_out(listing: Listing, tables: dict[str, Any]) -> Any:
     """Removes the listing's table from the parameters' tables, and returns it."""
-    return (tables.get(listing.within, {}) if listing.within else tables).pop(listing.table, {})
+    table = (tables.get(listing.within, {}) if listing.within else tables).pop(listing.table, {})
+    return {name: cells(variable) for name, variable in table.items()} if listing is MACRO else table

@@ -174,7 +174,7 @@ def _refuse_unmatched(matrix: Matrix, reading: Reading, *, has_diagonal: bool) -
             )
 
 
-def take_correlations(matrix: Matrix, reading: Reading) -> None:
+def take_correlations(matrix: Matrix, reading: Reading, *, of_regions: bool = False) -> None:
     across, down = matrix.across, matrix.down
     cells = list(numbers_of(matrix, reading))
     diagonal = {value for row, column, value in cells if name_key(down[row]) == name_key(across[column])}
@@ -183,7 +183,8 @@ def take_correlations(matrix: Matrix, reading: Reading) -> None:
     whole = 100 if diagonal == {100} else 1
     if whole == 100:
         reading.notices.append(Message("{source} was read as percentages.", source=matrix.grid.source))
-    reading.correlations += [
+    entries = reading.region_correlations if of_regions else reading.correlations
+    entries += [
         MatrixEntry(
             across[column],
             down[row],

@@ -17,6 +17,7 @@ class Reading:
     source: str
     tables: dict[str, Any] = field(default_factory=dict)
     correlations: list[MatrixEntry] = field(default_factory=list)
+    region_correlations: list[MatrixEntry] = field(default_factory=list)
     places: dict[str, Place] = field(default_factory=dict)  # by the parameter's dotted name
     in_percent: set[str] = field(default_factory=set)  # the dotted names of values typed so
     faults: list[Fault] = field(default_factory=list)
@@ -41,12 +42,20 @@ class Reading:
         tables = kept | self.tables
         if isinstance(pricing := self.tables.get("pricing"), dict) and list(pricing) == ["funding_curve"]:
             tables["pricing"] = kept.get("pricing", {}) | pricing  # the curve is a table of its own
+        sources = self.tables.get("sources")
+        if isinstance(sources, dict):  # each table's record stands alone
+            tables["sources"] = kept.get("sources", {}) | sources
         correlation = tables.get("correlation", {})
         if self.correlations and isinstance(correlation, dict):
             try:
                 # A sector whose own row is at fault must not count as unknown as well.
                 pairs = pairs_from(self.correlations, [] if self.faults else _listed_sectors(tables))
                 tables["correlation"] = correlation | ({"pairs": pairs} if pairs else {})
+            except InputError as error:
+                self.faults += error.faults
+        if self.region_correlations and isinstance(regions := tables.get("regions", {}), dict):
+            try:
+                tables["regions"] = regions | {"pairs": pairs_from(self.region_correlations)}
             except InputError as error:
                 self.faults += error.faults
         try:
@@ -63,6 +72,15 @@ class Reading:
             self.refuse(Message("Here true or false is no answer."), Message("Enter a number."), place)
         if self.faults:
             raise InputError(self.faults)
+        self.notices += [
+            Message(
+                "The table '{name}' has changed since it was approved, so its approval has ended. To approve "
+                "the new values, give their date and approver without a checksum.",
+                name=table,
+            )
+            for table, record in (sources or {}).items()
+            if record.get("approved_by") and not parameters.sources[table].approved_by and self.source
+        ]
         return parameters
 
 

@@ -1,7 +1,6 @@
 """The sheet for everything that has no sheet of its own: a row for each value, named as in TOML."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -17,6 +16,7 @@ from cockpit.intake.tabular.headings import SCALES, parse_heading
 from cockpit.intake.tabular.numbers import hundredths
 from cockpit.intake.tabular.table import InputTable
 from cockpit.text import Message
+from cockpit.text.untrusted import read_toml_text
 
 _SYNONYMS = {
     "Währung": "model.currency",
@@ -73,8 +73,8 @@ def take_settings(table: InputTable, names: str, values: str, reading: Reading) 
 
 def _path(name: str) -> tuple[str, ...] | None:
     try:
-        level = tomllib.loads(f"{name} = 0")
-    except (ValueError, RecursionError):
+        level = read_toml_text(f"{name} = 0")
+    except ValueError:
         return None
     path = []
     while isinstance(level, dict) and len(level) == 1:
@@ -89,8 +89,8 @@ def _value(text: str) -> Any:
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     if text.startswith("["):
-        with suppress(ValueError, RecursionError):
-            return tomllib.loads(f"value = {text}")["value"]
+        with suppress(ValueError):
+            return read_toml_text(f"value = {text}")["value"]
     with suppress(InputError):
         return parse_number(text)
     return text

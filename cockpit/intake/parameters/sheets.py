@@ -15,6 +15,7 @@ from cockpit.intake.parameters.lists import ASSET_CORRELATION, ListColumn, Listi
 from cockpit.intake.parameters.matrix_sheets import find_matrix, take_correlations, take_migration
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.parameters.settings_sheet import take_settings
+from cockpit.intake.parameters.sources_sheet import SOURCES, take_sources
 from cockpit.intake.tabular.cells import Grid, refusal
 from cockpit.intake.tabular.headings import parse_heading, plain, scale_of
 from cockpit.intake.tabular.sources import open_sheets
@@ -52,6 +53,8 @@ def _take_sheet(grid: Grid, title: str, reading: Reading) -> bool:
     table = table_of(grid, _is_known)
     if grid.cut or _is_book(table):
         return False
+    if take_sources(table, reading):
+        return True
     matrix = find_matrix(grid)
     listings = [listing for listing in lists.LISTINGS if not _missing(listing, table)]
     named_correlations = re.search("[ck]orrel", title)
@@ -63,7 +66,10 @@ def _take_sheet(grid: Grid, title: str, reading: Reading) -> bool:
     elif matrix and transitions is None and re.search("migra|transi|uebergang", title):
         take_migration(matrix, reading)
     elif matrix and (matrix.is_square or named_correlations):
-        take_correlations(matrix, reading)
+        names_regions = re.search("region|countr|laender", title) and not re.search(
+            "se[ck]tor|branche", title
+        )
+        take_correlations(matrix, reading, of_regions=bool(names_regions))
     else:
         for listing in lists.LISTINGS:
             if re.search(listing.hints, title):
@@ -74,7 +80,9 @@ def _take_sheet(grid: Grid, title: str, reading: Reading) -> bool:
 
 
 def _is_known(heading: str) -> bool:
-    return any(column.matches(heading) for listing in lists.LISTINGS for column in listing.columns)
+    return any(
+        column.matches(heading) for listing in (*lists.LISTINGS, SOURCES) for column in listing.columns
+    )
 
 
 def _is_book(table: InputTable) -> bool:
@@ -173,7 +181,7 @@ def _values(column: ListColumn, table: InputTable, heading: str, reading: Readin
     """None where a cell is empty or cannot be read."""
     if column.kind == "text":
         return [text or None for text in table.text(heading)]
-    if column.kind in ("number", "amount"):
+    if column.kind in ("number", "amount", "rate"):
         is_amount = column.kind == "amount"
         numbers, faults = table.read_numbers(heading, small=not is_amount, amounts=is_amount)
         values = numbers.values * scale_of(heading) if is_amount else numbers.values

@@ -24,4 +24,5 @@ def read_stress_test(path: Path | str, *, name: str = "", notices: list[Message]
 
 
 def write_stress_test(test: StressTest) -> bytes:
-    return tomli_w.dumps(test.model_dump(mode="json", exclude_defaults=True)).encode()
+    about = test.model_dump(include={"name", "description"}, exclude_defaults=True)
+    return tomli_w.dumps(about | test.assumptions).encode()

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from cockpit.intake.parameters.matrix import MatrixEntry, lower_triangle
 from cockpit.intake.parameters.reading import Reading
 from cockpit.intake.tabular.cells import refusal
 from cockpit.text import Message, mark, t
+from cockpit.text.untrusted import read_toml_text
 
 _MOST_BYTES = 20_000_000
 _COMMENTS = {
@@ -29,7 +29,15 @@ _COMMENTS = {
     ),
     "sectors": mark("The sensitivity w of each sector. The asset correlation is its square."),
     "correlation": mark("Between the sectors' factors. The default holds for pairs that are not given."),
+    "regions": mark(
+        "Each sector has a factor in each region of this column. Regions correlate like sectors."
+    ),
     "exchange_rates": mark("The worth of one unit, in the currency of the results."),
+    "sources": mark(
+        "Where each table comes from. An approval ends when its table no longer fits the checksum."
+    ),
+    "plan": mark("For the capital ratio: earnings a year before losses and tax, their payout, and growth."),
+    "macro": mark("Variables for stress tests, with their correlations with the sectors and each other."),
     "limits": mark("A limit without a value holds for each value of its column."),
 }
 
@@ -44,7 +52,12 @@ def is_toml(path: Path, name: str) -> bool:
 
 
 def read_toml(path: Path, reading: Reading) -> None:
-    reading.tables = _parse(path, reading)
+    take_tables(_parse(path, reading), reading)
+
+
+def take_tables(tables: dict[str, Any], reading: Reading) -> None:
+    """The reading keeps and changes `tables`."""
+    reading.tables = tables
     if isinstance(correlation := reading.tables.get("correlation"), dict):
         _take_pairs(correlation.pop("pairs", []), reading)
         _take_matrix(correlation.pop("sectors", []), correlation.pop("matrix", []), reading)
@@ -77,8 +90,8 @@ def _parse(path: Path, reading: Reading) -> dict[str, Any]:
             Message("{source} is not in UTF-8 and was read as Windows-1252.", source=source)
         )
     try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
-    except (ValueError, RecursionError) as error:
+        return read_toml_text(re.sub(r"\r\n?", "\n", text))
+    except ValueError as error:
         detail, _, place = str(error).partition(" (at ")
         line = re.match(r"line (\d+)", place)
         cause = Message("This is not valid TOML: {detail}.", detail=detail)
@@ -149,13 +162,25 @@ def write_toml(parameters: Parameters) -> bytes:
     for name, table in parameters.to_dict().items():
         if name == "correlation":
             text = _correlation(parameters)
+        elif name == "regions":
+            pairs = table.pop("pairs", ())
+            text = tomli_w.dumps({name: table}) + (_pairs(pairs) if pairs else "")
         elif name == "limits":
-            text = "\n".join(f"[[limits]]\n{tomli_w.dumps(limit)}" for limit in table)
+            text = "\n".join(map(_limit, table))
         else:
             text = tomli_w.dumps({name: table})
         if text:
             parts.append(f"# {t(_COMMENTS[name])}\n{text}" if name in _COMMENTS else text)
     return "\n".join(parts).encode()
+
+
+def _limit(limit: dict[str, Any]) -> str:
+    """Its conditions get dotted keys, since a table's heading would end the limit."""
+    conditions = [
+        f"where.{tomli_w.dumps({column: value})}"
+        for column, value in (limit.pop("where", None) or {}).items()
+    ]
+    return f"[[limits]]\n{tomli_w.dumps(limit)}{''.join(conditions)}"
 
 
 def _correlation(parameters: Parameters) -> str:
@@ -168,9 +193,13 @@ def _correlation(parameters: Parameters) -> str:
         return text
     names, rows = lower_triangle(given.pairs, parameters.sectors)
     if len(given.pairs) != len(names) * (len(names) - 1) // 2 or any(None in row for row in rows):
-        return text + "pairs = [\n" + "".join(f"    {inline(pair)},\n" for pair in given.pairs) + "]\n"
+        return text + _pairs(given.pairs)
     lines = "".join(f"    {inline(row)},\n" for row in rows)
     return text + tomli_w.dumps({"sectors": names}) + f"matrix = [\n{lines}]\n"
+
+
+def _pairs(pairs: Any) -> str:
+    return "pairs = [\n" + "".join(f"    {inline(pair)},\n" for pair in pairs) + "]\n"
 
 
 def inline(values: Any) -> str:

@@ -10,6 +10,7 @@ from cockpit.core.parameters import Parameters
 from cockpit.intake.parameters import lists
 from cockpit.intake.parameters.matrix import lower_triangle
 from cockpit.intake.parameters.settings_sheet import settings_of
+from cockpit.intake.parameters.sources_sheet import SOURCES, source_rows
 from cockpit.intake.parameters.toml_file import inline
 from cockpit.text import t
 
@@ -22,14 +23,21 @@ _FORMATS = {
     "amount": "#,##0",
     "ccf": "0.0#%",
     "funding_rate": _PERCENT,
+    "rate": _PERCENT,
 }
 
 
 def write_workbook(parameters: Parameters) -> bytes:
     rest = parameters.to_dict()
+    for row, limit in zip(rest.get("limits", ()), parameters.limits, strict=True):
+        row["where"] = limit.where_text or None
     listings = (*lists.LISTINGS[1:], lists.cumulative_pds(parameters.cumulative_pds.values()))
     rows = {listing: _rows(listing, lists.taken_out(listing, rest)) for listing in listings}
+    rows[SOURCES] = [*source_rows(rest.pop("sources", {}))]
     rest.get("correlation", {}).pop("pairs", None)
+    if regions := parameters.regions:
+        rest["regions"]["column"] = regions.column  # so that the table has a row, also if all is left out
+        rest["regions"].pop("pairs", None)
     transitions = rest.get("migration", {}).pop("matrix", {})
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
@@ -40,6 +48,9 @@ def write_workbook(parameters: Parameters) -> bytes:
             if listing is lists.SECTORS:
                 names, triangle = lower_triangle(parameters.correlation.pairs, parameters.sectors)
                 _add_matrix(workbook, t("Correlations"), names, zip(names, triangle, strict=True))
+        if regions and regions.pairs:
+            names, triangle = lower_triangle(regions.pairs, ())
+            _add_matrix(workbook, t("Region correlations"), names, zip(names, triangle, strict=True))
         if transitions:
             ends = list(dict.fromkeys(end for line in (transitions, *transitions.values()) for end in line))
             ends = [end for end in ends if any(end in line for line in transitions.values())]

@@ -17,7 +17,7 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
         scheduler=context.scheduler,
         progress=context.progress,
     )
-    return {"run": context.store.runs.save(run, context.user)}
+    return {"run": context.store.runs.save(context.own(run), context.user)}
 
 
 TASK = Task("compute-again", mark("Run by today's rules"), _run)

@@ -15,7 +15,8 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
     # An interrupted job starts again, and may have saved its run already.
     if not any(run.created_by == SEEDER and run.as_of == book.info.as_of for run in store.runs.list()):
         run = compute(book, demo_parameters(back), threads=context.threads, progress=context.progress)
-        store.runs.save(run, SEEDER)
+        with store.runs.saving(run, SEEDER):
+            store.runs.publish_as_past(run.id, SEEDER)  # trends follow the published runs
     queue_quarter(store, back + 1)
     return {}
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from cockpit.core.compute import compute
 from cockpit.demo import are_demo_clients
+from cockpit.features.starting.offer import lacks_sensitivities, offer_starting_sets
 from cockpit.intake.book.source import BookSource
 from cockpit.jobs.task import Context, Task
 from cockpit.model.portfolio import part_of
@@ -22,9 +23,17 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
     order, reading_share = Order.from_dict(request["order"]), 0.3 if request["compute"] else 1.0
     context.progress(0.02, Message("Reading the file"))
     source = open_source(context.store, order)
-    progress = part_of(context.progress, 0, reading_share)
+    progress = part_of(context.progress, 0, 0.7 * reading_share)
     checked, book = check(context.store, order, source, progress, demo=_is_demo(context.store, source))
-    result = {"check": checked.model_dump(mode="json", exclude_unset=True)}
+    result: dict[str, Any] = {}
+    if order.starting_set is not None and checked.parameters and lacks_sensitivities(checked.parameters):
+        progress = part_of(context.progress, 0.7 * reading_share, reading_share)
+        offer, checked = offer_starting_sets(
+            checked, checked.parameters, book, progress, to_compute=request["compute"]
+        )
+        result["starting"] = offer.model_dump(mode="json")
+        book = None if offer.open else book
+    result["check"] = checked.model_dump(mode="json", exclude_unset=True)
     parameters = checked.parameters
     if book is None or parameters is None or not request["compute"]:
         return result
@@ -38,9 +47,11 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
         scheduler=context.scheduler,
         progress=part_of(context.progress, reading_share, 1),
     )
-    context.store.runs.save(run, context.user)
-    remember(context.store, book.info.form, checked, context.user)
-    keep_figures(context.store, run, context.user)
+    run = context.own(run)
+    if context.store.runs.summary(run.id) is None:
+        with context.store.runs.saving(run, context.user):
+            remember(context.store, book.info.form, checked, context.user)
+            keep_figures(context.store, run, context.user)
     return result | {"run": run.id}
 
 

@@ -15,7 +15,7 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
     run = compute(
         book, parameters, threads=context.threads, scheduler=context.scheduler, progress=context.progress
     )
-    return {"run": context.store.runs.save(run, context.user)}
+    return {"run": context.store.runs.save(context.own(run), context.user)}
 
 
 TASK = Task("recompute", mark("Run with new parameters"), _run)

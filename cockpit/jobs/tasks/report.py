@@ -7,7 +7,11 @@ from typing import Any
 from cockpit.jobs.task import Context, Task
 from cockpit.model.portfolio import part_of
 from cockpit.text import Locale, mark, t, use_locale
+from cockpit.workspace.part import select_some
+from cockpit.workspace.selection import Selection
 from cockpit.workspace.view import RunView
+
+_LONGEST_LABEL = 60  # of the selection, in the file's name
 
 
 def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
@@ -25,7 +29,7 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
     with use_locale(Locale(request["language"], request["numbers"])), TemporaryFile() as file:
         content = template_content(store) if kind == "pptx" else None
         template = bank_template(content, template_in_use(store)[0]) if content else None
-        view = view_of(request["run"])
+        view = select_some(view_of(request["run"]), Selection.from_text(request.get("where", "")))
         sources = gather(
             view,
             store,
@@ -38,7 +42,8 @@ def _run(context: Context, request: dict[str, Any]) -> dict[str, Any]:
         file.seek(0)
         day = view.run.book.info.as_of or view.run.created.date()
         hidden = t("client names hidden") if view.hide_names else ""
-        words = f"{t('Credit portfolio report')} {day} {view.run.id} {hidden}".strip()
+        part = view.selection_label[:_LONGEST_LABEL]
+        words = f"{t('Credit portfolio report')} {day} {part} {view.run.id} {hidden}".strip()
         name = re.sub(r"\W+", "-", words).lower() + f".{kind}"
         return {"file": store.files.put(name, file, context.user), "name": name}
 

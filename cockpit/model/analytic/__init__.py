@@ -26,6 +26,7 @@ def distribution(
         raise ValueError(f"Unknown method {method!r} or granularity {granularity!r}")
     if moments.ul_one_factor == 0:
         return Tabulated.certain(float(moments.expected_loss.sum()))
+    portfolio = portfolio.merged
     result: Distribution
     if method == "one-factor":
         result = one_factor(portfolio, moments, granularity)

@@ -1,9 +1,10 @@
 """Beta, gamma and lognormal distributions with the book's EL and UL."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import betaincc, betainccinv, gammaincc, gammainccinv, ndtr, ndtri
 
 from cockpit.errors import InputError
 from cockpit.model.analytic.distributions import Distribution, Tabulated
@@ -16,30 +17,37 @@ from cockpit.text import Message
 FAMILIES = ("beta", "gamma", "lognormal")
 
 
-class Fitted(Distribution):
-    """L = shift + min(Y, ceiling), for Y of a SciPy distribution `law`.
+class _Law(NamedTuple):
+    """The distribution of some Y ≥ 0. It does without `scipy.stats`, which is slow to import."""
 
-    `size_biased` has the density y·f(y)/E[Y], so that E[Y; Y > y] = E[Y]·size_biased.sf(y).
+    exceedance: Callable[[Any], Any]  # P(Y > y)
+    exceeded_with: Callable[[float], float]  # its inverse
+
+
+class Fitted(Distribution):
+    """L = shift + min(Y, ceiling), for Y of the distribution `law` with this mean.
+
+    `size_biased` has the density y·f(y)/E[Y], so that E[Y; Y > y] = E[Y]·size_biased.exceedance(y).
     """
 
-    def __init__(self, law: Any, size_biased: Any, shift: float, ceiling: float) -> None:
-        self._law, self._size_biased, self._shift, self._ceiling = law, size_biased, shift, ceiling
-        self._mean = float(law.mean())
+    def __init__(self, law: _Law, size_biased: _Law, mean: float, shift: float, ceiling: float) -> None:
+        self._law, self._size_biased = law, size_biased
+        self._mean, self._shift, self._ceiling = mean, shift, ceiling
 
     def level(self, confidence: float) -> Level:
         """VaR and ES in currency, in closed form."""
-        var = min(float(self._law.isf(1 - confidence)), self._ceiling)
+        var = min(float(self._law.exceeded_with(1 - confidence)), self._ceiling)
         excess = max(self._excess(var) - self._excess(self._ceiling), 0)
         return Level(confidence, self._shift + var, self._shift + var + excess / (1 - confidence))
 
     def exceedance(self, grid: Floats) -> Floats:
         """P(L > x) for each loss x of the grid."""
-        above_shift = np.asarray(grid) - self._shift
-        return np.where(above_shift >= self._ceiling, 0.0, self._law.sf(above_shift))
+        above_shift = np.maximum(np.asarray(grid) - self._shift, 0)
+        return np.where(above_shift >= self._ceiling, 0.0, self._law.exceedance(above_shift))
 
     def _excess(self, loss: float) -> float:
         """E[(Y − loss)⁺]."""
-        return float(self._mean * self._size_biased.sf(loss) - loss * self._law.sf(loss))
+        return float(self._mean * self._size_biased.exceedance(loss) - loss * self._law.exceedance(loss))
 
 
 def fit(portfolio: Portfolio, moments: Moments, family: str) -> Distribution:
@@ -69,17 +77,37 @@ def fit(portfolio: Portfolio, moments: Moments, family: str) -> Distribution:
         )
     if family == "gamma":
         shape, scale = (mean / ul) ** 2, ul**2 / mean
-        laws = stats.gamma(shape, scale=scale), stats.gamma(shape + 1, scale=scale)
+        laws = _gamma(shape, scale), _gamma(shape + 1, scale)
     elif family == "lognormal":
         spread = np.sqrt(np.log1p((ul / mean) ** 2))
         median = mean * np.exp(-(spread**2) / 2)
-        laws = stats.lognorm(spread, scale=median), stats.lognorm(spread, scale=median * np.exp(spread**2))
+        laws = _lognormal(spread, median), _lognormal(spread, median * np.exp(spread**2))
     else:
-        laws = _beta(mean, ul, ceiling)
-    return Fitted(*laws, shift, ceiling)
+        low, high = _beta_shapes(mean, ul, ceiling)
+        laws = _beta(low, high, ceiling), _beta(low + 1, high, ceiling)
+    return Fitted(*laws, mean, shift, ceiling)
 
 
-def _beta(mean: float, ul: float, ceiling: float) -> tuple[Any, Any]:
+def _gamma(shape: float, scale: float) -> _Law:
+    return _Law(lambda y: gammaincc(shape, y / scale), lambda p: scale * gammainccinv(shape, p))
+
+
+def _lognormal(spread: float, median: float) -> _Law:
+    def exceedance(y: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return ndtr(-np.log(y / median) / spread)
+
+    return _Law(exceedance, lambda p: median * np.exp(-spread * ndtri(p)))
+
+
+def _beta(low: float, high: float, ceiling: float) -> _Law:
+    return _Law(
+        lambda y: betaincc(low, high, np.minimum(y / ceiling, 1)),
+        lambda p: ceiling * betainccinv(low, high, p),
+    )
+
+
+def _beta_shapes(mean: float, ul: float, ceiling: float) -> tuple[float, float]:
     widest = np.sqrt(mean * (ceiling - mean))
     total_shape = (widest / ul) ** 2 - 1
     if total_shape < 1e-6:
@@ -92,5 +120,4 @@ def _beta(mean: float, ul: float, ceiling: float) -> tuple[Any, Any]:
             Message("Use the simulation."),
             field="method",
         )
-    low, high = total_shape * mean / ceiling, total_shape * (1 - mean / ceiling)
-    return stats.beta(low, high, scale=ceiling), stats.beta(low + 1, high, scale=ceiling)
+    return total_shape * mean / ceiling, total_shape * (1 - mean / ceiling)

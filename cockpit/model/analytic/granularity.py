@@ -71,7 +71,8 @@ def homogeneous(portfolio: Portfolio) -> Floats:
     lgd = np.average(portfolio.lgd, weights=by_loan)
     lgd_square = np.average(portfolio.lgd**2 + portfolio.lgd_volatility**2, weights=by_loan)
     sensitivity = np.average(portfolio.client_sensitivity, weights=exposure * defaulting)
-    total, clients = exposure[at_risk].sum(), portfolio.granules[at_risk].sum()
+    # A group counts as one client.
+    total, clients = exposure[at_risk].sum(), portfolio.granules[np.unique(portfolio.head[at_risk])].sum()
     pd = conditional_pd(by_loan.sum() / total, np.asarray(sensitivity), FACTORS)
     return first_order(total * lgd * pd, total**2 / clients * lgd_square * pd)
 

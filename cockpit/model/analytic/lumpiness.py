@@ -1,7 +1,9 @@
 """When single clients weigh too much for an approximation. benchmarks/methods.py measures the limits."""
 
+import numpy as np
+
 from cockpit.model.moments import Moments
-from cockpit.model.portfolio import Portfolio
+from cockpit.model.portfolio import Portfolio, sum_by
 from cockpit.text import Message
 
 _MOST_UNSYSTEMATIC_SHARE = 0.4
@@ -9,6 +11,13 @@ _MOST_SHARE_IF_SIZES_ARE_IGNORED = 0.1
 _MOST_CLIENT_LOSS_IN_ULS = 3.0
 # A rarer default lies beyond the highest confidence.
 _LEAST_PD = 1e-5
+
+
+def largest_loss(portfolio: Portfolio) -> float:
+    """The most that one client's default costs, in currency. A group that defaults together counts as one."""
+    may_default = (portfolio.pd >= _LEAST_PD) & (portfolio.pd < 1)
+    at_stake = np.where(may_default, portfolio.severity.mean / portfolio.granules, 0.0)
+    return float(sum_by(portfolio.head, at_stake, len(at_stake)).max(initial=0))
 
 
 def lumpiness_warning(
@@ -27,7 +36,8 @@ def lumpiness_warning(
         ("semi-analytic", "none"),
     )
     most = _MOST_SHARE_IF_SIZES_ARE_IGNORED if ignores_sizes else _MOST_UNSYSTEMATIC_SHARE
-    unsystematic_share = (moments.ul_unsystematic / ul) ** 2
+    unsystematic = moments.ul_unsystematic_one_factor if method == "one-factor" else moments.ul_unsystematic
+    unsystematic_share = (unsystematic / ul) ** 2
     if unsystematic_share > most:
         return Message(
             "The book is too lumpy for this approximation: single clients cause {share:percent0} of the "
@@ -36,8 +46,7 @@ def lumpiness_warning(
             most=most,
         )
     # A large client with a low PD adds little variance and still sets the tail.
-    may_default = (portfolio.pd >= _LEAST_PD) & (portfolio.pd < 1)
-    largest = float((portfolio.severity.mean / portfolio.granules)[may_default].max(initial=0)) / ul
+    largest = largest_loss(portfolio) / ul
     if largest > _MOST_CLIENT_LOSS_IN_ULS:
         return Message(
             "The book is too lumpy for this approximation: one client's default costs {largest:number1} "

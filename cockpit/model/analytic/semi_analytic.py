@@ -1,16 +1,23 @@
-"""Simulate the sector factors alone, and scale the systematic loss by the UL ratio."""
+"""Simulate the factors alone, and scale the systematic loss by the UL ratio."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
-from scipy.stats import qmc
 
 from cockpit.model.analytic import granularity
-from cockpit.model.analytic.conditional import FACTOR_STEP, FACTORS, sector_means
+from cockpit.model.analytic.conditional import FACTOR_STEP, FACTORS, factor_means
 from cockpit.model.analytic.distributions import Sampled, Tabulated
+from cockpit.model.analytic.many_factors import chained_losses
 from cockpit.model.correlation import square_root
 from cockpit.model.moments import Moments
-from cockpit.model.portfolio import Floats, Portfolio
+from cockpit.model.portfolio import Factors, Floats, Portfolio
 from cockpit.model.rounding import ranking, sum_of_rows
+from cockpit.model.simulation.factor_space import factor_space, is_chained, loadings_of
+from cockpit.model.simulation.landscape import unit
+from cockpit.model.simulation.settings import Settings
+from cockpit.model.sobol import scrambled_points
 
 _BATCHES = 16
 _SCENARIOS = 2048  # in a batch
@@ -30,15 +37,15 @@ def semi_analytic(portfolio: Portfolio, moments: Moments, seed: int, *, adjusted
     """
     if adjusted:
         granularity.require_systematic_risk(moments)
-    means, moving = sector_means(portfolio), moments.sector_ul > 0
+    means, moving = factor_means(portfolio), moments.factor_ul > 0
     if not moving.any():
         return Tabulated.certain(float(moments.expected_loss.sum()))
-    correlation = portfolio.correlation[np.ix_(moving, moving)]
-    losses, weights = _systematic_losses(means[moving], correlation, seed)
+    factors = portfolio.factors.take(moving)
+    losses, weights = _systematic_losses(means[moving], factors, seed)
     losses += means[~moving, 0].sum()
     if adjusted:
         ul_systematic = moments.ul_systematic
-        if correlation.min() < 0:
+        if factors.correlation.min() < 0:
             # Opposed sectors cancel in √(uᵀρu), even to 0, but their losses do not.
             deviations = losses - np.average(losses, weights=weights)
             ul_systematic = max(ul_systematic, np.sqrt(np.average(deviations**2, weights=weights)))
@@ -56,17 +63,20 @@ def exceedance_error(probability: Floats) -> Floats:
     return np.sqrt(4 * np.maximum(probability, 1 / count) / count)
 
 
-def _systematic_losses(means: Floats, correlation: Floats, seed: int) -> tuple[Floats, Floats]:
+def _systematic_losses(means: Floats, factors: Factors, seed: int) -> tuple[Floats, Floats]:
     """Losses and likelihood ratios, a row for each independently scrambled batch of Sobol points."""
     bad, normal = np.searchsorted(FACTORS, [-3.0, 0.0])
     rise = means[:, bad] - means[:, normal]
-    root = _root_along(correlation, rise)
-    shifts, counts = _shifts(root, rise)
+    if is_chained(factors):
+        space = factor_space(factors, Settings())
+        shifts, counts = _shifts(unit(space.gradient(np.append(-rise, 0))), partial(loadings_of, space), rise)
+        return chained_losses(means, space, shifts, counts / _SCENARIOS, (_BATCHES, _SCENARIOS), seed)
+    root = _root_along(factors.correlation, rise)
+    shifts, counts = _shifts(np.eye(1, len(root))[0], root.__getitem__, rise)
     offsets = np.repeat(shifts, counts, axis=0)
     losses, weights = np.empty((2, _BATCHES, _SCENARIOS))
     for batch, rng in enumerate(np.random.default_rng(seed).spawn(_BATCHES)):
-        # Half a step of the 30-bit lattice keeps the points off 0.
-        normals = ndtri(qmc.Sobol(len(root), rng=rng).random(_SCENARIOS) + 2.0**-31) + offsets
+        normals = ndtri(scrambled_points(len(root), _SCENARIOS, rng)) + offsets
         mixture = np.exp(normals @ shifts.T - (shifts**2).sum(axis=1) / 2) @ (counts / _SCENARIOS)
         losses[batch], weights[batch] = _look_up(means, root @ normals.T), 1 / mixture
     return losses, weights
@@ -85,11 +95,13 @@ def _root_along(correlation: Floats, rise: Floats) -> Floats:
     return root - 2 * np.outer(root @ mirror, mirror)
 
 
-def _shifts(root: Floats, rise: Floats) -> tuple[Floats, np.ndarray]:
+def _shifts(steepest: Floats, loadings: Callable[[int], Floats], rise: Floats) -> tuple[Floats, np.ndarray]:
     """The mixture's centres, one a row, and the number of scenarios around each."""
-    joint = np.outer(_JOINT_SHIFTS, np.eye(1, len(root)))
+    joint = np.outer(_JOINT_SHIFTS, steepest)
     largest = np.resize(ranking(np.abs(rise)), _SINGLE_SECTORS)
-    single = -_SINGLE_SHIFT * np.sign(rise[largest, None]) * root[largest]
+    single = (
+        -_SINGLE_SHIFT * np.sign(rise[largest, None]) * np.array([loadings(at) for at in largest.tolist()])
+    )
     quarter = _SCENARIOS // 4
     counts = np.repeat([quarter, quarter // _SINGLE_SECTORS], [len(joint), len(single)])
     return np.vstack([joint, single]), counts

@@ -9,9 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, logit
 
-from cockpit.model.migration.kernels import LANES, Clients, Years, add_losses, new_scratch
+from cockpit.model.migration.kernels import LANES, TOPS_AT_ONCE, Clients, Years, add_losses, new_scratch
 from cockpit.model.migration.revaluation import Moves
 from cockpit.model.moments import share
 from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress, part_of
@@ -20,11 +19,12 @@ from cockpit.model.simulation.blocks import Block, thread_map
 from cockpit.model.simulation.copula import Copula
 from cockpit.model.simulation.default_mode import DefaultMode
 from cockpit.model.simulation.design import design
+from cockpit.model.simulation.lgd import NORMAL
 from cockpit.model.simulation.pools import pools_of
 from cockpit.model.simulation.rounds import run_scenarios
 from cockpit.text import Message
 
-_BAND_WIDTH = 0.1  # in the log odds of default
+_LEAST_CLIENTS_BY_CHANCES = 16  # a smaller cell is quicker by assets
 _NOTHING = np.zeros(0)
 
 
@@ -53,6 +53,7 @@ class MigrationMode:
         largest = replace(
             whole,
             members=whole.members._replace(small=np.zeros_like(whole.members.small)),
+            groups=(),
             pools=pools_of(portfolio, np.zeros(0, np.int64)),
         )
         return cls(largest, _clients(portfolio, moves, Copula.of(settings), whole))
@@ -60,7 +61,7 @@ class MigrationMode:
     @property
     def cost(self) -> float:
         """A rough guess at the nanoseconds that one scenario takes."""
-        return 200.0 + 3 * len(self.clients.client) + 500 * np.count_nonzero(self.clients.granules)
+        return 200.0 + len(self.clients.client) + 500 * np.count_nonzero(self.clients.granules)
 
     def __call__(self, first: int, count: int) -> Block:
         block = self.largest(first, count)
@@ -91,14 +92,13 @@ def simulate_migration(
 
     A client's contribution to ES is its mean loss over the tail, which is drawn a second time for that.
     """
-    sectors = len(portfolio.sensitivity)
-    settings.check(sectors)
+    settings.check(portfolio)
     progress(0.0, Message("Preparing the simulation"))
     model = MigrationMode.of(portfolio, moves, settings)
     scenarios, notices = run_scenarios(
         model,
         settings,
-        sectors,
+        portfolio.factors.count,
         cost=model.cost,
         threads=threads,
         scheduler=scheduler,
@@ -144,41 +144,45 @@ def _batches(block: Block, chosen: Indices, first: int, weight: Floats = _NOTHIN
 
 
 def _clients(portfolio: Portfolio, moves: Moves, copula: Copula, default_mode: DefaultMode) -> Clients:
-    band = np.floor(np.clip(logit(portfolio.pd), -1000, 1000) / _BAND_WIDTH)
-    keys = np.array([portfolio.pd, band, moves.rating, portfolio.sector])
+    keys = np.array([portfolio.pd, moves.rating, portfolio.factor])
     client = np.lexsort(keys)
-    opens = np.diff(keys[1:, client], prepend=-1).any(axis=0)
-    first_member, cell = np.append(np.flatnonzero(opens), len(client)), np.cumsum(opens) - 1
-    head = client[first_member[:-1]]
-    low, high = portfolio.pd[head], portfolio.pd[client[first_member[1:] - 1]]
-    # Neighbouring bands meet at their common edge, whose bounds are then computed once.
-    banded, step = high > low, np.diff(keys[1:, head], prepend=-2000)
-    continues = banded & np.roll(banded, 1) & (step[0] == 1) & ~step[1:].any(axis=0)
-    low[continues] = high[np.roll(continues, -1)] = expit(band[head][continues] * _BAND_WIDTH)
-
-    # P(default or a rating up to each), for every state but the best.
-    upwards = np.cumsum(moves.destinations[:, ::-1], axis=1)
-    given_survival = np.column_stack([np.zeros(len(upwards)), upwards[:, :-1] / upwards[:, -1:]])
-    pd = np.column_stack([low, high])[:, :, None]
-    cumulative = np.minimum(pd + (1 - pd) * given_survival[moves.rating[head], None], 1)
-    thresholds = copula.threshold(cumulative.ravel()).reshape(cumulative.shape)
+    opens = np.diff(keys[:, client], prepend=-1).any(axis=0)
+    first_member = np.append(np.flatnonzero(opens), len(client))
+    head, pooled = client[first_member[:-1]], portfolio.granules[client] > 1
+    has_pool = np.logical_or.reduceat(pooled, first_member[:-1])
 
     tracked = np.full(len(client), -1)
     tracked[default_mode.tracked.client] = np.arange(len(default_mode.tracked.client))
-    pools, pooled = pools_of(portfolio, client), portfolio.granules[client] > 1
-    by_state = [np.zeros(len(client)), *(portfolio.by_client(column) for column in moves.loss.T[::-1])]
+    leader = portfolio.head.copy()
+    for group in default_mode.groups:
+        leader[group.client] = group.client[0]
+    pools, lgd = pools_of(portfolio, client), default_mode.lgd
+    lgd_varies = (lgd.kind != NORMAL) | (lgd.cyclical != 0) | (lgd.variance != 0)
+    on_migration = (portfolio.by_client(column) for column in moves.loss.T[::-1])
     return Clients(
         key=default_mode.keys[0],
         first_member=first_member,
-        sector=portfolio.sector[head],
-        thresholds=thresholds / np.sqrt(1 - portfolio.client_sensitivity[head, None, None] ** 2),
-        banded=banded,
-        continues=continues,
+        factor=portfolio.factor[head],
+        thresholds=_thresholds(portfolio, moves, copula, head),
+        by_chances=has_pool | (np.diff(first_member) >= _LEAST_CLIENTS_BY_CHANCES),
         client=client,
-        place=share(portfolio.pd[client] - low[cell], (high - low)[cell]).astype(np.float32),
-        tracked=tracked[client],
-        loss=np.column_stack(by_state)[client],
+        leader=leader[client],
+        leader_factor=portfolio.factor[leader[client]],
+        tracked=tracked[leader[client]],
+        loss=np.column_stack([np.where(lgd_varies, 0.0, lgd.mean), *on_migration])[client],
+        lgd_varies=lgd_varies[client],
         granules=np.where(pooled, pools.members, 0.0),
         share=pools.share,
         last_share=pools.last_share,
     )
+
+
+def _thresholds(portfolio: Portfolio, moves: Moves, copula: Copula, client: Indices) -> Floats:
+    """For these clients, the threshold of P(default or a rating up to each), for every state but the best."""
+    upwards = np.cumsum(moves.destinations[:, ::-1], axis=1)
+    given_survival = np.column_stack([np.zeros(len(upwards)), upwards[:, :-1] / upwards[:, -1:]])
+    pd, rating, tops = portfolio.pd[client], moves.rating[client], given_survival.shape[1]
+    thresholds = np.full((len(client), tops + -tops % TOPS_AT_ONCE), np.inf)
+    for top in range(tops):
+        thresholds[:, top] = copula.threshold(np.minimum(pd + (1 - pd) * given_survival[rating, top], 1))
+    return thresholds / np.sqrt(1 - portfolio.client_sensitivity[client, None] ** 2)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
+from cockpit.model.groups import PairMoments, pairs_of
 from cockpit.model.moments import DefaultMoments, share
 from cockpit.model.portfolio import Floats, Indices, Portfolio, sum_by
 
@@ -16,12 +17,14 @@ def segment_covariance(portfolio: Portfolio, segment: Indices, size: int) -> Flo
     Exact, unless a client's loans lie in several segments and differ in how their LGD follows the cycle:
     that client's systematic UL is then taken to first order around today's mix.
     """
+    portfolio = portfolio.merged
     clients, owner = DefaultMoments.of(portfolio.pd, portfolio.client_sensitivity), portfolio.client
     loans, whole = portfolio.loan_severity, portfolio.severity
     between = clients.take(owner).systematic_covariance(loans, whole.take(owner))
     systematic = share(between, clients.systematic_ul(whole)[owner])
-    sectors = len(portfolio.sensitivity)
-    sector_ul = sum_by(portfolio.sector[owner] * size + segment, systematic, sectors * size).reshape(-1, size)
+    factors = portfolio.factors
+    factor_ul = sum_by(portfolio.factor[owner] * size + segment, systematic, factors.count * size)
+    factor_ul = factor_ul.reshape(-1, size)
 
     def by_client(values: Floats) -> csr_array:
         return csr_array((values, (owner, segment)), shape=(len(portfolio.pd), size))
@@ -33,7 +36,17 @@ def segment_covariance(portfolio: Portfolio, segment: Indices, size: int) -> Flo
     cross = gram(loans.mean, 1, loans.cyclical)
     within = gram(loans.mean, 0, loans.mean) - cross - cross.T + gram(loans.cyclical, 2, loans.cyclical)
     own = sum_by(segment, loans.variance * (portfolio.pd / portfolio.granules)[owner], size)
-    return sector_ul.T @ portfolio.correlation @ sector_ul + within + np.diag(own)
+    mean, cyclical = by_client(loans.mean), by_client(loans.cyclical)
+    for first, second in pairs_of(portfolio):
+        pairs = PairMoments.between(portfolio, first, second)
+        for left, by_mean, by_cyclical in (
+            (mean, pairs.mean_mean, pairs.mean_cyclical),
+            (cyclical, pairs.cyclical_mean, pairs.cyclical_cyclical),
+        ):
+            right = mean[second] * by_mean[:, None] + cyclical[second] * by_cyclical[:, None]
+            in_groups = (left[first].T @ right).toarray()
+            within += in_groups + in_groups.T
+    return factor_ul.T @ factors.correlation @ factor_ul + within + np.diag(own)
 
 
 @dataclass(frozen=True, eq=False)

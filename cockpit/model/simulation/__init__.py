@@ -1,4 +1,4 @@
-"""The loss distribution by simulation. docs/simulation.md has the method."""
+"""The loss distribution by simulation. docs/method/simulation.md has the method."""
 
 from cockpit.model.simulation.deal import DealEffect, Effect
 from cockpit.model.simulation.engine import Simulation, contributions_from, simulate

@@ -1,5 +1,6 @@
 """Runs ranges of scenarios on threads or on a Dask cluster, and hands them back in order."""
 
+import operator
 import os
 import pickle
 import warnings
@@ -64,15 +65,13 @@ def block_runner(model: BlockModel, threads: int | None, scheduler: str | None) 
             shared = client.submit(pickle.loads, pickle.dumps(model), pure=False)
 
         def run(ranges: list[tuple[int, int]]) -> Iterator[Block]:
-            futures = client.map(_run_block, ranges, model=shared, pure=False)[::-1]
+            # The tasks name only the standard library, so the scheduler needs no cockpit to read them.
+            firsts, counts = [first for first, _ in ranges], [count for _, count in ranges]
+            futures = client.map(operator.call, [shared for _ in ranges], firsts, counts, pure=False)[::-1]
             while futures:
                 yield _result(client, futures.pop(), scheduler)
 
         yield run
-
-
-def _run_block(span: tuple[int, int], model: BlockModel) -> Block:
-    return model(*span)
 
 
 def _connect(scheduler: str) -> Any:
@@ -109,7 +108,7 @@ def _result(client: Any, future: Any, scheduler: str) -> Block:
             except TimeoutError:
                 if not client.nthreads():
                     raise
-    except (OSError, ImportError, CancelledError, KilledWorker) as error:
+    except (OSError, ImportError, AttributeError, RuntimeError, CancelledError, KilledWorker) as error:
         raise InputError(
             Message("The cluster at '{address}' did not finish the simulation.", address=scheduler),
             Message("Check that it has workers, and that each has this version of the cockpit installed."),

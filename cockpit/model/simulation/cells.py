@@ -1,6 +1,6 @@
 """Clients sorted into cells, so that p(x) is computed for a few nodes and not for every client.
 
-A cell holds one sector's clients of one PD, and has one node. Where clients have PDs of their own, a cell is
+A cell holds one factor's clients of one PD, and has one node. Where clients have PDs of their own, a cell is
 a narrow band of PDs with four nodes, and a client's p(x) is the cubic through them: off by less than 10⁻⁶.
 """
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cockpit.model.moments import default_threshold
+from cockpit.model.normal import default_threshold
 from cockpit.model.portfolio import Floats, Indices, Portfolio
 from cockpit.model.simulation.copula import Copula
 
@@ -29,12 +29,12 @@ class ClientCells(NamedTuple):
     # By cell; the two `first_` arrays have one more entry.
     first_member: Indices
     first_node: Indices
-    sector: Indices
+    factor: Indices
     # By node, ascending within a cell.
     node_threshold: Floats
     # By client.
     threshold: Floats
-    # By sector.
+    # By factor.
     loading: Floats
 
 
@@ -44,16 +44,16 @@ def idiosyncratic_loading(sensitivity: Floats) -> Floats:
 
 
 def cells_of(portfolio: Portfolio, copula: Copula) -> ClientCells:
-    """Sorts the clients by sector and PD. A band with more distinct PDs than nodes becomes one cell."""
+    """Sorts the clients by factor and PD. A band with more distinct PDs than nodes becomes one cell."""
     idiosyncratic = idiosyncratic_loading(portfolio.client_sensitivity)
     threshold = copula.threshold(portfolio.pd) / idiosyncratic
     client = np.flatnonzero(portfolio.pd > 0)
-    client = client[np.lexsort((portfolio.pd[client], portfolio.sector[client]))]
-    sector, pd, place = portfolio.sector[client], portfolio.pd[client], threshold[client]
+    client = client[np.lexsort((portfolio.pd[client], portfolio.factor[client]))]
+    factor, pd, place = portfolio.factor[client], portfolio.pd[client], threshold[client]
 
     # The t-copula spreads thresholds further apart.
     width = _BAND_WIDTH / (1 + 4 / (copula.dof or np.inf))
-    opens_band = _changes(sector) | _changes(np.floor(default_threshold(pd) / idiosyncratic[client] / width))
+    opens_band = _changes(factor) | _changes(np.floor(default_threshold(pd) / idiosyncratic[client] / width))
     opens_pd = opens_band | _changes(place)
     band = np.cumsum(opens_band) - 1
     banded = (np.bincount(band, opens_pd) > BAND_NODES)[band]
@@ -72,10 +72,10 @@ def cells_of(portfolio: Portfolio, copula: Copula) -> ClientCells:
         basis,
         first_member,
         np.append(0, np.cumsum(nodes)),
-        sector[starts],
+        factor[starts],
         node_threshold,
         threshold,
-        portfolio.sensitivity / idiosyncratic_loading(portfolio.sensitivity),
+        portfolio.factor_sensitivity / idiosyncratic_loading(portfolio.factor_sensitivity),
     )
 
 

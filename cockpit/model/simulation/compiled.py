@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numba import njit, types
 from numba.extending import intrinsic
 
@@ -24,6 +25,13 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """For the small parts of kernels, which must vanish into the caller's loop for it to be vectorised."""
     return njit(forceinline=True, **_OPTIONS)(function)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: type) -> np.ndarray:
+    """Working memory that begins on a cache line, so that no vector is read from two."""
+    line, size = 64, int(np.prod(shape)) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + line, np.uint8)
+    return memory[-memory.ctypes.data % line :][:size].view(dtype).reshape(shape)
 
 
 def _multiply_add(context: Any, first: Any, second: Any, third: Any) -> tuple[Any, Callable[..., Any]]:

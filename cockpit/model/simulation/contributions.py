@@ -4,6 +4,8 @@ Counting a client's defaults in the tail would be noisy. Instead every scenario 
 client's default here, and would the loss then be in the tail? That is E[p(X)·ℓ·1{L₋ + ℓ in the tail}], with ℓ
 the client's loss on default and L₋ the loss of all others. For a tracked client L₋ is known. For a small one
 the scenario's loss stands in: with probability p it holds the default already, and otherwise ℓ is added.
+
+In a small group, ℓ comes with the mean loss that the default brings along. `large_groups` has the others.
 """
 
 import math
@@ -11,7 +13,9 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
+from cockpit.model.groups import accompanying_loss
 from cockpit.model.moments import share
 from cockpit.model.portfolio import Floats, Indices, Portfolio
 from cockpit.model.simulation.cells import BAND_NODES, ClientCells
@@ -56,12 +60,17 @@ def es_contributions(
     Finance.
     """
     tail, lgd, tracked = scenarios.tail(confidence), model.lgd, model.tracked.client
+    groups = {group.rank: group for group in model.groups}
+    large = np.concatenate([tracked, *(group.client[1:] for group in model.groups)])
     # By client: the sums over "defaults, and the loss is in the tail", and the density of that at VaR.
     sums, density = np.zeros((len(portfolio.pd), _SUMS)), np.zeros(len(portfolio.pd))
-    _small(portfolio, model, large_pools, scenarios, tail, mapped, sums, density)
+    _small(portfolio, model, np.append(large, large_pools), scenarios, tail, mapped, sums, density)
 
     def track(rank: int) -> None:
-        x, defaults = scenarios.factors[model.tracked.sector[rank]], scenarios.details["defaults"][rank]
+        if rank in groups:
+            groups[rank].add_tail_sums(lgd, scenarios, tail, sums)
+            return
+        x, defaults = scenarios.factors[model.tracked.factor[rank]], scenarios.details["defaults"][rank]
         _tracked_sums(
             lgd,
             tracked[rank],
@@ -84,7 +93,7 @@ def es_contributions(
     result = mean + variance * density[portfolio.client]
     if len(tracked):
         rest = np.zeros(len(density))
-        rest[tracked] = sums[tracked, -1] - portfolio.by_client(mean)[tracked]
+        rest[large] = sums[large, -1] - portfolio.by_client(mean)[large]
         key = np.where(portfolio.by_client(variance)[portfolio.client] > 0, variance, np.abs(mean))
         result += rest[portfolio.client] * share(key, portfolio.by_client(key)[portfolio.client])
 
@@ -113,7 +122,7 @@ def es_contributions(
 def _small(
     portfolio: Portfolio,
     model: DefaultMode,
-    large_pools: Indices,
+    large: Indices,
     scenarios: Scenarios,
     tail: Tail,
     mapped: Callable[..., Iterable[Any]],
@@ -123,21 +132,33 @@ def _small(
     cells, lgd = model.cells, model.lgd
     most = np.abs(lgd.mean) + 3 * np.abs(lgd.cyclical) + np.sqrt(lgd.variance)
     size = (portfolio.by_client(lgd.amount) if lgd.kind == FRYE_JACOBS else most) / portfolio.granules
-    size[model.tracked.client] = size[large_pools] = size[portfolio.pd == 0] = 0
+    size[large] = size[portfolio.pd == 0] = 0
     if not size.any():
         return
-    grid = np.append(0, size.max() * 2 ** (np.arange(2 - _STEPS, 1) / 2))
+    along = _accompanying(portfolio, lgd, scenarios, tail) * (size > 0)
+    grid = np.append(0, (size + along).max() * 2 ** (np.arange(2 - _STEPS, 1) / 2))
     ends = np.append(tail.above, _lifted(scenarios, tail, grid[1:], size[size > 0].min()))
     chosen = scenarios.order[: ends[-1]]
     near = _Near(scenarios.weight[chosen], scenarios.scale[chosen], ends, tail.reached, tail.atom_share, grid)
     granules = np.where(size > 0, portfolio.granules, 0.0)
 
-    def one_sector(sector: int) -> None:
-        begin, end = np.searchsorted(cells.sector, [sector, sector + 1])
-        x, table = scenarios.factors[sector][chosen], np.empty((BAND_NODES, _STEPS, _SUMS))
-        _small_sums(cells, lgd, granules, begin, end, near, x, np.empty_like(x), table, sums, density)
+    def one_factor(factor: int) -> None:
+        begin, end = np.searchsorted(cells.factor, [factor, factor + 1])
+        x, table = scenarios.factors[factor][chosen], np.empty((BAND_NODES, _STEPS, _SUMS))
+        _small_sums(cells, lgd, granules, along, begin, end, near, x, np.empty_like(x), table, sums, density)
 
-    list(mapped(one_sector, np.unique(cells.sector)))
+    list(mapped(one_factor, np.unique(cells.factor)))
+
+
+def _accompanying(portfolio: Portfolio, lgd: Lgd, scenarios: Scenarios, tail: Tail) -> Floats:
+    """By client, the loss that its default brings along in its group, in the tail's mean year."""
+    if not portfolio.in_group.any():
+        return np.zeros(len(portfolio.pd))
+    years = scenarios.order[: tail.reached]
+    weight = scenarios.weight[years] / scenarios.weight[years].sum()
+    x = np.array([(values[years] * weight).sum() for values in scenarios.factors])[portfolio.factor]
+    pd = ndtr(lgd.threshold * (scenarios.scale[years] * weight).sum() - lgd.loading * x)
+    return accompanying_loss(portfolio, pd, np.maximum(lgd.mean - lgd.cyclical * x, 0))
 
 
 def _lifted(scenarios: Scenarios, tail: Tail, added: Floats, smallest: float) -> Indices:
@@ -157,6 +178,7 @@ def _small_sums(
     cells: ClientCells,
     lgd: Lgd,
     granules: Floats,
+    along: Floats,
     begin: int,
     end: int,
     near: _Near,
@@ -170,7 +192,7 @@ def _small_sums(
         nodes = cells.first_node[cell + 1] - cells.first_node[cell]
         for node in range(nodes):
             threshold = cells.node_threshold[cells.first_node[cell] + node]
-            conditional_pds(threshold, cells.loading[cells.sector[cell]], x, near.scale, pds)
+            conditional_pds(threshold, cells.loading[cells.factor[cell]], x, near.scale, pds)
             _tabulate(pds, near, x, table[node])
         for member in range(cells.first_member[cell], cells.first_member[cell + 1]):
             client, basis = cells.client[member], cells.basis[member]
@@ -181,7 +203,7 @@ def _small_sums(
                 continue
             typical_x = _look_up(table, basis, nodes, _STEPS - 2, 1.0, 1) / anywhere
             typical_scale = _look_up(table, basis, nodes, _STEPS - 2, 1.0, 3) / anywhere
-            cost = _typical_cost(lgd, client, typical_x, typical_scale) / granules[client]
+            cost = _typical_cost(lgd, client, typical_x, typical_scale) / granules[client] + along[client]
             step, part = _locate(near.grid, cost)
             lifted = _look_up(table, basis, nodes, step, part, 0)
             # Scenarios that the default lifts into the tail count only as far as they do not hold it yet.

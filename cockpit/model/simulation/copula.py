@@ -1,4 +1,4 @@
-"""The systematic part of a scenario: sector factors X and, for the t-copula, a common scale.
+"""The systematic part of a scenario: factors X and, for the t-copula, a common scale.
 
 A client defaults with probability Φ((T·scale − w·X)/√(1−w²)). Under the Gaussian copula T = Φ⁻¹(p) and the
 scale is 1. Under Student's, T is the t quantile of p and the scale is √(χ²/dof).
@@ -14,15 +14,14 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri, stdtrit
 
 from cockpit.errors import InputError
-from cockpit.model.correlation import square_root
-from cockpit.model.portfolio import Floats
+from cockpit.model.portfolio import Factors, Floats, Indices
 from cockpit.model.simulation.settings import Settings
 from cockpit.text import Message
 
 # Stands in for the infinite thresholds of PD 0 and 1, whatever the scale.
 _FAR = 1e15
 _SCORES = np.linspace(-10, 10, 4001)
-_SINGULAR = 1e-9
+SINGULAR = 1e-9
 MOST_DEVIATIONS = 10
 
 
@@ -83,9 +82,7 @@ def conditional_factors(correlation: Floats, fixed: Mapping[int, float]) -> tupl
             Message("Give it in standard deviations, from −{most} to {most}.", most=MOST_DEVIATIONS),
             field="factor",
         )
-    regression = correlation[:, index] @ np.linalg.pinv(
-        correlation[np.ix_(index, index)], rcond=_SINGULAR, hermitian=True
-    )
+    regression = _regression(correlation, index)
     mean = regression @ values
     if np.abs(mean[index] - values).max() > 1e-4 or np.abs(mean).max() > 2 * MOST_DEVIATIONS:
         raise InputError(
@@ -98,32 +95,48 @@ def conditional_factors(correlation: Floats, fixed: Mapping[int, float]) -> tupl
     return mean, covariance
 
 
-@dataclass(frozen=True)
-class FactorSpace:
-    """Factors as `mean + loadings·y`, with y independent standard normals.
+def _regression(correlation: Floats, index: Indices) -> Floats:
+    inverse = np.linalg.pinv(correlation[np.ix_(index, index)], rcond=SINGULAR, hermitian=True)
+    return correlation[:, index] @ inverse
 
-    There is a row for each sector, and a last one for the score of the copula's scale.
+
+@dataclass(frozen=True)
+class FactorLaw:
+    """The distribution of the factors, given that some sectors and regions are fixed.
+
+    Whole sectors and whole regions are fixed, so the covariance stays a product of the two conditional ones.
     """
 
-    copula: Copula
-    mean: Floats
-    loadings: Floats
+    mean: Floats  # by sector and region
+    is_fixed: np.ndarray  # likewise
+    sectors: Floats  # covariances
+    regions: Floats
 
     @classmethod
-    def of(cls, correlation: Floats, settings: Settings) -> "FactorSpace":
-        """The principal components of the factors that the settings leave free."""
-        copula = Copula.of(settings)
-        mean, covariance = conditional_factors(correlation, settings.fixed_factors)
-        root = square_root(covariance)
-        root = root[:, (root**2).sum(axis=0) > _SINGULAR]
-        root[np.diag(covariance) <= _SINGULAR] = 0
-        # The scale takes the first column. An idle one stands in where nothing at all is random.
-        scale_columns = int(copula.dof is not None or root.shape[1] == 0)
-        loadings = np.zeros((len(mean) + 1, scale_columns + root.shape[1]))
-        loadings[:-1, scale_columns:], loadings[-1, 0] = root, copula.dof is not None
-        return cls(copula, np.append(mean, 0.0), loadings)
+    def of(cls, factors: Factors, settings: Settings) -> "FactorLaw":
+        """Raises InputError if the fixed values are out of range or contradict each other."""
+        by_sector, sectors = conditional_factors(factors.sector_correlation, settings.fixed_factors)
+        by_region, regions = conditional_factors(factors.region_correlation, settings.fixed_regions)
+        rows, columns = (
+            np.array(sorted(fixed), np.int64) for fixed in (settings.fixed_factors, settings.fixed_regions)
+        )
+        mean = by_sector[:, None] + by_region
+        if len(rows) and len(columns):
+            # Each regression is on whole rows or columns, so their crossing would count twice.
+            down, across = (
+                _regression(factors.sector_correlation, rows),
+                _regression(factors.region_correlation, columns),
+            )
+            given = np.full(mean.shape, np.inf)
+            given[rows] = by_sector[rows, None]
+            given[:, columns] = np.minimum(given[:, columns], by_region[columns])
+            mean = down @ given[rows] + (given[:, columns] - down @ given[np.ix_(rows, columns)]) @ across.T
+            mean = np.where(np.isfinite(given), given, mean)
+        is_fixed = np.zeros(mean.shape, bool)
+        is_fixed[rows] = is_fixed[:, columns] = True
+        return cls(mean, is_fixed, sectors, regions)
 
     @property
-    def dimensions(self) -> int:
-        """The number of independent normals in y."""
-        return self.loadings.shape[1]
+    def variance(self) -> Floats:
+        """By sector and region."""
+        return np.clip(np.outer(np.diag(self.sectors), np.diag(self.regions)), 0, 1)

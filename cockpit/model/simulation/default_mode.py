@@ -7,11 +7,14 @@ import numpy as np
 from cockpit.model.portfolio import Floats, Indices, Portfolio
 from cockpit.model.simulation.blocks import Block
 from cockpit.model.simulation.cells import ClientCells
-from cockpit.model.simulation.draws import Key
+from cockpit.model.simulation.draws import Key, Stream, stream_key
 from cockpit.model.simulation.large_clients import Tracked, add_tracked_clients
+from cockpit.model.simulation.large_groups import LargeGroup, large_groups
 from cockpit.model.simulation.lgd import Lgd
 from cockpit.model.simulation.pools import Pools, add_pools, pools_of
 from cockpit.model.simulation.sampling import SPARE_DIMENSIONS, Draw, FactorSampler
+from cockpit.model.simulation.scenarios import Scenarios
+from cockpit.model.simulation.settings import Settings
 from cockpit.model.simulation.small_clients import Members, add_small_clients, new_scratch
 
 
@@ -23,6 +26,7 @@ class DefaultMode:
     cells: ClientCells
     members: Members
     tracked: Tracked
+    groups: tuple[LargeGroup, ...]  # those of tracked clients
     pools: Pools
     lgd: Lgd
     keys: tuple[Key, Key, Key]  # for small clients, tracked clients and pools
@@ -37,21 +41,28 @@ class DefaultMode:
         tracked: Indices,
         key: Key,
     ) -> "DefaultMode":
-        """Deals the clients out to the three kernels: small clients, `tracked` ones and pools."""
+        """Deals the clients to the kernels: small clients, `tracked` ones with their groups, and pools."""
         pooled = portfolio.granules > 1
         small = ~pooled & ((lgd.mean != 0) | (lgd.cyclical != 0) | (lgd.variance != 0))
         small[tracked] = False
-        members = Members(*(values[cells.client] for values in (small, lgd.mean, lgd.cyclical, lgd.variance)))
+        keys = split_key(key)
+        groups = large_groups(portfolio, tracked, keys[1])
+        for group in groups:
+            small[group.client] = False
+        head = np.where(portfolio.in_group, portfolio.head, -1)
+        by_client: tuple[np.ndarray, ...] = small, head, lgd.mean, lgd.cyclical, lgd.variance
+        members = Members(*(values[cells.client] for values in by_client))
         unchanged = np.ones((len(sampler.shifts), len(tracked)))
         pools = pools_of(portfolio, np.flatnonzero(pooled & (portfolio.pd > 0)))
         return cls(
             sampler,
             cells,
             members,
-            Tracked(tracked, portfolio.sector[tracked], unchanged),
+            Tracked(tracked, portfolio.factor[tracked], unchanged),
+            groups,
             pools,
             lgd,
-            split_key(key),
+            keys,
         )
 
     @property
@@ -60,7 +71,14 @@ class DefaultMode:
         singly = (
             len(self.tracked.client) * 5 + len(self.pools.client) * 50 + len(self.cells.node_threshold) * 2
         )
-        return 200 + singly + len(self.lgd.amount) * (2 if self.lgd.kind else 0.1)
+        together = sum(3 * len(group.client) for group in self.groups)
+        return (
+            200
+            + 10 * self.sampler.space.dimensions
+            + singly
+            + together
+            + len(self.lgd.amount) * (2 if self.lgd.kind else 0.1)
+        )
 
     def __call__(self, first: int, count: int) -> Block:
         draw, loss, defaults = self.outcomes(first, count)
@@ -104,6 +122,8 @@ class DefaultMode:
             loss,
             draw.log_ratio,
         )
+        for group in self.groups:
+            group.add_losses(self.lgd, first, draw.factors, draw.scale, defaults, loss)
         if len(self.pools.client):
             add_pools(self.pools, self.lgd, pool_key, first, draw.factors, draw.scale, loss)
         return draw, loss, defaults
@@ -113,3 +133,9 @@ def split_key(key: Key) -> tuple[Key, Key, Key]:
     """Three independent keys derived from one."""
     first, second, third = np.random.SeedSequence(int(key)).generate_state(3, np.uint64)
     return first, second, third
+
+
+def groups_in(portfolio: Portfolio, settings: Settings, scenarios: Scenarios) -> tuple[LargeGroup, ...]:
+    """The large groups of scenarios that were drawn earlier, with these settings."""
+    key = split_key(stream_key(settings.seed, Stream.DEFAULTS))[1]
+    return large_groups(portfolio, scenarios.details["tracked"], key)

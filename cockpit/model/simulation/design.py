@@ -13,12 +13,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit, ndtri
 
-from cockpit.model.portfolio import Floats, Indices, Portfolio
+from cockpit.model.groups import accompanying_loss
+from cockpit.model.portfolio import Floats, Indices, Portfolio, sum_by
 from cockpit.model.rounding import NEGLIGIBLE, ranking
 from cockpit.model.simulation.cells import ClientCells, by_node, cells_of
-from cockpit.model.simulation.copula import FactorSpace
 from cockpit.model.simulation.default_mode import DefaultMode, split_key
 from cockpit.model.simulation.draws import Key, Stream, stream_key
+from cockpit.model.simulation.factor_space import FactorSpace, factor_space
 from cockpit.model.simulation.landscape import Landscape, unit
 from cockpit.model.simulation.lgd import Lgd, lgd_of
 from cockpit.model.simulation.sampling import SLOTS, FactorSampler
@@ -46,7 +47,7 @@ class _Component:
 
 def design(portfolio: Portfolio, settings: Settings) -> tuple[DefaultMode, Indices]:
     """The model to run, and the pools whose single members are large."""
-    space = FactorSpace.of(portfolio.correlation, settings)
+    space = factor_space(portfolio.factors, settings)
     cells = cells_of(portfolio, space.copula)
     lgd = lgd_of(portfolio, settings, cells.threshold)
     whole = _landscape(space, cells, lgd.mean, lgd.cyclical)
@@ -55,8 +56,10 @@ def design(portfolio: Portfolio, settings: Settings) -> tuple[DefaultMode, Indic
 
     peak = radius * directions[0] if directions else np.zeros(space.dimensions)
     systematic = float(np.linalg.norm(whole.gradient(peak)))
-    every = Landscape(space, portfolio.sector, lgd.threshold, lgd.loading, lgd.mean, lgd.cyclical)
-    large, unsystematic = _large_clients(portfolio, lgd, every.pd(peak), systematic, radius)
+    every = Landscape(space, portfolio.factor, lgd.threshold, lgd.loading, lgd.mean, lgd.cyclical)
+    bad_pd = np.maximum(every.pd(peak), portfolio.pd)
+    every = replace(every, mean=lgd.mean + accompanying_loss(portfolio, bad_pd, lgd.mean))
+    large, unsystematic = _large_clients(portfolio, lgd, every.mean, bad_pd, systematic, radius)
     pooled = portfolio.granules[large] > 1
     tracked = large[~pooled]
 
@@ -82,23 +85,29 @@ def _radius(settings: Settings) -> float:
 
 
 def _landscape(space: FactorSpace, cells: ClientCells, mean: Floats, cyclical: Floats) -> Landscape:
-    sector = np.repeat(cells.sector, np.diff(cells.first_node))
+    factor = np.repeat(cells.factor, np.diff(cells.first_node))
     amounts = by_node(cells, mean), by_node(cells, cyclical)
-    return Landscape(space, sector, cells.node_threshold, cells.loading[sector], *amounts)
+    return Landscape(space, factor, cells.node_threshold, cells.loading[factor], *amounts)
 
 
 def _some(terms: Landscape, index: Indices) -> Landscape:
     parts = terms.threshold, terms.loading, terms.mean, terms.cyclical
-    return Landscape(terms.space, terms.sector[index], *(part[index] for part in parts))
+    return Landscape(terms.space, terms.factor[index], *(part[index] for part in parts))
 
 
 def _large_clients(
-    portfolio: Portfolio, lgd: Lgd, bad_pd: Floats, systematic: float, radius: float
+    portfolio: Portfolio, lgd: Lgd, size: Floats, pd: Floats, systematic: float, radius: float
 ) -> tuple[Indices, float]:
-    """The large clients and pools, most important first, and the deviation that chance gives the others."""
-    pd, granules = np.maximum(bad_pd, portfolio.pd), portfolio.granules
-    square = lgd.mean**2 + lgd.cyclical**2 + lgd.variance
+    """The large clients and pools, most important first, and the deviation that chance gives the others.
+
+    `pd` is that of a bad year, and `size` what a client's default costs, with what it brings along in its
+    group. A group is represented by its most important member.
+    """
+    granules = portfolio.granules
+    square = size**2 + lgd.cyclical**2 + lgd.variance
     importance = square / granules**2 * np.sqrt(pd)
+    leader = _leaders(portfolio, importance)
+    importance[leader != np.arange(len(pd))] = 0
     bar = np.partition(importance, -MOST_TRACKED)[-MOST_TRACKED] if len(pd) > MOST_TRACKED else 0.0
     ranked = np.flatnonzero((importance >= bar * (1 - NEGLIGIBLE)) & (importance > 0))
     ranked = ranked[ranking(importance[ranked])[:MOST_TRACKED]]
@@ -106,12 +115,22 @@ def _large_clients(
     def from_each_rank(values: Floats) -> Floats:
         return np.maximum(values.sum() - np.cumsum(values[ranked]) + values[ranked], 0)
 
-    variance, stake = (lgd.mean**2 * pd * (1 - pd) + lgd.variance * pd) / granules, lgd.mean * pd * (1 - pd)
+    variance = sum_by(leader, (lgd.mean * size * pd * (1 - pd) + lgd.variance * pd) / granules, len(pd))
+    stake = sum_by(leader, lgd.mean * pd * (1 - pd), len(pd))
     systematic_left = systematic * from_each_rank(stake) / (stake.sum() or 1)
     width = np.sqrt(systematic_left**2 + from_each_rank(variance)) / radius
     large = ranked[np.sqrt(square[ranked]) / granules[ranked] > _LARGE * width]
     variance[large[granules[large] <= 1]] = 0
     return large, float(np.sqrt(variance.sum()))
+
+
+def _leaders(portfolio: Portfolio, importance: Floats) -> Indices:
+    """By client, the most important member of its group; itself if it has none."""
+    leader, members = np.arange(len(importance)), np.flatnonzero(portfolio.in_group)
+    members = members[ranking(importance[members])]
+    _, first, group = np.unique(portfolio.head[members], return_index=True, return_inverse=True)
+    leader[members] = members[first[group]]
+    return leader
 
 
 def _shifted(directions: list[Floats], settings: Settings, dimensions: int) -> list[_Component]:

@@ -7,6 +7,7 @@ import numpy as np
 from cockpit.model.portfolio import Floats, Portfolio, Progress, no_progress, part_of
 from cockpit.model.simulation.blocks import thread_count, thread_map
 from cockpit.model.simulation.contributions import es_contributions
+from cockpit.model.simulation.default_mode import groups_in
 from cockpit.model.simulation.design import design
 from cockpit.model.simulation.lgd import lgd_notices
 from cockpit.model.simulation.rounds import run_scenarios
@@ -30,7 +31,8 @@ def contributions_from(
     """Each loan's ES contribution, in currency, from scenarios that were drawn earlier."""
     model, large_pools = design(portfolio, replace(settings, sampling="plain"))  # no pilot: nothing is drawn
     client = scenarios.details["tracked"]
-    model = replace(model, tracked=model.tracked._replace(client=client, sector=portfolio.sector[client]))
+    tracked = model.tracked._replace(client=client, factor=portfolio.factor[client])
+    model = replace(model, tracked=tracked, groups=groups_in(portfolio, settings, scenarios))
     with thread_map(thread_count(threads)) as mapped:
         return es_contributions(portfolio, model, large_pools, scenarios, settings.confidence, mapped)
 
@@ -46,17 +48,17 @@ def simulate(
 ) -> Simulation:
     """Weighted scenarios of the book's loss and, if asked for, each loan's contribution to ES.
 
-    A client defaults if w·X + √(1−w²)·Z < T·scale, where Z is its idiosyncratic risk, and T and the scale are
+    A client defaults if w·X + √(1−w²)·Z < T·scale, where Z is its own or its group's, and T and the scale are
     the copula's. The result depends on the portfolio and the settings alone, not on threads or workers.
     """
-    sectors, threads = len(portfolio.sensitivity), thread_count(threads)
-    settings.check(sectors)
+    threads = thread_count(threads)
+    settings.check(portfolio)
     progress(0.0, Message("Preparing the simulation"))
     model, large_pools = design(portfolio, settings)
     scenarios, notices = run_scenarios(
         model,
         settings,
-        sectors,
+        portfolio.factors.count,
         cost=model.cost,
         threads=threads,
         scheduler=scheduler,

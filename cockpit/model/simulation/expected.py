@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from cockpit.model.moments import normal_density
+from cockpit.model.normal import normal_density
 from cockpit.model.portfolio import Floats, Indices, Portfolio
 from cockpit.model.simulation.compiled import kernel
-from cockpit.model.simulation.copula import Copula, conditional_factors
+from cockpit.model.simulation.copula import Copula, FactorLaw
 from cockpit.model.simulation.lgd import NODE_WEIGHTS, NODES, Lgd, beta_deviation, lgd_of
 from cockpit.model.simulation.normal import normal_cdf
 from cockpit.model.simulation.settings import Settings
@@ -20,10 +20,14 @@ def expected_loss(portfolio: Portfolio, settings: Settings) -> Floats:
     With normal LGDs it is A·E[p(X)] − B·E[X·p(X)], under Frye–Jacobs e·p·m unless factors are fixed, and with
     beta LGDs a quadrature.
     """
+    law, place = FactorLaw.of(portfolio.factors, settings), (portfolio.sector, portfolio.client_region)
+    return expected_loss_given(portfolio, settings, law.mean[place], law.variance[place])
+
+
+def expected_loss_given(portfolio: Portfolio, settings: Settings, mean: Floats, variance: Floats) -> Floats:
+    """Each loan's EL in currency, if its client's factor is normal with this mean and variance, by client."""
     copula, owner, severity = Copula.of(settings), portfolio.client, portfolio.loan_severity
-    means, covariance = conditional_factors(portfolio.correlation, settings.fixed_factors)
-    mean, variance = means[portfolio.sector], np.clip(np.diag(covariance), 0, 1)[portfolio.sector]
-    w, free = portfolio.client_sensitivity, not settings.fixed_factors
+    w, free = portfolio.client_sensitivity, not mean.any() and (variance == 1).all()
 
     if settings.lgd_model == "frye-jacobs":
         rate = portfolio.pd[owner] * np.minimum(portfolio.lgd, 1)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from cockpit.model.moments import normal_density
+from cockpit.model.normal import normal_density
 from cockpit.model.portfolio import Floats, Indices, sum_by
-from cockpit.model.rounding import ranking, snapped, sum_of_rows
-from cockpit.model.simulation.copula import FactorSpace
+from cockpit.model.rounding import ranking, snapped
+from cockpit.model.simulation.factor_space import FactorSpace, loadings_of
 
 _MOST_STARTS = 12
 _MOST_DIRECTIONS = 8
@@ -23,7 +23,7 @@ class Landscape:
     """
 
     space: FactorSpace
-    sector: Indices
+    factor: Indices
     threshold: Floats
     loading: Floats
     mean: Floats
@@ -43,14 +43,14 @@ class Landscape:
         distance, x, scale_slope = self._state(point)
         rise = emphasis * (self.mean - self.cyclical * x) * normal_density(distance)
         by_factor = -rise * self.loading - emphasis * self.cyclical * ndtr(distance)
-        by_row = sum_by(self.sector, by_factor, len(self.space.mean))
+        by_row = sum_by(self.factor, by_factor, len(self.space.mean))
         by_row[-1] = (rise * self.threshold).sum() * scale_slope
-        return sum_of_rows(self.space.loadings * by_row[:, None])
+        return self.space.gradient(by_row)
 
     def _state(self, point: Floats) -> tuple[Floats, Floats, float]:
-        rows = self.space.mean + (self.space.loadings * point).sum(axis=1)
+        rows = self.space.rows_at(point)
         scale, nudged = self.space.copula.scale(rows[-1] + np.array([0, 0.01]))
-        x = rows[self.sector]
+        x = rows[self.factor]
         return self.threshold * scale - self.loading * x, x, (nudged - scale) / 0.01
 
     def bad_directions(self, radius: float) -> list[Floats]:
@@ -59,9 +59,9 @@ class Landscape:
         With negative or low correlations there are several: no one bad year hits every sector.
         """
         origin = np.zeros(self.space.dimensions)
-        stake = sum_by(self.sector, self.mean * np.sqrt(self.pd(origin)), len(self.space.mean))
+        stake = sum_by(self.factor, self.mean * np.sqrt(self.pd(origin)), len(self.space.mean))
         starts = [self.gradient(origin)]
-        starts += [-self.space.loadings[row] for row in ranking(stake)[:_MOST_STARTS]]
+        starts += [-loadings_of(self.space, row) for row in ranking(stake)[:_MOST_STARTS]]
         peaks: list[Floats] = []
         for start in starts:
             direction = unit(start)

@@ -20,8 +20,8 @@ _CLIENTS_PER_LOGARITHM = 32  # so many odds multiply without overflow
 class Tracked(NamedTuple):
     """The large clients whose defaults are recorded for every scenario."""
 
-    client: Indices  # the most important first
-    sector: Indices
+    client: Indices  # the most important first; of a group, only its leader
+    factor: Indices
     odds: Floats  # by component and client: the factor on p/(1−p)
 
 
@@ -78,7 +78,7 @@ def _add(
     defaults: np.ndarray,
 ) -> None:
     for rank, client in enumerate(tracked.client):
-        x, threshold, loading = factors[tracked.sector[rank]], lgd.threshold[client], lgd.loading[client]
+        x, threshold, loading = factors[tracked.factor[rank]], lgd.threshold[client], lgd.loading[client]
         client_key, defaulted, count = subkey(key, client), defaults[rank], 0
         conditional_pds(threshold, loading, x, scale, pd)
         for lane in range(len(loss)):

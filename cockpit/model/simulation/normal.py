@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy.special import erfcx, ndtr
+from scipy.special import erfcx, ndtr, ndtri
 
-from cockpit.model.moments import normal_density
+from cockpit.model.normal import normal_density
 from cockpit.model.simulation.compiled import inlined, kernel, multiply_add
 
 _REACH, _STEPS = 10.0, 32.0
+# A single-precision number's leading 16 bits number the piece that it lies in, 128 to each power of 2.
+_LEAST_TAIL, _BITS_IN_PIECE = np.float32(2.0**-32), 16
+_FIRST_PIECE = int(_LEAST_TAIL.view(np.uint32)) >> _BITS_IN_PIECE
 
 
 def _cubic_pieces() -> np.ndarray:
@@ -19,6 +22,14 @@ def _cubic_pieces() -> np.ndarray:
     value[0] = 0.0
     rise, left, right = np.diff(value), slope[:-1], slope[1:]
     return np.column_stack([value[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise]).ravel()
+
+
+def _quantile_lines() -> np.ndarray:
+    """The intercept and slope of Φ⁻¹ on each piece, from _LEAST_TAIL to ½."""
+    pieces = np.arange(_FIRST_PIECE, _FIRST_PIECE + 31 * 128 + 2, dtype=np.uint32)
+    knots = (pieces << _BITS_IN_PIECE).view(np.float32).astype(float)
+    slope = np.diff(ndtri(knots)) / np.diff(knots)
+    return np.column_stack([ndtri(knots[:-1]) - slope * knots[:-1], slope]).astype(np.float32)
 
 
 def _tail_polynomial() -> np.ndarray:
@@ -30,6 +41,7 @@ def _tail_polynomial() -> np.ndarray:
 
 
 _PIECES = _cubic_pieces()
+_QUANTILE_LINES = _quantile_lines()
 _TAIL_POLYNOMIAL = _tail_polynomial()
 _EXP_POLYNOMIAL = np.array([1 / math.factorial(power) for power in range(7, -1, -1)], np.float32)
 
@@ -51,6 +63,7 @@ def conditional_pds(
     """Φ(threshold·scale − loading·x) for many scenarios, in single precision.
 
     Φ(−z) = t·exp(polynomial(t) − z²/2) with t = 1/(2 + z/√2): no table and no call, so it vectorises.
+    Keep its roundings: verifying a stored run works out its ES contributions again through this function.
     """
     single = np.float32
     for lane in range(len(pd)):
@@ -70,16 +83,40 @@ def conditional_pds(
         pd[lane] = tail if z < 0 else single(1) - tail
 
 
+@kernel
+def normal_quantiles(u: np.ndarray, z: np.ndarray) -> None:
+    """Φ⁻¹(u) for many u in single precision, by straight pieces: Φ(z) is u to 10⁻⁵ of the nearer tail."""
+    for lane in range(len(z)):
+        z[lane] = max(min(u[lane], np.float32(1) - u[lane]), _LEAST_TAIL)
+    for lane in range(len(z)):
+        piece = np.uint32((np.float32(z[lane]).view(np.uint32) >> _BITS_IN_PIECE) - _FIRST_PIECE)
+        z[lane] = _QUANTILE_LINES[piece, 0] + _QUANTILE_LINES[piece, 1] * z[lane]
+    for lane in range(len(z)):
+        z[lane] = z[lane] if u[lane] < np.float32(0.5) else -z[lane]
+
+
+@inlined
+def is_central(u: float) -> bool:
+    """Whether `central_quantile` holds for u, as it does for 95% of all."""
+    return (u > 0.02425) & (u < 0.97575)
+
+
+@inlined
+def central_quantile(u: float) -> float:
+    """Φ⁻¹(u) away from the tails. It has no branch and no call, so it vectorises."""
+    q = u - 0.5
+    r = q * q
+    above = ((-39.69683028665376 * r + 220.9460984245205) * r - 275.9285104469687) * r + 138.3577518672690
+    below = ((-54.47609879822406 * r + 161.5858368580409) * r - 155.6989798598866) * r + 66.80131188771972
+    above = (above * r - 30.66479806614716) * r + 2.506628277459239
+    return q * above / ((below * r - 13.28068155288572) * r + 1)
+
+
 @inlined
 def normal_quantile(u: float) -> float:
     """Φ⁻¹(u) for 0 < u < 1, by Acklam's rational approximation, to a relative 2·10⁻⁹."""
-    if 0.02425 < u < 0.97575:
-        q = u - 0.5
-        r = q * q
-        above = ((-39.69683028665376 * r + 220.9460984245205) * r - 275.9285104469687) * r + 138.3577518672690
-        below = ((-54.47609879822406 * r + 161.5858368580409) * r - 155.6989798598866) * r + 66.80131188771972
-        above = (above * r - 30.66479806614716) * r + 2.506628277459239
-        return q * above / ((below * r - 13.28068155288572) * r + 1)
+    if is_central(u):
+        return central_quantile(u)
     q = math.sqrt(-2 * math.log(min(u, 1 - u)))
     above = ((-0.007784894002430293 * q - 0.3223964580411365) * q - 2.400758277161838) * q - 2.549732539343734
     below = ((0.007784695709041462 * q + 0.3224671290700398) * q + 2.445134137142996) * q + 3.754408661907416

@@ -18,7 +18,7 @@ class Pools(NamedTuple):
     """A pool of g granules is ⌊g⌋ equal clients and a smaller one, whose shares' squares add up to 1/g."""
 
     client: Indices
-    sector: Indices
+    factor: Indices
     members: Floats
     share: Floats
     last_share: Floats
@@ -30,7 +30,7 @@ def pools_of(portfolio: Portfolio, client: Indices) -> Pools:
     members = np.floor(granules).astype(float)
     share = (1 + np.sqrt((members + 1 - granules) / (members * granules))) / (members + 1)
     last_share = np.where(members == granules, 0.0, np.maximum(1 - members * share, 0))
-    return Pools(client, portfolio.sector[client], members, (1 - last_share) / members, last_share)
+    return Pools(client, portfolio.factor[client], members, (1 - last_share) / members, last_share)
 
 
 @kernel
@@ -44,7 +44,7 @@ def add_pools(
     for pool, client in enumerate(pools.client):
         pool_key, loan, share = subkey(key, client), lgd.first_loan[client], pools.share[pool]
         for lane in range(len(loss)):
-            x, scale = np.float64(factors[pools.sector[pool], lane]), np.float64(scales[lane])
+            x, scale = np.float64(factors[pools.factor[pool], lane]), np.float64(scales[lane])
             pd = normal_cdf(lgd.threshold[client] * scale - lgd.loading[client] * x)
             scenario_key = subkey(pool_key, first + lane)
             count = binomial(subkey(scenario_key, 0), pools.members[pool], pd)

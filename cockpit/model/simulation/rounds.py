@@ -21,7 +21,7 @@ _ES_ALLOWANCE = 2  # ES may have this many times VaR's target error
 def run_scenarios(
     model: BlockModel,
     settings: Settings,
-    sectors: int,
+    factors: int,
     *,
     cost: float,
     threads: int | None,
@@ -34,7 +34,7 @@ def run_scenarios(
     nanoseconds a scenario. It sizes the tasks and has no effect on the result.
     """
     task = int(np.clip(2 ** math.floor(math.log2(_TASK_NANOSECONDS / cost)), LANES, _MOST_IN_TASK))
-    cap = scenario_cap(sectors)
+    cap = scenario_cap(factors)
     needed = _power_of_two(settings.scenarios_needed(max(settings.confidences)))
     goal = settings.scenarios or min(max(FIRST_ROUND, needed), cap)
     blocks: list[Block] = []

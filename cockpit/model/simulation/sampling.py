@@ -6,14 +6,16 @@ scenarios of a long run are a balanced run of their own.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from cockpit.model.portfolio import Floats, Indices
 from cockpit.model.rounding import snapped
 from cockpit.model.simulation.compiled import kernel
-from cockpit.model.simulation.copula import FactorSpace
-from cockpit.model.simulation.draws import Key, subkey, uniform
+from cockpit.model.simulation.draws import Key, gaussians, subkey, uniform
+from cockpit.model.simulation.factor_space import ChainedSpace, FactorSpace
 from cockpit.model.simulation.normal import normal_quantile
 from cockpit.model.simulation.sobol import SOBOL_BITS, SOBOL_DIMENSIONS, sobol_point, sobol_table
 
@@ -28,7 +30,7 @@ _BATCH = 256
 class Draw:
     """The factors of a range of scenarios. The last axis of each array runs over scenarios."""
 
-    factors: np.ndarray  # by sector, in single precision: what is stored is exactly what was used
+    factors: np.ndarray  # by factor, in single precision: what is stored is exactly what was used
     scale: np.ndarray  # single precision
     component: Indices
     log_ratio: Floats  # by component: the log of its density over the model's
@@ -37,7 +39,7 @@ class Draw:
 
 @dataclass(frozen=True)
 class FactorSampler:
-    """Draws y from Σ share·N(shift, I), and turns it into sector factors."""
+    """Draws y from Σ share·N(shift, I), and turns it into factors."""
 
     space: FactorSpace
     shifts: Floats  # a row for each component, in the space's y
@@ -53,9 +55,8 @@ class FactorSampler:
     @classmethod
     def shifted(cls, space: FactorSpace, shifts: Floats, slots: Indices, key: Key) -> "FactorSampler":
         """Importance sampling. The space is turned so that Sobol's best dimensions follow the shifts."""
-        turn = _axes_along(shifts)
-        turned = FactorSpace(space.copula, space.mean, space.loadings @ turn)
-        return cls(turned, np.round(shifts @ turn, 6), slots, key, sobol=True)
+        space, shifts = space.turned(shifts)
+        return cls(space, np.round(shifts, 6), slots, key, sobol=True)
 
     @property
     def shares(self) -> Floats:
@@ -67,10 +68,33 @@ class FactorSampler:
 
         The log of a component's density over the model's is shift·y − |shift|²/2.
         """
-        space, sectors = self.space, len(self.space.mean) - 1
-        rank = np.tril(self.slots[:, None] == self.slots, -1).sum(axis=1)
-        rows = np.vstack([snapped(space.loadings), self.shifts])
-        offsets = np.concatenate([space.mean, -(self.shifts**2).sum(axis=1) / 2])
+        space, offsets = self.space, -(self.shifts**2).sum(axis=1) / 2
+        normals = np.empty((space.dimensions, _BATCH))
+        if isinstance(space, ChainedSpace):
+            values: np.ndarray = np.empty((len(space.mean), count), np.float32)
+            log_ratio, uniforms = np.empty((len(offsets), count)), np.empty((spare, count))
+            for start in range(0, count, _BATCH):
+                size, batch = min(_BATCH, count - start), slice(start, start + _BATCH)
+                log_ratio[:, batch], uniforms[:, batch] = self._sums(
+                    first + start, size, spare, self.shifts, offsets, normals
+                )
+                values[:, batch] = space.rows_of(normals[:, :size])
+        else:
+            rows = np.vstack([snapped(space.loadings), self.shifts])
+            sums, uniforms = self._sums(first, count, spare, rows, np.append(space.mean, offsets), normals)
+            values, log_ratio = np.split(sums, [len(space.mean)])
+        return Draw(
+            factors=values[:-1].astype(np.float32, copy=False),
+            scale=space.copula.scale(values[-1]).astype(np.float32),
+            component=self.slots[np.arange(first, first + count) % SLOTS],
+            log_ratio=log_ratio,
+            spare=uniforms,
+        )
+
+    def _sums(
+        self, first: int, count: int, spare: int, rows: Floats, offsets: Floats, normals: Floats
+    ) -> tuple[Floats, Floats]:
+        """offsets + rows·y, and the spare uniforms. `normals` is left holding the last batch's y."""
         values, uniforms = np.empty((len(rows), count)), np.empty((spare, count))
         _draw(
             sobol_table(),
@@ -78,43 +102,34 @@ class FactorSampler:
             self.key,
             first,
             self.slots,
-            rank,
+            self._rank,
             np.bincount(self.slots),
             self.shifts,
             rows,
             offsets,
-            np.empty((space.dimensions, _BATCH)),
+            normals,
+            _ByLane(np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.int64), np.empty(_BATCH)),
             values,
             uniforms,
         )
-        return Draw(
-            factors=values[:sectors].astype(np.float32),
-            scale=space.copula.scale(values[sectors]).astype(np.float32),
-            component=self.slots[np.arange(first, first + count) % SLOTS],
-            log_ratio=values[sectors + 1 :],
-            spare=uniforms,
-        )
+        return values, uniforms
+
+    @cached_property
+    def _rank(self) -> Indices:
+        """By slot, how many before it have the same component."""
+        return np.tril(self.slots[:, None] == self.slots, -1).sum(axis=1)
 
     def weights(self, log_ratio: Floats) -> Floats:
         """The model's density over the mixture's: 1 on average, and at most 1/(the unshifted share)."""
         return 1 / (self.shares[:, None] * np.exp(np.minimum(log_ratio, 600))).sum(axis=0)
 
 
-def _axes_along(shifts: Floats) -> Floats:
-    """Orthonormal columns, by Gram–Schmidt on the shifts and then on the principal components.
+class _ByLane(NamedTuple):
+    """By lane."""
 
-    A vector that adds almost nothing is passed over. QR would let rounding choose its direction.
-    """
-    dimensions = shifts.shape[1]
-    axes = np.zeros((0, dimensions))
-    # 0.01 is below 1/√dimensions, so the components always complete the basis.
-    for candidates, least_length in ((shifts, 0.1), (np.eye(dimensions), 0.01)):
-        for candidate in candidates:
-            rest = candidate - (axes @ candidate) @ axes
-            rest -= (axes @ rest) @ axes  # a second pass removes the first one's rounding
-            if (length := np.linalg.norm(rest)) > least_length:
-                axes = np.vstack([axes, rest / length])
-    return axes.T
+    keys: np.ndarray
+    component: Indices
+    uniforms: Floats
 
 
 @kernel
@@ -130,6 +145,7 @@ def _draw(
     rows: Floats,
     offsets: Floats,
     normals: Floats,
+    scratch: _ByLane,
     values: Floats,
     spare: Floats,
 ) -> None:
@@ -143,16 +159,25 @@ def _draw(
             index = row // REPLICATES * per_row[component] + rank[slot]
             scramble = subkey(subkey(subkey(key, row % REPLICATES), component), index >> SOBOL_BITS)
             scenario_key = subkey(scramble, SOBOL_DIMENSIONS + index)
-            for axis in range(dimensions + len(spare)):
-                dimension = axis if axis < dimensions else even + axis - dimensions
-                if axis < even or (sobol and axis >= dimensions):
-                    u = sobol_point(table, dimension, index, subkey(scramble, dimension))
+            scratch.keys[lane], scratch.component[lane] = scenario_key, component
+            for axis in range(even):
+                u = sobol_point(table, axis, index, subkey(scramble, axis))
+                normals[axis, lane] = normal_quantile(u) + shifts[component, axis]
+            for axis in range(len(spare)):
+                if sobol:
+                    u = sobol_point(table, even + axis, index, subkey(scramble, even + axis))
                 else:
-                    u = uniform(scenario_key, axis)
-                if axis < dimensions:
-                    normals[axis, lane] = normal_quantile(u) + shifts[component, axis]
-                else:
-                    spare[axis - dimensions, start + lane] = u
+                    u = uniform(scenario_key, dimensions + axis)
+                spare[axis, start + lane] = u
+        for axis in range(even, dimensions):
+            source = normals[axis][:size]
+            gaussians(scratch.keys, axis, scratch.uniforms, source)
+            for component in range(len(shifts)):
+                if shifts[component, axis] != 0:
+                    for lane in range(size):
+                        source[lane] += (
+                            shifts[component, axis] if scratch.component[lane] == component else 0.0
+                        )
         # Not BLAS, whose rounding may depend on its threads and on the size of the batch.
         for target in range(len(rows)):
             total = values[target, start : start + size]

@@ -43,7 +43,7 @@ class Scenarios:
 
     loss: Floats
     weight: Floats  # probabilities, adding up to 1
-    factors: np.ndarray  # by sector, then scenario; negative is bad
+    factors: np.ndarray  # by factor, then scenario; negative is bad
     scale: np.ndarray  # the t-copula's; 1 under the Gaussian
     details: dict[str, np.ndarray] = field(default_factory=dict)  # whatever else the model keeps
 

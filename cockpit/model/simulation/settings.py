@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cockpit.errors import InputError
+from cockpit.model.portfolio import Portfolio
 from cockpit.text import Message
 
 MOST_SECTORS = 500
 MOST_SCENARIOS = 10_000_000
-MOST_FACTOR_VALUES = 100_000_000  # scenarios × sectors, which a run keeps
+MOST_FACTOR_VALUES = 100_000_000  # scenarios × factors, which a run keeps
 LEAST_SCENARIOS = 1_000
 LEAST_TAIL_SCENARIOS = 10
 LOWEST_CONFIDENCE, HIGHEST_CONFIDENCE = 0.5, 0.99999
@@ -31,7 +32,9 @@ class Settings:
     scenarios: int | None = None  # None: until `target_error` is met
     target_error: float = 0.0025  # the standard error of VaR, as a share of VaR
     seed: int = 1
-    fixed_factors: Mapping[int, float] = field(default_factory=dict)  # by sector; negative is bad
+    # Negative is bad. A sector is fixed in every region, and a region in every sector; the lower value wins.
+    fixed_factors: Mapping[int, float] = field(default_factory=dict)  # by sector
+    fixed_regions: Mapping[int, float] = field(default_factory=dict)
 
     @property
     def confidence(self) -> float:
@@ -46,9 +49,9 @@ class Settings:
         gain = 50 if self.sampling == "importance" else 1
         return max(LEAST_SCENARIOS, math.ceil(round(LEAST_TAIL_SCENARIOS / gain / (1 - confidence), 3)))
 
-    def check(self, sectors: int) -> None:
+    def check(self, portfolio: Portfolio) -> None:
         """Raises InputError if the sectors, a confidence or the number of scenarios is out of bounds."""
-        if sectors > MOST_SECTORS:
+        if (sectors := len(portfolio.sensitivity)) > MOST_SECTORS:
             raise InputError(
                 Message(
                     "The simulation takes at most {most:count} sectors, and there are {n:count}.",
@@ -67,7 +70,7 @@ class Settings:
                 )
         if self.scenarios is None:
             return
-        most = min(MOST_SCENARIOS, MOST_FACTOR_VALUES // max(sectors, 1))
+        most = min(MOST_SCENARIOS, MOST_FACTOR_VALUES // max(portfolio.factors.count, 1))
         if self.scenarios > most:
             raise InputError(
                 Message("{n:count} scenarios are more than a run can keep.", n=self.scenarios),
@@ -79,9 +82,9 @@ class Settings:
             raise too_few_scenarios(self.scenarios, highest, self.scenarios_needed(highest))
 
 
-def scenario_cap(sectors: int) -> int:
+def scenario_cap(factors: int) -> int:
     """The count at which an open-ended run stops: a power of 2 whose factors still fit into memory."""
-    return min(SCENARIO_CAP, 2 ** int(math.log2(_CAP_FACTOR_VALUES / max(sectors, 1))))
+    return min(SCENARIO_CAP, 2 ** int(math.log2(_CAP_FACTOR_VALUES / max(factors, 1))))
 
 
 def too_few_scenarios(count: int, confidence: float, needed: int) -> InputError:

@@ -10,9 +10,10 @@ import numpy as np
 
 from cockpit.model.simulation.compiled import inlined
 from cockpit.model.simulation.draws import Key
+from cockpit.model.sobol import DIRECTIONS, direction_numbers
 
 SOBOL_DIMENSIONS = 40
-SOBOL_BITS = 16  # a sequence has 2¹⁶ points; then another scramble of it begins
+SOBOL_BITS = DIRECTIONS  # a sequence has 2¹⁶ points; then another scramble of it begins
 
 
 @cache
@@ -21,11 +22,7 @@ def sobol_table() -> np.ndarray:
 
     Digits are in reverse, the first in the lowest bit, as the scramble needs them.
     """
-    from scipy.stats import qmc  # slow to import, and only a simulation needs it
-
-    points = qmc.Sobol(SOBOL_DIMENSIONS, scramble=False).random_base2(SOBOL_BITS)
-    # SciPy walks in Gray code, where point 2ᵏ⁺¹ − 1 is direction number k.
-    directions = (points[2 ** np.arange(1, SOBOL_BITS + 1) - 1] * 2**SOBOL_BITS).astype(np.uint32)
+    directions = direction_numbers(SOBOL_DIMENSIONS)
     mirrored = sum(((directions >> bit) & 1) << (SOBOL_BITS - 1 - bit) for bit in range(SOBOL_BITS))
     table = np.zeros((SOBOL_DIMENSIONS, 2, 256), np.uint32)
     for bit, direction in enumerate(np.asarray(mirrored)):

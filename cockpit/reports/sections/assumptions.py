@@ -9,6 +9,7 @@ from cockpit.presentation.table import Column, Table
 from cockpit.reports.pack import PackSection, Remarks
 from cockpit.reports.sources import Sources
 from cockpit.text import show, t
+from cockpit.workspace.standing import illustrative_note, standing_table
 from cockpit.workspace.view import RunView
 
 
@@ -20,7 +21,18 @@ def assumptions(sources: Sources) -> list[PackSection]:
         level=view.results.level.confidence,
     )
     remarks = Remarks(t("Assumptions and notices"), notices(view))
-    return [PackSection(t("Assumptions"), title, [_settings(view), remarks], (2, 3), is_appendix=True)]
+    method = PackSection(t("Assumptions"), title, [_settings(view.whole), remarks], (2, 3), is_appendix=True)
+    return [_sources(view), method]
+
+
+def _sources(view: RunView) -> PackSection:
+    table = standing_table(view)
+    title = t(
+        "Parameter tables that have been approved: {n:count} of {all:count}",
+        n=table.rows["approved_by"].notna().sum(),
+        all=len(table.rows),
+    )
+    return PackSection(t("Sources"), title, [table], note=illustrative_note(view), is_appendix=True)
 
 
 def notices(view: RunView) -> list[str]:
@@ -30,6 +42,10 @@ def notices(view: RunView) -> list[str]:
     if withheld:
         texts.append(t("Notices from reading the book, withheld with the names: {n:count}.", n=len(withheld)))
     scope = t("A loss is a default: a downgrade or a change in market value does not count.")
+    if view.selection:
+        texts.insert(
+            0, t("A part's UL, ES and capital are its shares of the bank's. VaR and limits are not split.")
+        )
     return [scope, precision(view), *texts]
 
 
@@ -50,6 +66,12 @@ def _settings(view: RunView) -> Table:
         (t("Capital allocated by"), view.allocation.upper()),
         (t("Hurdle rate"), show(view.parameters.hurdle_rate, "percent1")),
     ]
+    if view.run.groups.names:
+        rows.append(
+            (t("Groups"), t("Default together") if model.groups == "together" else t("Default independently"))
+        )
+    if view.tables.regions:
+        rows.append((t("Regions"), show(len(view.tables.regions.names), "count")))
     if view.results.scenario_count:
         rows.append((t("Seed"), str(model.seed)))
     rows += [(t("Computed"), show(run.created, "date")), (t("Version"), run.version)]

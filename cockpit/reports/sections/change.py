@@ -18,7 +18,7 @@ def change_since(sources: Sources) -> list[PackSection]:
     topic = t("Change since {day:date}", day=change.since) if change.since else t("What changed")
     panels: list[Panel] = [change_waterfall(view, change), replace(tables.steps_table(view, change), note="")]
     movers = tables.movers_table(view, change)
-    notes = [movers.note, *map(str, change.notices)]
+    notes = [movers.note, *map(str, filter(None, (change.doubt, *change.notices)))]
     if change.error:
         notes.append(tables.method(view, change)[-1])
     sections = [

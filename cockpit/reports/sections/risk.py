@@ -15,6 +15,7 @@ from cockpit.presentation.measures import label_of
 from cockpit.reports.pack import Figure, LeftOut, PackSection, Panel, Remarks, only
 from cockpit.reports.sources import Sources
 from cockpit.text import t
+from cockpit.workspace.standing import illustrative_note
 
 _HEATMAP_ROWS, _HEATMAP_COLUMNS = 20, 14
 
@@ -27,14 +28,14 @@ def overview(sources: Sources, sections: Sequence[PackSection]) -> PackSection:
     ]
     title = t(
         "An exposure of {exposure} needs {capital} of risk capital at {level:level}",
-        exposure=view.money(view.results.exposure),
-        capital=view.money(view.results.risk_capital),
+        exposure=view.money(view.total.exposure),
+        capital=view.money(view.total.capital),
         level=view.results.level.confidence,
     )
     panels = [Remarks(t("What stands out"), findings.findings(view))]
     if further := [section.title.removesuffix(".") + "." for section in sections if section.in_summary]:
         panels.append(Remarks(t("Further findings"), further))
-    return PackSection(t("Summary"), title, panels, figures=figures)
+    return PackSection(t("Summary"), title, panels, figures=figures, note=illustrative_note(view))
 
 
 def loss_distribution(sources: Sources) -> list[PackSection]:
@@ -47,11 +48,18 @@ def loss_distribution(sources: Sources) -> list[PackSection]:
 
 def sectors(sources: Sources) -> list[PackSection]:
     view = sources.view
-    if view.results.risk_capital <= 0:
+    if view.total.capital <= 0:
         raise LeftOut(t("The book has no risk capital to allocate."))
-    title = findings.sector_finding(view) or t("The whole book is in one sector")
-    panels: list[Panel] = [charts.shares_chart(view), charts.diversification_chart(view)]
-    note = " ".join(filter(None, [_allocation(sources), findings.diversification_finding(view)]))
+    title = findings.sector_finding(view) or (
+        t("This part is in one sector") if view.selection else t("The whole book is in one sector")
+    )
+    panels: list[Panel] = [charts.shares_chart(view)]
+    if view.selection:
+        remark = t("The chart shows shares of the whole bank.")
+    else:
+        panels.append(charts.diversification_chart(view))
+        remark = findings.diversification_finding(view)
+    note = " ".join(filter(None, [_allocation(sources), remark]))
     heatmap = charts.heatmap(view, most_rows=_HEATMAP_ROWS)
     narrow = _without_empty_columns(heatmap) if len(heatmap.columns) > _HEATMAP_COLUMNS else heatmap
     hidden = t("Ratings without loans are not shown.") if len(narrow.columns) < len(heatmap.columns) else ""
@@ -65,7 +73,7 @@ def sectors(sources: Sources) -> list[PackSection]:
     )
     return [
         PackSection(t("Sectors"), title, panels, (5, 4), note=note),
-        PackSection(t("Heatmap"), hottest, [narrow], note=hidden),
+        PackSection(t("Heatmap"), findings.of_part(view, hottest), [narrow], note=hidden),
     ]
 
 
@@ -94,6 +102,8 @@ def names(sources: Sources) -> list[PackSection]:
         n=concentration.clients,
         effective=concentration.effective_names,
     )
+    if view.selection:
+        note += " " + t("The table shows shares of the whole bank.")
     keys = ("name", "sector", "rating", "exposure", "expected_loss", "capital", "risk_share")
     table = only(top_clients_table(view).head(TOP), *keys)
     return [PackSection(t("Largest risks"), title, [table], note=note)]

@@ -6,8 +6,8 @@ from cockpit.features import limits
 from cockpit.features.profitability import earnings
 from cockpit.features.profitability.charts import economic_profit_chart, risk_return_chart
 from cockpit.features.regulatory.charts import bridge_chart
-from cockpit.features.regulatory.tables import bridge_table, regulatory_summary, what_binds
-from cockpit.reports.pack import LeftOut, PackSection, Panel
+from cockpit.features.regulatory.tables import bridge_table, regulatory_summary, regulatory_table, what_binds
+from cockpit.reports.pack import LeftOut, PackSection, Panel, only
 from cockpit.reports.sources import Sources
 from cockpit.text import t
 
@@ -86,6 +86,20 @@ def limit_use(sources: Sources) -> list[PackSection]:
     return [
         PackSection(t("Limits"), title, [replace(table.head(shown), note="")], note=note, in_summary=True)
     ]
+
+
+def regulatory_capital_of_part(sources: Sources) -> list[PackSection]:
+    view = sources.view
+    if not view.selection:
+        return []
+    title = t(
+        "This part takes {regulatory} of the regulatory capital and {capital} of the risk capital",
+        regulatory=view.money(regulatory_summary(view).capital),
+        capital=view.money(view.total.capital),
+    )
+    keys = ("name", "exposure", "irb_rwa", "standardised_rwa", "regulatory_capital", "capital")
+    table = replace(only(regulatory_table(view), *keys), note="")
+    return [PackSection(t("Regulatory capital"), title, [table], in_summary=True)]
 
 
 def regulatory_capital(sources: Sources) -> list[PackSection]:

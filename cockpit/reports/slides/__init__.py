@@ -11,6 +11,7 @@ from pptx.enum.shapes import PP_PLACEHOLDER as KIND
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 
 from cockpit.presentation.measures import STATUSES
+from cockpit.presentation.palette import Palette
 from cockpit.reports.lettering import Font, plain, unbroken
 from cockpit.reports.pack import Figure, Pack, PackSection, Remarks
 from cockpit.reports.plots import Box
@@ -52,7 +53,7 @@ class _Deck:
         if (subtitle := placeholder(canvas.slide, KIND.SUBTITLE, KIND.BODY)) is not None:
             self._fill(canvas, subtitle, [pack.subtitle, pack.stamp], 24)
         else:
-            self._stamp(canvas)
+            self._stamp(canvas, self.template.cover_palette)
         if self.template.is_own:
             canvas.tile(Box(0, 0, 28, 540), self.palette.accent)
             canvas.tile(Box(90, 250, 90, 4), self.palette.accent)
@@ -89,13 +90,15 @@ class _Deck:
         canvas = Canvas(self.template, self.template.content)
         self._fill(canvas, placeholder(canvas.slide, *TITLES), [unbroken(title)], 22)
         _drop_empty_placeholders(canvas)
+        if self.template.needs_panel:
+            canvas.tile(self.template.body.inset(-7, -4, -7, -2), self.palette.surface)
         if self.template.is_own:
             canvas.text(Box(44, 22, 872, 15), topic.upper(), self.font.sized(11, True), self.palette.accent)
         if (number := placeholder(self.template.content, KIND.SLIDE_NUMBER)) is not None:
             element = copy.deepcopy(number.element)
             element.xpath(".//p:cNvPr")[0].set("id", str(canvas.slide.shapes._next_shape_id))
             canvas.slide.shapes._spTree.append(element)
-        self._stamp(canvas)
+        self._stamp(canvas, self.palette)
         return canvas
 
     def _stamp_box(self) -> Box:
@@ -104,8 +107,8 @@ class _Deck:
         height = self.font.sized(9).height(self.stamp, width)
         return Box(body.left, body.bottom - height - 2, width, height)
 
-    def _stamp(self, canvas: Canvas) -> None:
-        canvas.text(self._stamp_box(), self.stamp, self.font.sized(9), self.palette.soft_ink)
+    def _stamp(self, canvas: Canvas, palette: Palette) -> None:
+        canvas.text(self._stamp_box(), self.stamp, self.font.sized(9), palette.soft_ink)
 
     def _fill(self, canvas: Canvas, shape: Any, texts: Sequence[str], largest: float) -> None:
         """A placeholder keeps the template's style, in a size that fits. Further lines are half as large."""

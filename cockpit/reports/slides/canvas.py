@@ -1,5 +1,6 @@
 """Texts, shapes and tables on one slide."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -31,6 +32,9 @@ class Canvas:
     def __init__(self, template: Template, layout: Any) -> None:
         self.template, self.palette = template, template.palette
         self.slide = template.presentation.slides.add_slide(layout)
+        # A new slide says that it has the master's colours, even where its layout swaps them.
+        for swapped in layout.element.xpath("./p:clrMapOvr[a:overrideClrMapping]"):
+            self.slide.element.replace(self.slide.element.xpath("./p:clrMapOvr")[0], copy.deepcopy(swapped))
 
     def length(self, points: float) -> Emu:
         return Emu(round(points * self.template.unit))

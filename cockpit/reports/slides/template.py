@@ -4,19 +4,21 @@ import io
 import math
 import re
 import zipfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from pptx import Presentation
 from pptx.enum.shapes import PP_PLACEHOLDER as KIND
 from pptx.opc.constants import RELATIONSHIP_TYPE
+from pptx.opc.oxml import serialize_part_xml
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import qn
 from pptx.util import Pt
 
 from cockpit.errors import InputError
-from cockpit.presentation.palette import DARK, LIGHT, Palette, rgb
+from cockpit.presentation.palette import LIGHT, Palette
 from cockpit.reports.plots import Box
+from cockpit.reports.slides.theme_colours import palette_on
 from cockpit.text import Message
 
 # Slides are laid out in points on a page of this area, whatever its shape, so that each holds as much.
@@ -25,6 +27,11 @@ MOST_BYTES = 200_000_000  # unpacked
 TITLES = (KIND.TITLE, KIND.CENTER_TITLE)
 _MARGINALIA = (KIND.DATE, KIND.FOOTER, KIND.SLIDE_NUMBER)
 _TEMPLATE_TYPE, _SLIDES_TYPE = b"presentationml.template.main+xml", b"presentationml.presentation.main+xml"
+_INK_WRAPPER = (
+    '<mc:AlternateContent xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" '
+    'xmlns:p14="http://schemas.microsoft.com/office/powerpoint/2010/main">'
+    '<mc:Choice Requires="p14"/></mc:AlternateContent>'
+)
 _OWN_PLACES = {
     KIND.TITLE: Box(44, 38, 872, 58),
     KIND.BODY: Box(44, 106, 872, 420),
@@ -45,6 +52,8 @@ class Template:
     unit: float  # the file's units in one of our points
     palette: Palette
     is_own: bool
+    cover_palette: Palette = LIGHT
+    needs_panel: bool = False  # under the content, since no text could be read on the background
 
     def box_of(self, shape: Any) -> Box:
         return _box(shape, self.unit)
@@ -93,11 +102,8 @@ def _restyle(theme: Any) -> None:
 def bank_template(content: bytes, name: str) -> Template:
     """The bank's file as a template: its layouts, fonts and colours, without its slides."""
     presentation = _open(content, name)
-    for slide in list(presentation.element.get_or_add_sldIdLst()):
-        presentation.part.drop_rel(slide.rId)
-        slide.getparent().remove(slide)
-    for listing in presentation.element.xpath("./p:custShowLst | .//p:ext[*[local-name()='sectionLst']]"):
-        listing.getparent().remove(listing)  # they name the slides that are gone
+    _drop_slides(presentation)
+    _wrap_ink(presentation)
     unit = math.sqrt(presentation.slide_width * presentation.slide_height / (_WIDTH * _HEIGHT))
     width, height = presentation.slide_width / unit, presentation.slide_height / unit
     layouts = [layout for master in presentation.slide_masters for layout in master.slide_layouts]
@@ -119,7 +125,36 @@ def bank_template(content: bytes, name: str) -> Template:
     )
     cover = next((each for each in layouts if placeholder(each, KIND.CENTER_TITLE) is not None), layout)
     body = _free_area(layout, width, height, unit)
-    return Template(presentation, cover, layout, body, unit, _palette(layout), is_own=False)
+    area = [unit * length for length in (body.left, body.top, body.right, body.bottom)]
+    (palette, needs_panel), (cover_palette, _) = palette_on(layout, area), palette_on(cover, area)
+    return Template(presentation, cover, layout, body, unit, palette, False, cover_palette, needs_panel)
+
+
+def _drop_slides(presentation: Any) -> None:
+    """With every link to them. A slide that anything still links to would be saved with the report."""
+    for listing in presentation.element.xpath("./p:custShowLst | .//p:ext[*[local-name()='sectionLst']]"):
+        listing.getparent().remove(listing)
+    for part in list(presentation.part.package.iter_parts()):
+        links = {key for key, relation in part.rels.items() if relation.reltype == RELATIONSHIP_TYPE.SLIDE}
+        if not links:
+            continue
+        is_parsed = hasattr(part, "_element")  # python-pptx keeps the parts that it does not know as bytes
+        root = part._element if is_parsed else parse_xml(part.blob)
+        for element in [each for each in root.iter() if each.get(qn("r:id")) in links]:
+            element.getparent().remove(element)
+        if not is_parsed:
+            part._blob = serialize_part_xml(root)
+        for key in links:
+            part.rels.pop(key)
+
+
+def _wrap_ink(presentation: Any) -> None:
+    """python-pptx fails on bare ink among the shapes. Wrapped as PowerPoint does it, it is passed over."""
+    for master in presentation.slide_masters:
+        for sheet in (master, *master.slide_layouts):
+            for ink in sheet.element.xpath(".//p:spTree/p:contentPart | .//p:grpSp/p:contentPart"):
+                ink.addprevious(wrapper := parse_xml(_INK_WRAPPER))
+                wrapper[0].append(ink)
 
 
 def _open(content: bytes, name: str) -> Any:
@@ -162,27 +197,3 @@ def _free_area(layout: Any, width: float, height: float, unit: float) -> Box:
         [area.bottom, *(box.top - 4 for box in others if box.top > 0.8 * height and box.meets(area))]
     )
     return Box(area.left + 7, top, area.width - 14, bottom - top)
-
-
-def _palette(layout: Any) -> Palette:
-    master = layout.slide_master
-    theme = parse_xml(master.part.part_related_by(RELATIONSHIP_TYPE.THEME).blob)
-    roles = dict(master.element.xpath("./p:clrMap")[0].attrib)
-
-    def colour(element: Any, fallback: str) -> str:
-        if element is not None and element.tag == qn("a:schemeClr"):
-            return themed(element.get("val"), fallback)
-        code = "" if element is None else element.get("lastClr") or element.get("val", "")
-        return f"#{code.lower()}" if re.fullmatch("[0-9A-Fa-f]{6}", code) else fallback
-
-    def themed(role: str, fallback: str) -> str:
-        return colour(theme.find(f".//{qn('a:clrScheme')}/{qn('a:' + roles.get(role, role))}/*"), fallback)
-
-    fills = [
-        fill
-        for each in (layout, master)
-        for fill in each.element.xpath(".//p:bg//a:solidFill/* | .//p:bgRef/*")
-    ]
-    surface = colour(next(iter(fills), None), themed("bg1", LIGHT.surface))
-    base = DARK if sum(rgb(surface)) < 384 else LIGHT
-    return replace(base, surface=surface, accent=themed("accent1", base.accent))

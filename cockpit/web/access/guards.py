@@ -9,20 +9,22 @@ from flask import request
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 
-from cockpit.store import Role, StoreUnavailable
+from cockpit.store import Role, StoreUnavailable, User
 from cockpit.text import Message, use_locale
+from cockpit.text.untrusted import read_json
 from cockpit.web.access.settings import Access
 from cockpit.web.access.sign_in import SignIn, to_sign_in
+from cockpit.web.request_limits import CALLBACKS, UnreadBody, longest_body, too_long
+from cockpit.web.scripts import FILES
 from cockpit.web.visit import Site, request_locale
 
 API = "/api/"
-CALLBACKS = "/_dash-update-component"
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _PAGES = ("/", "/<path:path>")
-_FILES = ("/assets/", "/bootstrap/", "/_dash-component-suites/")
-# By endpoint. The sign-in page needs the styles, and the API asks for its own tokens.
-_OPEN = ("healthz", "static", "_dash_assets.static")
-_OPEN_BLUEPRINTS = ("sign_in", "api")
+# By endpoint. The sign-in page needs the styles, and the API and /metrics ask for their own tokens.
+_OPEN = ("static", "_dash_assets.static")
+_OPEN_BLUEPRINTS = ("sign_in", "api", "monitoring")
+_PROBES = ("monitoring.healthz", "monitoring.readyz")  # a load balancer calls them by any name
 _DASH_ROUTES = (
     *_PAGES,
     "/_dash-layout",
@@ -37,15 +39,15 @@ def protect(app: dash.Dash, site: Site, access: Access) -> None:
     server: flask.Flask = app.server
     if access.login:
         sign_in = SignIn(server, site.store, access)
-        site.current_user, site.has_login = sign_in.current_user, True
+        site.current_user, site.has_login, site.patience = sign_in.current_user, True, sign_in.patience
     headers = _security_headers(app, access)
 
     def guard() -> Response | None:
-        if request.endpoint != "healthz" and not access.answers_to(request.headers.get("Host", "")):
+        if request.endpoint not in _PROBES and not access.answers_to(request.headers.get("Host", "")):
             return refusal(400, Message("The cockpit does not answer to this host name. See --public-url."))
         if request.method not in _SAFE_METHODS and not _is_from_own_page(access):
             return refusal(403, Message("This request came from another site, and was refused."))
-        return _check_role(site)
+        return _check_access(site)
 
     # Ahead of Dash's own preparations.
     server.before_request_funcs.setdefault(None, []).insert(0, guard)
@@ -53,7 +55,7 @@ def protect(app: dash.Dash, site: Site, access: Access) -> None:
     @server.after_request
     def add_headers(response: flask.Response) -> flask.Response:
         response.headers.update(headers)
-        if not request.path.startswith(_FILES):
+        if not request.path.startswith(FILES):
             response.headers["Cache-Control"] = "no-store"
         return response
 
@@ -61,7 +63,7 @@ def protect(app: dash.Dash, site: Site, access: Access) -> None:
     server.register_error_handler(HTTPException, _explain)
 
 
-def refusal(status: int, reason: object) -> Response:
+def refusal(status: int, reason: object) -> flask.Response:
     if request.path.startswith(API):
         return flask.make_response({"errors": [{"field": "", "message": str(reason)}]}, status)
     with use_locale(request_locale()):
@@ -70,7 +72,9 @@ def refusal(status: int, reason: object) -> Response:
 
 def _explain(error: HTTPException) -> Any:
     if request.path.startswith(API) and error.code:
-        return refusal(error.code, f"{error.name}.")
+        response = refusal(error.code, f"{error.name}.")
+        response.allow.update(getattr(error, "valid_methods", None) or ())
+        return response
     return error
 
 
@@ -86,13 +90,29 @@ def _is_from_own_page(access: Access) -> bool:
         return False
 
 
-def _check_role(site: Site) -> Response | None:
+def _check_access(site: Site) -> Response | None:
     if request.endpoint in _OPEN or request.blueprint in _OPEN_BLUEPRINTS or request.routing_exception:
-        return None
+        return _check_body()
     if (user := site.current_user()) is None:
-        if request.endpoint in _PAGES:
-            return to_sign_in()
-        return refusal(401, Message("You are not signed in."))
+        return to_sign_in() if request.endpoint in _PAGES else refusal(401, Message("You are not signed in."))
+    return _check_body() or _check_role(site, user)
+
+
+def _check_body() -> Response | None:
+    request.max_content_length = longest_body(request.path)
+    if (request.content_length or 0) > request.max_content_length:
+        return refusal(413, too_long(request.path))
+    if isinstance(request.input_stream, UnreadBody) and not request.path.startswith(API):
+        return refusal(403, Message("Your sign-in has to be renewed. Reload the page and try again."))
+    if request.endpoint == CALLBACKS:
+        try:
+            flask.g.callback = read_json(request.get_data())
+        except ValueError as error:
+            return refusal(400, Message("The body is not valid JSON ({reason}).", reason=str(error)))
+    return None
+
+
+def _check_role(site: Site, user: User) -> Response | None:
     needed = _needed_role(site)
     if needed is None or user.role < needed:
         return refusal(403, Message("Your role may not do this."))
@@ -102,7 +122,7 @@ def _check_role(site: Site) -> Response | None:
 def _needed_role(site: Site) -> Role | None:
     """The least role for this request. None if its callback or route has none: nobody may use it."""
     if request.endpoint == CALLBACKS:
-        body = request.get_json(silent=True)
+        body = flask.g.callback
         return site.callback_roles.get(str(body.get("output"))) if isinstance(body, dict) else None
     return Role.VIEWER if request.endpoint in _DASH_ROUTES else site.route_roles.get(str(request.endpoint))
 

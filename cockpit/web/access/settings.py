@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from cockpit.errors import InputError
 from cockpit.text import Message
-from cockpit.web.access.single_sign_on import Provider
+from cockpit.web.access.provider import Provider
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,23 @@
 """Signing in and out. The cookie holds a random secret, and the store knows whose it is."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import flask
 from flask import request
+from itsdangerous import TimestampSigner
 from werkzeug import Response
+from werkzeug.http import parse_cookie
 
 from cockpit.errors import InputError
 from cockpit.store import Store, StoreUnavailable, User
 from cockpit.store.accounts import Throttled
+from cockpit.store.tokens import SESSION_LENGTH
 from cockpit.text import Message, t, use_locale
 from cockpit.web.access.settings import Access
 from cockpit.web.access.single_sign_on import SingleSignOn
+from cockpit.web.request_limits import HEARD_OUT_BYTES, longest_body
 from cockpit.web.visit import request_locale
-
-_LONGEST_FORM = 16_384
 
 
 class SignIn:
@@ -23,6 +26,9 @@ class SignIn:
         prefix = "__Host-" if access.https else ""  # keeps a neighbouring subdomain from setting it
         self._cookie = f"{prefix}cockpit-session"
         self._cookie_options: dict[str, Any] = {"secure": access.https, "httponly": True, "samesite": "Lax"}
+        self._pass_cookie = f"{prefix}cockpit-signed-in"
+        self._pass_signer = TimestampSigner(store.tokens.signing_key(), salt="signed-in")
+        server.after_request(self._give_pass)
         routes = flask.Blueprint("sign_in", __name__, template_folder="templates")
         routes.add_url_rule("/login", "form", self._form)
         routes.add_url_rule("/login", "password", self._with_password, methods=["POST"])
@@ -48,6 +54,26 @@ class SignIn:
         user: User | None = flask.g.user
         return user
 
+    def patience(self, path: str, headers: Mapping[str, str]) -> int:
+        """The most bytes of a body to wait for. One thread asks this for all, so it avoids the store."""
+        cookies = parse_cookie(headers.get("COOKIE", ""))
+        if self._has_pass(cookies):
+            return max(longest_body(path), HEARD_OUT_BYTES)
+        may_be_known = self._cookie in cookies or "AUTHORIZATION" in headers or path == "/login"
+        return HEARD_OUT_BYTES if may_be_known else 0
+
+    def _has_pass(self, cookies: Mapping[str, str]) -> bool:
+        """A pass shows that its browser was signed in lately. It opens nothing."""
+        return self._pass_signer.validate(cookies.get(self._pass_cookie, ""), SESSION_LENGTH.seconds)
+
+    def _give_pass(self, response: flask.Response) -> flask.Response:
+        if flask.g.get("user") and not self._has_pass(request.cookies):
+            self._set_pass(response)
+        return response
+
+    def _set_pass(self, response: Response) -> None:
+        response.set_cookie(self._pass_cookie, self._pass_signer.sign("").decode(), **self._cookie_options)
+
     def _form(self, problem: InputError | None = None) -> str:
         with use_locale(locale := request_locale()):
             texts = {
@@ -70,7 +96,6 @@ class SignIn:
         return self._form(error), {Throttled: 429, StoreUnavailable: 503}.get(type(error), 401)
 
     def _with_password(self) -> Response:
-        request.max_content_length = _LONGEST_FORM
         name, password = request.form.get("name", ""), request.form.get("password", "")
         flask.g.typed_name = name  # stays in the form if this fails
         if (user := self._store.accounts.check_password(name, password, request.remote_addr or "")) is None:
@@ -93,12 +118,14 @@ class SignIn:
         response = flask.redirect(_own_address(address), 303)
         secret = self._store.tokens.start_session(user.name, request.remote_addr or "")
         response.set_cookie(self._cookie, secret, **self._cookie_options)
+        self._set_pass(response)
         return response
 
     def _sign_out(self) -> Response:
         self._end_session()
         response = flask.redirect(flask.url_for(".form"), 303)
-        response.delete_cookie(self._cookie, **self._cookie_options)
+        for cookie in (self._cookie, self._pass_cookie):
+            response.delete_cookie(cookie, **self._cookie_options)
         return response
 
     def _end_session(self) -> None:

@@ -14,9 +14,19 @@ PREFIX = "/api/v1"
 _REFUSALS = {
     "400": "The request has faults; each is listed.",
     "401": "The token is missing, unknown, expired or revoked.",
-    "403": "The token's role may not do this.",
-    "404": "There is no such run, or none is published.",
+    "403": "The token's role or account may not do this.",
+    "404": "There is no such run, client or quote, or no run is published.",
+    "409": "The quote's status does not allow this, or the Idempotency-Key was used for another request.",
+    "413": "The body is too long.",
     "503": "The database is unavailable. Try again.",
+}
+LONGEST_KEY = 255
+_KEY: dict[str, Any] = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "required": False,
+    "description": "Repeating a save with the same key and body gives the same quote, and stores nothing.",
+    "schema": {"type": "string", "minLength": 1, "maxLength": LONGEST_KEY},
 }
 
 
@@ -31,6 +41,7 @@ class Operation:
     gives: type[BaseModel]
     takes: type[BaseModel] | None = None
     parameters: Mapping[str, str] = field(default_factory=dict)  # of the path and the query, described
+    takes_key: bool = False  # an Idempotency-Key header, which `function` gets as `idempotency_key`
 
 
 def describe(operations: Sequence[Operation]) -> dict[str, Any]:
@@ -72,6 +83,8 @@ def _operation(operation: Operation) -> dict[str, Any]:
         }
         for name, text in operation.parameters.items()
     ]
+    if operation.takes_key:
+        parameters.append(_KEY)
     refusals = {status: {"description": text, **_content(Refusal)} for status, text in _REFUSALS.items()}
     return {
         "operationId": operation.function.__name__,

@@ -1,7 +1,7 @@
 """What the API takes and gives. The OpenAPI description is made from these; other systems rely on them."""
 
 from datetime import date, datetime
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import BaseModel, Field, JsonValue, field_validator
 
@@ -29,20 +29,42 @@ _DEAL_FIELDS: dict[str, JsonValue] = {
 _DEAL_FIELDS[PD_SOURCE] = {"type": ["string", "null"], "description": "Where the deal's own PD comes from."}
 
 
+Colour = Literal["green", "amber", "red"]
+Status = Literal["open", "requested", "approved", "declined", "booked", "lost", "expired"]
+
+
 class QuoteRequest(BaseModel, extra="forbid", strict=True):
+    EXAMPLE: ClassVar[str] = '{"deal": {"FIELD": VALUE, ...}, "save": false}'
+
     deal: dict[str, str | int | float | None] = Field(
         description="The fields of a book's row. A `client` of the book makes it a further loan.",
         json_schema_extra={"properties": _DEAL_FIELDS},
         examples=[{"sector": "Hotels", "rating": "R4", "exposure": 2000000, "interest_rate": 0.03}],
     )
+    facilities: list[dict[str, str | int | float | None]] = Field(
+        [],
+        description="For a quote of several: each one's own fields. `deal` then holds those that they share.",
+    )
+    replaces: str | None = Field(
+        None, description="A saved quote with earlier terms. It is not counted, and saving closes it."
+    )
     save: bool = Field(False, description="Keep the quote with its run and benchmarks, in the pipeline.")
 
-    @field_validator("deal", mode="before")
+    @field_validator("deal", "facilities", mode="before")
     @classmethod
     def _yes_or_no_as_words(cls, deal: Any) -> Any:
+        if isinstance(deal, list):
+            return [cls._yes_or_no_as_words(each) if isinstance(each, dict) else each for each in deal]
         if not isinstance(deal, dict):
             return deal
         return deal | {name: str(deal[name]) for name in _YES_OR_NO if isinstance(deal.get(name), bool)}
+
+
+class StatusRequest(BaseModel, extra="forbid", strict=True):
+    EXAMPLE: ClassVar[str] = '{"status": "requested|approved|declined|booked|lost|expired", "reason": "TEXT"}'
+
+    status: Status
+    reason: str | None = Field(None, description="A request needs one.")
 
 
 class Run(BaseModel):
@@ -86,9 +108,22 @@ class Term(BaseModel):
     years: list[TermYear]
 
 
-class Quote(BaseModel):
-    id: str | None = Field(description="Of the saved quote.")
-    run: Run
+class Relationship(BaseModel):
+    """All the client's loans, over their terms."""
+
+    raroc_before: float | None
+    raroc_after: float | None
+    loans_left_out: int = Field(description="In default, or without their rates.")
+
+
+class PipelineEffect(BaseModel):
+    quotes: list[str] = Field(description="Of the same client, group or guarantor, and not in the book yet.")
+    surcharge: float = Field(
+        description="The part of `marginal_capital` that is due to these and to other facilities."
+    )
+
+
+class Facility(BaseModel):
     exposure: float
     expected_loss: float
     marginal_ul: float
@@ -104,8 +139,44 @@ class Quote(BaseModel):
     economic_profit: float | None = Field(description="A year, over the term.")
     lgd: float = Field(description="Today's.")
     term: Term
-    lights: dict[str, Literal["green", "amber", "red"]] = Field(description="By measure.")
+    lights: dict[str, Colour] = Field(description="By measure.")
     notices: list[str] = Field(description="Assumptions and warnings. Show them with the figures.")
+
+
+class Quote(Facility):
+    """With several facilities, amounts are their sums and rates their means, and `term` has no years."""
+
+    id: str | None = Field(description="Of the saved quote.")
+    status: Status | None = Field(description="Of the saved quote.")
+    run: Run
+    verdict: Colour | None = Field(description="The worst light that is not advisory. Red needs approval.")
+    advisory: list[str] = Field(description="The lights that do not count.")
+    relationship: Relationship | None = Field(description="Null for a new client.")
+    pipeline: PipelineEffect
+    facilities: list[Facility] = Field([], description="Only if there are several.")
+
+
+class Step(BaseModel):
+    status: Status
+    user: str
+    at: datetime
+    reason: str
+    without_login: bool = Field(description="A decision that no second person need have made.")
+
+
+class SavedQuote(BaseModel, extra="allow"):
+    """It also has the figures of a Quote, as far as the version that saved it had them."""
+
+    id: str
+    status: Status
+    run: Run
+    verdict: Colour | None
+    user: str
+    quoted: datetime
+    valid_until: date | None
+    replaced_by: str | None
+    terms: list[dict[str, str | float]] = Field(description="The fields of each facility.")
+    history: list[Step] = Field(description="Oldest first.")
 
 
 class Level(BaseModel):
@@ -144,9 +215,44 @@ class Summary(BaseModel):
     ul_exact: float | None
     ul_one_factor: float
     notices: list[str]
+    illustrative: list[str] = Field(description="The tables of the parameters that are still illustrative.")
     levels: list[Level]
     contributions: list[Contribution]
     regulatory: Regulatory
+
+
+class RiskAndReturn(BaseModel):
+    exposure: float
+    expected_loss: float
+    risk_capital: float
+    raroc: float | None = Field(description="Over the term, of the performing loans with all rates.")
+    economic_profit: float | None = Field(description="A year, of the same loans.")
+
+
+class ClientLoan(RiskAndReturn):
+    transaction: str
+    client: str
+    pd: float
+    lgd: float
+
+
+class Member(RiskAndReturn):
+    client: str
+    name: str
+    sector: str
+    rating: str
+    pd: float
+
+
+class Client(RiskAndReturn):
+    run: Run
+    client: str
+    group: str | None
+    name: str
+    regulatory_capital: float
+    guarantees_given: float = Field(description="The exposure of others that it covers. Not in `exposure`.")
+    loans: list[ClientLoan] = Field(description="The largest first. None for a guarantor outside the book.")
+    members: list[Member] = Field(description="The client itself, or the pools that have its number.")
 
 
 class Problem(BaseModel):

@@ -30,6 +30,7 @@ from cockpit.web.components.filters import (
 )
 from cockpit.web.components.forms import form_grid, select_field, text_field
 from cockpit.web.components.jobs import job_progress, study
+from cockpit.web.components.links import client_address, party_address
 from cockpit.web.components.sense import sense_card
 from cockpit.web.components.tables import TableSource, table, table_source
 from cockpit.web.components.upload import upload
@@ -44,6 +45,7 @@ __all__ = [
     "card",
     "chart",
     "chart_card",
+    "client_address",
     "columns",
     "corrections_notice",
     "discards_draft",
@@ -67,6 +69,7 @@ __all__ = [
     "names_switch",
     "notice",
     "notices",
+    "party_address",
     "refresh",
     "row",
     "select_field",

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from cockpit.presentation.measures import MEASURES, STATUSES
 from cockpit.text import money, show, t
 from cockpit.web.components import tags
 from cockpit.web.components.tags import attributes
 
-_AMOUNT = re.compile(r"\b([A-Z]{3}) (?=[−\d])")  # a currency stays on one line with its amount
+# An amount stays on one line with its currency and its scale.
+_AMOUNT = re.compile(r"\b([A-Z]{3}(?= [−\d])|\d+(?= (?:m|bn|Mio|Mrd)\b)) ")
 _STATUS_ICONS = {"green": "check-circle-fill", "amber": "exclamation-triangle-fill", "red": "x-octagon-fill"}
 
 
@@ -41,20 +42,23 @@ def row(*children: Any) -> Any:
     return tags.Div(list(children), className="line")
 
 
-def kpi(label: str, value: str, detail: Any = "", help: str = "", light: str = "") -> Any:
+def kpi(label: str, value: str, detail: Any = "", help: str = "", light: str = "", change: str = "") -> Any:
     parts = [
         tags.Div(label, className="label"),
         tags.Div(value, className="value"),
+        tags.Div(change, className="change") if change else None,
         tags.Div([status(light) if light else None, detail], className="detail"),
     ]
     return tags.Div([*parts, tags.Div(help, className="help") if help else None], className="kpi")
 
 
-def measure_kpi(key: str, value: float | None, currency: str = "", detail: Any = "", light: str = "") -> Any:
+def measure_kpi(
+    key: str, value: float | None, currency: str = "", detail: Any = "", light: str = "", change: str = ""
+) -> Any:
     """A key figure with its label, unit and help from the catalogue."""
     measure = MEASURES[key]
     text = money(value, currency) if measure.unit == "amount" else show(value, measure.unit)
-    return kpi(measure.label, text, detail, measure.help, light)
+    return kpi(measure.label, text, detail, measure.help, light, change)
 
 
 def kpis(*cards: Any) -> Any:
@@ -90,8 +94,8 @@ def button(
 
 def link_button(label: str, href: str, *, primary: bool = False, icon: str = "", file: bool = False) -> Any:
     """A link that looks like a button. `file` is for a download, or any address outside the pages."""
-    kind = html.A if file else dcc.Link
-    return kind(_icon_and_label(label, icon), href=href, className=_button_class(primary))
+    look = _button_class(primary)
+    return html.A(_icon_and_label(label, icon), href=href, className=look if file else f"{look} in-app")
 
 
 def _icon_and_label(label: str, name: str) -> list[Any]:

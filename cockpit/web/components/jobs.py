@@ -109,14 +109,20 @@ def restart_job(visit: Visit, clicks: int | None, after: dict[str, Any]) -> Any:
 
 
 def study(
-    visit: Visit, kind: str, request: dict[str, Any], render: Callable[[dict[str, Any]], Any], label: str = ""
+    visit: Visit,
+    kind: str,
+    request: dict[str, Any],
+    render: Callable[[dict[str, Any]], Any],
+    label: str = "",
+    run: str = "",
 ) -> Any:
     """`render(result)` once the study is stored. Until then its progress, or a button with this label.
 
     Without a label it starts at once. Only managers start studies; everyone sees finished ones.
+    It is one of the run shown, unless `run` names another.
     """
-    order = {"run": visit.view.run.id, "kind": kind, "request": request}
-    if (result := visit.store.studies.get(visit.view.run.id, kind, request)) is not None:
+    order = {"run": run or visit.view.run.id, "kind": kind, "request": request}
+    if (result := visit.store.studies.get(run or visit.view.run.id, kind, request)) is not None:
         return render(result)
     if not visit.can(Role.MANAGER):
         return notice(t("A portfolio manager has not computed this yet."))

@@ -1,30 +1,38 @@
 """Tables on screen: short ones whole, long ones paged on the server, and each with a download."""
 
+import inspect
 import json
+import logging
 import secrets
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_type_hints
 
 import dash_ag_grid as dag
 import flask
 import numpy as np
 from dash import MATCH, Input, Output, State, dcc, html, no_update
+from pydantic import TypeAdapter
 
+from cockpit.errors import InputError
 from cockpit.presentation.measures import STATUSES
 from cockpit.presentation.table import STATUS, Column, Table
 from cockpit.reports.sheets import write_tables
 from cockpit.store import Role
-from cockpit.text import t
+from cockpit.text import Message, t
+from cockpit.text.untrusted import read_json
 from cockpit.web.components import tags
 from cockpit.web.components.blocks import card, icon, status
+from cockpit.web.components.links import party_address
 from cockpit.web.components.tags import attributes
 from cockpit.web.page import Handlers
 from cockpit.web.shown_run import on_shown_run, shown_run
 from cockpit.web.visit import Visit
 
 MOST_ROWS_AT_ONCE = 40
+_log = logging.getLogger(__name__)
+_LONGEST_UNBROKEN_LINK = 14  # characters
 _BLOCK = 100
 GRID_THEME = (
     "themeQuartz.withParams({backgroundColor: 'var(--surface)', foregroundColor: 'var(--ink)', fontSize: 13,"
@@ -49,7 +57,8 @@ def table(content: Table) -> html.Div:
     ]
 
     def line(cells: list[str], record: Any) -> Any:
-        return tags.Tr([_cell(each, text, record) for each, text in zip(columns, cells, strict=True)])
+        shown = [_cell(each, text, record) for each, text in zip(columns, cells, strict=True)]
+        return tags.Tr(shown, className="sum") if record.get("is_sum") else tags.Tr(shown)
 
     parts = [
         tags.Thead(tags.Tr(head)),
@@ -73,13 +82,18 @@ def _alignment(column: Column) -> str:
     return "number" if column.is_number else ""
 
 
+def _address(column: Column, record: Any) -> str:
+    return (record.get(column.link) or "") if column.link else party_address(column.party(record))
+
+
 def _cell(column: Column, text: str, record: Any) -> Any:
     if column.unit == STATUS and record.get(column.key) in STATUSES:
         return tags.Td(status(record[column.key]))
-    address = record.get(column.link) if column.link else None
-    return tags.Td(
-        html.A(text, href=address, className="in-app") if address else text, className=_alignment(column)
-    )
+    address = _address(column, record)
+    if not address:
+        return tags.Td(text, className=_alignment(column))
+    look = "in-app text-nowrap" if len(text) <= _LONGEST_UNBROKEN_LINK else "in-app"
+    return tags.Td(tags.A(text, href=address, className=look), className=_alignment(column))
 
 
 @dataclass(frozen=True)
@@ -157,7 +171,7 @@ def _definition(content: Table, column: Column, position: int) -> dict[str, Any]
         "minWidth": min(width, 150) if is_text else width,
         "flex": width,
         **({"type": "rightAligned"} if column.is_number else {"tooltipField": f"c{position}"}),
-        **({"cellRenderer": "Decorated"} if column.link or column.unit == STATUS else {}),
+        **({"cellRenderer": "Decorated"} if content.has_links(column) or column.unit == STATUS else {}),
     }
 
 
@@ -165,8 +179,8 @@ def _record(columns: Sequence[Column], values: Any) -> dict[str, str]:
     record = {}
     for position, each in enumerate(columns):
         record[f"c{position}"] = each.show(values[each.key]) if each.key in values else ""
-        if each.link and each.link in values:
-            record[f"c{position}-link"] = values[each.link]
+        if address := _address(each, values):
+            record[f"c{position}-link"] = address
         if each.unit == STATUS and values.get(each.key) in STATUSES:
             record[f"c{position}-status"] = values[each.key]
     return record
@@ -191,6 +205,26 @@ def send_tables(name: str, tables: Sequence[Table], stamp: str) -> flask.Respons
     return flask.send_file(file, as_attachment=True, download_name=f"{name}.xlsx")
 
 
+def _built_for_address(build: Callable[..., Table], visit: Visit) -> Table:
+    """The table with the arguments under `of`, which anybody may have edited."""
+    damaged = InputError(
+        Message("The address of this download is damaged."),
+        Message("Open the page, and download it from there."),
+    )
+    try:
+        arguments, types = read_json(visit.query.get("of", "{}")), get_type_hints(build)
+        inspect.signature(build).bind(visit, **arguments)
+        for name in arguments.keys() & types.keys():
+            TypeAdapter(types[name]).validate_python(arguments[name], strict=True)
+    except (TypeError, ValueError):
+        raise damaged from None
+    try:
+        return build(visit, **arguments)
+    except LookupError:  # a name of the right type that the page does not offer
+        _log.exception("%s was asked for what it lacks", build.__qualname__)
+        raise damaged from None
+
+
 def table_source(
     page: Handlers, name: str, role: Role | None = None
 ) -> Callable[[Callable[..., Table]], TableSource]:
@@ -213,8 +247,8 @@ def table_source(
         @page.route(f"/download/{name}.xlsx", role=role)
         def download(visit: Visit) -> flask.Response:
             visit = on_shown_run(visit, visit.query.get("shown"))
-            content = build(visit, **json.loads(visit.query.get("of", "{}")))
-            return send_tables(name, [content], visit.view.stamp if visit.summary else "")
+            content = _built_for_address(build, visit)
+            return send_tables(name, [content], visit.stamp)
 
         return TableSource(name, build)
 

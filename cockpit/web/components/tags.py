@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 
-def _element(kind: str) -> Callable[..., Any]:
+def _element(kind: str, namespace: str = "dash_html_components") -> Callable[..., Any]:
     def build(children: Any = None, **props: Any) -> dict[str, Any]:
-        return {"type": kind, "namespace": "dash_html_components", "props": {"children": children, **props}}
+        return {"type": kind, "namespace": namespace, "props": {"children": children, **props}}
 
     return build
 
@@ -19,6 +19,7 @@ A, Div, H2, I, P, Section, Small, Span, Strong = map(  # noqa: E741
 )
 Table, Tbody, Td, Tfoot, Th, Thead, Tr = map(_element, ("Table", "Tbody", "Td", "Tfoot", "Th", "Thead", "Tr"))
 Details, Li, Summary, Ul = map(_element, ("Details", "Li", "Summary", "Ul"))
+Chart = _element("Chart", "cockpit")  # in assets/components.js; it takes `figure` and `height`
 
 
 def attributes(**values: str) -> dict[str, Any]:

@@ -12,9 +12,9 @@ from cockpit.store import Role
 from cockpit.text import t
 from cockpit.web.components.blocks import icon
 from cockpit.web.page import SHARED
+from cockpit.web.request_limits import UPLOAD, UPLOAD_MEGABYTES
 from cockpit.web.visit import Visit
 
-MOST_MEGABYTES = 1_000  # just below what waitress accepts
 _LONGEST_NAME = 200
 
 
@@ -24,7 +24,7 @@ def upload(
     *,
     primary: bool = False,
     hint: str = "",
-    megabytes: int = MOST_MEGABYTES,
+    megabytes: int = UPLOAD_MEGABYTES,
     accept: str = "",
 ) -> html.Div:
     """A button for managers; with a `hint`, in a large area to drop a file on.
@@ -58,12 +58,9 @@ def _too_large(megabytes: int) -> str:
     return t("The file is larger than {most:count} MB. Remove what is not needed.", most=megabytes)
 
 
-@SHARED.route("/upload", role=Role.MANAGER, methods=["PUT"])
+@SHARED.route(UPLOAD, role=Role.MANAGER, methods=["PUT"])
 def receive(visit: Visit) -> flask.Response:
     request = flask.request
-    if (request.content_length or 0) > MOST_MEGABYTES * 10**6:
-        return flask.Response(_too_large(MOST_MEGABYTES), 413, mimetype="text/plain")
-    request.max_content_length = MOST_MEGABYTES * 10**6
     name = "".join(filter(str.isprintable, visit.query.get("name", "")))[-_LONGEST_NAME:] or "file"
     # To disk first: a slow line must not keep the database's other writers waiting.
     with TemporaryFile() as copy:

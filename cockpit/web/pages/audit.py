@@ -40,7 +40,7 @@ def trail(visit: Visit, kind: str, search: str, until: str, whole: bool = False)
         search=search,
         until=datetime.fromisoformat(until),
         most=None if whole else MOST_SHOWN + 1,
-        hide_names=visit.context.get("names") == "hidden",
+        hide_names=visit.naming.hidden,
     )
     if len(table.rows) <= MOST_SHOWN or whole:
         return table

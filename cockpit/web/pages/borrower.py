@@ -27,15 +27,16 @@ from cockpit.text import mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.components import amounts
 from cockpit.web.components.tags import attributes
-from cockpit.web.page import LENDING, Page
+from cockpit.web.page import Page
 from cockpit.web.pages.deal.controls import in_book
 from cockpit.web.visit import CONTEXT, Visit
 
-PAGE = Page("/borrower", mark("Borrower"), "building-check", LENDING, order=30, role=Role.OFFICER)
+PAGE = Page("/borrower", mark("Borrower"), "building-check", None, role=Role.OFFICER)
 Texts = Mapping[str, str]
 
 _FORM = {"form": "borrower", "field": ALL}
 _UNITS = {"rate": "%", "price": "%"}
+_BOND = ("bond_price", "bond_coupon", "bond_years")
 _SETTINGS = list(FIELDS)[list(FIELDS).index("recovery") :]
 _HELP = {
     "sharpe_ratio": mark("Such as 0.2. Makes the PDs real-world."),
@@ -88,7 +89,7 @@ def _from_address(key: str, text: str) -> str:
 def _client_name(visit: Visit, texts: Texts) -> str:
     if visit.summary and (client := in_book(visit.view, texts)[0]):
         return client.largest.name
-    return "" if visit.context.get("names") == "hidden" else texts.get("name") or texts.get("client", "")
+    return visit.naming.text(texts.get("name") or texts.get("client", ""))
 
 
 def _review(visit: Visit, texts: Texts) -> Review:
@@ -114,7 +115,13 @@ def debt_values(visit: Visit, texts: Texts) -> Table:
 def layout(visit: Visit) -> list[Any]:
     texts = {key: value for key, value in visit.query.items() if key not in CONTEXT}
     texts |= {key: _from_address(key, text) for key, text in texts.items() if key in FIELDS}
-    answer = html.Div(_answer(visit, texts), id="borrower-answer", className="stack")
+    first, others = _answer(visit, texts)
+    # The fold stands outside what the callback replaces, so that it stays open while one types.
+    folded = ui.fold(t("Other models"), html.Div(others, id="borrower-others", className="stack"))
+    answer = [
+        html.Div(first, id="borrower-answer", className="stack"),
+        html.Div(folded, id="borrower-fold", hidden=not others),
+    ]
     return [
         ui.columns([_form(visit, texts)], answer, widths=(1, 2.55)),
         dcc.Store("borrower-query", data=texts),
@@ -123,12 +130,16 @@ def layout(visit: Visit) -> list[Any]:
 
 @PAGE.callback(
     Output("borrower-answer", "children"),
+    Output("borrower-others", "children"),
+    Output("borrower-fold", "hidden"),
     Input(_FORM, "value"),
     State(_FORM, "id"),
     State("borrower-query", "data"),
     prevent_initial_call=True,
 )
-def answer(visit: Visit, values: list[str | None], ids: list[dict[str, str]], query: Texts) -> list[Any]:
+def answer(
+    visit: Visit, values: list[str | None], ids: list[dict[str, str]], query: Texts
+) -> tuple[Any, ...]:
     typed = {each["field"]: value or "" for each, value in zip(ids, values, strict=True)}
     texts = {key: value for key, value in {**query, **typed}.items() if value}
     currency = _currency(visit, texts)
@@ -136,7 +147,8 @@ def answer(visit: Visit, values: list[str | None], ids: list[dict[str, str]], qu
         if about.kind == "amount":
             amounts.show_reading(_FORM | {"field": key}, texts.get(key, ""), _reader(key, currency))
     amounts.keep_address_neutral(texts, _to_address(texts, currency))
-    return _answer(visit, texts)
+    first, others = _answer(visit, texts)
+    return first, others, not others
 
 
 PAGE.clientside("cockpit.rememberForm", Input(_FORM, "value"), prevent_initial_call=True)
@@ -175,7 +187,11 @@ def _form(visit: Visit, texts: Texts) -> html.Section:
         *section(t("Balance sheet"), "debt", "short_term_debt", "assets", "asset_volatility"),
         *section(t("Share data"), "share_price", "shares", "equity", "equity_volatility"),
         *section(t("CDS quotes in basis points"), *(f"cds_{term}" for term in CDS_TERMS), columns=4),
-        *section(t("A bond"), "bond_price", "bond_coupon", "bond_years", columns=3),
+        ui.fold(
+            t("A bond"),
+            ui.form_grid(*map(field, _BOND), columns=3),
+            open=any(texts.get(key) for key in _BOND),
+        ),
         ui.fold(
             t("Model settings"),
             ui.form_grid(*map(field, _SETTINGS)),
@@ -207,11 +223,12 @@ def _problems(faults: Sequence[Fault]) -> list[Any]:
     return [ui.faults(wrong), *missing] if wrong else missing
 
 
-def _answer(visit: Visit, texts: Texts) -> list[Any]:
+def _answer(visit: Visit, texts: Texts) -> tuple[list[Any], list[Any]]:
+    """One opinion for each source of information, and then the models that vary those."""
     try:
         reviewed = _review(visit, texts)
     except InputError as error:
-        return _problems(error.faults)
+        return _problems(error.faults), []
     parts = _problems(reviewed.faults)
     texts = _to_address(texts, _currency(visit, texts))  # from here on they go into links
     if not reviewed.findings:
@@ -221,11 +238,12 @@ def _answer(visit: Visit, texts: Texts) -> list[Any]:
             if not texts.keys().isdisjoint(("exposure", "limit", "transaction"))
             else None
         )
-        return [*parts, ui.empty_state(text, action=back, icon="building-check")]
+        return [*parts, ui.empty_state(text, action=back, icon="building-check")], []
     sentence, light = tables.headline(reviewed)
     kind = {"green": "success", "amber": "warning", "red": "error"}.get(light, "info")
     parts += [ui.notice(html.Strong(sentence), kind=kind), _group(visit, reviewed, texts, "main")]
     parts.append(ui.notices(reviewed.notices))
+    others = [_group(visit, reviewed, texts, "barriers"), _group(visit, reviewed, texts, "intensities")]
     if firm := reviewed.models.firm:
         distance = ui.kpi(
             t("Distance to default"),
@@ -233,13 +251,12 @@ def _answer(visit: Visit, texts: Texts) -> list[Any]:
             help=t("KMV's, in standard deviations. Your mapping in the settings turns it into a PD."),
         )
         parts.append(ui.kpis(*(ui.kpi(*figure) for figure in tables.firm_figures(firm)), distance))
-    parts += [_group(visit, reviewed, texts, "barriers"), _group(visit, reviewed, texts, "intensities")]
     if reviewed.models.debt_values:
         content = tables.debt_table(reviewed)
-        parts.append(
+        others.append(
             ui.card(content.title, ui.table(content), actions=[debt_values.download(visit, texts=texts)])
         )
-    return parts
+    return parts, [card for card in others if card]
 
 
 def _group(visit: Visit, reviewed: Review, texts: Texts, group: str) -> html.Section | None:

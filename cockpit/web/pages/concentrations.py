@@ -1,5 +1,6 @@
 """Where the risk sits: a heatmap to click into, the largest names, and the sector correlations."""
 
+from collections.abc import Callable
 from typing import Any
 
 from dash import html
@@ -31,13 +32,13 @@ _MEASURES = {
 
 @ui.table_source(PAGE, "heatmap")
 def heatmap_table(visit: Visit, down: str, across: str, measure: str, as_share: bool) -> Table:
-    view = visit.view
+    view = visit.part
     return tables.grid_table(view, view.find_column(down), view.find_column(across), measure, as_share)
 
 
 @ui.table_source(PAGE, "cell")
 def cell_table(visit: Visit, down: str, across: str, measure: str, cell: str, of_clients: bool) -> Table:
-    view = visit.view
+    view = visit.part
     down, across = view.find_column(down), view.find_column(across)
     if (place := tables.grid(view, down, across, measure, tables.MOST_ROWS).find_cell(cell)) is None:
         raise InputError(Message("What you had selected is not listed in this view."))
@@ -46,26 +47,35 @@ def cell_table(visit: Visit, down: str, across: str, measure: str, cell: str, of
 
 @ui.table_source(PAGE, "clients")
 def clients_table(visit: Visit) -> Table:
-    return tables.top_clients_table(visit.view)
+    return tables.top_clients_table(visit.part)
 
 
 @ui.table_source(PAGE, "correlations")
-def correlation_table(visit: Visit) -> Table:
-    return tables.correlation_table(visit.view)
+def correlation_table(visit: Visit, of: str = "sector") -> Table:
+    return tables.correlation_table(
+        visit.part, of if of == "region" and visit.part.tables.regions else "sector"
+    )
 
 
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
     tabs = {"segments": t("Segments"), "names": t("Single names"), "correlations": t("Sector correlations")}
+    if visit.part.tables.regions:
+        tabs["regions"] = t("Regions")
     tab = visit.choice("tab", tabs)
-    content = {"segments": _segments, "names": _names, "correlations": _correlations}[tab]
-    return [ui.tabs("tab", tabs, tab), *content(visit)]
+    content: dict[str, Callable[[Visit], list[Any]]] = {
+        "segments": _segments,
+        "names": _names,
+        "correlations": _correlations,
+        "regions": _regions,
+    }
+    return [ui.tabs("tab", tabs, tab, clears=("down", "across", "cell")), *content[tab](visit)]
 
 
-def _segments(visit: Visit) -> list[Any]:
-    view = visit.view
+def _segments(visit: Visit, down: str = "sector", across: str = "rating") -> list[Any]:
+    view = visit.part
     axes = {name: label_of(name) for name in view.columns}
-    down, across = visit.choice("down", ["sector", *axes]), visit.choice("across", ["rating", *axes])
+    down, across = visit.choice("down", [down, *axes]), visit.choice("across", [across, *axes])
     measures = {key: label_of(name) for key, name in _MEASURES.items()}
     forms = {"amounts": t("Amounts"), "shares": t("Shares")}
     measure, form = visit.choice("measure", measures), visit.choice("show", forms)
@@ -114,7 +124,7 @@ def _cell(visit: Visit, down: str, across: str, measure: str, cell: str) -> html
 
 
 def _names(visit: Visit) -> list[Any]:
-    names = tables.name_concentration(visit.view)
+    names = tables.name_concentration(visit.part)
     figures = ui.kpis(
         ui.kpi(
             t("Performing clients"),
@@ -138,7 +148,7 @@ def _names(visit: Visit) -> list[Any]:
     )
     lorenz = ui.chart_card(
         visit,
-        charts.lorenz_chart(visit.view),
+        charts.lorenz_chart(visit.part),
         help=t("The further a curve sags, the fewer clients hold the total."),
         height=340,
     )
@@ -146,10 +156,28 @@ def _names(visit: Visit) -> list[Any]:
 
 
 def _correlations(visit: Visit) -> list[Any]:
-    heatmap, sectors = charts.correlation_heatmap(visit.view), len(visit.view.by("sector"))
+    heatmap, sectors = charts.correlation_heatmap(visit.part), len(visit.part.by("sector"))
     explanation = t("How closely the sectors' good and bad years go together, as this run uses them.")
     if sectors > len(heatmap.rows):
         explanation += " " + t(
             "These {n:count} have most capital; the download has all.", n=len(heatmap.rows)
         )
     return [ui.chart_card(visit, heatmap, help=explanation, actions=[correlation_table.download(visit)])]
+
+
+def _regions(visit: Visit) -> list[Any]:
+    """Sectors by regions, with the longer list down the side, and the regions' correlations."""
+    view, regions = visit.part, visit.part.tables.regions
+    assert regions
+    axes = sorted(("sector", regions.column), key=lambda column: -len(view.codes(column)[1]))
+    heatmap = charts.correlation_heatmap(view, of="region")
+    explanation = t("Two factors correlate by their regions' value times their sectors'.")
+    if len(tables.used_correlation(view, of="region")[0]) > len(heatmap.rows):
+        explanation += " " + t(
+            "These {n:count} have most capital; the download has all.", n=len(heatmap.rows)
+        )
+    download = correlation_table.download(visit, of="region")
+    return [
+        *(_segments(visit, *axes) if regions.column in view.columns else []),
+        ui.chart_card(visit, heatmap, help=explanation, actions=[download]),
+    ]

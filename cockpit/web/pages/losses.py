@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from cockpit.errors import InputError
-from cockpit.features.losses import charts, model_risk
+from cockpit.features.losses import charts, groups, model_risk
 from cockpit.features.losses.distribution import (
     confidence_table,
     confidences,
@@ -16,6 +16,7 @@ from cockpit.features.losses.distribution import (
 )
 from cockpit.features.overview import summary
 from cockpit.presentation.table import Table
+from cockpit.store import Role
 from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import PORTFOLIO, Page
@@ -47,6 +48,25 @@ def models(visit: Visit) -> Table:
             Message("The models have not been compared yet."), Message("Start it on the Losses page.")
         )
     return model_risk.model_risk_table(visit.view, result)
+
+
+@ui.table_source(PAGE, "groups")
+def group_cost(visit: Visit) -> Table:
+    if not groups.has_groups(visit.view):
+        raise InputError(Message("The book has no groups."))
+    computed = visit.store.studies.get(visit.view.run.id, groups.KIND, {})
+    return groups.group_cost_table(visit.view, groups.group_cost(visit.view, computed))
+
+
+def _groups_card(visit: Visit) -> Any:
+    if not groups.has_groups(visit.view):
+        return None
+    table, may_start = group_cost.build(visit), visit.can(Role.MANAGER) and visit.view.results.scenario_count
+    start = ui.study(visit, groups.KIND, {}, lambda _: None, t("Compute it in full")) if may_start else None
+    explanation = groups.group_cost_help(visit.view)
+    return ui.card(
+        table.title, ui.table(table), start, help=explanation, actions=[group_cost.download(visit)]
+    )
 
 
 def _methods_card(visit: Visit) -> Any:
@@ -86,6 +106,39 @@ def _model_risk_card(visit: Visit) -> Any:
     return ui.card(title, body, help=explanation, actions=actions)
 
 
+def _distribution(visit: Visit) -> list[Any]:
+    view = visit.view
+    distribution = ui.chart_card(visit, charts.distribution_chart(view), help=tail_in_words(view), height=300)
+    tail = ui.chart_card(
+        visit,
+        charts.tail_chart(view, all_methods=False),
+        help=t("On a log scale. VaR is where the curve meets the dotted line."),
+        height=300,
+    )
+    own_warning = view.results.methods[0].warning
+    return [
+        ui.notice(str(own_warning), kind="warning") if own_warning else None,
+        ui.columns(distribution, tail),
+        by_confidence.card(visit),
+        _groups_card(visit),
+        ui.notices(view.results.notices),
+    ]
+
+
+def _other_methods(visit: Visit) -> list[Any]:
+    tail = ui.chart_card(
+        visit,
+        charts.tail_chart(visit.view),
+        help=t("On a log scale. Each method's VaR is where its curve meets the dotted line."),
+        height=300,
+    )
+    return [
+        ui.columns(tail, ul_check.card(visit), widths=(5, 3)),
+        _methods_card(visit),
+        _model_risk_card(visit),
+    ]
+
+
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
     view = visit.view
@@ -94,18 +147,8 @@ def layout(visit: Visit) -> list[Any]:
         ui.measure_kpi(key, figures[key], view.currency, details[key])
         for key in ("expected_loss", "var", "es", "capital")
     )
-    distribution = ui.chart_card(visit, charts.distribution_chart(view), help=tail_in_words(view), height=340)
-    tail = ui.chart_card(
-        visit,
-        charts.tail_chart(view),
-        help=t("On a log scale. Each method's VaR is where its curve meets the dotted line."),
-        height=340,
-    )
-    return [
-        ui.kpis(*kpis),
-        ui.columns(distribution, tail),
-        ui.columns(by_confidence.card(visit), ul_check.card(visit), widths=(5, 3)),
-        _methods_card(visit),
-        _model_risk_card(visit),
-        ui.notices(view.results.notices),
-    ]
+    tabs = {"distribution": t("Loss distribution"), "methods": t("Other methods and models")}
+    # Only the comparison of methods has a confidence to choose.
+    tab = "methods" if "confidence" in visit.query else visit.choice("tab", tabs)
+    content = _other_methods(visit) if tab == "methods" else _distribution(visit)
+    return [ui.kpis(*kpis), ui.tabs("tab", tabs, tab, clears=("confidence",)), *content]

@@ -34,7 +34,7 @@ def layout(visit: Visit) -> list[Any]:
 
 
 def _presentation(visit: Visit, options: dict[str, str], leave: str) -> html.Div:
-    view, earlier = visit.view, options["earlier"]
+    view, earlier = visit.part, options["earlier"]
     sources = gather(
         view,
         visit.store,
@@ -92,6 +92,7 @@ def _without_crowded_names(chart: Lines) -> Lines:
             parts: dict[str, Any] = {
                 key: [getattr(each, key)[at] for at in order] for key in ("values", "x", "labels", "sizes")
             }
+            parts["parties"] = [each.parties[at] for at in order] if each.parties else ()
             series[number] = replace(each, printed=sum(free), **parts)
     return replace(chart, series=series)
 

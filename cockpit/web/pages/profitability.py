@@ -1,8 +1,7 @@
 """Who earns the hurdle rate, who destroys value, and the repricing that would mend it."""
 
+from collections.abc import Mapping
 from typing import Any
-
-from dash import html
 
 from cockpit.core.parameters.steering import Band
 from cockpit.features.profitability import earnings
@@ -15,12 +14,26 @@ from cockpit.text import mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import STEERING, Page
 from cockpit.web.visit import Visit
+from cockpit.workspace.naming import NAMING_COLUMNS
 from cockpit.workspace.policy import policy_in_force
-from cockpit.workspace.value_keys import code_of_key, value_keys
+from cockpit.workspace.selection import column_token
+from cockpit.workspace.value_keys import is_key, value_keys
 from cockpit.workspace.view import RunView
 
-PAGE = Page("/profitability", mark("Profitability"), "cash-coin", STEERING, order=10)
 _MOST_LINKS = 500
+
+
+def _with_shared_filter(query: Mapping[str, str]) -> Mapping[str, str]:
+    """Older addresses name one segment of `by` in `only`."""
+    if not is_key(query.get("only", "")):
+        return query
+    others = {name: value for name, value in query.items() if name != "only"}
+    return others | {"where": f"{column_token(query.get('by', 'sector'))}.{query['only']}"}
+
+
+PAGE = Page(
+    "/profitability", mark("Profitability"), "cash-coin", STEERING, order=10, modernised=_with_shared_filter
+)
 
 
 def _band(visit: Visit) -> Band:
@@ -29,39 +42,29 @@ def _band(visit: Visit) -> Band:
 
 @ui.table_source(PAGE, "profit-by-segment")
 def segments(visit: Visit, by: str, basis: str, period: str) -> Table:
-    view, column = visit.view, visit.view.find_column(by)
-    table = earnings.segment_table(view, column, basis, _band(visit), period)
-    if len(table.rows) > _MOST_LINKS:
+    """A segment leads to its clients, by narrowing the filter to it."""
+    column = visit.view.find_column(by)
+    table = earnings.segment_table(visit.part, column, basis, _band(visit), period)
+    if len(table.rows) > _MOST_LINKS or column in NAMING_COLUMNS:
         return table
-    links = [
-        visit.link(PAGE.path, by=by, basis=basis, period=period, list="clients", only=key)
-        for key in value_keys(column, table.rows["value"])
-    ]
-    return table.linked(links)
-
-
-def _segment(view: RunView, by: str, only: str) -> earnings.Segment:
-    """The segment with the key `only`; None if it is empty or this run has no such segment."""
-    if not only:
-        return None
-    column = view.find_column(by)
-    code = code_of_key(view, column, only)
-    return None if code is None else (column, code)
+    narrowed = (visit.selection.with_keys(column, [key]) for key in value_keys(column, table.rows["value"]))
+    options = {"by": by, "basis": basis, "period": period, "list": "clients"}
+    return table.linked([visit.link(PAGE.path, **options, where=each.to_text()) for each in narrowed])
 
 
 @ui.table_source(PAGE, "profit-by-client")
-def clients(visit: Visit, by: str, basis: str, period: str, only: str) -> Table:
-    return earnings.client_table(visit.view, basis, _band(visit), _segment(visit.view, by, only), period)
+def clients(visit: Visit, basis: str, period: str) -> Table:
+    return earnings.client_table(visit.part, basis, _band(visit), period)
 
 
 @ui.table_source(PAGE, "profit-by-loan")
-def loans(visit: Visit, by: str, basis: str, period: str, only: str) -> Table:
-    return earnings.loan_table(visit.view, basis, _band(visit), _segment(visit.view, by, only), period)
+def loans(visit: Visit, basis: str, period: str) -> Table:
+    return earnings.loan_table(visit.part, basis, _band(visit), period)
 
 
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
-    view, band = visit.view, _band(visit)
+    view, band = visit.part, _band(visit)
     bases = {key: t(earnings.BASES[key]) for key in (view.parameters.pricing.capital_basis, *earnings.BASES)}
     groupings = {name: label_of(name) for name in view.columns}
     lists = {"segments": t("Segments"), "clients": t("Clients"), "loans": t("Loans")}
@@ -76,7 +79,7 @@ def layout(visit: Visit) -> list[Any]:
         return [no_rates(visit)]
     return [
         ui.row(
-            ui.filter_select("by", t("Group by"), groupings, by, clears=("only",)),
+            ui.filter_select("by", t("Group by"), groupings, by),
             ui.filter_segments("period", t("Period"), periods, period),
             ui.filter_segments("basis", t("Return on"), bases, basis),
             ui.allocation_switch(visit) if basis == "economic" else None,
@@ -96,7 +99,8 @@ def layout(visit: Visit) -> list[Any]:
                 height=400,
             ),
         ),
-        ui.tabs("list", lists, listed),
+        ui.notice(t("What you had selected is not listed in this view.")) if "only" in visit.query else None,
+        ui.tabs("list", lists, listed, clears=("only",)),
         _list(visit, listed, by, basis, period),
     ]
 
@@ -104,17 +108,7 @@ def layout(visit: Visit) -> list[Any]:
 def _list(visit: Visit, listed: str, by: str, basis: str, period: str) -> Any:
     if listed == "segments":
         return segments.card(visit, by=by, basis=basis, period=period)
-    source, only = clients if listed == "clients" else loans, visit.query.get("only", "")
-    if _segment(visit.view, by, only) is None:
-        lost = ui.notice(t("What you had selected is not listed in this view.")) if only else None
-        return html.Div(
-            [lost, source.card(visit, by=by, basis=basis, period=period, only="")], className="stack"
-        )
-    whole = ui.link_button(
-        t("Show the whole book"), visit.link(PAGE.path, by=by, basis=basis, period=period, list=listed)
-    )
-    card = source.card(visit, actions=[whole], by=by, basis=basis, period=period, only=only)
-    return html.Div(card, **{"data-reveal": "true"})  # type: ignore[arg-type]
+    return (clients if listed == "clients" else loans).card(visit, basis=basis, period=period)
 
 
 def _key_figures(view: RunView, basis: str, period: str, band: Band) -> Any:
@@ -156,7 +150,7 @@ def _key_figures(view: RunView, basis: str, period: str, band: Band) -> Any:
 
 
 def no_rates(visit: Visit) -> Any:
-    missing = [label_of(name) for name in earnings.profitability(visit.view, "economic").missing]
+    missing = [label_of(name) for name in earnings.profitability(visit.part, "economic").missing]
     if not missing:
         return ui.empty_state(t("The book has no performing exposure."))
     text = t(

@@ -16,15 +16,18 @@ from cockpit.features.profitability.loans import has_rates
 from cockpit.features.rebalance import Bound, Proposal, Wishes
 from cockpit.features.rebalance.charts import frontier_chart, moves_chart
 from cockpit.features.rebalance.study import STUDY, rerun_request
+from cockpit.features.trades.proposals import trades_of_mix
 from cockpit.intake.forms.typed import parse_amount, parse_number
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Table
 from cockpit.store import Role
 from cockpit.text import Message, mark, show, t
+from cockpit.text.untrusted import read_json
 from cockpit.web import components as ui
 from cockpit.web.components.typed import typed_amount, typed_percent
 from cockpit.web.page import STEERING, Page
 from cockpit.web.pages.profitability import no_rates
+from cockpit.web.pages.whatif.proposed import hedges_card, open_as_list
 from cockpit.web.visit import Visit
 from cockpit.workspace.policy import policy_in_force
 from cockpit.workspace.view import RunView
@@ -37,7 +40,7 @@ def _wishes(view: RunView, query: Mapping[str, str]) -> Wishes:
     by, basis, usual = query.get("by", ""), query.get("basis", ""), Bound()
     columns = rebalance.segment_columns(view)
     try:
-        own = json.loads(query.get("bounds") or "{}")
+        own = read_json(query.get("bounds") or "{}")
         budget = float(query["budget"]) if query.get("budget") else None
         if budget is not None and not math.isfinite(budget):
             raise ValueError(budget)
@@ -95,7 +98,7 @@ def layout(visit: Visit) -> list[Any]:
     try:
         proposal = _proposal(visit, query)
     except InputError as error:
-        return [form, ui.faults(error)]
+        return [form, ui.faults(error), hedges_card(visit, wishes.basis)]
     view = visit.view
     confirmed = ui.study(
         visit,
@@ -122,8 +125,25 @@ def layout(visit: Visit) -> list[Any]:
             ui.chart_card(visit, moves_chart(view, proposal), height=420),
         ),
         ui.card(t("The proposal, rerun in full"), confirmed, help=estimate),
-        moves.card(visit, query=query),
+        moves.card(
+            visit,
+            actions=[ui.button(t("Open as trades"), "rebalance-hand-over", icon="shuffle")],
+            query=query,
+        ),
+        hedges_card(visit, wishes.basis),
+        dcc.Store("rebalance-query", data=query),
     ]
+
+
+@PAGE.callback(
+    Input("rebalance-hand-over", "n_clicks"), State("rebalance-query", "data"), prevent_initial_call=True
+)
+def hand_over(visit: Visit, clicks: int | None, query: dict[str, str]) -> None:
+    if not clicks:
+        return
+    if not (trades := trades_of_mix(visit.view, _proposal(visit, query))):
+        raise InputError(Message("The proposal moves nothing."))
+    open_as_list(visit, t("Rebalance"), trades)
 
 
 def _remarks(proposal: Proposal) -> Any:

@@ -13,13 +13,14 @@ from cockpit.features.regulatory.tables import (
     risk_weight_table,
     what_binds,
 )
+from cockpit.features.stress.ratio import CapitalPosition
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Table
-from cockpit.text import mark, t
+from cockpit.text import mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import STEERING, Page
 from cockpit.web.visit import Visit
-from cockpit.workspace.policy import policy_in_force
+from cockpit.workspace.part import whole_bank_title
 
 PAGE = Page("/regulatory", mark("Regulatory capital"), "bank", STEERING, order=20)
 
@@ -31,19 +32,19 @@ def bridge(visit: Visit) -> Table:
 
 @ui.table_source(PAGE, "regulatory-by-segment")
 def segments(visit: Visit, by: str) -> Table:
-    return regulatory_table(visit.view, by if by == "asset_class" else visit.view.find_column(by))
+    return regulatory_table(visit.part, by if by == "asset_class" else visit.view.find_column(by))
 
 
 @ui.table_source(PAGE, "risk-weights")
 def loans(visit: Visit) -> Table:
-    return risk_weight_table(visit.view)
+    return risk_weight_table(visit.part)
 
 
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
-    view = visit.view
+    view = visit.part
     parts = {"bridge": t("Bridge"), "segments": t("Segments"), "loans": t("Loans")}
-    part = visit.choice("list", parts)
+    part = visit.choice("list", ["segments" if view.selection else "bridge", *parts])
     if part == "bridge":
         chart = bridge_chart(view)
         content = [ui.chart(visit, chart, height=320), bridge.show(visit)]
@@ -72,7 +73,7 @@ def layout(visit: Visit) -> list[Any]:
 
 
 def _key_figures(visit: Visit) -> Any:
-    view = visit.view
+    view = visit.part
     summary, settings = regulatory_summary(view), view.parameters.regulatory
     cards = [
         ui.measure_kpi(
@@ -95,14 +96,19 @@ def _key_figures(visit: Visit) -> Any:
         ),
         ui.measure_kpi(
             "capital",
-            view.results.risk_capital,
+            view.total.capital,
             view.currency,
             t("{level:level} confidence", level=view.results.level.confidence),
         ),
     ]
-    if tier1 := policy_in_force(visit.store, view).policy.tier1:
-        detail = t("{share:percent1} of the RWA", share=summary.share_of_rwa(tier1))
+    if (position := CapitalPosition.of(view, visit.store)).has_tier1:
         cards.append(
-            ui.kpi(t("Tier 1"), view.money(tier1), detail, t("These RWA are for credit risk alone."))
+            ui.kpi(
+                whole_bank_title(view, t("Tier 1 ratio")),
+                show(position.ratio, "percent1"),
+                html.A(position.against_requirement, href=visit.link("/capital"), className="in-app"),
+                position.composition,
+                position.light(position.ratio),
+            )
         )
     return ui.kpis(*cards)

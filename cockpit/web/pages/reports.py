@@ -67,7 +67,7 @@ def options_in_address(visit: Visit) -> dict[str, str]:
 
 @PAGE.layout
 def layout(visit: Visit) -> list[Any]:
-    run, chosen = visit.view.run.id, chosen_options(visit, visit.query)
+    run, chosen = visit.part.run.id, chosen_options(visit, visit.query)
     offers = [
         _offer(text, ui.button(FORMATS[kind], {"report": kind}, primary=kind == "pptx", icon=icon))
         for kind, (icon, text) in _OFFERS.items()
@@ -126,6 +126,8 @@ def order_report(visit: Visit, clicks: list[int | None], order: dict[str, str]) 
         "allocation": visit.view.allocation,
         "hide_names": visit.view.hide_names,
     }
+    if visit.part.selection:
+        request["where"] = visit.selection.to_text()
     visit.store.jobs.submit("report", request, visit.user.name)
     ui.refresh()
 
@@ -142,6 +144,8 @@ def _made(visit: Visit, job: Job) -> html.Div:
     facts = [FORMATS[request["format"]], LANGUAGES[request["language"]], show(job.created, "date")]
     if request["hide_names"]:
         facts.append(t("client names hidden"))
+    if request.get("where"):
+        facts.append(t("filtered"))
     about = html.P(" · ".join(facts), className="help")
     data = attributes(data_report=job.id, data_state=job.state)
     if job.active:

@@ -179,7 +179,9 @@ def _job(visit: Visit, job: Job) -> html.Div:
         return html.Div([html.Div([name, origin]), ui.job_progress(job.id)], className="job-entry")
     run = job.result.get("run") if isinstance(job.result, dict) else None
     outcome = {
-        "done": dcc.Link(t("Open the run"), href=visit.link("/runs", run=run)) if run else t("Done"),
+        "done": html.A(t("Open the run"), href=visit.link("/runs", run=run), className="in-app")
+        if run
+        else t("Done"),
         "cancelled": t("Cancelled"),
         "failed": ui.status("red", t("Failed")),
     }[job.state]

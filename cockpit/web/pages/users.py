@@ -88,7 +88,11 @@ def _new_account() -> Any:
 
 
 def _change_account(visit: Visit, account: Account) -> Any:
-    switch = ui.button(t("Enable") if account.disabled else t("Disable"), "users-switch")
+    switch = ui.button(t("Enable"), "users-switch")
+    if not account.disabled:
+        has_tokens = any(token.account == account.name for token in visit.store.tokens.list())
+        question = t("Disable the account? Its tokens are revoked for good.") if has_tokens else ""
+        switch = ui.button(t("Disable"), "users-switch", ask=question)
     close = ui.link_button(t("Close"), visit.link("/users"))
     if account.single_sign_on:
         form = [ui.notice(t("Change the password or role at the identity provider.")), ui.row(switch, close)]
@@ -107,7 +111,19 @@ def _change_account(visit: Visit, account: Account) -> Any:
             n=THROTTLE_MINUTES,
         )
         form.insert(0, ui.notice(reason, kind="warning"))
-    seen = {"name": account.name, "role": account.role.key, "disabled": account.disabled}
+    if identity := visit.store.accounts.refused_identities().get(account.name):
+        refused = t(
+            "A sign-on under this name was refused, since it came from {identity}.", identity=identity
+        )
+        question = t("Is this the same person? The account's old identity or password stops working.")
+        link = ui.button(t("Link the account to it"), "users-link", ask=question)
+        form[:0] = [ui.notice(refused, kind="warning"), ui.row(link)]
+    seen = {
+        "name": account.name,
+        "role": account.role.key,
+        "disabled": account.disabled,
+        "identity": identity,
+    }
     return ui.card(account.name, dcc.Store("users-account", data=seen), *form)
 
 
@@ -169,6 +185,13 @@ def save_account(
         return no_update
     done = ui.notice(t("The password is changed, and the account is signed out everywhere."), kind="success")
     return _accounts(visit), ui.card(name, done, ui.link_button(t("Close"), visit.link("/users")))
+
+
+@PAGE.callback(Input("users-link", "n_clicks"), _ACCOUNT, prevent_initial_call=True)
+def link_account(visit: Visit, clicks: int | None, seen: dict[str, Any]) -> None:
+    if clicks:
+        visit.store.accounts.link(seen["name"], seen["identity"], visit.user.name)
+        ui.go_to(visit.link("/users"))
 
 
 @PAGE.callback(Input("users-switch", "n_clicks"), _ACCOUNT, prevent_initial_call=True)

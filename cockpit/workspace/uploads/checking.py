@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from cockpit.core.book import DEMO_BOOK, Book, BookScales
 from cockpit.core.parameters import DEFAULT_SENSITIVITY, Parameters
+from cockpit.database_address import is_database, servers_of
 from cockpit.errors import Fault, InputError, name_key
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.draft import FileScales
 from cockpit.intake.book.preview import preview_of
 from cockpit.intake.book.reading import examine
 from cockpit.intake.book.source import BookSource
-from cockpit.intake.tabular.sources.database import is_database
 from cockpit.model.portfolio import Progress, no_progress
-from cockpit.store import NotFound, Store
-from cockpit.store.database import parse_url
+from cockpit.store import NotFound, Store, StoreUnavailable
+from cockpit.store.location import parse_url
 from cockpit.text import Message
 from cockpit.workspace.uploads.memory import recall
 from cockpit.workspace.uploads.order import Check, Order, Upload
@@ -114,6 +114,8 @@ def _open_joined(store: Store, order: Order) -> tuple[list[BookSource], list[Fau
     for file in order.joined:
         try:
             sources.append(_open(store, file, order.choices.for_joined_files()))
+        except StoreUnavailable:  # no fault of the file: the job is tried again
+            raise
         except InputError as error:
             place = {"source": file.name} if isinstance(error, NotFound) else {}
             faults += [fault.model_copy(update=place) for fault in error.faults]
@@ -127,7 +129,7 @@ def _is_own(store: Store, address: str) -> bool:
     except InputError:
         return False
     own = store.database.url
-    return (other.host, other.port or 5432, other.database) == (own.host, own.port or 5432, own.database)
+    return other.database == own.database and bool(set(servers_of(other)) & set(servers_of(own)))
 
 
 def _changed(parameters: Parameters, order: Order) -> Parameters:

@@ -30,6 +30,10 @@ class Order(Section):
     basis: Basis | None = None  # "defaults": start afresh
     file_wins: bool = False  # the file's scales replace values that the parameters have
     keep_sectors: bool = False  # those that the parameters lack get the default sensitivity
+    # For parameters without sensitivities. "" asks for a set; with None, the shipped default applies unasked.
+    starting_set: str | None = None
+    industries: dict[str, str] = Field(default_factory=dict)  # by sector; "" takes `other_industry`
+    other_industry: str = ""
     currency: str = ""
     exchange_rates: dict[str, Positive] = Field(default_factory=dict)
 

@@ -1,6 +1,7 @@
 """A book's key figures beside those of the last book with the same headings, and what stands out."""
 
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from pydantic import BaseModel
@@ -8,9 +9,10 @@ from pydantic import BaseModel
 from cockpit.core.run import Run
 from cockpit.intake.book.sense import BookFigures, figures_of, large_changes, oddities
 from cockpit.presentation.table import Column, Table
-from cockpit.store import Conflict, Store
 from cockpit.text import Message, money, show, t
-from cockpit.workspace.working_parameters import runs_of
+
+if TYPE_CHECKING:  # the store is slow to import, and `cockpit analyse` checks a book without one
+    from cockpit.store import Store
 
 _KIND = "book-figures"
 _BOOKS_KEPT = 24
@@ -33,7 +35,7 @@ class SenseCheck(BaseModel, frozen=True):
         return [*oddities(self.figures), *changes, *self.cautions]
 
 
-def sense_of_run(run: Run, store: Store | None = None) -> SenseCheck:
+def sense_of_run(run: Run, store: "Store | None" = None) -> SenseCheck:
     info = run.book.info
     return SenseCheck(
         figures=figures_of(run.loans, run.results.tables.currency),
@@ -42,8 +44,10 @@ def sense_of_run(run: Run, store: Store | None = None) -> SenseCheck:
     )
 
 
-def last_book(store: Store, form: str, before: str = "", *, demo: bool = False) -> EarlierBook | None:
+def last_book(store: "Store", form: str, before: str = "", *, demo: bool = False) -> EarlierBook | None:
     """A published one if there is any: a draft may be a misreading that was given up."""
+    from cockpit.workspace.working_parameters import runs_of
+
     stored = store.documents.get(_KIND, form) if form else None
     books = [EarlierBook.model_validate(each) for each in stored.body] if stored else []
     runs = [book.run for book in books]
@@ -54,8 +58,10 @@ def last_book(store: Store, form: str, before: str = "", *, demo: bool = False) 
     return published[-1] if published else existing[-1][0] if existing else None
 
 
-def keep_figures(store: Store, run: Run, user: str) -> None:
+def keep_figures(store: "Store", run: Run, user: str) -> None:
     """For the next book with the same headings."""
+    from cockpit.store import Conflict
+
     form = run.book.info.form
     book = EarlierBook(run=run.id, name=run.book.info.name, figures=sense_of_run(run).figures)
     stored = store.documents.get(_KIND, form)

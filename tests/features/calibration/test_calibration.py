@@ -18,7 +18,7 @@ from cockpit.features.calibration.common import vague_pairs
 from cockpit.features.calibration.defaults import rating_table
 from cockpit.features.calibration.study import impact, impact_request, impact_table
 from cockpit.features.stress.outcome import stress_outcome
-from cockpit.model.analytic.conditional import sector_means
+from cockpit.model.analytic.conditional import factor_means
 from cockpit.model.moments import conditional_pd
 from cockpit.model.portfolio import no_progress
 from cockpit.workspace.view import RunView
@@ -103,14 +103,14 @@ def test_the_effect_on_var_is_that_of_the_worked_example():
 @pytest.mark.parametrize("correlation", [0, 0.6, -0.3, 1])
 def test_the_fixed_factor_gives_the_mean_loss_of_such_years(correlation):
     """Given the index, a client follows it with the sensitivity w·c."""
-    losses = sector_means(books.portfolio([100], 0.01, lgd=1, sensitivity=0.45)).sum(axis=0)
+    losses = factor_means(books.portfolio([100], 0.01, lgd=1, sensitivity=0.45)).sum(axis=0)
     factor, loss = equivalent_factor(losses, -1.75, correlation)
     exact = 100 * conditional_pd(0.01, 0.45 * correlation, -1.75)
     assert (loss, 100 * conditional_pd(0.01, 0.45, factor)) == pytest.approx((exact, exact), rel=1e-3)
 
 
 def test_a_book_that_ignores_its_factors_takes_their_mean():
-    losses = sector_means(books.portfolio([100], 0.01, lgd=1, sensitivity=0)).sum(axis=0)
+    losses = factor_means(books.portfolio([100], 0.01, lgd=1, sensitivity=0)).sum(axis=0)
     assert equivalent_factor(losses, -2, 0.5) == pytest.approx((-1, 1))
 
 

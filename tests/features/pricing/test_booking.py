@@ -5,7 +5,8 @@ import pytest
 from cockpit.core.parameters.steering import Policy
 from cockpit.features.limits.use import limit_use
 from cockpit.features.pricing import explain, price, tables
-from cockpit.features.pricing.pipeline import joint_effect
+from cockpit.features.pricing.booking import claims_of, limits_after
+from cockpit.features.pricing.joint import joint_effect
 from cockpit.workspace.view import RunView
 from tests.helpers.steering_books import RATES, mixed_rows, view_of
 
@@ -88,7 +89,8 @@ def test_limits_on_capital_ignore_the_readers_switch_and_es_sees_a_downgrade():
 
 def test_in_the_pipeline_every_figure_takes_a_clients_worst_pd():
     view, policy = _view(ROWS), _policy("capital", "client")
-    effect = joint_effect(view, policy, [price(view, NEW), price(view, NEW | POOR)])
+    quotes = [price(view, NEW), price(view, NEW | POOR)]
+    effect = joint_effect(view, quotes)
     rerun = _view([*ROWS, NEW | POOR, NEW | POOR])
     multiplier = view.results.capital_multiplier
     assert effect.expected_loss == pytest.approx(1200 * 0.5 * 0.1)
@@ -96,7 +98,7 @@ def test_in_the_pipeline_every_figure_takes_a_clients_worst_pd():
     assert effect.regulatory_capital == pytest.approx(
         rerun.loans["regulatory_capital"].sum() - view.loans["regulatory_capital"].sum()
     )
-    assert effect.limits.limits[0].after == pytest.approx(
+    assert limits_after(view, policy, claims_of(policy, quotes)).limits[0].after == pytest.approx(
         multiplier * rerun.clients.set_index("client").at["N", "ul"]
     )
 

@@ -8,7 +8,7 @@ from cockpit.core.parameters.steering import Policy
 from cockpit.errors import InputError
 from cockpit.features.limits.use import limit_use
 from cockpit.features.pricing import price
-from cockpit.features.pricing.pipeline import joint_effect
+from cockpit.features.pricing.joint import joint_effect
 from cockpit.features.profitability.loans import loan_earnings
 from cockpit.workspace.view import RunView
 from tests.helpers.guaranteed_book import PARAMETERS, books, run_of
@@ -88,7 +88,7 @@ def test_two_deals_with_one_guarantor_default_together(view):
         "guarantor_sector": "Banks",
     }
     deals = [NEW | guarantee, BOOKED | guarantee]
-    effect = joint_effect(view, POLICY, [price(view, deal) for deal in deals])
+    effect = joint_effect(view, [price(view, deal) for deal in deals])
     added_ul = run_of(with_rows(LOANS, *deals)).results.ul - view.results.ul
     assert effect.capital == pytest.approx(view.results.capital_multiplier * added_ul)
 

@@ -123,9 +123,8 @@ def test_a_deal_at_its_required_rate_is_green_on_either_basis(demo_view):
         at, below = (price(demo_view, deal | {"interest_rate": rate - cut}, basis=basis) for cut in (0, 1e-6))
         assert (at.lights["raroc"], below.lights["raroc"]) == ("green", "amber")
         assert at.margins.raroc == pytest.approx(demo_view.parameters.hurdle_rate)
-        assert at.capital == (
-            at.marginal_capital if basis == "economic" else at.regulatory.regulatory_capital
-        )
+        today = at.marginal_capital if basis == "economic" else at.regulatory.regulatory_capital
+        assert at.capital == pytest.approx(today, rel=1e-14)  # a mean of seven equal years, each rounded
 
 
 def test_the_term_is_priced_by_the_matrix(demo_view):

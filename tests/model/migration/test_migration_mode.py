@@ -136,13 +136,13 @@ def test_loans_of_a_client_move_together_on_any_number_of_threads():
     assert two.es_by_migration == pytest.approx(one.es_by_migration[[0, 0, 1]] * [1 / 3, 2 / 3, 1])
 
 
-def test_clients_in_bands_of_pds_draw_what_they_would_in_far_narrower_bands(monkeypatch):
-    book = benchmark(1600, own_pds=True)
-    moves, settings = moves_of(book, BB), Settings(scenarios=2048, sampling="plain", confidences=(0.99,))
-    banded = MigrationMode.of(book, moves, settings)
-    monkeypatch.setattr("cockpit.model.migration.simulation._BAND_WIDTH", 0.01)
-    narrow = MigrationMode.of(book, moves, settings)
-    assert banded.clients.continues.sum() > 100
-    one, other = banded(0, 2048)["loss"], narrow(0, 2048)["loss"]
-    assert np.isclose(one, other).mean() > 0.9
-    assert one.mean() == pytest.approx(other.mean(), rel=3e-4)
+@pytest.mark.parametrize("copula", ["gauss", "t"])
+def test_clients_end_in_the_same_states_by_assets_as_by_chances(monkeypatch, copula):
+    book = benchmark(400, own_pds=True)
+    moves, settings = moves_of(book, BB), Settings(copula=copula, sampling="plain")
+    by_assets = MigrationMode.of(book, moves, settings)
+    monkeypatch.setattr("cockpit.model.migration.simulation._LEAST_CLIENTS_BY_CHANCES", 1)
+    by_chances = MigrationMode.of(book, moves, settings)
+    assert by_chances.clients.by_chances.all() and not by_assets.clients.by_chances.any()
+    # Each tail is good to 10⁻⁵ of itself, and a client's tails add up to about a fifth: 2 draws may differ.
+    assert np.count_nonzero(by_assets(0, 2048)["loss"] != by_chances(0, 2048)["loss"]) < 15

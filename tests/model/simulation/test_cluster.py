@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import socket
+import subprocess
 import sys
 
 import numpy as np
@@ -54,6 +55,30 @@ def test_the_result_is_identical_although_a_worker_is_killed():
         assert killed[0] not in cluster.scheduler.workers
     np.testing.assert_equal(there.scenarios.to_arrays(), here.scenarios.to_arrays())
     np.testing.assert_equal(there.es_contribution, here.es_contribution)
+
+
+WITHOUT_THE_COCKPIT = """
+import sys
+sys.modules["cockpit"] = None
+from distributed import LocalCluster
+cluster = LocalCluster(
+    n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address="127.0.0.1:0",
+    scheduler_kwargs={"dashboard": False}, silence_logs=50,
+)
+print(cluster.scheduler_address, flush=True)
+sys.stdin.read()
+"""
+
+
+def test_a_cluster_without_the_cockpit_is_reported():
+    command = [sys.executable, "-c", WITHOUT_THE_COCKPIT]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as cluster:
+        try:
+            with pytest.raises(InputError, match="this version of the cockpit") as refusal:
+                simulate(benchmark(100), Settings(), scheduler=cluster.stdout.readline().strip())
+        finally:
+            cluster.kill()
+    assert isinstance(refusal.value.__cause__, ImportError)  # of the worker: the scheduler needs none
 
 
 def test_a_cluster_without_workers_is_reported(monkeypatch):

@@ -16,7 +16,7 @@ from cockpit.core.compute import compute
 from cockpit.core.parameters import Parameters
 from cockpit.core.stress import StressTest
 from cockpit.features.pricing import price
-from cockpit.features.pricing.saved import save_quote
+from cockpit.features.pricing.saving import save_quote
 from cockpit.features.stress.saved import save_test
 from cockpit.features.stress.study import stress_results
 from cockpit.store import Role, Store

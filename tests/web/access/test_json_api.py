@@ -51,7 +51,7 @@ def test_a_quote_is_that_of_the_published_run_and_is_audited(store):
     quote = as_described(
         shapes.Quote, client_of(store, "manager").post("/api/v1/quotes", json={"deal": DEAL})
     )
-    assert (quote.pop("id"), quote.pop("run")["id"]) == (None, RUN.id)
+    assert (quote.pop("id"), quote.pop("status"), quote.pop("run")["id"]) == (None, None, RUN.id)
     assert quote["expected_loss"] == pytest.approx(2000 * 0.01 * 0.4)
     assert quote == price(RunView(RUN), DEAL).to_json()
     (entry,) = store.audit.list(action="quote.")
@@ -139,7 +139,68 @@ def test_the_description_is_whole_and_its_example_prices_on_the_demo(demo_store)
     client = create_app(demo_store).server.test_client()
     response = client.get("/api/v1/openapi.json")
     schemas = response.json["components"]["schemas"]
-    assert set(response.json["paths"]) == {"/runs", "/runs/{run}", "/quotes"}
+    assert set(response.json["paths"]) == {
+        "/quotes/{id}",
+        "/quotes/{id}/status",
+        "/runs",
+        "/runs/{run}",
+        "/runs/{run}/clients/{number}",
+        "/quotes",
+    }
     assert set(re.findall(r'"#/components/schemas/(\w+)"', response.text)) == set(schemas)
     (example,) = schemas["QuoteRequest"]["properties"]["deal"]["examples"]
     assert as_described(shapes.Quote, client.post("/api/v1/quotes", json={"deal": example}))["raroc"]
+
+
+def test_a_quote_whose_audit_entry_fails_is_not_stored(store):
+    with store.database.write() as connection:
+        connection.exec_driver_sql(
+            "CREATE TRIGGER full BEFORE INSERT ON audit WHEN new.action = 'quote.api' "
+            "BEGIN SELECT RAISE(FAIL, 'database or disk is full'); END"
+        )
+    response = client_of(store, "officer").post("/api/v1/quotes", json={"deal": DEAL, "save": True})
+    assert response.status_code == 503
+    assert store.documents.list("quote") == [] == store.audit.list(action="quote.")
+
+
+def test_a_red_quote_goes_from_request_to_booking(store):
+    officer, manager = client_of(store, "officer"), client_of(store, "manager")
+    body = {"deal": DEAL | {"interest_rate": 0}, "facilities": [{}, {"exposure": 500}], "save": True}
+    quote = as_described(shapes.Quote, officer.post("/api/v1/quotes", json=body))
+    assert (quote["status"], quote["verdict"], quote["exposure"]) == ("open", "red", 2500)
+    address = f"/api/v1/quotes/{quote['id']}"
+    steps = [
+        (officer, {"status": "booked"}, 409),
+        (officer, {"status": "requested"}, 400),
+        (officer, {"status": "wanted", "reason": "Deposits"}, 400),
+        (officer, {"status": "requested", "reason": "Deposits"}, 200),
+        (officer, {"status": "approved"}, 403),
+        (manager, {"status": "approved"}, 200),
+        (manager, {"status": "declined"}, 409),
+        (officer, {"status": "booked"}, 200),
+    ]
+    for client, change, expected in steps:
+        assert client.post(f"{address}/status", json=change).status_code == expected, change
+    saved = officer.get(address)
+    assert shapes.SavedQuote.model_validate_json(saved.text).history[0].reason == "Deposits"
+    assert (quote | {"status": "booked"}).items() <= saved.json.items()
+    assert officer.get("/api/v1/quotes/none").status_code == 404
+    assert client_of(store, "viewer").get(address).status_code == 403
+    other_client = officer.post("/api/v1/quotes", json=body | {"facilities": [{}, {"rating": "A"}]})
+    assert other_client.json["errors"][0]["message"].startswith("Facility 2: This belongs to the client")
+
+
+def test_a_save_that_is_repeated_with_its_key_stores_one_quote(store):
+    officer, body = client_of(store, "officer"), {"deal": DEAL, "save": True}
+
+    def post(key, sent=body, client=officer):
+        return client.post("/api/v1/quotes", json=sent, headers={"Idempotency-Key": key} if key else {})
+
+    first = post("one").json
+    store.runs.publish(store.runs.save(small_run(2), "manager"), "manager")
+    assert post("one").json == first | {"run": first["run"] | {"published": False}}
+    assert post("one", body | {"deal": DEAL | {"exposure": 1}}).status_code == 409
+    assert post("x" * 256).status_code == 400
+    assert len(store.documents.list("quote")) == len(store.audit.list(action="quote.api")) == 1
+    others = [post("two"), post(""), post(""), post("one", client=client_of(store, "manager"))]
+    assert len({first["id"], *(each.json["id"] for each in others)}) == 5

@@ -16,6 +16,7 @@ from tests.helpers.small_runs import small_run
 CALLBACKS = "/_dash-update-component"
 OPEN = {
     "/healthz",
+    "/readyz",
     "/login",
     "/logout",
     "/assets/<path:filename>",
@@ -84,10 +85,14 @@ def test_every_operation_of_the_api_takes_a_token_of_its_role_and_no_session(app
     client = signed_in(app, "administrator")
     tokens = {role: store.tokens.create(role.key, "", "setup") for role in Role}
     deal = {"deal": {"client": "0001", "exposure": 1000}}
+    officers = {"Authorization": f"Bearer {tokens[Role.OFFICER]}"}
     for each in OPERATIONS:
-        call = {"path": "/api/v1" + each.path.format(run="published"), "method": each.method, "json": deal}
-        assert client.open(**call).status_code == 401
         for role, token in tokens.items():
+            quote = client.post("/api/v1/quotes", json=deal | {"save": True}, headers=officers).json["id"]
+            path = "/api/v1" + each.path.format(run="published", number="0001", id=quote)
+            body = {"status": "lost"} if path.endswith("status") else deal
+            call = {"path": path, "method": each.method, "json": body}
+            assert client.open(**call).status_code == 401
             response = client.open(**call, headers={"Authorization": f"Bearer {token}"})
             assert response.status_code == (200 if role >= each.role else 403), (role, each.path)
     headers = {"Authorization": f"Bearer {tokens[Role.ADMINISTRATOR]}"}

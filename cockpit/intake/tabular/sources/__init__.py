@@ -1,7 +1,6 @@
 """Files and databases as grids of cells. A file's first bytes tell its format, not its name."""
 
 import re
-import tempfile
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -15,6 +14,7 @@ from cockpit.intake.tabular.sources.records import read_records
 from cockpit.intake.tabular.sources.web_page import read_web_page
 from cockpit.intake.tabular.sources.workbooks import open_workbook, xml_2003
 from cockpit.intake.tabular.sources.workbooks.sheet import Repeats
+from cockpit.scratch import scratch_folder
 from cockpit.text import Message
 
 _MARKUP = re.compile(
@@ -70,8 +70,8 @@ def _start(path: Path) -> bytes:
 def _read_packed(path: Path, name: str, first_rows: int | None, repeats: Repeats | None) -> list[Grid]:
     """An archive of one file is that file. Several files are sheets."""
     grids = []
-    with tempfile.TemporaryDirectory() as folder:
-        files = unpack(path, name, Path(folder))
+    with scratch_folder() as folder:
+        files = unpack(path, name, folder)
         documents = [member for member in files if member.lower().endswith(_DOCUMENTS)]
         tables = {member: file for member, file in files.items() if member not in documents}
         for member, file in tables.items():

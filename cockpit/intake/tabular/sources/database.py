@@ -1,6 +1,5 @@
 """A table or a query in an SQL database, in a transaction that only reads and is never committed."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +7,8 @@ import pyarrow as pa
 import sqlalchemy as sql
 from sqlalchemy.exc import SQLAlchemyError
 
+from cockpit.database_address import read_address
+from cockpit.errors import InputError
 from cockpit.intake.tabular.cells import Cells, Grid, check_size, refusal
 from cockpit.intake.tabular.sources.statements import checked, statement
 from cockpit.text import Message
@@ -19,15 +20,13 @@ _READ_ONLY = {
 }
 
 
-def is_database(location: object) -> bool:
-    return isinstance(location, str) and re.match(r"[\w+]{2,}://", location) is not None
-
-
 def read_database(address: str, query: str, first_rows: int | None = None) -> Grid:
     """`query` is a SELECT or a table's name. No message and no result holds the address's credentials."""
     try:
-        url = _with_driver(sql.make_url(address))
-    except (SQLAlchemyError, ValueError):
+        url = _with_driver(read_address(address))
+    except ImportError as error:
+        raise _no_driver("", error) from None
+    except ValueError:
         remedy = Message("Write it as postgresql+psycopg://user@host/database.")
         raise refusal("", Message("The database address cannot be read."), remedy) from None
     backend = url.get_backend_name()
@@ -44,14 +43,18 @@ def read_database(address: str, query: str, first_rows: int | None = None) -> Gr
             result = connection.execution_options(stream_results=True).execute(select)
             return _fetch(result, source, first_rows)
     except ImportError as error:
-        cause = Message("The database driver {driver} is not installed.", driver=error.name)
-        raise refusal(source, cause, Message("Install it beside the cockpit.")) from None
+        raise _no_driver(source, error) from None
     except SQLAlchemyError as error:
         reason = str(getattr(error, "orig", error)).partition("\n")[0]
         for secret in filter(None, [url.password, *url.query.values()]):
             reason = reason.replace(str(secret), "***")
         cause = Message("The database answered: {reason}", reason=reason.rstrip(".") + ".")
         raise refusal(source, cause, Message("Check the address and the query.")) from None
+
+
+def _no_driver(source: str, error: ImportError) -> InputError:
+    cause = Message("The database driver {driver} is not installed.", driver=error.name)
+    return refusal(source, cause, Message("Install it beside the cockpit."))
 
 
 def _with_driver(url: sql.URL) -> sql.URL:

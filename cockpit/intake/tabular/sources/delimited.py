@@ -19,6 +19,7 @@ from cockpit.text import Message
 _SAMPLE_BYTES = 100_000  # below the csv module's limit for one cell
 _ROWS_AROUND_THE_TABLE = 1_000
 _BYTES_A_ROW = 500  # generous, for reading only the first rows
+_LONGEST_ROW = 1 << 24  # bytes
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -122,7 +123,7 @@ def _parse(data: bytes, separator: str, width: int, name: str) -> tuple[list[pa.
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(data),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=_LONGEST_ROW),
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 newlines_in_values=True,
@@ -132,8 +133,7 @@ def _parse(data: bytes, separator: str, width: int, name: str) -> tuple[list[pa.
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
         )
     except pa.ArrowInvalid:
-        cause = Message("A quotation mark is opened and not closed.")
-        raise refusal(name, cause, Message("Close it or remove it.")) from None
+        raise _why_unreadable(data, name) from None
     lengths = np.full(len(table) + len(odd), width)
     if not odd:
         return table.columns, lengths
@@ -147,6 +147,22 @@ def _parse(data: bytes, separator: str, width: int, name: str) -> tuple[list[pa.
         others = pa.array([cells[number] if number < len(cells) else "" for cells in odd.values()], TEXT)
         columns.append(pa.chunked_array([*chunks, others]).take(order))
     return columns, lengths
+
+
+def _why_unreadable(data: bytes, name: str) -> InputError:
+    """Arrow fails alike on a row without an end and on one that is longer than its blocks."""
+    content = np.frombuffer(data, np.uint8)
+    ends = np.flatnonzero(content == ord("\n" if b"\n" in data else "\r"))
+    if len(quotes := np.flatnonzero(content == ord('"'))) % 2 == 0:
+        ends = ends[np.searchsorted(quotes, ends) % 2 == 0]  # the others are inside a cell
+    lengths = np.diff(ends, prepend=0, append=len(data))
+    if lengths.max() <= _LONGEST_ROW:
+        return refusal(
+            name, Message("A quotation mark is opened and not closed."), Message("Close it or remove it.")
+        )
+    cause = Message("The row is longer than {most:count} MB.", most=_LONGEST_ROW // 10**6)
+    remedy = Message("Leave out any column that holds documents or pictures, and check its quotation marks.")
+    return refusal(name, cause, remedy, int(lengths.argmax()) + 1)
 
 
 def _check_quotes(columns: list[pa.ChunkedArray], separator: str, width: int, name: str, first: int) -> None:

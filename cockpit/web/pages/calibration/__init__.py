@@ -8,7 +8,7 @@ from cockpit.core.remedies import without_option
 from cockpit.errors import Fault, InputError
 from cockpit.text import mark, t
 from cockpit.web import components as ui
-from cockpit.web.pages.calibration import defaults, markets, shares, workouts
+from cockpit.web.pages.calibration import defaults, macro, markets, published, shares, workouts
 from cockpit.web.pages.calibration.page import PAGE, QUERY
 from cockpit.web.visit import Visit
 
@@ -16,8 +16,10 @@ __all__ = ["PAGE"]
 
 _PARTS = {
     "defaults": (mark("Default history"), defaults.layout),
+    "macro": (mark("Macro variables"), macro.layout),
     "shares": (mark("Share prices"), shares.layout),
     "lgd": (mark("LGD from workouts"), workouts.layout),
+    "published": (mark("Backtest and transitions"), published.layout),
     "markets": (mark("Market scenarios"), markets.layout),
 }
 

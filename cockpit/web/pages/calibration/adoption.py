@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update, set_props
 
+from cockpit.core.parameters import Parameters
 from cockpit.core.tables import ResolvedParameters
 from cockpit.errors import InputError
 from cockpit.estimation.estimate import SectorFit
@@ -13,7 +15,7 @@ from cockpit.features.calibration.changes import End, ParameterChange, change_ta
 from cockpit.features.calibration.study import STUDY, impact_request, impact_table
 from cockpit.presentation.charts import Chart
 from cockpit.presentation.table import Table
-from cockpit.text import Message, t
+from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.pages.calibration import form
 from cockpit.web.pages.calibration.page import PAGE, Builders, PartTables, Query, choice, warnings
@@ -21,6 +23,11 @@ from cockpit.web.visit import Visit
 from cockpit.workspace.working_parameters import differing_tables, save_working_copy, working_copy
 
 _KEEP, _AS_OTHERS = "(keep)", "(others)"
+_SOURCES = {
+    "defaults": mark("Estimated from a default history"),
+    "shares": mark("Estimated from share prices"),
+    "lgd": mark("Estimated from workouts"),
+}
 
 
 @dataclass(frozen=True)
@@ -168,8 +175,33 @@ class Adoption:
             *(html.P(text, className="help") for text in cautions),
             html.Div(id="calibration-saved", role="status"),
             dcc.Store("calibration-change", data=whole.model_dump()),
-            dcc.Store("calibration-seen", data={"version": copy.version, "demo": visit.is_demo}),
+            dcc.Store(
+                "calibration-seen",
+                data={
+                    "version": copy.version,
+                    "demo": visit.is_demo,
+                    "sources": self._sources(change, copy.parameters),
+                },
+            ),
         )
+
+    def _sources(self, change: ParameterChange, saved: Parameters) -> dict[str, Any]:
+        """The provenance of each table that takes an estimate."""
+        source = t(_SOURCES.get(self.names.part, _SOURCES["defaults"]))
+        if self.is_sample:
+            source += "; " + t("synthetic sample")
+        taken, names = len(self.names.mapping(self.query)), len(self.names.in_book)
+        if taken < names:
+            source += "; " + t("{n:count} of {all:count} rows", n=taken, all=names)
+        # Rows that take no estimate stay what they were.
+        partly = {table for table, old in saved.sources.items() if old.illustrative and taken < names}
+        record = {"source": source, "date": date.today().isoformat()}
+        tables = {"sectors": change.sectors, "correlation": change.pairs, "collateral": change.collateral}
+        return {
+            table: record | {"illustrative": self.is_sample or table in partly}
+            for table, values in tables.items()
+            if values
+        }
 
 
 def tables_in_force(visit: Visit) -> ResolvedParameters | None:
@@ -226,11 +258,18 @@ def save(
         demo = seen["demo"]
         copy = working_copy(visit.store, demo=demo)
         parameters = ParameterChange.model_validate(change).applied_to(copy.parameters)
+        parameters = parameters.with_sources(**seen["sources"])
         version = save_working_copy(visit.store, parameters, seen["version"], visit.user.name, demo=demo)
         set_props("calibration-seen", {"data": seen | {"version": version}})
-        link = dcc.Link(
-            t("Review and compute them"), href=visit.link("/parameters", of="demo" if demo else None)
-        )
-        return [ui.notice(t("Saved in the parameters. No run has changed."), " ", link, kind="success")]
+        return [saved_notice(visit, demo=demo)]
 
     return form.guarded(saved) if clicks else no_update
+
+
+def saved_notice(visit: Visit, *, demo: bool) -> html.Div:
+    link = html.A(
+        t("Review and compute them"),
+        href=visit.link("/parameters", of="demo" if demo else None),
+        className="in-app",
+    )
+    return ui.notice(t("Saved in the parameters. No run has changed."), " ", link, kind="success")

@@ -1,4 +1,4 @@
-"""The page's handlers, and what its four parts share. Files and settings live in the URL."""
+"""The page's handlers, and what its parts share. Files and settings live in the URL."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any

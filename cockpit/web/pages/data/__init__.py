@@ -9,6 +9,7 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
 from cockpit.core.remedies import without_option
 from cockpit.errors import InputError
+from cockpit.features.starting.offer import StartingOffer
 from cockpit.intake.book.choices import Choices
 from cockpit.intake.book.templates import csv_template, workbook_template
 from cockpit.presentation.table import Table
@@ -20,6 +21,7 @@ from cockpit.web.pages.data import review, start
 from cockpit.web.pages.data.decisions import decisions
 from cockpit.web.pages.data.form import id_of, revised
 from cockpit.web.pages.data.parameters import parameters_card
+from cockpit.web.pages.data.starting import starting_card
 from cockpit.web.pages.data.values import has_open_values, values_card
 from cockpit.web.visit import Visit
 from cockpit.workspace.uploads.order import Check, Order, Upload
@@ -44,7 +46,7 @@ def layout(visit: Visit) -> list[Any]:
         return [ui.card(t("Load a book"), _progress(visit, job.id, restartable=True))]
     if run := visit.store.runs.summary(job.result.get("run", "")):
         return [*start.computed(visit, run), *(_shown_run(visit) if visit.summary == run else ())]
-    if visit.context.get("names") == "hidden":
+    if visit.naming.hidden:
         return [
             ui.empty_state(
                 t("This view shows the file's own cells."), action=ui.names_switch(visit), icon="eye-slash"
@@ -58,18 +60,23 @@ def _checked(visit: Visit, job: Job, check: Check) -> list[Any]:
     if check.preview.reconciliation:
         source = ui.columns(source, checked_rows.card(visit, job=job.id))
     parameters = parameters_card(visit, check)
+    offer = StartingOffer.model_validate(job.result["starting"]) if "starting" in job.result else None
+    starting = starting_card(visit, check.order, offer) if offer else None
+    is_open = bool(offer and offer.open)
     refused = None
     if job.request["compute"]:
-        cause = "" if check.preview.faults else t("The parameters have changed since the last check.")
+        is_asked = check.preview.faults or is_open
+        cause = "" if is_asked else t("The parameters have changed since the last check.")
         refused = ui.notice(f"{cause} {t('Nothing was computed, and the run in use stays.')}", kind="warning")
-    cards = [refused, review.sense_card(check), parameters, source, decisions(check), values_card(check)]
+    cards = [refused, starting, review.sense_card(check), parameters, source]
+    cards += [decisions(check), values_card(check)]
     if check.preview.faults:
         # What is asked comes first.
         asked = [values_card(check), decisions(check)] if has_open_values(check) else [decisions(check)]
-        cards = [refused, *asked, _faults_card(visit, job, check), parameters, source]
+        cards = [refused, *asked, _faults_card(visit, job, check), starting, parameters, source]
         cards.append(None if has_open_values(check) else values_card(check))
     return [
-        review.action_bar(visit, check),
+        review.action_bar(visit, check, lacks_set=is_open),
         ui.keep_draft(visit, f"answers to {job.id}"),
         *cards,
         review.notices_card(check),
@@ -145,14 +152,18 @@ def _submit(visit: Visit, order: Order, *, compute: bool = False) -> html.Div:
 def read_file(visit: Visit, file: dict[str, Any] | None) -> Any:
     if not file:
         return no_update
-    return _submit(visit, Order(recall=True, file=Upload(id=file["id"], name=file["name"])))
+    return _submit(visit, Order(recall=True, starting_set="", file=Upload(id=file["id"], name=file["name"])))
 
 
 @PAGE.callback(
     _PROGRESS, Input("data-read", "n_clicks"), State("data-query", "value"), prevent_initial_call=True
 )
 def read_query(visit: Visit, clicks: int | None, query: str | None) -> Any:
-    return _submit(visit, Order(recall=True, choices=Choices(query=query or ""))) if clicks else no_update
+    return (
+        _submit(visit, Order(recall=True, starting_set="", choices=Choices(query=query or "")))
+        if clicks
+        else no_update
+    )
 
 
 @PAGE.callback(

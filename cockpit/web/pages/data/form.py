@@ -88,6 +88,9 @@ def revised(check: Check, ids: list[dict[str, Any]], entries: list[str | None]) 
         basis=one("basis") or "working",
         file_wins=bool(one("file-wins")),
         keep_sectors=bool(one("keep-sectors")),
+        starting_set=None if order.starting_set is None else one("starting-set"),
+        industries={bytes.fromhex(key).decode(): name for key, name in values.get("industry", {}).items()},
+        other_industry=one("other-industry"),
         currency=one("currency"),
         exchange_rates=rates,
     )

@@ -17,10 +17,12 @@ from cockpit.workspace.uploads.order import Check
 from cockpit.workspace.uploads.sense_check import SenseCheck
 
 
-def action_bar(visit: Visit, check: Check) -> html.Div:
+def action_bar(visit: Visit, check: Check, *, lacks_set: bool = False) -> html.Div:
     is_faulty = bool(check.preview.faults)
     light = ui.status("red", t("Needs attention")) if is_faulty else ui.status("green", t("Ready to compute"))
-    if not is_faulty and (sense := _sense(check)) and sense.stands_out:
+    if lacks_set and not is_faulty:
+        light = ui.status("amber", t("Needs a starting set"))
+    elif not is_faulty and (sense := _sense(check)) and sense.stands_out:
         light = ui.status("amber", t("Ready to compute, but see what stands out"))
     changed = html.Span(
         t("Changed: check again to see the effect."), id="data-changed", hidden=True, className="help"

@@ -9,8 +9,8 @@ from cockpit.intake.tabular.cells import MOST_ROWS
 from cockpit.store import RunSummary
 from cockpit.text import money, t
 from cockpit.web import components as ui
-from cockpit.web.components.upload import MOST_MEGABYTES
 from cockpit.web.pages.data.review import progress_area
+from cockpit.web.request_limits import UPLOAD_MEGABYTES
 from cockpit.web.visit import Visit
 from cockpit.workspace.uploads.checking import has_book_database
 from cockpit.workspace.uploads.memory import last_query
@@ -19,7 +19,7 @@ from cockpit.workspace.uploads.memory import last_query
 def load_card(visit: Visit) -> html.Section:
     hint = t(
         "Or drop it here: CSV, Excel, Parquet, JSON, zip, up to {megabytes:count} MB and {rows:count} rows.",
-        megabytes=MOST_MEGABYTES,
+        megabytes=UPLOAD_MEGABYTES,
         rows=MOST_ROWS,
     )
     return ui.card(

@@ -9,15 +9,16 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
 
 from cockpit.errors import InputError
 from cockpit.features.pricing.deal import MISSING, PD_SOURCE
+from cockpit.features.pricing.package import check_count, not_one_client
 from cockpit.features.pricing.products import PRODUCTS, as_product
-from cockpit.features.pricing.saved import latest_version, save_quote, saved_quote
+from cockpit.features.pricing.saving import Submission, not_published, submit
 from cockpit.store import Role
 from cockpit.text import Message, mark, t
 from cockpit.web import components as ui
 from cockpit.web.components import amounts
 from cockpit.web.components.tags import attributes
 from cockpit.web.page import LENDING, Page
-from cockpit.web.pages.deal import answer, files, options, parties
+from cockpit.web.pages.deal import answer, facilities, files, options, parties
 from cockpit.web.pages.deal.controls import Controls, choice
 from cockpit.web.pages.deal.enquiry import MOST_VARIANTS, SHOWN_RUN, Enquiry
 from cockpit.web.pages.deal.fields import AMOUNT_FIELDS, amount_reader, field_id, to_address
@@ -29,17 +30,45 @@ PAGE = Page("/deal", mark("Deal"), "stoplights", LENDING, order=0, role=Role.OFF
 
 def _answer(enquiry: Enquiry) -> tuple[Any, Any]:
     try:
-        quote = enquiry.quote
+        quote, package = enquiry.quote, enquiry.package
     except InputError as error:
+        others = enquiry.others
+        reminder = (
+            facilities.reminder(len(others), enquiry.editing(len(others) - 1, others)) if others else None
+        )
         if wrong := [fault for fault in error.faults if fault.kind != MISSING]:
-            return ui.faults(wrong), None
+            return [ui.faults(wrong), reminder], None
         needed = t(
             "To see the lights and the rate to ask for, enter: {fields}.",
-            fields=[each.field for each in error.faults],
+            fields=list(dict.fromkeys(each.field for each in error.faults)),
         )
-        return ui.card("", ui.empty_state(needed, icon="stoplights")), None
+        return [reminder, ui.card("", ui.empty_state(needed, icon="stoplights"))], None
     downloads = files.download_links(enquiry.address("/deal/sheet.pdf"), enquiry.address("/deal/quote.xlsx"))
-    return answer.verdict(quote), answer.details(quote, downloads)
+    verdict = [_twin(enquiry), _facilities(enquiry), *answer.verdict(enquiry.visit, quote, package)]
+    return verdict, answer.details(quote, package, downloads)
+
+
+def _facilities(enquiry: Enquiry) -> Any:
+    """The one in the form comes last."""
+    if not (others := enquiry.others):
+        return None
+    positions, (this, *quotes) = range(len(others)), enquiry.package.facilities
+    addresses = [enquiry.editing(position, [*others, enquiry.typed]) for position in positions]
+    drops = [enquiry.with_facilities(enquiry.typed, others[:each] + others[each + 1 :]) for each in positions]
+    drops.append(enquiry.editing(len(others) - 1, others))
+    return facilities.summary(enquiry.package, [*quotes, this], [*addresses, ""], drops)
+
+
+def _twin(enquiry: Enquiry) -> Any:
+    if (twin := enquiry.twin) is None:
+        return None
+    words = t(
+        "Your quote {id} has the same terms, and is counted as another deal. Which is this?", id=twin.id
+    )
+    choices = ui.row(
+        choice(t("The same deal"), "again", twin.id), choice(t("A second deal"), "second", twin.id)
+    )
+    return html.Div(ui.notice(html.Div(words), choices, kind="warning"), className="no-print")
 
 
 def _options_and_years(enquiry: Enquiry) -> tuple[list[Any], Any]:
@@ -52,10 +81,14 @@ def _options_and_years(enquiry: Enquiry) -> tuple[list[Any], Any]:
 
 
 def _replacing(enquiry: Enquiry) -> Any:
-    if not (quote_id := enquiry.rest.get("again")):
+    earlier = enquiry.pipeline.quotes.latest_version(enquiry.rest.get("again", ""))
+    if earlier is None or not earlier.is_open:
         return None
-    words = html.Span(t("Saving replaces quote {id}.", id=quote_id), className="help")
-    return html.Div([words, choice(t("Keep both"), "again", "")], className="replacing")
+    words = t("Saving replaces quote {id}.", id=earlier.id)
+    if earlier.status != "open":
+        words += " " + t("Other terms need a new approval.")
+    both = choice(t("Keep both"), "second", earlier.id, clears=("again",))
+    return html.Div([html.Span(words, className="help"), both], className="replacing")
 
 
 @PAGE.layout
@@ -65,17 +98,25 @@ def layout(visit: Visit) -> list[Any]:
     bases = {"economic": t("Economic"), "regulatory": t("Regulatory")}
     actions = ui.form_grid(
         ui.button(t("Save the quote"), "deal-save", primary=True),
+        ui.button(t("Add a facility"), "deal-add"),
         ui.button(t("Keep as variant"), "deal-keep"),
         ui.button(t("Second opinion"), "deal-borrower"),
-        ui.button(t("Print"), "deal-print", icon="printer", **attributes(data_print="page")),
     )
     entry = ui.card(
         t("The deal"),
-        *form(Controls(enquiry.view, enquiry.typed), enquiry.policy, enquiry.product),
+        *form(Controls(enquiry.view, enquiry.typed, not enquiry.others), enquiry.policy, enquiry.product),
         ui.filter_segments("basis", t("Capital"), bases, enquiry.basis),
         _replacing(enquiry),
         actions,
-        actions=[html.A(t("New deal"), href=visit.link(PAGE.path), className="in-app download")],
+        actions=[
+            html.Button(
+                [ui.icon("printer"), t("Print")],
+                type="button",
+                className="download",
+                **attributes(data_print="page"),
+            ),
+            html.A(t("New deal"), href=visit.link(PAGE.path), className="in-app download"),
+        ],
     )
     results = [
         html.Div(verdict, id="deal-verdict", className="stack", **attributes(aria_live="polite")),
@@ -86,6 +127,7 @@ def layout(visit: Visit) -> list[Any]:
     both = [html.Div(entry, className="entry no-print"), html.Div(results, className="stack")]
     return [
         html.Div(both, className="deal"),
+        dcc.Store("deal-pause"),
         dcc.Store("deal-rest", data=enquiry.rest | {SHOWN_RUN: enquiry.view.run.id}),
     ]
 
@@ -123,16 +165,22 @@ def show_quote(visit: Visit, _values: list[Any], rest: dict[str, Any]) -> tuple[
     return _answer(enquiry)
 
 
-# Apart from the quote, which need not wait for the search for better terms and for the charts.
+# The search for better terms and the charts follow when the typing pauses. The quote does not wait for them.
+PAGE.clientside("cockpit.afterPause", Output("deal-pause", "data"), _TYPED, prevent_initial_call=True)
+
+
 @PAGE.callback(
     Output("deal-options", "children"),
     Output("deal-years", "children"),
-    _TYPED,
+    Input("deal-pause", "data"),
+    _FORM,
     _REST,
     prevent_initial_call=True,
 )
-def show_options(visit: Visit, _values: list[Any], rest: dict[str, Any]) -> tuple[list[Any], Any]:
-    return _options_and_years(Enquiry.of_form(visit, ctx.inputs_list[0], rest))
+def show_options(
+    visit: Visit, _pause: int, _values: list[Any], rest: dict[str, Any]
+) -> tuple[list[Any], Any]:
+    return _options_and_years(Enquiry.of_form(visit, ctx.states_list[0], rest))
 
 
 @PAGE.callback(
@@ -178,25 +226,44 @@ def _on_click(button: str) -> Callable[[Callable[[Enquiry], None]], None]:
 
 @_on_click("deal-save")
 def _save(enquiry: Enquiry) -> None:
-    visit, store, earlier = enquiry.visit, enquiry.visit.store, None
-    if enquiry.header_is_stale:
+    visit = enquiry.visit
+    if visit.is_draft:
+        raise not_published()
+    if enquiry.header_is_stale and enquiry.shown_currency != enquiry.view.currency:
         raise InputError(
-            Message("Another run has been published, so the figures shown are out of date."),
-            Message("Reload the page, check them, and save again."),
+            Message("A run in another currency has been published."),
+            Message("Reload the page, check the amounts, and save again."),
         )
-    if not enquiry.quote.verdict:
+    if not enquiry.package.verdict:
         raise InputError(
             Message("There is nothing to judge without an amount."), Message("Enter the amount.")
         )
-    if quote_id := enquiry.rest.get("again"):
-        earlier = latest_version(store, saved_quote(store, quote_id))
-        if earlier.is_open and earlier.user != visit.user.name and not visit.can(Role.MANAGER):
-            raise InputError(
-                Message("This is another officer's quote."), Message("Ask them, or a portfolio manager.")
-            )
-    saved = save_quote(store, enquiry.quote, visit.user.name, firm=enquiry.firm, instead_of=earlier)
+    in_the_form, *others = enquiry.package.facilities
+    submission = Submission(
+        [each.deal.given for each in (*others, in_the_form)],  # as the page lists them
+        basis=enquiry.basis,
+        firm=enquiry.firm,
+        replaces=enquiry.rest.get("again", ""),
+        distinction=enquiry.rest.get("second", ""),
+    )
+    saved = enquiry.twin or submit(visit.site.run_cache, submission, visit.user)
+    is_repriced = not enquiry.twin and saved.status == "open" and saved.run_id != enquiry.shown_run
     # Who goes back and saves other terms means the same deal, which must not count twice.
-    ui.go_to(visit.link("/pipeline", quote=saved), back=enquiry.address(PAGE.path, again=saved))
+    ui.go_to(
+        visit.link("/pipeline", quote=saved.id, repriced="yes" if is_repriced else None),
+        back=enquiry.address(PAGE.path, again=saved.id),
+    )
+
+
+@_on_click("deal-add")
+def _add_facility(enquiry: Enquiry) -> None:
+    deal = enquiry.quote.deal
+    client = {"client": deal.loan.client} if deal.client else {}
+    if not (client or deal.loan.client or deal.loan.name):
+        raise not_one_client()
+    check_count(len(enquiry.others) + 2)
+    typed = facilities.next_facility(enquiry.typed) | client
+    ui.go_to(enquiry.with_facilities(typed, [*enquiry.others, enquiry.typed]))
 
 
 @_on_click("deal-keep")

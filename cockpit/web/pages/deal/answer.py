@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from cockpit.features.pricing import Quote, explain, tables, years
+from cockpit.features.pricing.package import Package
 from cockpit.presentation.measures import MEASURES
 from cockpit.text import show, t
 from cockpit.text.numbers import amount_decimals
 from cockpit.web import components as ui
 from cockpit.web.components import tags
+from cockpit.web.components.links import client_address
 from cockpit.web.components.tags import attributes
 from cockpit.web.visit import Visit
 
@@ -23,19 +25,26 @@ def _table(head: Sequence[str], lines: Sequence[Sequence[Any]], sums: Sequence[i
     return tags.Table([heading, tags.Tbody(body)], className="figures lines")
 
 
-def verdict(quote: Quote) -> list[Any]:
+def verdict(visit: Visit, quote: Quote, package: Package) -> list[Any]:
     """The answer: the lights, and the rate to ask for."""
     if not quote.verdict:
         return [ui.card("", ui.empty_state(explain.verdict_sentence(quote), icon="stoplights"))]
-    at_stake = explain.at_stake(quote)
-    words = tags.Div(
-        [
-            tags.H2(explain.kind_of_deal(quote)),
-            ui.status(quote.verdict),
-            " ",
-            explain.verdict_sentence(quote),
-        ]
+    said = [
+        *explain.at_stake(quote),
+        explain.surcharge_sentence(package),
+        explain.relationship_sentence(package),
+    ]
+    at_stake = list(filter(None, said))
+    title: Any = explain.kind_of_deal(quote)
+    if quote.deal.client:
+        title = tags.A(title, href=client_address(visit, quote.deal.loan.client), className="in-app")
+    # Of several facilities, only the whole quote has a colour.
+    judged = (
+        [tables.brief_terms(quote)]
+        if quote.siblings
+        else [ui.status(quote.verdict), " ", explain.verdict_sentence(quote)]
     )
+    words = tags.Div([tags.H2(title), *judged])
     figures = [
         (
             *tables.to_ask_for(quote),
@@ -62,7 +71,8 @@ def verdict(quote: Quote) -> list[Any]:
                 ),
                 tags.Td(light.value, className="number"),
                 tags.Td(light.reason),
-            ]
+            ],
+            className="advisory" if light.measure in quote.advisory else "",
         )
         for light in explain.lights(quote)
     ]
@@ -77,7 +87,7 @@ def verdict(quote: Quote) -> list[Any]:
     ]
 
 
-def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
+def details(quote: Quote, package: Package, downloads: Sequence[Any]) -> list[Any]:
     if not quote.verdict:
         return []
     mean_exposure, why_negative = quote.income.mean.exposure, explain.negative_capital(quote)
@@ -95,13 +105,13 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
         ],
         [number for number, line in enumerate(lines) if line[2]],
     )
-    client = _table(
-        [currency or t("Amount"), t("Before"), t("After")],
-        [
-            (label, show(before, unit), show(after, unit))
-            for label, before, after in tables.client_lines(quote)
-        ],
-    )
+    totals = [
+        (label, show(before, unit), show(after, unit)) for label, before, after in tables.client_lines(quote)
+    ]
+    if relationship := package.relationship:
+        today, then = relationship.raroc_before, relationship.raroc_after
+        totals.append((MEASURES["raroc"].label, show(today, "percent1"), show(then, "percent1")))
+    client = _table([currency or t("Amount"), t("Before"), t("After")], totals)
     notices = [str(notice) for notice in quote.notices]
     terms = " · ".join(f"{label} {value}" for label, value in tables.terms(quote))
     return [
@@ -110,7 +120,9 @@ def details(quote: Quote, downloads: Sequence[Any]) -> list[Any]:
             [
                 ui.card(t("Margin statement"), statement, actions=downloads),
                 ui.card(
-                    t("The client's total"), client, tags.P(tables.client_note(), className="help no-print")
+                    t("The client's total"),
+                    client,
+                    tags.P(tables.client_note(package), className="help no-print"),
                 ),
             ],
             [
@@ -152,13 +164,16 @@ def _limits(quote: Quote) -> Any:
     touched = quote.limits
     if not touched.limits and not touched.note:
         return None
+    amounts = {"before": t("Before"), "pipeline": t("Pipeline"), "after": t("After"), "amount": t("Limit")}
+    if not any(each.pipeline for each in touched.limits):
+        del amounts["pipeline"]
     lines = [
         (
             [ui.status(each.status), f" {each.label} · {MEASURES[each.measure].label}"],
-            *(show(amount, "short") for amount in (each.before, each.after, each.amount)),
+            *(show(getattr(each, name), "short") for name in amounts),
             show(each.use, "percent0"),
         )
         for each in touched.limits
     ]
-    head = [quote.view.currency or t("Limit on"), t("Before"), t("After"), t("Limit"), t("Use")]
+    head = [quote.view.currency or t("Limit on"), *amounts.values(), t("Use")]
     return ui.card(t("Limits touched"), _table(head, lines) if lines else None, help=touched.note)

@@ -21,7 +21,7 @@ from cockpit.web.components.tags import attributes
 from cockpit.web.pages.deal.fields import AMOUNT_FIELDS, PERCENT_FIELDS, amount_reader, field_id, field_label
 from cockpit.workspace.view import RunView
 
-_PAUSE_MILLISECONDS = 150
+_PAUSE_MILLISECONDS = 150  # for names, which start a search; a number is priced at once
 _NEVER_SUGGESTED = ("pd", "lgd", "client", "group", "guarantor")
 
 
@@ -47,8 +47,9 @@ def in_book(view: RunView, typed: Mapping[str, str]) -> tuple[Client | None, Boo
 class Controls:
     """Builds each field once, and remembers which it has built."""
 
-    def __init__(self, view: RunView, typed: Mapping[str, str]) -> None:
+    def __init__(self, view: RunView, typed: Mapping[str, str], is_only_facility: bool = True) -> None:
         self.view, self.typed, context = view, typed, context_of(view)
+        self.is_only_facility = is_only_facility
         self.built: set[str] = set()
         self.client, self.loan = in_book(view, typed)
         self.standard = {name: rate for name, (rate, _) in context.standard_rates.items()}
@@ -74,7 +75,7 @@ class Controls:
             "value": self.typed.get(name, ""),
             "placeholder": self._otherwise(name) or " ",  # the style sheet tells an empty field by it
             "unit": units.get(SCHEMA[name].kind, "") if name in SCHEMA else "",
-            "debounce": _PAUSE_MILLISECONDS,
+            "debounce": _PAUSE_MILLISECONDS if name in SCHEMA and SCHEMA[name].is_text else False,
             **props,
         }
         if name in AMOUNT_FIELDS:

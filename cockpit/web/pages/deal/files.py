@@ -7,6 +7,7 @@ from typing import Any
 import flask
 
 from cockpit.features.pricing import Quote, explain, tables, years
+from cockpit.features.pricing.package import Package
 from cockpit.presentation.table import Table
 from cockpit.text import t
 from cockpit.web import components as ui
@@ -37,6 +38,7 @@ def send_workbook(quote: Quote, *further: Table) -> flask.Response:
         tables.figures(quote),
         tables.client_totals(quote),
         quote.limits.table(quote.view.currency),
+        *([tables.facilities_table(Package(quote))] if quote.siblings else []),
         *further,
     ]
     return send_tables("deal", content, quote.view.stamp)

@@ -7,7 +7,7 @@ from dash import html
 from cockpit.core.book import EXTRA
 from cockpit.core.parameters.steering import Policy
 from cockpit.core.schema import SCHEMA
-from cockpit.features.limits.ledger import rules_of
+from cockpit.features.limits.rules import rules_of
 from cockpit.features.pricing.deal import PD_SOURCE
 from cockpit.features.pricing.guarantor import GUARANTEE_FIELDS
 from cockpit.features.pricing.products import INSTALMENT_FIELDS, OWN_FIELDS, PRODUCT_FIELDS, PRODUCTS
@@ -46,6 +46,7 @@ def form(made: Controls, policy: Policy, product: str) -> list[Any]:
     main = ui.form_grid(
         made.select("sector", {name: name for name in tables.sectors}),
         made.select("rating", ratings),
+        made.text(tables.regions.column) if tables.regions else None,  # any region will do, also a new one
         *map(made.control, _ASKED[product]),
         _instalments(made) if product != "line" else None,
         *(made.text(name) for name in _COSTS if name not in has_default),
@@ -105,7 +106,9 @@ def _more_details(made: Controls, policy: Policy, product: str) -> Any:
     foreign = set(PRODUCT_FIELDS) - set(OWN_FIELDS[product])
     left_out = {*_RARELY_ASKED, *foreign, *(name for name in _IF_THE_BOOK_HAS if name not in view.columns)}
     offered = [name for name, field in SCHEMA.items() if not field.pools_only and name not in left_out]
-    limited = [rule.column for rule in rules_of(view, policy).rules if rule.column.startswith(EXTRA)]
+    limited = [
+        name for rule in rules_of(view, policy).rules for name in rule.columns if name.startswith(EXTRA)
+    ]
     fields = [made.hidden(PD_SOURCE), *_currency(made)]
     if view.hide_names and "group" in given:
         fields.append(made.hidden("group"))

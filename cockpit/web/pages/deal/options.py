@@ -19,7 +19,7 @@ from cockpit.web.pages.deal.fields import typed_fields
 
 def way_to_green(enquiry: Enquiry) -> html.Section | None:
     quote = enquiry.quote
-    if not (by_field := remedies(quote)):
+    if enquiry.package.verdict == "green" or not (by_field := remedies(quote)):
         return None
 
     def option(remedy: Remedy) -> Any:

@@ -13,6 +13,7 @@ from cockpit.features.pricing.clients import client_numbered
 from cockpit.features.pricing.deal import PD_SOURCE
 from cockpit.features.pricing.guarantor import GUARANTEE_FIELDS, find_guarantor
 from cockpit.features.pricing.products import PRODUCT_FIELDS
+from cockpit.presentation.parties import Party
 from cockpit.text import show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.deal.controls import Controls, choice
@@ -22,7 +23,7 @@ from cockpit.workspace.view import RunView
 _MOST_LOANS_LISTED = 30
 _OF_A_CLIENT = (
     *("name", "sector", "rating", "pd", PD_SOURCE, "group", "business_unit", "region", "transaction"),
-    *("turnover", "asset_class", "variants", "again", *OF_THE_FIRM),
+    *("turnover", "asset_class", "variants", "again", "second", *OF_THE_FIRM),
 )
 _OF_A_LOAN = (
     *(*PRODUCT_FIELDS, *GUARANTEE_FIELDS, "product", "again", "currency"),
@@ -75,11 +76,11 @@ def matches(view: RunView, field: str, text: str) -> list[Any]:
 
 
 def _facts(view: RunView, loan: Mapping[Any, Any], exposure: float) -> str:
-    number = [] if view.hide_names else [loan["client"]]
+    number = [loan["client"]] if view.naming.shows("client") else []
     return " · ".join([*number, loan["sector"], loan["rating"], view.money(exposure).replace(" ", "\u00a0")])
 
 
-def _chosen(name: str, facts: str, undo: str, field: str, clears: tuple[str, ...]) -> html.Div:
+def _chosen(name: Any, facts: str, undo: str, field: str, clears: tuple[str, ...]) -> html.Div:
     face = [ui.icon("x-lg"), html.Span(undo, className="visually-hidden")]
     words = html.Div([html.Strong(name), html.Small(facts)])
     return html.Div([words, choice(face, field, "", clears)], className="chosen-client")
@@ -105,7 +106,9 @@ def client_part(made: Controls) -> list[Any]:
     if client is None:
         return _search(made, "name", "client", t("Client"))
     facts = _facts(view, client.largest.as_row(), client.totals["exposure"])
-    chosen = _chosen(client.largest.name, facts, t("Another client"), "client", clears)
+    address = ui.party_address(Party("client", client.largest.client))
+    name = html.A(client.largest.name, href=address, className="in-app")
+    chosen = _chosen(name, facts, t("Another client"), "client", (*clears, "facilities"))
     return [chosen, made.hidden("client"), made.hidden("transaction"), *_loan_choice(made, client)]
 
 
@@ -115,15 +118,14 @@ def _loan_choice(made: Controls, client: Client) -> list[Any]:
     options = {"": t("A further loan")} | {
         loan["transaction"]: t(
             "Review {number}: {amount}",
-            number="" if view.hide_names else loan["transaction"],
+            number=view.naming.text(loan["transaction"]),
             amount=view.money(loan["exposure"]),
         )
         for loan in loans.to_dict("records")
     }
     options.setdefault(current, current)
-    return (
-        [ui.filter_select("transaction", t("Deal"), options, current, _OF_A_LOAN)] if len(options) > 1 else []
-    )
+    clears = _OF_A_LOAN if made.is_only_facility else tuple(name for name in _OF_A_LOAN if name != "again")
+    return [ui.filter_select("transaction", t("Deal"), options, current, clears)] if len(options) > 1 else []
 
 
 def _guarantor_in_book(made: Controls) -> Client | None:

@@ -7,15 +7,33 @@ from dash import ALL, MATCH, Input, Output, State, ctx, dcc, html, no_update
 
 from cockpit.core.book import BookScales
 from cockpit.core.parameters import Parameters
-from cockpit.core.resolve import resolve
 from cockpit.errors import InputError
-from cockpit.intake.forms.parameters import LISTINGS, Form, Row, form_of, parameters_of, realigned
+from cockpit.intake.forms.parameters import (
+    AMOUNTS,
+    LISTINGS,
+    REGION_COLUMN,
+    Form,
+    Row,
+    form_of,
+    parameters_of,
+    realigned,
+    with_regions,
+)
 from cockpit.intake.parameters import read_parameters, write_parameters
-from cockpit.store import Role
-from cockpit.text import Message, mark, t
+from cockpit.text import Message, t
 from cockpit.web import components as ui
-from cockpit.web.page import SETUP, Page
-from cockpit.web.pages.parameters import grids, review, settings, subject, versions
+from cockpit.web.pages.parameters import (
+    dependence,
+    grids,
+    regions,
+    review,
+    settings,
+    sources,
+    starting,
+    subject,
+    versions,
+)
+from cockpit.web.pages.parameters.page import PAGE, TABS, check_computable, computing, needs_a_book, tabs
 from cockpit.web.visit import Visit
 from cockpit.workspace.currency_change import converted
 from cockpit.workspace.parameters_in_force import (
@@ -25,10 +43,7 @@ from cockpit.workspace.parameters_in_force import (
     spelled_out,
     without_defaults,
 )
-from cockpit.workspace.recomputing import book_for
 from cockpit.workspace.working_parameters import save_working_copy, working_copy
-
-PAGE = Page("/parameters", mark("Parameters"), "sliders2", SETUP, order=20, role=Role.MANAGER)
 
 # The version of the parameters that the manager has seen, whose they are, and the run to compute.
 _SEEN = "parameters-seen"
@@ -44,6 +59,7 @@ _FORM = (
     State(settings.id_of(ALL), "value"),
     *(State(grids.id_of("grid", table), "rowData") for table in LISTINGS),
     State(grids.CORRELATIONS, "rowData"),
+    State(regions.GRID, "rowData"),
     State(_BASE, "data"),
     State(_BOOK, "data"),
 )
@@ -51,6 +67,7 @@ _EDITS = (
     Input(settings.id_of(ALL), "value"),
     Input(grids.id_of("grid", ALL), "cellValueChanged"),
     Input(grids.CORRELATIONS, "cellValueChanged"),
+    Input(regions.GRID, "cellValueChanged"),
     Input(grids.id_of("grid", ALL), "rowData"),
 )
 
@@ -60,7 +77,20 @@ def layout(visit: Visit) -> list[Any]:
     demo = subject.is_of_demo(visit)
     if visit.query.get("list") == "versions":
         return versions.content(visit, demo=demo)
-    run, copy = subject.run_to_compute(visit, demo=demo), working_copy(visit.store, demo=demo)
+    run, tab = subject.run_to_compute(visit, demo=demo), visit.choice("list", TABS)
+    if not tab:
+        return [tabs(visit), *_values(visit, run, demo=demo)]
+    if tab == "sources":
+        content = sources.content(visit, run, demo=demo)
+    elif visit.summary is None or run != visit.summary.id:
+        content = [needs_a_book(visit, run)]
+    else:
+        content = starting.content(visit, demo=demo) if tab == "start" else dependence.content(visit)
+    return [tabs(visit), subject.whose_notice(visit, demo=demo), *content]
+
+
+def _values(visit: Visit, run: str | None, *, demo: bool) -> list[Any]:
+    copy = working_copy(visit.store, demo=demo)
     files = [
         versions.link(visit, demo=demo),
         ui.upload("parameters-upload", megabytes=20),
@@ -104,8 +134,16 @@ def layout(visit: Visit) -> list[Any]:
         html.Div(_editor(visit, copy.parameters, run), id="parameters-editor"),
         ui.row(
             html.Span(t("Edited on their own pages:"), className="help"),
-            dcc.Link(t("Limits and benchmarks"), href=visit.link("/limits", list="edit", **of_run)),
-            dcc.Link(t("Transition matrix"), href=visit.link("/migration", tab="edit", **of_run)),
+            html.A(
+                t("Limits and benchmarks"),
+                href=visit.link("/limits", list="edit", **of_run),
+                className="in-app",
+            ),
+            html.A(
+                t("Transition matrix"),
+                href=visit.link("/migration", tab="edit", **of_run),
+                className="in-app",
+            ),
         ),
         dcc.Store(_SEEN, data={"version": copy.version, "run": run, "demo": demo}),
         dcc.Download("parameters-download"),
@@ -113,13 +151,15 @@ def layout(visit: Visit) -> list[Any]:
 
 
 def _editor(visit: Visit, parameters: Parameters, run: str | None) -> html.Div:
-    stored = visit.view_of(run).run if run else None
+    view = visit.view_of(run) if run else None
+    stored = view.run if view else None
     names = BookNames.of(stored) if stored else BookNames()
-    form = form_of(spelled_out(parameters, names))
-    sources = origins(parameters, names, stored.book.info.scales if stored else BookScales())
+    in_book = regions.regions_in_book(view, parameters.regions.column) if parameters.regions else []
+    form = form_of(spelled_out(parameters, names), in_book)
+    row_origins = origins(parameters, names, stored.book.info.scales if stored else BookScales())
     notes = out_of_reach(stored) if stored else {}
     cards = {
-        table: grids.table_card(table, rows, sources.get(table), notes.get(table, ""))
+        table: grids.table_card(table, rows, row_origins.get(table), notes.get(table, ""))
         for table, rows in form.rows.items()
     }
     parts = [
@@ -129,6 +169,7 @@ def _editor(visit: Visit, parameters: Parameters, run: str | None) -> html.Div:
         ),
         *settings.cards(form),
         settings.further_card(form),
+        settings.plan_card(form),
         ui.columns(
             [cards["ratings"]],
             [cards["exchange_rates"], cards["funding_curve"], cards["ccf"]],
@@ -138,6 +179,8 @@ def _editor(visit: Visit, parameters: Parameters, run: str | None) -> html.Div:
         cards["collateral"],
         cards["cumulative_pds"],
         grids.correlation_card(form.correlations),
+        regions.card(view, form),
+        cards["macro"],
         dcc.Store(_BASE, data=parameters.to_dict()),
         dcc.Store(_BOOK, data={"names": names, "currency": stored.results.tables.currency if stored else ""}),
     ]
@@ -148,11 +191,13 @@ def _read_form(
     ids: list[dict[str, str]], values: list[str], *grids_and_base: Any
 ) -> tuple[Parameters, Message | None]:
     """The parameters, and a notice if their amounts were converted to another currency."""
-    *rows, correlations, filled_from, book = grids_and_base
+    *rows, correlations, of_regions, filled_from, book = grids_and_base
     typed = settings.in_force({field["setting"]: value for field, value in zip(ids, values, strict=True)})
-    form = Form(typed, dict(zip(LISTINGS, rows, strict=True)), correlations)
+    form = Form(typed, dict(zip(LISTINGS, rows, strict=True)), correlations, of_regions)
     base = Parameters.from_dict(filled_from)
     edited = without_defaults(parameters_of(form, base), base, BookNames(*book["names"]))
+    # The defaults that the form spelled out on the way were no edit, and end no approval.
+    edited = edited.with_sources(**base.to_dict().get("sources", {}))
     return converted(edited, base, book["currency"])
 
 
@@ -168,6 +213,7 @@ PAGE.clientside(
     Output("parameters-state", "children"),
     Output("parameters-faults", "children"),
     Output(grids.CHECK, "children"),
+    Output(regions.CHECK, "children"),
     Output(settings.SUMMARY, "children"),
     Input(_SEEN, "data"),
     *_EDITS,
@@ -177,16 +223,18 @@ def check(visit: Visit, seen: dict[str, Any], *values: Any) -> tuple[Any, ...]:
     form = values[-len(_FORM) :]
     try:
         parameters, conversion = _read_form(*form)
-        matrix = review.matrix_check(parameters)
+        matrices = review.matrix_check(parameters), review.matrix_check(parameters, of_regions=True)
     except InputError as error:
-        return review.faulty(), ui.faults(error), None, None
+        return review.faulty(), ui.faults(error), None, None, None
     shown = visit.view_of(seen["run"]).run if seen["run"] else None
-    state = review.state(parameters, working_copy(visit.store, demo=seen["demo"]), seen["version"], shown)
+    copy = working_copy(visit.store, demo=seen["demo"])
+    state = review.state(parameters, copy, seen["version"], shown)
     warnings = [
-        review.repair_warning() if matrix else None,
+        review.repair_warning() if any(matrices) else None,
         ui.notice(str(conversion), kind="warning") if conversion else None,
     ]
-    return state, warnings, matrix, review.summary(parameters)
+    warnings.append(review.lapsing_approvals(parameters, copy.parameters))
+    return state, warnings, *matrices, review.summary(parameters)
 
 
 @PAGE.callback(
@@ -211,7 +259,7 @@ def save(visit: Visit, _saves: int, _computes: int, seen: dict[str, Any], *form:
         return refused(ui.notice(t("Nothing was saved. Mend the faults first."), kind="warning"))
     if computes:
         try:
-            resolve(book_for(visit.view_of(seen["run"]).run, parameters), parameters)
+            check_computable(visit, seen["run"], parameters)
         except InputError as error:
             text = t("Nothing was saved: the book cannot be computed with these parameters.")
             return refused(ui.notice(text, kind="warning"), ui.faults(error))
@@ -227,9 +275,7 @@ def save(visit: Visit, _saves: int, _computes: int, seen: dict[str, Any], *form:
     editor = _editor(visit, parameters, seen["run"]) if conversion else no_update
     if not computes:
         return None, None, seen, editor
-    request = {"run": seen["run"], "parameters": parameters.to_dict()}
-    job = visit.store.jobs.submit("recompute", request, visit.user.name)
-    return ui.job_progress(job, then=visit.link("/", run="{run}")), None, seen, editor
+    return computing(visit, seen["run"], parameters), None, seen, editor
 
 
 @PAGE.callback(
@@ -305,7 +351,22 @@ def change_rows(visit: Visit, _adds: int, _removals: int, rows: list[Row], selec
 )
 def follow_sectors(visit: Visit, _edit: Any, sectors: list[Row], correlations: list[Row]) -> Any:
     rows = realigned(correlations, sectors)
-    return no_update if rows == correlations else (rows, grids.correlation_columns(rows))
+    return no_update if rows == correlations else (rows, grids.correlation_columns(rows, t("Sector")))
+
+
+@PAGE.callback(
+    Output(regions.GRID, "rowData"),
+    Output(regions.GRID, "columnDefs"),
+    Output(regions.DETAILS, "hidden"),
+    Input(settings.id_of(REGION_COLUMN), "value"),
+    State(regions.GRID, "rowData"),
+    State(_SEEN, "data"),
+    prevent_initial_call=True,
+)
+def follow_regions(visit: Visit, column: str, rows: list[Row], seen: dict[str, Any]) -> Any:
+    view = visit.view_of(seen["run"]) if seen["run"] else None
+    rows = with_regions(rows, regions.regions_in_book(view, column))
+    return rows, grids.correlation_columns(rows, t("Region")), column == settings.UNSET
 
 
 @PAGE.callback(
@@ -317,4 +378,5 @@ def show_alternatives(visit: Visit, target_rating: str, hurdle_source: str) -> t
     return settings.hidden(target_rating, hurdle_source)
 
 
-ui.follow_amount(PAGE, settings.id_of(settings.TIER_1))
+for _amount in AMOUNTS:
+    ui.follow_amount(PAGE, settings.id_of(_amount))

@@ -30,6 +30,20 @@ _HELP = {
     ),
     "ccf": mark("By rating, the share of an undrawn limit that is drawn before a default."),
     "cumulative_pds": mark("By rating, the probability of default within so many years."),
+    "macro": mark(
+        "For stress tests: each variable's yearly value, and its correlation with the sectors' good years. "
+        "Write exceptions as: Hotels = 0.7; Health = 0.2"
+    ),
+}
+_LIST_CELL = {
+    "flex": 2,
+    "type": [],
+    "wrapText": True,
+    "autoHeight": True,
+    "cellClass": "list",
+    "cellEditor": "agLargeTextCellEditor",
+    "cellEditorPopup": True,
+    "cellEditorParams": {"maxLength": 100_000, "rows": 6},
 }
 _WHEN_EMPTY = {
     "ratings": mark("Empty: an agency scale applies."),
@@ -107,6 +121,11 @@ def table_card(table: str, rows: list[Row], origins: dict[str, str] | None, note
         }
         for number, column in enumerate(listing.columns)
     ]
+    for definition, column in zip(columns[1:], listing.columns[1:], strict=True):
+        if column.key == "correlation":
+            definition["minWidth"] = 96
+        if column.kind == "text":
+            definition |= _LIST_CELL | ({"flex": 5} if column.key == "sectors" else {})
     if origins is not None:
         keys = [column.key for column in listing.columns]
         columns.append(_origin_column(keys))
@@ -130,10 +149,10 @@ def table_card(table: str, rows: list[Row], origins: dict[str, str] | None, note
     return ui.card(t(listing.title), notice, grid, buttons, help=t(_HELP[table]), id=f"parameters-{table}")
 
 
-def correlation_columns(rows: list[Row]) -> list[dict[str, Any]]:
+def correlation_columns(rows: list[Row], heading: str) -> list[dict[str, Any]]:
     names = {
         "field": "name",
-        "headerName": t("Sector"),
+        "headerName": heading,
         "pinned": "left",
         "width": 160,
         "tooltipField": "name",
@@ -155,11 +174,15 @@ def correlation_columns(rows: list[Row]) -> list[dict[str, Any]]:
     ]
 
 
+def matrix(id: str, rows: list[Row], heading: str, empty: str) -> dag.AgGrid:
+    columns = correlation_columns(rows, heading)
+    return _grid(id, rows, columns, headerHeight=130, localeText={"noRowsToShow": empty})
+
+
 def correlation_card(rows: list[Row]) -> html.Section:
-    empty = {"noRowsToShow": t("Add sectors first.")}
     return ui.card(
         t("Correlations"),
         html.Div(id=CHECK, role="status"),
-        _grid(CORRELATIONS, rows, correlation_columns(rows), headerHeight=130, localeText=empty),
+        matrix(CORRELATIONS, rows, t("Sector"), t("Add sectors first.")),
         help=t("How closely the sectors' good and bad years coincide, from −1 to 1."),
     )

@@ -14,7 +14,12 @@ from cockpit.web import components as ui
 from cockpit.web.visit import Visit
 from cockpit.workspace.parameter_differences import TABLE_TITLES
 from cockpit.workspace.policy import policy_in_force
-from cockpit.workspace.working_parameters import WorkingCopy, correlation_repairs, differing_tables
+from cockpit.workspace.working_parameters import (
+    WorkingCopy,
+    correlation_repairs,
+    differing_tables,
+    region_repairs,
+)
 
 
 def _differences(one: Parameters, other: Parameters) -> list[str]:
@@ -72,19 +77,28 @@ def uploaded(name: str, before: Parameters, after: Parameters, notices: list[Mes
     )
 
 
+def lapsing_approvals(parameters: Parameters, saved: Parameters) -> html.Div | None:
+    standing = {table for table, record in parameters.sources.items() if record.approved_by}
+    approved = [table for table, record in saved.sources.items() if record.approved_by]
+    names = [t(TABLE_TITLES[table]) for table in approved if table not in standing]
+    return (
+        ui.notice(t("Saving ends the approval of: {names}.", names=names), kind="warning") if names else None
+    )
+
+
 def repair_warning() -> html.Div:
     """For the bar that stays in sight, since the matrix is taller than the screen."""
     text = t("The correlations contradict one another. The repair that a run would make is shown above them.")
     return ui.notice(text, kind="warning")
 
 
-def matrix_check(parameters: Parameters) -> Any:
-    least, repairs = correlation_repairs(parameters)
+def matrix_check(parameters: Parameters, *, of_regions: bool = False) -> Any:
+    least, repairs = region_repairs(parameters) if of_regions else correlation_repairs(parameters)
     if not repairs:
         return None
     columns = [
-        Column("first", t("Sector")),
-        Column("second", t("Other sector")),
+        Column("first", t("Region") if of_regions else t("Sector")),
+        Column("second", t("Other region") if of_regions else t("Other sector")),
         Column("given", t("Entered"), "number3"),
         Column("used", t("Repaired"), "number3"),
     ]

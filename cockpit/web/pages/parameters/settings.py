@@ -4,11 +4,11 @@ from typing import Any
 
 from dash import html
 
-from cockpit.core.parameters import TARGET_RATINGS, Parameters
+from cockpit.core.parameters import TARGET_RATINGS, Parameters, Regions
 from cockpit.core.schema import SCHEMA
 from cockpit.errors import InputError
 from cockpit.features.profitability.earnings import BASES
-from cockpit.intake.forms.parameters import SETTINGS, TIER_1, Form, typed, value_at
+from cockpit.intake.forms.parameters import AMOUNTS, SETTINGS, TIER_1, Form, typed, value_at
 from cockpit.intake.forms.regulatory import REGULATORY_GROUPS
 from cockpit.presentation.measures import METHODS
 from cockpit.text import Message, mark, show, t
@@ -18,9 +18,9 @@ HURDLE_SOURCE = "hurdle-source"
 SUMMARY = "parameters-summary"
 ALTERNATIVES = ("parameters-confidence", "parameters-hurdle", "parameters-capm")
 
-_UNSET = "unset"  # a select cannot show an option whose value is empty
+UNSET = "unset"  # a select cannot show an option whose value is empty
 _CAPM = [name for name in SETTINGS if name.startswith("pricing.capm.")]
-_DEFAULTS = Parameters().model_dump()
+_DEFAULTS = Parameters(regions=Regions()).model_dump()
 _CHOICES = {
     "pricing.capital_basis": BASES,
     "model.method": METHODS,
@@ -30,6 +30,7 @@ _CHOICES = {
         "homogeneous": mark("Equal loans"),
     },
     "model.allocation": {"ul": mark("UL contribution"), "es": mark("ES contribution")},
+    "model.groups": {"independent": mark("Default independently"), "together": mark("Default together")},
     "model.copula": {"gauss": mark("Gaussian"), "t": mark("Student t")},
     "model.lgd_model": {"normal": mark("Normal"), "beta": mark("Beta"), "frye-jacobs": mark("Frye–Jacobs")},
     "model.sampling": {"importance": mark("Importance sampling"), "plain": mark("Plain sampling")},
@@ -48,7 +49,11 @@ _HELP = {
     "pricing.tax_rate": mark("Above 0, returns are after tax."),
     "pricing.funding_rate": mark("For deals, without a funding curve."),
     "pricing.operating_cost": mark("For deals that give none."),
-    TIER_1: mark("For large exposures."),
+    TIER_1: mark("For the ratio, and for large exposures."),
+    "regulatory.other_rwa": mark("For market and operational risk."),
+    "plan.earnings": mark("Before credit losses and tax."),
+    "plan.payout": mark("Of a profit after tax."),
+    "plan.growth": mark("Of the exposure."),
     "model.currency": mark("Empty: the book's own. A change converts all amounts."),
     "model.default_sensitivity": mark("For sectors that are not listed."),
     "model.granularity": mark("For the one-factor method."),
@@ -76,7 +81,7 @@ def id_of(name: Any) -> dict[str, Any]:
 
 def hidden(target_rating: str, hurdle_source: str) -> tuple[bool, ...]:
     """Which of the ALTERNATIVES do not apply."""
-    return target_rating != _UNSET, hurdle_source == "capm", hurdle_source != "capm"
+    return target_rating != UNSET, hurdle_source == "capm", hurdle_source != "capm"
 
 
 def in_force(texts: dict[str, str]) -> dict[str, str]:
@@ -87,7 +92,7 @@ def in_force(texts: dict[str, str]) -> dict[str, str]:
     if texts[HURDLE_SOURCE] == "capm" and not any(texts[name] for name in _CAPM):
         remedy = Message("Enter its three values, or give the hurdle rate directly.")
         raise InputError(Message("This value is missing."), remedy, field="CAPM")
-    return {name: "" if text == _UNSET else text for name, text in texts.items() if name not in unused}
+    return {name: "" if text == UNSET else text for name, text in texts.items() if name not in unused}
 
 
 def field(form: Form, name: str) -> Any:
@@ -97,17 +102,17 @@ def field(form: Form, name: str) -> Any:
     label, help = t(setting.label), t(_HELP[name]) if name in _HELP else ""
     if name in _CHOICES:
         options = {
-            key if key != default or value == key else _UNSET: t(text) for key, text in _CHOICES[name].items()
+            key if key != default or value == key else UNSET: t(text) for key, text in _CHOICES[name].items()
         }
-        return ui.select_field(label, id_of(name), options, value or _UNSET, help=help)
-    if name == TIER_1:
+        return ui.select_field(label, id_of(name), options, value or UNSET, help=help)
+    if name in AMOUNTS:
         return ui.amount_field(label, id_of(name), value, help=help, debounce=True)
     unit = "%" if setting.kind in ("percent", "percents") else ""
     return ui.text_field(label, id_of(name), value, unit=unit, help=help, placeholder=default, debounce=True)
 
 
 def cards(form: Form) -> list[Any]:
-    target = form.settings["model.target_rating"] or _UNSET
+    target = form.settings["model.target_rating"] or UNSET
     source = "capm" if any(form.settings[name] for name in _CAPM) else "given"
     ratings = {rating: f"{rating} ({show(level, 'level')})" for rating, level in TARGET_RATINGS.items()}
     confidence, hurdle, capm = (
@@ -127,7 +132,7 @@ def cards(form: Form) -> list[Any]:
         ui.select_field(
             t("Target rating"),
             id_of("model.target_rating"),
-            {_UNSET: t("None: a confidence level")} | ratings,
+            {UNSET: t("None: a confidence level")} | ratings,
             target,
         ),
         confidence,
@@ -162,5 +167,17 @@ def _regulatory_fold(form: Form) -> Any:
 
 
 def further_card(form: Form) -> html.Section:
-    names = ("model.currency", TIER_1, "model.default_sensitivity", "correlation.default")
+    names = ("model.currency", "model.groups", "model.default_sensitivity", "correlation.default")
     return ui.card(t("Further values"), ui.form_grid(*(field(form, name) for name in names), columns=4))
+
+
+def plan_card(form: Form) -> html.Section:
+    names = (
+        TIER_1,
+        "regulatory.other_rwa",
+        "regulatory.tier1_requirement",
+        "plan.earnings",
+        "plan.payout",
+        "plan.growth",
+    )
+    return ui.card(t("Capital plan"), ui.form_grid(*(field(form, name) for name in names), columns=3))

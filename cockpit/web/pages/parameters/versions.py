@@ -27,7 +27,7 @@ def content(visit: Visit, *, demo: bool) -> list[Any]:
 
     def changes(version: Document) -> list[Difference]:
         lines = differences(copy.parameters, Parameters.from_dict(version.body))
-        if visit.context.get("names") != "hidden":
+        if not visit.naming.hidden:
             return lines
         return [line._replace(name=t("Hidden")) if line.table == t("Limits") else line for line in lines]
 

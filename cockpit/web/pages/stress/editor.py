@@ -86,7 +86,8 @@ def reshape(visit: Visit, _clicks: list[int], file: dict[str, Any], ids: list[An
         return form_cards(visit.view, form)
     form, action = read_form(ids, values), ctx.triggered_id
     if action["stress-action"] == "add":
-        form[action["part"]].append({})
+        rows = form[action["part"]]
+        rows.append({"year": rows[-1].get("year")} if rows else {})
     else:
         del form[action["part"]][action["row"]]
     return form_cards(visit.view, form)

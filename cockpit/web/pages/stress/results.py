@@ -7,14 +7,16 @@ import flask
 from dash import html
 
 from cockpit.errors import InputError
-from cockpit.features.stress import charts, saved, tables, wording
+from cockpit.features.stress import charts, ratio_tables, saved, tables, wording
 from cockpit.features.stress.outcome import Outcome
-from cockpit.features.stress.study import KIND, Tested, stress_results
+from cockpit.features.stress.plan import CapitalPlan
+from cockpit.features.stress.ratio import CapitalPosition
+from cockpit.features.stress.study import Tested, stress_results
 from cockpit.intake.parameters.stress_file import write_stress_test
 from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import Table
 from cockpit.store import Role
-from cockpit.text import Message, t
+from cockpit.text import Message, show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.stress.page import PAGE
 from cockpit.web.visit import Visit
@@ -37,6 +39,13 @@ def comparison(visit: Visit) -> Table:
     return content.linked([key and visit.link(PAGE.path, test=key) for key in content.rows["key"]])
 
 
+@ui.table_source(PAGE, "stress-ratios")
+def ratios(visit: Visit) -> Table:
+    position = CapitalPosition.of(visit.view, visit.store)
+    content = ratio_tables.ratio_table(position, stress_results(visit.view, visit.store))
+    return content.linked([key and visit.link(PAGE.path, test=key) for key in content.rows["key"]])
+
+
 @ui.table_source(PAGE, "stress-test")
 def detail(visit: Visit, test: str, of: str, measure: str = "expected_loss") -> Table:
     view, chosen = visit.view, find_test(visit, test)
@@ -46,6 +55,12 @@ def detail(visit: Visit, test: str, of: str, measure: str = "expected_loss") -> 
         )
     if of == "figures":
         content = tables.figures_table(view, chosen.outcome)
+    elif of == "years" and (plan := chosen.plan):
+        content = ratio_tables.years_table(CapitalPosition.of(view, visit.store), plan.stressed, plan.base)
+    elif of == "regions" and chosen.outcome.regions:
+        content = tables.sector_table(
+            view, chosen.outcome, "es" if measure == "es" else "expected_loss", "region"
+        )
     else:
         build = tables.sector_table if of == "sectors" else tables.client_table
         content = build(view, chosen.outcome, "es" if measure == "es" else "expected_loss")
@@ -61,27 +76,38 @@ def download_test(visit: Visit) -> flask.Response:
     return flask.Response(content, mimetype="application/toml", headers=headers)
 
 
-def _progress(visit: Visit, pending: Tested) -> Any:
+def _progress(visit: Visit, pending: Tested, path: str = PAGE.path) -> Any:
     # Seen only if the job ends between two reads of the store.
-    late = ui.link_button(t("Show the result"), visit.link(PAGE.path, **visit.query), file=True)
-    return ui.study(visit, KIND, pending.entry.test.assumptions, lambda _: late)
+    late = ui.link_button(t("Show the result"), visit.link(path, **visit.query), file=True)
+    return ui.study(visit, pending.pending_kind, pending.entry.test.assumptions, lambda _: late)
+
+
+def next_pending(visit: Visit, results: list[Tested], path: str = PAGE.path) -> Any:
+    """Tests are computed one after the other, so that leaving the page or cancelling stops the rest."""
+    pending = next((each for each in results if each.is_pending), None)
+    if pending is None or not visit.can(Role.MANAGER):
+        return None
+    for job in visit.store.jobs.list(
+        kind="stress-tests", active=True
+    ):  # the demo's, if its shipped outcomes do not fit
+        if job.request["run"] == visit.view.run.id:
+            return ui.card(t("Stress tests"), ui.job_progress(job.id))
+    return ui.card(t("Computing '{name}'", name=pending.entry.test.name), _progress(visit, pending, path))
 
 
 def all_tests(visit: Visit) -> list[Any]:
-    """Tests are computed one after the other, so that leaving the page or cancelling stops the rest."""
     view, results = visit.view, stress_results(visit.view, visit.store)
+    position = CapitalPosition.of(view, visit.store)
     new = ui.link_button(t("New test"), visit.link(PAGE.path, edit="new"), primary=True, icon="plus-lg")
     parts = [
-        comparison.card(
+        ratios.card(
             visit,
-            help=tables.comparison_finding(view, results),
+            help=ratio_tables.worst_finding(position, ratio_tables.planned(position, results)),
             actions=[new] if visit.can(Role.MANAGER) else [],
-        )
+        ),
+        next_pending(visit, results),
+        comparison.card(visit, help=tables.comparison_finding(view, results)),
     ]
-    if visit.can(Role.MANAGER) and (pending := next((each for each in results if each.is_pending), None)):
-        parts.append(
-            ui.card(t("Computing '{name}'", name=pending.entry.test.name), _progress(visit, pending))
-        )
     if any(each.outcome for each in results):
         explanation = t("Illustrative tests are examples to adapt, not forecasts. Their likelihoods differ.")
         parts.append(ui.chart_card(visit, charts.comparison_chart(view, results), help=explanation))
@@ -92,7 +118,9 @@ def one_test(visit: Visit, key: str) -> list[Any]:
     view, chosen = visit.view, find_test(visit, key)
     entry, outcome = chosen.entry, chosen.outcome
     key = entry.key
-    options = {each.key: each.label for each in saved.all_tests(visit.store, view.hide_names)}
+    options = {
+        each.key: each.label for each in saved.all_tests(visit.store, view.hide_names, view.parameters.macro)
+    }
     bar = [
         ui.link_button(t("All tests"), visit.link(PAGE.path), icon="arrow-left"),
         ui.filter_select("test", t("Stress test"), options, key, clears=("measure",)),
@@ -119,7 +147,7 @@ def one_test(visit: Visit, key: str) -> list[Any]:
         ui.notices(outcome.notices) if outcome else None,
         help=f"{entry.test.description} {origin}",
     )
-    if chosen.faults:
+    if chosen.faults and outcome is None:
         # The faults may name clients.
         reasons = (
             ui.notice(t("Show client names to see why.")) if view.hide_names else ui.faults(chosen.faults)
@@ -127,7 +155,41 @@ def one_test(visit: Visit, key: str) -> list[Any]:
         return [ui.row(*bar), ui.card(t("This test does not apply to this book"), reasons), assumed]
     if outcome is None:
         return [ui.row(*bar), ui.card("", _progress(visit, chosen)), assumed]
-    return [ui.row(*bar), _figures(visit, outcome), *_details(visit, key, outcome, assumed)]
+    capital = [ui.card("", _progress(visit, chosen))] if chosen.is_pending else []
+    if plan := chosen.plan:
+        capital = [_capital_figures(visit, plan), detail.card(visit, test=key, of="years")]
+    first_year = (
+        html.H2(t("The first year"), className="stress-heading") if len(entry.test.years) > 1 else None
+    )
+    return [
+        ui.row(*bar),
+        *capital,
+        first_year,
+        _figures(visit, outcome),
+        *_details(visit, key, outcome, assumed),
+    ]
+
+
+def _capital_figures(visit: Visit, plan: CapitalPlan) -> html.Div:
+    view, position = visit.view, CapitalPosition.of(visit.view, visit.store)
+    end = position.lowest(plan.stressed)
+    when = t("At the end of year {n}.", n=end["year"])
+    figures = [
+        ui.kpi(label, view.money(end[key]), t("today {amount}", amount=view.money(today)), when)
+        for label, key, today in (
+            (t("Tier 1"), "tier1", position.tier1),
+            (t("Credit RWA"), "rwa", position.rwa),
+        )
+    ]
+    today = t("today {amount}", amount=show(position.ratio, "percent1"))
+    ratio = ui.kpi(
+        t("Tier 1 ratio"),
+        show(end["ratio"], "percent1"),
+        f"{position.against_requirement}; {today}",
+        when,
+        position.light(end["ratio"]),
+    )
+    return ui.kpis(ratio, *figures) if position.has_tier1 else ui.kpis(figures[1])
 
 
 def _figures(visit: Visit, outcome: Outcome) -> html.Div:
@@ -175,4 +237,5 @@ def _details(visit: Visit, key: str, outcome: Outcome, assumed: Any) -> list[Any
         reading,
         detail.card(visit, first=_SHOWN_CLIENTS, test=key, of="clients", measure=measure),
         detail.card(visit, test=key, of="sectors", measure=measure),
+        detail.card(visit, test=key, of="regions", measure=measure) if outcome.regions else None,
     ]

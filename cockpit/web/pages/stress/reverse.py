@@ -33,8 +33,12 @@ def _stored(visit: Visit, loss: float) -> Reverse:
 
 @ui.table_source(PAGE, "reverse-stress")
 def detail(visit: Visit, loss: float, of: str) -> Table:
-    build = reverse.economy_table if of == "sectors" else reverse.defaulters_table
-    return build(visit.view, _stored(visit, loss))
+    outcome = _stored(visit, loss)
+    if of == "clients":
+        return reverse.defaulters_table(visit.view, outcome)
+    return reverse.economy_table(
+        visit.view, outcome, "region" if of == "regions" and outcome.regions else "sector"
+    )
 
 
 def _loss(visit: Visit) -> float:
@@ -95,6 +99,7 @@ def _result(visit: Visit, result: dict[str, Any]) -> list[Any]:
         story,
         ui.columns(economy, clients, widths=(2, 3)),
         detail.card(visit, loss=outcome.loss, of="sectors"),
+        detail.card(visit, loss=outcome.loss, of="regions") if outcome.regions else None,
     ]
 
 

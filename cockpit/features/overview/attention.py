@@ -1,6 +1,6 @@
 """What needs attention in a run, each with the page that tells more."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 
@@ -10,9 +10,10 @@ from cockpit.features.changes.tables import signed
 from cockpit.features.changes.watch_list import SIGNS, watch_rows
 from cockpit.features.limits.ledger import AMBER_FROM, BREACH_FROM
 from cockpit.features.limits.use import limit_summary, limit_use
+from cockpit.features.pricing.decisions import unapproved_in_book
 from cockpit.features.pricing.pipeline_tables import client_label, status_label
 from cockpit.features.pricing.quote_list import decided_since, waiting_for_decision
-from cockpit.features.pricing.saved import today
+from cockpit.features.pricing.saved import SavedQuote, today
 from cockpit.features.stress.ratio import CapitalPosition
 from cockpit.presentation.parties import Party, party_in
 from cockpit.store import Role, Store, User
@@ -51,6 +52,7 @@ def matters(store: Store, view: RunView, earlier: RunView | None, user: User) ->
     listed = [
         _limits(view, policy),
         _capital(view, policy),
+        _unapproved(store, view, user),
         _decisions(store, view, user),
         _answers(store, view, user),
         _movers(view, earlier) if earlier else None,
@@ -94,16 +96,28 @@ def _capital(view: RunView, policy: Policy) -> Matter | None:
     return Matter(whole_bank_title(view, t("Capital")), text, "/capital", light=light)
 
 
+def _for_managers(view: RunView, quotes: Sequence[SavedQuote], user: User) -> tuple[Mention, ...]:
+    return tuple(
+        Mention(client_label(view, saved), show(saved.figures["exposure"], "short"), quote_id=saved.id)
+        for saved in quotes[:_MOST_NAMED]
+        if user.role >= Role.MANAGER
+    )
+
+
+def _unapproved(store: Store, view: RunView, user: User) -> Matter | None:
+    if not (quotes := unapproved_in_book(store, view.whole)):
+        return None
+    text = t("Deals that seem to be in the book without their approval: {n:count}.", n=len(quotes))
+    subject = whole_bank_title(view, t("Not approved"))
+    return Matter(subject, text, "/pipeline", light="red", names=_for_managers(view, quotes, user))
+
+
 def _decisions(store: Store, view: RunView, user: User) -> Matter | None:
     if not (waiting := waiting_for_decision(store, view.run.book.info.is_demo)):
         return None
     text = t("Deals that wait for a decision: {n:count}.", n=len(waiting))
-    names = tuple(
-        Mention(client_label(view, saved), show(saved.figures["exposure"], "short"), quote_id=saved.id)
-        for saved in waiting[:_MOST_NAMED]
-        if user.role >= Role.MANAGER
-    )
-    return Matter(whole_bank_title(view, t("Decisions")), text, "/pipeline", light="amber", names=names)
+    subject = whole_bank_title(view, t("Decisions"))
+    return Matter(subject, text, "/pipeline", light="amber", names=_for_managers(view, waiting, user))
 
 
 def _answers(store: Store, view: RunView, user: User) -> Matter | None:

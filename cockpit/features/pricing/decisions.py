@@ -7,11 +7,13 @@ from typing import Any
 
 from cockpit.errors import InputError
 from cockpit.features.pricing.pipeline import Pipeline, pipeline_of
+from cockpit.features.pricing.quote_list import quote_list
 from cockpit.features.pricing.rereading import book_key
 from cockpit.features.pricing.saved import STATUSES, SavedQuote, Step, record_step, saved_quote
-from cockpit.store import Conflict, Role, User
+from cockpit.store import Conflict, Role, Store, User
 from cockpit.text import Message
 from cockpit.workspace.run_cache import RunCache
+from cockpit.workspace.view import RunView
 
 DECISIONS = ("approved", "declined")
 LONGEST_REASON = 1000
@@ -53,6 +55,19 @@ def published_pipeline(run_cache: RunCache) -> Pipeline | None:
     return pipeline_of(run_cache.store, run_cache.view(published.id)) if published else None
 
 
+def unapproved_in_book(store: Store, view: RunView) -> list[SavedQuote]:
+    """The quotes that this book seems to have, although they lack the approval that they need."""
+    lacking = {
+        saved.id: saved
+        for saved in quote_list(store).oldest_first
+        if saved.is_open and saved.run_id != view.run.id and missing_approval(saved)
+    }
+    if not lacking:  # the usual case, in which no quote has to be read against the book
+        return []
+    arrived = {each.saved.id for each in pipeline_of(store, view).arrivals}
+    return [saved for saved in lacking.values() if saved.id in arrived]
+
+
 def possible_moves(saved: SavedQuote, actor: Actor, *, is_red_today: bool = False) -> list[str]:
     """The statuses that this user may give the quote now."""
     moves = []
@@ -65,8 +80,17 @@ def possible_moves(saved: SavedQuote, actor: Actor, *, is_red_today: bool = Fals
     return moves
 
 
-def needs_approval(saved: SavedQuote, *, is_red_today: bool) -> bool:
-    return saved.status == "open" and (saved.verdict == "red" or is_red_today)
+def missing_approval(saved: SavedQuote, *, is_red_today: bool = False) -> Message | None:
+    """Why the quote cannot be booked until a manager has approved it."""
+    if saved.status in ("approved", "booked"):
+        return None
+    if saved.verdict == "red":
+        return Message("A red deal cannot be booked without approval.")
+    if is_red_today:
+        return Message("This deal has turned red since it was quoted, and cannot be booked without approval.")
+    if saved.lacks_return:
+        return Message("A rate or cost is missing, so the return is not judged. Booking it needs approval.")
+    return None
 
 
 def check_move(saved: SavedQuote, status: str, actor: Actor, *, is_red_today: bool = False) -> None:
@@ -78,14 +102,7 @@ def check_move(saved: SavedQuote, status: str, actor: Actor, *, is_red_today: bo
     was_taken_out = "status" not in saved.body and not saved.is_open and not saved.replaced_by
     if status not in (("open", "booked", "lost") if was_taken_out else _NEXT.get(saved.status, ())):
         raise _out_of_order(saved, status)
-    if status == "booked" and saved.status != "approved" and (saved.verdict == "red" or is_red_today):
-        cause = (
-            Message("A red deal cannot be booked without approval.")
-            if saved.verdict == "red"
-            else Message(
-                "This deal has turned red since it was quoted, and cannot be booked without approval."
-            )
-        )
+    if status == "booked" and (cause := missing_approval(saved, is_red_today=is_red_today)):
         raise Conflict(cause, Message("Request approval, and give a reason."))
 
 

@@ -107,6 +107,8 @@ def requests_table(view: RunView, waiting: Sequence[SavedQuote]) -> Table:
         red = [
             light_label(name) for name, colour in lights.items() if colour == "red" and name not in advisory
         ]
+        if saved.lacks_return:
+            red.append(t("Return not judged"))
         asked = {}
         if request:
             reason = view.naming.text(request.reason, instead=t("Hidden"))

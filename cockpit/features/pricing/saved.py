@@ -98,6 +98,12 @@ class SavedQuote:
         return worst_light(figures["lights"], figures.get("advisory", ()))
 
     @property
+    def lacks_return(self) -> bool:
+        """Whether a facility lacks a rate or its costs, although the light for RAROC counts."""
+        figures = self.body["figures"]
+        return figures["economic_profit"] is None and "raroc" not in figures.get("advisory", ())
+
+    @property
     def user(self) -> str:
         return str(self.body["user"])
 

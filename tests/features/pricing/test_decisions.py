@@ -153,6 +153,42 @@ def test_a_deal_that_has_turned_red_needs_approval_unless_the_light_is_advisory(
     assert move(bank, second, "booked", COLLEAGUE).status == "booked"
 
 
+UNRATED = {key: value for key, value in GREEN.items() if key != "interest_rate"}
+
+
+@pytest.mark.parametrize("facilities", [[UNRATED], [GREEN, UNRATED]])
+def test_leaving_out_a_rate_is_no_way_around_approval(bank, facilities):
+    quote = submit(bank, Submission(facilities), OFFICER)
+    assert quote.verdict == "green"
+    with pytest.raises(Conflict, match="return is not judged"):
+        move(bank, quote.id, "booked")
+    move(bank, quote.id, "requested")
+    move(bank, quote.id, "approved", MANAGER)
+    assert move(bank, quote.id, "booked").status == "booked"
+
+
+def test_a_bank_whose_raroc_is_advisory_books_without_a_rate(bank, view):
+    lenient = {"advisory": [*ONLY_RAROC["advisory"], "raroc"]}
+    save_policy(bank.store, view, Policy.from_dict({"benchmarks": lenient}), 0, "manager")
+    assert move(bank, save(bank, UNRATED), "booked").status == "booked"
+
+
+def test_the_overview_names_a_red_deal_that_reached_the_book_without_approval(bank):
+    def unapproved():
+        listed = matters(bank.store, later, None, MANAGER)
+        return [name.quote_id for each in listed if each.subject == "Not approved" for name in each.names]
+
+    red, _, _ = (save(bank, deal) for deal in (RED, GREEN | {"client": "C1"}, RED | {"client": "C2"}))
+    made = [ROWS[n] | {"exposure": 50.0, "transaction": f"N{n}"} for n in (0, 2)]
+    publish(bank.store, later := book_of([*ROWS, *made]))
+    assert len(published_pipeline(bank).arrivals) == 2
+    assert unapproved() == [red]
+    move(bank, red, "requested")
+    assert unapproved() == [red]
+    move(bank, red, "approved", MANAGER)
+    assert unapproved() == []
+
+
 def test_a_quote_expires_after_its_last_day(bank, monkeypatch):
     quote, last = save(bank, GREEN), today() + timedelta(90)
     monkeypatch.setattr(saved_module, "today", lambda: last)

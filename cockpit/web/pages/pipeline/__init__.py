@@ -6,7 +6,7 @@ from typing import Any
 from dash import ALL, Input, ctx, dcc, html
 
 from cockpit.features.pricing import pipeline_tables as tables
-from cockpit.features.pricing.decisions import change_status, needs_approval, possible_moves
+from cockpit.features.pricing.decisions import change_status, missing_approval, possible_moves
 from cockpit.features.pricing.pipeline import Pipeline, pipeline_of
 from cockpit.features.pricing.quote_list import saved_quotes, waiting_for_decision
 from cockpit.features.pricing.saved import SavedQuote
@@ -158,7 +158,7 @@ def _found(visit: Visit, pipeline: Pipeline) -> Any:
         if "booked" in possible_moves(saved, actor_of(visit)):
             label = t("Mark as booked: {name}", name=name)
             offers.append(ui.button(label, {"pipeline-book": saved.id}, icon="check-lg"))
-        elif saved.status == "requested" or needs_approval(saved, is_red_today=False):
+        elif saved.status == "requested" or missing_approval(saved):
             label = t("Not approved: {name}", name=name)
             offers.append(
                 ui.link_button(label, visit.link(PAGE.path, quote=saved.id), icon="exclamation-triangle")

@@ -13,7 +13,7 @@ from cockpit.features.pricing.decisions import (
     LONGEST_REASON,
     Actor,
     change_status,
-    needs_approval,
+    missing_approval,
     possible_moves,
     published_pipeline,
 )
@@ -22,7 +22,7 @@ from cockpit.features.pricing.pipeline import pipeline_of
 from cockpit.features.pricing.pipeline_tables import arrivals_table, client_label, status_label
 from cockpit.features.pricing.saved import STATUSES, SavedQuote, Step, saved_quote
 from cockpit.store import Role
-from cockpit.text import mark, show, t
+from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import LENDING, Page
 from cockpit.web.pages.deal import answer, facilities, files
@@ -90,7 +90,7 @@ def _decision(visit: Visit, saved: SavedQuote) -> Any:
     pipeline = published_pipeline(visit.site.run_cache) if saved.is_open else None
     is_red_today = bool(pipeline and pipeline.is_red(saved.id))
     moves = possible_moves(saved, actor_of(visit), is_red_today=is_red_today)
-    must_ask = needs_approval(saved, is_red_today=is_red_today)
+    must_ask = missing_approval(saved, is_red_today=is_red_today) if saved.status == "open" else None
     if not must_ask and "requested" in moves and saved.verdict == "green":
         moves.remove("requested")
     names = dict.fromkeys([client_label(visit.view, saved), t("Quote {id}", id=saved.id)])
@@ -150,12 +150,10 @@ def _story(visit: Visit, saved: SavedQuote) -> list[str]:
     return [first, *map(told, saved.history), *rates]
 
 
-def _hint(saved: SavedQuote, moves: list[str], must_ask: bool, is_red_today: bool) -> str:
-    hints = []
+def _hint(saved: SavedQuote, moves: list[str], must_ask: Message | None, is_red_today: bool) -> str:
+    hints = [str(must_ask)] if must_ask else []
     if is_red_today and saved.verdict != "red":
-        hints.append(t("It has turned red since it was quoted: price it again to see why."))
-    if must_ask:
-        hints.append(t("A red deal cannot be booked without approval."))
+        hints.append(t("Price it again to see why it is red today."))
     if saved.status == "requested" and "approved" not in moves:
         hints.append(t("It waits for a manager other than its author."))
     return " ".join(hints)

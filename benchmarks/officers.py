@@ -56,6 +56,7 @@ def officer(
     """Each quote's wait in seconds, or NaN for one that failed."""
     rng, waits = random.Random(seed), []
     headers = {"Cookie": f"cockpit-session={session}", "Content-Type": "application/json"}
+    headers["Referer"] = f"http://127.0.0.1:{port}/deal"
     with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
         for due in start + rng.random() + np.arange(seconds):
             body = request_for(rng.choice(clients), rng)

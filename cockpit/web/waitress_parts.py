@@ -1,8 +1,10 @@
-"""Where waitress needs help: a health check while all threads are busy, and bodies not to be kept."""
+"""Where waitress needs help: requests that must not wait for pages, and bodies not to be kept."""
 
 import io
+import re
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
 from typing import Any
 
 from waitress.buffers import OverflowableBuffer
@@ -10,30 +12,59 @@ from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.task import ThreadedTaskDispatcher
 
+from cockpit.web.api.description import PREFIX
 from cockpit.web.request_limits import UnreadBody
+from cockpit.web.scripts import FILES
+from cockpit.workspace.right_of_way import quoting, taking_turns
 
 # From a request's path and headers, the most bytes of its body to wait for.
 Patience = Callable[[str, Mapping[str, str]], int]
+# Every callback has the same path, so the page that sends one is known by its referrer alone.
+_DEAL_PAGE = re.compile(r"\w+://[^/]+/deal(\?|$)")
 
 
 class Dispatcher(ThreadedTaskDispatcher):
-    """Gives /healthz a thread of its own, so that a server that waits is not taken for a dead one."""
+    """Quotes have threads of their own. So has /healthz, lest a server that waits be taken for a dead one."""
 
     def __init__(self, threads: int) -> None:
         super().__init__()
         self.set_thread_count(threads)
-        self._health = ThreadedTaskDispatcher()
+        self._quotes, self._health = ThreadedTaskDispatcher(), ThreadedTaskDispatcher()
+        self._quotes.set_thread_count(threads // 2)
         self._health.set_thread_count(1)
 
     def add_task(self, channel: Any) -> None:
-        if getattr(channel.requests[0], "path", "") == "/healthz":
+        request = channel.requests[0]
+        path = getattr(request, "path", "")  # one that could not be read has none
+        if path == "/healthz":
             self._health.add_task(channel)
-        else:
+        elif path.startswith(FILES):
             super().add_task(channel)
+        elif path.startswith(f"{PREFIX}/quotes") or _DEAL_PAGE.match(request.headers.get("REFERER", "")):
+            self._quotes.add_task(_Task(channel, quoting))
+        else:
+            super().add_task(_Task(channel, taking_turns))
 
     def shutdown(self, *arguments: Any, **options: Any) -> Any:
         self._health.set_thread_count(0)
+        self.set_thread_count(0)  # no page starts while the quotes finish
+        self._quotes.shutdown(*arguments, **options)
         return super().shutdown(*arguments, **options)
+
+
+@dataclass(frozen=True)
+class _Task:
+    """A connection's next request, answered within a context."""
+
+    channel: Any
+    within: Callable[[], AbstractContextManager[None]]
+
+    def service(self) -> None:
+        with self.within():
+            self.channel.service()
+
+    def cancel(self) -> None:
+        self.channel.cancel()
 
 
 class LostBody(io.BytesIO):

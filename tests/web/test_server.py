@@ -37,7 +37,8 @@ def served(app, proxy=""):
     thread.join()
 
 
-def test_healthz_answers_while_every_thread_waits(store):
+def test_healthz_and_quotes_answer_while_pages_hold_every_thread(store):
+    store.runs.publish(store.runs.save(run := small_run(1), "setup"), "setup")
     app, all_waiting, released = create_app(store), threading.Barrier(THREADS + 1), threading.Event()
 
     def wait():
@@ -52,6 +53,11 @@ def test_healthz_answers_while_every_thread_waits(store):
         all_waiting.wait(60)
         try:
             assert requests.get(f"{address}/healthz", timeout=30).text == "OK"
+            deal = {"exposure": 100, "pd": 0.01, "sector": next(iter(run.results.tables.sectors))}
+            quote = requests.post(f"{address}/api/v1/quotes", json={"deal": deal}, timeout=30)
+            assert quote.json()["exposure"] == 100
+            from_deal_page = {"Referer": f"{address}/deal?exposure=100"}
+            assert requests.get(f"{address}/_dash-layout", headers=from_deal_page, timeout=30).ok
         finally:
             released.set()
 

@@ -28,11 +28,12 @@ from cockpit.features.pricing.unbooked import Layer, Stack, Unbooked, layer_of
 from cockpit.lazy import lazy
 from cockpit.store import Store
 from cockpit.workspace.policy import current_policy
+from cockpit.workspace.right_of_way import give_way
 from cockpit.workspace.view import RunView
 
 _MOST_KEPT = 32
 _BYTES_A_QUOTE = 25_000
-_MOST_WAITING = 3  # of the server's threads, so that the others stay free for quotes
+_MOST_WAITING = 3  # of the server's threads, so that the others stay free for other pages
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +171,10 @@ class Pipeline:
             return False
         try:
             with _PREPARING:
-                _ = [row.priced.figures for row in self.rows], self.limits, self.effect
+                for row in self.rows:
+                    give_way()
+                    _ = row.priced.figures
+                _ = self.limits, self.effect
         finally:
             _WAITING.release()
         return True

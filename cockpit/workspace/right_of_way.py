@@ -1,0 +1,59 @@
+"""Quotes go first. Python runs one thread at a time, so all that runs beside a quote slows it.
+
+Nobody waits here for longer than `PATIENCE`, nor for work that has already taken longer than that: such work
+may be waiting itself, for the database or for the one who gives way.
+"""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+PATIENCE = 0.25  # seconds
+_Starts = dict[object, float]  # when each piece of work that is under way began
+_quotes: _Starts = {}
+_pages: _Starts = {}
+_changed, _next_page = threading.Condition(), threading.Lock()
+
+
+@contextmanager
+def quoting() -> Iterator[None]:
+    with _under_way(_quotes):
+        yield
+
+
+@contextmanager
+def taking_turns() -> Iterator[None]:
+    """A page waits for the quotes and for the page before it, so that a new quote meets one page at most."""
+    with ExitStack() as stack:
+        with _next_page:
+            _wait_for(_quotes, _pages)
+            stack.enter_context(_under_way(_pages))
+        yield
+
+
+def give_way() -> None:
+    """For a long calculation to call between its steps."""
+    _wait_for(_quotes)
+
+
+@contextmanager
+def _under_way(starts: _Starts) -> Iterator[None]:
+    work = object()
+    with _changed:
+        starts[work] = time.monotonic()
+    try:
+        yield
+    finally:
+        with _changed:
+            del starts[work]
+            _changed.notify_all()
+
+
+def _wait_for(*kinds: _Starts) -> None:
+    def is_clear() -> bool:
+        recently = time.monotonic() - PATIENCE
+        return not any(start > recently for starts in kinds for start in starts.values())
+
+    with _changed:
+        _changed.wait_for(is_clear, PATIENCE)

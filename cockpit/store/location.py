@@ -1,6 +1,5 @@
 """Where the store is, and how long it may take to answer."""
 
-import math
 import os
 from pathlib import Path
 
@@ -10,9 +9,7 @@ from sqlalchemy import URL
 from cockpit.database_address import is_keyword_string, read_address
 from cockpit.errors import InputError
 from cockpit.text import Message
-
-TIMEOUT_SECONDS = 10
-_TIMEOUT_VARIABLE = "COCKPIT_DATABASE_TIMEOUT"
+from cockpit.timeouts import seconds_in
 
 
 def data_folder() -> Path:
@@ -52,15 +49,4 @@ def no_driver() -> InputError:
 
 def statement_timeout() -> float:
     """The seconds that one statement may take on PostgreSQL."""
-    text = os.environ.get(_TIMEOUT_VARIABLE) or str(TIMEOUT_SECONDS)
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0.1 <= seconds <= 3600:
-        raise InputError(
-            Message("'{value}' is not valid here.", value=text),
-            Message("Give a number of seconds from 0.1 to 3600."),
-            field=_TIMEOUT_VARIABLE,
-        )
-    return seconds
+    return seconds_in("COCKPIT_DATABASE_TIMEOUT", default=10, most=3600)

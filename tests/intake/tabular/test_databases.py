@@ -1,5 +1,7 @@
 """The types and names of databases and Parquet files."""
 
+import socket
+import threading
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
@@ -11,7 +13,7 @@ from cockpit.errors import InputError
 from cockpit.intake.tabular.dates import parse_date
 from cockpit.intake.tabular.sources.statements import checked
 from tests.helpers import formats
-from tests.helpers.databases import postgres
+from tests.helpers.databases import postgres, wait_for
 from tests.helpers.files import faults_of, notices, read, text_file
 
 MIDNIGHT_IN_ZURICH = datetime(2026, 6, 29, 22, tzinfo=UTC)
@@ -91,6 +93,22 @@ def test_postgresql(warehouse, tmp_path, query):
     assert book.loans[["client", "exposure", "pd"]].values.tolist() == [["7300", 100.5, 0.02]]
     assert book.info.as_of == date(2026, 6, 30)
     assert book.loans["maturity"].isna().all()
+
+
+def test_a_slow_query_is_given_up_and_cancelled(warehouse, tmp_path, monkeypatch):
+    monkeypatch.setenv("COCKPIT_BOOK_TIMEOUT", "0.5")
+    endless = "with recursive n(i) as (select 1 union all select i from n) select max(i) as exposure from n"
+    ledger = formats.sqlite(tmp_path, [["exposure"], [1]])
+    for address, query in {warehouse: "select 1 as exposure from pg_sleep(3600)", ledger: endless}.items():
+        assert "within 0.5 seconds" in str(faults_of(address, query=query)[0])
+    wait_for(lambda: all(thread.name != "book-query" for thread in threading.enumerate()))
+
+
+def test_a_server_that_never_answers_is_given_up(monkeypatch):
+    monkeypatch.setenv("COCKPIT_BOOK_TIMEOUT", "0.2")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"postgresql://reader@127.0.0.1:{silent.getsockname()[1]}/bank"
+        assert "COCKPIT_BOOK_TIMEOUT" in str(faults_of(address, query="loans")[0])
 
 
 def test_a_function_cannot_write_either(warehouse):

@@ -1,5 +1,10 @@
 """A table or a query in an SQL database, in a transaction that only reads and is never committed."""
 
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +17,9 @@ from cockpit.errors import InputError
 from cockpit.intake.tabular.cells import Cells, Grid, check_size, refusal
 from cockpit.intake.tabular.sources.statements import checked, statement
 from cockpit.text import Message
+from cockpit.timeouts import seconds_in
 
+_TIMEOUT = "COCKPIT_BOOK_TIMEOUT"
 _BATCH = 50_000
 _READ_ONLY = {
     "sqlite": "PRAGMA query_only = ON",
@@ -34,14 +41,27 @@ def read_database(address: str, query: str, first_rows: int | None = None) -> Gr
     query = checked(query, backend, source)
     if backend == "sqlite" and not Path(url.database or "").is_file():  # connecting would create it
         raise refusal(source, Message("There is no such database."), Message("Check its name and folder."))
-    try:
-        with sql.create_engine(url, poolclass=sql.NullPool).connect() as connection:
+    seconds = seconds_in(_TIMEOUT, default=600, most=86_400)
+    deadline = time.monotonic() + seconds
+
+    def read() -> Grid:
+        engine = sql.create_engine(url, poolclass=sql.NullPool)
+        with engine.connect() as connection, _cancelled_at(deadline, connection):
             if backend in _READ_ONLY:
                 connection.exec_driver_sql(_READ_ONLY[backend])
             _dates_as_text(connection)
             select = statement(query, connection)
             result = connection.execution_options(stream_results=True).execute(select)
-            return _fetch(result, source, first_rows)
+            return _fetch(result, source, first_rows, deadline)
+
+    try:
+        return _by(deadline, read)
+    except TimeoutError:
+        cause = Message(
+            "The database did not deliver the book within {seconds} seconds.", seconds=f"{seconds:g}"
+        )
+        remedy = Message("Try again later, narrow the query, or allow more seconds in {name}.", name=_TIMEOUT)
+        raise refusal(source, cause, remedy) from None
     except ImportError as error:
         raise _no_driver(source, error) from None
     except SQLAlchemyError as error:
@@ -50,6 +70,39 @@ def read_database(address: str, query: str, first_rows: int | None = None) -> Gr
             reason = reason.replace(str(secret), "***")
         cause = Message("The database answered: {reason}", reason=reason.rstrip(".") + ".")
         raise refusal(source, cause, Message("Check the address and the query.")) from None
+
+
+def _by(deadline: float, read: Callable[[], Grid]) -> Grid:
+    """Raises TimeoutError. Drivers share no timeout and a server that hangs enforces none, hence a thread."""
+    outcome: Future[Grid] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(read())
+        except Exception as error:
+            outcome.set_exception(error if time.monotonic() < deadline else TimeoutError())
+
+    threading.Thread(target=work, name="book-query", daemon=True).start()
+    return outcome.result(deadline - time.monotonic())
+
+
+@contextmanager
+def _cancelled_at(deadline: float, connection: sql.Connection) -> Iterator[None]:
+    """A query that nobody waits for should not go on loading the bank's database."""
+    driver = connection.connection.driver_connection
+
+    def cancel() -> None:
+        methods = [name for name in ("interrupt", "cancel_safe", "cancel") if hasattr(driver, name)]
+        if methods:
+            with suppress(Exception):  # each driver has errors of its own, and the server may be gone
+                getattr(driver, methods[0])()
+
+    timer = threading.Timer(deadline - time.monotonic(), cancel)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def _no_driver(source: str, error: ImportError) -> InputError:
@@ -74,13 +127,15 @@ def _dates_as_text(connection: sql.Connection) -> None:
             connection.connection.adapters.register_loader(kind, TextLoader)
 
 
-def _fetch(result: sql.CursorResult, source: str, first_rows: int | None) -> Grid:
+def _fetch(result: sql.CursorResult, source: str, first_rows: int | None, deadline: float) -> Grid:
     headings = list(result.keys())
     batches: list[list[Cells]] = [[Cells.of_text([]) for _ in headings]]
     rows, cut = 0, False
     for batch in result.partitions(_BATCH):
         if cut := first_rows is not None and rows >= first_rows:
             break
+        if time.monotonic() > deadline:
+            raise TimeoutError
         rows += len(batch)
         check_size(source, rows, len(headings))
         batches.append([Cells.of_values(values) for values in zip(*batch, strict=True)])

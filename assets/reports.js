@@ -13,6 +13,18 @@
     }
   }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-state"] });
 
+  // An audience cannot scroll, so a long table or list shrinks until it fits, or would become unreadable.
+  function fitPanels() {
+    for (const panel of document.querySelectorAll(".presentation .panels section > div:not(.chart)")) {
+      for (let percent = 100; percent >= 70; percent -= 5) {
+        panel.style.fontSize = `${percent}%`;
+        if (panel.scrollHeight <= panel.clientHeight + 1) break;
+      }
+    }
+  }
+  new MutationObserver(fitPanels).observe(document.body, { childList: true, subtree: true, characterData: true });
+  window.addEventListener("resize", fitPanels);
+
   function fullScreen(on) {
     if (on) document.documentElement.requestFullscreen?.().catch(() => {});
     else if (document.fullscreenElement) document.exitFullscreen();

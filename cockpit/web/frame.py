@@ -98,7 +98,11 @@ def _is_listed(visit: Visit, page: Page) -> bool:
 
 
 def _side_bar(visit: Visit, shown: Page | None) -> html.Nav:
-    items: list[Any] = [html.Div([ui.icon("speedometer2"), "Credit Cockpit"], className="brand")]
+    # An officer's menu lacks the start page, where the answers to their requests stand.
+    brand = [ui.icon("speedometer2"), "Credit Cockpit"]
+    items: list[Any] = [
+        html.A(brand, href=visit.link("/"), className="brand in-app", title=t("Go to the overview"))
+    ]
     for group in GROUPS:
         pages = [page for page in visit.site.pages if page.group == group and _is_listed(visit, page)]
         if pages:

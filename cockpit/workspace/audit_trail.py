@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from cockpit.errors import name_key
+from cockpit.presentation.measures import MEASURES, label_of
 from cockpit.presentation.table import Column, Table
 from cockpit.store import Store
 from cockpit.store.audit import AuditEntry
-from cockpit.text import MISSING, mark, t
+from cockpit.text import MISSING, mark, show, t
 from cockpit.workspace.parameter_differences import described
 
 ACTIONS = {
@@ -56,6 +57,18 @@ ACTIONS = {
     "token.revoke": mark("Revoked a token"),
     "store.backup": mark("Made a backup"),
     "store.restore": mark("Restored a backup"),
+}
+_LABELS = {
+    "version": mark("Version"),
+    "run": mark("Run"),
+    "book": mark("Book"),
+    "role": mark("Role"),
+    "was": mark("Before"),
+    "reason": mark("Reason"),
+    "note": mark("Note"),
+    "deal": mark("Deal"),
+    "further facilities": mark("Further facilities"),
+    "replaced_by": mark("Replaced by"),
 }
 _WITHOUT_CLIENTS = ("run", "job", "login", "account", "token", "store")
 _CHANGES_SHOWN = 12
@@ -116,9 +129,18 @@ def _changes(details: dict[str, Any]) -> list[str]:
 
 
 def _facts(details: dict[str, Any]) -> str:
-    return "; ".join(
-        f"{key}: {_text(value)}" for key, value in details.items() if key != "changes" and value != ""
-    )
+    return "; ".join(_fact(key, value) for key, value in details.items() if key != "changes" and value != "")
+
+
+def _fact(key: str, value: Any) -> str:
+    label = t(_LABELS[key]) if key in _LABELS else label_of(key) if key in MEASURES else key
+    if key in ("deal", "further facilities"):
+        deals = value if isinstance(value, list) else [value]
+        return f"{label}: " + ", ".join(f"({_facts(fields)})" for fields in deals)
+    if key in MEASURES and isinstance(value, float):
+        unit = MEASURES[key].unit  # a rate keeps the digits that were entered
+        return f"{label}: {show(value, 'level' if unit.startswith('percent') else unit)}"
+    return f"{label}: {_text(value)}"
 
 
 def _change(place: str | list[str], old: Any, new: Any) -> str:

@@ -54,7 +54,7 @@ class TermFields:
         low=-1,
         high=1,
         plausible=Plausible(0.05, 0.19),
-        deal_label=mark("Fees"),
+        deal_label=mark("Annual fee"),
         headings=(
             "fee rate, gebührensatz, kommissionssatz, provisionssatz, taux de commission, "
             "tasso di commissione",

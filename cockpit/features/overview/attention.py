@@ -146,6 +146,8 @@ def _movers(view: RunView, earlier: RunView) -> Matter | None:
 def _watch_list(store: Store, view: RunView, earlier: RunView | None) -> Matter | None:
     rows = watch_rows(store, view, earlier)
     counts = [
-        f"{t(label)}: {show(rows[sign].sum(), 'count')}" for sign, label in SIGNS.items() if rows[sign].any()
+        f"{t(label)}:\u00a0{show(rows[sign].sum(), 'count')}"
+        for sign, label in SIGNS.items()
+        if rows[sign].any()
     ]
     return Matter(t("Watch list"), " · ".join(counts), "/changes", {"tab": "watch"}) if counts else None

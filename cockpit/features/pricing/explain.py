@@ -114,7 +114,13 @@ def verdict_sentence(quote: Quote | Package) -> str:
         "amber": t("Needs a second look: {lights}.", lights=worst),
         "red": t("Misses the benchmarks: {lights}.", lights=worst),
     }[quote.verdict]
-    return sentence if "raroc" in quote.lights else f"{sentence} {t('The return is not judged yet.')}"
+    if not math.isnan(quote.earned):
+        return sentence
+    if quote.verdict == "green":
+        sentence = t("Green so far.")
+    is_partial = "raroc" in quote.lights
+    gap = t("A facility's return is not judged yet.") if is_partial else t("The return is not judged yet.")
+    return f"{sentence} {gap}"
 
 
 def lights(quote: Quote) -> list[Light]:

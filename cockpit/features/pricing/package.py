@@ -105,8 +105,12 @@ class Package:
         return float(sum(each.margins.economic_profit for each in self.facilities))
 
     @property
+    def earned(self) -> float:
+        return self.total("earned")
+
+    @property
     def raroc(self) -> float:
-        return float(ratio(self.total("earned"), self.total("capital")))
+        return float(ratio(self.earned, self.total("capital")))
 
     def mean_rate(self, rates: Sequence[float]) -> float:
         """The facilities' rates, weighted by their mean balances. What is not drawn needs no rate."""

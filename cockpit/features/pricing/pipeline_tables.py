@@ -47,7 +47,7 @@ def effect_table(view: RunView, effect: JointEffect) -> Table:
         Column("after", t("Together"), "amount"),
         Column("change", t("Change"), "change2"),
     ]
-    return Table(t("If every deal is made"), columns, rows, view.currency)
+    return Table(t("If every deal is made"), columns, rows, view.currency, is_estimate=True)
 
 
 def client_label(view: RunView, saved: SavedQuote) -> str:

@@ -40,10 +40,12 @@ def remedies(quote: Quote) -> dict[str, list[Remedy]]:
         return {}
     loan = quote.deal.loan
     is_line = loan.limit > loan.drawn
-    by_field = {"interest_rate": _rates(quote)}
-    if is_line:
-        by_field["commitment_fee"] = _fees(quote, "commitment_fee")
-    by_field["upfront_fee"] = _fees(quote, "upfront_fee")
+    by_field: dict[str, list[Remedy]] = {}
+    if "raroc" in quote.lights:  # no other light depends on the price
+        by_field["interest_rate"] = _rates(quote)
+        if is_line:
+            by_field["commitment_fee"] = _fees(quote, "commitment_fee")
+        by_field["upfront_fee"] = _fees(quote, "upfront_fee")
     size = "limit" if is_line else "exposure"
     by_field[size] = _amounts(quote, size)
     by_field["maturity"] = _terms(quote)

@@ -102,9 +102,9 @@ def default_risk(quote: Quote) -> list[Line]:
         (t("PD over one year"), show(pd, "percent2")),
         (t("PD over three years"), show(quote.context.pd_within(pd, 3.0), "percent2")),
     ]
-    if years > 0:
-        over_term = quote.context.pd_within(pd, years)
-        lines.append((t("PD over the term, {years:number1} years", years=years), show(over_term, "percent2")))
+    if years > 0 and years not in (1, 3):
+        label = t("PD over the term, {term}", term=explain.term_text(years))
+        lines.append((label, show(quote.context.pd_within(pd, years), "percent2")))
     lines.append((t("Expected loss, first year"), money(quote.expected_loss, "amount")))
     if years > 0:
         lines.append((t("Lifetime expected loss"), money(quote.income.lifetime_loss, "amount")))

@@ -91,7 +91,7 @@ def _cell(column: Column, text: str, record: Any) -> Any:
         return tags.Td(status(record[column.key]))
     address = _address(column, record)
     if not address:
-        return tags.Td(text, className=_alignment(column))
+        return tags.Td(text, className="text-nowrap" if column.unit == "date" else _alignment(column))
     look = "in-app text-nowrap" if len(text) <= _LONGEST_UNBROKEN_LINK else "in-app"
     return tags.Td(tags.A(text, href=address, className=look), className=_alignment(column))
 

@@ -86,9 +86,10 @@ def _from_address(key: str, text: str) -> str:
     return text if FIELDS[key].kind == "bp" else amounts.decimal_from_address(text)
 
 
-def _client_name(visit: Visit, texts: Texts) -> str:
+def _client_name(visit: Visit, texts: Texts) -> Any:
     if visit.summary and (client := in_book(visit.view, texts)[0]):
-        return client.largest.name
+        address = ui.client_address(visit, client.largest.client)
+        return html.A(client.largest.name, href=address, className="in-app")
     return visit.naming.text(texts.get("name") or texts.get("client", ""))
 
 
@@ -242,13 +243,12 @@ def _answer(visit: Visit, texts: Texts) -> tuple[list[Any], list[Any]]:
     sentence, light = tables.headline(reviewed)
     kind = {"green": "success", "amber": "warning", "red": "error"}.get(light, "info")
     parts += [ui.notice(html.Strong(sentence), kind=kind), _group(visit, reviewed, texts, "main")]
-    parts.append(ui.notices(reviewed.notices))
     others = [_group(visit, reviewed, texts, "barriers"), _group(visit, reviewed, texts, "intensities")]
     if firm := reviewed.models.firm:
         distance = ui.kpi(
             t("Distance to default"),
             show(reviewed.models.distance, "number"),
-            help=t("KMV's, in standard deviations. Your mapping in the settings turns it into a PD."),
+            help=t("KMV's, in standard deviations."),
         )
         parts.append(ui.kpis(*(ui.kpi(*figure) for figure in tables.firm_figures(firm)), distance))
     if reviewed.models.debt_values:
@@ -256,7 +256,7 @@ def _answer(visit: Visit, texts: Texts) -> tuple[list[Any], list[Any]]:
         others.append(
             ui.card(content.title, ui.table(content), actions=[debt_values.download(visit, texts=texts)])
         )
-    return parts, [card for card in others if card]
+    return [*parts, ui.notices(reviewed.notices)], [card for card in others if card]
 
 
 def _group(visit: Visit, reviewed: Review, texts: Texts, group: str) -> html.Section | None:

@@ -74,7 +74,7 @@ def _panel(visit: Visit, panel: Panel) -> Any:
     if isinstance(panel, Remarks):
         return html.Div(ui.sentences(map(unbroken, panel.sentences)), className="scroll", tabIndex="0")
     if isinstance(panel, Table):
-        return ui.table(panel)
+        return ui.table(replace(panel, is_estimate=True))  # nobody reads ten digits off a wall
     if isinstance(panel, Lines):
         panel = _without_crowded_names(panel)
     many_bars = isinstance(panel, Bars) and len(panel.categories) * len(panel.series) > 14

@@ -100,7 +100,7 @@ def layout(visit: Visit) -> list[Any]:
                         className="report-options",
                     ),
                 ),
-                _template_card(visit),
+                _template_card(visit) if visit.can(Role.MANAGER) else None,
             ],
             _made_card(visit),
         ),
@@ -190,7 +190,7 @@ def _template_card(visit: Visit) -> html.Section:
     return ui.card(
         t("The bank's template"),
         html.P(state),
-        ui.row(*actions) if visit.can(Role.MANAGER) else None,
+        ui.row(*actions),
         help=t("A .pptx or .potx file. Its layouts, font and first accent colour are used, for everyone."),
     )
 

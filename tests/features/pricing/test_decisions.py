@@ -9,10 +9,14 @@ from cockpit.features.overview.attention import matters
 from cockpit.features.pricing import saved as saved_module
 from cockpit.features.pricing import saving
 from cockpit.features.pricing.decisions import Actor, NotAllowed, change_status, published_pipeline
+from cockpit.features.pricing.explain import verdict_sentence
+from cockpit.features.pricing.package import Package
 from cockpit.features.pricing.quote_list import waiting_for_decision
 from cockpit.features.pricing.saved import saved_quote, today
 from cockpit.features.pricing.saving import Submission, submit
 from cockpit.store import Conflict, Role, User
+from cockpit.text import Locale, use_locale
+from cockpit.workspace.audit_trail import audit_table
 from cockpit.workspace.policy import save_policy
 from cockpit.workspace.run_cache import RunCache
 from tests.helpers.steering_books import RATES, mixed_rows, publish, view_of
@@ -165,6 +169,22 @@ def test_leaving_out_a_rate_is_no_way_around_approval(bank, facilities):
     move(bank, quote.id, "requested")
     move(bank, quote.id, "approved", MANAGER)
     assert move(bank, quote.id, "booked").status == "booked"
+
+
+def test_a_quote_says_which_return_is_not_judged(bank):
+    def quoted(*facilities):
+        return published_pipeline(bank).price(facilities)
+
+    assert verdict_sentence(quoted(UNRATED)) == "Green so far. The return is not judged yet."
+    assert "A facility's return" in verdict_sentence(Package(quoted(GREEN, UNRATED)))
+    assert "judged" not in verdict_sentence(Package(quoted(GREEN, GREEN)))
+
+
+def test_the_audit_trail_gives_a_quote_in_the_readers_words(bank):
+    save(bank, RED | {"exposure": 12_500.0})
+    with use_locale(Locale("de", "ch")):
+        (details,) = audit_table(bank.store, kind="quote.").rows["details"]
+    assert "Engagement: 12’500;" in details and "Zinssatz: 0.1%" in details
 
 
 def test_a_bank_whose_raroc_is_advisory_books_without_a_rate(bank, view):

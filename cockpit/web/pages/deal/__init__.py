@@ -38,10 +38,10 @@ def _answer(enquiry: Enquiry) -> tuple[Any, Any]:
         )
         if wrong := [fault for fault in error.faults if fault.kind != MISSING]:
             return [ui.faults(wrong), reminder], None
-        needed = t(
-            "To see the lights and the rate to ask for, enter: {fields}.",
-            fields=list(dict.fromkeys(each.field for each in error.faults)),
-        )
+        missing = list(dict.fromkeys(each.field for each in error.faults))
+        needed = t("To see the lights and the rate to ask for, enter: {fields}.", fields=missing)
+        if not enquiry.typed:
+            needed = t("Choose a client, or a sector and a rating for a new one. Then enter the amount.")
         return [reminder, ui.card("", ui.empty_state(needed, icon="stoplights"))], None
     downloads = files.download_links(enquiry.address("/deal/sheet.pdf"), enquiry.address("/deal/quote.xlsx"))
     verdict = [_twin(enquiry), _facilities(enquiry), *answer.verdict(enquiry.visit, quote, package)]

@@ -83,4 +83,4 @@ def _drop(name: str, address: str) -> Any:
 def reminder(count: int, address: str) -> Any:
     """While the facility in the form is incomplete, the others cannot be priced either."""
     link = html.A(t("Drop this facility"), href=address, className="in-app")
-    return ui.notice(t("Other facilities in this quote: {n:count}.", n=count), " ", link)
+    return ui.notice(t("You are entering facility {n:count} of this quote.", n=count + 1), " ", link)

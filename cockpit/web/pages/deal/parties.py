@@ -87,7 +87,7 @@ def _chosen(name: Any, facts: str, undo: str, field: str, clears: tuple[str, ...
 
 
 def _search(made: Controls, name: str, field: str, label: str) -> list[Any]:
-    box = made.text(name, label=label, placeholder=t("Search by name or number, or enter a new name"))
+    box = made.text(name, label=label, placeholder=t("Name, number or a new name"))
     listed = matches(made.view, field, made.typed.get(name, ""))
     return [box, html.Div(listed, id=f"deal-{field}-matches", className="matches")]
 
@@ -156,7 +156,7 @@ def guarantee_part(made: Controls) -> Any:
     if not (booked and is_typed):
         ratings = {name: f"{name} · {show(pd, 'percent2')}" for name, pd in view.tables.ratings.items()}
         fields += [
-            made.select("guarantor_rating", ratings, t("As in the book")),
+            made.select("guarantor_rating", ratings),
             made.text("guarantor_pd"),
             made.select("guarantor_sector", {name: name for name in view.tables.sectors}, t("Automatic")),
             made.control("guarantor_class"),

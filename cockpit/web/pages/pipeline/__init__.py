@@ -50,7 +50,7 @@ def limits(visit: Visit) -> Table:
     table: Table = pipeline.keep(
         ("limits", current_locale()), lambda: pipeline.limits.table(visit.view.currency)
     )
-    return table
+    return replace(table, is_estimate=True)
 
 
 @ui.table_source(PAGE, "pipeline-requests")
@@ -125,7 +125,7 @@ def _key_figures(pipeline: Pipeline) -> Any:
             t("Limits exceeded"),
             str(statuses.count("red")),
             near,
-            help=t("With every deal made."),
+            help=t("Of those that the deals touch, if all are made."),
             light=statuses[0] if statuses else "",
         ),
     )

@@ -1,7 +1,6 @@
 """The manual's list of commands and options, from the parsers themselves."""
 
 import argparse
-from collections import Counter
 from collections.abc import Iterator
 
 from cockpit.cli import parser
@@ -11,17 +10,21 @@ _HEAD = """\
 
 To look up what a command takes. [The command line](commands.md) has examples and the JSON keys, and
 `cockpit COMMAND --help` prints the same as below. `python -m cockpit.cli.manual` writes this page.
+
+Commands that use the store take `--database URL`, which is `postgresql://USER@HOST/DATABASE` or a SQLite
+file. Without it they use `$COCKPIT_DATABASE`, or else your own store.
 """
-_SHARED_FROM = 4  # commands; an option that so many take is explained once
+_IN_THE_HEAD = ("help", "database")
+_SHARED = ("reading the book", "model options")  # groups of options that are explained once
 
 
 def _commands(
     parent: argparse.ArgumentParser, about: str = ""
-) -> Iterator[tuple[str, str, list[argparse.Action]]]:
-    """Each command's name, purpose and arguments."""
+) -> Iterator[tuple[argparse.ArgumentParser, str]]:
+    """Each command, with its purpose."""
     branches = [each for each in parent._actions if isinstance(each, argparse._SubParsersAction)]
     if not branches:
-        yield parent.prog, about, [each for each in parent._actions if each.dest != "help"]
+        yield parent, about
     for branch in branches:
         purposes = {each.dest: each.help or "" for each in branch._choices_actions}
         for name, command in branch.choices.items():
@@ -31,31 +34,35 @@ def _commands(
 def _row(argument: argparse.Action) -> str:
     value = "" if argument.nargs == 0 else str(argument.metavar or argument.dest.upper())
     if argument.choices:
-        value = "\\|".join(map(str, argument.choices))
-    spelled = " ".join(filter(None, [*argument.option_strings[-1:], value]))
+        value = "|".join(map(str, argument.choices))
+    spelled = " ".join(filter(None, [*argument.option_strings[-1:], value])).replace("|", "\\|")
     meaning = (argument.help or "").replace("%%", "%").replace("|", "\\|")
     if isinstance(argument, argparse._AppendAction):
         meaning += " (may be repeated)"
     return f"| `{spelled}` | {meaning.strip()} |"
 
 
-def _table(rows: list[str]) -> str:
-    return "\n".join(["| Argument | Meaning |", "|---|---|", *rows]) if rows else ""
+def _table(arguments: list[argparse.Action]) -> str:
+    return "\n".join(["| Argument | Meaning |", "|---|---|", *map(_row, arguments)]) if arguments else ""
 
 
 def page() -> str:
-    commands = list(_commands(parser()))
-    counts = Counter(_row(each) for *_, arguments in commands for each in arguments if each.option_strings)
-    shared = [row for row, count in counts.items() if count >= _SHARED_FROM]
-    parts = [_HEAD.rstrip(), "## Options that many commands share", _table(shared)]
-    for name, about, arguments in commands:
-        common = [f"`{each.option_strings[-1]}`" for each in arguments if _row(each) in shared]
+    parts, shared = [_HEAD.rstrip()], {}
+    for command, about in _commands(parser()):
+        groups = {
+            str(each.title): each._group_actions for each in command._action_groups if each.title in _SHARED
+        }
+        shared |= groups
+        elsewhere = [argument for arguments in groups.values() for argument in arguments]
+        own = [each for each in command._actions if each not in elsewhere and each.dest not in _IN_THE_HEAD]
+        links = [f"[{title}](#{title.replace(' ', '-')})" for title in groups]
         parts += [
-            f"## {name}",
-            f"{about[:1].upper()}{about[1:]}." if about else "",
-            _table([row for row in map(_row, arguments) if row not in shared]),
-            f"Shared options: {', '.join(common)}." if common else "",
+            f"## {command.prog}",
+            f"{about[:1].upper()}{about[1:]}." + (f" See also: {', '.join(links)}." if links else ""),
+            _table(own),
         ]
+    for title, arguments in shared.items():
+        parts += [f"## {title.capitalize()}", _table(arguments)]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 

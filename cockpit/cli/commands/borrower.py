@@ -28,7 +28,7 @@ def _configure(parser: ArgumentParser) -> None:
         nargs="+",
         metavar="FIELD=VALUE",
         help="such as rating=BBB debt=70m equity=45m equity_volatility=40%% cds_5=120; "
-        "see docs/guides/borrower.md",
+        "see docs/reference/borrower-models.md",
     )
     compare.add_argument("--parameters", metavar="FILE", help="for the rating scale and transition matrix")
     for form in (merton, compare):

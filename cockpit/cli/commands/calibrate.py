@@ -59,7 +59,10 @@ def _configure(parser: ArgumentParser) -> None:
     )
     shares.add_argument("--by", default="", metavar="HEADING", help="the firms' classification to use")
     shares.add_argument(
-        "--method", choices=["pearson", "kendall", "spearman", "merton", "random-effects"], default="merton"
+        "--method",
+        choices=["pearson", "kendall", "spearman", "merton", "random-effects"],
+        default="merton",
+        help="left out: merton",
     )
     shares.add_argument("--from", dest="first", metavar="DATE", help="use the returns from this date")
     shares.add_argument("--before", metavar="DATE", help="use the returns before this date")

@@ -12,7 +12,7 @@ from cockpit.text import t
 def _configure(parser: ArgumentParser) -> None:
     add_model_options(parser, book_optional=True)
     parser.add_argument(
-        "--deal", action="append", required=True, metavar="FIELD=VALUE", help="a field of the book; repeat it"
+        "--deal", action="append", required=True, metavar="FIELD=VALUE", help="a field of a loan"
     )
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 

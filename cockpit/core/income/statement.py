@@ -1,6 +1,6 @@
 """The margin statement over the term: each line is the weighted mean of its yearly values.
 
-Arrays by year have a row for each loan and a column for each year. docs/guides/steering.md has the formulas.
+Arrays by year have a row for each loan and a column for each year. docs/method/method.md has the formulas.
 """
 
 from dataclasses import dataclass, replace

@@ -9,7 +9,7 @@ _PAGE = """\
 # A loan's fields
 
 A row of a book and a deal have the same fields. Their names serve as a file's headings, in `--column` and
-`--default`, in `cockpit price`, and in the JSON API. [Input](../guides/input.md) says how a file is read.
+`--default`, in `cockpit price`, and in the JSON API. See also [how a book is read](reading.md).
 
 Amounts are in the row's currency. Rates are fractions, or carry a percent sign.
 

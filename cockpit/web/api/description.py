@@ -79,7 +79,7 @@ def _operation(operation: Operation) -> dict[str, Any]:
             "in": "path" if in_path[name] else "query",
             "required": in_path[name],
             "description": text,
-            "schema": {"type": "string"},
+            "schema": {"type": "string", "minLength": 1},
         }
         for name, text in operation.parameters.items()
     ]

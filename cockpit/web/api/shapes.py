@@ -7,14 +7,17 @@ from pydantic import BaseModel, Field, JsonValue, field_validator
 
 from cockpit.core.schema import SCHEMA
 from cockpit.features.pricing.deal import PD_SOURCE
+from cockpit.features.pricing.decisions import LONGEST_REASON
+from cockpit.features.pricing.package import MOST_FACILITIES
 
 _YES_OR_NO = [name for name, field in SCHEMA.items() if "yes" in field.words]
+_NUMBER_OR_TEXT: JsonValue = ["number", "string", "null"]  # a number for a text is taken as its digits
 
 
 def _json_types(name: str) -> JsonValue:
     if name in _YES_OR_NO:
         return ["boolean", "string", "null"]
-    return ["string", "null"] if SCHEMA[name].is_text else ["number", "string", "null"]
+    return ["string", "null"] if SCHEMA[name].is_text and SCHEMA[name].words else _NUMBER_OR_TEXT
 
 
 _DEAL_FIELDS: dict[str, JsonValue] = {
@@ -26,7 +29,7 @@ _DEAL_FIELDS: dict[str, JsonValue] = {
     for name, field in SCHEMA.items()
     if not field.pools_only
 }
-_DEAL_FIELDS[PD_SOURCE] = {"type": ["string", "null"], "description": "Where the deal's own PD comes from."}
+_DEAL_FIELDS[PD_SOURCE] = {"type": _NUMBER_OR_TEXT, "description": "Where the deal's own PD comes from."}
 
 
 Colour = Literal["green", "amber", "red"]
@@ -37,13 +40,18 @@ class QuoteRequest(BaseModel, extra="forbid", strict=True):
     EXAMPLE: ClassVar[str] = '{"deal": {"FIELD": VALUE, ...}, "save": false}'
 
     deal: dict[str, str | int | float | None] = Field(
-        description="The fields of a book's row. A `client` of the book makes it a further loan.",
+        description="The fields of a book's row. A `client` of the book makes it a further loan. "
+        "A new client needs an amount, a sector, and a rating or PD. Names must be the run's.",
         json_schema_extra={"properties": _DEAL_FIELDS},
         examples=[{"sector": "Hotels", "rating": "R4", "exposure": 2000000, "interest_rate": 0.03}],
     )
     facilities: list[dict[str, str | int | float | None]] = Field(
         [],
         description="For a quote of several: each one's own fields. `deal` then holds those that they share.",
+        json_schema_extra={
+            "items": {"type": "object", "properties": _DEAL_FIELDS},
+            "maxItems": MOST_FACILITIES,
+        },
     )
     replaces: str | None = Field(
         None, description="A saved quote with earlier terms. It is not counted, and saving closes it."
@@ -60,11 +68,19 @@ class QuoteRequest(BaseModel, extra="forbid", strict=True):
         return deal | {name: str(deal[name]) for name in _YES_OR_NO if isinstance(deal.get(name), bool)}
 
 
-class StatusRequest(BaseModel, extra="forbid", strict=True):
+_A_REQUEST_HAS_A_REASON: dict[str, JsonValue] = {
+    "if": {"properties": {"status": {"const": "requested"}}},
+    "then": {"properties": {"reason": {"type": "string", "pattern": r"\S"}}, "required": ["reason"]},
+}
+
+
+class StatusRequest(BaseModel, extra="forbid", strict=True, json_schema_extra=_A_REQUEST_HAS_A_REASON):
     EXAMPLE: ClassVar[str] = '{"status": "requested|approved|declined|booked|lost|expired", "reason": "TEXT"}'
 
     status: Status
-    reason: str | None = Field(None, description="A request needs one.")
+    reason: str | None = Field(
+        None, description="A request needs one.", json_schema_extra={"maxLength": LONGEST_REASON}
+    )
 
 
 class Run(BaseModel):

@@ -152,6 +152,24 @@ def test_the_description_is_whole_and_its_example_prices_on_the_demo(demo_store)
     assert as_described(shapes.Quote, client.post("/api/v1/quotes", json={"deal": example}))["raroc"]
 
 
+def test_the_description_has_the_types_and_limits_that_apply(store):
+    client = client_of(store, "officer")
+    description = client.get("/api/v1/openapi.json").json
+    schemas = description["components"]["schemas"]
+    request = schemas["QuoteRequest"]["properties"]
+    fields = request["deal"]["properties"]
+    assert request["facilities"]["items"]["properties"] == fields
+    for name in ("pd_source", "client", "repayment"):
+        status = client.post("/api/v1/quotes", json={"deal": DEAL | {name: 7}}).status_code
+        assert status == (200 if "number" in fields[name]["type"] else 400), name
+    too_many = [{}] * (request["facilities"]["maxItems"] + 1)
+    assert "at most" in client.post("/api/v1/quotes", json={"deal": DEAL, "facilities": too_many}).text
+    assert schemas["StatusRequest"]["then"]["required"] == ["reason"]
+    assert all(
+        each["schema"]["minLength"] for each in description["paths"]["/runs/{run}"]["get"]["parameters"]
+    )
+
+
 def test_a_quote_whose_audit_entry_fails_is_not_stored(store):
     with store.database.write() as connection:
         connection.exec_driver_sql(

@@ -28,6 +28,13 @@
     return location.pathname + (query.size ? `?${query}` : "");
   }
 
+  // Keeps a form in the URL without building the page again. Each field's id has its name under `field`.
+  function rememberForm() {
+    const fields = dash_clientside.callback_context.inputs_list.flat();
+    const values = Object.fromEntries(fields.map(({ id, value }) => [id.field, value]));
+    history.replaceState({}, "", withQuery(values));
+  }
+
   function setFilter(control, value) {
     const { filter, clears } = control.dataset;
     const changes = Object.fromEntries(clears.split(" ").filter(Boolean).map((name) => [name, ""]));
@@ -110,8 +117,9 @@
       navigate(withQuery({ where }));
     },
     cleared: () => "",
-    // Answers only if it has not been called again meanwhile.
-    afterPause: () => {
+    // Answers only if it has not been called again meanwhile. A second callback on a whole form would slow each keystroke.
+    rememberFormAndPause: () => {
+      rememberForm();
       const call = ++callsOfPause;
       const answer = () => (call === callsOfPause ? call : dash_clientside.no_update);
       return new Promise((done) => setTimeout(() => done(answer()), PAUSE_MILLISECONDS));
@@ -120,12 +128,7 @@
       if (back) history.replaceState({}, "", back);
       navigate(address);
     },
-    // Keeps a form in the URL without building the page again. Each field's id has its name under `field`.
-    rememberForm: () => {
-      const fields = dash_clientside.callback_context.inputs_list.flat();
-      const values = Object.fromEntries(fields.map(({ id, value }) => [id.field, value]));
-      history.replaceState({}, "", withQuery(values));
-    },
+    rememberForm,
     // Each field has [as typed, neutral]. What has been typed over since is left alone.
     writeNeutral: (fields) => {
       const query = new URLSearchParams(location.search);

@@ -21,6 +21,12 @@
   // Plotly's tool bar holds a button that would send the bank's data to its cloud.
   const CONFIG = { displayModeBar: false, showSendToCloud: false };
 
+  // A chart takes a few frames to draw, so those beyond the window let the others be shown first.
+  function turnOf(plot) {
+    if (plot.getBoundingClientRect().top < innerHeight) return null;
+    return new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(done))));
+  }
+
   function Chart({ figure, height }) {
     const box = useRef();
     useEffect(() => {
@@ -33,7 +39,7 @@
         drawnSize = sizeNow();
         Plotly.relayout(plot, { autosize: true });
       });
-      load("plotly").then(() => {
+      Promise.all([load("plotly"), turnOf(plot)]).then(() => {
         if (!isShown) return;
         drawnSize = sizeNow();
         const { data, layout } = structuredClone(figure); // Plotly writes to what it is given
@@ -73,8 +79,9 @@
         setLoaded(true);
       });
     }, []);
-    if (Grid) return createElement(Grid, props);
-    return createElement("div", { style: props.style, "data-dash-is-loading": true });
+    // The box keeps the grid's place while its scripts load. The second of them is fetched by the grid itself.
+    const box = { style: props.style, "data-dash-is-loading": Grid ? undefined : true };
+    return createElement("div", box, Grid && createElement(Grid, props));
   }
   AgGrid.dashRenderType = true;
   window.dash_ag_grid = { AgGrid };

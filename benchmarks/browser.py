@@ -44,9 +44,11 @@ CLICK = """async (path) => {
   const start = performance.now();
   document.querySelector(`.side-bar a[href="${path}"]`).click();
   const isDrawn = (chart) => chart.querySelector(".main-svg");
-  const isShown = () => document.querySelector(`main[data-path="${path}"]`)
-    && [...document.querySelectorAll(".chart")].every(isDrawn);
-  return await shownAt(isShown) - start;
+  const isBelow = (chart) => chart.getBoundingClientRect().top >= innerHeight;
+  const shownWith = (isDone) => shownAt(() => document.querySelector(`main[data-path="${path}"]`)
+    && [...document.querySelectorAll(".chart")].every(isDone));
+  const ends = [shownWith((chart) => isDrawn(chart) || isBelow(chart)), shownWith(isDrawn)];
+  return (await Promise.all(ends)).map((end) => end - start);
 }"""
 AWAIT_LIGHTS = """() => {
   const lights = () => document.getElementById("deal-verdict").textContent;
@@ -96,7 +98,9 @@ def first_visit(page: Page, times: Times) -> None:
 
 def clicks(page: Page, times: Times) -> None:
     for path in PAGES:
-        times[f"click to {path}, ms"].append(page.evaluate(CLICK, path))
+        in_window, whole = page.evaluate(CLICK, path)
+        times[f"click to {path}, ms"].append(in_window)
+        times[f"  {path} to its last chart, ms"].append(whole)
         settle(page)
 
 

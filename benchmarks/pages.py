@@ -1,4 +1,7 @@
-"""Each page on 1,000,000 loans against the demo: the server's time to build it, first and after that."""
+"""Each page on 1,000,000 loans against the demo: the server's time to build it, first and after that.
+
+The run has one before it, and is prepared as a server does at a publication.
+"""
 
 import argparse
 import json
@@ -17,21 +20,28 @@ from cockpit.core.compute import compute
 from cockpit.demo import demo_book, demo_parameters
 from cockpit.store import Store
 from cockpit.web.app import create_app
+from cockpit.web.warming import prepare
+from cockpit.workspace.selection import Selection
 from cockpit.workspace.value_keys import value_keys
 
 CELL = "-".join(value_keys("sector", ["Property"]) + value_keys("rating", ["R5"]))
+REGION = Selection().with_values("region", [demo_book().loans["region"].iat[0]]).to_text()
 ADDRESSES = (
     "/",
     "/concentrations",
     f"/concentrations?cell={CELL}",
     "/concentrations?tab=names",
     "/losses",
+    "/changes",
+    "/client",
+    "/client?client=C10002-0",
     "/deal?client=C10002-0&exposure=3000000&interest_rate=2",
     "/profitability",
     "/regulatory",
     "/limits",
     "/rebalance",
     "/reports",
+    f"/?where={REGION}",
 )
 ROUNDS = 9
 
@@ -48,8 +58,8 @@ def repeated(book: Book, loans: int) -> Book:
     return replace(book, loans=rows.assign(**names, **{ROW: rows.index + 2}))
 
 
-def served(store: Store, loans: int) -> FlaskClient:
-    demo, parameters = demo_book(), demo_parameters()
+def served(store: Store, loans: int, quarters_ago: int = 0) -> FlaskClient:
+    demo, parameters = demo_book(quarters_ago), demo_parameters(quarters_ago)
     book = repeated(demo, loans)
     # Limits on segments grow with the book, so that Rebalance has a mix to find.
     growth = {"client": 1, "group": 1}
@@ -79,14 +89,18 @@ def main(loans: int) -> None:
         Store.open(Path(folder) / "demo.db") as demo_store,
         Store.open(Path(folder) / "large.db") as large_store,
     ):
+        served(demo_store, 1, quarters_ago=1), served(large_store, loans, quarters_ago=1)
         demo, large = served(demo_store, 1), served(large_store, loans)
-        print(f"{'page':<28}{'demo, ms':>10}{'large, ms':>11}{'ratio':>7}{'large, first visit, s':>23}")
+        start = time.perf_counter()
+        prepare(large.application, large_store.runs.published())
+        print(f"Preparing the large run takes {time.perf_counter() - start:.0f} s.")
+        print(f"{'page':<28}{'demo, ms':>10}{'large, ms':>11}{'ratio':>7}{'large, first visit, ms':>24}")
         for address in ADDRESSES:
             first = seconds(large, address)
             seconds(demo, address)
             pairs = [(seconds(demo, address), seconds(large, address)) for _ in range(ROUNDS)]
             small, big = (1000 * statistics.median(times) for times in zip(*pairs, strict=True))
-            print(f"{address[:27]:<28}{small:>10.0f}{big:>11.0f}{big / small:>7.1f}{first:>23.1f}")
+            print(f"{address[:27]:<28}{small:>10.0f}{big:>11.0f}{big / small:>7.1f}{1000 * first:>24.0f}")
         print("Target: a ratio of at most 3.")
 
 

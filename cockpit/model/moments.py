@@ -143,6 +143,8 @@ def portfolio_moments(portfolio: Portfolio) -> Moments:
         loans.systematic_covariance(of_loan, of_client),
         loans.unsystematic_covariance(of_loan, of_client),
     )
+    expected_loss = loans.expected_loss(of_loan)
+    del loans, of_client  # eleven arrays by loan
 
     client_systematic = clients.systematic_ul(portfolio.severity)
     client_standalone = np.sqrt(np.maximum(portfolio.by_client(between + within), 0))
@@ -160,7 +162,7 @@ def portfolio_moments(portfolio: Portfolio) -> Moments:
     ul = np.sqrt(sum(variances))
     systematic = share(between, client_systematic[owner]) * pull[portfolio.factor[owner]]
     return Moments(
-        expected_loss=loans.expected_loss(of_loan),
+        expected_loss=expected_loss,
         ul_standalone=share(between + within, client_standalone[owner]),
         systematic_contribution=share(systematic, ul),
         unsystematic_contribution=share(unsystematic, ul),

@@ -114,6 +114,7 @@ def _for_comparison(earlier: RunView | None, selection: Selection) -> RunView | 
 def _change(earlier: RunView | None, view: RunView) -> Attribution | str:
     if earlier is None:
         return t("No earlier run was given.")
+    earlier.forget()  # returns the memory of the columns that it has lost
     try:
         return change_between(earlier, view)
     except InputError as error:

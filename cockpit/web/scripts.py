@@ -21,6 +21,8 @@ STYLESHEETS = [
     for name in ("bootstrap", "font/bootstrap-icons")
 ]
 _PLOTLY = "/scripts/plotly.js"
+# No page has a DataTable. The polyfill is for browsers that cannot run Dash 4, and slows the others' strings.
+_UNNEEDED = ("/dash_table/", "/polyfill@")
 _COMPRESSED_TYPES = ("text/css", "text/javascript", "application/json")
 _SCRIPT = re.compile(r'<script src="([^"]+)"></script>')
 _TYPES = {
@@ -43,12 +45,12 @@ def set_content_types() -> None:
 
 class App(dash.Dash):
     def interpolate_index(self, *arguments: Any, **parts: Any) -> str:
-        """Plotly and the grid are only named. assets/components.js loads them. No page has a DataTable."""
+        """Plotly and the grid are only named. assets/components.js loads them."""
 
         def tag(script: re.Match[str]) -> str:
             if "/dash_ag_grid/" in script[1]:
                 return f'<meta name="grid-script" content="{script[1]}">'
-            return "" if "/dash_table/" in script[1] else script[0]
+            return "" if any(name in script[1] for name in _UNNEEDED) else script[0]
 
         edition = "-".join([version("plotly"), *TRACE_TYPES])
         plotly = f'<meta name="plotly-script" content="{_PLOTLY}?m={edition}">'

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import dash
+import flask
 
 from cockpit.errors import InputError
 from cockpit.features.changes.history import last_published
@@ -16,6 +17,7 @@ from cockpit.features.pricing.pipeline import pipeline_of
 from cockpit.store import Role, RunSummary, StoreUnavailable, User
 from cockpit.web.visit import Site, Visit
 from cockpit.workspace.policy import policy_in_force
+from cockpit.workspace.right_of_way import give_way
 
 WARM_SECONDS = 1
 TRIM_SECONDS = 15
@@ -36,7 +38,7 @@ def kept_warm(app: dash.Dash) -> Iterator[None]:
         while True:
             with suppress(StoreUnavailable):
                 if (published := site.store.runs.published()) and published.id != warm:
-                    prepare(app, published)
+                    prepare(app.server, published)
                     warm, next_trim = published.id, 0.0
             if time.monotonic() >= next_trim:
                 site.run_cache.trim()
@@ -53,9 +55,9 @@ def kept_warm(app: dash.Dash) -> Iterator[None]:
         ending.set()
 
 
-def prepare(app: dash.Dash, published: RunSummary) -> None:
+def prepare(server: flask.Flask, published: RunSummary) -> None:
     """Quotes first, since officers are waiting for them."""
-    site: Site = app.server.extensions["cockpit"]
+    site: Site = server.extensions["cockpit"]
     store, pages = site.store, {page.path: page for page in site.pages}
     earlier = last_published(store.runs.list(), published)
     site.run_cache.pinned = [run.id for run in (published, earlier) if run]
@@ -64,7 +66,8 @@ def prepare(app: dash.Dash, published: RunSummary) -> None:
         warm_up(view, policy_in_force(store, view).policy)
         pipeline_of(store, view).prepare()
     for path in PAGES:
-        with _survived(path), app.server.test_request_context(path), suppress(InputError):
+        give_way()
+        with _survived(path), server.test_request_context(path), suppress(InputError):
             pages[path].build(Visit(site, _READER, {}))
 
 

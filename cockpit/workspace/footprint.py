@@ -1,8 +1,10 @@
-"""How much memory an object holds, with all that it refers to."""
+"""How much memory an object holds, with all that it refers to, and giving memory back."""
 
+import ctypes
 import gc
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
@@ -49,3 +51,17 @@ def footprint(*roots: object) -> int:
         step = (len(parts) // _SAMPLE) | 1 if len(parts) > _SAMPLED_FROM else 1
         pending += [(part, weight * step) for part in parts[::step]]
     return round(total) + sum(buffers.values())
+
+
+def return_memory() -> None:
+    """Gives the system what is no longer used.
+
+    A view and its answers refer to each other, so only a full collection frees them. Python starts one by the
+    number of objects, not by their size, and may not do so for weeks. The allocators would then keep what is
+    freed for the thread that had it, and grow for the others.
+    """
+    gc.collect()
+    pa.default_memory_pool().release_unused()
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # only glibc has it
+            ctypes.CDLL(None).malloc_trim(0)

@@ -1,20 +1,14 @@
 """The stored runs, the latest few kept in memory. A run never changes, so nothing is ever invalidated."""
 
-import ctypes
-import gc
-import sys
 import threading
 import time
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass, field
 from weakref import WeakSet
 
-import pyarrow as pa
-
 from cockpit.core.run import Run
 from cockpit.store import Store
-from cockpit.workspace.footprint import footprint
+from cockpit.workspace.footprint import footprint, return_memory
 from cockpit.workspace.one_year import one_year_views
 from cockpit.workspace.view import RunView
 
@@ -63,11 +57,8 @@ class RunCache:
         with self._trimming:
             self._measure()
             self._drop_surplus()
-            # A view and its answers refer to each other, so only a full collection frees them. Python
-            # starts one by the number of objects, not by their size, and may not do so for weeks.
             if self._dropped:
-                gc.collect()
-                _return_memory()
+                return_memory()
 
     def _load(self, run_id: str) -> _Kept:
         # Fifty officers who meet a newly published run load it once, and hold up no reader of another run.
@@ -97,11 +88,3 @@ class RunCache:
             if not fits and run_id not in in_use:
                 self._dropped.add(kept.run)
                 del self._kept[run_id]
-
-
-def _return_memory() -> None:
-    """The allocators would keep what is freed for the thread that had it, and grow for the others."""
-    pa.default_memory_pool().release_unused()
-    if sys.platform == "linux":
-        with suppress(AttributeError):  # only glibc has it
-            ctypes.CDLL(None).malloc_trim(0)

@@ -39,7 +39,8 @@ class TablesInUse:
     def of(cls, run: Run) -> Self:
         given, loans, scale = run.book.loans, run.loans, run.results.tables.ratings
         takes_pds = "pd" not in given or given["pd"].isna().any()
-        by_scale = loans.loc[(loans["pd"] < 1) & (loans["pd"] == loans["rating"].map(scale)), "rating"]
+        scale_pds = loans["rating"].astype("category").map(scale).astype(float)
+        by_scale = loans.loc[(loans["pd"] < 1) & (loans["pd"] == scale_pds), "rating"]
         return cls(
             ratings=list(by_scale.unique()) if takes_pds else [],
             sectors=list(run.by_obligor.loans["sector"].unique()),

@@ -9,7 +9,6 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from cockpit.core.book import EXTRA
 from cockpit.core.groups import first_given
@@ -21,6 +20,7 @@ from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.model.pricing import ratio
 from cockpit.presentation.measures import METHODS, TEXT_COLUMNS, label_of
 from cockpit.text import Message, money, t
+from cockpit.workspace.footprint import return_memory
 from cockpit.workspace.naming import NAMING_COLUMNS, Naming, ranks_of, stand_ins
 from cockpit.workspace.selection import WHOLE_BANK
 from cockpit.workspace.value_keys import KeyIndex
@@ -41,6 +41,7 @@ ADDITIVE = (
 CLIENT_COLUMNS = ("client", "name", "sector", "rating", "pd", "clients", "granules", "group")
 _NOT_TO_GROUP_BY = ("name", "transaction", "guarantor_rating", "guarantor_sector", "guarantor_class")
 _KEPT_ANSWERS = 96
+_LARGE_BOOK = 100_000  # loans
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
 
@@ -121,7 +122,9 @@ class RunView:
             self._answers.clear()
         vars(self).pop("clients", None)
         vars(self).pop("_split_view", None)
-        pa.default_memory_pool().release_unused()
+        vars(self.run).pop("portfolio", None)
+        if len(self.run.loans) >= _LARGE_BOOK:
+            return_memory()
 
     @property
     def hide_names(self) -> bool:
@@ -260,9 +263,10 @@ class RunView:
         """Each loan's position among the column's values. Ratings keep their order, empty ones included."""
         values = self._groups if column == "group" else self.run.loans[column]
         if column == "rating":
+            codes, given = pd.factorize(values)
             names = pd.Index(list(self.tables.ratings), dtype="str")
-            names = names.append(pd.Index(values.unique()).difference(names))
-            return names.get_indexer(values).astype(np.int64), names
+            names = names.append(given.difference(names))
+            return names.get_indexer(given).astype(np.int64)[codes], names
         codes, names = pd.factorize(values, sort=True)
         return codes.astype(np.int64), names
 

@@ -13,7 +13,7 @@ def test_the_first_visitor_waits_for_no_run_and_no_comparison(demo_store, monkey
     earlier = compute(demo_book(1), demo_parameters(1).with_model(method="gamma"))
     demo_store.runs.publish_as_past(demo_store.runs.save(earlier, "test"), "test")
     app = create_app(demo_store)
-    prepare(app, demo_store.runs.published())
+    prepare(app.server, demo_store.runs.published())
     assert not caplog.records
 
     def too_late(*_):

@@ -250,7 +250,9 @@ def _walk(
     level = sum_by(owner, old_el[matching.earlier], size)
     for stage in stages(old, new, matching, conversion):
         book, parameters = stage.portfolio, stage.parameters
-        loan_el = expected_loss(book, simulation_settings(parameters)) if len(book.client) else np.zeros(0)
+        settings = simulation_settings(parameters)
+        # Of a copy, as in `estimated_capital`.
+        loan_el = expected_loss(replace(book), settings) if len(book.client) else np.zeros(0)
         capital, is_lumpy = estimated_capital(book, parameters.confidence)
         totals[stage.step] = np.array([book.exposure.sum(), loan_el.sum(), scale * capital])
         lumpy.append(is_lumpy)

@@ -177,8 +177,9 @@ def cell_table(
 def top_clients(view: RunView) -> pd.DataFrame:
     """The performing clients, most capital first. Pools are left out."""
     clients = view.clients
-    single = clients[(clients["clients"] == 1) & (clients["pd"] < 1)]
-    return single.sort_values(["capital", "exposure"], ascending=False, kind="stable")
+    keys = ["capital", "exposure"]
+    single = clients.loc[(clients["clients"] == 1) & (clients["pd"] < 1), keys]
+    return clients.loc[single.sort_values(keys, ascending=False, kind="stable").index]
 
 
 def top_clients_table(view: RunView, brief: bool = False) -> Table:

@@ -81,6 +81,7 @@ def stress_results(
     def result_of(kind: str, request: Json, advance: Progress) -> Json:
         result = store.studies.get(view.run.id, kind, request) if store else None
         if result is None and compute:
+            view.forget()
             result = (_compute if kind == KIND else _compute_plan)(view, request, advance, threads)
             if store and is_stored:
                 store.studies.put(view.run.id, kind, request, result)

@@ -134,7 +134,6 @@ def layout(visit: Visit) -> list[Any]:
 
 _TYPED, _REST = Input(field_id(ALL), "value"), State("deal-rest", "data")
 _FORM = State(field_id(ALL), "value")
-PAGE.clientside("cockpit.rememberForm", _TYPED, prevent_initial_call=True)
 # A value of the deal's own would overrule the next choice unseen, and a source belongs to one PD.
 for _cleared, _changed in (("pd", "rating"), (PD_SOURCE, "pd"), ("lgd", "collateral")):
     PAGE.clientside(
@@ -166,7 +165,9 @@ def show_quote(visit: Visit, _values: list[Any], rest: dict[str, Any]) -> tuple[
 
 
 # The search for better terms and the charts follow when the typing pauses. The quote does not wait for them.
-PAGE.clientside("cockpit.afterPause", Output("deal-pause", "data"), _TYPED, prevent_initial_call=True)
+PAGE.clientside(
+    "cockpit.rememberFormAndPause", Output("deal-pause", "data"), _TYPED, prevent_initial_call=True
+)
 
 
 @PAGE.callback(

@@ -11,7 +11,8 @@ from cockpit.core.compute import compute
 from cockpit.demo import demo_book, demo_parameters
 from cockpit.errors import InputError
 from cockpit.features.changes import history, tables
-from cockpit.features.changes.attribution import MEASURES, change_between
+from cockpit.features.changes.attribution import change_between
+from cockpit.features.changes.client_moves import MEASURES
 from cockpit.store import Store
 from cockpit.workspace.view import RunView
 from tests.helpers.steering_books import view_of

@@ -10,7 +10,8 @@ import pytest
 from cockpit.core.parameters.steering import Benchmarks
 from cockpit.errors import InputError
 from cockpit.features import limits
-from cockpit.features.changes.attribution import MEASURES, change_between
+from cockpit.features.changes.attribution import change_between
+from cockpit.features.changes.client_moves import MEASURES
 from cockpit.features.changes.history import visible_runs
 from cockpit.features.clients import directory, past, security, tables
 from cockpit.features.clients.earnings import earnings_of

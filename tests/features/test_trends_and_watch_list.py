@@ -10,9 +10,8 @@ from cockpit.core.book import Book, BookInfo
 from cockpit.errors import InputError
 from cockpit.features.changes import trends, watch_list
 from cockpit.features.changes.attribution import change_between
-from cockpit.features.changes.client_moves import largest_movers
 from cockpit.features.changes.history import history
-from cockpit.features.changes.tables import movers_table
+from cockpit.features.changes.tables import movers_table, signed
 from cockpit.features.overview.attention import matters
 from cockpit.features.overview.since import headline_changes, why_not_comparable
 from cockpit.presentation.parties import Party
@@ -114,9 +113,10 @@ def test_the_overview_agrees_with_what_changed(store):
     earlier, later = book(6), book(9, CHANGES | {8: {"exposure": 300.0}}, range(1, 9))
     assert headline_changes(later, earlier)["exposure"] == "+249 (+31.1%)"
     assert set(headline_changes(later, later).values()) == {"unchanged"}
-    movers, listed = largest_movers(earlier, later), movers_table(later, change_between(earlier, later)).rows
-    assert list(movers["change"]) == pytest.approx(list(listed["change"].head(3)))
-    assert [each.subject for each in matters(store, later, earlier, User("board", Role.VIEWER))] == [
+    listed = movers_table(later, change_between(earlier, later)).rows
+    shown = matters(store, later, earlier, User("board", Role.VIEWER))
+    assert [each.figure for each in shown[0].names] == [signed(each) for each in listed["change"].head(3)]
+    assert [each.subject for each in shown] == [
         "Largest movers in capital",
         "Watch list",
     ]

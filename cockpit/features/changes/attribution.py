@@ -12,9 +12,9 @@ from cockpit.core.compute import simulation_settings
 from cockpit.core.parameters import Parameters
 from cockpit.core.run import Run
 from cockpit.errors import InputError, name_key
-from cockpit.features.changes.client_moves import matching_between
+from cockpit.features.changes.client_moves import MEASURES, client_moves, matching_between
 from cockpit.features.changes.matching import LoanMatching, match_loans
-from cockpit.features.changes.part_steps import is_selected, part_steps, selected_amounts
+from cockpit.features.changes.part_steps import is_selected, part_steps
 from cockpit.features.changes.stages import STEPS, stages
 from cockpit.features.overview.summary import headline
 from cockpit.model.analytic.lumpiness import largest_loss
@@ -25,8 +25,6 @@ from cockpit.text import Message
 from cockpit.workspace.part import PartView
 from cockpit.workspace.view import RunView
 
-MEASURES = ("exposure", "expected_loss", "capital")
-KEPT_MOVERS = 300  # for each measure
 _ROUNDING = 1e-11
 # Beyond these, the multiplier of a fine-grained book may put a step off by more than a tenth of the largest.
 _MOST_LOSS_IN_ULS, _MOST_UNSYSTEMATIC_SHARE, _MOST_SPREAD = 1.25, 0.25, 0.1
@@ -91,7 +89,7 @@ def _change(earlier: RunView, later: RunView) -> Attribution:
         new=later.total.loans - continuing,
         continuing=continuing,
         sectors=_sectors(earlier, later, conversion),
-        movers=_movers(earlier, later, matching, conversion, causes),
+        movers=_with_causes(client_moves(earlier, later, conversion), causes, len(later.first_loan)),
         notices=(*notices, *_matching_notices(matching)),
         doubt=doubt,
     )
@@ -282,46 +280,10 @@ def _sectors(earlier: RunView, later: RunView, conversion: float) -> pd.DataFram
     return old.add_suffix("_before").join(new.add_suffix("_after"), how="outer").fillna(0.0).reset_index()
 
 
-def _movers(
-    earlier: RunView, later: RunView, matching: LoanMatching, conversion: float, causes: dict[str, Floats]
-) -> pd.DataFrame:
-    """Later clients keep their index, and those who left follow them."""
-    size, left = len(later.first_loan), np.flatnonzero(matching.successor < 0)
-    entity = matching.successor.copy()
-    entity[left] = size + np.arange(len(left))
-    count, sums = size + len(left), {}
-    for name in MEASURES:
-        old_values, new_values = (selected_amounts(view, name) for view in (earlier, later))
-        sums[f"{name}_before"] = sum_by(entity[earlier.run.client_index], conversion * old_values, count)
-        sums[f"{name}_after"] = sum_by(later.run.client_index, new_values, count)
-    moves = [np.abs(sums[f"{name}_after"] - sums[f"{name}_before"]) for name in MEASURES]
-    kept = np.unique([np.argsort(-move, kind="stable")[:KEPT_MOVERS] for move in moves])
-    predecessor = np.full(count, -1)
-    predecessor[entity] = np.arange(len(entity))
-
-    def described(view: RunView, clients: np.ndarray, present: np.ndarray) -> pd.DataFrame:
-        rows = view.loans[["client", "name", "sector", "rating"]].take(view.first_loan[clients[present]])
-        return rows.set_axis(kept[present]).reindex(kept)
-
-    old, new = (
-        described(earlier, predecessor[kept], predecessor[kept] >= 0),
-        described(later, kept, kept < size),
-    )
-    if later.hide_names:
-        old["name"] = "–"  # its stand-in is a rank in the earlier run, and here another client's
-    effects = pd.DataFrame(
-        {step: values[kept[kept < size]] for step, values in causes.items()}, index=kept[kept < size]
-    ).abs()
-    noticeable = effects.max(axis="columns") > 1e-9 * sums["expected_loss_after"][effects.index]
-    cause = effects.idxmax(axis="columns").where(noticeable, "").reindex(kept, fill_value="repaid")
-    return pd.DataFrame(
-        {
-            "client": new["client"].fillna(old["client"].mask(old["client"].str.startswith("#"), "")),
-            "name": new["name"].fillna(old["name"]),
-            "sector": new["sector"].fillna(old["sector"]),
-            "rating_before": old["rating"].fillna("–"),
-            "rating_after": new["rating"].fillna("–"),
-            "cause": cause.mask(predecessor[kept] < 0, "new"),
-            **{name: values[kept] for name, values in sums.items()},
-        }
-    )
+def _with_causes(moves: pd.DataFrame, causes: dict[str, Floats], clients: int) -> pd.DataFrame:
+    """Adds the step that moves each client's EL most. `clients` counts those of the later run."""
+    stayed = moves.index[moves.index < clients]
+    effects = pd.DataFrame({step: values[stayed] for step, values in causes.items()}, index=stayed).abs()
+    noticeable = effects.max(axis="columns") > 1e-9 * moves["expected_loss_after"][stayed]
+    cause = effects.idxmax(axis="columns").where(noticeable, "").reindex(moves.index, fill_value="repaid")
+    return moves.assign(cause=cause.mask(moves["new"], "new"))

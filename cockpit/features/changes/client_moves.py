@@ -7,11 +7,13 @@ import pandas as pd
 
 from cockpit.core.rules import nearest_rating
 from cockpit.features.changes.matching import LoanMatching, match_loans
+from cockpit.features.changes.part_steps import selected_amounts
 from cockpit.model.portfolio import Floats, Indices, sum_by
 from cockpit.workspace.view import RunView
 
 FAST_GROWTH = 0.25  # of a client's exposure
-_KEPT_MOVERS = 3
+MEASURES = ("exposure", "expected_loss", "capital")
+KEPT_MOVERS = 300  # for each measure
 
 
 def matching_between(earlier: RunView, later: RunView) -> LoanMatching:
@@ -22,32 +24,62 @@ def matching_between(earlier: RunView, later: RunView) -> LoanMatching:
     return matching
 
 
-def _by_client(view: RunView, measure: str) -> Floats:
-    """The sum over each client's selected loans."""
-    values = view.loans[measure].to_numpy()[view.chosen]
-    return sum_by(view.run.client_index[view.chosen], values, len(view.first_loan))
+def client_moves(earlier: RunView, later: RunView, conversion: float = 1.0) -> pd.DataFrame:
+    """Those who moved most in any measure, with `<measure>_before` and `_after`, and whether they are `new`.
+
+    Later clients keep their index, and those who left follow them. `conversion` is to the later currency.
+    """
+    key = ("client moves", earlier.run.id, earlier.allocation, conversion)
+    moves: pd.DataFrame = later.remember(key, lambda: _moves(earlier, later, conversion))
+    return moves
 
 
-def largest_movers(earlier: RunView, later: RunView) -> pd.DataFrame:
-    """The `client`, `name` and `change` in capital of the few who moved most. The currency is one."""
-    movers: pd.DataFrame = later.remember(("movers", earlier.run.id), lambda: _movers(earlier, later))
-    return movers
+def _moves(earlier: RunView, later: RunView, conversion: float) -> pd.DataFrame:
+    entity = matching_between(earlier, later).successor.copy()
+    size, left = len(later.first_loan), np.flatnonzero(entity < 0)
+    entity[left] = size + np.arange(len(left))
+    count, sums = size + len(left), {}
+    for name in MEASURES:
+        old_values, new_values = (selected_amounts(view, name) for view in (earlier, later))
+        sums[f"{name}_before"] = sum_by(entity[earlier.run.client_index], conversion * old_values, count)
+        sums[f"{name}_after"] = sum_by(later.run.client_index, new_values, count)
+    moves = [np.abs(sums[f"{name}_after"] - sums[f"{name}_before"]) for name in MEASURES]
+    kept = np.unique([np.argsort(-move, kind="stable")[:KEPT_MOVERS] for move in moves])
+    predecessor = np.full(count, -1)
+    predecessor[entity] = np.arange(len(entity))
+
+    def described(view: RunView, clients: np.ndarray, present: np.ndarray) -> pd.DataFrame:
+        rows = view.loans[["client", "name", "sector", "rating"]].take(view.first_loan[clients[present]])
+        return rows.set_axis(kept[present]).reindex(kept)
+
+    old = described(earlier, predecessor[kept], predecessor[kept] >= 0)
+    new = described(later, kept, kept < size)
+    if later.hide_names:
+        old["name"] = "–"  # its stand-in is a rank in the earlier run, and here another client's
+    return pd.DataFrame(
+        {
+            "client": new["client"].fillna(old["client"].mask(old["client"].str.startswith("#"), "")),
+            "name": new["name"].fillna(old["name"]),
+            "sector": new["sector"].fillna(old["sector"]),
+            "rating_before": old["rating"].fillna("–"),
+            "rating_after": new["rating"].fillna("–"),
+            "new": predecessor[kept] < 0,
+            **{name: values[kept] for name, values in sums.items()},
+        }
+    )
 
 
-def _movers(earlier: RunView, later: RunView) -> pd.DataFrame:
-    successor, before = matching_between(earlier, later).successor, _by_client(earlier, "capital")
-    stayed, after = successor >= 0, _by_client(later, "capital")
-    change = after - sum_by(successor[stayed], before[stayed], len(after))
+def by_change(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """The rows with this measure's `before`, `after` and `change`, the largest change first."""
+    before, after = rows[f"{measure}_before"], rows[f"{measure}_after"]
+    rows = rows.assign(before=before, after=after, change=after - before)
+    return rows.sort_values("change", key=abs, ascending=False, kind="stable")
 
-    def largest(view: RunView, changes: Floats) -> pd.DataFrame:
-        top = np.argsort(-np.abs(changes), kind="stable")[:_KEPT_MOVERS]
-        return view.loans[["client", "name"]].take(view.first_loan[top]).assign(change=changes[top])
 
-    # One who left has no page, and its stand-in would be another client's in the later run.
-    gone = largest(earlier, np.where(stayed, 0.0, -before)).assign(client="")
-    rows = pd.concat([largest(later, change), gone.assign(name="–") if later.hide_names else gone])
-    rows = rows[rows["change"].abs() > 1e-9 * abs(later.results.risk_capital)]
-    return rows.sort_values("change", key=np.abs, ascending=False, kind="stable").head(_KEPT_MOVERS)
+def largest_movers(moves: pd.DataFrame, measure: str = "capital") -> pd.DataFrame:
+    """Those of `client_moves` in whom this measure moved, as `by_change` gives them."""
+    rows = by_change(moves, measure).head(KEPT_MOVERS)
+    return rows[rows["change"].abs() > 1e-9 * rows["before"].abs()]
 
 
 def warning_signs(earlier: RunView, later: RunView) -> pd.DataFrame:
@@ -61,14 +93,14 @@ def warning_signs(earlier: RunView, later: RunView) -> pd.DataFrame:
 
 
 def _signs(earlier: RunView, later: RunView) -> pd.DataFrame:
-    successor, exposure = matching_between(earlier, later).successor, _by_client(earlier, "exposure")
+    successor, exposure = matching_between(earlier, later).successor, _exposure_by_client(earlier)
     stayed = np.flatnonzero(successor >= 0)
     # Of several clients that have become one, the largest gives the earlier rating.
     stayed = stayed[np.argsort(-exposure[stayed], kind="stable")]
     clients, first = np.unique(successor[stayed], return_index=True)
     old, new = _described(earlier, stayed[first]), _described(later, clients)
     before = sum_by(successor[stayed], exposure[stayed], len(later.first_loan))[clients]
-    after = _by_client(later, "exposure")[clients]
+    after = _exposure_by_client(later)[clients]
     # Both on the later scale, so that a new PD for a rating downgrades nobody.
     is_worse = (_on_scale(later, new) > _on_scale(later, old)) & (new["pd"] != old["pd"])
     signs = pd.DataFrame(
@@ -81,6 +113,10 @@ def _signs(earlier: RunView, later: RunView) -> pd.DataFrame:
     is_listed = signs.any(axis="columns") & (new["clients"] == 1)
     rows = signs.assign(rating_before=old["rating"], exposure_before=before).set_axis(clients)
     return rows[is_listed.to_numpy()]
+
+
+def _exposure_by_client(view: RunView) -> Floats:
+    return sum_by(view.run.client_index, view.loans["exposure"].to_numpy(), len(view.first_loan))
 
 
 def _described(view: RunView, clients: Indices) -> pd.DataFrame:

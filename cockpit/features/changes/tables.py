@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from cockpit.features.changes.attribution import KEPT_MOVERS, MEASURES, Attribution
+from cockpit.features.changes.attribution import Attribution
+from cockpit.features.changes.client_moves import MEASURES, by_change, largest_movers
 from cockpit.features.changes.part_steps import PART_STEPS
 from cockpit.features.changes.stages import STEPS
 from cockpit.model.pricing import ratio
@@ -66,23 +67,17 @@ def steps_table(view: RunView, change: Attribution) -> Table:
     return Table(t("The change, step by step"), columns, rows, view.currency, total, _runs_note(view, change))
 
 
-def _moved(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
-    before, after = rows[f"{measure}_before"], rows[f"{measure}_after"]
-    rows = rows.assign(before=before, after=after, change=after - before)
-    return rows.sort_values("change", key=abs, ascending=False, kind="stable")
-
-
 def sector_table(view: RunView, change: Attribution, measure: str = "capital") -> Table:
-    rows = _moved(change.sectors, measure)
+    rows = by_change(change.sectors, measure)
     total = {"name": t("Total"), **rows[["before", "after", "change"]].sum()}
     columns = [column("name", "sector"), *_comparison(view, change)]
     title = t("{measure} by sector", measure=label_of(measure))
-    return Table(title, columns, rows, view.currency, total, _runs_note(view, change))
+    is_estimate = measure != "exposure"
+    return Table(title, columns, rows, view.currency, total, _runs_note(view, change), is_estimate)
 
 
 def movers_table(view: RunView, change: Attribution, measure: str = "capital") -> Table:
-    rows = _moved(change.movers, measure).head(KEPT_MOVERS)
-    rows = rows[rows["change"].abs() > 1e-9 * rows["before"].abs()]
+    rows = largest_movers(change.movers, measure)
     old, new = rows["rating_before"], rows["rating_after"]
     rows = rows.assign(
         rating=new.mask(new == "–", old).mask((old != new) & (old != "–") & (new != "–"), old + " → " + new),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 
 from cockpit.core.parameters.steering import Policy
-from cockpit.features.changes.client_moves import largest_movers
+from cockpit.features.changes.client_moves import client_moves, largest_movers
 from cockpit.features.changes.tables import signed
 from cockpit.features.changes.watch_list import SIGNS, watch_rows
 from cockpit.features.limits.ledger import AMBER_FROM, BREACH_FROM
@@ -137,7 +137,7 @@ def _answers(store: Store, view: RunView, user: User) -> Matter | None:
 def _movers(view: RunView, earlier: RunView) -> Matter | None:
     names = tuple(
         Mention(row["name"], signed(row["change"]), party_in(row))
-        for row in largest_movers(earlier, view).to_dict("records")
+        for row in largest_movers(client_moves(earlier, view)).head(_MOST_NAMED).to_dict("records")
     )
     query = {"from": earlier.run.id, "to": view.run.id}
     return Matter(t("Largest movers in capital"), "", "/changes", query, names=names) if names else None

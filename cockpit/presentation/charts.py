@@ -37,8 +37,10 @@ class Axis:
         """A value with its unit, for a tooltip."""
         return money(float(value), self.currency) if self.is_amount else show(float(value), self.unit)
 
-    def brief(self, value: float) -> str:
-        """A value to print on a bar."""
+    def brief(self, value: float, divisor: float = 1.0) -> str:
+        """A value to print on a bar. Among millions, 121,000 would look larger than its neighbours."""
+        if divisor >= 1e6 and 5e3 <= abs(value) < 1e6:
+            return f"{show(float(value) / 1e6, 'number2')} {t('m')}"
         return show(float(value), "short" if self.is_amount else self.unit)
 
     def scaled(self, values: Iterable[ArrayLike]) -> tuple[float, str]:
@@ -49,7 +51,8 @@ class Axis:
         largest = max(sizes, default=0)
         size, word = next(((size, t(word)) for size, word in _SCALES if largest >= 2 * size), (1.0, ""))
         unit = f"{self.currency} {word}".strip()
-        return size, f"{self.title} ({unit})" if self.title and unit else self.title or unit
+        title = self.title or (t("Amount") if word and not self.currency else "")
+        return size, f"{title} ({unit})" if title and unit else title or unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,7 @@ class Series:
     style: Literal["line", "dashed", "area", "points", "line-points"] = "line"
     colour: Colour | Sequence[Colour] = ""  # in Bars, perhaps one for each bar
     labels: Sequence[str] = ()  # a name for each point, shown on hover
-    printed: int = 0  # how many of the first labels stand beside their points
+    printed: int = 0  # how many of the first labels stand beside their points, where there is room
     sizes: Sequence[float] | np.ndarray = ()  # areas of points, in any unit
     interval: tuple[Sequence[float], Sequence[float]] | None = None  # whiskers: lows and highs
     parties: Sequence[Party | None] = ()  # whom each label names
@@ -138,6 +141,8 @@ class Heatmap:
     def shades(self) -> np.ndarray:
         """Each cell's shade, from 0 to 1, or from −1 if diverging. A root keeps small values visible."""
         values = np.nan_to_num(self.values)
+        if self.axis.unit == "number":  # correlations, which a root would make all dark
+            return np.clip(values, -1, 1)
         if not self.diverging:
             return np.sqrt(np.maximum(values, 0) / (values.max(initial=0) or 1))
         top = np.where(values < 0, max(-values.min(initial=0), 1), max(values.max(initial=0), 1))

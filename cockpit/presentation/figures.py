@@ -4,28 +4,26 @@ import html
 import math
 import textwrap
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from cockpit.presentation.charts import Axis, Bars, Lines, Marker, Series, Waterfall
 from cockpit.presentation.palette import Palette, rgb
+from cockpit.presentation.point_names import diameters, free_sides
 from cockpit.text import current_locale
 from cockpit.text.locale import SEPARATORS
 
 Json = dict[str, Any]
 FONT = "Inter, 'Segoe UI', system-ui, -apple-system, Roboto, 'Helvetica Neue', Arial, sans-serif"
 _MOST_PRINTED_BARS, _MOST_PRINTED_COLUMNS = 44, 16
-_NAME_SIZE = (0.12, 0.06)  # a little over half of a point's name, as shares of the plot
-_SIDES = {"top center": (0, 1.4), "middle right": (1, 0), "bottom center": (0, -1.4)}
 
 
 def figure(chart: Bars | Lines | Waterfall, palette: Palette, font_size: int = 12) -> Json:
     if isinstance(chart, Bars):
         data, layout = _bars(chart, palette)
     elif isinstance(chart, Lines):
-        data, layout = _lines(chart, palette)
+        data, layout = _lines(chart, palette, font_size)
     else:
         data, layout = _waterfall(chart, palette)
     thousands, point = SEPARATORS[current_locale().numbers]
@@ -60,6 +58,10 @@ def _text(text: str) -> str:
     return html.escape(text, quote=False)
 
 
+def _cut(name: str, most: int) -> str:
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
 def _floats(values: Sequence[float] | np.ndarray, divisor: float) -> list[float | None]:
     return [
         value if math.isfinite(value) else None for value in (np.asarray(values, float) / divisor).tolist()
@@ -87,7 +89,7 @@ def _value_axis(axis: Axis, values: list[Any], palette: Palette) -> tuple[float,
 def _category_axis(names: Sequence[str], horizontal: bool) -> Json:
     def fitted(name: str) -> str:
         if horizontal:
-            return _text(name if len(name) <= 30 else name[:29] + "…")
+            return _text(_cut(name, 30))
         width = max(9, 44 // max(len(names), 1))
         lines = textwrap.wrap(name, width, max_lines=3, placeholder="…", break_long_words=len(name) > 40)
         return "<br>".join(map(_text, lines))
@@ -129,6 +131,7 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
     divisor, value_axis = _value_axis(chart.axis, [series.values for series in chart.series], palette)
     most = _MOST_PRINTED_BARS if chart.horizontal else _MOST_PRINTED_COLUMNS
     printed = not chart.stacked and len(chart.categories) * len(chart.series) <= most
+    printed &= any(series.interval is None for series in chart.series)
     data = [
         {
             "type": "bar",
@@ -138,7 +141,7 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
             across: list(range(len(chart.categories))),
             f"error_{along}": _whiskers(series, divisor, palette),
             "marker": {"color": _colours(series, position, palette)},
-            "text": [chart.axis.brief(value) if value else "" for value in series.values],
+            "text": [chart.axis.brief(value, divisor) if value else "" for value in series.values],
             "textposition": "outside" if printed and series.interval is None else "none",
             "constraintext": "none",
             "cliponaxis": False,
@@ -155,7 +158,7 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
     layout: Json = {
         f"{along}axis": value_axis,
         f"{across}axis": _category_axis(chart.categories, chart.horizontal),
-        "barmode": "relative" if chart.stacked else "group",
+        "barmode": "relative" if chart.stacked or _point_apart(chart) else "group",
         "bargap": 0.25 if len(chart.categories) > 2 else 0.6,
     }
     if chart.horizontal and printed and any(value < 0 for series in chart.series for value in series.values):
@@ -164,6 +167,11 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
         Marker(marker.value, marker.label, "x" if chart.horizontal else "y") for marker in chart.markers
     ]
     return data, layout | _markers(markers, {along: divisor}, {along: chart.axis.log}, palette)
+
+
+def _point_apart(chart: Bars) -> bool:
+    """Whether each category has one bar on either side of zero, so that the two can share a row."""
+    return len(chart.series) == 2 and bool((np.multiply(*(each.values for each in chart.series)) < 0).all())
 
 
 def _room_for_labels(chart: Bars, divisor: float) -> list[float]:
@@ -209,10 +217,10 @@ def _markers(
             {
                 on: math.log10(at) if logs[on] else at,
                 f"{other}ref": "paper",
-                other: 1,
+                other: 1 if on == "x" else 0,  # curves start far from a level, and end near it
                 "text": _text(marker.label),
                 "showarrow": False,
-                "xanchor": lean if on == "x" else "right",
+                "xanchor": lean if on == "x" else "left",
                 "yanchor": "bottom",
                 "font": {"color": palette.ink},
             }
@@ -247,43 +255,24 @@ def _curve(chart: Lines, series: Series, position: int, divisors: dict[str, floa
         if series.style == "area":
             trace |= {"fill": "tozeroy", "fillcolor": _tint(colour, 0.2)}
     if len(series.sizes):
-        sizes = np.sqrt(np.maximum(np.asarray(series.sizes, float), 0))
-        trace["marker"] |= {"size": (7 + 30 * sizes / (sizes.max() or 1)).tolist(), "opacity": 0.7}
-    if series.printed:
-        labels = [
-            _text(textwrap.shorten(name, 24, placeholder="…")) for name in series.labels[: series.printed]
-        ]
-        trace |= {
-            "mode": trace["mode"] + "+text",
-            "text": labels,
-            "textposition": _free_sides(chart, series),
-            "cliponaxis": False,
-        }
+        trace["marker"] |= {"size": diameters(series).tolist(), "opacity": 0.7}
     return trace
 
 
-def _free_sides(chart: Lines, series: Series) -> list[str]:
-    """For each named point, the side where its name is farthest from other points and lines."""
-
-    def along(each: Series, part: Sequence[float] | np.ndarray) -> np.ndarray:
-        if each.style == "points":
-            return np.asarray(part)
-        return np.asarray(np.interp(np.linspace(0, 1, 40), np.linspace(0, 1, len(part)), part))
-
-    drawn = [each for each in chart.series if len(each.x)]
-    marks = np.vstack([np.column_stack([along(each, each.x), along(each, each.values)]) for each in drawn])
-    marks = marks[np.isfinite(marks).all(axis=1)]
-    size = np.maximum(np.ptp(marks, axis=0), 1e-300) * _NAME_SIZE if len(marks) else np.ones(2)
-
-    def room(point: np.ndarray, side: str) -> float:
-        others = marks[(marks != point).any(axis=1)]
-        return float(np.abs((others - point) / size - _SIDES[side]).max(axis=1).min(initial=1.0))
-
-    points = np.column_stack([series.x, series.values])[: series.printed]
-    return [max(_SIDES, key=partial(room, point)) for point in points]
+def _print_names(chart: Lines, traces: list[Json], font_size: int) -> None:
+    """A name without room shows on hover only."""
+    names = [[_cut(name, 24) for name in series.labels[: series.printed]] for series in chart.series]
+    for trace, printed, sides in zip(traces, names, free_sides(chart, names, font_size), strict=True):
+        if printed:
+            trace |= {
+                "mode": trace["mode"] + "+text",
+                "text": [_text(name) if side else "" for name, side in zip(printed, sides, strict=True)],
+                "textposition": [side or "top center" for side in sides],
+                "cliponaxis": False,
+            }
 
 
-def _lines(chart: Lines, palette: Palette) -> tuple[list[Json], Json]:
+def _lines(chart: Lines, palette: Palette, font_size: int) -> tuple[list[Json], Json]:
     places = [series.x for series in chart.series] + [band.x for band in chart.bands]
     x_divisor, x_axis = _value_axis(chart.x, places, palette)
     heights = [series.values for series in chart.series] + [band.high for band in chart.bands]
@@ -306,8 +295,10 @@ def _lines(chart: Lines, palette: Palette) -> tuple[list[Json], Json]:
     data += [
         _curve(chart, series, position, divisors, palette) for position, series in enumerate(chart.series)
     ]
+    _print_names(chart, data[len(chart.bands) :], font_size)
     if chart.ticks:
         x_axis |= {
+            "zeroline": False,
             "tickvals": [at for at, _ in chart.ticks],
             "ticktext": [_text(name) for _, name in chart.ticks],
         }
@@ -339,7 +330,7 @@ def _lines(chart: Lines, palette: Palette) -> tuple[list[Json], Json]:
         )
     return data, layout | {
         "xaxis": x_axis | {"showgrid": False, "ticks": "outside", "tickcolor": palette.muted},
-        "yaxis": y_axis,
+        "yaxis": y_axis | ({"tickformat": ",~r"} if y_axis["tickformat"] == "~r" else {}),
     }
 
 
@@ -347,7 +338,7 @@ def _waterfall(chart: Waterfall, palette: Palette) -> tuple[list[Json], Json]:
     values = [step.value for step in chart.steps]
     divisor, value_axis = _value_axis(chart.axis, [values], palette)
     texts = [
-        ("+" if step.value > 0 and not step.is_total else "") + chart.axis.brief(step.value)
+        ("+" if step.value > 0 and not step.is_total else "") + chart.axis.brief(step.value, divisor)
         for step in chart.steps
     ]
     trace = {

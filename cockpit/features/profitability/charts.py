@@ -13,9 +13,7 @@ from cockpit.text import t
 from cockpit.workspace.view import RunView, per_view
 
 _MOST_POINTS = 60
-_FIRST_NAMED, _NAMED_POINTS = 4, 10
-# The room that a point's name takes, as shares of the chart's width and height.
-_NAME_WIDTH, _NAME_HEIGHT = 0.2, 0.1
+_WORST_NAMED, _MOST_NAMED = 4, 20
 
 
 @per_view
@@ -24,25 +22,17 @@ def _largest_by_profit(view: RunView, by: str, basis: str, band: Band, period: s
     return rows.nlargest(_MOST_POINTS, "capital")
 
 
-def _nameable(rows: pd.DataFrame) -> list[int]:
-    """The points to name: the worst and the largest, then those that stand alone; never two that collide."""
-    points = rows[["capital_rate", "return_rate"]].to_numpy()
-    room = np.ptp(np.vstack([points, [0, 0]]), axis=0) * (_NAME_WIDTH, _NAME_HEIGHT)
-    named: list[int] = []
-    near = (np.abs(points[:, None] - points) <= room).all(axis=2)
+def _worst_first(rows: pd.DataFrame) -> pd.DataFrame:
+    """Names get the room in the order of the rows: those that destroy the most value, then the largest."""
     profit = rows["economic_profit"].to_numpy()
-    worst = np.argsort(profit)[: min(int((profit < 0).sum()), _FIRST_NAMED)]
-    for position in (*worst, *range(min(len(rows), _FIRST_NAMED)), *np.flatnonzero(near.sum(axis=1) == 1)):
-        if not near[position, named].any():
-            named.append(int(position))
-    return named[:_NAMED_POINTS]
+    worst = np.argsort(profit)[: min(int((profit < 0).sum()), _WORST_NAMED)]
+    return rows.take([*worst, *np.delete(np.arange(len(rows)), worst)])
 
 
 def risk_return_chart(view: RunView, by: str, basis: str, band: Band, period: str = OVER_THE_TERM) -> Lines:
     """Points above the line earn more than the hurdle rate; their areas are exposures."""
-    rows, hurdle = _largest_by_profit(view, by, basis, band, period), view.parameters.hurdle_rate
-    named = _nameable(rows)
-    rows = rows.take([*named, *(position for position in range(len(rows)) if position not in named)])
+    rows = _worst_first(_largest_by_profit(view, by, basis, band, period))
+    hurdle = view.parameters.hurdle_rate
     ends = np.array([0, 1.05 * rows["capital_rate"].to_numpy().max(initial=0)])
     points = Series(
         t("{column}, sized by exposure", column=label_of(by)),
@@ -51,7 +41,7 @@ def risk_return_chart(view: RunView, by: str, basis: str, band: Band, period: st
         "points",
         "accent",
         labels=rows["name"].tolist(),
-        printed=len(named),
+        printed=_MOST_NAMED,
         sizes=rows["exposure"].to_numpy(),
         parties=parties_of(rows),
     )

@@ -52,7 +52,7 @@ def _link_names(visit: Visit, spec: Chart, drawn: dict[str, Any]) -> bool:
 
     def linked(texts: Sequence[str], targets: Sequence[str]) -> list[str]:
         return [
-            f'<a href="{target}" target="_self">{text}</a>' if target else text
+            f'<a href="{target}" target="_self">{text}</a>' if target and text else text
             for text, target in zip_longest(texts, targets[: len(texts)])
         ]
 

@@ -31,7 +31,7 @@ class WorkingCopy:
     def origin(self) -> Message:
         if self.version:
             return Message("Saved by {user} on {when:date}", user=self.updated_by, when=self.updated)
-        return Message("Those of run {run}", run=self.run) if self.run else Message("The shipped defaults")
+        return Message("Taken from run {run}", run=self.run) if self.run else Message("The shipped defaults")
 
 
 def _name(demo: bool) -> str:

@@ -88,7 +88,7 @@ def test_rebalancing_names_infeasible_bounds_and_reruns_its_proposal(page):
     press(page, "Find the best mix")
     expect(page.get_by_role("row", name="Hotels")).to_contain_text("−15.0%")
     page.get_by_role("button", name="Rerun the proposal").click()
-    expect(page.locator("main")).to_contain_text("It breaches no limit")
+    expect(page.locator("main")).to_contain_text("No limit is breached")
     assert pytest.approx(-0.15) in downloaded_cells(page)
 
 

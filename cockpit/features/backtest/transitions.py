@@ -62,7 +62,7 @@ def transition_cautions(result: Json, parameters: Parameters) -> list[str]:
     if thin := [name for name, observed in years.items() if 0 < observed < _FEW_CLIENT_YEARS]:
         cautions.append(
             t(
-                "Fewer than {least:count} client-years stand behind: {names}.",
+                "These rows rest on fewer than {least:count} client-years: {names}.",
                 least=_FEW_CLIENT_YEARS,
                 names=some(thin),
             )

@@ -152,7 +152,7 @@ def limit_table(view: RunView, policy: Policy, pipeline: Mapping[Place, float] |
         "A limit on each of many clients or groups lists the amber and red ones and the next five. "
         "Pools are no single clients."
     )
-    return Table(t("Use of limits"), columns, rows, view.currency, note=_with_guarantors(view, note))
+    return Table(t("Use of limits"), columns, rows, view.currency, note=with_guarantors(view, note))
 
 
 @per_view
@@ -211,10 +211,10 @@ def large_exposure_table(view: RunView, policy: Policy) -> Table | None:
         limit=shares.limit,
     )
     rows = rows.assign(report=np.where(rows["reportable"], t("Yes"), t("No")))
-    return Table(t("Large exposures"), columns, rows, view.currency, note=_with_guarantors(view, note))
+    return Table(t("Large exposures"), columns, rows, view.currency, note=with_guarantors(view, note))
 
 
-def _with_guarantors(view: RunView, note: str) -> str:
+def with_guarantors(view: RunView, note: str) -> str:
     if view.by_obligor is view:
         return note
-    return note + " " + t("The guaranteed part of a loan counts towards its guarantor.")
+    return f"{note} {t('The guaranteed part of a loan counts towards its guarantor.')}".strip()

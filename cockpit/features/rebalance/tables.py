@@ -135,7 +135,7 @@ def _verdict(view: RunView, proposal: Proposal, rerun: dict[str, Any]) -> str:
     if proposal.wishes.basis == "economic" and rerun["var_error"]:
         notes.append(t("Its capital has a standard error of {error}.", error=view.money(rerun["var_error"])))
     if not rerun["breached"]:
-        return " ".join([*notes, t("It breaches no limit.")])
+        return " ".join([*notes, t("No limit is breached.")])
     names = [
         f"{column_label(limited)} {view.naming.text(name)} {show(use, 'percent1')}"
         for limited, name, use in rerun["breaches"]

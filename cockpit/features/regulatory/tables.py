@@ -299,6 +299,5 @@ def bridge_table(view: RunView) -> Table:
     note = t("One assumption changes at a time, so a step's size depends on those before it.")
     if error := view.results.level.var_error:
         note += " " + t("The last step carries the VaR's standard error of {error}.", error=view.money(error))
-    return Table(
-        whole_bank_title(view, t("From regulatory to risk capital")), columns, frame, view.currency, note=note
-    )
+    title = whole_bank_title(view, t("From regulatory to risk capital"))
+    return Table(title, columns, frame, view.currency, note=note, is_estimate=True)

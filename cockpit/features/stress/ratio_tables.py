@@ -20,8 +20,8 @@ _STEPS = {
     "migration": mark("Migration"),
     "growth": mark("Growth"),
 }
-_DISTINCT_COLOURS = 7
 Planned = list[tuple[Tested, CapitalPlan]]
+Paths = Sequence[tuple[str, Sequence[PlanYear]]]  # tests' names with their years
 
 
 def planned(position: CapitalPosition, results: Sequence[Tested]) -> Planned:
@@ -128,6 +128,8 @@ def plan_assumptions(position: CapitalPosition) -> list[str]:
             growth=plan.growth,
         )
     ]
+    if (view.run.loans["pd"] == 1).any():
+        lines.append(t("Unlike the expected loss, these losses leave out the loans already in default."))
     if not position.has_tier1:
         lines.append(t("No Tier 1 is set, so there is no ratio."))
     elif other_rwa:
@@ -161,17 +163,15 @@ def worst_finding(position: CapitalPosition, plans: Planned) -> str:
 
 
 def path_chart(
-    position: CapitalPosition, base: Sequence[PlanYear], paths: Sequence[tuple[str, Sequence[PlanYear]]]
+    position: CapitalPosition, base: Sequence[PlanYear], paths: Paths, others: Paths = ()
 ) -> Lines:
-    """`paths` are the tests' names with their years."""
+    """The `others` are grey and share one entry in the legend; each is named on hover."""
 
     def line(name: str, years: Sequence[PlanYear], **look: Any) -> Series:
         return Series(name, position.path(years)["ratio"].to_numpy(), list(range(len(years) + 1)), **look)
 
-    series = [
-        line(name, years, style="line-points" if number < _DISTINCT_COLOURS else "dashed")
-        for number, (name, years) in enumerate(paths)
-    ]
+    series = [_as_one([line(*path) for path in others])] if others else []
+    series += [line(*path, style="line-points", colour="accent" if others else "") for path in paths]
     series.append(line(t("Base, without stress"), base, style="dashed", colour="ink"))
     levels = [
         position.requirement,
@@ -190,10 +190,24 @@ def path_chart(
     )
 
 
-def paths_chart(position: CapitalPosition, plans: Planned) -> Lines:
-    return path_chart(
-        position, longest_base(plans), [(each.entry.test.name, plan.stressed) for each, plan in plans]
+def _as_one(lines: Sequence[Series]) -> Series:
+    """A gap parts each line from the next."""
+    return Series(
+        t("Other tests"),
+        [value for each in lines for value in (*each.values, math.nan)],
+        [year for each in lines for year in (*each.x, 0)],
+        "line-points",
+        "muted",
+        [each.name for each in lines for _ in range(len(each.x) + 1)],
     )
+
+
+def paths_chart(position: CapitalPosition, plans: Planned, chosen: str | None = None) -> Lines:
+    """With the key of a `chosen` test, all others step back."""
+    paths, others = [], list[Any]()
+    for each, plan in plans:
+        (paths if chosen in (None, each.entry.key) else others).append((each.entry.test.name, plan.stressed))
+    return path_chart(position, longest_base(plans), paths, others)
 
 
 def split_chart(position: CapitalPosition, plan: CapitalPlan, years: Sequence[PlanYear]) -> Waterfall:
@@ -208,7 +222,8 @@ def split_chart(position: CapitalPosition, plan: CapitalPlan, years: Sequence[Pl
 
 def split_note() -> str:
     return t(
-        "Earnings are after tax and payout. Migration is all that changes risk weights, shocks included."
+        "In percentage points. Earnings are after tax and payout. Migration is all that changes risk "
+        "weights, shocks included."
     )
 
 

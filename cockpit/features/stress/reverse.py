@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from cockpit.core.compute import simulation_settings
 from cockpit.core.stress import StressTest
 from cockpit.errors import InputError
+from cockpit.features.limits.use import with_guarantors
 from cockpit.features.stress import wording
 from cockpit.features.stress.economy import factor_weights, names_of, segments_of
 from cockpit.features.stress.outcome import chance_of, largest
@@ -214,7 +215,7 @@ def economy_table(view: RunView, reverse: Reverse, by: str = "sector") -> Table:
     ]
     total = {"name": t("Total"), **rows[["today", "expected_loss"]].sum()}
     title = t("Sector by sector") if by == "sector" else t("Region by region")
-    return Table(title, columns, rows, view.currency, total)
+    return Table(title, columns, rows, view.currency, total, with_guarantors(view, ""), is_estimate=True)
 
 
 def defaulters_table(view: RunView, reverse: Reverse) -> Table:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cockpit.features.limits.use import with_guarantors
 from cockpit.features.overview.summary import headline
 from cockpit.features.stress import wording
 from cockpit.features.stress.economy import names_of
@@ -152,7 +153,7 @@ def sector_table(
     title = (
         t("{measure} by sector", measure=label) if by == "sector" else t("{measure} by region", measure=label)
     )
-    return Table(title, columns, rows, view.currency, total, note)
+    return Table(title, columns, rows, view.currency, total, with_guarantors(view, note), is_estimate=True)
 
 
 def described_clients(view: RunView, rows: pd.DataFrame) -> pd.DataFrame:
@@ -183,7 +184,7 @@ def client_table(view: RunView, outcome: Outcome, measure: str = "expected_loss"
         *_before_and_after(),
     ]
     title = t("{measure}: the clients and pools hit hardest", measure=label_of(HIT_MEASURES[measure]))
-    return Table(title, columns, described_clients(view, rows), view.currency)
+    return Table(title, columns, described_clients(view, rows), view.currency, is_estimate=True)
 
 
 def outcome_json(view: RunView, outcome: Outcome, position: CapitalPosition | None = None) -> dict[str, Any]:

@@ -140,6 +140,9 @@ def outcome_table(estimate: Estimate, result: Json) -> Table:
         notes.append(t("The result of the sales is {amount}.", amount=view.money(sale_result)))
     if error := result["var_error"]:
         notes.append(t("Risk capital has a standard error of {error} in each run.", error=view.money(error)))
+        miss = result["after"]["risk_capital"] - estimate.after.risk_capital
+        if abs(miss) <= 2 * math.hypot(error, view.results.level.var_error):
+            notes.append(t("Its change differs from the estimate by no more than that noise can explain."))
     notes.append(_breaches_note(view, result["breaches"]))
     rows = rows.assign(change=rows["after"] - rows["today"])
     return Table(t("The full run"), columns, rows, view.currency, note=" ".join(notes))
@@ -147,7 +150,7 @@ def outcome_table(estimate: Estimate, result: Json) -> Table:
 
 def _breaches_note(view: RunView, breaches: list[Json]) -> str:
     if not breaches:
-        return t("It breaches no limit.")
+        return t("No limit is breached.")
 
     def named(breach: Json) -> str:
         is_shown = view.naming.shows("client" if breach["column"] == COUNTERPARTY else breach["column"])

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from dash import html
+
 from cockpit.features.stress import ratio_tables
 from cockpit.features.stress.ratio import CapitalPosition
 from cockpit.features.stress.study import Tested, stress_results
@@ -10,7 +12,7 @@ from cockpit.store import Role
 from cockpit.text import mark, show, t
 from cockpit.web import components as ui
 from cockpit.web.page import STEERING, Page
-from cockpit.web.pages.stress.results import detail, next_pending, ratios
+from cockpit.web.pages.stress.results import detail, next_pending, no_ratio, ratios
 from cockpit.web.visit import Visit
 
 PAGE = Page("/capital", mark("Capital ratio"), "shield-check", STEERING, order=45)
@@ -36,40 +38,26 @@ def layout(visit: Visit) -> list[Any]:
     position, results = CapitalPosition.of(visit.view, visit.store), stress_results(visit.view, visit.store)
     plans, pending = ratio_tables.planned(position, results), next_pending(visit, results, PAGE.path)
     if not position.has_ratio:
-        return [_no_ratio(visit, position), pending, ratios.card(visit)]
-    omissions = ratio_tables.omissions(position)
-    parts = [
-        _key_figures(position, plans),
-        ui.notice(" ".join(omissions), kind="warning") if omissions else None,
-        pending,
-    ]
+        return [ui.card("", no_ratio(visit, position)), pending, ratios.card(visit)]
+    parts = [_key_figures(position, plans), _omissions(visit, position), pending]
     if not plans:
         return [*parts, ratios.card(visit)]
     reverse = ui.link_button(
         t("What would it take to reach the requirement?"), visit.link("/stress", tab="ratio")
     )
-    paths = ui.chart_card(
-        visit,
-        ratio_tables.paths_chart(position, plans),
-        height=380,
-        help=ratio_tables.worst_finding(position, plans),
-    )
-    split, years = _one_path(visit, position, plans)
     return [
         *parts,
-        ui.columns(paths, split, widths=(5, 4)),
-        years,
+        *_one_path(visit, position, plans),
         ratios.card(visit, actions=[reverse]),
         _cover(visit, position, results),
     ]
 
 
-def _no_ratio(visit: Visit, position: CapitalPosition) -> Any:
-    if position.has_tier1:
-        return ui.notice(t("The book has no risk-weighted assets, so there is no ratio."))
-    enter = ui.link_button(t("Enter Tier 1"), visit.link("/limits", list="edit"), primary=True)
-    text = t("No Tier 1 is set, so there is no ratio.")
-    return ui.card("", ui.empty_state(text, action=enter if visit.can(Role.MANAGER) else None))
+def _omissions(visit: Visit, position: CapitalPosition) -> Any:
+    if not (omissions := ratio_tables.omissions(position)):
+        return None
+    mend = html.A(t("Edit the parameters"), href=visit.link("/parameters"), className="in-app")
+    return ui.notice(" ".join(omissions), " ", mend if visit.can(Role.MANAGER) else None, kind="warning")
 
 
 def _key_figures(position: CapitalPosition, plans: ratio_tables.Planned) -> Any:
@@ -106,20 +94,26 @@ def _key_figures(position: CapitalPosition, plans: ratio_tables.Planned) -> Any:
     return ui.kpis(*figures, ui.measure_kpi("capital", capital, view.currency, share))
 
 
-def _one_path(visit: Visit, position: CapitalPosition, plans: ratio_tables.Planned) -> tuple[Any, Any]:
-    """The chosen test's split and its years. At first that is the hardest test."""
+def _one_path(visit: Visit, position: CapitalPosition, plans: ratio_tables.Planned) -> list[Any]:
+    """The chosen test's path among the others, its split and its years. At first that is the hardest test."""
     asked = visit.query.get("test", "")
     chosen, plan = next((pair for pair in plans if pair[0].entry.has_key(asked)), plans[0])
     key, years = (
         (_BASE, ratio_tables.longest_base(plans)) if asked == _BASE else (chosen.entry.key, plan.stressed)
     )
     options = {each.entry.key: each.entry.test.name for each, _ in plans} | {_BASE: t("Base, without stress")}
-    chart = ratio_tables.split_chart(position, plan, years)
-    choice = ui.filter_select("test", t("Stress test"), options, key)
-    split = ui.card(
-        chart.title, ui.row(choice), ui.chart(visit, chart, height=320), help=ratio_tables.split_note()
+    paths, split = (
+        ratio_tables.paths_chart(position, plans, key),
+        ratio_tables.split_chart(position, plan, years),
     )
-    return split, base_years.card(visit) if key == _BASE else detail.card(visit, test=key, of="years")
+    return [
+        ui.row(ui.filter_select("test", t("Stress test"), options, key)),
+        ui.columns(
+            ui.chart_card(visit, paths, height=340, help=ratio_tables.worst_finding(position, plans)),
+            ui.chart_card(visit, split, height=340, help=ratio_tables.split_note()),
+        ),
+        base_years.card(visit) if key == _BASE else detail.card(visit, test=key, of="years"),
+    ]
 
 
 def _cover(visit: Visit, position: CapitalPosition, results: list[Tested]) -> Any:

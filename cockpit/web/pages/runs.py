@@ -166,7 +166,12 @@ def _ask(visit: Visit, run: RunSummary) -> Any:
 
 def _jobs(visit: Visit) -> Any:
     active = visit.store.jobs.list(active=True)[::-1]
-    finished = [job for job in visit.store.jobs.list() if not job.active][:_FINISHED_JOBS]
+    # A study that went well shows on its own page, and would only push a failed import out of this list.
+    finished = [
+        job
+        for job in visit.store.jobs.list()
+        if not job.active and (job.kind, job.state) != ("study", "done")
+    ][:_FINISHED_JOBS]
     lines = [_job(visit, job) for job in (*active, *finished)]
     return ui.card(t("Jobs"), *lines, help="" if active else t("Nothing is being computed."))
 

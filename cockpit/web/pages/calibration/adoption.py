@@ -128,7 +128,7 @@ class Adoption:
             return html.Div(shown, className="stack")
 
         taken = t(
-            "Names in the book that take an estimate: {n:count} of {all:count}.",
+            "Estimates replace {n:count} of the book's {all:count} values.",
             n=count,
             all=len(self.names.in_book),
         )

@@ -91,9 +91,10 @@ def layout(visit: Visit) -> list[Any]:
     body = [forms[part](visit, in_force)] if part in forms else _report(visit, in_force.policy, part)
     coming = _pipeline_use(visit)
     figures = _key_figures(summary, breaches_with(visit.view, in_force.policy, coming) if coming else 0)
+    # Saving leads here from the foot of a long form. Without limits, "0 breaches" would reassure falsely.
+    figures = html.Div(figures, **attributes(data_reveal="true")) if part == "use" else figures
     return [
-        # Saving leads here from the foot of a long form.
-        html.Div(figures, **attributes(data_reveal="true")) if part == "use" else figures,
+        figures if summary.checked else None,
         ui.notice(str(in_force.origin)),
         *(ui.notice(str(problem), kind="warning") for problem in summary.unmatched),
         ui.tabs("list", parts, part),
@@ -130,21 +131,20 @@ def _over_time(visit: Visit, policy: Policy) -> list[Any]:
 
 
 def _key_figures(summary: limits.LimitSummary, with_pipeline: int) -> Any:
-    checked = "green" if summary.checked else ""
     return ui.kpis(
         ui.kpi(
             t("Breaches"),
             show(summary.breached, "count"),
             t("With the pipeline: {n:count}", n=with_pipeline) if with_pipeline > summary.breached else "",
             t("Used beyond the limit."),
-            "red" if summary.breached else checked,
+            "red" if summary.breached else "green",
         ),
         ui.kpi(
             t("Nearly full"),
             show(summary.nearly_full, "count"),
             "",
             t("Used to 90% or more."),
-            "amber" if summary.nearly_full else checked,
+            "amber" if summary.nearly_full else "green",
         ),
         ui.kpi(
             t("Limits checked"),

@@ -76,6 +76,14 @@ def download_test(visit: Visit) -> flask.Response:
     return flask.Response(content, mimetype="application/toml", headers=headers)
 
 
+def no_ratio(visit: Visit, position: CapitalPosition) -> Any:
+    if position.has_tier1:
+        return ui.notice(t("The book has no risk-weighted assets, so there is no ratio."))
+    enter = ui.link_button(t("Enter Tier 1"), visit.link("/limits", list="edit"), primary=True)
+    text = t("No Tier 1 is set, so there is no ratio.")
+    return ui.empty_state(text, action=enter if visit.can(Role.MANAGER) else None)
+
+
 def _progress(visit: Visit, pending: Tested, path: str = PAGE.path) -> Any:
     # Seen only if the job ends between two reads of the store.
     late = ui.link_button(t("Show the result"), visit.link(path, **visit.query), file=True)

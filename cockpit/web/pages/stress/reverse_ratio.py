@@ -18,6 +18,7 @@ from cockpit.store import Role
 from cockpit.text import Message, show, t
 from cockpit.web import components as ui
 from cockpit.web.pages.stress.page import PAGE
+from cockpit.web.pages.stress.results import no_ratio
 from cockpit.web.visit import Visit
 
 _USUAL_YEARS = "3"
@@ -61,7 +62,7 @@ def _ratio(visit: Visit, requirement: float) -> float:
 def content(visit: Visit) -> list[Any]:
     position = CapitalPosition.of(visit.view, visit.store)
     if not position.has_ratio:
-        return [ui.notice(t("No Tier 1 is set, so there is no ratio."))]
+        return [no_ratio(visit, position)]
     lengths = {str(years): str(years) for years in range(1, MOST_YEARS + 1)}
     drivers = {_SECTORS: t("All sectors")} | {name: name for name in visit.view.parameters.macro}
     years, by = visit.choice("years", (_USUAL_YEARS, *lengths)), visit.choice("by", drivers)
@@ -80,7 +81,7 @@ def content(visit: Visit) -> list[Any]:
             t("Aim at a Tier 1 ratio of"), "ratio-aim", show(aim.ratio, "level").rstrip("%"), unit="%"
         ),
         ui.select_field(t("Bad years in a row"), "ratio-years", lengths, years),
-        ui.select_field(t("Told by"), "ratio-by", drivers, by),
+        ui.select_field(t("Driven by"), "ratio-by", drivers, by),
         ui.button(t("Find the scenario"), "ratio-find", primary=True),
     ]
     return [html.Div(fields, className="line stress-line"), *shown]

@@ -12,6 +12,7 @@ from cockpit.features.trades.figures import figures_of
 from cockpit.features.trades.limits import breached_today, limits_after
 from cockpit.features.trades.saved import TradeList, all_lists
 from cockpit.features.trades.study import STUDY, full_run_request
+from cockpit.presentation.parties import PARTY_KINDS
 from cockpit.presentation.table import Table
 from cockpit.text import Message, show, t
 from cockpit.web import components as ui
@@ -82,16 +83,16 @@ def layout(visit: Visit) -> list[Any]:
             "Find a name above, or press 'Sell or hedge' on any client's page. A file needs the columns "
             "action (sell, hedge or add), client or transaction, and share."
         )
-        return [*head, ticket(visit, shown), ui.empty_state(hint, icon=PAGE.icon)]
+        is_picked = any(kind in visit.query for kind in PARTY_KINDS)
+        return [*head, ticket(visit, shown), None if is_picked else ui.empty_state(hint, icon=PAGE.icon)]
     try:
         estimate = estimate_of(visit.view, shown.trades)
     except InputError as error:
         return [*head, ui.faults(error), ticket(visit, shown), _trades_card(visit, shown)]
     warnings, notices = estimate.edits.warnings, () if visit.naming.hidden else shown.notices
-    lead = t(
-        "The estimated change against today's book. Its exposure moves by {amount}.",
-        amount=visit.view.money(estimate.shown_change("exposure")),
-    )
+    lead = t("The estimated change against today's book.")
+    if moved := estimate.shown_change("exposure"):
+        lead += " " + t("Its exposure moves by {amount}.", amount=visit.view.money(moved))
     if estimate.touches_large_client:
         lead += " " + t(
             "A client is so large that capital and profit may be far off: confirm them by a full run."
@@ -120,8 +121,9 @@ def _key_figures(visit: Visit, estimate: Estimate) -> Any:
         if math.isnan(change):
             return ui.kpi(tables.figure_label(figure), show(change), t("The book has no rates."))
         signed = f"{view.currency} {'+' if change > 0 else ''}{show(change, 'short')}".strip()
+        period = t("A year, without the result of the sales.") if figure == "economic_profit" else ""
         return ui.kpi(
-            tables.figure_label(figure), signed, t("from {today:short4} to {after:short4}", **amounts)
+            tables.figure_label(figure), signed, t("from {today:short4} to {after:short4}", **amounts), period
         )
 
     policy = policy_of(visit)

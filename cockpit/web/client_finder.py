@@ -20,9 +20,9 @@ def client_finder() -> html.Div:
     label = t("Find a client")
     box = dcc.Input(id="finder", value="", placeholder=label, autoComplete="off", debounce=0.2, maxLength=100)
     field = html.Label([ui.icon("search"), html.Span(label, className="visually-hidden"), box])
-    return html.Div(
-        [field, html.Div(id="finder-matches"), dcc.Store("finder-entered")], className="finder", role="search"
-    )
+    # Without `data` a store gets its last value back in the next page, and Enter would repeat without end.
+    entered = dcc.Store("finder-entered", data={})
+    return html.Div([field, html.Div(id="finder-matches"), entered], className="finder", role="search")
 
 
 @SHARED.callback(Output("finder-matches", "children"), Input("finder", "value"), prevent_initial_call=True)

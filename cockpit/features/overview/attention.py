@@ -146,7 +146,7 @@ def _movers(view: RunView, earlier: RunView) -> Matter | None:
 def _watch_list(store: Store, view: RunView, earlier: RunView | None) -> Matter | None:
     rows = watch_rows(store, view, earlier)
     counts = [
-        f"{t(label)}:\u00a0{show(rows[sign].sum(), 'count')}"
+        f"{t(label)}: {show(rows[sign].sum(), 'count')}".replace(" ", "\u00a0")
         for sign, label in SIGNS.items()
         if rows[sign].any()
     ]

@@ -136,6 +136,9 @@ def _out_of_order(saved: SavedQuote, status: str) -> Conflict:
             status=Message(STATUSES[decision.status]),
         )
         return Conflict(cause, Message("Other terms take a new quote."))
+    if status == saved.status:
+        cause = Message("The quote has this status already: {status}.", status=Message(STATUSES[status]))
+        return Conflict(cause, Message("Reload the page."))
     cause = Message(
         "The quote's status is '{status}', and cannot become '{wanted}'.",
         status=Message(STATUSES[saved.status]),

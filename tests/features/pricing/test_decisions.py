@@ -67,6 +67,8 @@ def test_a_red_deal_is_booked_only_after_a_reasoned_request_and_another_managers
     with pytest.raises(NotAllowed):
         move(bank, quote, "requested", COLLEAGUE)
     move(bank, quote, "requested")
+    with pytest.raises(Conflict, match="this status already"):
+        move(bank, quote, "requested")
     assert [each.id for each in waiting_for_decision(bank.store, False)] == [quote]
     with pytest.raises(NotAllowed):
         move(bank, quote, "approved")

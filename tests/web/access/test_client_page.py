@@ -152,3 +152,6 @@ def test_from_the_filter_to_a_group_on_one_sheet(page, demo_view):
     page.get_by_label("Find a client").fill(demo_view.clients["client"].iat[0])
     page.keyboard.press("Enter")
     expect(page.locator(".client-head h2")).to_have_text(demo_view.clients["name"].iat[0])
+    settle(page)  # Enter acts once, so the page comes to rest and can be left
+    page.get_by_role("link", name="Price a further loan").click()
+    expect(page.locator(".chosen-client")).to_be_visible()

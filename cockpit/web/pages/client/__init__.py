@@ -28,14 +28,15 @@ def layout(visit: Visit) -> list[Any]:
         if given := visit.query.get(kind, "").strip():
             return [client_sheet(visit, kind, given)]
     if typed := visit.naming.text(visit.query.get("q", "").strip()):
-        return [
-            matches.card(
-                visit, actions=[ui.link_button(t("All clients"), visit.link(PAGE.path))], typed=typed
-            )
-        ]
+        everyone = ui.link_button(t("All clients"), visit.link(PAGE.path))
+        if directory.search(visit.view, typed).empty:
+            return [ui.empty_state(t("No client or group matches."), action=everyone, icon="search")]
+        return [matches.card(visit, actions=[everyone], typed=typed)]
     lists = {"clients": t("Clients")} | ({"groups": t("Groups")} if "group" in visit.view.columns else {})
     chosen = visit.choice("list", lists)
     hint = t("The largest exposure first. To find one by name or number, use the box at the top.")
+    if chosen == "clients" and visit.view.results.clients > len(visit.view.clients):
+        hint += " " + t("A pool of many clients is one row.")
     return [
         ui.tabs("list", lists, chosen) if len(lists) > 1 else None,
         listed.card(visit, help=hint, of_groups=chosen == "groups"),

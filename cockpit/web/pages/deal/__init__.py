@@ -127,7 +127,7 @@ def layout(visit: Visit) -> list[Any]:
     both = [html.Div(entry, className="entry no-print"), html.Div(results, className="stack")]
     return [
         html.Div(both, className="deal"),
-        dcc.Store("deal-pause"),
+        dcc.Store("deal-pause", data=0),
         dcc.Store("deal-rest", data=enquiry.rest | {SHOWN_RUN: enquiry.view.run.id}),
     ]
 

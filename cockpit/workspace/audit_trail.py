@@ -62,6 +62,8 @@ _LABELS = {
     "version": mark("Version"),
     "run": mark("Run"),
     "book": mark("Book"),
+    "source": mark("Source"),
+    "replaces": mark("In place of"),
     "role": mark("Role"),
     "was": mark("Before"),
     "reason": mark("Reason"),
@@ -133,7 +135,7 @@ def _facts(details: dict[str, Any]) -> str:
 
 
 def _fact(key: str, value: Any) -> str:
-    label = t(_LABELS[key]) if key in _LABELS else label_of(key) if key in MEASURES else key
+    label = t(_LABELS[key]) if key in _LABELS else label_of(key)
     if key in ("deal", "further facilities"):
         deals = value if isinstance(value, list) else [value]
         return f"{label}: " + ", ".join(f"({_facts(fields)})" for fields in deals)

@@ -13,7 +13,7 @@ from cockpit.features.changes.attribution import change_between
 from cockpit.features.changes.history import history
 from cockpit.features.changes.tables import movers_table, signed
 from cockpit.features.overview.attention import matters
-from cockpit.features.overview.since import headline_changes, why_not_comparable
+from cockpit.features.overview.since import headline_changes, since_in_words, why_not_comparable
 from cockpit.presentation.parties import Party
 from cockpit.store import Conflict, Role, Store, User
 from cockpit.workspace.part import select, selection_of
@@ -107,6 +107,17 @@ def test_a_trend_follows_the_published_runs_and_its_rows_add_up(store):
     exposure = trends.trend(select(last, north), line, load).figures[:, -1, 2]
     np.testing.assert_array_equal(exposure, [np.nan, 325])  # the first book has no regions
     assert "lacks a column" in why_not_comparable(select(last, north), select(first, north))
+
+
+def test_the_overview_calls_another_seeds_var_noise_and_a_doubled_books_a_change(store):
+    def simulated(seed, exposure):
+        rows = [{"exposure": exposure * (1 + n / 100)} for n in range(100)]
+        return view_of(rows, model={"method": "simulation", "scenarios": 4096, "seed": seed})
+
+    earlier = simulated(1, 100.0)
+    run = store.runs.summary(store.runs.save(earlier.run, "test"))
+    assert "noise" in since_in_words(simulated(2, 100.0), earlier, run)
+    assert "noise" not in since_in_words(simulated(2, 200.0), earlier, run)
 
 
 def test_the_overview_agrees_with_what_changed(store):

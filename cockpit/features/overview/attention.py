@@ -10,10 +10,10 @@ from cockpit.features.changes.tables import signed
 from cockpit.features.changes.watch_list import SIGNS, watch_rows
 from cockpit.features.limits.ledger import AMBER_FROM, BREACH_FROM
 from cockpit.features.limits.use import limit_summary, limit_use
-from cockpit.features.pricing.decisions import unapproved_in_book
 from cockpit.features.pricing.pipeline_tables import client_label, status_label
 from cockpit.features.pricing.quote_list import decided_since, waiting_for_decision
 from cockpit.features.pricing.saved import SavedQuote, today
+from cockpit.features.pricing.unapproved import unapproved_in_book
 from cockpit.features.stress.ratio import CapitalPosition
 from cockpit.presentation.parties import Party, party_in
 from cockpit.store import Role, Store, User

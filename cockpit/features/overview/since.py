@@ -1,5 +1,7 @@
 """How the headline figures have moved since the last published run."""
 
+import math
+
 from cockpit.features.changes.history import day_of
 from cockpit.features.changes.tables import signed
 from cockpit.features.changes.trends import has_columns
@@ -40,4 +42,12 @@ def since_in_words(view: RunView, earlier: RunView, run: RunSummary) -> str:
     }
     if len(models) > 1:
         words += " " + t("It has another confidence, horizon or method, which moves these figures too.")
+    elif _is_within_noise(view, earlier):
+        words += " " + t("The change in VaR is within the simulation's noise, which moves risk capital too.")
     return words
+
+
+def _is_within_noise(view: RunView, earlier: RunView) -> bool:
+    """Two standard errors of the difference between two independent simulations."""
+    now, then = view.results.level, earlier.results.level
+    return 0 < abs(now.var - then.var) < 2 * math.hypot(now.var_error, then.var_error)

@@ -7,13 +7,11 @@ from typing import Any
 
 from cockpit.errors import InputError
 from cockpit.features.pricing.pipeline import Pipeline, pipeline_of
-from cockpit.features.pricing.quote_list import quote_list
 from cockpit.features.pricing.rereading import book_key
 from cockpit.features.pricing.saved import STATUSES, SavedQuote, Step, record_step, saved_quote
-from cockpit.store import Conflict, Role, Store, User
+from cockpit.store import Conflict, Role, User
 from cockpit.text import Message
 from cockpit.workspace.run_cache import RunCache
-from cockpit.workspace.view import RunView
 
 DECISIONS = ("approved", "declined")
 LONGEST_REASON = 1000
@@ -55,19 +53,6 @@ def published_pipeline(run_cache: RunCache) -> Pipeline | None:
     return pipeline_of(run_cache.store, run_cache.view(published.id)) if published else None
 
 
-def unapproved_in_book(store: Store, view: RunView) -> list[SavedQuote]:
-    """The quotes that this book seems to have, although they lack the approval that they need."""
-    lacking = {
-        saved.id: saved
-        for saved in quote_list(store).oldest_first
-        if saved.is_open and saved.run_id != view.run.id and missing_approval(saved)
-    }
-    if not lacking:  # the usual case, in which no quote has to be read against the book
-        return []
-    arrived = {each.saved.id for each in pipeline_of(store, view).arrivals}
-    return [saved for saved in lacking.values() if saved.id in arrived]
-
-
 def possible_moves(saved: SavedQuote, actor: Actor, *, is_red_today: bool = False) -> list[str]:
     """The statuses that this user may give the quote now."""
     moves = []
@@ -82,7 +67,7 @@ def possible_moves(saved: SavedQuote, actor: Actor, *, is_red_today: bool = Fals
 
 def missing_approval(saved: SavedQuote, *, is_red_today: bool = False) -> Message | None:
     """Why the quote cannot be booked until a manager has approved it."""
-    if saved.status in ("approved", "booked"):
+    if any(step.status in ("approved", "booked") for step in saved.history):
         return None
     if saved.verdict == "red":
         return Message("A red deal cannot be booked without approval.")

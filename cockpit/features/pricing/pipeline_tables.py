@@ -129,6 +129,7 @@ def arrivals_table(view: RunView, arrivals: Sequence[Arrival]) -> Table:
     """A row for each facility that the book seems to have, with its rate beside the quote's."""
     records = [
         _who(view, each.saved)
+        | {"number": each.loan.client, "client": each.loan.name}
         | {"quoted_size": size_of(each.quoted), "size": size_of(each.loan)}
         | {"quoted_rate": each.quoted.interest_rate, "rate": each.loan.interest_rate}
         | {"gap": each.loan.interest_rate - each.quoted.interest_rate}

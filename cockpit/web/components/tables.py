@@ -44,6 +44,8 @@ GRID_THEME = (
 
 def table(content: Table) -> html.Div:
     """Shows every row at once. For more than a few dozen, use a TableSource."""
+    if content.rows.empty and not content.total:
+        return html.Div(_note(content))
     content = content.rounded()
     columns, texts = content.aligned_columns(), content.cells()
     records = content.rows.to_dict("records")

@@ -18,6 +18,7 @@ from cockpit.workspace.part import select
 from cockpit.workspace.view import RunView
 
 PAGE = Page("/", mark("Overview"), "grid-1x2", PORTFOLIO, order=0)
+_FEW_SECTORS, _LOW, _HIGH = 4, 260, 490  # their chart needs half the height
 
 
 @ui.table_source(PAGE, "largest-risks")
@@ -101,23 +102,30 @@ def layout(visit: Visit) -> list[Any]:
         ui.notices(view.results.notices),
         actions=[key_figures.download(visit)],
     )
+    is_short = len(view.by("sector")) <= _FEW_SECTORS
     sectors = ui.chart_card(
         visit,
         charts.shares_chart(view),
         help=t("A longer blue bar marks a concentration."),
         actions=[ui.allocation_switch(visit), contributions.download(visit, by="sector")],
-        height=min(490, 130 + 60 * len(view.by("sector"))),
+        height=_LOW if is_short else _HIGH,
     )
     ratings = ui.chart_card(
-        visit, charts.rating_profile(view), actions=[contributions.download(visit, by="rating")], height=190
+        visit,
+        charts.rating_profile(view),
+        actions=[contributions.download(visit, by="rating")],
+        height=_LOW if is_short else 190,
     )
     saved = ui.chart_card(
         visit, charts.diversification_chart(view), help=findings.diversification_finding(view), height=230
     )
+    largest = largest_risks.card(visit, first=TOP)
+    below = [ui.columns(sectors, [ratings, saved]), largest]
+    if is_short:
+        below = [ui.columns(sectors, ratings), ui.columns(largest, saved, widths=(3, 2))]
     return [
         _headline(view, earlier),
         tags.P(since_when, className="help since") if since_when else None,
         ui.columns(_attention(visit, earlier), stands_out),
-        ui.columns(sectors, [ratings, saved]),
-        largest_risks.card(visit, first=TOP),
+        *below,
     ]

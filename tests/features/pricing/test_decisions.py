@@ -195,20 +195,36 @@ def test_a_bank_whose_raroc_is_advisory_books_without_a_rate(bank, view):
     assert move(bank, save(bank, UNRATED), "booked").status == "booked"
 
 
-def test_the_overview_names_a_red_deal_that_reached_the_book_without_approval(bank):
-    def unapproved():
-        listed = matters(bank.store, later, None, MANAGER)
-        return [name.quote_id for each in listed if each.subject == "Not approved" for name in each.names]
+def unapproved(bank, view):
+    listed = matters(bank.store, view, None, MANAGER)
+    return [name.quote_id for each in listed if each.subject == "Not approved" for name in each.names]
 
-    red, _, _ = (save(bank, deal) for deal in (RED, GREEN | {"client": "C1"}, RED | {"client": "C2"}))
-    made = [ROWS[n] | {"exposure": 50.0, "transaction": f"N{n}"} for n in (0, 2)]
+
+def publish_with_loans_of_50(bank, *rows):
+    made = [ROWS[row] | {"exposure": 50.0, "transaction": f"N{row}"} for row in rows]
     publish(bank.store, later := book_of([*ROWS, *made]))
+    return later
+
+
+def test_the_overview_names_a_red_deal_that_reached_the_book_without_approval(bank):
+    red, _, _ = (save(bank, deal) for deal in (RED, GREEN | {"client": "C1"}, RED | {"client": "C2"}))
+    later = publish_with_loans_of_50(bank, 0, 2)
     assert len(published_pipeline(bank).arrivals) == 2
-    assert unapproved() == [red]
+    assert unapproved(bank, later) == [red]
     move(bank, red, "requested")
-    assert unapproved() == [red]
+    assert unapproved(bank, later) == [red]
     move(bank, red, "approved", MANAGER)
-    assert unapproved() == []
+    assert unapproved(bank, later) == []
+
+
+@pytest.mark.parametrize("end", ["declined", "lost"])
+def test_closing_a_red_quote_does_not_hide_its_loan_unless_another_quote_explains_it(bank, end):
+    hidden, renegotiated = save(bank, RED), save(bank, RED | {"client": "C1"})
+    for quote in (hidden, renegotiated):
+        move(bank, quote, "requested")
+        move(bank, quote, end, MANAGER)
+    move(bank, save(bank, GREEN | {"client": "C1"}), "booked")
+    assert unapproved(bank, publish_with_loans_of_50(bank, 0, 2)) == [hidden]
 
 
 def test_a_quote_expires_after_its_last_day(bank, monkeypatch):

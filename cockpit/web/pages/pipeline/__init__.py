@@ -6,10 +6,11 @@ from typing import Any
 from dash import ALL, Input, ctx, dcc, html
 
 from cockpit.features.pricing import pipeline_tables as tables
-from cockpit.features.pricing.decisions import change_status, missing_approval, possible_moves
+from cockpit.features.pricing.decisions import change_status, possible_moves
 from cockpit.features.pricing.pipeline import Pipeline, pipeline_of
 from cockpit.features.pricing.quote_list import saved_quotes, waiting_for_decision
 from cockpit.features.pricing.saved import SavedQuote
+from cockpit.features.pricing.unapproved import all_arrivals, is_unapproved
 from cockpit.presentation.table import Table
 from cockpit.text import current_locale, t
 from cockpit.web import components as ui
@@ -60,7 +61,7 @@ def requests(visit: Visit) -> Table:
 
 @ui.table_source(PAGE, "pipeline-arrivals")
 def arrivals(visit: Visit) -> Table:
-    return _linked(visit, tables.arrivals_table(visit.view, _pipeline(visit).arrivals))
+    return _linked(visit, tables.arrivals_table(visit.view, all_arrivals(visit.store, _pipeline(visit))))
 
 
 @ui.table_source(PAGE, "saved-quotes")
@@ -96,9 +97,11 @@ def _open_deals(visit: Visit) -> list[Any]:
             t("The open quotes are being priced. The page follows in a moment."), icon="funnel"
         )
         return [*to_do, wait, dcc.Interval("pipeline-wait", interval=2000, max_intervals=1)]
+    has_limits = pipeline.limits.limits or pipeline.limits.note
+    sources = (open_deals, limits, effect) if has_limits else (open_deals, effect)
     figures, *cards = pipeline.keep(
         ("page", current_locale(), visit.link(PAGE.path), shown_run(visit)),
-        lambda: [_key_figures(pipeline), *(source.card(visit) for source in (open_deals, limits, effect))],
+        lambda: [_key_figures(pipeline), *(source.card(visit) for source in sources)],
     )
     return [figures, *to_do, *cards]
 
@@ -150,15 +153,15 @@ def _left_out(visit: Visit, pipeline: Pipeline) -> list[Any]:
 
 def _found(visit: Visit, pipeline: Pipeline) -> Any:
     """The offer to mark as booked what the book seems to have."""
-    if not pipeline.arrivals:
+    if not (arrived := all_arrivals(visit.store, pipeline)):
         return None
-    quotes, offers = {each.saved.id: each.saved for each in pipeline.arrivals}, []
+    quotes, offers = {each.saved.id: each.saved for each in arrived}, []
     for saved in () if visit.is_draft else quotes.values():
         name = tables.client_label(visit.view, saved)
         if "booked" in possible_moves(saved, actor_of(visit)):
             label = t("Mark as booked: {name}", name=name)
             offers.append(ui.button(label, {"pipeline-book": saved.id}, icon="check-lg"))
-        elif saved.status == "requested" or missing_approval(saved):
+        elif saved.status == "requested" or is_unapproved(saved):
             label = t("Not approved: {name}", name=name)
             offers.append(
                 ui.link_button(label, visit.link(PAGE.path, quote=saved.id), icon="exclamation-triangle")

@@ -21,6 +21,7 @@ from cockpit.features.pricing.package import Package
 from cockpit.features.pricing.pipeline import pipeline_of
 from cockpit.features.pricing.pipeline_tables import arrivals_table, client_label, status_label
 from cockpit.features.pricing.saved import STATUSES, SavedQuote, Step, saved_quote
+from cockpit.features.pricing.unapproved import all_arrivals, is_unapproved
 from cockpit.store import Role
 from cockpit.text import Message, mark, show, t
 from cockpit.web import components as ui
@@ -160,10 +161,14 @@ def _hint(saved: SavedQuote, moves: list[str], must_ask: Message | None, is_red_
 
 
 def _in_the_book(visit: Visit, saved: SavedQuote) -> Any:
-    if not saved.is_open or visit.is_draft:
+    if not (saved.is_open or is_unapproved(saved)) or visit.is_draft:
         return None
     view = pricing_view(visit)
-    arrivals = [each for each in pipeline_of(visit.store, view).arrivals if each.saved.id == saved.id]
+    arrivals = [
+        each
+        for each in all_arrivals(visit.store, pipeline_of(visit.store, view))
+        if each.saved.id == saved.id
+    ]
     if not arrivals:
         return None
     table = arrivals_table(view, arrivals)

@@ -22,7 +22,10 @@ from cockpit.workspace.right_of_way import give_way
 WARM_SECONDS = 1
 TRIM_SECONDS = 15
 # Building a page once leaves its figures with the run. The most visited come first.
-PAGES = ("/", "/client", "/concentrations", "/changes", "/losses", "/limits", "/regulatory", "/profitability")
+PAGES = (
+    *("/", "/client", "/concentrations", "/changes", "/losses"),
+    *("/limits", "/regulatory", "/profitability", "/rebalance"),
+)
 _READER = User("server", Role.VIEWER)  # who starts no job
 _log = logging.getLogger(__name__)
 
@@ -65,10 +68,13 @@ def prepare(server: flask.Flask, published: RunSummary) -> None:
         view = site.run_cache.view(published.id)
         warm_up(view, policy_in_force(store, view).policy)
         pipeline_of(store, view).prepare()
-    for path in PAGES:
+    visits: list[tuple[str, dict[str, str]]] = [(path, {}) for path in PAGES]
+    with _survived("clients"):  # one client's page indexes them all
+        visits.append(("/client", {"client": site.run_cache.view(published.id).run.loans["client"].iat[0]}))
+    for path, query in visits:
         give_way()
         with _survived(path), server.test_request_context(path), suppress(InputError):
-            pages[path].build(Visit(site, _READER, {}))
+            pages[path].build(Visit(site, _READER, query))
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from cockpit.presentation import figures
 from cockpit.web.app import create_app
 from cockpit.web.plotly_parts import TRACE_TYPES, needed_parts, plotly_script
 from cockpit.web.static_parts import with_static_parts
+from tests.helpers.browser import visit
 
 
 def test_plotly_has_the_kinds_of_chart_that_are_drawn_and_no_others():
@@ -47,3 +48,14 @@ def test_only_elements_without_an_id_become_static():
     assert [each["type"] for each in static["props"]["content"]] == ["H2", "P"]
     assert (target["props"]["id"], target["props"]["children"]["type"]) == ("out", "Static")
     assert (store["type"], data) == ("Store", {"type": "not an element"})
+
+
+def test_nothing_moves_while_a_grid_loads(page):
+    visit(page, "/concentrations?tab=names").wait_for_selector(".ag-row a")
+    moved = page.evaluate("""() => {
+        const observer = new PerformanceObserver(() => {});
+        observer.observe({ type: "layout-shift", buffered: true });
+        const nodes = observer.takeRecords().flatMap((shift) => shift.sources.map((source) => source.node));
+        return nodes.filter((node) => node?.matches?.(".box, .note")).map((node) => node.className);
+    }""")
+    assert moved == []

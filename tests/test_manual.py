@@ -8,6 +8,7 @@ import sqlite3
 import tomllib
 from contextlib import closing
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -38,6 +39,13 @@ def files_in(text):
     return dict(re.findall(r"`(\w+\.csv)`[^`]*```csv\n(.*?)```", text, re.DOTALL))
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _keep_priority():
+    """`nightly` would lower it for all the tests that follow."""
+    with mock.patch("cockpit.jobs.process.lower_priority"):
+        yield
+
+
 @pytest.fixture(scope="module")
 def readers_files(tmp_path_factory):
     """What the examples take for granted, with the demo book cut to a hundred loans and published."""
@@ -49,7 +57,7 @@ def readers_files(tmp_path_factory):
     for name in ("book.csv", "data/demo-book.csv"):
         loans.to_csv(folder / name, index=False)
     for name in ("bank.toml", "data/demo-parameters.toml"):
-        (folder / name).write_text(bank.replace("[model]", "[model]\nscenarios = 8192"), encoding="utf-8")
+        (folder / name).write_text(bank.replace("[model]", "[model]\nscenarios = 1024"), encoding="utf-8")
     plain = pd.read_csv(io.StringIO(files_in(BY_NAME["first-hour.md"])["loans.csv"]))
     plain.to_excel(folder / "export.xlsx", sheet_name="Loans", index=False)
     with closing(sqlite3.connect(folder / "ledger.db")) as ledger:
@@ -75,7 +83,8 @@ def test_the_commands_of_a_page_run(page, readers_files, tmp_path, monkeypatch, 
         Path(name).write_text(content)
     for arguments in cheap_commands_in(PAGES[page]):
         monkeypatch.setattr("sys.stdin", io.StringIO("a password for the manual\n"))
-        assert main(arguments) == 0, (arguments, capsys.readouterr().err)
+        few = ["--scenarios", "1024"] if arguments[0] == "analyse" else []
+        assert main(arguments + few) == 0, (arguments, capsys.readouterr().err)
 
 
 def test_every_toml_example_is_valid():

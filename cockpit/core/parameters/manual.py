@@ -36,9 +36,13 @@ def _values(schema: dict[str, Any]) -> str:
     if isinstance(inner := schema.get("additionalProperties"), dict):
         return f"by name: {_values(inner)}"
     kinds = {"boolean": "`true`, `false`", "string": "text", "array": "list", "object": "table"}
-    bounds = [f"{sign} {schema[key]:g}" for key, sign in _BOUNDS.items() if key in schema]
     kind = schema.get("format") or kinds.get(schema.get("type", ""), schema.get("type", ""))
-    return ", ".join([kind, *bounds])
+    bounds = ", ".join(f"{sign}{schema[key]:g}" for key, sign in _BOUNDS.items() if key in schema)
+    if "minimum" in schema and "maximum" in schema:
+        bounds = f"{schema['minimum']:g} to {schema['maximum']:g}"
+    if not bounds:
+        return kind
+    return bounds if kind == "number" else f"{kind}, {bounds}"
 
 
 def _comment(section: type[Section], key: str) -> str:

@@ -20,6 +20,7 @@ def _configure(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace) -> None:
+    gc.set_threshold(50_000)  # most of this short process is imports, which leave no garbage
     from cockpit.features.overview import summary
 
     # No store is left to close, so the process need not take its objects apart before it ends.

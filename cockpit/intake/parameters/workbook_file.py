@@ -4,8 +4,6 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import xlsxwriter
-
 from cockpit.core.parameters import Parameters
 from cockpit.intake.parameters import lists
 from cockpit.intake.parameters.matrix import lower_triangle
@@ -39,6 +37,8 @@ def write_workbook(parameters: Parameters) -> bytes:
         rest["regions"]["column"] = regions.column  # so that the table has a row, also if all is left out
         rest["regions"].pop("pairs", None)
     transitions = rest.get("migration", {}).pop("matrix", {})
+    import xlsxwriter  # slow to import, and most commands only read
+
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
         for listing, body in ({lists.SETTINGS: list(settings_of(rest))} | rows).items():

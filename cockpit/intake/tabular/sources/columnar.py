@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from cockpit.intake.tabular.cells import TEXT, Cells, Grid, check_size, number_text, refusal
 from cockpit.intake.tabular.dates import day_of
@@ -16,6 +15,8 @@ _YEAR_1800, _YEAR_9999 = np.array(["1800", "9999"], "datetime64[s]").astype(np.i
 
 
 def read_parquet(path: Path, name: str, first_rows: int | None) -> Grid:
+    import pyarrow.parquet as pq  # slow to import, with all its file systems
+
     try:
         # In nanoseconds, as Spark's INT96 would be read, no date lies after 2262.
         with pq.ParquetFile(path, coerce_int96_timestamp_unit="ms") as file:

@@ -131,7 +131,9 @@ def _changes(details: dict[str, Any]) -> list[str]:
 
 
 def _facts(details: dict[str, Any]) -> str:
-    return "; ".join(_fact(key, value) for key, value in details.items() if key != "changes" and value != "")
+    return "; ".join(
+        _fact(key, value) for key, value in details.items() if key != "changes" and value not in ("", [])
+    )
 
 
 def _fact(key: str, value: Any) -> str:

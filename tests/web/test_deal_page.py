@@ -70,7 +70,10 @@ def test_an_existing_loan_is_reviewed_on_its_own_terms(page):
 
 
 def test_it_prints_on_one_a4_page(page):
-    visit(page, DEAL.replace("30m", "300m") + "&pd=2%25&fee_rate=0.1&basis=regulatory")
+    visit(
+        page,
+        DEAL.replace("30m", "300m") + "&pd=2%25&fee_rate=0.1&basis=regulatory&guarantor=C14828&guaranteed=50",
+    )
     printed = page.pdf(prefer_css_page_size=True)
     assert len(re.findall(rb"/Type\s*/Page\b", printed)) == 1
     assert (

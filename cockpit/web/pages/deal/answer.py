@@ -94,7 +94,7 @@ def details(quote: Quote, package: Package, downloads: Sequence[Any]) -> list[An
     currency, lines = quote.view.currency, tables.statement_lines(quote)
     unit = f"amount{amount_decimals(quote.exposure / 20)}"
     statement = _table(
-        [t("A year"), t("On exposure"), currency or t("Amount")],
+        [t("A year"), "%", currency or t("Amount")],
         [
             (
                 label,
@@ -105,7 +105,7 @@ def details(quote: Quote, package: Package, downloads: Sequence[Any]) -> list[An
         ],
         [number for number, line in enumerate(lines) if line[2]],
     )
-    funding = tags.P(t("Funding is paid on the balance less the capital."), className="help no-print")
+    basis = t("In percent of the exposure. Funding is paid on the balance less the capital.")
     totals = [
         (label, show(before, unit), show(after, unit)) for label, before, after in tables.client_lines(quote)
     ]
@@ -119,7 +119,12 @@ def details(quote: Quote, package: Package, downloads: Sequence[Any]) -> list[An
         tags.P(terms, className="print-only"),
         ui.columns(
             [
-                ui.card(t("Margin statement"), statement, funding, actions=downloads),
+                ui.card(
+                    t("Margin statement"),
+                    statement,
+                    tags.P(basis, className="help no-print"),
+                    actions=downloads,
+                ),
                 ui.card(
                     t("The client's total"),
                     client,

@@ -164,6 +164,11 @@ class Step:
     value: float
     is_total: bool = False  # a level, drawn from zero; otherwise a change
 
+    def printed(self, axis: Axis, divisor: float = 1.0) -> str:
+        text = axis.brief(self.value, divisor)
+        is_rise = self.value > 0 and not self.is_total and text != axis.brief(0)
+        return f"+{text}" if is_rise else text
+
 
 @dataclass(frozen=True, eq=False)
 class Waterfall:

@@ -337,10 +337,7 @@ def _lines(chart: Lines, palette: Palette, font_size: int) -> tuple[list[Json], 
 def _waterfall(chart: Waterfall, palette: Palette) -> tuple[list[Json], Json]:
     values = [step.value for step in chart.steps]
     divisor, value_axis = _value_axis(chart.axis, [values], palette)
-    texts = [
-        ("+" if step.value > 0 and not step.is_total else "") + chart.axis.brief(step.value, divisor)
-        for step in chart.steps
-    ]
+    texts = [step.printed(chart.axis, divisor) for step in chart.steps]
     trace = {
         "type": "waterfall",
         "x": list(range(len(values))),

@@ -122,6 +122,20 @@ def test_the_frontier_rises_ever_more_slowly(view):
     assert (np.diff(slopes) < 1e-5).all()
 
 
+def test_a_sliver_in_a_full_limit_does_not_hold_its_segment():
+    loans = [("A", "North", 1000.0), ("B", "North", 1.0), ("B", "South", 1000.0)]
+    view = view_of(
+        [
+            RATES | {"client": f"C{number}", "sector": sector, "region": region, "exposure": exposure}
+            for number, (sector, region, exposure) in enumerate(loans)
+        ]
+    )
+    policy = Policy(limits=[limit(view, "region", "North", 0.80001)])
+    proposal = propose(view, policy, Wishes(budget=1e9))
+    held = dict(zip(segments_of(view, "sector").values, proposal.in_full_limit, strict=False))
+    assert held == {"A": True, "B": False}
+
+
 def test_the_rerun_confirms_the_proposal_and_its_limits(view):
     largest = view.clients.loc[view.clients["clients"] == 1, "exposure"].max()
     policy = Policy(limits=[{"column": "client", "amount": 1.1 * largest}, limit(view, "sector", "B", 0.95)])
@@ -135,7 +149,7 @@ def test_the_rerun_confirms_the_proposal_and_its_limits(view):
     assert rerun["economic_profit"] == pytest.approx(
         proposal.best.economic_profit, abs=0.001 * rerun["capital"]
     )
-    assert "breaches no limit" in outcome_table(view, proposal, rerun).note
+    assert "No limit is breached" in outcome_table(view, proposal, rerun).note
 
 
 def test_the_regulatory_capital_of_a_proposal_is_that_of_the_scaled_book(view):

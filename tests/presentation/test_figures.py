@@ -39,6 +39,10 @@ def test_a_chart_in_millions_prints_its_small_amounts_in_millions():
     ]
 
 
+def test_a_step_that_rounds_to_nothing_has_no_sign():
+    assert Step("", 1e-17).printed(Axis(unit="percent1")) == "0.0%"
+
+
 @pytest.mark.parametrize(("lower", "mode"), [([-3, -1], "relative"), ([-3, 1], "group")])
 def test_bars_share_a_row_only_if_none_would_hide_or_extend_another(lower, mode):
     chart = Bars("", ["a", "b"], [Series("", lower), Series("", [4, 2])], Axis(), horizontal=True)

@@ -44,7 +44,7 @@ def test_an_uploaded_history_becomes_draft_parameters(page, demo_store, demo_vie
     upload(page, "history", tmp_path / "short.csv")
     expect(page.locator(".notice.error")).to_contain_text("too short")
     upload(page, "history", tmp_path / "own.csv")
-    expect(page.locator("main")).to_contain_text("take an estimate: 1 of")
+    expect(page.locator("main")).to_contain_text("Estimates replace 1 of")
 
     page.get_by_text("Assign the estimates to the book").click()
     page.locator(".field", has=page.get_by_text("Metals", exact=True)).locator("select").select_option(
@@ -54,7 +54,7 @@ def test_an_uploaded_history_becomes_draft_parameters(page, demo_store, demo_vie
     expect(page.locator("#calibration-saved")).to_contain_text("Press Apply first")
     assert working_copy(demo_store, demo=True).version == 0
     press(page, "Apply")
-    expect(page.locator("main")).to_contain_text("take an estimate: 2 of")
+    expect(page.locator("main")).to_contain_text("Estimates replace 2 of")
     press(page, "Compute the effect")
     expect(page.locator("tr", has_text="The run").first).to_contain_text(
         demo_view.money(demo_view.results.level.var)[4:]
@@ -124,7 +124,7 @@ def test_a_refused_history_has_a_way_on(page, tmp_path):
     enter(page, "Heading row", "900")
     expect(page.locator(".notice.error")).to_contain_text("no row 900")
     enter(page, "Heading row", "1")
-    expect(page.locator("main")).to_contain_text("take an estimate: 2 of")
+    expect(page.locator("main")).to_contain_text("Estimates replace 2 of")
     upload(page, "history", SAMPLES["defaults"])
     page.wait_for_url(lambda address: "cnt" not in address)
     settle(page)

@@ -34,6 +34,6 @@ def test_from_a_workbooks_scale_to_an_edit_and_back(page, demo_store, tmp_path):
     load(page, path)
     expect(page.locator("#data-parameters tbody tr")).to_have_text(["RatingsR11%2%"])
     demo_store.runs.publish(second.id, "test")
-    click(visit(page, "/runs"), f"Go back to run {first.id}")
+    click(visit(page, "/runs"), f"Withdraw, and go back to run {first.id}")
     expect(page.locator(".stored-runs")).to_contain_text("Withdrawn")
     assert working_copy(demo_store).parameters.ratings["R1"] == 0.01

@@ -81,7 +81,7 @@ def movers_table(view: RunView, change: Attribution, measure: str = "capital") -
     old, new = rows["rating_before"], rows["rating_after"]
     rows = rows.assign(
         rating=new.mask(new == "–", old).mask((old != new) & (old != "–") & (new != "–"), old + " → " + new),
-        reason=[t(_STEP_NAMES[step]) if step else t("Rest of the book") for step in rows["cause"]],
+        reason=[t(_STEP_NAMES[step]) if step else t("Other loans or parameters") for step in rows["cause"]],
     )
     columns = [
         column("name", "client"),

@@ -85,7 +85,7 @@ def group_cost_table(view: RunView, cost: GroupCost) -> Table:
         Column("measure", t("Measure")),
         Column("apart", t("Apart") if _is_together(view) else t("Apart (this run)"), ESTIMATE),
         Column("together", t("Together (this run)") if _is_together(view) else t("Together"), ESTIMATE),
-        Column("cost", t("Cost of groups"), ESTIMATE),
+        Column("cost", t("Cost of groups"), "short2"),
         Column("relative", "%", "change1"),
     ]
     note = ""

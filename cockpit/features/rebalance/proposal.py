@@ -19,6 +19,7 @@ from cockpit.workspace.view import RunView, per_view
 MOST_GROWTH = 4.0
 _FRONTIER_POINTS = 13
 _MOST_NAMED = 8
+_LEAST_SHARE_OF_LIMIT = 0.01  # a few guaranteed loans put many segments into another's limit
 # The solver aims this far inside a limit, so that its rounding never makes a breach.
 _SAFETY = 10 * TOLERANCE
 
@@ -66,7 +67,7 @@ class Proposal:
     best: RebalancedBook
     frontier: tuple[RebalancedBook, ...]
     binding: tuple[Message, ...]  # the limits that the proposal fills
-    in_full_limit: np.ndarray  # by segment: whether it has loans in one of them
+    in_full_limit: np.ndarray  # by segment: whether it takes up a noticeable part of one of them
 
     @property
     def budget_used(self) -> float:
@@ -138,7 +139,7 @@ def propose(view: RunView, policy: Policy, wishes: Wishes) -> Proposal:
         best=RebalancedBook.of(economics, best),
         frontier=tuple(RebalancedBook.of(economics, scale) for scale in frontier),
         binding=tuple(limits.name(row) for row in filled[:_MOST_NAMED]),
-        in_full_limit=limits.shares[filled].max(axis=0, initial=0) > 0,
+        in_full_limit=limits.shares[filled].max(axis=0, initial=0) > _LEAST_SHARE_OF_LIMIT,
     )
 
 

@@ -112,13 +112,14 @@ def outcome_table(view: RunView, proposal: Proposal, rerun: dict[str, Any]) -> T
         ],
         columns=["measure", "today", "estimate", "rerun"],
     )
-    rows["gap"] = rows["rerun"] - rows["estimate"]
+    gap = rows["rerun"] - rows["estimate"]
+    rows["gap"] = gap.mask(gap.abs() < 1e-7 * rows["estimate"].abs(), 0.0)  # the solver's rounding
     columns = [
         Column("measure", t("Measure")),
-        Column("today", t("Today"), "amount"),
-        Column("estimate", t("Proposal, estimated"), "amount"),
-        Column("rerun", t("Proposal, rerun"), "amount"),
-        Column("gap", t("Difference"), "amount"),
+        Column("today", t("Today"), "short4"),
+        Column("estimate", t("Proposal, estimated"), "short4"),
+        Column("rerun", t("Proposal, rerun"), "short4"),
+        Column("gap", t("Difference"), "short"),
     ]
     return Table(
         t("The proposal, rerun in full"), columns, rows, view.currency, note=_verdict(view, proposal, rerun)

@@ -32,7 +32,7 @@ from cockpit.web.visit import Visit
 
 MOST_ROWS_AT_ONCE = 40
 _log = logging.getLogger(__name__)
-_LONGEST_UNBROKEN_LINK = 14  # characters
+_LONGEST_UNBROKEN_LINK, _LONGEST_UNBROKEN_TEXT = 14, 18  # characters
 _BLOCK = 100
 GRID_THEME = (
     "themeQuartz.withParams({backgroundColor: 'var(--surface)', foregroundColor: 'var(--ink)', fontSize: 13,"
@@ -93,7 +93,8 @@ def _cell(column: Column, text: str, record: Any) -> Any:
         return tags.Td(status(record[column.key]))
     address = _address(column, record)
     if not address:
-        return tags.Td(text, className="text-nowrap" if column.unit == "date" else _alignment(column))
+        is_short = column.unit == "date" or len(text) <= _LONGEST_UNBROKEN_TEXT
+        return tags.Td(text, className=_alignment(column) or ("text-nowrap" if is_short else ""))
     look = "in-app text-nowrap" if len(text) <= _LONGEST_UNBROKEN_LINK else "in-app"
     return tags.Td(tags.A(text, href=address, className=look), className=_alignment(column))
 

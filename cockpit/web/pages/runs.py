@@ -67,7 +67,7 @@ def _chosen(visit: Visit, run: RunSummary, previous: RunSummary | None) -> Any:
             when=run.published,
         )
         back = previous and ui.button(
-            t("Go back to run {run}", run=previous.id),
+            t("Withdraw, and go back to run {run}", run=previous.id),
             "runs-back",
             icon="arrow-counterclockwise",
             title=t("Withdraws this run, and takes its changes out of the parameters"),

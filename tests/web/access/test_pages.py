@@ -50,7 +50,7 @@ def test_a_manager_publishes_is_told_of_a_rival_goes_back_verifies_and_deletes(p
     press(page, "Publish")
     expect(page.locator(".header .tag")).to_have_text("Published")
     assert store.runs.published().id == SECOND
-    press(page, f"Go back to run {THIRD}")
+    press(page, f"Withdraw, and go back to run {THIRD}")
     expect(page.locator(".run-facts")).to_contain_text(THIRD)
 
     press(page, "Verify")

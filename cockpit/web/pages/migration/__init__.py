@@ -141,7 +141,7 @@ def _result(visit: Visit, copula: str, result: Json) -> html.Div:
         ui.kpis(*figures),
         ui.chart_card(visit, charts.tail_chart(view, result), height=270),
         contributions.card(
-            visit, actions=[ui.filter_select("by", t("By"), columns, by)], copula=copula, by=by
+            visit, actions=[ui.filter_select("by", t("Group by"), columns, by)], copula=copula, by=by
         ),
         modes.card(visit, copula=copula),
         ui.notices(notices_of(result)),

@@ -178,7 +178,7 @@ def _editor(visit: Visit, parameters: Parameters, run: str | None) -> html.Div:
         ),
         cards["collateral"],
         cards["cumulative_pds"],
-        grids.correlation_card(form.correlations),
+        grids.correlation_card(form.correlations, settings.field(form, "correlation.default")),
         regions.card(view, form),
         cards["macro"],
         dcc.Store(_BASE, data=parameters.to_dict()),

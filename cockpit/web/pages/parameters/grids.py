@@ -17,6 +17,8 @@ CORRELATIONS = "parameters-correlations"
 CHECK = "parameters-check"
 
 _MOST_ROWS_UNSCROLLED = 30
+_LONGEST_LEVEL_HEADING = 4  # characters
+_WIDTH_OF_LONG_HEADINGS = {"correlation": 96, "sd": 140}
 _HELP = {
     "ratings": mark("The one-year PD, best rating first. 100% marks a default."),
     "collateral": mark(
@@ -122,8 +124,7 @@ def table_card(table: str, rows: list[Row], origins: dict[str, str] | None, note
         for number, column in enumerate(listing.columns)
     ]
     for definition, column in zip(columns[1:], listing.columns[1:], strict=True):
-        if column.key == "correlation":
-            definition["minWidth"] = 96
+        definition["minWidth"] = _WIDTH_OF_LONG_HEADINGS.get(column.key, definition["minWidth"])
         if column.kind == "text":
             definition |= _LIST_CELL | ({"flex": 5} if column.key == "sectors" else {})
     if origins is not None:
@@ -157,12 +158,14 @@ def correlation_columns(rows: list[Row], heading: str) -> list[dict[str, Any]]:
         "width": 160,
         "tooltipField": "name",
     }
+    is_upright = any(len(row["name"]) > _LONGEST_LEVEL_HEADING for row in rows)
     return [names] + [
         {
             "field": row["id"],
             "headerName": row["name"],
             "headerTooltip": row["name"],
-            "headerClass": "upright",
+            "headerClass": "upright" if is_upright else "ag-right-aligned-header",
+            "autoHeaderHeight": True,
             "type": "rightAligned",
             "flex": 1,
             "minWidth": 48,
@@ -176,12 +179,13 @@ def correlation_columns(rows: list[Row], heading: str) -> list[dict[str, Any]]:
 
 def matrix(id: str, rows: list[Row], heading: str, empty: str) -> dag.AgGrid:
     columns = correlation_columns(rows, heading)
-    return _grid(id, rows, columns, headerHeight=130, localeText={"noRowsToShow": empty})
+    return _grid(id, rows, columns, localeText={"noRowsToShow": empty})
 
 
-def correlation_card(rows: list[Row]) -> html.Section:
+def correlation_card(rows: list[Row], for_empty_cells: Any) -> html.Section:
     return ui.card(
         t("Correlations"),
+        ui.form_grid(for_empty_cells, columns=4),
         html.Div(id=CHECK, role="status"),
         matrix(CORRELATIONS, rows, t("Sector"), t("Add sectors first.")),
         help=t("How closely the sectors' good and bad years coincide, from −1 to 1."),

@@ -167,8 +167,8 @@ def _regulatory_fold(form: Form) -> Any:
 
 
 def further_card(form: Form) -> html.Section:
-    names = ("model.currency", "model.groups", "model.default_sensitivity", "correlation.default")
-    return ui.card(t("Further values"), ui.form_grid(*(field(form, name) for name in names), columns=4))
+    names = ("model.currency", "model.groups", "model.default_sensitivity")
+    return ui.card(t("Further values"), ui.form_grid(*(field(form, name) for name in names), columns=3))
 
 
 def plan_card(form: Form) -> html.Section:

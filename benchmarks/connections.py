@@ -18,7 +18,7 @@ from cockpit.features.pricing import price
 from cockpit.workspace.view import RunView
 from tests.helpers.books import benchmark, in_groups, in_regions
 
-SEEDS = 8
+SEEDS = 32  # a run's squared error is itself uncertain by half
 
 
 def grouped(clients):

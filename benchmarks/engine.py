@@ -4,12 +4,22 @@ All sides simulate the benchmark book of 10,000 clients on one thread, and are t
 after a warm-up. The cockpit's time is that of a whole run with the default settings: preparation, the pilot,
 the scenarios, the standard errors and every loan's ES contribution.
 
+`--against CHECKOUT` also times another version of the cockpit. Each version runs in a process of its own, and
+they take turns.
+
 creditriskengine is timed too where it can be imported. It is no dependency; to keep its pins out of the way:
 `pip install --no-deps --target peer creditriskengine`, then run with `PYTHONPATH=peer`.
 """
 
+import argparse
+import os
+import pickle
+import subprocess
+import sys
 import time
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy.special import ndtri
@@ -22,6 +32,24 @@ from tests.helpers.books import benchmark
 CLIENTS, CONFIDENCE = 10_000, 0.999
 BASELINE_SCENARIOS, BATCH = 2048, 16  # a batch that fits the cache is NumPy's quickest
 SEEDS, THREAD_SCENARIOS = 100, 2**18
+TURNS = 25
+# What a portfolio has in every release.
+BY_LOAN = "client", "exposure", "lgd", "lgd_volatility", "lgd_sensitivity"
+FIELDS = *BY_LOAN, "sector", "pd", "granules", "sensitivity", "correlation"
+TIMER = """
+import pickle, sys, time
+import numpy as np
+from cockpit.model.portfolio import Portfolio
+from cockpit.model.simulation import Settings, simulate
+
+np.ones(3_000_000).sum()
+books = [Portfolio(**fields) for fields in pickle.load(sys.stdin.buffer)]
+for line in sys.stdin.buffer:
+    book, threads = map(int, line.split())
+    cpu, wall = time.thread_time(), time.perf_counter()
+    count = simulate(books[book], Settings(), threads=threads).scenarios.count
+    print((time.thread_time() - cpu) / count, (time.perf_counter() - wall) / count, flush=True)
+"""
 
 
 def numpy_baseline(book):
@@ -115,9 +143,40 @@ def two_threads(book):
     for count in (None, THREAD_SCENARIOS):
         runs = [partial(cockpit, book, threads, scenarios=count) for threads in (1, 2)]
         # By the wall clock, single times scatter too much for the best of a few to mean anything.
-        one, two = np.median(timings(runs, 25, time.perf_counter), axis=0)
+        one, two = np.median(timings(runs, TURNS, time.perf_counter), axis=0)
         size = f"{count:,} scenarios" if count else "the default run"
         report(f"two threads against one, {size}", f"{one / two:.2f}×", "at least 1.7×")
+
+
+@contextmanager
+def version_at(checkout, books):
+    """Yields a function of book number and threads: a default run's CPU and wall seconds a scenario."""
+    place = {"cwd": checkout, "env": os.environ | {"PYTHONPATH": str(checkout)}}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", TIMER], **place, **pipes) as process:
+        pickle.dump([{name: getattr(book, name) for name in FIELDS} for book in books], process.stdin)
+
+        def run(book, threads):
+            process.stdin.write(f"{book} {threads}\n".encode())
+            process.stdin.flush()
+            return [float(seconds) for seconds in process.stdout.readline().split()]
+
+        yield run
+
+
+def beside(checkout):
+    books, cases = [benchmark(CLIENTS), benchmark(CLIENTS, own_pds=True)], [(0, 1), (1, 1), (0, 2)]
+    with ExitStack() as stack:
+        places = Path(__file__).resolve().parent.parent, checkout.resolve()
+        versions = [stack.enter_context(version_at(place, books)) for place in places]
+        times = np.array([[[run(*case) for run in versions] for case in cases] for _ in range(1 + TURNS)])
+    # By case and version.
+    cpu, wall = np.moveaxis(np.median(times[1:], axis=0), -1, 0)
+    for name, (ours, theirs) in zip(("PDs by rating", "a PD for each client"), cpu[:2], strict=True):
+        label = f"{name}: {1e6 * ours:.2f} against {1e6 * theirs:.2f} µs"
+        report(label, f"{theirs / ours:.2f}×", "at least 2× of 0.1.0")
+    report("PDs by rating, both on two threads, by the wall clock", f"{wall[2, 1] / wall[2, 0]:.2f}×")
+    report("its two threads against its one", f"{wall[0, 1] / wall[2, 1]:.2f}×")
 
 
 def deal():
@@ -131,7 +190,7 @@ def deal():
     report("the same on ten times the book", f"{large / small:.2f}×", "about 1×")
 
 
-def main():
+def main(against):
     # Freeing one large array makes the allocator keep smaller ones, which spares NumPy its page faults.
     np.ones(3_000_000).sum()
     book = benchmark(CLIENTS)
@@ -139,6 +198,9 @@ def main():
     seconds = throughput(book, 35)
     print("A PD for each client")
     throughput(benchmark(CLIENTS, own_pds=True), 18)
+    if against:
+        print(f"Scenarios a second, against {against}")
+        beside(against)
     print(f"Accuracy at {CONFIDENCE:.1%}, over {SEEDS} seeds")
     accuracy(book, *seconds)
     print("Threads, by the wall clock: this needs two idle cores")
@@ -148,4 +210,8 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument(
+        "--against", type=Path, help="a checkout of another version, to measure in the same run"
+    )
+    main(parser.parse_args().against)

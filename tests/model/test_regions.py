@@ -53,7 +53,9 @@ def test_the_chain_has_the_products_covariance_however_it_is_turned(dof):
     assert isinstance(space, ChainedSpace)
     assert loadings @ loadings.T == approx(expected, abs=1e-6)
     assert moved[:, 3:] == approx(0, abs=1e-9)
-    assert turned.rows_of(moved.T)[:, 2] == approx(space.rows_at(shifts[2]), abs=1e-5)
+    rows = np.empty((len(turned.mean), len(moved)), np.float32)
+    turned.fill_rows(np.ascontiguousarray(moved.T, np.float32), rows, 0)
+    assert rows[:, 2] == approx(space.rows_at(shifts[2]), abs=1e-5)
 
 
 def test_fixing_sectors_and_regions_is_fixing_their_pairs():

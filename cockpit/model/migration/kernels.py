@@ -15,15 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cockpit.model.portfolio import Floats, Indices
-from cockpit.model.simulation.compiled import aligned_zeros, inlined, kernel
-from cockpit.model.simulation.draws import Key, binomial, coded_uniform, gaussian, subkey
+from cockpit.model.simulation.compiled import aligned_empty, inlined, kernel
+from cockpit.model.simulation.draws import Key, binomial, gaussian, offset_and_stride, subkey
 from cockpit.model.simulation.large_groups import given_default
 from cockpit.model.simulation.lgd import BETA, Lgd, client_loss, loan_loss, loan_moments
 from cockpit.model.simulation.normal import conditional_pds, normal_quantiles
+from cockpit.model.simulation.vectors import WIDTH, add_lanes, converted, filled, load, store, total, where
 
 LANES = 512
-TOPS_AT_ONCE = 4
-_TALLIES = 8  # of a state's weight, so that one lane's addition need not wait for the last one's
 _MOST_SINGLE_DRAWS = 24  # a sum of more beta LGDs is taken as normal
 
 
@@ -34,7 +33,7 @@ class Clients(NamedTuple):
     # By cell; `first_member` has one more entry.
     first_member: Indices
     factor: Indices
-    # By state, the top of each but the best, divided by √(1−w²); filled up to a multiple of TOPS_AT_ONCE.
+    # By state, the top of each but the best, divided by √(1−w²).
     thresholds: Floats
     by_chances: np.ndarray
     # By member.
@@ -64,22 +63,17 @@ class MigrationScratch(NamedTuple):
 
     codes: np.ndarray  # by lane, a hash of the scenario's number
     bounds: np.ndarray  # by state and lane: the chance of ending there or lower
-    draws: np.ndarray
-    assets: np.ndarray
+    draws: np.ndarray  # a client's uniforms, or its assets
     leader_pd: np.ndarray
-    state: np.ndarray
     defaulted: Indices  # lanes
-    tallies: Floats  # by state
 
 
 def new_scratch(clients: Clients) -> MigrationScratch:
     """Fresh working memory. Each thread needs its own."""
-    codes, state = aligned_zeros((2, LANES), np.uint32)
-    draws, assets, leader_pd = aligned_zeros((3, LANES), np.float32)
-    bounds = aligned_zeros((clients.thresholds.shape[1], LANES), np.float32)
-    bounds[:] = 1
-    defaulted, tallies = np.empty(LANES + 1, np.int64), np.zeros((clients.loss.shape[1], _TALLIES))
-    return MigrationScratch(codes, bounds, draws, assets, leader_pd, state, defaulted, tallies)
+    bounds = aligned_empty((clients.thresholds.shape[1], LANES), np.float32)
+    draws, leader_pd = aligned_empty((2, LANES), np.float32)
+    codes = aligned_empty((LANES,), np.uint32)
+    return MigrationScratch(codes, bounds, draws, leader_pd, np.empty(LANES, np.int64))
 
 
 @kernel
@@ -88,42 +82,40 @@ def add_losses(
 ) -> None:
     """Adds to `loss` by lane or, with weights, each client's default and migration losses to `sums`."""
     lanes, code_key = len(years.number), subkey(clients.key, len(clients.client))
+    draws = scratch.draws[:lanes]
     for lane in range(lanes):
         scratch.codes[lane] = subkey(code_key, years.number[lane])
     for cell in range(len(clients.factor)):
         x, begin = years.factors[clients.factor[cell]], clients.first_member[cell]
         loading, thresholds = lgd.loading[clients.client[begin]], clients.thresholds[cell]
         if clients.by_chances[cell]:
-            for top in range(clients.loss.shape[1] - 1):
-                conditional_pds(thresholds[top], loading, x, years.scale, scratch.bounds[top, :lanes])
+            for top, threshold in enumerate(thresholds):
+                conditional_pds(threshold, loading, x, years.scale, scratch.bounds[top, :lanes])
         for member in range(begin, clients.first_member[cell + 1]):
             if clients.granules[member]:
                 _add_pool(clients, member, lgd, years, x, scratch.bounds, loss, sums)
                 continue
-            state = scratch.state[:lanes]
-            _draw(clients, member, lgd, years, scratch)
-            if clients.by_chances[cell]:
-                _states_by_chances(scratch.draws, scratch.bounds, state)
-            else:
-                assets = scratch.assets[:lanes]
-                normal_quantiles(scratch.draws, assets)
-                for lane in range(lanes):
-                    assets[lane] = (assets[lane] + np.float32(loading) * x[lane]) / years.scale[lane]
-                _states_by_assets(assets, thresholds, state)
+            _draw(clients, member, lgd, years, scratch, draws)
+            if not clients.by_chances[cell]:
+                for at in range(0, lanes, WIDTH):
+                    assets = normal_quantiles(load(draws, at)) + loading * load(x, at)
+                    store(draws, at, assets / load(years.scale, at))
             rank = clients.tracked[member]
             if rank >= 0 and clients.leader[member] == clients.client[member]:
-                for lane in range(lanes):  # no rounding may undo what was drawn beforehand
-                    state[lane] = 0 if years.tracked_defaults[rank, lane] else max(state[lane], np.uint32(1))
-            _add_single(clients, member, lgd, years, x, scratch, loss, sums)
+                _keep_defaults(years.tracked_defaults[rank], clients, cell, scratch.bounds[0], draws)
+            defaults = _add_states(clients, cell, member, years.weight, scratch, draws, loss, sums)
+            _add_drawn_lgds(clients.client[member], lgd, years, x, scratch.defaulted[:defaults], loss, sums)
 
 
 @inlined
-def _draw(clients: Clients, member: int, lgd: Lgd, years: Years, scratch: MigrationScratch) -> None:
+def _draw(
+    clients: Clients, member: int, lgd: Lgd, years: Years, scratch: MigrationScratch, draws: np.ndarray
+) -> None:
     """The uniforms of a client or its group. If its leader is tracked, they agree with that one's default."""
-    leader, rank, lanes = clients.leader[member], clients.tracked[member], len(years.number)
-    key, codes, draws = subkey(clients.key, leader), scratch.codes, scratch.draws
-    for lane in range(lanes):
-        draws[lane] = coded_uniform(key, codes[lane])
+    leader, rank, lanes = clients.leader[member], clients.tracked[member], len(draws)
+    offset, stride = offset_and_stride(subkey(clients.key, leader))
+    for at in range(0, lanes, WIDTH):
+        store(draws, at, converted(offset + stride * load(scratch.codes, at), np.float32) * 2.0**-32)
     if rank >= 0:
         x, leader_pd = years.factors[clients.leader_factor[member]], scratch.leader_pd[:lanes]
         conditional_pds(lgd.threshold[leader], lgd.loading[leader], x, years.scale, leader_pd)
@@ -132,69 +124,63 @@ def _draw(clients: Clients, member: int, lgd: Lgd, years: Years, scratch: Migrat
 
 
 @inlined
-def _states_by_chances(draws: np.ndarray, bounds: np.ndarray, state: np.ndarray) -> None:
-    for top in range(0, len(bounds), TOPS_AT_ONCE):
-        a, b, c, d = bounds[top], bounds[top + 1], bounds[top + 2], bounds[top + 3]
-        for lane in range(len(state)):
-            passed = _passed(draws[lane], a[lane], b[lane], c[lane], d[lane])
-            state[lane] = state[lane] + passed if top else passed
+def _keep_defaults(
+    defaulted: np.ndarray, clients: Clients, cell: int, chance: np.ndarray, draws: np.ndarray
+) -> None:
+    """No rounding may undo what was drawn beforehand: a draw on the wrong side of default is moved across."""
+    for lane in range(len(draws)):
+        top = chance[lane] if clients.by_chances[cell] else np.float32(clients.thresholds[cell, 0])
+        if defaulted[lane]:
+            draws[lane] = -np.inf
+        elif draws[lane] <= top:
+            draws[lane] = np.nextafter(top, np.float32(np.inf))
 
 
 @inlined
-def _states_by_assets(assets: np.ndarray, thresholds: Floats, state: np.ndarray) -> None:
-    for top in range(0, len(thresholds), TOPS_AT_ONCE):
-        a, b = np.float32(thresholds[top]), np.float32(thresholds[top + 1])
-        c, d = np.float32(thresholds[top + 2]), np.float32(thresholds[top + 3])
-        for lane in range(len(state)):
-            passed = _passed(assets[lane], a, b, c, d)
-            state[lane] = state[lane] + passed if top else passed
-
-
-@inlined
-def _passed(value: np.float32, a: np.float32, b: np.float32, c: np.float32, d: np.float32) -> np.uint32:
-    """How many of four tops lie below the value. There is no branch, so all lanes are compared at once."""
-    return np.uint32(
-        np.uint32(value > a) + np.uint32(value > b) + np.uint32(value > c) + np.uint32(value > d)
-    )
-
-
-@inlined
-def _add_single(
+def _add_states(
     clients: Clients,
+    cell: int,
     member: int,
-    lgd: Lgd,
-    years: Years,
-    x: np.ndarray,
+    weight: Floats,
     scratch: MigrationScratch,
+    draws: np.ndarray,
     loss: Floats,
     sums: Floats,
-) -> None:
-    client, by_state, state = clients.client[member], clients.loss[member], scratch.state
-    weight, tallies = years.weight, scratch.tallies
+) -> int:
+    """Adds the loss of the state that each draw reaches. Lists and counts the defaults, if the LGD varies."""
+    by_state, thresholds, count = clients.loss[member], clients.thresholds[cell], 0
+    by_chances, on_default, on_migration = clients.by_chances[cell], filled(0.0), filled(0.0)
+    for at in range(0, len(draws), WIDTH):
+        draw, lost = load(draws, at), filled(by_state[1])
+        for top in range(1, len(thresholds)):
+            bound = load(scratch.bounds[top], at) if by_chances else filled(np.float32(thresholds[top]))
+            lost = where(draw > bound, by_state[top + 1], lost)
+        defaults = draw <= (load(scratch.bounds[0], at) if by_chances else filled(np.float32(thresholds[0])))
+        if len(weight):
+            on_default += where(defaults, load(weight, at), 0)
+            on_migration += where(defaults, 0, load(weight, at) * lost)
+        else:
+            store(loss, at, load(loss, at) + where(defaults, by_state[0], lost))
+        if clients.lgd_varies[member]:
+            count = add_lanes(defaults, at, len(draws), scratch.defaulted, count)
     if len(weight):
-        for lane in range(len(weight)):
-            tallies[state[lane], lane & (_TALLIES - 1)] += weight[lane]
-        for reached in range(len(by_state)):
-            total = 0.0
-            for tally in range(_TALLIES):
-                total, tallies[reached, tally] = total + tallies[reached, tally], 0.0
-            sums[client, min(reached, 1)] += total * by_state[reached]
-    else:
-        for lane in range(len(x)):
-            loss[lane] += by_state[state[lane]]
-    if clients.lgd_varies[member]:
-        count = 0
-        for lane in range(len(x)):
-            scratch.defaulted[count] = lane
-            count += state[lane] == 0
-        for lane in scratch.defaulted[:count]:
-            cost = client_loss(
-                lgd, client, years.number[lane], np.float64(x[lane]), np.float64(years.scale[lane])
-            )
-            if len(weight):
-                sums[client, 0] += weight[lane] * cost
-            else:
-                loss[lane] += cost
+        sums[clients.client[member], 0] += total(on_default) * by_state[0]
+        sums[clients.client[member], 1] += total(on_migration)
+    return count
+
+
+@inlined
+def _add_drawn_lgds(
+    client: int, lgd: Lgd, years: Years, x: np.ndarray, lanes: Indices, loss: Floats, sums: Floats
+) -> None:
+    for lane in lanes:
+        cost = client_loss(
+            lgd, client, years.number[lane], np.float64(x[lane]), np.float64(years.scale[lane])
+        )
+        if len(years.weight):
+            sums[client, 0] += years.weight[lane] * cost
+        else:
+            loss[lane] += cost
 
 
 @inlined

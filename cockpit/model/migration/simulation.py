@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cockpit.model.migration.kernels import LANES, TOPS_AT_ONCE, Clients, Years, add_losses, new_scratch
+from cockpit.model.migration.kernels import LANES, Clients, Years, add_losses, new_scratch
 from cockpit.model.migration.revaluation import Moves
 from cockpit.model.moments import share
 from cockpit.model.portfolio import Floats, Indices, Portfolio, Progress, no_progress, part_of
@@ -22,6 +22,7 @@ from cockpit.model.simulation.design import design
 from cockpit.model.simulation.lgd import NORMAL
 from cockpit.model.simulation.pools import pools_of
 from cockpit.model.simulation.rounds import run_scenarios
+from cockpit.model.simulation.small_clients import Members
 from cockpit.text import Message
 
 _LEAST_CLIENTS_BY_CHANCES = 16  # a smaller cell is quicker by assets
@@ -52,7 +53,7 @@ class MigrationMode:
         whole = design(portfolio, settings)[0]
         largest = replace(
             whole,
-            members=whole.members._replace(small=np.zeros_like(whole.members.small)),
+            members=Members.of(whole.cells, whole.lgd, portfolio.head, np.zeros(len(portfolio.pd), bool)),
             groups=(),
             pools=pools_of(portfolio, np.zeros(0, np.int64)),
         )
@@ -182,7 +183,7 @@ def _thresholds(portfolio: Portfolio, moves: Moves, copula: Copula, client: Indi
     upwards = np.cumsum(moves.destinations[:, ::-1], axis=1)
     given_survival = np.column_stack([np.zeros(len(upwards)), upwards[:, :-1] / upwards[:, -1:]])
     pd, rating, tops = portfolio.pd[client], moves.rating[client], given_survival.shape[1]
-    thresholds = np.full((len(client), tops + -tops % TOPS_AT_ONCE), np.inf)
+    thresholds = np.empty((len(client), tops))
     for top in range(tops):
         thresholds[:, top] = copula.threshold(np.minimum(pd + (1 - pd) * given_survival[rating, top], 1))
     return thresholds / np.sqrt(1 - portfolio.client_sensitivity[client, None] ** 2)

@@ -1,13 +1,13 @@
 """How kernels are compiled."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
 
 # Kernels allocate nothing, so they do without reference counts, over which threads would contend.
 # No fast-math: a seed must give the same bits whatever the vector width.
@@ -27,23 +27,11 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     return njit(forceinline=True, **_OPTIONS)(function)
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: type) -> np.ndarray:
+def aligned_empty(shape: tuple[int, ...], dtype: type) -> np.ndarray:
     """Working memory that begins on a cache line, so that no vector is read from two."""
-    line, size = 64, int(np.prod(shape)) * np.dtype(dtype).itemsize
-    memory = np.zeros(size + line, np.uint8)
-    return memory[-memory.ctypes.data % line :][:size].view(dtype).reshape(shape)
-
-
-def _multiply_add(context: Any, first: Any, second: Any, third: Any) -> tuple[Any, Callable[..., Any]]:
-    """first·second + third modulo 2³². Numba would widen it to 64 bits, which halves a vector's lanes."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.add(builder.mul(values[0], values[1]), values[2])
-
-    return types.uint32(types.uint32, types.uint32, types.uint32), build
-
-
-multiply_add: Any = intrinsic(_multiply_add)
+    line, size = 64, math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.empty(size + line, np.uint8)
+    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % line)
 
 
 def _drop_stale_code() -> None:

@@ -25,6 +25,7 @@ from cockpit.model.simulation.lgd import FRYE_JACOBS, NORMAL, Lgd, client_loss, 
 from cockpit.model.simulation.normal import conditional_pds
 from cockpit.model.simulation.pools import add_pools, pools_of
 from cockpit.model.simulation.scenarios import Scenarios, Tail
+from cockpit.model.simulation.vectors import WIDTH, converted, filled, load, total
 
 # Sums over scenarios of weight·p(x) times: 1, x, x², scale, x·scale; then p(x), or a tracked client's loss.
 _SUMS = 6
@@ -144,7 +145,7 @@ def _small(
 
     def one_factor(factor: int) -> None:
         begin, end = np.searchsorted(cells.factor, [factor, factor + 1])
-        x, table = scenarios.factors[factor][chosen], np.empty((BAND_NODES, _STEPS, _SUMS))
+        x, table = scenarios.factors[factor].take(chosen), np.empty((BAND_NODES, _STEPS, _SUMS))
         _small_sums(cells, lgd, granules, along, begin, end, near, x, np.empty_like(x), table, sums, density)
 
     list(mapped(one_factor, np.unique(cells.factor)))
@@ -235,25 +236,27 @@ def _typical_cost(lgd: Lgd, client: int, x: float, scale: float) -> float:
 @inlined
 def _tabulate(pds: np.ndarray, near: _Near, factor: np.ndarray, table: Floats) -> None:
     """The sums over the tail after adding each loss of the grid."""
-    mass = first = second = scaled = mixed = again = 0.0
+    mass = first = second = scaled = mixed = again = filled(0.0)
     begin = 0
     for step in range(_STEPS):
         end = near.reached if step == 0 else near.ends[step]
         # The atom at VaR counts in part at first, and in full once anything is added.
-        for stage in range(2):
+        for stage in range(2 if step == 0 else 1):
             stop = near.ends[0] if step == 0 and stage == 0 else end
-            for scenario in range(np.uint64(begin), np.uint64(stop)):
-                x, scale = np.float64(factor[scenario]), np.float64(near.scale[scenario])
-                pd = np.float64(pds[scenario])
-                w = near.weight[scenario] * pd
+            for at in range(begin, stop, WIDTH):
+                x, scale = (
+                    converted(load(factor, at), np.float64),
+                    converted(load(near.scale, at), np.float64),
+                )
+                pd = converted(load(pds, at), np.float64)
+                w = load(near.weight[:stop], at) * pd
                 mass, first, second = mass + w, first + w * x, second + w * x * x
                 scaled, mixed, again = scaled + w * scale, mixed + w * x * scale, again + w * pd
             begin = stop
-            for column, total in enumerate((mass, first, second, scaled, mixed, again)):
+            sums = total(mass), total(first), total(second), total(scaled), total(mixed), total(again)
+            for column, value in enumerate(sums):
                 before = table[step, column]
-                table[step, column] = (
-                    before + near.atom_share * (total - before) if step == 0 and stage else total
-                )
+                table[step, column] = before + near.atom_share * (value - before) if stage else value
 
 
 @inlined
@@ -303,8 +306,8 @@ def _tracked_sums(
             w = weight[scenario] * pds[scenario] * (1.0 if excess > tolerance else atom_share)
             mass, first, second = mass + w, first + w * x, second + w * x * x
             scaled, mixed, lost = scaled + w * scale, mixed + w * x * scale, lost + w * cost
-    for column, total in enumerate((mass, first, second, scaled, mixed, lost)):
-        sums[column] = total
+    for column, value in enumerate((mass, first, second, scaled, mixed, lost)):
+        sums[column] = value
 
 
 @kernel

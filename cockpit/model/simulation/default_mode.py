@@ -49,15 +49,12 @@ class DefaultMode:
         groups = large_groups(portfolio, tracked, keys[1])
         for group in groups:
             small[group.client] = False
-        head = np.where(portfolio.in_group, portfolio.head, -1)
-        by_client: tuple[np.ndarray, ...] = small, head, lgd.mean, lgd.cyclical, lgd.variance
-        members = Members(*(values[cells.client] for values in by_client))
         unchanged = np.ones((len(sampler.shifts), len(tracked)))
         pools = pools_of(portfolio, np.flatnonzero(pooled & (portfolio.pd > 0)))
         return cls(
             sampler,
             cells,
-            members,
+            Members.of(cells, lgd, portfolio.head, small),
             Tracked(tracked, portfolio.factor[tracked], unchanged),
             groups,
             pools,
@@ -98,7 +95,7 @@ class DefaultMode:
         """
         draw = self.sampler.draw(first, count, min(len(self.tracked.client), SPARE_DIMENSIONS))
         loss, (small_key, tracked_key, pool_key) = np.zeros(count), self.keys
-        if self.members.small.any():
+        if len(self.members.client):
             add_small_clients(
                 self.cells,
                 self.members,

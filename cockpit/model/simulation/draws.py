@@ -8,8 +8,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from cockpit.model.simulation.compiled import inlined, kernel, multiply_add
-from cockpit.model.simulation.normal import central_quantile, is_central, normal_quantile
+from cockpit.model.simulation.compiled import inlined, kernel
+from cockpit.model.simulation.normal import normal_quantile
 
 Key = np.uint64
 
@@ -47,32 +47,19 @@ def uniform(key: Key, index: int) -> float:
 
 
 @inlined
-def coded_uniform(key: Key, code: np.uint32) -> np.float32:
-    """offset + stride·code modulo 2³², as a uniform in (0, 1]. The key's halves are offset and stride.
+def offset_and_stride(key: Key) -> tuple[np.uint32, np.uint32]:
+    """For draws offset + stride·code modulo 2³², which take one multiplication for each scenario's code.
 
-    Draws under different keys are independent, and so are any two under one key. It takes one multiplication
-    in 32 bits, so it vectorises.
+    Draws under different keys are independent, and so are any two under one key. All are odd: as shares of
+    2³² they lie in the middles of 2³¹ equal steps, and none is 0.
     """
-    bits = multiply_add(np.uint32(key >> np.uint64(32) | np.uint64(1)), code, np.uint32(key))
-    return np.float32(np.int32(bits >> np.uint32(1) | np.uint32(1))) * np.float32(2.0**-31)
+    return np.uint32(key | np.uint64(1)), np.uint32((key >> np.uint64(32) | np.uint64(1)) << np.uint64(1))
 
 
 @inlined
 def gaussian(key: Key, index: int) -> float:
     """Standard normal draw number `index` under this key, by inversion."""
     return normal_quantile(uniform(key, index))
-
-
-@kernel
-def gaussians(keys: np.ndarray, index: int, uniforms: np.ndarray, result: np.ndarray) -> None:
-    """`gaussian` under each of many keys, several times quicker. `uniforms` is working memory."""
-    for lane in range(len(result)):
-        uniforms[lane] = uniform(keys[lane], index)
-    for lane in range(len(result)):
-        result[lane] = central_quantile(uniforms[lane])
-    for lane in range(len(result)):
-        if not is_central(uniforms[lane]):
-            result[lane] = normal_quantile(uniforms[lane])
 
 
 @kernel

@@ -13,14 +13,17 @@ from scipy import sparse
 from cockpit.model.correlation import square_root
 from cockpit.model.portfolio import Factors, Floats, Indices
 from cockpit.model.rounding import NEGLIGIBLE, ranking, snapped, sum_of_rows
-from cockpit.model.simulation.compiled import kernel
+from cockpit.model.simulation.compiled import aligned_empty, kernel
 from cockpit.model.simulation.copula import SINGULAR, Copula, FactorLaw
 from cockpit.model.simulation.settings import Settings
+from cockpit.model.simulation.vectors import WIDTH, filled, load, store
 
 _MOST_PLAIN_FACTORS = 40
 # In multiplications along a chain: the cost of drawing one normal, and that of one entry of a plain matrix.
 _COST_OF_A_NORMAL, _COST_OF_A_LOADING = 100, 8
 _LEAST_NEW_AXIS = 0.1
+# A matrix's entries that are not 0: where each row's begin, their columns, and their values.
+_Sparse = tuple[Indices, Indices, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,14 @@ class PlainSpace:
         # 0.01 is below 1/√dimensions, so the components always complete the basis.
         turn = _extended(axes, np.eye(self.dimensions), 0.01).T
         return replace(self, loadings=self.loadings @ turn), shifts @ turn
+
+    def fill_rows(self, y: np.ndarray, rows: np.ndarray, start: int) -> None:
+        """Writes the rows from column `start`, for a batch of y by dimension and scenario."""
+        _multiply(self.mean, *self._for_kernel, y, rows, start)
+
+    @cached_property
+    def _for_kernel(self) -> _Sparse:
+        return _sparse(snapped(self.loadings))
 
 
 @dataclass(frozen=True)
@@ -135,22 +146,21 @@ class ChainedSpace:
         stages = (*map(_canonical, turn), *self.stages)
         return replace(self, stages=stages), shifts + shifts @ left.T @ right
 
-    def rows_of(self, normals: Floats) -> np.ndarray:
-        """The rows in single precision, for a batch of y by dimension and scenario."""
-        values = normals.astype(np.float32)
-        for starts, columns, loadings in self._for_kernel:
-            source, values = values, np.empty((len(starts) - 1, values.shape[1]), np.float32)
-            _multiply(starts, columns, loadings, source, values)
-        if self.mean.any():
-            values += self.mean[:, None].astype(np.float32)
-        return values
+    def fill_rows(self, y: np.ndarray, rows: np.ndarray, start: int) -> None:
+        """Writes the rows from column `start`, for a batch of y by dimension and scenario."""
+        values = y
+        for stage in self._for_kernel[:-1]:
+            size = len(stage[0]) - 1
+            source, values = values, aligned_empty((size, y.shape[1]), np.float32)
+            _multiply(np.zeros(size), *stage, source, values, 0)
+        _multiply(self.mean, *self._for_kernel[-1], values, rows, start)
 
     @cached_property
     def _backwards(self) -> list[sparse.csr_array]:
         return [stage.T.tocsr() for stage in self.stages[::-1]]
 
     @cached_property
-    def _for_kernel(self) -> list[tuple[Indices, Indices, np.ndarray]]:
+    def _for_kernel(self) -> list[_Sparse]:
         return [
             (each.indptr.astype(np.int64), each.indices.astype(np.int64), each.data.astype(np.float32))
             for each in self.stages
@@ -208,24 +218,26 @@ def _extended(axes: Floats, candidates: Floats, least_length: float) -> Floats:
     return axes
 
 
+def _sparse(matrix: Floats) -> _Sparse:
+    rows, columns = np.nonzero(matrix)
+    starts = np.searchsorted(rows, np.arange(len(matrix) + 1))
+    return starts, np.array(columns), matrix[rows, columns].astype(np.float32)
+
+
 @kernel
 def _multiply(
-    starts: Indices, columns: Indices, loadings: np.ndarray, source: np.ndarray, target: np.ndarray
+    offsets: Floats,
+    starts: Indices,
+    columns: Indices,
+    loadings: np.ndarray,
+    source: np.ndarray,
+    target: np.ndarray,
+    start: int,
 ) -> None:
-    """A sparse matrix times `source`. Not BLAS, whose rounding may depend on its threads."""
+    """offsets + a sparse matrix times `source`. Not BLAS, whose rounding may depend on its threads."""
     for row in range(len(target)):
-        total, entry, end = target[row], starts[row], starts[row + 1]
-        for lane in range(len(total)):
-            total[lane] = 0.0
-        # Four entries a pass spare three of four loads and stores of the total.
-        while entry + 4 <= end:
-            a, b, c, d = loadings[entry], loadings[entry + 1], loadings[entry + 2], loadings[entry + 3]
-            first, second = source[columns[entry]], source[columns[entry + 1]]
-            third, fourth = source[columns[entry + 2]], source[columns[entry + 3]]
-            for lane in range(len(total)):
-                total[lane] += (a * first[lane] + b * second[lane]) + (c * third[lane] + d * fourth[lane])
-            entry += 4
-        for rest in range(entry, end):
-            loading, values = loadings[rest], source[columns[rest]]
-            for lane in range(len(total)):
-                total[lane] += loading * values[lane]
+        for at in range(0, source.shape[1], WIDTH):
+            total = filled(np.float32(offsets[row]))
+            for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+                total += loadings[entry] * load(source[np.uint64(columns[entry])], at)
+            store(target[row], start + at, total)

@@ -12,18 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from cockpit.model.portfolio import Floats, Indices
-from cockpit.model.rounding import snapped
-from cockpit.model.simulation.compiled import kernel
-from cockpit.model.simulation.draws import Key, gaussians, subkey, uniform
-from cockpit.model.simulation.factor_space import ChainedSpace, FactorSpace
-from cockpit.model.simulation.normal import normal_quantile
-from cockpit.model.simulation.sobol import SOBOL_BITS, SOBOL_DIMENSIONS, sobol_point, sobol_table
+from cockpit.model.simulation.compiled import aligned_empty, kernel
+from cockpit.model.simulation.draws import Key, subkey
+from cockpit.model.simulation.factor_space import FactorSpace
+from cockpit.model.simulation.normal import normal_quantiles
+from cockpit.model.simulation.sobol import SOBOL_BITS, SOBOL_DIMENSIONS, scrambled, sobol_digits, sobol_table
+from cockpit.model.simulation.vectors import WIDTH, converted, filled, load, store
 
 SLOTS = 32
 REPLICATES = 32
 _SOBOL_FACTORS = 32  # further principal components are drawn at random
 SPARE_DIMENSIONS = SOBOL_DIMENSIONS - _SOBOL_FACTORS
-_BATCH = 256
+_BATCH_VALUES = 2**17  # scenarios × dimensions at a time, so that they stay in the cache
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ class FactorSampler:
     def shifted(cls, space: FactorSpace, shifts: Floats, slots: Indices, key: Key) -> "FactorSampler":
         """Importance sampling. The space is turned so that Sobol's best dimensions follow the shifts."""
         space, shifts = space.turned(shifts)
-        return cls(space, np.round(shifts, 6), slots, key, sobol=True)
+        # On this grid rounding errors vanish, and single precision holds the shifts exactly.
+        return cls(space, np.round(shifts * 2**16) / 2**16, slots, key, sobol=True)
 
     @property
     def shares(self) -> Floats:
@@ -64,72 +65,53 @@ class FactorSampler:
         return np.bincount(self.slots, minlength=len(self.shifts)) / SLOTS
 
     def draw(self, first: int, count: int, spare: int = 0) -> Draw:
-        """`count` scenarios from number `first`, with `spare` further uniforms each.
-
-        The log of a component's density over the model's is shift·y − |shift|²/2.
-        """
-        space, offsets = self.space, -(self.shifts**2).sum(axis=1) / 2
-        normals = np.empty((space.dimensions, _BATCH))
-        if isinstance(space, ChainedSpace):
-            values: np.ndarray = np.empty((len(space.mean), count), np.float32)
-            log_ratio, uniforms = np.empty((len(offsets), count)), np.empty((spare, count))
-            for start in range(0, count, _BATCH):
-                size, batch = min(_BATCH, count - start), slice(start, start + _BATCH)
-                log_ratio[:, batch], uniforms[:, batch] = self._sums(
-                    first + start, size, spare, self.shifts, offsets, normals
-                )
-                values[:, batch] = space.rows_of(normals[:, :size])
-        else:
-            rows = np.vstack([snapped(space.loadings), self.shifts])
-            sums, uniforms = self._sums(first, count, spare, rows, np.append(space.mean, offsets), normals)
-            values, log_ratio = np.split(sums, [len(space.mean)])
+        """`count` scenarios from number `first`, a multiple of SLOTS, with `spare` further uniforms each."""
+        space = self.space
+        rows = aligned_empty((len(space.mean), count), np.float32)
+        log_ratio, uniforms = np.empty((len(self.shifts), count)), np.empty((spare, count))
+        batch = WIDTH * max(_BATCH_VALUES // (WIDTH * space.dimensions), 1)
+        scratch = _ByLane(*np.empty((2, WIDTH), np.uint64), *np.empty((2, WIDTH), np.uint32))
+        for start in range(0, count, batch):
+            y = aligned_empty((space.dimensions, min(batch, count - start)), np.float32)
+            _draw(sobol_table(), self.sobol, self.key, first, start, self._lanes, scratch, y, uniforms)
+            _log_ratios(self.shifts, y, log_ratio, start)
+            space.fill_rows(y, rows, start)
         return Draw(
-            factors=values[:-1].astype(np.float32, copy=False),
-            scale=space.copula.scale(values[-1]).astype(np.float32),
-            component=self.slots[np.arange(first, first + count) % SLOTS],
+            factors=rows[:-1],
+            scale=space.copula.scale(rows[-1]).astype(np.float32),
+            component=np.resize(self.slots, count),
             log_ratio=log_ratio,
             spare=uniforms,
         )
 
-    def _sums(
-        self, first: int, count: int, spare: int, rows: Floats, offsets: Floats, normals: Floats
-    ) -> tuple[Floats, Floats]:
-        """offsets + rows·y, and the spare uniforms. `normals` is left holding the last batch's y."""
-        values, uniforms = np.empty((len(rows), count)), np.empty((spare, count))
-        _draw(
-            sobol_table(),
-            self.sobol,
-            self.key,
-            first,
-            self.slots,
-            self._rank,
-            np.bincount(self.slots),
-            self.shifts,
-            rows,
-            offsets,
-            normals,
-            _ByLane(np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.int64), np.empty(_BATCH)),
-            values,
-            uniforms,
-        )
-        return values, uniforms
-
     @cached_property
-    def _rank(self) -> Indices:
-        """By slot, how many before it have the same component."""
-        return np.tril(self.slots[:, None] == self.slots, -1).sum(axis=1)
+    def _lanes(self) -> "_Slots":
+        component = np.resize(self.slots, WIDTH)
+        rank = np.tril(self.slots[:, None] == self.slots, -1).sum(axis=1)
+        shift = np.ascontiguousarray(self.shifts[component].T, np.float32)
+        return _Slots(component, np.resize(rank, WIDTH), np.bincount(self.slots)[component], shift)
 
     def weights(self, log_ratio: Floats) -> Floats:
         """The model's density over the mixture's: 1 on average, and at most 1/(the unshifted share)."""
         return 1 / (self.shares[:, None] * np.exp(np.minimum(log_ratio, 600))).sum(axis=0)
 
 
-class _ByLane(NamedTuple):
-    """By lane."""
+class _Slots(NamedTuple):
+    """By lane of a vector, which holds whole rows of slots."""
 
-    keys: np.ndarray
     component: Indices
-    uniforms: Floats
+    rank: Indices  # how many slots before it in the row have the same component
+    per_row: Indices  # how many have it in all
+    shift: np.ndarray  # by dimension and lane
+
+
+class _ByLane(NamedTuple):
+    """Working memory, by lane."""
+
+    scramble: np.ndarray  # a key for each sequence of Sobol points
+    own_key: np.ndarray  # and one for each scenario
+    point: np.ndarray  # its number in the sequence
+    digits: np.ndarray
 
 
 @kernel
@@ -138,53 +120,47 @@ def _draw(
     sobol: bool,
     key: Key,
     first: int,
-    slots: Indices,
-    rank: Indices,
-    per_row: Indices,
-    shifts: Floats,
-    rows: Floats,
-    offsets: Floats,
-    normals: Floats,
+    start: int,
+    slots: _Slots,
     scratch: _ByLane,
-    values: Floats,
+    y: np.ndarray,
     spare: Floats,
 ) -> None:
-    dimensions = len(normals)
+    """Fills `y`, and as much of `spare` from `start`, for the scenarios from number `first + start`."""
+    dimensions = len(y)
     even = min(dimensions, _SOBOL_FACTORS) if sobol else 0
-    for start in range(0, values.shape[1], _BATCH):
-        size = min(_BATCH, values.shape[1] - start)
-        for lane in range(size):
-            row, slot = divmod(first + start + lane, SLOTS)
-            component = slots[slot]
-            index = row // REPLICATES * per_row[component] + rank[slot]
-            scramble = subkey(subkey(subkey(key, row % REPLICATES), component), index >> SOBOL_BITS)
-            scenario_key = subkey(scramble, SOBOL_DIMENSIONS + index)
-            scratch.keys[lane], scratch.component[lane] = scenario_key, component
-            for axis in range(even):
-                u = sobol_point(table, axis, index, subkey(scramble, axis))
-                normals[axis, lane] = normal_quantile(u) + shifts[component, axis]
-            for axis in range(len(spare)):
-                if sobol:
-                    u = sobol_point(table, even + axis, index, subkey(scramble, even + axis))
-                else:
-                    u = uniform(scenario_key, dimensions + axis)
-                spare[axis, start + lane] = u
-        for axis in range(even, dimensions):
-            source = normals[axis][:size]
-            gaussians(scratch.keys, axis, scratch.uniforms, source)
-            for component in range(len(shifts)):
-                if shifts[component, axis] != 0:
-                    for lane in range(size):
-                        source[lane] += (
-                            shifts[component, axis] if scratch.component[lane] == component else 0.0
-                        )
-        # Not BLAS, whose rounding may depend on its threads and on the size of the batch.
-        for target in range(len(rows)):
-            total = values[target, start : start + size]
-            for lane in range(size):
-                total[lane] = offsets[target]
-            for axis in range(dimensions):
-                loading, source = rows[target, axis], normals[axis]
-                if loading != 0:
-                    for lane in range(size):
-                        total[lane] += loading * source[lane]
+    for at in range(0, y.shape[1], WIDTH):
+        for lane in range(WIDTH):
+            row = (first + start + at + lane) // SLOTS
+            index = row // REPLICATES * slots.per_row[lane] + slots.rank[lane]
+            scramble = subkey(
+                subkey(subkey(key, row % REPLICATES), slots.component[lane]), index >> SOBOL_BITS
+            )
+            scratch.scramble[lane], scratch.point[lane] = scramble, index
+            scratch.own_key[lane] = subkey(scramble, SOBOL_DIMENSIONS + index)
+        for axis in range(dimensions + len(spare)):
+            is_spare = axis >= dimensions
+            if axis < even or (sobol and is_spare):
+                dimension = even + axis - dimensions if is_spare else axis
+                for lane in range(WIDTH):
+                    scratch.digits[lane] = sobol_digits(table, dimension, scratch.point[lane])
+                bits = scrambled(load(scratch.digits, 0), subkey(load(scratch.scramble, 0), dimension))
+            else:
+                bits = converted(subkey(load(scratch.own_key, 0), axis) >> 32, np.uint32)
+            u = (converted(bits, np.float64) + 0.5) * 2.0**-32
+            if is_spare:
+                store(spare[axis - dimensions], start + at, u)
+            else:
+                store(y[axis], at, normal_quantiles(u) + load(slots.shift[axis], 0))
+
+
+@kernel
+def _log_ratios(shifts: Floats, y: np.ndarray, log_ratio: Floats, start: int) -> None:
+    """The log of a component's density over the model's is shift·y − |shift|²/2."""
+    for component, shift in enumerate(shifts):
+        for at in range(0, y.shape[1], WIDTH):
+            total = filled(0.0)
+            for axis, step in enumerate(shift):
+                if step != 0:
+                    total += step * (converted(load(y[axis], at), np.float64) - step / 2)
+            store(log_ratio[component], start + at, total)

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from cockpit.model.simulation.compiled import inlined
-from cockpit.model.simulation.draws import Key
+from cockpit.model.simulation.vectors import Vector, converted
 from cockpit.model.sobol import DIRECTIONS, direction_numbers
 
 SOBOL_DIMENSIONS = 40
@@ -31,22 +31,22 @@ def sobol_table() -> np.ndarray:
 
 
 @inlined
-def sobol_point(table: np.ndarray, dimension: int, index: int, key: Key) -> float:
-    """One coordinate of scrambled point number `index`: strictly between 0 and 1, and uniform over keys."""
-    bits = np.uint32(table[dimension, 0, index & 255] ^ table[dimension, 1, (index >> 8) & 255])
-    # Each step lets a digit depend only on the digits before it (Laine and Karras).
-    bits = np.uint32(bits ^ (bits * np.uint32(0x3D20ADEA)))
-    bits = np.uint32(bits + np.uint32(key))
-    bits = np.uint32(bits * (np.uint32(key >> np.uint64(32)) | np.uint32(1)))
-    bits = np.uint32(bits ^ (bits * np.uint32(0x05526C56)))
-    bits = np.uint32(bits ^ (bits * np.uint32(0x53A22864)))
-    return (float(_mirror(bits)) + 0.5) * 2.0**-32
+def sobol_digits(table: np.ndarray, dimension: int, index: int) -> np.uint32:
+    """One coordinate of point number `index`, with its binary digits in reverse."""
+    return np.uint32(table[dimension, 0, index & 255] ^ table[dimension, 1, (index >> 8) & 255])
 
 
 @inlined
-def _mirror(bits: np.uint32) -> np.uint32:
-    bits = np.uint32(((bits >> 1) & 0x55555555) | ((bits & 0x55555555) << 1))
-    bits = np.uint32(((bits >> 2) & 0x33333333) | ((bits & 0x33333333) << 2))
-    bits = np.uint32(((bits >> 4) & 0x0F0F0F0F) | ((bits & 0x0F0F0F0F) << 4))
-    bits = np.uint32(((bits >> 8) & 0x00FF00FF) | ((bits & 0x00FF00FF) << 8))
-    return np.uint32((bits >> 16) | (bits << 16))
+def scrambled(digits: Vector, keys: Vector) -> Vector:
+    """The coordinates as 32-bit fractions, each uniform over its key."""
+    # Each step lets a digit depend only on the digits before it (Laine and Karras).
+    bits = digits ^ (digits * 0x3D20ADEA)
+    bits = (bits + converted(keys, np.uint32)) * (converted(keys >> 32, np.uint32) | 1)
+    bits ^= bits * 0x05526C56
+    bits ^= bits * 0x53A22864
+    # The digits go back into their order.
+    bits = (bits >> 1) & 0x55555555 | (bits & 0x55555555) << 1
+    bits = (bits >> 2) & 0x33333333 | (bits & 0x33333333) << 2
+    bits = (bits >> 4) & 0x0F0F0F0F | (bits & 0x0F0F0F0F) << 4
+    bits = (bits >> 8) & 0x00FF00FF | (bits & 0x00FF00FF) << 8
+    return bits >> 16 | bits << 16

@@ -112,7 +112,6 @@ def test_the_mean_loss_is_the_expected_loss(fixed, dof, lgd_model):
 @pytest.mark.parametrize("sampling", ["importance", "plain"])
 @pytest.mark.parametrize("scale", [1, 0.01])
 def test_clients_with_their_own_pds_give_the_exact_moments(scale, sampling):
-    """At the low PDs the kernel jumps from default to default."""
     book = benchmark(8000, own_pds=True)
     book = replace(book, pd=book.pd * scale)
     moments, count = portfolio_moments(book), 2**16

@@ -10,7 +10,7 @@ from scipy.stats import norm
 from cockpit.core.stress import StressTest
 from cockpit.errors import InputError
 from cockpit.features.regulatory.tables import regulatory_summary
-from cockpit.features.stress import tables
+from cockpit.features.stress import ratio_tables, tables
 from cockpit.features.stress.outcome import stress_outcome
 from cockpit.features.stress.plan import capital_plan
 from cockpit.features.stress.ratio import CapitalPosition
@@ -230,3 +230,16 @@ def test_years_survive_the_file_and_the_form(tmp_path):
 def test_faults_name_their_year(test, fault):
     with pytest.raises(InputError, match=fault):
         plan_of(book(), **test)
+
+
+def test_the_chart_keeps_each_other_tests_path_and_name_in_one_grey_series():
+    view = book(regulatory={"tier1": 100.0})
+    position = CapitalPosition.of(view)
+    mild, hard = (plan_of(view, all_sectors=factor) for factor in (-1, -2))
+    others = [("Mild", mild.stressed), ("Hard", hard.stressed)]
+    grey = ratio_tables.path_chart(position, mild.base, [], others).series[0]
+    ends = [position.lowest(years)["ratio"] for _, years in others]
+    np.testing.assert_array_equal(
+        grey.values, [position.ratio, ends[0], np.nan, position.ratio, ends[1], np.nan]
+    )
+    assert (grey.labels[1], grey.labels[4]) == ("Mild", "Hard")

@@ -115,7 +115,7 @@ def test_a_manager_writes_computes_changes_and_deletes_a_test(page, demo_store):
         "shocks": [{"column": "client", "values": ["C17"], "default": True}],
     }
 
-    page.get_by_role("link", name="Edit").click()
+    page.get_by_role("link", name="Edit", exact=True).click()
     expect(page.locator("#stress-preview")).to_contain_text("B: the worst year in 25")
     save_test(demo_store, saved.test.replace(funding_shift=0.01), "colleague", 1)
     press(page, "Save and compute")

@@ -38,7 +38,7 @@ def _row(argument: argparse.Action) -> str:
     spelled = " ".join(filter(None, [*argument.option_strings[-1:], value])).replace("|", "\\|")
     meaning = (argument.help or "").replace("%%", "%").replace("|", "\\|")
     if isinstance(argument, argparse._AppendAction):
-        meaning += " (may be repeated)"
+        meaning += " (repeatable)"
     return f"| `{spelled}` | {meaning.strip()} |"
 
 
@@ -47,7 +47,8 @@ def _table(arguments: list[argparse.Action]) -> str:
 
 
 def page() -> str:
-    parts, shared = [_HEAD.rstrip()], {}
+    parts = [_HEAD.rstrip()]
+    shared: dict[str, list[argparse.Action]] = {}
     for command, about in _commands(parser()):
         groups = {
             str(each.title): each._group_actions for each in command._action_groups if each.title in _SHARED

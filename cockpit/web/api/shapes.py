@@ -16,7 +16,7 @@ _NUMBER_OR_TEXT: JsonValue = ["number", "string", "null"]  # a number for a text
 
 def _json_types(name: str) -> JsonValue:
     if name in _YES_OR_NO:
-        return ["boolean", "string", "null"]
+        return ["boolean", "number", "string", "null"]
     return ["string", "null"] if SCHEMA[name].is_text and SCHEMA[name].words else _NUMBER_OR_TEXT
 
 

@@ -159,8 +159,8 @@ def test_the_description_has_the_types_and_limits_that_apply(store):
     request = schemas["QuoteRequest"]["properties"]
     fields = request["deal"]["properties"]
     assert request["facilities"]["items"]["properties"] == fields
-    for name in ("pd_source", "client", "repayment"):
-        status = client.post("/api/v1/quotes", json={"deal": DEAL | {name: 7}}).status_code
+    for name in ("pd_source", "client", "repayment", "income_producing"):
+        status = client.post("/api/v1/quotes", json={"deal": DEAL | {name: 1}}).status_code
         assert status == (200 if "number" in fields[name]["type"] else 400), name
     too_many = [{}] * (request["facilities"]["maxItems"] + 1)
     assert "at most" in client.post("/api/v1/quotes", json={"deal": DEAL, "facilities": too_many}).text

@@ -74,6 +74,8 @@ def test_keys_step_through_the_presentation_and_hide_the_names(page):
         settle(page)
         assert "Alder" not in page.content()
         assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+        panels = page.locator(".panels section > div:not(.chart)")
+        assert panels.evaluate_all("all => all.every(each => each.scrollHeight <= each.clientHeight + 1)")
     for key in ("ArrowRight", "ArrowLeft", "ArrowLeft"):
         page.keyboard.press(key)
     expect(page.locator(".count")).to_have_text(f"{count - 2} / {count}")

@@ -57,11 +57,7 @@ def test_only_those_who_may_price_see_quotes_and_deals(app):
     assert "Margin II" in read
     (download,) = re.findall(r'/download/client.xlsx[^"]*quotes[^"]*', offered)
     assert (officer.get(download).status_code, viewer.get(download).status_code) == (200, 400)
-    assert re.findall(r'"href": "(/\w*)"', offered)[:3] == [
-        "/deal",
-        "/client",
-        "/pipeline",
-    ]
+    assert re.findall(r'"href": "(/\w*)"', offered)[:4] == ["/", "/deal", "/client", "/pipeline"]
 
 
 def test_pools_guarantors_and_strangers_have_a_page_but_no_deal(app):

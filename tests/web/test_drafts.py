@@ -48,6 +48,7 @@ def test_parameters_are_put_back_unless_a_colleague_has_saved(page, demo_store):
     follow(page, "/parameters")
     expect(tax).to_have_value("17")
     expect(pd).to_have_text("0.0123")
+    expect(page.locator("#parameters-state")).to_contain_text("Unsaved changes")
 
     page.click("#parameters-save")
     expect(page.get_by_text(RESTORED)).to_be_hidden()

@@ -21,7 +21,7 @@ from cockpit.store import Role, Store, User
 from cockpit.web.pages import changes, stress
 from cockpit.web.visit import LOCAL_USER, Site, Visit
 from cockpit.workspace.run_cache import RunCache
-from tests.helpers.browser import settle, upload, visit
+from tests.helpers.browser import follow, settle, upload, visit
 from tests.helpers.steering_books import RATES, mixed_rows, press, publish, view_of
 
 SIMULATED = {"method": "simulation", "scenarios": 2048}
@@ -106,6 +106,9 @@ def test_a_manager_writes_computes_changes_and_deletes_a_test(page, demo_store):
     page.get_by_role("option", name="C17").click()
     page.keyboard.press("Escape")
     page.get_by_label("They default").check()
+    expect(page.locator("#stress-preview")).to_contain_text("Client C17: default for certain")
+    follow(page, "/nowhere")
+    follow(page, "/stress?edit=new")
     expect(page.locator("#stress-preview")).to_contain_text("Client C17: default for certain")
     press(page, "Save and compute")
     expect(page.get_by_text("Defaults by assumption: 1")).to_be_visible()

@@ -4,12 +4,15 @@ import json
 import secrets
 from typing import Any
 
-from dash import dcc, html, set_props
+from dash import Input, dcc, html, set_props
 
 from cockpit.text import current_locale, t
 from cockpit.web.components.feedback import notice
 from cockpit.web.components.tags import attributes
 from cockpit.web.visit import Visit
+
+# For a callback that reads the fields in `whole`: putting them back triggers none of their own inputs.
+DRAFT_RESTORED = Input("draft-restored", "hidden")
 
 
 def keep_draft(visit: Visit, name: str, *, version: object = None, whole: str = "") -> html.Div:

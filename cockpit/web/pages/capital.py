@@ -106,10 +106,11 @@ def _one_path(visit: Visit, position: CapitalPosition, plans: ratio_tables.Plann
         ratio_tables.paths_chart(position, plans, key),
         ratio_tables.split_chart(position, plan, years),
     )
+    finding = "" if key == _BASE else ratio_tables.worst_finding(position, [(chosen, plan)])
     return [
         ui.row(ui.filter_select("test", t("Stress test"), options, key)),
         ui.columns(
-            ui.chart_card(visit, paths, height=340, help=ratio_tables.worst_finding(position, plans)),
+            ui.chart_card(visit, paths, height=340, help=finding),
             ui.chart_card(visit, split, height=340, help=ratio_tables.split_note()),
         ),
         base_years.card(visit) if key == _BASE else detail.card(visit, test=key, of="years"),

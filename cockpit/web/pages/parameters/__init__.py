@@ -22,6 +22,7 @@ from cockpit.intake.forms.parameters import (
 from cockpit.intake.parameters import read_parameters, write_parameters
 from cockpit.text import Message, t
 from cockpit.web import components as ui
+from cockpit.web.components.drafts import DRAFT_RESTORED
 from cockpit.web.pages.parameters import (
     dependence,
     grids,
@@ -216,6 +217,7 @@ PAGE.clientside(
     Output(regions.CHECK, "children"),
     Output(settings.SUMMARY, "children"),
     Input(_SEEN, "data"),
+    DRAFT_RESTORED,
     *_EDITS,
     *_FORM,
 )

@@ -13,6 +13,7 @@ from cockpit.intake.parameters.stress_file import read_stress_test
 from cockpit.store import Role
 from cockpit.text import Message, t
 from cockpit.web import components as ui
+from cockpit.web.components.drafts import DRAFT_RESTORED
 from cockpit.web.pages.stress.fields import action_id, field_id, form_cards, read_form, value_options
 from cockpit.web.pages.stress.page import PAGE
 from cockpit.web.pages.stress.results import find_test
@@ -55,9 +56,13 @@ def content(visit: Visit, key: str) -> list[Any]:
 
 
 @PAGE.callback(
-    Output("stress-preview", "children"), Input(_FIELDS, "value"), State(_FIELDS, "id"), role=Role.MANAGER
+    Output("stress-preview", "children"),
+    Input(_FIELDS, "value"),
+    DRAFT_RESTORED,
+    State(_FIELDS, "id"),
+    role=Role.MANAGER,
 )
-def preview(visit: Visit, values: list[Any], ids: list[dict[str, Any]]) -> Any:
+def preview(visit: Visit, values: list[Any], _restored: bool, ids: list[dict[str, Any]]) -> Any:
     if not ids:
         return no_update
     try:

@@ -115,7 +115,8 @@ def _draw(
     leader, rank, lanes = clients.leader[member], clients.tracked[member], len(draws)
     offset, stride = offset_and_stride(subkey(clients.key, leader))
     for at in range(0, lanes, WIDTH):
-        store(draws, at, converted(offset + stride * load(scratch.codes, at), np.float32) * 2.0**-32)
+        middles = offset + 1 + stride * load(scratch.codes, at)  # of their steps, so that none is 0
+        store(draws, at, converted(middles, np.float32) * 2.0**-32)
     if rank >= 0:
         x, leader_pd = years.factors[clients.leader_factor[member]], scratch.leader_pd[:lanes]
         conditional_pds(lgd.threshold[leader], lgd.loading[leader], x, years.scale, leader_pd)

@@ -53,7 +53,8 @@ def cells_of(portfolio: Portfolio, copula: Copula) -> ClientCells:
 
     # The t-copula spreads thresholds further apart.
     width = _BAND_WIDTH / (1 + 4 / (copula.dof or np.inf))
-    opens_band = _changes(factor) | _changes(np.floor(default_threshold(pd) / idiosyncratic[client] / width))
+    gaussian_place = place if copula.dof is None else default_threshold(pd) / idiosyncratic[client]
+    opens_band = _changes(factor) | _changes(np.floor(gaussian_place / width))
     opens_pd = opens_band | _changes(place)
     band = np.cumsum(opens_band) - 1
     banded = (np.bincount(band, opens_pd) > BAND_NODES)[band]
@@ -84,7 +85,7 @@ def by_node(cells: ClientCells, client_values: Floats) -> Floats:
     first = np.repeat(cells.first_node[:-1], np.diff(cells.first_member))
     values, size = client_values[cells.client], len(cells.node_threshold)
     total = np.zeros(size + BAND_NODES)
-    for node in range(BAND_NODES):
+    for node in range(BAND_NODES if size > len(cells.factor) else 1):
         total += np.bincount(first + node, values * cells.basis[:, node], len(total))
     return total[:size]
 

@@ -199,31 +199,23 @@ def _small_sums(
             client, basis = cells.client[member], cells.basis[member]
             if granules[client] == 0:
                 continue
-            anywhere = _look_up(table, basis, nodes, _STEPS - 2, 1.0, 0)
-            if anywhere <= 0:
+            anywhere = _look_up(table, basis, nodes, _STEPS - 2, 1.0)
+            if anywhere[0] <= 0:
                 continue
-            typical_x = _look_up(table, basis, nodes, _STEPS - 2, 1.0, 1) / anywhere
-            typical_scale = _look_up(table, basis, nodes, _STEPS - 2, 1.0, 3) / anywhere
+            typical_x, typical_scale = anywhere[1] / anywhere[0], anywhere[3] / anywhere[0]
             cost = _typical_cost(lgd, client, typical_x, typical_scale) / granules[client] + along[client]
-            step, part = _locate(near.grid, cost)
-            lifted = _look_up(table, basis, nodes, step, part, 0)
+            inside = _look_up(table, basis, nodes, 0, 0.0)
+            lifted = _look_up(table, basis, nodes, *_locate(near.grid, cost))
             # Scenarios that the default lifts into the tail count only as far as they do not hold it yet.
-            newly = lifted - _look_up(table, basis, nodes, 0, 0.0, 0)
-            held = _look_up(table, basis, nodes, step, part, 5) - _look_up(table, basis, nodes, 0, 0.0, 5)
+            newly, held = lifted[0] - inside[0], lifted[5] - inside[5]
             fresh = 1 - min(max(held / newly, 0.0), 1.0) if newly > 0 else 1.0
             for column in range(_SUMS):
-                inside = _look_up(table, basis, nodes, 0, 0.0, column)
-                sums[client, column] = inside + fresh * (
-                    _look_up(table, basis, nodes, step, part, column) - inside
-                )
+                sums[client, column] = inside[column] + fresh * (lifted[column] - inside[column])
             if lgd.variance[client] > 0:
                 deviation = math.sqrt(lgd.variance[client]) / granules[client]
-                low, low_part = _locate(near.grid, max(cost - deviation, 0.0))
-                high, high_part = _locate(near.grid, cost + deviation)
-                rise = _look_up(table, basis, nodes, high, high_part, 0) - _look_up(
-                    table, basis, nodes, low, low_part, 0
-                )
-                density[client] = rise / (deviation + min(cost, deviation)) / granules[client]
+                low = _look_up(table, basis, nodes, *_locate(near.grid, max(cost - deviation, 0.0)))
+                high = _look_up(table, basis, nodes, *_locate(near.grid, cost + deviation))
+                density[client] = (high[0] - low[0]) / (deviation + min(cost, deviation)) / granules[client]
 
 
 @inlined
@@ -266,11 +258,15 @@ def _locate(grid: Floats, loss: float) -> tuple[int, float]:
 
 
 @inlined
-def _look_up(table: Floats, basis: np.ndarray, nodes: int, step: int, part: float, column: int) -> float:
-    total = 0.0
+def _look_up(table: Floats, basis: np.ndarray, nodes: int, step: int, part: float) -> tuple[float, ...]:
+    """A member's sums, between two steps of the grid and between its cell's nodes."""
+    mass = first = second = scaled = mixed = again = 0.0
     for node in range(nodes):
-        total += basis[node] * ((1 - part) * table[node, step, column] + part * table[node, step + 1, column])
-    return total
+        for row, weight in (step, 1 - part), (step + 1, part):
+            w, sums = basis[node] * weight, table[node, row]
+            mass, first, second = mass + w * sums[0], first + w * sums[1], second + w * sums[2]
+            scaled, mixed, again = scaled + w * sums[3], mixed + w * sums[4], again + w * sums[5]
+    return mass, first, second, scaled, mixed, again
 
 
 @kernel

@@ -50,10 +50,10 @@ def uniform(key: Key, index: int) -> float:
 def offset_and_stride(key: Key) -> tuple[np.uint32, np.uint32]:
     """For draws offset + stride·code modulo 2³², which take one multiplication for each scenario's code.
 
-    Draws under different keys are independent, and so are any two under one key. All are odd: as shares of
-    2³² they lie in the middles of 2³¹ equal steps, and none is 0.
+    Draws under different keys are independent, and so are any two under one key. All are even, so that
+    2³² − 1 lies above each.
     """
-    return np.uint32(key | np.uint64(1)), np.uint32((key >> np.uint64(32) | np.uint64(1)) << np.uint64(1))
+    return np.uint32(key & ~np.uint64(1)), np.uint32((key >> np.uint64(32) | np.uint64(1)) << np.uint64(1))
 
 
 @inlined

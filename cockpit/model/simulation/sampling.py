@@ -79,7 +79,7 @@ class FactorSampler:
         return Draw(
             factors=rows[:-1],
             scale=space.copula.scale(rows[-1]).astype(np.float32),
-            component=np.resize(self.slots, count),
+            component=np.tile(self.slots, -(-count // SLOTS))[:count],
             log_ratio=log_ratio,
             spare=uniforms,
         )

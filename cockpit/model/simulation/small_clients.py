@@ -197,16 +197,22 @@ def _list_defaults(basis: np.ndarray, place: int, banded: bool, scratch: Scratch
 
 @inlined
 def _bars(pd: np.ndarray, at: int) -> tuple[Vector, ...]:
-    """Each node's p(x) on the scale of the draws, 2³²; and the first one's as an integer, for speed."""
+    """Times 2³²: the first node's p(x) as an integer and as a float, and the others' excess over it."""
     first = load(pd[0], at) * 2.0**32
     exact = converted(first, np.float64)
-    whole = converted(where(exact < 2.0**32 - 1, exact, 2.0**32 - 1), np.uint32)
-    return first, load(pd[1], at) * 2.0**32, load(pd[2], at) * 2.0**32, load(pd[3], at) * 2.0**32, whole
+    return (
+        converted(where(exact < 2.0**32 - 1, exact, 2.0**32 - 1), np.uint32),
+        first,
+        load(pd[1], at) * 2.0**32 - first,
+        load(pd[2], at) * 2.0**32 - first,
+        load(pd[3], at) * 2.0**32 - first,
+    )
 
 
 @inlined
 def _defaults(draws: Vector, bars: tuple[Vector, ...], basis: np.ndarray, banded: bool) -> Vector:
+    """Whether the draws lie below a member's p(x). The weights in `basis` add up to 1."""
+    whole, first, second, third, fourth = bars
     if not banded:
-        return draws <= bars[4]
-    cubic = (basis[0] * bars[0] + basis[1] * bars[1]) + (basis[2] * bars[2] + basis[3] * bars[3])
-    return converted(draws, np.float32) <= cubic
+        return draws < whole  # with <=, LLVM adds in every lane and then undoes it
+    return converted(draws, np.float32) < (first + basis[1] * second) + (basis[2] * third + basis[3] * fourth)

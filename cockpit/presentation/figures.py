@@ -171,7 +171,9 @@ def _bars(chart: Bars, palette: Palette) -> tuple[list[Json], Json]:
 
 def _point_apart(chart: Bars) -> bool:
     """Whether each category has one bar on either side of zero, so that the two can share a row."""
-    return len(chart.series) == 2 and bool((np.multiply(*(each.values for each in chart.series)) < 0).all())
+    if len(chart.series) != 2:
+        return False
+    return bool((np.multiply(chart.series[0].values, chart.series[1].values) < 0).all())
 
 
 def _room_for_labels(chart: Bars, divisor: float) -> list[float]:

@@ -204,9 +204,9 @@ def _as_one(lines: Sequence[Series]) -> Series:
 
 def paths_chart(position: CapitalPosition, plans: Planned, chosen: str | None = None) -> Lines:
     """With the key of a `chosen` test, all others step back."""
-    paths, others = [], list[Any]()
-    for each, plan in plans:
-        (paths if chosen in (None, each.entry.key) else others).append((each.entry.test.name, plan.stressed))
+    named = {each.entry.key: (each.entry.test.name, plan.stressed) for each, plan in plans}
+    paths = [path for key, path in named.items() if chosen in (None, key)]
+    others = [path for key, path in named.items() if chosen not in (None, key)]
     return path_chart(position, longest_base(plans), paths, others)
 
 

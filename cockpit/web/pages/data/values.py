@@ -68,7 +68,6 @@ def _row(check: Check, values: ValueList, value: ListedValue, number: int, at: i
     if (values.field, text) == (STATUS, HAS_A_DATE):
         text = t("(a date)")
     label = html.Span(t("{field} '{name}' is", field=values.heading, name=text), className="visually-hidden")
-    taken_as = ui.status("amber", t("Please say")) if value.taken_as is None else str(value.taken_as)
     control = _control(
         check, values.field, id_of("value", f"{number}.{at}"), chosen_for(check, values, value), number
     )
@@ -77,10 +76,17 @@ def _row(check: Check, values: ValueList, value: ListedValue, number: int, at: i
             html.Td(html.Strong(text)),
             html.Td(show(value.rows, "count"), className="number"),
             html.Td(show(value.amount, "amount"), className="number"),
-            html.Td(taken_as),
+            html.Td(_taken_as(values.field, value)),
             html.Td(html.Label([label, control])),
         ]
     )
+
+
+def _taken_as(field: str, value: ListedValue) -> Any:
+    if value.taken_as is None:
+        return ui.status("amber", t("Please say"))
+    word, labels = str(value.taken_as), SCHEMA[field].choices if field in SCHEMA else {}
+    return t(labels[word]) if word in labels else word
 
 
 def _control(check: Check, field: str, id: dict[str, Any], chosen: str, number: int) -> Any:

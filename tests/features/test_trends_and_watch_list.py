@@ -83,6 +83,7 @@ def test_a_flag_outlasts_its_client_and_no_colleagues_note_is_overwritten(store)
     )
     assert rows.at["C1", "reason"] == "Downgraded, Flagged"
     assert (rows.at["C0", "name"], rows.at["C7", "exposure"]) == ("C0 (not in this run)", 100)
+    assert rows.at["C7", "growth"] == 0
     hidden = watch_list.watch_rows(store, RunView(later.run, hide_names=True), None)
     assert not hidden[["name", "note"]].stack().str.contains("C[0-9]").any()
     watch_list.remove_flag(store, later, Party("client", "C1"), 1, "manager")

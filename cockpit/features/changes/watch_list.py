@@ -97,7 +97,7 @@ def watched_clients(view: RunView, earlier: RunView | None) -> pd.DataFrame:
     return rows
 
 
-def _flagged(view: RunView, flag: Flag) -> dict[str, object] | None:
+def _flagged(view: RunView, earlier: RunView | None, flag: Flag) -> dict[str, object] | None:
     """The flag's row, or None if the selection leaves its client or group out."""
     kind, whole = flag.party.kind, view.whole
     code = whole.code_of_key(kind, _key(flag.party))
@@ -114,6 +114,8 @@ def _flagged(view: RunView, flag: Flag) -> dict[str, object] | None:
     if code is not None and kind == "client":
         loan = int(np.argmax(whole.codes(kind)[0] == code))
         row |= {key: whole.loans[key].iat[loan] for key in ("sector", "rating")}
+    if earlier and (then := earlier.code_of_key(kind, _key(flag.party))) is not None:
+        row["exposure_before"] = earlier.run.loans["exposure"][earlier.codes(kind)[0] == then].sum()
     return row
 
 
@@ -122,7 +124,7 @@ def watch_rows(store: Store, view: RunView, earlier: RunView | None) -> pd.DataF
     texts = ["client", "group", "name", "sector", "rating", "rating_before", "note"]
     amounts = ["exposure", "capital", "exposure_before"]
     signs = watched_clients(view, earlier)
-    flagged = pd.DataFrame(filter(None, (_flagged(view, flag) for flag in flags(store, view))))
+    flagged = pd.DataFrame(filter(None, (_flagged(view, earlier, flag) for flag in flags(store, view))))
     rows = signs
     if len(flagged):
         flagged = flagged.reindex(columns=flagged.columns.union(["client"])).fillna({"client": ""})

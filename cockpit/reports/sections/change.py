@@ -28,5 +28,6 @@ def change_since(sources: Sources) -> list[PackSection]:
     ]
     if len(movers.rows):
         *_, mover, loans = tables.findings(view, change)
-        sections.append(PackSection(topic, mover, [replace(movers.head(_MOVERS), note="")], note=loans))
+        largest = replace(movers.head(_MOVERS), note="", is_estimate=True)
+        sections.append(PackSection(topic, mover, [largest], note=loans))
     return sections

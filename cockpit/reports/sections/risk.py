@@ -40,7 +40,7 @@ def overview(sources: Sources, sections: Sequence[PackSection]) -> PackSection:
 
 def loss_distribution(sources: Sources) -> list[PackSection]:
     view = sources.view
-    levels = only(confidence_table(view), "confidence", "var", "es", "risk_capital")
+    levels = only(confidence_table(view), "confidence", "var", "var_error", "es", "risk_capital")
     panels: list[Panel] = [distribution_chart(view), levels]
     warning = view.results.methods[0].warning
     return [PackSection(t("Loss distribution"), tail_in_words(view), panels, (3, 2), note=str(warning or ""))]

@@ -82,10 +82,9 @@ def limit_use(sources: Sources) -> list[PackSection]:
         full=summary.nearly_full,
         shown=shown,
     )
-    note = " ".join([counts, str(sources.in_force.origin), *unmatched])
-    return [
-        PackSection(t("Limits"), title, [replace(table.head(shown), note="")], note=note, in_summary=True)
-    ]
+    note = " ".join([counts, t("Open quotes are not counted."), str(sources.in_force.origin), *unmatched])
+    fullest_rows = replace(table.head(shown), note="", is_estimate=True)
+    return [PackSection(t("Limits"), title, [fullest_rows], note=note, in_summary=True)]
 
 
 def regulatory_capital_of_part(sources: Sources) -> list[PackSection]:

@@ -122,7 +122,12 @@ def _key_figures(pipeline: Pipeline) -> Any:
             "exposure", joint.exposure, view.currency, t("Deals: {n:count}", n=len(pipeline.rows))
         ),
         ui.measure_kpi("expected_loss", joint.expected_loss, view.currency),
-        ui.kpi(t("Risk capital"), view.money(joint.capital), alone, t("What the deals add together.")),
+        ui.kpi(
+            t("Risk capital"),
+            view.money(joint.capital),
+            alone,
+            t("What the deals add together, each client at its worst PD."),
+        ),
         ui.measure_kpi("regulatory_capital", joint.regulatory_capital, view.currency),
         ui.kpi(
             t("Limits exceeded"),

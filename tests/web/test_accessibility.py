@@ -33,6 +33,9 @@ def test_no_page_has_a_serious_finding_or_is_wider_than_the_screen(page, theme, 
     found = []
     for path in PATHS:
         follow(page, path)
+        # A grid draws its headings a moment after its frame.
+        for grid in page.locator(".ag-root:visible").all():
+            grid.locator(".ag-header-viewport .ag-header-cell").first.wait_for(state="attached")
         # The side bar is the same everywhere.
         within = {"exclude": [] if path == PATHS[0] else [".side-bar"]}
         found += [

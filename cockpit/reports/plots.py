@@ -96,19 +96,17 @@ def _bar_sets(chart: Bars | Waterfall, palette: Palette) -> list[BarSet]:
             palette.accent if step.is_total else palette.opposite if step.value > 0 else palette.muted
             for step in steps
         ]
-        labels = [
-            ("+" if step.value > 0 and not step.is_total else "") + chart.axis.brief(step.value)
-            for step in steps
-        ]
         values = np.array([step.value for step in steps], float)
+        labels = [step.printed(chart.axis, chart.axis.scaled([values])[0]) for step in steps]
         return [BarSet(plain(chart.axis.title), np.array(chart.bases()), values, colours, labels)]
     sets, above, below = [], np.zeros(len(chart.categories)), np.zeros(len(chart.categories))
+    divisor, _ = chart.axis.scaled(series.values for series in chart.series)
     for position, series in enumerate(chart.series):
         values = np.asarray(series.values, float)
         values = np.where(np.isfinite(values), values, np.nan)
         starts = np.where(values < 0, below, above) if chart.stacked else np.zeros(len(values))
         above, below = above + np.fmax(values, 0), below + np.fmin(values, 0)
-        labels = [chart.axis.brief(value) if value else "" for value in values]
+        labels = [chart.axis.brief(value, divisor) if value else "" for value in values]
         colours = colours_of(series, position, palette)
         sets.append(BarSet(plain(series.name), starts, values, colours, labels, series.interval))
     return sets

@@ -32,12 +32,15 @@ JSON_COMMANDS = {
     "analyse": "analyse BOOK --scenarios 4096",
     "price": "price BOOK --scenarios 4096 --deal client=C1 --deal exposure=500 --deal interest_rate=3%",
     "stress": "stress BOOK --scenarios 4096 --factor Hotels=-2",
+    "client": "client BOOK --scenarios 4096 --client C1",
+    "whatif": "whatif BOOK --scenarios 4096 --trades TRADES",
     "migration": "migration BOOK --parameters MATRIX --scenarios 4096",
     "borrower merton": "borrower merton --equity 3 --equity-volatility 0.8 --debt 10 --rate 0.05 --years 1",
     "borrower compare": "borrower compare rating=BBB debt=70m equity=45m equity_volatility=40% cds_5=120",
     "calibrate defaults": "calibrate defaults synthetic-defaults.csv --method moments",
     "calibrate shares": "calibrate shares synthetic-share-prices.csv --firms synthetic-share-firms.csv "
     "--method pearson",
+    "calibrate macro": "calibrate macro synthetic-defaults.csv --series synthetic-macro.csv",
     "calibrate workouts": "calibrate workouts synthetic-workouts.csv",
     "calibrate markets": "calibrate markets synthetic-markets.csv",
 }
@@ -68,7 +71,8 @@ def _arguments(command, parser):
 
 def json_keys(folder):
     (folder / "matrix.toml").write_text(MATRIX)
-    files = {"BOOK": _book(folder), "MATRIX": folder / "matrix.toml"}
+    (folder / "trades.csv").write_text("action,client,share\nsell,C1,50%\n")
+    files = {"BOOK": _book(folder), "MATRIX": folder / "matrix.toml", "TRADES": folder / "trades.csv"}
     files |= {path.name: path for path in SAMPLES.iterdir()}
     for name, line in JSON_COMMANDS.items():
         with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()) as notices:

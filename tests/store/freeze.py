@@ -10,25 +10,45 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cockpit.core.compute import compute
+from cockpit.core.parameters import Parameters
 from cockpit.core.parameters.steering import Limit
 from cockpit.core.stress import StressTest
-from cockpit.features.losses import model_risk
+from cockpit.core.trade import Trade
+from cockpit.features.changes.watch_list import set_flag
+from cockpit.features.losses import groups, model_risk
 from cockpit.features.pricing import price
-from cockpit.features.pricing.saving import save_quote
+from cockpit.features.pricing.decisions import Actor, change_status
+from cockpit.features.pricing.saving import Submission, save_quote, submit
 from cockpit.features.stress.saved import save_test
+from cockpit.features.stress.study import stress_results
+from cockpit.features.trades.saved import save_new_list
+from cockpit.features.trades.study import STUDY as TRADES_STUDY
+from cockpit.features.trades.study import full_run_request
 from cockpit.jobs import run_pending
-from cockpit.store import Role, Store
+from cockpit.presentation.parties import Party
+from cockpit.store import Role, Store, User
 from cockpit.store.backup import back_up
 from cockpit.version import VERSION
 from cockpit.workspace.policy import policy_of_run, save_policy
+from cockpit.workspace.run_cache import RunCache
 from cockpit.workspace.uploads.order import Order, Upload
 from cockpit.workspace.view import RunView
 from cockpit.workspace.working_parameters import save_working_copy
+from tests.helpers import connected_book
 from tests.helpers.accounts import PASSWORD
 from tests.helpers.small_runs import small_book, small_run
 
 RELEASED = Path(__file__).with_name("released")
 BOOK = b"client,sector,rating,exposure,lgd\nA,Hotels,M,1000,0.4\nB,Trade,A,2000,0.5\n"
+LIMITS = (
+    Limit(column="sector", amount=150_000),
+    Limit(column="sector", value="Hotels", where={"rating": "A"}, share_of_book=0.3),
+)
+TRADES = (
+    Trade.of("sell", 0.5, 0.98, segment="sector=Hotels"),
+    Trade.of("add", name="New firm", sector="Trade", rating="M", exposure=500.0),
+)
+LONG_TEST = {"name": "Two bad years", "years": [{"all_sectors": -2}, {"all_sectors": -1}]}
 DEAL = {
     "client": "0001",
     "exposure": 2000,
@@ -52,7 +72,7 @@ def fill(store):
     for each in (earlier, run):
         store.runs.publish(store.runs.save(each, "manager"), "manager")
     view = RunView(run)
-    policy = policy_of_run(view).replace(limits=(Limit(column="sector", amount=150_000),))
+    policy = policy_of_run(view).replace(limits=LIMITS)
     save_policy(store, view, policy, 0, "manager")
     save_working_copy(store, run.parameters, 0, "manager")
     save_test(store, StressTest.from_dict({"name": "Bad season", "factors": {"Hotels": -2}}), "manager")
@@ -63,14 +83,43 @@ def fill(store):
     assert {job.state for job in store.jobs.list()} == {"done"} and len(store.runs.list()) == 3
     store.accounts.add("manager", Role.MANAGER, PASSWORD, "setup")
     quote = price(view, DEAL, policy)
+    quote_id = save_quote(store, quote, "manager")
     return {
+        **fill_steering(store, view, policy),
         "published": run.id,
         "runs": {each.id: {"exposure": each.exposure, "var": each.var} for each in store.runs.list()},
-        "quotes": {save_quote(store, quote, "manager"): quote.to_json()},
+        "quotes": {quote_id: quote.to_json()},
         "file": file.id,
         "token": store.tokens.create("manager", "opens only this synthetic store", "setup"),
         "audit": len(store.audit.list()),
     }
+
+
+def fill_steering(store, view, policy):
+    """What 0.1.0 could not store: groups, regions, approvals, decisions, flags, trades and plans."""
+    approval = {"source": "Synthetic", "date": "2026-01-15", "approved_by": "manager"}
+    parameters = Parameters.from_dict(
+        connected_book.PARAMETERS.to_dict() | {"sources": {"sectors": approval}}
+    )
+    parameters = parameters.with_model(method="simulation", scenarios=2048)
+    connected = store.runs.save(
+        connected_book.run_of(connected_book.connected_loans(), parameters), "manager"
+    )
+    run_cache, author = RunCache(store), User("officer", Role.OFFICER)
+    decided = submit(run_cache, Submission([DEAL, DEAL | {"exposure": 500}]), author).id
+    change_status(run_cache, decided, "requested", Actor(author, True), "A thin margin")
+    change_status(run_cache, decided, "approved", Actor(User("manager", Role.MANAGER), True))
+    set_flag(store, view, Party("client", "0002"), "Late accounts", 0, "manager")
+    trades = save_new_list(store, view, "A sale and a loan", TRADES, "manager")
+    save_test(store, StressTest.from_dict(LONG_TEST), "manager")
+    tested = {each.entry.test.name: each for each in stress_results(view, store, compute=True)}
+    request = full_run_request(view, policy, TRADES)
+    store.jobs.submit("study", {"run": view.run.id, "kind": TRADES_STUDY.kind, "request": request}, "manager")
+    store.jobs.submit("study", {"run": connected, "kind": groups.KIND, "request": {}}, "manager")
+    run_pending(store)
+    assert {job.state for job in store.jobs.list()} == {"done"}
+    rwa = [year.rwa for year in tested[LONG_TEST["name"]].plan.stressed]
+    return {"steering": {"connected": connected, "decided": decided, "trades": trades, "rwa": rwa}}
 
 
 if __name__ == "__main__":

@@ -5,8 +5,12 @@ import json
 import pytest
 
 from cockpit.errors import InputError
-from cockpit.features.losses import model_risk
+from cockpit.features.changes.watch_list import flags
+from cockpit.features.losses import groups, model_risk
 from cockpit.features.pricing.saved import saved_quote
+from cockpit.features.stress.study import stress_results
+from cockpit.features.trades.saved import find_list
+from cockpit.features.trades.study import full_run_request
 from cockpit.store import Role, Store
 from cockpit.store.backup import restore, verified_backup
 from cockpit.text import Message
@@ -18,7 +22,7 @@ from cockpit.workspace.uploads.memory import last_query
 from cockpit.workspace.working_parameters import working_copy
 from tests.helpers.accounts import open_page, signed_in
 from tests.helpers.databases import postgres
-from tests.store.freeze import BOOK, RELEASED, unpacked
+from tests.store.freeze import BOOK, LIMITS, LONG_TEST, RELEASED, TRADES, unpacked
 
 VERSIONS = sorted(path.stem for path in RELEASED.glob("*.json"))
 
@@ -39,6 +43,8 @@ def test_it_opens_whole(version, way, tmp_path):
         assert len(store.audit.list()) == expected["audit"] + restoring
         check_contents(store, expected)
         check_pages(store, expected)
+        if "steering" in expected:
+            check_steering(store, **expected["steering"])
 
 
 def check_contents(store, expected):
@@ -62,6 +68,22 @@ def check_contents(store, expected):
     assert last_query(store) == ""
     assert store.files.read(expected["file"]) == BOOK
     assert store.tokens.owner(expected["token"]).role == Role.MANAGER
+
+
+def check_steering(store, connected, decided, trades, rwa):
+    view, run = RunCache(store).view(store.runs.published().id), store.runs.load(connected)
+    assert run.parameters.sources["sectors"].approved_by == "manager"
+    assert len(run.results.tables.regions.names) == 3 and run.portfolio.in_group.sum() == 6
+    assert store.studies.get(connected, groups.KIND, {})
+    saved = saved_quote(store, decided)
+    steps = [(step.status, step.reason) for step in saved.history]
+    assert steps == [("requested", "A thin margin"), ("approved", "")] and len(saved.facilities) == 2
+    assert [flag.note for flag in flags(store, view)] == ["Late accounts"]
+    policy = policy_in_force(store, view).policy
+    assert policy.limits == LIMITS and find_list(store, view, trades).trades == TRADES
+    assert store.studies.get(view.run.id, "trades", full_run_request(view, policy, TRADES))
+    plans = {each.entry.test.name: each.plan for each in stress_results(view, store)}
+    assert [year.rwa for year in plans[LONG_TEST["name"]].stressed] == rwa
 
 
 def check_pages(store, expected):

@@ -3,14 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from dash import html
 
-from cockpit.presentation.charts import Bars, Lines, Waterfall
+from cockpit.presentation.charts import Bars, Waterfall
 from cockpit.presentation.table import Table
-from cockpit.reports.lettering import Font, unbroken
+from cockpit.reports.lettering import unbroken
 from cockpit.reports.pack import PackSection, Panel, Remarks
-from cockpit.reports.plots import line_plot
 from cockpit.reports.sections import board_pack
 from cockpit.reports.sources import gather
 from cockpit.text import Locale, mark, t, use_locale
@@ -75,26 +73,9 @@ def _panel(visit: Visit, panel: Panel) -> Any:
         return html.Div(ui.sentences(map(unbroken, panel.sentences)), className="scroll", tabIndex="0")
     if isinstance(panel, Table):
         return ui.table(replace(panel, is_estimate=True))  # nobody reads ten digits off a wall
-    if isinstance(panel, Lines):
-        panel = _without_crowded_names(panel)
     many_bars = isinstance(panel, Bars) and len(panel.categories) * len(panel.series) > 14
     crowded = many_bars or _has_many_steps(panel)
     return ui.chart(visit, panel, height="100%", font_size=14 if crowded else 17)
-
-
-def _without_crowded_names(chart: Lines) -> Lines:
-    """The chart with names printed only where there is room above the point. Others show on hover."""
-    placed, series = line_plot(chart, 600, 480, Font(17, 1.1)).names, list(chart.series)
-    for number, each in enumerate(chart.series):
-        if each.printed and len(each.sizes):
-            free = [placed.get((number, at), ("", ""))[1] == "above" for at in range(len(each.values))]
-            order = np.argsort(np.logical_not(free), kind="stable")
-            parts: dict[str, Any] = {
-                key: [getattr(each, key)[at] for at in order] for key in ("values", "x", "labels", "sizes")
-            }
-            parts["parties"] = [each.parties[at] for at in order] if each.parties else ()
-            series[number] = replace(each, printed=sum(free), **parts)
-    return replace(chart, series=series)
 
 
 def _controls(visit: Visit, number: int, count: int, leave: str) -> html.Nav:

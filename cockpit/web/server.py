@@ -1,5 +1,6 @@
 """The app on waitress."""
 
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +21,9 @@ from cockpit.web.waitress_parts import Dispatcher, LostBody, channel_class
 
 THREADS = 8
 MOST_CONNECTIONS = 500  # a browser keeps up to six open; Windows cannot watch more than 512
+# A quote lets go of Python's lock about a hundred times, for the database and for arrays. Beside a busy
+# thread it waits this long each time. Python's own 5 ms would add half a second.
+SWITCH_SECONDS = 0.0002
 FINISH_SECONDS = 5  # for the requests under way when the server ends
 
 
@@ -63,6 +67,7 @@ def _refuse_lost_body() -> flask.Response | None:
 def answering(server: Any) -> Iterator[threading.Thread]:
     """Answers requests on the thread that it yields. Those under way at the block's end may finish."""
     remove_abandoned()
+    sys.setswitchinterval(SWITCH_SECONDS)
     thread = threading.Thread(target=server.run, name="server", daemon=True)
     thread.start()
     try:

@@ -20,6 +20,7 @@ from cockpit.presentation.measures import label_of
 from cockpit.presentation.table import STATUS, Column, Table, column
 from cockpit.text import t
 from cockpit.workspace.parameter_differences import light_label
+from cockpit.workspace.right_of_way import give_way
 from cockpit.workspace.view import RunView
 
 
@@ -63,12 +64,11 @@ def status_label(saved: SavedQuote) -> str:
 def open_table(pipeline: Pipeline) -> Table:
     """The deals that count, at this run's figures, newest first."""
     view = pipeline.view
-    records = [
-        _who(view, row.saved)
-        | row.priced.figures
-        | {"status": row.verdict, "terms": _products(row.priced.risks)}
-        for row in reversed(pipeline.rows)
-    ]
+    records = []
+    for row in reversed(pipeline.rows):
+        give_way()
+        judged = {"status": row.verdict, "terms": _products(row.priced.risks)}
+        records.append(_who(view, row.saved) | row.priced.figures | judged)
     columns = [
         *_first_columns(),
         Column("terms", t("Product")),

@@ -138,13 +138,15 @@ def portfolio_moments(portfolio: Portfolio) -> Moments:
     portfolio = portfolio.merged
     clients = DefaultMoments.of(portfolio.pd, portfolio.client_sensitivity)
     owner = portfolio.client
-    loans, of_loan, of_client = clients.take(owner), portfolio.loan_severity, portfolio.severity.take(owner)
+    loans, of_loan, of_client = clients, portfolio.loan_severity, portfolio.severity
+    if not np.array_equal(owner, np.arange(len(portfolio.pd))):  # with a loan each, nothing need be copied
+        loans, of_client = clients.take(owner), of_client.take(owner)
     between, within = (
         loans.systematic_covariance(of_loan, of_client),
         loans.unsystematic_covariance(of_loan, of_client),
     )
     expected_loss = loans.expected_loss(of_loan)
-    del loans, of_client  # eleven arrays by loan
+    del loans, of_client  # a large book is short of memory
 
     client_systematic = clients.systematic_ul(portfolio.severity)
     client_standalone = np.sqrt(np.maximum(portfolio.by_client(between + within), 0))

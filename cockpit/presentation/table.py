@@ -79,7 +79,8 @@ class Table:
         return bool(of.link or of.client) or of.key == "group"
 
     def head(self, count: int) -> "Table":
-        return replace(self, rows=self.rows.head(count))
+        """A copy, since a slice would keep all the rows in memory."""
+        return replace(self, rows=self.rows.take(list(range(min(count, len(self.rows))))))
 
     def linked(self, addresses: Sequence[str], key: str = "") -> "Table":
         """The table with this column, or the first, as links on screen; an empty address gives none."""

@@ -246,6 +246,7 @@ def _walk(
     heir = matching.successor[old.portfolio.client]
     causes = {"repaid": -sum_by(heir[gone & (heir >= 0)], old_el[gone & (heir >= 0)], size)}
     level = sum_by(owner, old_el[matching.earlier], size)
+    del old_el, gone, heir  # a large book is short of memory
     for stage in stages(old, new, matching, conversion):
         book, parameters = stage.portfolio, stage.parameters
         settings = simulation_settings(parameters)

@@ -62,6 +62,12 @@ def _performing(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[(rows["exposure"] > 0) | rows["return"].notna()]
 
 
+def _least_profitable_first(rows: pd.DataFrame) -> pd.DataFrame:
+    """The performing rows. Sorting a few columns first spares a copy of all."""
+    keys = _performing(rows[["exposure", "return", "economic_profit"]])
+    return rows.loc[keys.sort_values("economic_profit", kind="stable").index]
+
+
 def with_status(view: RunView, basis: str, rows: pd.DataFrame, band: Band) -> pd.DataFrame:
     """The RAROC light of each row; empty where no loan counts."""
     earned, results = rows["return"].to_numpy(), over_one_year(view).results
@@ -176,7 +182,7 @@ def _by_client(view: RunView, basis: str, period: str) -> pd.DataFrame:
     clients = view.clients[["client", "name", "sector", "rating"]]
     codes = clients.index.get_indexer(view.run.client_index[view.chosen])
     rows = clients.join(_measures(view, basis, period, codes, len(clients)).set_axis(clients.index))
-    return _performing(rows).sort_values("economic_profit", kind="stable")
+    return _least_profitable_first(rows)
 
 
 @per_view
@@ -192,7 +198,7 @@ def _loan_rows(view: RunView, basis: str, period: str, band: Band) -> pd.DataFra
     if period == OVER_THE_TERM:  # an annuity's balances move with its rate
         rows["required_rate"] = required_rates(view, basis)[view.chosen]
         rows["rise"] = (rows["required_rate"] - rows["interest_rate"]).where(rows["rise"].notna())
-    return with_status(view, basis, _performing(rows).sort_values("economic_profit", kind="stable"), band)
+    return with_status(view, basis, _least_profitable_first(rows), band)
 
 
 def returns_by(view: RunView, by: str) -> pd.DataFrame:

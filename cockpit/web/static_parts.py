@@ -9,6 +9,7 @@ from typing import Any
 
 from dash.development.base_component import Component
 
+_ELEMENT_KEYS = {"type", "namespace", "props"}
 _PLAIN_NAMESPACES = ("dash_html_components", "cockpit")
 
 
@@ -22,9 +23,9 @@ def with_static_parts(answer: Any) -> Any:
 
 
 def _is_element(value: Any) -> bool:
-    return isinstance(value, Component) or (
-        isinstance(value, dict) and value.keys() == {"type", "namespace", "props"}
-    )
+    if isinstance(value, dict):
+        return value.keys() == _ELEMENT_KEYS
+    return not isinstance(value, str) and isinstance(value, Component)  # the last test is the slow one
 
 
 def _holds_elements(values: list[Any]) -> bool:
@@ -35,7 +36,7 @@ def _convert(node: Any) -> tuple[Any, bool]:
     """The node as JSON, and whether all of it is static."""
     if not _is_element(node):
         return node, True
-    element = node.to_plotly_json() if isinstance(node, Component) else node
+    element = node if isinstance(node, dict) else node.to_plotly_json()
     props = dict(element["props"])
     is_static = element["namespace"] in _PLAIN_NAMESPACES and "id" not in props
     children: Any = props.get("children")

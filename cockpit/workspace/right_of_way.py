@@ -7,29 +7,23 @@ may be waiting itself, for the database or for the one who gives way.
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 PATIENCE = 0.25  # seconds
 _Starts = dict[object, float]  # when each piece of work that is under way began
 _quotes: _Starts = {}
 _pages: _Starts = {}
-_changed, _next_page = threading.Condition(), threading.Lock()
+_changed, _next_quote, _next_page = threading.Condition(), threading.Lock(), threading.Lock()
 
 
-@contextmanager
-def quoting() -> Iterator[None]:
-    with _under_way(_quotes):
-        yield
+def quoting() -> AbstractContextManager[None]:
+    """A quote waits for the one before it, since two side by side take longer than one after the other."""
+    return _in_turn(_next_quote, _quotes)
 
 
-@contextmanager
-def taking_turns() -> Iterator[None]:
+def taking_turns() -> AbstractContextManager[None]:
     """A page waits for the quotes and for the page before it, so that a new quote meets one page at most."""
-    with ExitStack() as stack:
-        with _next_page:
-            _wait_for(_quotes, _pages)
-            stack.enter_context(_under_way(_pages))
-        yield
+    return _in_turn(_next_page, _pages)
 
 
 def give_way() -> None:
@@ -38,10 +32,12 @@ def give_way() -> None:
 
 
 @contextmanager
-def _under_way(starts: _Starts) -> Iterator[None]:
+def _in_turn(line: "threading.Lock", starts: _Starts) -> Iterator[None]:
     work = object()
-    with _changed:
-        starts[work] = time.monotonic()
+    with line:
+        _wait_for(_quotes, starts)
+        with _changed:
+            starts[work] = time.monotonic()
     try:
         yield
     finally:

@@ -18,15 +18,23 @@ def quote():
         return "priced"
 
 
-@pytest.mark.parametrize(("first", "then"), [(quoting, page), (quoting, give_way), (taking_turns, page)])
-def test_pages_and_long_calculations_wait_and_quotes_do_not(monkeypatch, first, then):
+@pytest.mark.parametrize(
+    ("first", "then"), [(quoting, page), (quoting, give_way), (quoting, quote), (taking_turns, page)]
+)
+def test_all_wait_for_a_quote_and_pages_for_each_other(monkeypatch, first, then):
     monkeypatch.setattr(right_of_way, "PATIENCE", 600)
-    with ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(1) as pool:
         with first():
             waiting = pool.submit(then)
-            assert pool.submit(quote).result(60) == "priced"
             assert not wait([waiting], 0.1).done
         assert wait([waiting], 60).done
+
+
+def test_a_quote_waits_for_no_page(monkeypatch):
+    monkeypatch.setattr(right_of_way, "PATIENCE", 600)
+    with ThreadPoolExecutor(2) as pool, taking_turns():
+        pool.submit(page)
+        assert pool.submit(quote).result(60) == "priced"
 
 
 def test_what_does_not_end_holds_nobody_up_for_good(monkeypatch):

@@ -143,6 +143,12 @@ class Run:
         """Amounts of the loans of `by_obligor`, summed for the book's own."""
         return self._split.by_loan(by_part) if self._split else by_part
 
+    def part_positions(self) -> Indices:
+        """Two rows, by loan: the position in `by_obligor` of its own part, and of its covered part or −1."""
+        if self._split:
+            return self._split.positions
+        return np.array([self.loan_of_part, np.full(len(self.loans), -1)])
+
     def parts_of(self, position: int) -> tuple[int, int]:
         """A loan's positions in `by_obligor`: that of the borrower's part, and the covered one's or −1."""
         own, covered = self._split.positions[:, position].tolist() if self._split else (position, -1)

@@ -1,7 +1,7 @@
 """Quotes go first. Python runs one thread at a time, so all that runs beside a quote slows it.
 
-Nobody waits here for longer than `PATIENCE`, nor for work that has already taken longer than that: such work
-may be waiting itself, for the database or for the one who gives way.
+Whoever is first in line waits for `PATIENCE` at most, and not for work that has already taken longer: such
+work may be waiting itself, for the database or for the one who gives way.
 """
 
 import threading

@@ -66,10 +66,7 @@ class Projection:
         self.copula = Copula.of(self.settings)
         self.pd = obligors.run.loans["pd"].to_numpy()[obligors.first_loan]
         self.start = self.ladder.rungs_of(obligors.run.loans["rating"].take(obligors.first_loan), self.pd)
-        # By loan, the positions in the portfolio of what the borrower owes, and of the covered part or −1.
-        is_covered = self.portfolio.client != run.client_index[run.loan_of_part]
-        self.parts = np.full((2, len(run.loans)), -1)
-        self.parts[is_covered.astype(int), run.loan_of_part] = np.arange(len(is_covered))
+        self.parts = run.part_positions()
         weights = run_weights(run)
         self.facts, self.regulation = weights.facts, weights.regulation
         self.grades = np.array([self.regulation.vocabulary.grade(name) for name in self.ladder.names])

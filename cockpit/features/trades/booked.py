@@ -28,12 +28,7 @@ class BookedArrays:
 
     @cached_property
     def parts(self) -> Indices:
-        """Two rows: a loan's own part in `view.by_obligor`, and its covered part or −1."""
-        run = self._view.run
-        is_covered = run.by_obligor.client_index != run.client_index[run.loan_of_part]
-        parts = np.full((2, len(run.loans)), -1)
-        parts[is_covered.astype(int), run.loan_of_part] = np.arange(len(is_covered))
-        return parts
+        return self._view.run.part_positions()
 
     @cached_property
     def capital(self) -> Floats:
@@ -49,11 +44,6 @@ class BookedArrays:
         """What a loan pays a year for its capital over the term, less the funding that this saves."""
         earnings = loan_earnings(self._view, self.basis)
         return self._view.parameters.hurdle_rate * earnings["capital"] - earnings["funding_saved"]
-
-    @cached_property
-    def total_profit(self) -> float:
-        """NaN for a book without rates."""
-        return float(self.profit.sum()) if self.has_rates else np.nan
 
     @cached_property
     def mean_charge(self) -> float:

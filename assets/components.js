@@ -80,7 +80,7 @@
       });
     }, []);
     // The box keeps the grid's place while its scripts load. The second of them is fetched by the grid itself.
-    const box = { style: props.style, "data-dash-is-loading": Grid ? undefined : true };
+    const box = { className: "grid-box", style: props.style, "data-dash-is-loading": Grid ? undefined : true };
     return createElement("div", box, Grid && createElement(Grid, props));
   }
   AgGrid.dashRenderType = true;

@@ -9,6 +9,7 @@ from typing import Any
 import dash
 import flask
 import waitress
+from waitress import wasyncore
 from waitress.server import BaseWSGIServer
 
 from cockpit.errors import InputError
@@ -46,6 +47,7 @@ def listen(app: dash.Dash, access: Access, port: int, proxies: Sequence[Network]
             clear_untrusted_proxy_headers=False,  # `behind_proxies` does
         )
     except (OSError, ValueError) as error:
+        wasyncore.close_all(sockets)
         reason = getattr(error, "strerror", None) or str(error)
         raise InputError(
             Message(

@@ -13,6 +13,10 @@ FILLED = {
     "/concentrations": "?cell=" + "-".join(value_keys("sector", ["Property"]) + value_keys("rating", ["R5"])),
 }
 VIOLATIONS = "async ([within, options]) => (await axe.run(within, options)).violations"
+# A grid comes after its page: first its scripts, then its frame, its headings and its rows.
+GRIDS_ARE_DRAWN = """() => [...document.querySelectorAll('.grid-box')].every(box => !box.checkVisibility()
+    || box.querySelector('.ag-header-viewport .ag-header-cell')
+    && box.querySelector('.ag-body-viewport .ag-cell, .ag-overlay:not(.ag-hidden)'))"""
 PATHS = [page.path + FILLED.get(page.path, "") for page in discover("cockpit.web.pages", "PAGE")]
 
 
@@ -33,9 +37,7 @@ def test_no_page_has_a_serious_finding_or_is_wider_than_the_screen(page, theme, 
     found = []
     for path in PATHS:
         follow(page, path)
-        # A grid draws its headings a moment after its frame.
-        for grid in page.locator(".ag-root:visible").all():
-            grid.locator(".ag-header-viewport .ag-header-cell").first.wait_for(state="attached")
+        page.wait_for_function(GRIDS_ARE_DRAWN)
         # The side bar is the same everywhere.
         within = {"exclude": [] if path == PATHS[0] else [".side-bar"]}
         found += [

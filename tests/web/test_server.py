@@ -1,5 +1,7 @@
 """The server on a loopback port: probes, metrics, proxies and a full disk."""
 
+import gc
+import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -60,6 +62,15 @@ def test_healthz_and_quotes_answer_while_pages_hold_every_thread(store):
             assert requests.get(f"{address}/_dash-layout", headers=from_deal_page, timeout=30).ok
         finally:
             released.set()
+
+
+def test_a_port_that_is_taken_leaves_no_socket_open(store, recwarn):
+    gc.collect()
+    recwarn.clear()
+    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(InputError, match="cannot be used"):
+        listen(create_app(store), Access(), taken.getsockname()[1])
+    gc.collect()
+    assert [str(each.message) for each in recwarn if each.category is ResourceWarning] == []
 
 
 def test_readyz_needs_a_worker_and_no_login(store):
